@@ -1,0 +1,67 @@
+import type { Problem } from './problem.js';
+
+export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled', 'needs_attention'] as const;
+export type JobStatus = (typeof JOB_STATUSES)[number];
+
+export type Resource = 'chatbot' | 'pipeline' | 'node' | 'edge' | 'action' | 'event' | 'version' | 'schedule';
+
+/** One difference between the spec and what exists. */
+export interface Change {
+  action: 'create' | 'update' | 'remove';
+  resource: Resource;
+  name: string;
+  /** A unified diff. Plans have it; jobs leave it out, to keep histories small. */
+  diff?: string;
+}
+
+/** What an undo could not remove or put back. */
+export interface Leftover {
+  resource: Resource;
+  name: string;
+  url: string;
+  reason: string;
+}
+
+export interface BotResult {
+  key: string;
+  status: JobStatus;
+  chatbot_id: number | null;
+  public_id: string | null;
+  /** The number of the Published Version. */
+  version: number | null;
+  url: string | null;
+  changes: Change[];
+  leftovers: Leftover[];
+  /** Warnings, and what was left alone. */
+  notes: string[];
+  error?: Problem;
+}
+
+/** A job, the same from the command line, the webhook and the workflow's result. */
+export interface Job {
+  id: string;
+  status: JobStatus;
+  bots: BotResult[];
+  /** A failure that belongs to no single bot. */
+  error?: Problem;
+}
+
+export interface StepProgress {
+  /** The Temporal activity's id, by which retries are found. */
+  id: string;
+  label: string;
+  kind: 'step' | 'undo';
+  state: 'running' | 'done' | 'failed';
+  /** While it is being retried: which attempt is next, and why. */
+  retry?: { attempt: number; reason: string };
+}
+
+/** A job and how far it has come. */
+export interface Progress {
+  job: Job;
+  steps: StepProgress[];
+}
+
+export function isFinished(status: JobStatus): boolean {
+  return status !== 'queued' && status !== 'running';
+}

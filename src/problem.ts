@@ -1,0 +1,92 @@
+/** The closed set of things that go wrong, each with its RFC 9457 title. Codes are public: never rename one. */
+export const PROBLEM_TITLES = {
+  'invalid-input': 'The input has mistakes',
+  'invalid-settings': 'The settings have mistakes',
+  'unknown-reference': 'The spec names something that does not exist',
+  authentication: 'Sign-in was refused',
+  permission: 'A permission is missing',
+  conflict: 'Something else is in the way',
+  drift: 'The bot was changed by hand',
+  'confirmation-needed': 'This change needs a confirmation',
+  refused: 'The server refused a write',
+  'publish-failed': 'The version was not published',
+  unavailable: 'A server is not available',
+  'unexpected-reply': 'A reply was not understood',
+  'not-found': 'There is no such thing',
+  'too-large': 'The input is past a limit',
+  'rate-limited': 'Too many requests',
+  cancelled: 'The job was cancelled',
+  internal: 'Botwright met an error of its own',
+} as const;
+
+export type ProblemCode = keyof typeof PROBLEM_TITLES;
+
+const TYPE_PREFIX = 'urn:botwright:problem:';
+
+/** One thing to mend, and where it is. */
+export interface Mistake {
+  /** What is wrong. */
+  detail: string;
+  /** What to do about it. */
+  remedy?: string;
+  /** A JSON Pointer into the spec or request, such as `/interviews/0/id`. */
+  pointer?: string;
+  file?: string;
+  line?: number;
+  /** For a spreadsheet: the tab, the row as the spreadsheet numbers it, and the column's header. */
+  sheet?: string;
+  row?: number;
+  column?: string;
+}
+
+/** An RFC 9457 problem. */
+export interface Problem {
+  type: string;
+  title: string;
+  detail: string;
+  /** The step of the job that met it. */
+  step?: string;
+  errors?: Mistake[];
+}
+
+export interface ErrorFacts {
+  mistakes?: Mistake[];
+  /** The write may have been committed, or may still be. */
+  outcomeUnknown?: boolean;
+  /** How long the server asked us to stay away. */
+  retryAfterMs?: number;
+  /** The HTTP status that led to this error. */
+  status?: number;
+  cause?: unknown;
+}
+
+/** Every error that Botwright expects. Only `unavailable` is worth another try. Never put a secret in one. */
+export class BotwrightError extends Error {
+  override readonly name = 'BotwrightError';
+  readonly code: ProblemCode;
+  readonly facts: ErrorFacts;
+
+  constructor(code: ProblemCode, message: string, facts: ErrorFacts = {}) {
+    super(message, facts.cause === undefined ? undefined : { cause: facts.cause });
+    this.code = code;
+    this.facts = facts;
+  }
+
+  get retryable(): boolean {
+    return this.code === 'unavailable';
+  }
+}
+
+export function problem(code: ProblemCode, detail: string, errors: Mistake[] = []): Problem {
+  return { type: TYPE_PREFIX + code, title: PROBLEM_TITLES[code], detail, ...(errors.length > 0 && { errors }) };
+}
+
+export function problemOf(error: unknown): Problem {
+  if (error instanceof BotwrightError) return problem(error.code, error.message, error.facts.mistakes);
+  return problem('internal', error instanceof Error ? error.message : String(error));
+}
+
+export function codeOf({ type }: Problem): ProblemCode {
+  const code = type.slice(TYPE_PREFIX.length);
+  return Object.hasOwn(PROBLEM_TITLES, code) ? (code as ProblemCode) : 'internal';
+}

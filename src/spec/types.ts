@@ -1,0 +1,119 @@
+/**
+ * A spec as the rest of Botwright sees it: checked, with defaults filled in. It is plain JSON, and is itself valid
+ * input, so it can be checked again wherever it arrives.
+ */
+export interface Spec {
+  key: string;
+  name: string;
+  description?: string;
+  team?: string;
+  model?: { provider: string; name: string };
+  instructions?: string;
+  fallback_message?: string;
+  interviews: Interview[];
+  router: Router;
+  completion?: Report;
+  expiry?: Report & { after: Duration };
+  actions: ActionSpec[];
+  events: EventSpec[];
+  nodes: NodeSpec[];
+  chatbot_id?: number;
+  hq_domain?: string;
+  cohorts: Cohort[];
+}
+
+export type Json = string | number | boolean | null | Json[] | JsonObject;
+export type JsonObject = { [key: string]: Json };
+
+/** Such as `24h`, `90m`, `8s` or `2 days`. */
+export type Duration = string;
+
+export interface Interview {
+  id: string;
+  title?: string;
+  questions: string[];
+  instructions?: string;
+}
+
+export interface Router {
+  route_key: string;
+  data_source: 'participant_data' | 'temp_state' | 'session_state';
+}
+
+export type ReportField =
+  { value: string | number | boolean } | { participant_data: string } | { ask: string; enum?: string[] };
+
+export interface Report {
+  url: string;
+  /** The name of one of the team's auth providers. */
+  auth?: string;
+  /** Merged over the default fields; `null` drops one. */
+  fields: Record<string, ReportField | null>;
+  via: 'action' | 'code';
+}
+
+export interface ActionSpec {
+  name: string;
+  server_url: string;
+  /** An OpenAPI 3 document. A file that a spec names is read into here. */
+  schema: JsonObject;
+  auth?: string;
+  /** `operation` is the id as OCS derives it, and `nodes` holds node names. */
+  link: { operation: string; nodes: string[] }[];
+}
+
+export type EventAction =
+  | { action: 'log' }
+  | { action: 'end_conversation' }
+  | { action: 'send_message_to_bot'; message?: string }
+  | {
+      action: 'schedule_trigger';
+      name: string;
+      prompt_text: string;
+      frequency: number;
+      time_period: 'minutes' | 'hours' | 'days' | 'weeks' | 'months';
+      repetitions: number;
+    }
+  | {
+      action: 'pipeline_start';
+      /** The name of one of the team's standalone pipelines. */
+      pipeline: string;
+      input_type: 'full_history' | 'history_last_summary' | 'last_message';
+    };
+
+export type EventTrigger = { trigger: string } | { after: Duration; times: number; from_first_message: boolean };
+
+export type EventSpec = EventTrigger & EventAction;
+
+export interface NodeSpec {
+  name: string;
+  /** An OCS node class, such as `CodeNode`. */
+  type: string;
+  params: JsonObject;
+  /** The names of the two nodes whose edge this one is spliced into. Splices apply in order. */
+  between: [string, string];
+}
+
+export interface Cohort {
+  id: string;
+  /** In chain order. The first row's `previous_interview` is empty, and the last row's frequency is 9999 by default. */
+  schedule: ScheduleRow[];
+}
+
+export interface ScheduleRow {
+  previous_interview: string;
+  next_interview: string;
+  frequency_days: number;
+}
+
+/** How one job is run. A job's input is a spec with these under `options`; a spec file may not hold them. */
+export interface JobOptions {
+  adopt: boolean;
+  overwrite: boolean;
+  prune: boolean;
+  publish: boolean;
+  keep_on_failure: boolean;
+  /** Confirms a change that would otherwise be asked about, such as a new timeout. */
+  yes: boolean;
+  callback_url?: string;
+}
