@@ -1,0 +1,58 @@
+import { BotwrightError } from '../problem.js';
+import { HeldBack } from './gate.js';
+import { UnreadableReply } from './round-trip.js';
+import type { HttpReply } from './types.js';
+
+/** OpenSSL's verdicts on a certificate, and TLS spoken to a port that does not speak it. Waiting mends none. */
+const TLS_SETTINGS =
+  /CERT|^UNABLE_TO_VERIFY_LEAF_SIGNATURE$|^INVALID_(CA|PURPOSE)$|^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/;
+
+/** Reads `Retry-After`: seconds, with a fraction as CommCare HQ sends them, or a date. */
+export function retryAfterMs({ headers }: Pick<HttpReply, 'headers'>): number | undefined {
+  const value = [headers['retry-after']].flat()[0]?.trim() ?? '';
+  if (/^\d{1,9}(\.\d+)?$/.test(value)) return Math.ceil(Number(value) * 1000);
+  // Date.parse finds a date in nearly anything, "-1" included, and every HTTP date starts with a day's name.
+  const until = /^[A-Z][a-z]{2}/.test(value) ? Date.parse(value) : Number.NaN;
+  if (Number.isNaN(until)) return undefined;
+  // By the server's own clock where it gives one, since ours may differ.
+  return Math.max(0, until - (Date.parse(String(headers.date)) || Date.now()));
+}
+
+export function isUnavailable(status: number): boolean {
+  return status === 408 || status === 429 || status >= 500;
+}
+
+export function statusFailure(what: string, status: number, writes: boolean, waitMs?: number): BotwrightError {
+  // A 503 that says when to come back is a deliberate refusal; a bare one may be a proxy that lost the app midway.
+  const turnedAway = status < 500 || (status === 503 && waitMs !== undefined);
+  return new BotwrightError('unavailable', `${what}: the reply was HTTP ${status}`, {
+    status,
+    outcomeUnknown: writes && !turnedAway,
+    ...(waitMs !== undefined && { retryAfterMs: waitMs }),
+  });
+}
+
+/** Explains why there is no reply. `outcomeUnknown` is whether a write had been sent. */
+export function transportFailure(what: string, cause: unknown, outcomeUnknown: boolean): BotwrightError {
+  if (cause instanceof BotwrightError) return new BotwrightError(cause.code, `${what}: ${cause.message}`, cause.facts);
+  const code = cause instanceof Error && 'code' in cause ? String(cause.code) : '';
+  const text = cause instanceof Error ? cause.message.trim() : String(cause);
+  const message = `${what}: ${text.includes(code) ? text : `${text} (${code})`.trim()}`;
+  if (cause instanceof HeldBack) {
+    return new BotwrightError('unavailable', message, {
+      status: 429,
+      retryAfterMs: cause.retryAfterMs,
+      outcomeUnknown,
+    });
+  }
+  if (cause instanceof UnreadableReply) return new BotwrightError('unexpected-reply', message, { outcomeUnknown });
+  if (TLS_SETTINGS.test(code)) {
+    const remedy = 'Check the base URL; for a private certificate authority, set NODE_EXTRA_CA_CERTS.';
+    return new BotwrightError('invalid-settings', `${message}. ${remedy}`, { cause });
+  }
+  if (code === 'UND_ERR_INVALID_ARG') {
+    const remedy = 'Look for a line break or another stray character in the settings.';
+    return new BotwrightError('invalid-settings', `${message}. ${remedy}`, { cause });
+  }
+  return new BotwrightError('unavailable', message, { outcomeUnknown, cause });
+}
