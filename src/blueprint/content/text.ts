@@ -1,0 +1,29 @@
+/** The only ways by which a spec's text enters Python or a prompt. */
+
+/** A Python literal, on one line. */
+export function python(value: string | number | boolean | string[]): string {
+  if (Array.isArray(value)) return `[${value.map(python).join(', ')}]`;
+  if (typeof value === 'boolean') return value ? 'True' : 'False';
+  // JSON's escapes are all Python's too. OCS searches the source for this call, even inside a string.
+  return JSON.stringify(value).replaceAll('set_session_state_key(', 'set_session_state_key\\x28');
+}
+
+/** A key that nothing sets, which OCS renders as no text. */
+const BLANK = '{temp_state.botwright_blank}';
+
+/** Text that OCS's prompt template renders unchanged. */
+export function promptText(text: string): string {
+  return (
+    text
+      .replace(/[{}]/g, '$&$&')
+      // OCS counts `{name}` even between doubled braces, and refuses a variable that it counts twice.
+      .replace(/\{(participant_data|session_state|temp_state|current_datetime)\}/g, `{$1${BLANK}}`)
+  );
+}
+
+/** Prompt text between tags that the text itself cannot close. */
+export function tagged(name: string, text: string): string {
+  let tag = name;
+  while (text.includes(`</${tag}>`)) tag += '_';
+  return `<${tag}>${promptText(text)}</${tag}>`;
+}
