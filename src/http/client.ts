@@ -1,4 +1,5 @@
 import { type Dispatcher, Pool } from 'undici';
+import { digestInterceptor } from '../digest/interceptor.js';
 import { BotwrightError } from '../problem.js';
 import { isUnavailable, retryAfterMs, statusFailure, transportFailure } from './failures.js';
 import { Gate } from './gate.js';
@@ -19,7 +20,6 @@ export function createHttp(options: HttpOptions): Http {
       throw new BotwrightError('invalid-settings', `${service}: ${name} must be a whole number above 0, not ${value}.`);
     }
   }
-  if (options.digest) throw new BotwrightError('invalid-settings', 'Digest is not supported.');
   const gate = new Gate(maxInFlight);
   // The deadline covers a whole reply, so undici's own timers, which cover its parts, are off.
   const pool = new Pool(origin, {
@@ -27,7 +27,8 @@ export function createHttp(options: HttpOptions): Http {
     headersTimeout: 0,
     bodyTimeout: 0,
   });
-  const dispatcher: Dispatcher = pool.compose([]);
+  const { digest, digestWitness: witness } = options;
+  const dispatcher = digest ? pool.compose(digestInterceptor({ ...digest, origin, witness })) : pool;
   let closing: Promise<void> | undefined;
 
   async function send(request: HttpRequest): Promise<HttpReply> {

@@ -34,7 +34,11 @@ export function statusFailure(what: string, status: number, writes: boolean, wai
 
 /** Explains why there is no reply. `outcomeUnknown` is whether a write had been sent. */
 export function transportFailure(what: string, cause: unknown, outcomeUnknown: boolean): BotwrightError {
-  if (cause instanceof BotwrightError) return new BotwrightError(cause.code, `${what}: ${cause.message}`, cause.facts);
+  if (cause instanceof BotwrightError) {
+    // From Digest, whose every other error follows a refusal, and so a request that did nothing.
+    const facts = { ...cause.facts, outcomeUnknown: outcomeUnknown && cause.code === 'unexpected-reply' };
+    return new BotwrightError(cause.code, `${what}: ${cause.message}`, facts);
+  }
   const code = cause instanceof Error && 'code' in cause ? String(cause.code) : '';
   const text = cause instanceof Error ? cause.message.trim() : String(cause);
   const message = `${what}: ${text.includes(code) ? text : `${text} (${code})`.trim()}`;

@@ -52,7 +52,7 @@ export class RoundTrip {
       };
       signal?.addEventListener('abort', abort);
       this.dispatcher.dispatch(request, {
-        // Called once there is a connection, just before the first byte is written; again for a Digest answer.
+        // Called once there is a connection, just before the first byte is written.
         onRequestStart: (controller) => {
           if (stopped) return controller.abort(new Error('stopped'));
           wire = controller;

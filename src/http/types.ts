@@ -36,6 +36,8 @@ export interface HttpOptions {
   service: string;
   baseUrl: string;
   digest?: Credentials;
+  /** See `witness` in the Digest interceptor's options. Both of its paths include the base URL's prefix. */
+  digestWitness?: (path: string) => string | undefined;
   /** Requests in flight at once. */
   maxInFlight?: number;
   /** For one request, from when it is sent to the end of its reply. */
