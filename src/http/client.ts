@@ -34,7 +34,7 @@ export function createHttp(options: HttpOptions): Http {
   async function send(request: HttpRequest): Promise<HttpReply> {
     const { method, path, writes = method !== 'GET' } = request;
     const what = `${service} ${method} ${path}`;
-    const signal = options.signal?.();
+    const signal = request.shared ? undefined : options.signal?.();
     const trip = new RoundTrip(dispatcher, { deadlineMs, maxReplyBytes });
     const fail = (error: unknown): never => {
       throw signal?.aborted && error === signal.reason ? error : transportFailure(what, error, writes && trip.sent);

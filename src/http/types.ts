@@ -8,6 +8,8 @@ export interface HttpRequest {
   body?: string;
   /** Whether the server changes something. The default is true for all but GET; OCS also writes on some GETs. */
   writes?: boolean;
+  /** A read on behalf of several askers, which the signal of no one of them aborts. */
+  shared?: boolean;
 }
 
 export interface HttpReply {

@@ -1,0 +1,96 @@
+import { z } from 'zod';
+import type { Http, HttpReply, HttpRequest } from '../http/types.js';
+import { BotwrightError, type ProblemCode } from '../problem.js';
+import type { Secret } from '../secret.js';
+
+export interface Call extends Pick<HttpRequest, 'method' | 'shared'> {
+  domain: string;
+  /** From `/a/<domain>/api/`. */
+  resource: string;
+  json?: unknown;
+}
+
+/** Sends calls to one domain's REST API, and turns each refusal into an error that names its cause. */
+export class Api {
+  constructor(
+    private readonly http: Http,
+    private readonly username: string,
+    private readonly apiKey?: Secret,
+  ) {}
+
+  async send(call: Call): Promise<HttpReply> {
+    const { method, domain, json, shared } = call;
+    const headers = {
+      accept: 'application/json',
+      ...(json !== undefined && { 'content-type': 'application/json' }),
+      ...(this.apiKey && { authorization: `ApiKey ${this.username}:${this.apiKey.reveal()}` }),
+    };
+    const reply = await this.http
+      .send({ method, path: pathOf(call), headers, body: JSON.stringify(json), shared })
+      .catch((error: unknown) => {
+        if (!(error instanceof BotwrightError) || error.facts.status !== 401 || error.retryable) throw error;
+        throw new BotwrightError(error.code, `${error.message} ${this.#membership(domain)}`, error.facts);
+      });
+    if (reply.status < 300) return reply;
+    const [code, cause] = this.#explain(call, reply);
+    throw new BotwrightError(code, `HQ ${method} ${pathOf(call)}: ${cause}`, { status: reply.status });
+  }
+
+  async read<T>(call: Call, schema: z.ZodType<T>): Promise<T> {
+    const { text } = await this.send(call);
+    const parsed = schema.safeParse(jsonOf(text));
+    if (parsed.success) return parsed.data;
+    const why = jsonOf(text) === undefined ? 'it is not JSON' : z.prettifyError(parsed.error).slice(0, 300);
+    throw new BotwrightError(
+      'unexpected-reply',
+      `HQ ${call.method} ${pathOf(call)}: the reply was not understood: ${why}`,
+    );
+  }
+
+  #membership(domain: string): string {
+    const twoFactor = this.apiKey ? '' : ' If it enforces two-factor sign-in, use HQ_API_KEY.';
+    return `Check that ${this.username} is a member of the domain ${domain}.${twoFactor}`;
+  }
+
+  #explain({ method, domain }: Call, { status, text, headers }: HttpReply): [ProblemCode, string] {
+    if (status < 400) return ['invalid-settings', `it redirects to ${headers.location}. Check HQ_BASE_URL.`];
+    if (status === 401 && /maximum password attempts/i.test(text)) {
+      const remedy = 'Reset its password in HQ, or use HQ_API_KEY.';
+      return ['authentication', `the account ${this.username} is locked after too many wrong passwords. ${remedy}`];
+    }
+    if (status === 401 && /subscription/i.test(text)) {
+      return ['permission', `the plan of the domain ${domain} does not include API access. Upgrade its subscription.`];
+    }
+    if (status === 401 && /cut off/i.test(text)) {
+      return ['permission', `HQ has cut off API access for the domain ${domain} or this account. Ask HQ's support.`];
+    }
+    if (status === 401) {
+      const setting = this.apiKey ? 'HQ_API_KEY' : 'HQ_PASSWORD';
+      return ['authentication', `sign-in was refused. Check HQ_USERNAME and ${setting}. ${this.#membership(domain)}`];
+    }
+    if (status === 403) {
+      return ['permission', `the role of ${this.username} in the domain ${domain} lacks the permission "Access APIs".`];
+    }
+    if (status === 404 && method === 'GET') {
+      return ['unknown-reference', `there is no domain ${domain}. Check hq_domain and HQ_BASE_URL.`];
+    }
+    const said = jsonOf(text) === undefined ? '' : `: ${text.slice(0, 300)}`;
+    return ['refused', `refused with HTTP ${status}${said}`];
+  }
+}
+
+function pathOf({ domain, resource }: Call): string {
+  if (!/^\w[\w.:-]*$/.test(domain)) {
+    const remedy = "Use the name that follows /a/ in the project space's address.";
+    throw new BotwrightError('invalid-input', `${JSON.stringify(domain)} cannot be an HQ domain. ${remedy}`);
+  }
+  return `/a/${domain}/api/${resource}`;
+}
+
+function jsonOf(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
