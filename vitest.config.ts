@@ -2,17 +2,29 @@ import { defineConfig } from 'vitest/config';
 
 /** Suites that need more than `npm test` sets up, or more time, each run by a script of its own. */
 const apart = ['interop', 'matrix', 'browser', 'cluster'];
+const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
+
+const timeouts = { testTimeout: 90_000, hookTimeout: 90_000 };
+const quick = {
+  name: 'quick',
+  include: ['test/**/*.test.ts'],
+  exclude: [...apart, 'chat'].map((name) => `test/${name}/**`),
+};
+// One file at a time: OCS limits sign-ins, and the files share a team.
+const ocs = {
+  name: 'ocs',
+  include: ['test/contract/**/*.test.ts', 'test/chat/**/*.test.ts', 'test/sandbox/habits.test.ts'],
+  fileParallelism: false,
+};
+const projects = realOcs ? [ocs] : [quick, ...apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`] }))];
+
+// Tests, and the commands that they start, get the Temporal CLI from PATH, the cache or pip.
+process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
 
 export default defineConfig({
   test: {
-    testTimeout: 90_000,
-    hookTimeout: 90_000,
-    projects: [
-      {
-        extends: true,
-        test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: apart.map((name) => `test/${name}/**`) },
-      },
-      ...apart.map((name) => ({ extends: true as const, test: { name, include: [`test/${name}/**/*.test.ts`] } })),
-    ],
+    // Here, and not in the projects, so that a run has one server.
+    globalSetup: 'test/support/temporal-setup.ts',
+    projects: projects.map((project) => ({ test: { ...timeouts, ...project } })),
   },
 });

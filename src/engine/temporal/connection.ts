@@ -1,0 +1,136 @@
+import { Client, Connection, type ConnectionOptions, isGrpcServiceError, type TLSConfig } from '@temporalio/client';
+import { BotwrightError } from '../../problem.js';
+import type { Log } from '../log.js';
+import type { Settings, TemporalSettings } from '../settings.js';
+import { type EmbeddedServer, useEmbeddedServer } from './embedded.js';
+import { GRPC } from './grpc-status.js';
+import { ensureNamespace } from './namespace.js';
+import { ensureSearchAttributes } from './search-attributes.js';
+
+/** For the worker's `NativeConnection.connect`. It holds the API key and the TLS key in the clear: never log it. */
+export interface NativeOptions {
+  address: string;
+  tls: TLSConfig | false;
+  apiKey?: string;
+  metadata?: Record<string, string>;
+}
+
+export interface Temporal {
+  readonly client: Client;
+  readonly namespace: string;
+  readonly embedded: boolean;
+  /** The embedded server's UI. */
+  readonly uiUrl?: string;
+  /** The embedded server's processes, as they are now. */
+  readonly pids?: { supervisor: number; server: number };
+  /** Whether jobs may set, and be listed by, our search attributes. */
+  readonly searchAttributes: boolean;
+  readonly nativeOptions: NativeOptions;
+  /** Shut the worker down first. If this was the embedded server's last user, it has exited when this resolves. */
+  close(): Promise<void>;
+}
+
+const REACH_TIMEOUT_MS = 8000;
+
+/** Connects to the cluster that the settings name, or else to the embedded server of their home. */
+export async function openTemporal(settings: Settings, log: Log): Promise<Temporal> {
+  const { address, namespace } = settings.temporal;
+  if (address) {
+    const options = clusterOptions(address, settings.temporal);
+    await reach(options, namespace);
+    return attach(options, namespace, log);
+  }
+  const server = await useEmbeddedServer(settings, log);
+  return attach({ address: server.facts.address, tls: false }, namespace, log, server);
+}
+
+async function attach(options: NativeOptions, namespace: string, log: Log, server?: EmbeddedServer): Promise<Temporal> {
+  const connection = Connection.lazy(clientOptions(options));
+  let closed: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closed ??= connection.close().finally(() => server?.release());
+    return closed;
+  };
+  try {
+    await connection.ensureConnected();
+    if (server) await connection.withDeadline(Date.now() + 30_000, () => ensureNamespace(connection, namespace));
+  } catch (error) {
+    await close();
+    throw explain(error, options.address, namespace);
+  }
+  return {
+    client: new Client({ connection, namespace }),
+    namespace,
+    embedded: server !== undefined,
+    get uiUrl(): string | undefined {
+      return server?.facts.uiUrl;
+    },
+    get pids(): Temporal['pids'] {
+      return server && { supervisor: server.facts.supervisorPid, server: server.facts.serverPid };
+    },
+    searchAttributes: await ensureSearchAttributes(connection, namespace, log),
+    nativeOptions: options,
+    close,
+  };
+}
+
+function clusterOptions(address: string, { tls, apiKey, namespace }: TemporalSettings): NativeOptions {
+  return {
+    address,
+    tls: tls !== undefined && {
+      serverNameOverride: tls.serverName,
+      serverRootCACertificate: tls.serverCa ? Buffer.from(tls.serverCa) : undefined,
+      clientCertPair: tls.client && { crt: Buffer.from(tls.client.cert), key: Buffer.from(tls.client.key.reveal()) },
+    },
+    // Temporal Cloud's regional endpoints route an API key's calls by this header.
+    ...(apiKey && { apiKey: apiKey.reveal(), metadata: { 'temporal-namespace': namespace } }),
+  };
+}
+
+function clientOptions(options: NativeOptions): ConnectionOptions {
+  return {
+    ...options,
+    channelArgs: {
+      // gRPC would otherwise wait up to two minutes to notice that a server is back.
+      'grpc.max_reconnect_backoff_ms': 2000,
+      ...(/^(127\.|localhost\b|\[::1\])/.test(options.address) && { 'grpc.enable_http_proxy': 0 }),
+    },
+  };
+}
+
+/** One call with no retries, which fails at once and with its cause. The SDK's own check only ever times out. */
+async function reach(options: NativeOptions, namespace: string): Promise<void> {
+  const probe = Connection.lazy({ ...clientOptions(options), interceptors: [] });
+  try {
+    await probe.withDeadline(Date.now() + REACH_TIMEOUT_MS, () =>
+      probe.workflowService.describeNamespace({ namespace }),
+    );
+  } catch (error) {
+    throw explain(error, options.address, namespace);
+  } finally {
+    await probe.close();
+  }
+}
+
+function explain(cause: unknown, address: string, namespace: string): BotwrightError {
+  const grpc = isGrpcServiceError(cause) ? cause : undefined;
+  const reason = (grpc?.details ?? (cause as Error).message)
+    .replace(/\s*Resolution note:\s*$/, '')
+    .replace(/[.\s]+$/, '');
+  const error = (code: BotwrightError['code'], what: string, remedy: string): BotwrightError =>
+    new BotwrightError(code, `Temporal at ${address} ${what}. ${remedy}`, { cause });
+  switch (grpc?.code) {
+    case GRPC.unauthenticated:
+      return error('authentication', `refused the credentials (${reason})`, 'Check TEMPORAL_API_KEY.');
+    case GRPC.permissionDenied:
+      return error('permission', `denied the use of "${namespace}" (${reason})`, 'Check the key or certificate.');
+    case GRPC.notFound:
+      return error('invalid-settings', `has no namespace "${namespace}"`, 'Create it, or set TEMPORAL_NAMESPACE.');
+    default:
+      return error(
+        'unavailable',
+        `cannot be reached (${reason})`,
+        'Check that it is running, and TEMPORAL_ADDRESS and the TEMPORAL_TLS settings.',
+      );
+  }
+}

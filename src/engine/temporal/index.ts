@@ -1,0 +1,2 @@
+export { findBinary } from './binary.js';
+export { type NativeOptions, openTemporal, type Temporal } from './connection.js';

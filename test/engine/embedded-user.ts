@@ -1,0 +1,10 @@
+// A command that uses its home's server, and like `apply` carries on after Ctrl-C. It ends when its input does.
+import { createLog } from '../../src/engine/log.js';
+import { loadSettings } from '../../src/engine/settings.js';
+import { useEmbeddedServer } from '../../src/engine/temporal/embedded.js';
+
+const settings = loadSettings();
+const server = await useEmbeddedServer(settings, createLog(settings, 'silent'));
+process.on('SIGINT', () => console.log('interrupted'));
+process.stdin.resume().on('end', () => void server.release());
+console.log(JSON.stringify(server.facts));
