@@ -1,0 +1,73 @@
+// Installs Botwright outside the checkout, from `npm pack` and from a git URL (so from HEAD), and uses each.
+import assert from 'node:assert/strict';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
+import { z } from 'zod';
+
+const sandboxSchema = z.object({ env: z.record(z.string(), z.string()) });
+const jobSchema = z.object({
+  status: z.literal('succeeded'),
+  bots: z.tuple([z.object({ version: z.int().positive(), changes: z.array(z.unknown()) })]),
+});
+
+// A developer's own OCS, HQ and Temporal must play no part.
+const foreign = /^(OCS_|HQ_|TEMPORAL_|BOTWRIGHT_(?!TEMPORAL_|CACHE$)|npm_(?!config_)|npm_config_local_prefix)/;
+const cleanEnv = {
+  BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: 'off',
+  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !foreign.test(name))),
+};
+
+function run(cwd: string, env: NodeJS.ProcessEnv, command: string, ...args: string[]): string {
+  return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 2], timeout: 600_000 });
+}
+
+async function check(folder: string, source: string): Promise<void> {
+  console.error(`Installing ${source}`);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  run(folder, cleanEnv, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--engine-strict', source);
+  const installed = join(folder, 'node_modules', 'botwright');
+  for (const file of ['spec.schema.json', 'workflow-bundle.js', 'src/index.js', 'src/index.d.ts']) {
+    assert(existsSync(join(installed, 'dist', file)), `The package lacks dist/${file}`);
+  }
+
+  const botwright = join(folder, 'node_modules', '.bin', 'botwright');
+  const env = { ...cleanEnv, BOTWRIGHT_HOME: join(folder, 'home') };
+  run(folder, env, botwright, 'demo');
+
+  const sandbox = spawn(botwright, ['sandbox', '--json'], { cwd: folder, env, stdio: ['ignore', 'pipe', 2] });
+  const ended = once(sandbox, 'exit');
+  const deadline = setTimeout(() => sandbox.kill('SIGKILL'), 300_000);
+  try {
+    assert(sandbox.stdout);
+    const { value: line } = await createInterface({ input: sandbox.stdout })[Symbol.asyncIterator]().next();
+    assert(line, 'The sandbox ended without giving its settings');
+    const settings = { ...env, ...sandboxSchema.parse(JSON.parse(line)).env };
+    const spec = join(installed, 'examples', 'kano.yaml');
+    const apply = (): unknown[] =>
+      jobSchema.parse(JSON.parse(run(folder, settings, botwright, 'apply', spec, '--json'))).bots[0].changes;
+    assert.notDeepEqual(apply(), [], 'The first apply made nothing');
+    assert.deepEqual(apply(), [], 'The second apply did not find the bot in the sandbox');
+  } finally {
+    sandbox.kill('SIGTERM');
+    await ended;
+    clearTimeout(deadline);
+  }
+  console.log(`demo and apply work when installed from ${source}`);
+}
+
+const scratch = mkdtempSync(join(tmpdir(), 'botwright-install-'));
+try {
+  run('.', cleanEnv, 'npm', 'pack', '--loglevel=warn', '--pack-destination', scratch);
+  const [tarball = ''] = readdirSync(scratch);
+  await check(join(scratch, 'packed'), join(scratch, tarball));
+  const commit = run('.', cleanEnv, 'git', 'rev-parse', 'HEAD').trim();
+  await check(join(scratch, 'cloned'), `git+${pathToFileURL(process.cwd()).href}#${commit}`);
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
