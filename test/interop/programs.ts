@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 
-const INSTALL = 'apt-get install apache2-bin lighttpd python3-httpbin python3-requests curl';
+const INSTALL = 'apt-get install apache2-bin lighttpd python3-httpbin python3-requests curl openssl';
 
 export function installed(program: string) {
   if (!existsSync(program)) throw new Error(`${program} is missing. Run: ${INSTALL}`);
