@@ -48,6 +48,7 @@ sample('workflows', "import '../activities/a.js';", false);
 sample('workflows', "export * from '../activities/a.js';", false);
 sample('workflows', "export { a } from '../activities/a.js';", false);
 sample('workflows', "export const a = import('../activities/a.js');", false);
+sample('src/sandbox', "export * from './hq/a.js';", true);
 sample('src/ocs', "export const a = import('../engine/a.js');", false);
 
 const tree = mkdtempSync(join(tmpdir(), 'botwright-imports-'));

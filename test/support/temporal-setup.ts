@@ -1,6 +1,6 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { createLog } from '../../src/engine/log.js';
 import { loadSettings } from '../../src/engine/settings.js';
@@ -19,18 +19,15 @@ declare module 'vitest' {
 /** Vitest's global set-up. */
 export default async function setUp(project: TestProject) {
   const home = mkdtempSync(join(tmpdir(), 'botwright-run-'));
-  const { BOTWRIGHT_TEMPORAL_BIN, BOTWRIGHT_TEMPORAL_DOWNLOAD_URL, BOTWRIGHT_CACHE } = process.env;
-  const settings = loadSettings(
-    {
-      BOTWRIGHT_HOME: home,
-      BOTWRIGHT_CACHE,
-      BOTWRIGHT_TEMPORAL_BIN,
-      BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: BOTWRIGHT_TEMPORAL_DOWNLOAD_URL || 'off',
-    },
-    process.cwd(),
-  );
-  // A developer's .env may name a real cluster.
-  settings.temporal = { ...settings.temporal, address: undefined, namespace: 'default' };
+  // Only these, and no .env: a developer's own settings may name a real cluster.
+  const { BOTWRIGHT_TEMPORAL_BIN: binary, BOTWRIGHT_CACHE: cache, BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: url } = process.env;
+  const env = {
+    BOTWRIGHT_HOME: home,
+    BOTWRIGHT_CACHE: cache && resolve(cache),
+    BOTWRIGHT_TEMPORAL_BIN: binary && resolve(binary),
+    BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: url || 'off',
+  };
+  const settings = loadSettings(env, home);
   const log = createLog(settings, 'warn');
   project.provide('temporalBinary', await findBinary(settings, log));
   const temporal = await openTemporal(settings, log);

@@ -36,18 +36,20 @@ export async function useEmbeddedServer(settings: Settings, log: Log): Promise<E
   let share = await takeShare(folder, settings, log);
 
   async function keep(): Promise<void> {
-    for (;;) {
+    for (let failures = 0; ; ) {
       await share.line.closed;
-      await sleep(REJOIN_PAUSE_MS, undefined, { signal: releasing.signal, ref: false }).catch(() => undefined);
-      const { aborted } = releasing.signal;
-      if (aborted) return;
+      const pause = REJOIN_PAUSE_MS * 2 ** Math.min(failures, 6);
+      await sleep(pause, undefined, { signal: releasing.signal, ref: false }).catch(() => undefined);
+      if (releasing.signal.aborted) return;
       log.warn('The embedded Temporal server was lost. Starting it again.');
       try {
         const { address } = share.facts;
         share = await takeShare(folder, settings, log);
+        failures = 0;
         if (share.facts.address !== address) log.error('Its port was taken. Run this command again to reach it.');
         if (releasing.signal.aborted) leave(share.line);
       } catch (error) {
+        failures++;
         log.error({ err: error }, 'The embedded Temporal server did not start.');
       }
     }
