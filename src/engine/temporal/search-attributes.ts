@@ -22,7 +22,7 @@ const CALL_TIMEOUT_MS = 10_000;
 export async function ensureSearchAttributes(connection: Connection, namespace: string, log: Log): Promise<boolean> {
   const call = <T>(action: () => Promise<T>): Promise<T> =>
     connection.withDeadline(Date.now() + CALL_TIMEOUT_MS, action);
-  // A query is the test that every cluster allows: Temporal Cloud closes the operator service even to look.
+  // A cluster may close its operator service even to a look, and still have the attributes. A query tells.
   const query = Object.keys(ATTRIBUTES)
     .map((name) => `${name} = 'none'`)
     .join(' AND ');
