@@ -1,0 +1,34 @@
+/** Every limit on input. docs/spec.md and docs/sheets.md state them. */
+export const LIMITS = {
+  /** A checked spec as JSON: it travels in Temporal payloads, which are capped at 2 MB. */
+  specBytes: 1_000_000,
+  /** OCS refuses a pipeline save past this. */
+  graphBytes: 2_500_000,
+  /** The firewall of hosted OCS refuses a Custom Action form past this. */
+  actionFormBytes: 8192,
+  depth: 64,
+  interviews: 1000,
+  questions: 500,
+  actions: 100,
+  events: 100,
+  nodes: 1000,
+  fields: 100,
+  cohorts: 10_000,
+  fileBytes: 5_000_000,
+  /** Mistakes travel in payloads too. */
+  mistakes: 1000,
+  sheetBytes: 50_000_000,
+  unpackedBytes: 100_000_000,
+  sheetRows: 100_000,
+  sheetColumns: 256,
+} as const;
+
+const encoder = new TextEncoder();
+
+export function jsonBytes(value: unknown): number {
+  return encoder.encode(JSON.stringify(value ?? '')).length;
+}
+
+export function megabytes(bytes: number): string {
+  return `${Number((bytes / 1_000_000).toFixed(2))} MB`;
+}

@@ -1,0 +1,44 @@
+import { quote, repeats } from '../findings.js';
+import { jsonBytes, LIMITS, megabytes } from '../limits.js';
+import { type Context, sound } from './context.js';
+
+/** The router's first keyword, and HQ's mark for "no previous interview". */
+const RESERVED_IDS = ['__FALLBACK__', '--'];
+
+/** What a node costs besides the spec's text: our own prompt, its params and its edges. */
+const NODE_BYTES = 2500;
+
+export function checkInterviews(context: Context): void {
+  const { draft, findings } = context;
+  const ids = (draft.interviews ?? []).map((interview) => interview?.id);
+  for (const [index, id] of sound(ids)) {
+    if (RESERVED_IDS.includes(id.toUpperCase())) {
+      findings.refuse(['interviews', index, 'id'], `The id ${quote(id)} is reserved.`, 'Choose another id.');
+    }
+  }
+  for (const { index, first } of repeats(ids.map((id) => id?.toUpperCase()))) {
+    findings.refuse(
+      ['interviews', index, 'id'],
+      `The id ${quote(ids[index])} repeats ${quote(ids[first])}, the id of interview ${first + 1}.`,
+      'Give each interview its own id. The router ignores case.',
+    );
+  }
+  checkGraphSize(context);
+}
+
+/** Braces are doubled in a prompt. */
+function promptBytes(value: unknown): number {
+  return jsonBytes(value) + (JSON.stringify(value ?? '').match(/[{}]/g)?.length ?? 0);
+}
+
+function checkGraphSize({ draft, findings }: Context): void {
+  const shared = promptBytes(draft.instructions) + promptBytes(draft.completion?.fields) + NODE_BYTES;
+  const others = jsonBytes(draft.nodes) + jsonBytes(draft.fallback_message);
+  const bytes = (draft.interviews ?? []).reduce((sum, interview) => sum + shared + 2 * promptBytes(interview), others);
+  if (bytes <= LIMITS.graphBytes) return;
+  findings.refuse(
+    ['interviews'],
+    `The Pipeline would take about ${megabytes(bytes)}, and OCS saves ${megabytes(LIMITS.graphBytes)} at most.`,
+    'Shorten the shared instructions, which every interview repeats, or split the interviews among several bots.',
+  );
+}

@@ -1,0 +1,58 @@
+import { quote, repeats, suggest } from '../findings.js';
+import type { JsonObject } from '../types.js';
+import { type Context, INTERVIEW_PREFIX, interviewNodes, isGiven, mayExist, sound } from './context.js';
+import { checkParams } from './node-params.js';
+
+const OUR_NAMES = ['start', 'router', 'fallback', 'state', 'end'];
+
+export function checkNodes(context: Context): void {
+  const { draft, findings } = context;
+  const names = (draft.nodes ?? []).map((node) => node?.name);
+  for (const { index, first } of repeats(names)) {
+    const detail = `The name ${quote(names[index])} repeats that of node ${first + 1}.`;
+    findings.refuse(['nodes', index, 'name'], detail, 'Give each node its own name.');
+  }
+  for (const [index, { name, type, params }] of sound(draft.nodes)) {
+    if (name !== undefined && (OUR_NAMES.includes(name) || name.startsWith(INTERVIEW_PREFIX))) {
+      const remedy = `Choose a name other than ${OUR_NAMES.join(', ')} and ${INTERVIEW_PREFIX}<id>.`;
+      findings.refuse(['nodes', index, 'name'], `The name ${quote(name)} belongs to a node of the bot itself.`, remedy);
+    }
+    if (type && params) checkParams(type, params as JsonObject, ['nodes', index, 'params'], findings);
+  }
+  // An adopted bot has edges of its own, which only the survey can see.
+  if (!isGiven(context.given, 'chatbot_id')) checkSplices(context);
+}
+
+function checkSplices(context: Context): void {
+  const { draft, findings } = context;
+  const targets = new Map([
+    ['start', new Set(['router'])],
+    ['router', new Set(['fallback'])],
+    ['fallback', new Set(['end'])],
+    ['state', new Set(['end'])],
+    ['end', new Set<string>()],
+  ]);
+  const addInterview = (name: string): void => {
+    targets.get('router')?.add(name);
+    targets.set(name, new Set(['state']));
+  };
+  interviewNodes(context).forEach(addInterview);
+
+  for (const [index, { name, between: [from, to] = [] }] of sound(draft.nodes)) {
+    // Later splices may rest on a faulty one, and would only echo its mistake.
+    if (name === undefined || from === undefined || to === undefined) return;
+    [from, to].filter((end) => !targets.has(end) && mayExist(context, end)).forEach(addInterview);
+    const out = targets.get(from);
+    if (!out?.delete(to)) {
+      const detail = `There is no edge from ${quote(from)} to ${quote(to)} at this point. Splices apply in order.`;
+      findings.refuse(['nodes', index, 'between'], detail, () => {
+        if (!out) return `No node is named ${quote(from)}. ${suggest(from, [...targets.keys()])}`;
+        return out.size === 0
+          ? `No edge leaves ${quote(from)}.`
+          : `Name a node that it leads to. ${suggest(to, [...out])}`;
+      });
+    }
+    out?.add(name);
+    if (!targets.has(name)) targets.set(name, new Set([to]));
+  }
+}

@@ -1,0 +1,48 @@
+import { quote, repeats } from '../findings.js';
+import { LIMITS } from '../limits.js';
+import { isUsableProperty } from '../openapi-lint.js';
+import { type Context, isGiven } from './context.js';
+
+const SOURCES = ['value', 'participant_data', 'ask'];
+const UNREPORTED = { completion: 'a finished interview', expiry: 'an abandoned interview' };
+
+export function checkReports(context: Context): void {
+  for (const kind of ['completion', 'expiry'] as const) {
+    if (isGiven(context.given, kind)) checkFields(context, kind);
+    else {
+      const detail = `The spec has no "${kind}", so ${UNREPORTED[kind]} is not reported.`;
+      context.findings.warn([kind], detail, `Add "${kind}" with the URL that takes the report.`);
+    }
+  }
+}
+
+function checkFields({ draft, given, findings }: Context, kind: 'completion' | 'expiry'): void {
+  const { via, fields = {} } = draft[kind] ?? {};
+  const entries = Object.entries(fields);
+  if (entries.length > LIMITS.fields) {
+    findings.refuse([kind, 'fields'], `There are ${entries.length} fields.`, `Keep to ${LIMITS.fields} at most.`);
+  }
+  for (const [name, field] of entries) {
+    const path = [kind, 'fields', name];
+    if (!/^[^\p{Cc}]{1,64}$/u.test(name) || (via === 'action' && !isUsableProperty(name))) {
+      const remedy = 'Use 1 to 64 characters on one line. With via: action, do not start with _ or model_.';
+      findings.refuse(path, `OCS cannot send a field named ${quote(name)}.`, remedy);
+    }
+    if (!field) continue;
+    const sources = SOURCES.filter((source) => isGiven(given, ...path, source));
+    if (sources.length !== 1) {
+      const detail = `The field ${quote(name)} has ${sources.join(' and ') || 'no source'}.`;
+      findings.refuse(path, detail, 'Give it exactly one of value, participant_data and ask.');
+    }
+    if (sources.includes('ask') && via === 'code') {
+      const detail = `The field ${quote(name)} asks the model, but with via: code no model sends the report.`;
+      findings.refuse([...path, 'ask'], detail, 'Use value or participant_data, or set via: action.');
+    }
+    if (field.enum && !sources.includes('ask')) {
+      findings.refuse([...path, 'enum'], '"enum" belongs with "ask".', 'Remove it, or add "ask".');
+    }
+    for (const { index } of repeats(field.enum ?? [])) {
+      findings.refuse([...path, 'enum', index], `${quote(field.enum?.[index])} is listed twice.`, 'Remove one.');
+    }
+  }
+}
