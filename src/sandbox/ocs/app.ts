@@ -1,0 +1,133 @@
+import type { Role } from '../options.js';
+import { withFlashes } from '../web/idioms.js';
+import { html } from '../web/markup.js';
+import {
+  cookies,
+  emptyReply,
+  errorPage,
+  found,
+  Halt,
+  type Incoming,
+  jsonReply,
+  type Reply,
+  redirect,
+} from '../web/messages.js';
+import { isKnownPath, type Route, routeOf } from '../web/routes.js';
+import { Accounts, LOGIN_PATH, randomToken, setCookie } from './accounts.js';
+import { actionViews } from './actions.js';
+import { apiEndpoints } from './api.js';
+import { chatEndpoints } from './chat.js';
+import { chatbotViews } from './chatbots.js';
+import { eventViews } from './events.js';
+import { pipelineViews } from './pipelines.js';
+import type { State, Team } from './state.js';
+import { teamViews } from './team.js';
+import { versionViews } from './versions.js';
+import { type Browsing, type Call, page, type Visit } from './visit.js';
+
+/** Django's default cap on a request body. */
+const MAX_BODY_BYTES = 2_621_440;
+
+type ByRoute<Handler> = Partial<Record<Route['name'], Handler>>;
+
+const VIEWS: ByRoute<(visit: Visit) => Reply> = {
+  ...teamViews,
+  ...chatbotViews,
+  ...pipelineViews,
+  ...actionViews,
+  ...eventViews,
+  ...versionViews,
+};
+const ENDPOINTS: ByRoute<(call: Call) => Reply> = { ...apiEndpoints, ...chatEndpoints };
+
+/** The first match decides. Some views answer a missing role as they do an expired session. */
+const PERMISSIONS: [routes: RegExp, needs?: Role, refusal?: 'login'][] = [
+  [/^(team\.|flags\.|api\.me|event\.params|chatbot\.copy|version\.(set-default|archive))/],
+  [/^pipeline\.(read|save)/, 'Chatbot Admin', 'login'],
+  [/^(timeout|static)\./, 'Event Admin', 'login'],
+  [/^(action|auth)\./, 'Team Admin'],
+  [/./, 'Chatbot Admin'],
+];
+
+function refusalFor({ roles }: Team, route: Route): 'login' | 'forbidden' | undefined {
+  const [, needs, refusal = 'forbidden'] = PERMISSIONS.find(([routes]) => routes.test(route.name)) ?? [];
+  return !needs || roles.includes(needs) || roles.includes('Super Admin') ? undefined : refusal;
+}
+
+function callApi(state: State, request: Incoming, route: Route, endpoint: (call: Call) => Reply): Reply {
+  const key = request.headers['x-api-key'] ?? /^Bearer (.+)/.exec(request.headers.authorization ?? '')?.[1];
+  const team = [...state.teams.values()].find(({ apiKey }) => apiKey === key);
+  if (!team) {
+    const detail = key ? 'Invalid token.' : 'Authentication credentials were not provided.';
+    return jsonReply({ detail }, 401, { 'www-authenticate': 'Bearer realm="api"' });
+  }
+  if (refusalFor(team, route) || (route.writes && state.options.readOnlyKey)) {
+    return jsonReply({ detail: 'You do not have permission to perform this action.' }, 403);
+  }
+  const origin = `http://${request.headers.host}`;
+  return endpoint({ state, team, request, origin, params: route.params, query: new URLSearchParams(request.search) });
+}
+
+/** A token is the cookie's secret, bare or behind 32 characters that change with each page. */
+function passesCsrf({ request, form }: Browsing, route: Route): boolean {
+  const { method, headers } = request;
+  if (['GET', 'HEAD', 'OPTIONS'].includes(method) || route.name === 'pipeline.save') return true;
+  if (headers.origin && headers.origin !== `http://${headers.host}`) return false;
+  const token = (method === 'POST' && form.get('csrfmiddlewaretoken')) || String(headers['x-csrftoken']);
+  return [32, 64].includes(token.length) && token.slice(-32) === cookies(request).get('csrftoken');
+}
+
+function browse(state: State, accounts: Accounts, browsing: Browsing, route: Route): Reply {
+  const { request } = browsing;
+  if (!passesCsrf(browsing, route)) return errorPage(403, 'CSRF verification failed. Request aborted.');
+  if (route.name.startsWith('login.')) return accounts.login(browsing);
+  if (route.name.startsWith('totp.')) return accounts.totp(browsing);
+  if (route.name === 'site.home') {
+    const teams = [...state.teams.keys()].map((slug) => html`<li><a href="/a/${slug}/chatbots/">${slug}</a></li>`);
+    return page(browsing, 'Teams', html`<h1>Teams</h1><ul>${teams}</ul>`);
+  }
+
+  const view = found(VIEWS[route.name]);
+  const toLogin = redirect(`${LOGIN_PATH}?next=${request.path}${encodeURIComponent(request.search)}`);
+  if (!accounts.session(request)?.signedIn) return toLogin;
+  const team = state.teams.get(route.params.team ?? '');
+  if (!team) return route.name === 'pipeline.table' ? errorPage(403, 'Forbidden.') : errorPage(404, 'Not found.');
+  const refusal = refusalFor(team, route);
+  if (refusal) return refusal === 'login' ? toLogin : errorPage(403, 'Your roles in this team do not allow that.');
+  return view({ ...browsing, state, team, params: route.params, root: `/a/${team.slug}` });
+}
+
+function dispatch(state: State, accounts: Accounts, request: Incoming): Reply {
+  const route = routeOf(request.method, request.path);
+  if (route.name === 'unknown') return isKnownPath(request.path) ? emptyReply(405) : errorPage(404, 'Not found.');
+  if (request.body.length > MAX_BODY_BYTES) return errorPage(400, 'The request body is over 2.5 MB.');
+  const endpoint = ENDPOINTS[route.name];
+  if (endpoint) return callApi(state, request, route, endpoint);
+
+  const knownSecret = cookies(request).get('csrftoken');
+  const secret = knownSecret ?? randomToken();
+  const isForm = request.headers['content-type']?.startsWith('application/x-www-form-urlencoded');
+  const browsing: Browsing = {
+    request,
+    query: new URLSearchParams(request.search),
+    form: new URLSearchParams(isForm ? request.body.toString() : ''),
+    csrfToken: randomToken() + secret,
+    flashes: accounts.session(request)?.flashes ?? [],
+  };
+  const reply = browse(state, accounts, browsing, route);
+  if (!knownSecret && reply.status === 200) return setCookie(reply, 'csrftoken', secret);
+  const showFlashes = request.headers['hx-request'] === 'true' && browsing.flashes.length > 0;
+  return showFlashes ? withFlashes(reply, browsing.flashes.splice(0)) : reply;
+}
+
+/** The stand-in itself, apart from any socket or fault. */
+export function createOcs(state: State): (request: Incoming) => Reply {
+  const accounts = new Accounts(state);
+  return (request) => {
+    try {
+      return dispatch(state, accounts, request);
+    } catch (error) {
+      return error instanceof Halt ? error.reply : errorPage(500, `The sandbox failed: ${error}`);
+    }
+  };
+}

@@ -1,0 +1,199 @@
+import type { Options, Role } from '../options.js';
+
+export type Params = Record<string, unknown>;
+
+/** A node's use of a Custom Action Operation. OCS keeps these apart from params, and they decide what blocks a delete. */
+export interface Link {
+  actionId: number;
+  operation: string;
+}
+
+export interface PipelineNode {
+  id: string;
+  type: string;
+  label: string;
+  params: Params;
+  position: { x: number; y: number };
+  links: Link[];
+  /** The same on a node and its snapshots. A node that is removed and added again gets a new one. */
+  lineage: number;
+  /** Whether it was ever snapshotted, in which case removing it only archives it. */
+  published: boolean;
+}
+
+export interface Edge {
+  id: string;
+  source: string;
+  target: string;
+  sourceHandle: string | null;
+  targetHandle: string | null;
+}
+
+export interface Pipeline {
+  id: number;
+  name: string;
+  nodes: PipelineNode[];
+  edges: Edge[];
+  /** Removed after being published: out of sight, but their links still count. */
+  archivedNodes: PipelineNode[];
+  revision: number;
+  versionNumber: number;
+  archived: boolean;
+  /** Set on a snapshot: the pipeline it was taken from. */
+  workingId?: number;
+  snapshots: Pipeline[];
+  /** Set on a main pipeline: the Working Version or the version that runs it. */
+  ownerId?: number;
+}
+
+export type When =
+  | { kind: 'timeout'; delay: number; totalNumTriggers: number; fromFirstMessage: boolean }
+  | { kind: 'static'; type: string };
+
+export interface Trigger {
+  id: number;
+  when: When;
+  action: { type: string; params: Params };
+  active: boolean;
+  archived: boolean;
+  /** Set on a version's copy: the trigger it was copied from. */
+  workingId?: number;
+}
+
+/** What a Working Version and a version both have. */
+export interface Configuration {
+  id: number;
+  uuid: string;
+  name: string;
+  description: string;
+  /** By the names that the settings form and the inspect API share. */
+  settings: Params;
+  pipeline: Pipeline;
+  triggers: Trigger[];
+  /** On a Working Version, the number that the next version will get. */
+  versionNumber: number;
+  archived: boolean;
+}
+
+export interface Version extends Configuration {
+  versionDescription: string;
+  published: boolean;
+  createdAt: Date;
+}
+
+export interface Chatbot extends Configuration {
+  versions: Version[];
+  /** The version lock, held until the background task ends. */
+  busy: boolean;
+}
+
+export interface Operation {
+  id: string;
+  method: string;
+  path: string;
+  description: string;
+}
+
+export interface Action {
+  id: number;
+  name: string;
+  description: string;
+  prompt: string;
+  serverUrl: string;
+  healthcheckPath: string;
+  authProviderId?: number;
+  schema: Params;
+  operations: Operation[];
+  allowedOperations: string[];
+}
+
+export interface Provider {
+  id: number;
+  name: string;
+  type: string;
+}
+
+export interface Model extends Provider {
+  maxTokenLimit: number;
+  deprecated: boolean;
+  /** Whether a new chatbot starts with it. */
+  isDefault: boolean;
+}
+
+export interface ChatSession {
+  id: string;
+  chatbot: Chatbot;
+  participant: string;
+  state: Params;
+  messages: { role: string; content: string }[];
+  ended: boolean;
+}
+
+export interface Team {
+  slug: string;
+  apiKey: string;
+  roles: Role[];
+  eventsFlag: boolean;
+  llmProviders: Provider[];
+  models: Model[];
+  authProviders: Provider[];
+  /** Archived ones included. */
+  chatbots: Map<number, Chatbot>;
+  /** Archived ones and snapshots included. */
+  pipelines: Map<number, Pipeline>;
+  actions: Map<number, Action>;
+  sessions: Map<string, ChatSession>;
+  /** By participant identifier, then by chatbot uuid. */
+  participantData: Map<string, Map<string, Params>>;
+}
+
+export interface State {
+  options: Options;
+  account: { email: string; password: string; totpSecret?: string };
+  teams: Map<string, Team>;
+  /** The first team. */
+  team: Team;
+  /** As in a database, each kind counts by itself and across teams. */
+  nextId(kind: 'chatbot' | 'pipeline' | 'node' | 'action' | 'timeout' | 'static' | 'provider'): number;
+}
+
+/** The state, seen from one team. */
+export interface Scope {
+  state: State;
+  team: Team;
+}
+
+export function live<T extends { archived: boolean }>(items: Iterable<T>): T[] {
+  return [...items].filter((item) => !item.archived);
+}
+
+export function ifLive<T extends { archived: boolean }>(item: T | undefined): T | undefined {
+  return item?.archived ? undefined : item;
+}
+
+export function publishedVersion(chatbot: Chatbot): Version | undefined {
+  return chatbot.versions.find((version) => version.published);
+}
+
+export function liveVersion(chatbot: Chatbot, number: number): Version | undefined {
+  return ifLive(chatbot.versions.find((version) => version.versionNumber === number));
+}
+
+/** Every Working Version and version of the team, each with its chatbot. */
+export function configurations(team: Team): { chatbot: Chatbot; configuration: Chatbot | Version }[] {
+  return [...team.chatbots.values()].flatMap((chatbot) =>
+    [chatbot, ...chatbot.versions].map((configuration) => ({ chatbot, configuration })),
+  );
+}
+
+/** The pipelines that an event may start, and that the table lists. */
+export function standalonePipelines(team: Team): Pipeline[] {
+  return live(team.pipelines.values()).filter(({ workingId, ownerId }) => !workingId && !ownerId);
+}
+
+/** The timeouts that OCS's sweep would still fire. It does not ask whether their chatbot is archived. */
+export function firingTimeouts(team: Team): Trigger[] {
+  return [...team.chatbots.values()]
+    .flatMap((chatbot) => live(publishedVersion(chatbot)?.triggers ?? []))
+    .filter(({ when, active }) => when.kind === 'timeout' && active);
+}

@@ -1,0 +1,37 @@
+import { z } from 'zod';
+
+const role = z.enum(['Chatbot Admin', 'Event Admin', 'Team Admin', 'Super Admin']);
+const count = z.int().min(0);
+
+export const optionsSchema = z.strictObject({
+  /** Default: any free port. */
+  port: count.max(65_535).default(0),
+  /** Team slugs. The one account belongs to all of them, and `env` names the first. */
+  teams: z
+    .array(z.string().regex(/^[\w-]+$/))
+    .min(1)
+    .default(['sandbox']),
+  /** The account's roles in each team. */
+  roles: z.array(role).default(['Chatbot Admin', 'Event Admin', 'Team Admin']),
+  /** Whether signing in asks for a one-time code. */
+  totp: z.boolean().default(false),
+  signInsPerMinute: count.default(30),
+  /** Whether the API keys are refused every POST, as OCS's are by default. */
+  readOnlyKey: z.boolean().default(false),
+  /** OCS's `flag_events`, off in a new team. Without it a chatbot's home page lists no events, though they work. */
+  eventsFlag: z.boolean().default(false),
+  /** Whether each team has an LLM provider. Without one, a new chatbot's graph is invalid. */
+  llmProvider: z.boolean().default(true),
+  /** Added to each request. */
+  latencyMs: z.number().min(0).default(0),
+  /** How long the background task takes to build a version. */
+  versionDelayMs: z.number().min(0).default(50),
+  /** Other people's objects, to fill each team with from the start. */
+  crowd: z
+    .strictObject({ chatbots: count.default(0), actions: count.default(0), pipelines: count.default(0) })
+    .prefault({}),
+});
+
+export type SandboxOptions = z.input<typeof optionsSchema>;
+export type Options = z.output<typeof optionsSchema>;
+export type Role = z.output<typeof role>;
