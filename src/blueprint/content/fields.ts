@@ -43,6 +43,6 @@ export function rememberedKeys(spec: Spec): string[] {
 /** A report's URL as it goes on the wire, the same whichever way it is sent. */
 export function reportUrl(report: Report): { origin: string; target: string } {
   const { origin, pathname, search } = new URL(report.url);
-  // Python's URL joining drops a semicolon that ends the path.
-  return { origin, target: pathname.replace(/;$/, '%3B') + search };
+  // Python's URL joining drops a semicolon that ends the path and is the only one in its segment.
+  return { origin, target: pathname.replace(/(\/[^/;]*);$/, '$1%3B') + search };
 }

@@ -1,0 +1,77 @@
+import { describe, expect, test } from 'vitest';
+import type { Participant } from '../support/chat.js';
+import { GOODBYE } from '../support/scripted-model.js';
+import { AUTHORIZATION, COMPLETED, EXPIRED, FALLBACK, IDS, SOON, UNTIL_TIMEOUT, useStage, VIAS } from './stage.js';
+
+const stage = useStage();
+const expiry = (via: (typeof VIAS)[number], target = '/expire/') => stage.report(via, target, { after: SOON });
+const expiryModelCalls = () => stage.modelRequests().filter((request) => request.tools.includes('report_expiry'));
+
+async function begin(bot: Participant, data = IDS) {
+  await bot.setData(data);
+  const session = await bot.startSession();
+  await session.say('Hello');
+  return { ...session, untilEnded: () => expect.poll(session.read, UNTIL_TIMEOUT).toMatchObject({ ended: true }) };
+}
+
+describe.each(VIAS)('expiry via: %s', (via) => {
+  test('an idle session reports its expiry, a finished one does not, and neither starts again', async () => {
+    const bot = await stage.apply(via, { expiry: expiry(via) });
+    const finished = await begin(bot, { ...IDS, interview_id: 'te002' });
+    expect(await finished.say('Gloves')).toBe(GOODBYE);
+    // It began later, so by the time it expires OCS has passed over the finished one.
+    const idle = await begin(bot);
+    await idle.untilEnded();
+
+    expect((await idle.read()).state).toMatchObject({
+      interview_status: 'expired',
+      payment_eligibility: 'not_eligible',
+    });
+    expect((await finished.read()).state.interview_status).toBe('completed');
+    expect(await bot.say('Sorry, I was away')).toBe(FALLBACK);
+    expect(stage.received()).toMatchObject([{ target: '/complete/' }, { target: '/expire/' }]);
+    expect(stage.received()[1]).toMatchObject({ method: 'POST', authorization: AUTHORIZATION });
+    expect(stage.received()[1]?.body).toEqual(EXPIRED);
+  });
+
+  test('an expiry that meets a 500 is sent again, and leaves the next interview in place', async () => {
+    const bot = await stage.apply(via, { expiry: expiry(via) });
+    stage.failNext(500);
+    const idle = await begin(bot);
+    const next = { ...IDS, interview_id: 'te002', cohort_id: 'other' };
+    await bot.setData(next);
+    await idle.untilEnded();
+    expect(stage.received()).toMatchObject([500, 200].map((status) => ({ status, body: EXPIRED })));
+    expect(await bot.data()).toEqual(next);
+  });
+
+  test('a completion by code that meets a 500 is delivered at the timeout, in place of an expiry', async () => {
+    const bot = await stage.apply('code', { expiry: expiry(via) });
+    stage.failNext(500, 500);
+    const session = await begin(bot);
+    expect(await session.say('Twelve')).toBe(GOODBYE);
+    await session.untilEnded();
+    expect(stage.received()).toMatchObject(
+      [500, 500, 200].map((status) => ({ status, target: '/complete/', body: COMPLETED })),
+    );
+    expect((await session.read()).state).toMatchObject({
+      interview_status: 'completed',
+      payment_eligibility: 'eligible',
+    });
+    expect(expiryModelCalls()).toEqual([]);
+    expect(await bot.say('Thanks')).toBe(FALLBACK);
+  });
+});
+
+test('no timeout fires after destroy', async () => {
+  // Long enough that the bot is gone before its timeout is due.
+  const slow = (target: string) => ({ expiry: { ...expiry('code', target), after: '25s' } });
+  const [doomed, kept] = await Promise.all([
+    stage.apply('code', slow('/doomed/')),
+    stage.apply('code', slow('/kept/')),
+  ]);
+  await begin(doomed);
+  await stage.destroy(doomed.key);
+  await (await begin(kept)).untilEnded();
+  expect(stage.received().map((request) => request.target)).toEqual(['/kept/']);
+});
