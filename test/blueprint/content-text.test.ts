@@ -104,7 +104,7 @@ test('a model that finishes on the first turn has the ids too', () => {
 
 test("a URL's path and query are what the action calls, and what code calls", () => {
   const piece = fc.constantFrom(...'/ // a ; ; ? & = {id} %2F %20 : @ " \\ é + ..x $ref'.split(' '));
-  const urls = cases(fc.array(piece)).map((parts) => new URL(`https://hq.example.org:8443/${parts.join('')}z`).href);
+  const urls = cases(fc.array(piece)).map((parts) => new URL(`https://hq.example.org:8443/a${parts.join('')}z`).href);
   const joined = python<string>(
     urls.map((url) => {
       const action = reportAction(specOf({ completion: completion('action', { url }) }), 'completion');

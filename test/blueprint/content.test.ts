@@ -232,7 +232,7 @@ describe('the route key is cleared', () => {
     ['interview_id', { interview_id: 7 }, { interview_id: '' }, '7'],
     ['study.now', { study: { now: 'te001', arm: 'a' } }, { study: { now: '', arm: 'a' } }, 'te001'],
     ['queue.0', { queue: ['te001', 'te002'] }, { queue: ['', 'te002'] }, 'te001'],
-    ['queue[1].id', { queue: [1, { id: 'te001' }] }, { queue: [1, { id: '' }] }, 'te001'],
+    ['queue.1.id', { queue: [1, { id: 'te001' }] }, { queue: [1, { id: '' }] }, 'te001'],
   ])('at %s in %j', (route_key, before, after, id) => {
     const session = opened({ router: { route_key, data_source: 'participant_data' } }, before);
     session.turn(DONE);

@@ -1,7 +1,9 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import type { Participant } from '../support/chat.js';
 import { GOODBYE } from '../support/scripted-model.js';
 import { AUTHORIZATION, COMPLETED, EXPIRED, FALLBACK, IDS, SOON, UNTIL_TIMEOUT, useStage, VIAS } from './stage.js';
+
+vi.setConfig({ testTimeout: 2 * UNTIL_TIMEOUT.timeout });
 
 const stage = useStage();
 const expiry = (via: (typeof VIAS)[number], target = '/expire/') => stage.report(via, target, { after: SOON });

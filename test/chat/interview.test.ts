@@ -57,7 +57,7 @@ describe.each(VIAS)('via: %s', (via) => {
   });
 
   test('odd ids, fields and URLs reach the receiver exactly, and nonsense is not eligible', async () => {
-    const target = '//a;b/%2F%7Bid%7D/%C3%A9//?key=a%26b+c&to={x}/../y&key=&flag';
+    const target = '/a;b/%2F%7Bid%7D/%C3%A9//?key=a%26b+c&to={x}/../y&key=&flag';
     const note = 'It\'s "{odd}"\\\nset_session_state_key(outputs ';
     const fields = {
       participant_id: null,

@@ -24,9 +24,8 @@ const MAX_SCHEMA_ENCODED_LENGTH = 5000;
 export function reportAction(spec: Spec, kind: ReportKind): ReportAction | undefined {
   const report = spec[kind];
   if (report?.via !== 'action') return undefined;
-  const { origin, target } = reportUrl(report);
-  // OCS joins this to the server URL, where a leading `//` would name another host. The join removes `/.` again.
-  const path = target.startsWith('//') ? `/.${target}` : target;
+  // The query goes in the path's key: declared as parameters, it would be left to the model.
+  const { origin, target: path } = reportUrl(report);
   const fields = reportFields(report, kind);
   const strict = document(kind, path, fields, true);
   const schema = encodedLength(strict) <= MAX_SCHEMA_ENCODED_LENGTH ? strict : document(kind, path, fields, false);

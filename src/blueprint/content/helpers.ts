@@ -31,17 +31,11 @@ def recorded(key):
     return data[key] if key in data else current(key)
 `;
 
-/** The route key as the router reads it: `a.b[0]` is three steps. */
-export function routePath(router: Router): string[] {
-  const [first = router.route_key, ...rest] = router.route_key.split(/[.[\]]/).filter((step) => step !== '');
-  return [first, ...rest];
-}
-
 /** Defines `close(status)`. Needs READING. */
 export function closing(router: Router): string {
   const inSession = router.data_source === 'session_state';
   return `
-route_path = ${python(routePath(router))}
+route_path = ${python(router.route_key.split('.'))}
 
 def clear_route(read, write):
     # OCS cannot delete a key, so it is emptied. One that names another interview by now is left alone.

@@ -1,7 +1,7 @@
 import type { Report, Router, Spec } from '../../spec/types.js';
 import { fallbackMessage } from './fallback.js';
 import { rememberedKeys, reportFields } from './fields.js';
-import { closing, completionByCode, deliveringInChat, pythonFields, READING, routePath } from './helpers.js';
+import { closing, completionByCode, deliveringInChat, pythonFields, READING } from './helpers.js';
 import { codeNode, type NodeContent } from './node.js';
 import { python } from './text.js';
 
@@ -74,7 +74,7 @@ if not same and not (is_open and finished):
 
 function recording(spec: Spec): string {
   const { router } = spec;
-  const routed = router.data_source === 'session_state' ? routePath(router)[0] : undefined;
+  const routed = router.data_source === 'session_state' ? router.route_key.split('.')[0] : undefined;
   const shown = ['interview_id', 'cohort_id'].filter((key) => key !== routed);
   return `
 # The first value seen is the one reported: later ones may belong to the participant's next interview.
