@@ -46,6 +46,17 @@ export function invalidInput(subject: string, mistakes: Mistake[]): BotwrightErr
   return new BotwrightError('invalid-input', `${subject} has ${count}.`, { mistakes });
 }
 
+/** For a mistake that stops the reading of its file. */
+export function refusal(mistake: Mistake): BotwrightError {
+  return new BotwrightError('invalid-input', mistake.detail, { mistakes: [mistake] });
+}
+
+/** The mistakes that a refusal carries. Any other error is thrown again. */
+export function mistakesOf(error: unknown): Mistake[] {
+  if (error instanceof BotwrightError && error.facts.mistakes) return error.facts.mistakes;
+  throw error;
+}
+
 /** A value for a message: short, and with control characters made visible. */
 export function quote(value: unknown): string {
   if (typeof value !== 'string') return String(JSON.stringify(value)).slice(0, 80);

@@ -17,10 +17,13 @@ export const LIMITS = {
   fileBytes: 5_000_000,
   /** Mistakes travel in payloads too. */
   mistakes: 1000,
-  sheetBytes: 50_000_000,
+  sheetBytes: 25_000_000,
   unpackedBytes: 100_000_000,
   sheetRows: 100_000,
-  sheetColumns: 256,
+  sheetCells: 5_000_000,
+  sheetBots: 5000,
+  /** All the specs that one sheet makes, as JSON. */
+  batchBytes: 100_000_000,
 } as const;
 
 const encoder = new TextEncoder();

@@ -1,0 +1,38 @@
+import type { Scalar } from 'yaml';
+import type { Path } from './findings.js';
+import type { Json } from './types.js';
+
+const words = (list: string): Set<unknown> => new Set(list.split(' '));
+
+const NOT_TEXT = words('chatbot_id times from_first_message frequency repetitions frequency_days');
+const NEVER_NULL = words('id key name next_interview questions enum keywords');
+const OPENAPI_TEXT = words('openapi version title summary description operationId name pattern required');
+const PARAMS_TEXT = words(
+  'prompt code tag template_string route_key keywords subject body recipient_list input_equals history_name key_name',
+);
+
+/**
+ * The value of a scalar at this place in a spec. YAML guesses types, and would turn the id `007` into 7 and `1E5` into
+ * 100000, so wherever text is expected we take what was typed.
+ */
+export function scalarValue({ value, source = '', type }: Scalar, path: Path, expectText: boolean): Json {
+  if (typeof value === 'string' || type !== 'PLAIN') return typeof value === 'string' ? value : source;
+  const inList = typeof path.at(-1) === 'number';
+  const key = path.at(inList ? -2 : -1);
+  if (value === null) {
+    const isWord = source !== '' && NEVER_NULL.has(key) && !path.includes('schema') && path.at(-2) !== 'fields';
+    return isWord || /^N/.test(source) ? source : null;
+  }
+  if (expectText || (typeof value !== 'number' && typeof value !== 'boolean')) return source;
+
+  const [section, second, third, fourth] = path;
+  const hasLeadingZero = /^0\d/.test(source);
+  if (section === 'actions' && third === 'schema') {
+    const isText = OPENAPI_TEXT.has(key) && (key !== 'required' || inList);
+    return isText || hasLeadingZero ? source : value;
+  }
+  if (section === 'nodes' && third === 'params') return PARAMS_TEXT.has(fourth) || hasLeadingZero ? source : value;
+  // A fixed field may be of any type, so it is a number only if it would be sent as it was typed.
+  if (second === 'fields' && key === 'value') return String(value) === source ? value : source;
+  return section === 'options' || NOT_TEXT.has(key) ? value : source;
+}

@@ -1,0 +1,45 @@
+import { distance } from 'fastest-levenshtein';
+import type { GridRow } from './types.js';
+
+/** Each replaces a field of the template. */
+export const BOT_COLUMNS = ['bot_name', 'hq_domain', 'completion_url', 'expiry_url', 'auth'] as const;
+export const NEEDED_COLUMNS = ['cohort_id', 'next_interview', 'frequency_days'] as const;
+const COLUMNS = [...NEEDED_COLUMNS, 'previous_interview', 'bot', 'title', 'questions', ...BOT_COLUMNS] as const;
+
+/** `delete` is the `Delete(Y/N)` of a workbook from HQ. */
+export type Column = (typeof COLUMNS)[number] | 'delete';
+
+/** How many filled rows may lie above the header. */
+export const TITLE_ROWS = 50;
+
+/** HQ writes `field: cohort_id`. */
+function fold(header: string): string {
+  const plain = header.slice(0, 100).normalize('NFKC').toLowerCase();
+  return plain.replace(/^\s*field\s*:/, '').replace(/[^\p{L}\p{N}]/gu, '');
+}
+
+const BY_HEADER = new Map<string, Column>([
+  ...COLUMNS.map((column) => [fold(column), column] as const),
+  ['interviewid', 'next_interview'],
+  ['question', 'questions'],
+  ['deleteyn', 'delete'],
+]);
+
+export function columnOf(header: string): Column | undefined {
+  return BY_HEADER.get(fold(header));
+}
+
+/** The column that an unknown header is a slip of the finger away from. Short names are too close to other words. */
+export function misspeltColumn(header: string): Column | undefined {
+  return COLUMNS.find((column) => column.length > 8 && distance(fold(header), fold(column)) <= 2);
+}
+
+/** The first of the top rows that names the most columns, and how many it names. */
+export function findHeader(rows: GridRow[]): { index: number; columns: Set<Column> } {
+  let best = { index: 0, columns: new Set<Column>() };
+  for (const [index, { cells }] of rows.slice(0, TITLE_ROWS).entries()) {
+    const columns = new Set(cells.flatMap((cell) => (cell && columnOf(cell.text)) ?? []));
+    if (columns.size > best.columns.size) best = { index, columns };
+  }
+  return best;
+}

@@ -1,0 +1,29 @@
+import { stringify } from 'csv-stringify/sync';
+import type { Job } from '../../job.js';
+import type { Problem } from '../../problem.js';
+import type { Spec } from '../types.js';
+
+/** A spreadsheet runs a cell that starts with one of these, even after spaces, unless an apostrophe comes first. */
+function asText(cell: string): string {
+  return /^([\t\r\n]|\s*[=+\-@＝＋－＠])/.test(cell) ? `'${cell}` : cell;
+}
+
+function describe(problem: Problem | undefined): string {
+  return [problem?.detail, ...(problem?.errors ?? []).map(({ detail }) => detail)].filter(Boolean).join(' ');
+}
+
+/** A CSV row for each cohort, with the outcome of its bot. */
+export function reportCsv(specs: Spec[], job: Job): string {
+  const results = new Map(job.bots.map((bot) => [bot.key, bot]));
+  const rows = specs.flatMap(({ key, cohorts }) => {
+    const result = results.get(key);
+    // A bot with no result was never reached, whatever became of the others.
+    const status = result?.status ?? (job.status === 'cancelled' ? 'cancelled' : 'queued');
+    const error = describe(result?.error ?? (status === 'succeeded' ? undefined : job.error));
+    return cohorts.map(({ id }) => [key, id, status, result?.url ?? '', error].map(asText));
+  });
+  // Where the separator is a semicolon or a tab, one left unquoted would start a new cell.
+  const csv = stringify([['bot', 'cohort_id', 'status', 'link', 'error'], ...rows], { quoted_match: /[;\t\r]/ });
+  // Excel needs the mark to read UTF-8, and other tools are better off without it.
+  return /\P{ASCII}/u.test(csv) ? `\ufeff${csv}` : csv;
+}

@@ -1,0 +1,176 @@
+import {
+  type Alias,
+  Composer,
+  type CST,
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  Parser,
+  visit,
+  type YAMLError,
+  type YAMLMap,
+} from 'yaml';
+import type { Mistake } from '../problem.js';
+import { decodeText } from './decode.js';
+import { type Path, pointerTo, quote, refusal } from './findings.js';
+import { LIMITS, megabytes } from './limits.js';
+import { isObject } from './plain-json.js';
+import { scalarValue } from './scalars.js';
+import type { Json, JsonObject } from './types.js';
+
+/** These bound the work on one file, far above what its size allows a real spec. */
+const MOST_TOKENS = 1_000_000;
+const MOST_EXPANDED = 2 * LIMITS.fileBytes;
+const NODE_COST = 16;
+
+const TOO_DEEP = { detail: `This is nested more than ${LIMITS.depth} levels deep.`, remedy: 'Flatten it.' };
+const QUOTE_IT = 'Put text in quotes if it holds ": " or starts with punctuation.';
+
+export interface YamlDocument {
+  /** Undefined if its syntax is broken. */
+  value: Json | undefined;
+  mistakes: Mistake[];
+  warnings: Mistake[];
+  /** The line of the field at this path, or of the nearest one around it. */
+  lineOf(path: readonly string[]): number;
+}
+
+interface Source {
+  lineAt(offset: number | undefined): number;
+  /** How much more the file may expand to. */
+  room: number;
+}
+
+/** Reads YAML or JSON. `base` is where in a spec the documents belong, which decides what is text. */
+export function parseYaml(input: Uint8Array | string, base: Path = []): YamlDocument[] {
+  if (input.length > LIMITS.fileBytes) throw refusal(tooLargeFile());
+  const lines = new LineCounter();
+  const source = { lineAt: (offset = 0): number => lines.linePos(offset).line, room: MOST_EXPANDED };
+  // The library's own search for repeated keys takes quadratic time.
+  const composer = new Composer({ uniqueKeys: false });
+  const documents = [...composer.compose(tokensOf(decodeText(input), lines))];
+  return documents.map((document) => readDocument(document, base, source)).filter(({ value }) => value !== null);
+}
+
+export function tooLargeFile(): Mistake {
+  return { detail: `The file is larger than ${megabytes(LIMITS.fileBytes)}.`, remedy: 'Split it into several files.' };
+}
+
+/** Feeds the parser by hand, to stop before deep nesting reaches the composer, which recurses. */
+function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  let count = 0;
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    const line = lines.lineStarts.length;
+    if (parser.stack.length > LIMITS.depth + 2) throw refusal({ ...TOO_DEEP, line });
+    if (++count > MOST_TOKENS) throw refusal({ line, detail: 'The file holds too many values.', remedy: 'Split it.' });
+  }
+  yield* parser.end();
+}
+
+function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
+  const byLine = new Map<number, Mistake>();
+  for (const { code, message, pos } of errors) {
+    const line = source.lineAt(pos[0]);
+    const remedy = code === 'TAB_AS_INDENT' ? 'Indent with spaces.' : `Check the indentation and brackets. ${QUOTE_IT}`;
+    const detail = `This is not valid YAML or JSON: ${message.slice(0, 200)}.`;
+    if (!byLine.has(line)) byLine.set(line, { line, detail, remedy });
+  }
+  return [...byLine.values()];
+}
+
+function readDocument(document: Document.Parsed, base: Path, source: Source): YamlDocument {
+  const unknownTags = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
+  const mistakes = syntaxMistakes([...document.errors, ...unknownTags], source);
+  const warnings: Mistake[] = [];
+  const lineOfNode = (node: unknown): number => source.lineAt(isNode(node) ? node.range?.[0] : document.range[0]);
+
+  const anchors = new Map<string, unknown>();
+  const targets = new Map<Alias, unknown>();
+  visit(document, (_key, node) => {
+    if (isAlias(node)) {
+      targets.set(node, anchors.get(node.source));
+      if (anchors.has(node.source)) return;
+      const detail = `${quote(`*${node.source}`)} is read as an alias, but no anchor has that name.`;
+      mistakes.push({ line: lineOfNode(node), detail, remedy: QUOTE_IT });
+    } else if (isNode(node) && node.anchor) anchors.set(node.anchor, node);
+  });
+  const resolve = (node: unknown): unknown => (isAlias(node) ? targets.get(node) : node);
+  const keyOf = (key: unknown): string => {
+    const node = resolve(key);
+    // `{name}` at the start of a text is a mapping to YAML, and `{{name}}` has a mapping for its key.
+    return isScalar(node) ? (node.source ?? String(node.value)) : '{...}';
+  };
+
+  function convertMap(node: YAMLMap, path: Path, depth: number): JsonObject {
+    const own = new Map<string, Json>();
+    const merged = new Map<string, Json>();
+    for (const pair of node.items) {
+      const key = keyOf(pair.key);
+      source.room -= key.length;
+      if (key === '<<' && isScalar(pair.key) && pair.key.type === 'PLAIN') {
+        for (const part of isSeq(pair.value) ? pair.value.items : [pair.value]) {
+          const fields = convert(part, path, depth + 1);
+          if (!isObject(fields)) note(mistakes, pair.key, path, '"<<" can merge only mappings.', 'Name a mapping.');
+          else for (const [name, value] of Object.entries(fields)) if (!merged.has(name)) merged.set(name, value);
+        }
+      } else if (own.has(key)) {
+        note(
+          mistakes,
+          pair.key,
+          [...path, key],
+          `${quote(key)} is given twice.`,
+          'Remove one. Between specs, put ---.',
+        );
+      } else {
+        const isTextEnum = key === 'enum' && node.get('type') === 'string';
+        own.set(key, convert(pair.value, [...path, key], depth + 1, isTextEnum));
+      }
+    }
+    return Object.fromEntries([...merged, ...own]);
+  }
+
+  function note(list: Mistake[], node: unknown, path: Path, detail: string, remedy: string): void {
+    if (list.length <= LIMITS.mistakes) list.push({ pointer: pointerTo(path), line: lineOfNode(node), detail, remedy });
+  }
+
+  function convert(item: unknown, path: Path, depth: number, expectText = false): Json {
+    const node = resolve(item);
+    source.room -= NODE_COST + (isScalar(node) ? (node.source?.length ?? 0) : 0);
+    if (source.room < 0) {
+      const detail = `The file holds more than ${megabytes(MOST_EXPANDED)} once its aliases are expanded.`;
+      throw refusal({ line: lineOfNode(item), detail, remedy: 'Use fewer aliases, or split it.' });
+    }
+    if (depth > LIMITS.depth) throw refusal({ ...TOO_DEEP, line: lineOfNode(item) });
+    if (isMap(node)) return convertMap(node, path, depth);
+    if (isSeq(node)) return node.items.map((child, index) => convert(child, [...path, index], depth + 1, expectText));
+    if (!isScalar(node)) return null;
+    if (node.type === 'PLAIN' && /^\S/.test(node.comment ?? '')) {
+      const detail = `The text ends at ${quote(node.source)}, since YAML reads " #" as the start of a comment.`;
+      note(warnings, node, path, detail, 'Put the text in quotes. If it is a comment, put a space after the #.');
+    }
+    return scalarValue(node, path, expectText);
+  }
+
+  function lineOf(path: readonly string[]): number {
+    let node: unknown = document.contents;
+    let place = node;
+    for (const key of path) {
+      const parent = resolve(node);
+      const pair = isMap(parent) ? parent.items.find((item) => keyOf(item.key) === key) : undefined;
+      node = isSeq(parent) ? parent.items[Number(key)] : pair?.value;
+      place = pair?.key ?? node ?? place;
+    }
+    return lineOfNode(place);
+  }
+
+  const value = mistakes.length > 0 ? undefined : convert(document.contents, base, 0);
+  return { value, mistakes, warnings, lineOf };
+}
