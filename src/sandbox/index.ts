@@ -5,7 +5,7 @@ import { seed } from './ocs/seed.js';
 import type { State } from './ocs/state.js';
 import { optionsSchema, type SandboxOptions } from './options.js';
 
-export type { FaultHandle, Faults, Outage } from './faults/layer.js';
+export { BYSTANDER_HEADER, type FaultHandle, type Faults, type Outage } from './faults/layer.js';
 export { type FaultProxy, type FaultProxyOptions, startFaultProxy } from './faults/proxy.js';
 export { type Fault, faultSchema, type LoggedRequest } from './faults/schema.js';
 export type { FaultyServer } from './faults/serve.js';

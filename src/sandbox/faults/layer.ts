@@ -5,6 +5,9 @@ import { type Route, routeOf } from '../web/routes.js';
 import { forbidden, formError } from './refusals.js';
 import { type Fault, faultSchema, type HookFault, hookSchema, type LoggedRequest, type WireFault } from './schema.js';
 
+/** A request with this header is neither logged nor spoiled: it is a test's own look at the server, or its own edit. */
+export const BYSTANDER_HEADER = 'x-botwright-bystander';
+
 export interface FaultHandle {
   /** Resolves at the first hit; for `lost-reply` and `after`, once that request has been carried out. */
   readonly hit: Promise<void>;
@@ -104,6 +107,7 @@ export class FaultLayer implements Faults {
   async answer(request: Incoming): Promise<Reply | 'reset'> {
     const { method, path, search } = request;
     const route = routeOf(method, path);
+    if (request.headers[BYSTANDER_HEADER]) return this.#deliver(request, route);
     // Without credentials a request to HQ can only fetch a Digest challenge.
     const challenge = route.name.startsWith('hq.') && !request.headers.authorization;
     const entry: LoggedRequest = { method, path, search, route: route.name, writes: route.writes && !challenge };

@@ -192,8 +192,10 @@ export function standalonePipelines(team: Team): Pipeline[] {
 }
 
 /** The timeouts that OCS's sweep would still fire. It does not ask whether their chatbot is archived. */
-export function firingTimeouts(team: Team): Trigger[] {
+export function firingTimeouts(team: Team): (Trigger & { chatbotId: number })[] {
   return [...team.chatbots.values()]
-    .flatMap((chatbot) => live(publishedVersion(chatbot)?.triggers ?? []))
+    .flatMap((chatbot) =>
+      live(publishedVersion(chatbot)?.triggers ?? []).map((each) => ({ ...each, chatbotId: chatbot.id })),
+    )
     .filter(({ when, active }) => when.kind === 'timeout' && active);
 }
