@@ -29,6 +29,8 @@ export interface Mistake {
   detail: string;
   /** What to do about it. */
   remedy?: string;
+  /** For drift: a unified diff. */
+  diff?: string;
   /** A JSON Pointer into the spec or request, such as `/interviews/0/id`. */
   pointer?: string;
   file?: string;

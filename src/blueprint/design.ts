@@ -1,0 +1,48 @@
+import type { JsonObject, Spec } from '../spec/types.js';
+import type { Author } from './stamp.js';
+
+/** The ids of what a spec names, as one team has them. */
+export interface References {
+  model: { llm_provider_id: number; llm_provider_model_id: number };
+  /** Auth providers and standalone pipelines, as pairs of name and id. */
+  auth: [string, number][];
+  pipelines: [string, number][];
+}
+
+/** All that decides what a bot's graphs hold. */
+export interface Design {
+  spec: Spec;
+  author: Author;
+  references: References;
+  /** The Custom Actions that exist as the spec wants them, by role. */
+  actionIds: Record<string, number>;
+  /** The signatures of the triggers that we manage. */
+  events: string[];
+  prune: boolean;
+}
+
+const NEEDS_MODEL = new Set([
+  'LLMResponse',
+  'LLMResponseWithPrompt',
+  'RouterNode',
+  'ExtractStructuredData',
+  'ExtractParticipantData',
+]);
+
+export function needsModel(type: string): boolean {
+  return NEEDS_MODEL.has(type);
+}
+
+export function withModel(type: string, params: JsonObject, { references }: Design): JsonObject {
+  return needsModel(type) ? { ...references.model, ...params } : params;
+}
+
+/** Entries for `custom_actions`, or undefined while one of the actions has yet to be made. */
+export function linksTo(uses: { role: string; operation: string }[], { actionIds }: Design): string[] | undefined {
+  if (uses.some(({ role }) => actionIds[role] === undefined)) return undefined;
+  return uses.map(({ role, operation }) => `${actionIds[role]}:${operation}`);
+}
+
+export function idOf(pairs: [string, number][], name: string | undefined): number | undefined {
+  return pairs.find(([each]) => each === name)?.[1];
+}

@@ -1,0 +1,92 @@
+import type { JsonObject } from '../spec/types.js';
+import { byId, type GraphNode, isTerminal, listParam, reachable } from './graph.js';
+import { hashOf } from './marker.js';
+import { defaultKeyword, ourRouter, sameRoute } from './routing.js';
+import { isOwned, omit, STAMP_PARAMS, stampOf } from './stamp.js';
+import { fieldsText } from './text-diff.js';
+import { describeTrigger, isManaged, signature } from './triggers.js';
+import type { BotView, PipelineView } from './view.js';
+import { isOurEdge } from './wiring.js';
+
+/** One thing that people made or set, which a publish would release. */
+export interface Handiwork {
+  /** The same from one version to the next. */
+  id: string;
+  label: string;
+  text: string;
+  /** Whether a message can meet it. */
+  live: boolean;
+}
+
+/** All of a version that is not ours. */
+export function handiworkOf(view: BotView, key: string): Handiwork[] {
+  const signatures = ourRouter(view.pipeline.graph, key)?.layout.events ?? [];
+  const triggers = view.triggers.flatMap((trigger): Handiwork[] => {
+    const inside = trigger.pipeline ? inPipeline(trigger.pipeline, key, `${trigger.starts}: `) : [];
+    if (isManaged(trigger, { key, signatures, foreign: [] })) return inside;
+    const text = fieldsText({ ...omit(trigger.params, ['pipeline_id']), starts: trigger.starts ?? null });
+    return [{ id: signature(trigger), label: `event ${describeTrigger(trigger)}`, text, live: true }, ...inside];
+  });
+  const settings = { id: 'settings', label: "the chatbot's settings", text: fieldsText(view.settings), live: true };
+  return [settings, ...inPipeline(view.pipeline, key, ''), ...triggers];
+}
+
+export function fingerprint({ id, text }: Handiwork): string {
+  return hashOf([id, text]);
+}
+
+function inPipeline({ graph }: PipelineView, key: string, prefix: string): Handiwork[] {
+  const live = reachable(graph);
+  const nodes = byId(graph.nodes);
+  const label = (id: string): string => nodes.get(id)?.label || nodes.get(id)?.type || id;
+  const ours = new Set(graph.nodes.filter((node) => isOwned(stampOf(node, key))).map(({ id }) => id));
+  const ofNodes = graph.nodes.flatMap((node) => {
+    const text = isTerminal(node) ? '' : fieldsText(theirParams(node, key));
+    return text === ''
+      ? []
+      : { id: prefix + node.id, label: `${prefix}node ${label(node.id)}`, text, live: live.has(node.id) };
+  });
+  const ofEdges = graph.edges.flatMap((edge) => {
+    const { source, target, handle } = edge;
+    if (isOurEdge(edge) || nodes.get(source)?.type === 'StartNode' || ours.has(target)) return [];
+    const port = listParam(nodes.get(source), 'keywords')[Number(handle.split('_')[1])] ?? handle;
+    const text = `${label(source)} (${port}) → ${label(target)}`;
+    return { id: `${prefix}${source} ${port} ${target}`, label: `${prefix}an edge`, text, live: live.has(source) };
+  });
+  return [...ofNodes, ...ofEdges];
+}
+
+function theirParams(node: GraphNode, key: string): JsonObject {
+  const stamp = stampOf(node, key);
+  const { keys = [], links = [], layout } = stamp?.record ?? {};
+  const owned = isOwned(stamp);
+  const params = omit(node.params, [...STAMP_PARAMS, ...(owned ? keys : [])]);
+  params.custom_actions = listParam(node, 'custom_actions').filter((link) => !links.includes(link));
+  if (node.type === 'StaticRouterNode' && (layout || !owned)) {
+    const isOurs = (keyword: string): boolean =>
+      (owned && keyword === defaultKeyword(node)) || (layout?.routes ?? []).some((id) => sameRoute(id, keyword));
+    params.keywords = listParam(node, 'keywords').filter((keyword) => !isOurs(keyword));
+    params.default_keyword_index = owned ? null : (defaultKeyword(node) ?? null);
+    params.data_source = owned ? null : (params.data_source ?? 'participant_data');
+  }
+  return owned ? withoutResources(params, keys) : { ...params, type: node.type };
+}
+
+/** Inspection shows a resource under another name than the param that we manage. */
+const SHOWN_AS: Record<string, string> = {
+  source_material_id: 'source_material',
+  collection_id: 'media_collection',
+  collection_index_ids: 'indexed_collections',
+  synthetic_voice_id: 'voice',
+  assistant_id: 'assistant',
+  max_results: 'max_indexed_collection_search_results',
+};
+
+export const UNSHOWN_PARAMS = ['name', ...Object.keys(SHOWN_AS)];
+
+function withoutResources(params: JsonObject, keys: string[]): JsonObject {
+  return omit(
+    params,
+    keys.flatMap((key) => SHOWN_AS[key] ?? []),
+  );
+}

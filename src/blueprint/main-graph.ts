@@ -1,0 +1,224 @@
+import { BotwrightError } from '../problem.js';
+import type { Interview } from '../spec/types.js';
+import { customRole } from './actions.js';
+import { checkKeywordsAreFree, joinHandBuilt, stockNode } from './adoption.js';
+import { fallbackContent, interviewContent, type NodeContent, reportAction, stateContent } from './content/index.js';
+import { type Design, linksTo, withModel } from './design.js';
+import { byId, diffGraph, type Graph, type GraphNode, isEmpty, LLM_NODE, nameOf, terminal } from './graph.js';
+import { Placement } from './placement.js';
+import {
+  defaultKeyword,
+  FALLBACK_ID,
+  FALLBACK_KEYWORD,
+  interviewId,
+  keywordsFor,
+  ourRouter,
+  ROUTER_ID,
+  route,
+  STATE_ID,
+  sameRoute,
+} from './routing.js';
+import {
+  isOwned,
+  type Layout,
+  type NodeRole,
+  released,
+  stampOf,
+  touched,
+  type WantedNode,
+  writeNode,
+} from './stamp.js';
+import { nodeId, routePort, Wiring, wire } from './wiring.js';
+
+/** The main graph as the design wants it, built over `current` so that what people added or moved survives. */
+export function mainGraph(current: Graph, design: Design): Graph {
+  const { spec, author } = design;
+  const found = ourRouter(current, author.key);
+  const joining = found ? { mode: found.layout.mode, router: found.node } : join(current, design);
+  const { mode, router } = joining;
+  checkKeywordsAreFree(router, found?.layout.routes ?? [], spec);
+
+  const isFirstBuild = !author.adopted && !current.nodes.some((node) => stampOf(node, author.key));
+  const stock = isFirstBuild ? stockNode(current) : undefined;
+  const theirs = current.nodes.filter((node) => node !== stock && !isOwned(stampOf(node, author.key)));
+  const interviews = [...spec.interviews, ...(design.prune ? [] : interviewsBeyond(current, design))];
+  const placement = new Placement(current, theirs, interviews.length, isFirstBuild);
+  const wanted = wantedNodes(design, interviews, mode, theirs, placement);
+
+  const routerId = router?.id ?? ROUTER_ID;
+  const idOf = namer(current, wanted, theirs, routerId);
+  const layout: Layout = {
+    mode,
+    routes: interviews.map(({ id }) => id).sort(),
+    splices: spec.nodes.map(({ name, between: [a, b] }, index) => ({
+      node: customId(name),
+      between: [idOf(a, `/nodes/${index}/between/0`), idOf(b, `/nodes/${index}/between/1`)],
+    })),
+    events: design.events,
+  };
+  const keywords = keywordsFor(router, found?.layout, { ...layout, routes: interviews.map(({ id }) => id) });
+
+  const existing = byId(current.nodes);
+  const written = [...wanted, ...guests(design, theirs, wanted)].map((node) =>
+    writeNode(existing.get(node.id), node, author),
+  );
+  written.push(routerNode(router, design, layout, keywords, theirs, placement));
+  const writtenIds = byId(written);
+  const untouched = theirs
+    .filter(({ id }) => !writtenIds.has(id))
+    .map((node) => {
+      const stamp = stampOf(node, author.key);
+      return stamp ? released(node, stamp) : placement.tidy(node);
+    });
+  const nodes = [...untouched, ...written];
+
+  const wiring = new Wiring(current, router);
+  if (!router) {
+    const start = terminal(current, 'StartNode').id;
+    const [first] = wiring.from(start);
+    if (mode === 'spliced' && first) wiring.add(wire(ROUTER_ID, first.target, routePort(FALLBACK_KEYWORD)));
+    wiring.remove(({ source }) => source === start);
+  }
+  route(wiring, { nodes, edges: [] }, routerId, found?.layout, layout);
+  const edges = wiring.edges(keywords);
+
+  // Edges carry no marker, so the router's stands for them.
+  const rewired = !isEmpty(diffGraph({ nodes, edges: current.edges }, { nodes, edges }));
+  return { nodes: nodes.map((n) => (rewired && n.id === routerId ? touched(n, author.key, author.job) : n)), edges };
+}
+
+/** The interviews that the bot has and the spec lacks. */
+export function interviewsBeyond(graph: Graph, { spec }: Pick<Design, 'spec'>): Interview[] {
+  const inSpec = new Set(spec.interviews.map(({ id }) => id.toUpperCase()));
+  return graph.nodes
+    .flatMap((node) => stampOf(node, spec.key)?.record.interview ?? [])
+    .filter(({ id }) => !inSpec.has(id.toUpperCase()))
+    .sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+export function customId(name: string): string {
+  return nodeId(`node-${name}`);
+}
+
+function join(graph: Graph, { spec, author }: Design): { mode: Layout['mode']; router?: GraphNode } {
+  // With our fallback there, the router was ours and has been deleted: this is a repair, not an adoption.
+  const repair = graph.nodes.some(({ id }) => id === FALLBACK_ID);
+  return author.adopted && !repair ? joinHandBuilt(graph, spec) : { mode: 'own' };
+}
+
+/** `name` is the name in the design, which a person's node may already have taken. */
+type NamedNode = WantedNode & { name: string };
+
+function wantedNodes(
+  design: Design,
+  interviews: Interview[],
+  mode: Layout['mode'],
+  theirs: GraphNode[],
+  placement: Placement,
+): NamedNode[] {
+  const { spec } = design;
+  const completion = reportAction(spec, 'completion');
+  const reporting = completion ? [{ role: 'completion', operation: completion.operation }] : [];
+  const node = (id: string, role: NodeRole, name: string, label: string, content: NodeContent): NamedNode => ({
+    id,
+    role,
+    name,
+    label: [...label].slice(0, 128).join(''),
+    type: content.type,
+    position: placement.next(role, id),
+    params: { ...withModel(content.type, content.params, design), name: freeName(name, theirs) },
+    links: linksTo([...(role === 'interview' ? reporting : []), ...usesOf(design, name)], design),
+  });
+  return [
+    ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', fallbackContent(spec))] : []),
+    ...interviews.map((interview) => {
+      const { id, title } = interview;
+      const content = interviewContent(spec, interview);
+      return { ...node(interviewId(id), 'interview', `interview-${id}`, title ?? id, content), interview };
+    }),
+    node(STATE_ID, 'state', 'state', 'State', stateContent(spec)),
+    ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
+  ];
+}
+
+function routerNode(
+  current: GraphNode | undefined,
+  { spec, author }: Design,
+  layout: Layout,
+  keywords: string[],
+  theirs: GraphNode[],
+  placement: Placement,
+): GraphNode {
+  const borrowed = layout.mode === 'borrowed';
+  const id = current?.id ?? ROUTER_ID;
+  const wanted: WantedNode = {
+    id,
+    role: 'router',
+    type: 'StaticRouterNode',
+    label: 'Router',
+    position: placement.next('router', id),
+    params: { ...spec.router, ...(!borrowed && { name: freeName('router', theirs) }) },
+    links: [],
+    layout,
+  };
+  const node = writeNode(current, wanted, author);
+  const fallback = borrowed ? (defaultKeyword(current) ?? '') : FALLBACK_KEYWORD;
+  const routes = { keywords, default_keyword_index: keywords.findIndex((keyword) => sameRoute(keyword, fallback)) };
+  const routed = { ...node, params: { ...node.params, ...routes } };
+  const same = isEmpty(diffGraph({ nodes: [node], edges: [] }, { nodes: [routed], edges: [] }));
+  return same ? node : touched(routed, author.key, author.job);
+}
+
+/** People's LLM nodes that the spec links an action to. */
+function guests(design: Design, theirs: GraphNode[], ours: NamedNode[]): WantedNode[] {
+  const names = new Map<string, string>();
+  for (const [a, action] of design.spec.actions.entries()) {
+    for (const [l, { nodes }] of action.link.entries()) {
+      for (const name of nodes)
+        if (!ours.some((node) => node.name === name)) names.set(name, `/actions/${a}/link/${l}`);
+    }
+  }
+  const candidates = theirs.filter(({ type }) => type === LLM_NODE);
+  return [...names].map(([name, pointer]) => {
+    const node = candidates.find((each) => nameOf(each) === name);
+    if (!node) throw noSuchNode(name, pointer, 'LLM node', candidates.map(nameOf));
+    return { ...node, role: 'guest', params: {}, links: linksTo(usesOf(design, name), design) };
+  });
+}
+
+function usesOf({ spec }: Design, node: string): { role: string; operation: string }[] {
+  return spec.actions.flatMap(({ name, link }) =>
+    link.filter(({ nodes }) => nodes.includes(node)).map(({ operation }) => ({ role: customRole(name), operation })),
+  );
+}
+
+function namer(
+  graph: Graph,
+  ours: NamedNode[],
+  theirs: GraphNode[],
+  routerId: string,
+): (name: string, pointer: string) => string {
+  const ids = new Map([
+    ...theirs.map((node): [string, string] => [nameOf(node), node.id]),
+    ...ours.map(({ name, id }): [string, string] => [name, id]),
+    ['router', routerId],
+    ['start', terminal(graph, 'StartNode').id],
+    ['end', terminal(graph, 'EndNode').id],
+  ]);
+  return (name, pointer) => {
+    const id = ids.get(name);
+    if (!id) throw noSuchNode(name, pointer, 'node', [...ids.keys()]);
+    return id;
+  };
+}
+
+function freeName(name: string, theirs: GraphNode[]): string {
+  return theirs.some((node) => nameOf(node) === name) ? `botwright-${name}` : name;
+}
+
+function noSuchNode(name: string, pointer: string, kind: string, known: string[]): BotwrightError {
+  const detail = `The bot has no ${kind} named "${name}".`;
+  return new BotwrightError('unknown-reference', detail, {
+    mistakes: [{ pointer, detail, remedy: `It has: ${known.slice(0, 50).join(', ') || 'none'}.` }],
+  });
+}

@@ -1,0 +1,141 @@
+import { seconds } from '../spec/duration.js';
+import type { EventSpec, JsonObject, Spec } from '../spec/types.js';
+import { idOf, type References } from './design.js';
+import type { Graph } from './graph.js';
+import { hashOf, parseMarker } from './marker.js';
+import { omit } from './stamp.js';
+
+export type When =
+  { kind: 'timeout'; delay: number; times: number; fromFirstMessage: boolean } | { kind: 'static'; type: string };
+
+export interface Trigger {
+  when: When;
+  action: string;
+  /** Named as in OCS's form. */
+  params: JsonObject;
+  /** The pipeline that it starts, by name, since a publish changes the id. Ours is from `expiryOf`. */
+  starts?: string;
+}
+
+export interface StoredTrigger extends Trigger {
+  id: number;
+  active: boolean;
+}
+
+/** Which of a bot's triggers are ours to change. */
+export interface Ownership {
+  key: string;
+  signatures: string[];
+  /** People's triggers, even where one happens to equal ours. From `triggerKey`. */
+  foreign: string[];
+}
+
+export interface TriggerPatch {
+  add: Trigger[];
+  edit: { from: StoredTrigger; to: Trigger }[];
+  remove: StoredTrigger[];
+  toggle: StoredTrigger[];
+}
+
+const DEFAULT_NUDGE = 'The participant has not replied. Ask them, kindly, to carry on.';
+
+/** Timeouts and static triggers are numbered apart. */
+export function triggerKey({ when, id }: StoredTrigger): string {
+  return `${when.kind}:${id}`;
+}
+
+export function signature({ when, action, params, starts }: Trigger): string {
+  return hashOf({ when, action, params: omit(params, ['pipeline_id']), starts });
+}
+
+export function expiryOf(key: string): string {
+  return `the expiry pipeline of ${key}`;
+}
+
+/** How triggers name a pipeline. Ours is known by any of its markers, so that it survives being renamed. */
+export function startedName({ name, graph }: { name: string; graph: Graph }): string {
+  const marker = [name, ...graph.nodes.map(({ params }) => params.botwright)].map(parseMarker).find(Boolean);
+  return marker ? expiryOf(marker.key) : name;
+}
+
+export function expiryTrigger({ key, expiry }: Spec, pipelineId: number): Trigger[] {
+  if (!expiry) return [];
+  const when: When = { kind: 'timeout', delay: seconds(expiry.after), times: 1, fromFirstMessage: false };
+  const params = { pipeline_id: pipelineId, input_type: 'last_message' };
+  return [{ when, action: 'pipeline_start', params, starts: expiryOf(key) }];
+}
+
+export function eventTriggers({ events }: Spec, references: Pick<References, 'pipelines'>): Trigger[] {
+  return events.map((event) => ({
+    when:
+      'trigger' in event
+        ? { kind: 'static', type: event.trigger }
+        : {
+            kind: 'timeout',
+            delay: seconds(event.after),
+            times: event.times,
+            fromFirstMessage: event.from_first_message,
+          },
+    action: event.action,
+    params: paramsOf(event, references),
+    ...(event.action === 'pipeline_start' && { starts: event.pipeline }),
+  }));
+}
+
+export function isManaged(trigger: StoredTrigger, { key, signatures, foreign }: Ownership): boolean {
+  if (foreign.includes(triggerKey(trigger))) return false;
+  return (
+    (trigger.starts === expiryOf(key) && trigger.when.kind === 'timeout') || signatures.includes(signature(trigger))
+  );
+}
+
+/**
+ * A trigger that is right is left alone: OCS skips every message older than a timeout's last change, so touching
+ * one stops waiting participants from expiring.
+ */
+export function diffTriggers(
+  current: StoredTrigger[],
+  wanted: (Trigger & { active?: boolean })[],
+  ownership: Ownership,
+): TriggerPatch {
+  const patch: TriggerPatch = { add: [], edit: [], remove: [], toggle: [] };
+  const spare = current.filter((trigger) => isManaged(trigger, ownership)).sort((a, b) => a.id - b.id);
+  const take = (matches: (trigger: StoredTrigger) => boolean): StoredTrigger | undefined => {
+    const index = spare.findIndex(matches);
+    return index < 0 ? undefined : spare.splice(index, 1)[0];
+  };
+  const exact = wanted.map((to) => take((trigger) => signature(trigger) === signature(to)));
+  for (const [index, to] of wanted.entries()) {
+    const from = exact[index] ?? take(({ when }) => when.kind === 'timeout' && to.when.kind === 'timeout');
+    if (!from) patch.add.push(to);
+    else if (!exact[index]) patch.edit.push({ from, to });
+    if (from && from.active !== (to.active ?? true)) patch.toggle.push(from);
+  }
+  return { ...patch, remove: spare };
+}
+
+export function describeTrigger({ when, action }: Trigger): string {
+  return `${when.kind === 'timeout' ? `timeout after ${inWords(when.delay)}` : when.type}: ${action}`;
+}
+
+function inWords(delay: number): string {
+  if (delay % 3600 === 0) return `${delay / 3600}h`;
+  return delay % 60 === 0 ? `${delay / 60}m` : `${delay}s`;
+}
+
+/** Trimmed as Django trims them, so that they read back the same. */
+function paramsOf(event: EventSpec, { pipelines }: Pick<References, 'pipelines'>): JsonObject {
+  switch (event.action) {
+    case 'log':
+    case 'end_conversation':
+      return {};
+    case 'send_message_to_bot':
+      return { message_to_bot: event.message?.trim() || DEFAULT_NUDGE };
+    case 'schedule_trigger': {
+      const { name, prompt_text, frequency, time_period, repetitions } = event;
+      return { name: name.trim(), prompt_text: prompt_text.trim(), frequency, time_period, repetitions };
+    }
+    case 'pipeline_start':
+      return { pipeline_id: idOf(pipelines, event.pipeline) ?? 0, input_type: event.input_type };
+  }
+}

@@ -1,0 +1,51 @@
+import type { JsonObject } from '../spec/types.js';
+import type { Graph } from './graph.js';
+import type { StoredTrigger } from './triggers.js';
+
+export interface LinkedAction {
+  id: number;
+  description: string;
+  serverUrl: string;
+  authId: number | null;
+  operations: string[];
+  paths: string[];
+}
+
+/** A pipeline as OCS's inspection shows it. Its nodes have no positions or names, and name resources without ids. */
+export interface PipelineView {
+  id: number;
+  name: string;
+  graph: Graph;
+  actions: LinkedAction[];
+}
+
+export interface TriggerView extends StoredTrigger {
+  pipeline?: PipelineView;
+}
+
+/** The Working Version of a chatbot, or one of its snapshots. */
+export interface BotView {
+  name: string;
+  description: string;
+  version: number;
+  versionDescription: string;
+  /** All else that a publish releases. */
+  settings: JsonObject;
+  channels: number;
+  valid: boolean;
+  pipeline: PipelineView;
+  triggers: TriggerView[];
+}
+
+export interface Version {
+  number: number;
+  published: boolean;
+  description: string;
+}
+
+/** The three numbers by which OCS knows one chatbot. */
+export interface BotRef {
+  id: number;
+  uuid: string;
+  pipelineId: number;
+}

@@ -1,0 +1,36 @@
+import { createHttp } from '../http/client.js';
+import type { HttpOptions } from '../http/types.js';
+import type { Secret } from '../secret.js';
+import { isForAll } from './for-all.js';
+import { type Account, Session } from './session.js';
+import { Team } from './team.js';
+
+export interface OcsOptions extends Account, Omit<HttpOptions, 'service'> {
+  apiToken(team: string): Secret | undefined;
+}
+
+/** One account on one OCS. */
+export interface Ocs {
+  readonly baseUrl: string;
+  team(slug: string): Team;
+  close(): Promise<void>;
+}
+
+/** Slugs come from outside, so the teams that a worker remembers are bounded. */
+const MAX_TEAMS = 1000;
+
+export function createOcs(options: OcsOptions): Ocs {
+  const http = createHttp({ ...options, service: 'OCS', signal: () => (isForAll() ? undefined : options.signal?.()) });
+  const session = new Session(http, options);
+  const teams = new Map<string, Team>();
+  return {
+    baseUrl: http.baseUrl,
+    team(slug: string): Team {
+      if (teams.size >= MAX_TEAMS) teams.clear();
+      const team = teams.get(slug) ?? new Team(slug, http, session, options.apiToken(slug));
+      teams.set(slug, team);
+      return team;
+    },
+    close: () => http.close(),
+  };
+}

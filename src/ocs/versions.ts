@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { HttpReply } from '../http/types.js';
+import { BotwrightError } from '../problem.js';
+import { chatbotPath } from './chatbots.js';
+import { CHATBOT_HOME } from './events.js';
+import { formErrors, header, html } from './html.js';
+import { formRequest } from './session.js';
+import { expectRedirect, refusal, type Team } from './team.js';
+
+const flashSchema = z.object({
+  djangoMessages: z.object({ messages: z.array(z.object({ message: z.string(), tags: z.string() })) }),
+});
+
+/** Whether a version is being made. OCS makes them in the background, one at a time for each chatbot. */
+export async function isBusy(team: Team, botId: number): Promise<boolean> {
+  return (await team.page(`${chatbotPath(botId)}versions/status`)).querySelector('#version_check') !== null;
+}
+
+/**
+ * Asks for a new Published Version. OCS gives the same redirect when it is busy and drops the request, and its flash
+ * messages are shared by all jobs on this sign-in, so only the list of versions can tell whether one was made.
+ */
+export async function requestVersion(team: Team, botId: number, description: string): Promise<void> {
+  const path = `${chatbotPath(botId)}versions/create`;
+  const form = {
+    ...(await team.formDefaults('version', path, 'version_description')),
+    version_description: description,
+    is_default_version: 'on',
+  };
+  // As htmx, so that OCS hands its flash messages over instead of piling them up in a cookie.
+  const reply = await team.send(formRequest(path, form, { 'hx-request': 'true' }));
+  if (reply.status !== 200) return void expectRedirect('the new version', reply, CHATBOT_HOME);
+  const said = formErrors(html(reply.text)).length > 0 ? undefined : lastError(reply);
+  throw said ? new BotwrightError('refused', `OCS refused to publish. ${said}`) : refusal('to publish', reply);
+}
+
+export async function makePublished(team: Team, botId: number, version: number): Promise<void> {
+  await team.submit(`to publish version ${version}`, versionPath(botId, 'set_default', version), {}, CHATBOT_HOME);
+}
+
+/** Does nothing, in silence, to the Published Version. */
+export async function archiveVersion(team: Team, botId: number, version: number): Promise<void> {
+  const path = versionPath(botId, 'archive', version);
+  await team.unlessGone(() => team.submit(`to archive version ${version}`, path, {}, CHATBOT_HOME));
+}
+
+function versionPath(botId: number, verb: string, version: number): string {
+  return `/experiments/e/${botId}/versions/${verb}/${version}/`;
+}
+
+function lastError(reply: HttpReply): string | undefined {
+  try {
+    const { messages } = flashSchema.parse(JSON.parse(header(reply, 'hx-trigger') ?? '')).djangoMessages;
+    return messages.findLast(({ tags }) => tags.includes('error'))?.message;
+  } catch {
+    return undefined;
+  }
+}
