@@ -110,6 +110,23 @@ function parameterFault(document: JsonObject, parameter: JsonObject): string | u
   return 'Give it one "type": string, integer, number, boolean, or array with "items".';
 }
 
+/** OCS reads the body of every operation when it saves an action, and fails on a property with a list of types. */
+export function lintUnlinked(document: JsonObject, operation: Operation, path: Path, findings: Findings): void {
+  const { content } = follow(document, operation.definition.requestBody);
+  const body = follow(document, follow(document, follow(document, content)['application/json']).schema);
+  // A set is iterated as it grows, and ends even where a schema refers to itself.
+  const schemas = new Set([body]);
+  for (const { type, properties, items } of schemas) {
+    if (Array.isArray(type)) {
+      const at = [...path, 'paths', operation.path, operation.method, 'requestBody'];
+      findings.refuse(at, `In ${quote(operation.id)}, a schema has no single type.`, ONE_TYPE);
+      return;
+    }
+    const parts = [...Object.values(isObject(properties) ? properties : {}), items].filter(isObject);
+    for (const part of parts) schemas.add(follow(document, part));
+  }
+}
+
 /** What breaks in conversation, when OCS turns a linked operation into a tool. */
 export function lintTool(document: JsonObject, operation: Operation, path: Path, findings: Findings): void {
   const { id, definition } = operation;

@@ -1,7 +1,7 @@
 import { type Path, quote, repeats, suggest } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { cleanOperationId, listOperations } from '../openapi.js';
-import { lintDocument, lintTool } from '../openapi-lint.js';
+import { lintDocument, lintTool, lintUnlinked } from '../openapi-lint.js';
 import type { JsonObject } from '../types.js';
 import { type Context, interviewNodes, mayExist, type SpecDraft, sound } from './context.js';
 
@@ -55,6 +55,7 @@ function checkDocument({ findings }: Context, action: Action, document: JsonObje
     linted.add(id);
     link.operation = id;
   }
+  for (const [id, operation] of operations) if (!linted.has(id)) lintUnlinked(document, operation, at, findings);
   const form = [action.name, action.server_url, JSON.stringify(document)].join();
   const bytes = new URLSearchParams({ form }).toString().length + FORM_OVERHEAD_BYTES;
   if (bytes > LIMITS.actionFormBytes) {

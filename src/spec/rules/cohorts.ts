@@ -30,7 +30,9 @@ export function checkCohorts(context: Context): void {
 /** Undefined if a row is faulty, since its absence would show as a gap. */
 function linksOf({ interviews, interviewsKnown, findings }: Context, rows: Rows, path: Path): Link[] | undefined {
   const spelt = (id = ''): string => (id === '--' ? '' : (interviews.get(id.toUpperCase()) ?? id));
-  const inRowOrder = rows.every((row) => spelt(row?.previous_interview) === '');
+  const inRowOrder = rows.every(
+    (row, index) => !(index === 0 ? spelt(row?.previous_interview) : row?.previous_interview),
+  );
   const links = sound(rows).flatMap(([index, { previous_interview, next_interview: next, frequency_days: days }]) => {
     if (next === undefined) return [];
     if (interviewsKnown && !interviews.has(next.toUpperCase())) {

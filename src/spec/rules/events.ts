@@ -1,6 +1,9 @@
 import { repeats } from '../findings.js';
 import { type Context, isGiven, sound } from './context.js';
 
+/** The triggers that fire when an event ends a Session. */
+const ENDED_BY_EVENT = ['conversation_end', 'conversation_ended_by_event'];
+
 export function checkEvents(context: Context): void {
   const { draft, given, findings } = context;
   let timeout = isGiven(given, 'expiry') ? '"expiry"' : undefined;
@@ -24,7 +27,7 @@ export function checkEvents(context: Context): void {
       }
     }
     const writes = event.action === 'send_message_to_bot' || event.action === 'schedule_trigger';
-    const endsAgain = event.action === 'end_conversation' && event.trigger?.startsWith('conversation_end');
+    const endsAgain = event.action === 'end_conversation' && ENDED_BY_EVENT.includes(event.trigger ?? '');
     if ((writes && event.trigger === 'new_bot_message') || endsAgain) {
       const detail = `${event.action} on ${event.trigger} is a loop: the action sets off its own trigger.`;
       findings.refuse([...path, 'action'], detail, 'Choose another trigger or another action.');

@@ -121,7 +121,7 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
     schedule: rows.map((row) => {
       const previous = cells.id(row, 'previous_interview', isKnown);
       return {
-        previous_interview: previous === undefined || isDash(previous) ? '' : previous,
+        previous_interview: previous !== undefined && isDash(previous) ? '--' : previous,
         next_interview: cells.id(row, 'next_interview', isKnown) ?? empty(row, 'next_interview', cells),
         frequency_days: cells.days(row),
       };
