@@ -34,12 +34,15 @@ function summary({ origin }: Call, { uuid, name, versionNumber, versions }: Chat
     name,
     url: `${origin}/api/v2/chatbots/${uuid}/`,
     version_number: versionNumber,
-    versions: live(versions).map((version) => ({
-      name: version.name,
-      version_number: version.versionNumber,
-      is_default_version: version.published,
-      version_description: version.versionDescription,
-    })),
+    // OCS lists them in no set order, so a client must not take the last for the newest.
+    versions: live(versions)
+      .reverse()
+      .map((version) => ({
+        name: version.name,
+        version_number: version.versionNumber,
+        is_default_version: version.published,
+        version_description: version.versionDescription,
+      })),
   };
 }
 

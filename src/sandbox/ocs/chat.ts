@@ -8,9 +8,11 @@ import {
   type ChatSession,
   liveVersion,
   type Params,
+  type Participant,
   type Pipeline,
   type PipelineNode,
   publishedVersion,
+  type Team,
 } from './state.js';
 import type { Call, Endpoints } from './visit.js';
 
@@ -62,10 +64,11 @@ function nodeReached({ nodes, edges }: Pipeline, sources: Params): PipelineNode 
 function converse({ state, team, params }: Call, session: ChatSession, message: string): string {
   const { chatbot, participant } = session;
   if (participant !== state.account.email) throw new Halt(errorPage(500, 'An API key chats only as its owner.'));
+  enrol(team, participant, true).hasUser = true;
   const number = Number(params.version ?? 0);
   const version = number === 0 ? (publishedVersion(chatbot) ?? chatbot) : liveVersion(chatbot, number);
   const { pipeline } = number === chatbot.versionNumber ? chatbot : foundInApi(version);
-  const participant_data = team.participantData.get(participant)?.get(chatbot.uuid);
+  const participant_data = team.participants.get(participant)?.data.get(chatbot.uuid);
   const node = nodeReached(pipeline, { participant_data, session_state: session.state });
   // As in OCS, a run that stops short gives the participant their own words back.
   const reply = node ? `Reached the node "${node.params.name}". The sandbox runs no model and no Python.` : message;
@@ -73,8 +76,15 @@ function converse({ state, team, params }: Call, session: ChatSession, message: 
   return reply;
 }
 
+function enrol({ participants }: Team, identifier: string, hasUser: boolean): Participant {
+  const participant = participants.get(identifier) ?? { data: new Map(), hasUser };
+  participants.set(identifier, participant);
+  return participant;
+}
+
 function open({ state, team }: Call, chatbot: Chatbot, participant = state.account.email): ChatSession {
   const session: ChatSession = { id: randomUUID(), chatbot, participant, state: {}, messages: [], ended: false };
+  enrol(team, participant, true);
   team.sessions.set(session.id, session);
   return session;
 }
@@ -87,7 +97,7 @@ function describe({ origin, team }: Call, { id, chatbot, participant, state, end
     experiment: { id: chatbot.uuid, name: chatbot.name },
     participant: { identifier: participant, remote_id: '' },
     status: ended ? 'pending-review' : 'active',
-    platform: 'api',
+    platform: null,
     tags: [],
     state,
   };
@@ -100,12 +110,11 @@ function sessionOf({ team }: Call, id = ''): ChatSession {
 export const chatEndpoints: Endpoints<'chat'> = {
   'chat.participant': (call) => {
     const { identifier, data: entries } = body(call, participantBody);
-    const held = new Map(call.team.participantData.get(identifier));
+    const { data: held } = enrol(call.team, identifier, false);
     for (const { experiment, data } of entries) {
       const { uuid } = chatbotByUuid(call.team, experiment);
       if (Object.keys(data).length > 0) held.set(uuid, data);
     }
-    call.team.participantData.set(identifier, held);
     return jsonReply({ identifier, platform: 'api' });
   },
 
@@ -133,6 +142,9 @@ export const chatEndpoints: Endpoints<'chat'> = {
     const session = id
       ? sessionOf(call, id)
       : ([...call.team.sessions.values()].findLast(ongoing) ?? open(call, chatbot));
+    if (id && (session.chatbot !== chatbot || !enrol(call.team, session.participant, false).hasUser)) {
+      return jsonReply({ detail: 'Not found.' }, 404);
+    }
     return jsonReply({ response: converse(call, session, message), attachments: [] });
   },
 

@@ -162,7 +162,7 @@ export const chatbotViews: Views<'chatbot'> = {
     const form = Form.submitted([{ name: 'new_name', label: 'Name', required: true, maxLength: 255 }], visit.form);
     if (!form.valid) return home(visit);
     const original = anyChatbot(visit);
-    if (original.archived) return errorPage(501, 'The sandbox does not copy an archived chatbot.');
+    if (original.archived) return errorPage(500, 'An archived chatbot cannot be copied.');
     fitColumn(form.text('new_name'));
     const copy = copyChatbot(visit, original, form.text('new_name'));
     queueVersion(visit, copy, '', true);

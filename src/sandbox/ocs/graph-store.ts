@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { errorPage, Halt, jsonReply } from '../web/messages.js';
 import { newNode } from './factories.js';
+import { asJsonb } from './jsonb.js';
 import type { Edge, Link, Params, Pipeline, PipelineNode, Scope, Team } from './state.js';
 
 const record = z.record(z.string(), z.unknown());
@@ -79,7 +80,7 @@ export function storeGraph(scope: Scope, pipeline: Pipeline, flowNodes: FlowNode
       ...(old ?? newNode(scope, id, data.type, {})),
       type: data.type,
       label: data.label,
-      params: structuredClone(data.params),
+      params: asJsonb(data.params),
       position: positionSchema.safeParse(position).data ?? old?.position ?? { x: 0, y: 0 },
       links: linksOf(scope.team, data.type, data.params),
     };

@@ -1,6 +1,8 @@
 import { parse as parseYaml } from 'yaml';
 import { z } from 'zod';
-import type { Operation, Params } from './state.js';
+import { errorPage, Halt } from '../web/messages.js';
+import { asJsonb } from './jsonb.js';
+import type { Action, Operation, Params } from './state.js';
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 const HEALTH_PATHS = ['/health', '/healthz', '/healthcheck', '/api/health', '/status', '/_health'];
@@ -30,6 +32,7 @@ export function readApiSchema(text: string): ApiSchema | string {
   }
   const { data } = documentSchema.safeParse(value);
   if (!data) return 'Invalid OpenAPI schema.';
+  if (!data.info) throw new Halt(errorPage(500, 'The document has no info.'));
   if (Object.keys(data.paths).length === 0) return 'No paths found in the schema.';
 
   const { servers: _, ...schema } = data;
@@ -40,5 +43,12 @@ export function readApiSchema(text: string): ApiSchema | string {
       return { id: id.replace(/[-./]/g, '_'), method, path, description: description ?? summary ?? '' };
     }),
   );
-  return { schema, operations, healthPath: HEALTH_PATHS.find((path) => data.paths[path]?.get) };
+  return { schema: asJsonb(schema), operations, healthPath: HEALTH_PATHS.find((path) => data.paths[path]?.get) };
+}
+
+/** Publishing freezes each linked operation, and crashes if its path has a key that is not a method. */
+export function breaksPublishing({ schema, operations }: Action, operationId: string): boolean {
+  const operation = operations.find(({ id }) => id === operationId);
+  const item = operation && documentSchema.parse(schema).paths[operation.path];
+  return Object.keys(item ?? {}).some((key) => !METHODS.includes(key));
 }

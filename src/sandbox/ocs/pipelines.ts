@@ -92,7 +92,7 @@ export function editorPage(visit: Visit, pipeline: Pipeline): Reply {
   const nodes = pipeline.nodes.map(({ type, params }) => html`<li>${String(params.name)} (${type})</li>`);
   return page(visit, pipeline.name, [
     html`<h1>${pipeline.name}</h1><div id="pipelineBuilder"><ul>${nodes}</ul></div>`,
-    html`<script id="parameter-values" type="application/json">${scriptValue(values)}</script>`,
+    html`<script id="parameter-values" type="application/json">${scriptValue({ ...values, assistant: [], mcp_tools: [] })}</script>`,
     html`<script id="default-values" type="application/json">${scriptValue(defaults)}</script>`,
     html`<script type="module">SiteJS.pipeline.renderPipeline("#pipelineBuilder", "${visit.team.slug}", ${pipeline.id});</script>`,
   ]);

@@ -24,7 +24,7 @@ function newTeam(slug: string, options: Options, nextId: State['nextId']): Team 
     pipelines: new Map(),
     actions: new Map(),
     sessions: new Map(),
-    participantData: new Map(),
+    participants: new Map(),
   };
 }
 

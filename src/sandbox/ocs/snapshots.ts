@@ -3,36 +3,51 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { addPipeline, newChatbot, newNode, randomNodeId } from './factories.js';
 import { flowNode, storeGraph } from './graph-store.js';
+import { breaksPublishing } from './openapi.js';
 import {
   type Chatbot,
   type Configuration,
   ifLive,
   live,
   type Pipeline,
+  type PipelineNode,
   type Scope,
   type Trigger,
   type Version,
 } from './state.js';
 
+/** Copies of the nodes, less their links to operations that the action does not allow. */
+function carriedNodes({ team }: Scope, pipeline: Pipeline): PipelineNode[] {
+  return structuredClone(pipeline.nodes).map((node) => ({
+    ...node,
+    links: node.links.filter(({ actionId, operation }) =>
+      team.actions.get(actionId)?.allowedOperations.includes(operation),
+    ),
+  }));
+}
+
 function snapshot(scope: Scope, pipeline: Pipeline): Pipeline {
   for (const node of pipeline.nodes) node.published = true;
-  const copy = addPipeline(scope, pipeline.name, structuredClone(pipeline.nodes), structuredClone(pipeline.edges));
+  const copy = addPipeline(scope, pipeline.name, carriedNodes(scope, pipeline), structuredClone(pipeline.edges));
   Object.assign(copy, { workingId: pipeline.id, revision: pipeline.revision, versionNumber: pipeline.versionNumber++ });
   pipeline.snapshots.push(copy);
   return copy;
 }
 
 /** All that OCS's change test sees of a pipeline. Edges are not part of it. */
-function essence({ name, nodes }: Pipeline): unknown {
+function essence(scope: Scope, pipeline: Pipeline): unknown {
+  const nodes = pipeline.workingId ? pipeline.nodes : carriedNodes(scope, pipeline);
   const compared = nodes.filter(({ type }) => type !== 'StartNode' && type !== 'EndNode');
-  return [name, new Map(compared.map(({ lineage, params, links }) => [lineage, [params, links]]))];
+  return [pipeline.name, new Map(compared.map(({ lineage, params, links }) => [lineage, [params, links]]))];
 }
 
 function pin(scope: Scope, pipelineId: unknown): unknown {
   const pipeline = ifLive(scope.team.pipelines.get(Number(pipelineId)));
   if (!pipeline || pipeline.workingId) return pipelineId;
   const latest = live(pipeline.snapshots).at(-1);
-  return latest && isDeepStrictEqual(essence(latest), essence(pipeline)) ? latest.id : snapshot(scope, pipeline).id;
+  return latest && isDeepStrictEqual(essence(scope, latest), essence(scope, pipeline))
+    ? latest.id
+    : snapshot(scope, pipeline).id;
 }
 
 function copyTriggers(scope: Scope, from: Configuration, mapPipeline: (id: unknown) => unknown): Trigger[] {
@@ -69,18 +84,33 @@ export function buildVersion(scope: Scope, chatbot: Chatbot, versionDescription:
   });
 }
 
-/** Takes the lock and queues the background task, which snapshots whatever it finds when it runs. */
+function canBuild(scope: Scope, chatbot: Chatbot): boolean {
+  const { team } = scope;
+  const started = live(chatbot.triggers).flatMap(
+    ({ action }) => ifLive(team.pipelines.get(Number(action.params.pipeline_id))) ?? [],
+  );
+  const links = [chatbot.pipeline, ...started]
+    .flatMap((pipeline) => carriedNodes(scope, pipeline))
+    .flatMap((node) => node.links);
+  const crashes = links.some(({ actionId, operation }) => {
+    const action = team.actions.get(actionId);
+    return action && breaksPublishing(action, operation);
+  });
+  return !chatbot.archived && !crashes;
+}
+
+/** Takes the lock and queues the background task, which snapshots whatever it then finds, or fails in silence. */
 export function queueVersion(scope: Scope, chatbot: Chatbot, description: string, publish: boolean): void {
   chatbot.busy = true;
   setTimeout(() => {
-    if (!chatbot.archived) buildVersion(scope, chatbot, description, publish);
+    if (canBuild(scope, chatbot)) buildVersion(scope, chatbot, description, publish);
     chatbot.busy = false;
   }, scope.state.options.versionDelayMs).unref();
 }
 
-export function hasUnreleasedChanges(chatbot: Chatbot): boolean {
+export function hasUnreleasedChanges(scope: Scope, chatbot: Chatbot): boolean {
   const compared = ({ name, description, settings, pipeline, triggers }: Configuration): unknown => [
-    [name, description, settings, essence(pipeline)],
+    [name, description, settings, essence(scope, pipeline)],
     live(triggers).map(({ id, workingId, when, action }) => [workingId ?? id, when, action]),
   ];
   const latest = live(chatbot.versions).at(-1);
@@ -107,7 +137,7 @@ export function revert(scope: Scope, chatbot: Chatbot, version: Version): void {
 /** The copy has new node ids, and shares the original's actions and event pipelines. */
 export function copyChatbot(scope: Scope, original: Chatbot, name: string): Chatbot {
   const ids = new Map<string, string>();
-  const nodes = structuredClone(original.pipeline.nodes).map(({ id: oldId, type, label, params, position, links }) => {
+  const nodes = carriedNodes(scope, original.pipeline).map(({ id: oldId, type, label, params, position, links }) => {
     const id = randomNodeId(type);
     ids.set(oldId, id);
     if (params.name === oldId && type !== 'StartNode' && type !== 'EndNode') params.name = id;

@@ -129,6 +129,13 @@ export interface ChatSession {
   ended: boolean;
 }
 
+export interface Participant {
+  /** By chatbot uuid. */
+  data: Map<string, Params>;
+  /** Whether it is tied to the account. One that was first made by setting its data is not, until it first chats. */
+  hasUser: boolean;
+}
+
 export interface Team {
   slug: string;
   apiKey: string;
@@ -143,8 +150,8 @@ export interface Team {
   pipelines: Map<number, Pipeline>;
   actions: Map<number, Action>;
   sessions: Map<string, ChatSession>;
-  /** By participant identifier, then by chatbot uuid. */
-  participantData: Map<string, Map<string, Params>>;
+  /** By identifier. */
+  participants: Map<string, Participant>;
 }
 
 export interface State {

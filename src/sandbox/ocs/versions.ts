@@ -25,7 +25,11 @@ export function versionStatus({ root }: Visit, { id, busy }: Chatbot): Markup {
 /** Has no form while OCS sees nothing to release, though it would accept the POST all the same. */
 function formPage(visit: Visit, chatbot: Chatbot, form: Form): Reply {
   if (chatbot.busy) return page(visit, 'Create Version', html`<h2>A version is being built.</h2>`);
-  return page(visit, 'Create Version', hasUnreleasedChanges(chatbot) ? form.render(visit) : html`<h2>No changes.</h2>`);
+  return page(
+    visit,
+    'Create Version',
+    hasUnreleasedChanges(visit, chatbot) ? form.render(visit) : html`<h2>No changes.</h2>`,
+  );
 }
 
 function backToVersions({ root, params, flashes }: Visit, flash?: Flash): Reply {
