@@ -19,6 +19,10 @@ export function cohortOf(row: RowContent): string {
   return textOf(row, 'cohort_id');
 }
 
+export function nextInterviewOf(row: RowContent): string {
+  return textOf(row, 'next_interview');
+}
+
 /** Groups rows by cohort, for any number of look-ups. */
 export function byCohort(rows: readonly StoredRow[]): (id: string) => StoredRow[] {
   const groups = new Map<string, StoredRow[]>();

@@ -1,0 +1,76 @@
+import { type Client, WorkflowNotFoundError } from '@temporalio/client';
+import { hashOf } from '../src/blueprint/marker.js';
+import { BotwrightError } from '../src/problem.js';
+import { checkJob } from './check-job.js';
+import type { Admission, Holder, Pace } from './types.js';
+
+export interface AdmissionSettings {
+  ocsBaseUrl: string;
+  defaultTeam?: string;
+  /** The hosts that a job may name, or undefined for any. */
+  allowedHosts(attended: boolean): string[] | undefined;
+  pace: Pace;
+  searchAttributes: boolean;
+}
+
+export interface AdmitInput {
+  input: unknown;
+  holder: Holder;
+  attended: boolean;
+  /** Nothing is sent to the spec's hosts. */
+  removing?: boolean;
+  /** Whether to find out when the lock was last in use. */
+  inBatch?: boolean;
+}
+
+export function lockIdOf(ocsBaseUrl: string, team: string, key: string): string {
+  return `lock:${new URL(ocsBaseUrl).host}/${team}/${key}`;
+}
+
+/** Checks a job's input and joins the queue for its bot. */
+export async function admit(
+  client: Client,
+  settings: AdmissionSettings,
+  { input, holder, attended, removing, inBatch }: AdmitInput,
+): Promise<Admission> {
+  const checked = checkJob(input, settings.defaultTeam, removing ? undefined : settings.allowedHosts(attended));
+  const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
+  const freeSince = inBatch ? await endOf(client, lockId) : undefined;
+  await requestLock(client, { lockId, holder });
+  const { pace, searchAttributes } = settings;
+  return { ...checked, job: hashOf(holder.runId), lockId, freeSince, pace, searchAttributes };
+}
+
+export async function requestLock(
+  client: Client,
+  { lockId, holder }: { lockId: string; holder: Holder },
+): Promise<void> {
+  await client.workflow
+    .signalWithStart('botLock', {
+      workflowId: lockId,
+      taskQueue: holder.taskQueue,
+      signal: 'requestLock',
+      signalArgs: [holder],
+      staticSummary: 'Lets one job at a time write to this bot',
+    })
+    .catch(unavailable);
+}
+
+/** Fails, to be tried again, for as long as the holder runs. Retries add nothing to the lock's history. */
+export async function awaitHolder(client: Client, { workflowId, runId }: Holder): Promise<void> {
+  if ((await endOf(client, workflowId, runId)) === undefined)
+    throw new BotwrightError('unavailable', `${workflowId} holds the lock.`);
+}
+
+/** When a workflow ended: 0 if there is none, and undefined while it runs. */
+async function endOf(client: Client, workflowId: string, runId?: string): Promise<number | undefined> {
+  try {
+    return (await client.workflow.getHandle(workflowId, runId).describe()).closeTime?.getTime();
+  } catch (error) {
+    return error instanceof WorkflowNotFoundError ? 0 : unavailable(error);
+  }
+}
+
+function unavailable(cause: unknown): never {
+  throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
+}

@@ -1,0 +1,21 @@
+import type { Hq } from '../src/hq/client.js';
+import type { Ocs } from '../src/ocs/client.js';
+import type { Pipeline } from '../src/ocs/pipelines.js';
+
+/** What a step is given. It holds nothing of Temporal, so `plan` and `verify` run the same code without a job. */
+export interface StepContext {
+  ocs: Ocs;
+  /** Throws if HQ is not set up. */
+  hq(): Hq;
+  hasHq: boolean;
+  hqTableIsGlobal: boolean;
+  publishTimeoutMs: number;
+  /** A first attempt may trust what the job already knows. A retry always looks again. */
+  retry: boolean;
+  /** Ends early if the job is cancelled. */
+  pause(ms: number): Promise<void>;
+  /** Counters that last from one attempt to the next. */
+  memory: Record<string, number>;
+  /** Pipelines as this worker last saved them, by job and id. */
+  saved: Map<string, Pipeline>;
+}

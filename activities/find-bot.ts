@@ -1,0 +1,165 @@
+import { mayBeOurAction, type StoredAction } from '../src/blueprint/actions.js';
+import { markerFor, parseMarker } from '../src/blueprint/marker.js';
+import type { Existing } from '../src/blueprint/plan.js';
+import { linkedActionIds } from '../src/blueprint/plan-actions.js';
+import { writtenFor } from '../src/blueprint/stamp.js';
+import { expiryOf } from '../src/blueprint/triggers.js';
+import type { BotView, Version } from '../src/blueprint/view.js';
+import { readAction } from '../src/ocs/actions.js';
+import { catalogue, type Named } from '../src/ocs/catalogue.js';
+import {
+  chatbotPath,
+  chatbotsNamed,
+  getChatbot,
+  type ListedChatbot,
+  listChatbots,
+  publicIdOf,
+} from '../src/ocs/chatbots.js';
+import { inspect } from '../src/ocs/inspect.js';
+import { readPipeline, standalonePipelines } from '../src/ocs/pipelines.js';
+import type { Team } from '../src/ocs/team.js';
+import { BotwrightError } from '../src/problem.js';
+import type { Spec } from '../src/spec/types.js';
+
+/** The role of the version with which `destroy` gives an adopted bot back. */
+export const RELEASED = 'released';
+
+export interface Found {
+  id: number;
+  listed: ListedChatbot;
+  adopted: boolean;
+}
+
+/** The spec's bot, or undefined if it is absent. A look-up that cannot tell throws. */
+export async function findBot(team: Team, spec: Spec, notBefore: number): Promise<Found | undefined> {
+  const all = await listChatbots(team, notBefore);
+  // OCS's Copy duplicates descriptions and params, but not versions. The list is newest first.
+  for (const listed of all.toReversed()) {
+    const marker = listed.versions.map(({ description }) => markerFor(spec.key, description)).findLast(Boolean);
+    if (marker?.bot && marker.role !== RELEASED) return { id: marker.bot, listed, adopted: marker.adopted === true };
+  }
+  const named = all.some(({ name }) => name === spec.name) ? await chatbotsNamed(team, spec.name) : [];
+  const ids = [spec.chatbot_id ?? [], named.map(({ id }) => id), await botsOfActions(team, spec.key, notBefore)];
+  for (const id of new Set(ids.flat())) {
+    const found = await unpublishedBot(team, spec.key, id);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+export async function botToAdopt(team: Team, id: number): Promise<Found> {
+  const listed = await liveChatbot(team, id);
+  if (!listed)
+    throw aboutId(
+      'unknown-reference',
+      `The team has no chatbot ${id}, or it is archived.`,
+      "Take the number from the chatbot's address.",
+    );
+  const owner = listed.versions.map(({ description }) => parseMarker(description)).findLast(Boolean);
+  if (owner && owner.role !== RELEASED) {
+    throw aboutId('conflict', `Chatbot ${id} belongs to the spec with the key "${owner.key}".`, 'Use that key.');
+  }
+  return { id, listed, adopted: true };
+}
+
+/** Refuses to make a chatbot where the spec may well mean one that exists. */
+export async function checkNoClash(team: Team, spec: Spec, notBefore: number): Promise<void> {
+  if (spec.chatbot_id !== undefined) {
+    throw aboutId(
+      'conflict',
+      `Chatbot ${spec.chatbot_id} is not managed by this spec.`,
+      'Add --adopt to take it over, or remove chatbot_id to make a new one.',
+    );
+  }
+  if (!(await listChatbots(team, notBefore)).some(({ name }) => name === spec.name)) return;
+  const [stranger] = await chatbotsNamed(team, spec.name);
+  if (!stranger) return;
+  const detail = `The team already has a chatbot named "${spec.name}" that this spec did not make: ${team.link(chatbotPath(stranger.id))}`;
+  const remedy = `Choose another name to make a new bot, or add "chatbot_id: ${stranger.id}" and use --adopt to take that one over.`;
+  throw new BotwrightError('conflict', detail, { mistakes: [{ pointer: '/name', detail, remedy }] });
+}
+
+/** Reads all that OCS holds of a bot. */
+export async function readBot(
+  team: Team,
+  key: string,
+  { id, listed, adopted }: Found,
+  notBefore: number,
+): Promise<Existing> {
+  const [working, published] = await Promise.all([inspect(team, listed.uuid), inspect(team, listed.uuid, 'published')]);
+  if (!working) throw new BotwrightError('unavailable', 'The chatbot was archived while it was being read.');
+  const ref = { id, uuid: listed.uuid, pipelineId: working.pipeline.id };
+  const expiryId = await findExpiryPipeline(team, key, id, working);
+  const [{ graph: main }, expiry] = await Promise.all([
+    readPipeline(team, ref.pipelineId),
+    expiryId === undefined ? undefined : readPipeline(team, expiryId),
+  ]);
+  // An action that only old versions use is left alone, so it need not be read.
+  const versioned = neededByVersions(listed.versions, key).actions;
+  const candidates = (await actionCandidates(team, key, notBefore)).filter((each) => !versioned.includes(each));
+  const linked = linkedActionIds([main, expiry?.graph], key);
+  const unlinked = markerFor(key, published?.versionDescription)?.actions ?? [];
+  const read = await Promise.all(
+    [...new Set([...linked, ...unlinked, ...candidates])].map((each) => readAction(team, each)),
+  );
+  const actions = read.filter((action): action is StoredAction => markerFor(key, action?.description)?.bot === id);
+  return {
+    ref,
+    adopted,
+    versions: listed.versions,
+    working,
+    published,
+    main,
+    expiry: expiry && { id: expiry.id, name: expiry.name, graph: expiry.graph },
+    actions,
+  };
+}
+
+export function neededByVersions(versions: Version[], key: string): { actions: number[]; pipelines: number[] } {
+  const markers = versions.flatMap(({ description }) => markerFor(key, description) ?? []);
+  return {
+    actions: markers.flatMap(({ actions }) => actions ?? []),
+    pipelines: markers.flatMap(({ expiry }) => expiry ?? []),
+  };
+}
+
+/** The actions that a version links, in any of its pipelines. */
+export function actionsUsedBy(view: BotView | undefined): number[] {
+  const pipelines = [view?.pipeline, ...(view?.triggers ?? []).map(({ pipeline }) => pipeline)];
+  return pipelines.flatMap((pipeline) => pipeline?.actions.map(({ id }) => id) ?? []);
+}
+
+async function findExpiryPipeline(team: Team, key: string, bot: number, working: BotView): Promise<number | undefined> {
+  const started = working.triggers.find(({ starts }) => starts === expiryOf(key))?.pipeline;
+  const isOurs = ({ name }: Named): boolean => markerFor(key, name)?.bot === bot;
+  return (started ?? (await standalonePipelines(team)).find(isOurs))?.id;
+}
+
+async function actionCandidates(team: Team, key: string, notBefore: number): Promise<number[]> {
+  const { operations } = await catalogue(team, notBefore);
+  return [...new Set(operations.filter(({ label }) => mayBeOurAction(label, key)).map(({ actionId }) => actionId))];
+}
+
+/** A bot that was never published and has been renamed is still named in its actions' markers. */
+async function botsOfActions(team: Team, key: string, notBefore: number): Promise<number[]> {
+  const actions = await Promise.all((await actionCandidates(team, key, notBefore)).map((id) => readAction(team, id)));
+  return actions.flatMap((action) => markerFor(key, action?.description)?.bot ?? []);
+}
+
+async function unpublishedBot(team: Team, key: string, id: number): Promise<Found | undefined> {
+  const listed = await liveChatbot(team, id);
+  const working = listed && (await inspect(team, listed.uuid));
+  const marker = markerFor(key, working?.description);
+  if (!listed || !working || !marker) return undefined;
+  const isCopy = (writtenFor(working.pipeline.graph, key) ?? id) !== id;
+  return isCopy ? undefined : { id, listed, adopted: marker.adopted === true };
+}
+
+async function liveChatbot(team: Team, id: number): Promise<ListedChatbot | undefined> {
+  const uuid = await team.unlessGone(() => publicIdOf(team, id));
+  return uuid ? getChatbot(team, uuid) : undefined;
+}
+
+function aboutId(code: 'conflict' | 'unknown-reference', detail: string, remedy: string): BotwrightError {
+  return new BotwrightError(code, detail, { mistakes: [{ pointer: '/chatbot_id', detail, remedy }] });
+}

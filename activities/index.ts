@@ -1,0 +1,90 @@
+import type { Client } from '@temporalio/client';
+import { type AdmissionSettings, type AdmitInput, admit, awaitHolder, requestLock } from './admission.js';
+import { createChatbot, findChatbots, removeChatbots, restoreChatbot, updateChatbot } from './chatbot.js';
+import type { StepContext } from './context.js';
+import { addCustomAction, removeCustomActions } from './custom-action.js';
+import { addTimeoutEvent, removeEvents, restoreEvents } from './event.js';
+import { addExpiryPipeline, removeExpiryPipelines, restoreExpiryPipeline } from './expiry-pipeline.js';
+import { removeObsolete } from './obsolete.js';
+import { surveyRemoval } from './removal.js';
+import { addRouter, linkAction, removeRouter, restoreRouter } from './router.js';
+import { type Attempt, asActivity, type RuntimeSettings } from './runtime.js';
+import { restoreSchedule, writeSchedule } from './schedule.js';
+import { survey } from './survey.js';
+import type { Attempted, Holder, Pace } from './types.js';
+import { awaitVersion, isSuperseded, publish, readBack, releaseBot, removeTwinVersions, unpublish } from './version.js';
+
+export interface Dependencies extends AdmissionSettings, RuntimeSettings {
+  client: Client;
+  clients: Omit<StepContext, keyof Attempt>;
+}
+
+/** Their names are stored in job histories: add to them, and never rename one. */
+const steps = {
+  survey,
+  createChatbot,
+  updateChatbot,
+  addRouter,
+  addCustomAction,
+  linkAction,
+  addExpiryPipeline,
+  addTimeoutEvent,
+  publish,
+  readBack,
+  writeSchedule,
+  removeTwinVersions,
+  removeObsolete,
+  surveyRemoval,
+  isSuperseded,
+};
+
+const undos = {
+  restoreSchedule,
+  awaitVersion,
+  unpublish,
+  removeEvents,
+  restoreEvents,
+  restoreRouter,
+  removeRouter,
+  restoreChatbot,
+  releaseBot,
+  findChatbots,
+  removeChatbots,
+  restoreExpiryPipeline,
+  removeExpiryPipelines,
+  removeCustomActions,
+};
+
+/** Those that talk to Temporal, not to OCS or HQ. */
+function coordination(dependencies: Dependencies) {
+  const { client, pace } = dependencies;
+  return {
+    admit: (_: StepContext, input: AdmitInput) => admit(client, dependencies, input),
+    requestLock: async (_: StepContext, input: { lockId: string; holder: Holder }): Promise<Pace> => {
+      await requestLock(client, input);
+      return pace;
+    },
+    awaitHolder: (_: StepContext, holder: Holder) => awaitHolder(client, holder),
+  };
+}
+
+type Functions = typeof steps & typeof undos & ReturnType<typeof coordination>;
+export type ActivityName = keyof Functions;
+export type UndoName = keyof typeof undos;
+export type InputOf<N extends ActivityName> = Parameters<Functions[N]>[1];
+export type OutputOf<N extends ActivityName> = Awaited<ReturnType<Functions[N]>>;
+export type Activities = { [N in ActivityName]: (input: InputOf<N>) => Promise<Attempted<OutputOf<N>>> };
+
+export function createActivities(dependencies: Dependencies): Activities {
+  const functions: Record<string, (context: StepContext, input: never) => Promise<unknown>> = {
+    ...steps,
+    ...undos,
+    ...coordination(dependencies),
+  };
+  return Object.fromEntries(
+    Object.entries(functions).map(([name, run]) => [
+      name,
+      asActivity(dependencies, (attempt, input: never) => run({ ...dependencies.clients, ...attempt }, input)),
+    ]),
+  ) as Activities;
+}

@@ -1,0 +1,80 @@
+import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
+import { z } from 'zod';
+import { BotwrightError, problemOf } from '../src/problem.js';
+import type { StepContext } from './context.js';
+import type { Attempted, FailureDetails } from './types.js';
+
+export type Attempt = Pick<StepContext, 'retry' | 'pause' | 'memory'>;
+
+export interface RuntimeSettings {
+  settleMs: number;
+  redact(text: string): string;
+}
+
+const HEARTBEAT_MS = 1000;
+/** An outage passes, but a request that makes OCS crash does so every time. */
+const MAX_CRASHES = 5;
+
+/** Makes an activity of a function: it heartbeats, says whether it was retried, and fails in the workflow's terms. */
+export function asActivity<I, O>(
+  settings: RuntimeSettings,
+  run: (attempt: Attempt, input: I) => Promise<O>,
+): (input: I) => Promise<Attempted<O>> {
+  return async (input) => {
+    const context = Context.current();
+    const retry = context.info.attempt > 1;
+    const memory = z.record(z.string(), z.number()).catch({}).parse(context.info.heartbeatDetails);
+    // A cancellation reaches an activity only in the answer to a heartbeat.
+    const heart = setInterval(() => context.heartbeat(memory), HEARTBEAT_MS);
+    try {
+      return { value: await run({ retry, memory, pause: (ms) => context.sleep(ms) }, input), retried: retry };
+    } catch (error) {
+      if (error instanceof CancelledFailure) throw error;
+      const failure = failureOf(error, retry, memory, settings);
+      context.heartbeat(memory);
+      throw failure;
+    } finally {
+      clearInterval(heart);
+    }
+  };
+}
+
+/** The running activity's, for the HTTP clients. */
+export function cancellationSignal(): AbortSignal | undefined {
+  try {
+    return Context.current().cancellationSignal;
+  } catch {
+    return undefined;
+  }
+}
+
+function failureOf(
+  error: unknown,
+  retry: boolean,
+  memory: Record<string, number>,
+  { settleMs, redact }: RuntimeSettings,
+): ApplicationFailure {
+  const known = error instanceof BotwrightError ? error : undefined;
+  const { outcomeUnknown = false, retryAfterMs = 0, status } = known?.facts ?? {};
+  if (!known)
+    Context.current().log.error('A step met an error of its own', {
+      stack: redact(String((error as Error)?.stack ?? error)),
+    });
+  if (status === 500) memory.crashes = (memory.crashes ?? 0) + 1;
+
+  const problem = JSON.parse(JSON.stringify(problemOf(error)), (_, value) =>
+    typeof value === 'string' ? redact(value) : value,
+  );
+  const details: FailureDetails = { problem, unsure: retry || outcomeUnknown || !known };
+  // Looking again before a write with an unknown outcome has had time to land would make a twin of it.
+  const wait = Math.max(retryAfterMs, outcomeUnknown ? settleMs : 0);
+  const failure = ApplicationFailure.create({
+    type: known?.code ?? 'internal',
+    message: details.problem.detail,
+    details: [details],
+    nonRetryable: !known?.retryable || (memory.crashes ?? 0) >= MAX_CRASHES,
+    nextRetryDelay: wait > 0 ? wait : undefined,
+  });
+  failure.stack = '';
+  return failure;
+}

@@ -1,0 +1,126 @@
+import type { Design } from '../src/blueprint/design.js';
+import type { Identity } from '../src/blueprint/identity.js';
+import type { Todo } from '../src/blueprint/plan.js';
+import type { Ownership, StoredTrigger } from '../src/blueprint/triggers.js';
+import type { BotRef } from '../src/blueprint/view.js';
+import type { Change, Leftover } from '../src/job.js';
+import type { Problem } from '../src/problem.js';
+import type { JobOptions, Spec } from '../src/spec/types.js';
+
+// These types are stored in job histories. A later release may add optional fields, and nothing else.
+
+/** Every activity's result. After a retry, an earlier attempt's write may still land. */
+export interface Attempted<T> {
+  value: T;
+  retried: boolean;
+}
+
+/** The details of every activity's failure. */
+export interface FailureDetails {
+  problem: Problem;
+  /** Whether a write of this or an earlier attempt may still land. */
+  unsure: boolean;
+}
+
+/** The worker's settings that a workflow needs. It cannot read them itself and stay deterministic. */
+export interface Pace {
+  settleMs: number;
+  patienceMs: number;
+  retryMs: number;
+}
+
+/** A job that is waiting for a bot's lock, or holds it. */
+export interface Holder {
+  workflowId: string;
+  runId: string;
+  taskQueue: string;
+}
+
+export interface Admission {
+  spec: Spec;
+  options: JobOptions;
+  team: string;
+  warnings: string[];
+  /** Names this job in markers. */
+  job: string;
+  lockId: string;
+  /** When the lock was last in use, by Temporal's clock. Missing if it is in use now. */
+  freeSince?: number;
+  pace: Pace;
+  searchAttributes: boolean;
+}
+
+export interface SurveyInput {
+  spec: Spec;
+  options: JobOptions;
+  team: string;
+  job: string;
+  /** How old a team-wide listing that other jobs have read may be. */
+  maxAgeMs?: number;
+}
+
+export interface Survey {
+  design: Omit<Design, 'spec'>;
+  bot?: BotRef;
+  url?: string;
+  version?: number;
+  todo: Todo & { schedule: boolean };
+  ownership: Ownership;
+  changes: Change[];
+  notes: string[];
+  /** What was there already, which a later look must not take for news. */
+  seen: { drift: string[]; handiwork: string[] };
+  expiryPipeline?: number;
+  /** Any blank pipeline that this job makes has a higher id. */
+  lastPipeline: number;
+  /** Ours, and needed by no version. */
+  obsolete: { actions: number[]; pipeline?: number };
+  /** A packed `Snapshot`. */
+  snapshot: string;
+}
+
+/** What the steps that write work from. */
+export interface Work extends Pick<Survey, 'ownership' | 'seen' | 'expiryPipeline' | 'lastPipeline'> {
+  team: string;
+  design: Design;
+  bot: BotRef;
+  /** Whether this job made the chatbot. */
+  created: boolean;
+}
+
+export interface NewChatbot {
+  team: string;
+  key: string;
+  job: string;
+  identity: Identity;
+}
+
+/** What the undos work from. `jobs resume` carries it on, so it holds all that they need. */
+export interface Ledger {
+  team: string;
+  key: string;
+  job: string;
+  name: string;
+  /** `destroy` removes what bears the key, whichever job made it. */
+  anyJob?: boolean;
+  bot?: BotRef;
+  /** Whether the chatbot is to go. If not, it is put back as `snapshot` has it. */
+  discard: boolean;
+  snapshot: string;
+  ownership: Ownership;
+  /** The chatbots to archive. No table lists a main pipeline, so its id is recorded beforehand. */
+  chatbots: { id: number; pipelineId: number }[];
+  /** Triggers that are still there. OCS does not show those of an archived chatbot. */
+  triggers: StoredTrigger[];
+  /** Set if a blank pipeline of this job's may be lying about, with an id above this. */
+  blanksAbove?: number;
+  /** What the job's bot uses, when only twins are removed, or what a person's copy uses. */
+  keep: { chatbot?: number; actions: number[]; pipeline?: number };
+  hq?: { domain: string; cohorts: string[] };
+}
+
+export interface Undone {
+  leftovers: Leftover[];
+  /** What later undos need to know. */
+  learned?: Partial<Pick<Ledger, 'chatbots' | 'triggers'>>;
+}

@@ -1,0 +1,48 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { StepContext } from '../../activities/context.js';
+import { createHq, type Hq } from '../hq/client.js';
+import type { HttpOptions } from '../http/types.js';
+import { createOcs } from '../ocs/client.js';
+import { requireHq, requireOcs, type Settings } from './settings.js';
+
+export interface Clients {
+  /** For work outside a job. An activity lays its own attempt over it. */
+  context: StepContext;
+  close(): Promise<void>;
+}
+
+/** One sign-in and one limit on requests for each server, shared by all that this process does. */
+export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal' | 'observe'> = {}): Clients {
+  const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs } = settings.tuning;
+  const ocs = createOcs({ ...requireOcs(settings), ...hooks, maxInFlight: maxRequests, deadlineMs });
+  let hq: Hq | undefined;
+  const openHq = (): Hq => {
+    const account = requireHq(settings);
+    // Over Digest the client keeps a lower limit of its own, to stay under HQ's lockout.
+    const maxInFlight = account.apiKey || maxRequests < 3 ? maxRequests : undefined;
+    return createHq({ ...account, ...hooks, maxInFlight, deadlineMs });
+  };
+  return {
+    context: {
+      ocs,
+      hq: () => (hq ??= openHq()),
+      hasHq: settings.hq !== undefined,
+      hqTableIsGlobal: settings.hq?.globalTable ?? true,
+      publishTimeoutMs,
+      retry: false,
+      pause: (ms) => sleep(ms),
+      memory: {},
+      saved: new Map(),
+    },
+    close: async () => void (await Promise.all([ocs.close(), hq?.close()])),
+  };
+}
+
+/**
+ * A spec can make OCS send the team's HQ key to any URL. So unless the setting says otherwise, a job that nobody is
+ * running from their own command line may name HQ alone.
+ */
+export function allowedHosts({ allowedHosts: named, hqBaseUrl }: Settings, attended: boolean): string[] | undefined {
+  if (named || attended) return named;
+  return hqBaseUrl ? [new URL(hqBaseUrl).host] : [];
+}

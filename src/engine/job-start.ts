@@ -1,0 +1,111 @@
+import {
+  type Client,
+  WorkflowExecutionAlreadyStartedError,
+  type WorkflowExecutionDescription,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
+import { JOB_MEMO, type JobContext } from '../../workflows/shared.js';
+import { hashOf } from '../blueprint/marker.js';
+import type { Job } from '../job.js';
+import { BotwrightError } from '../problem.js';
+
+export interface JobRequest {
+  workflow: string;
+  input: unknown;
+  /** The readable start of the job's id, such as `set-up-kano`. */
+  name: string;
+  /** For the Temporal UI's list, as Markdown. */
+  summary: string;
+  /** The bots' keys, shown until a worker has taken the job. */
+  keys: string[];
+}
+
+export interface StartOptions extends Pick<JobContext, 'attended'> {
+  /** The same key always gives the same job. Without one, the same input joins a job only while that runs. */
+  idempotencyKey?: string;
+}
+
+export interface Started {
+  id: string;
+  /** Whether the job was there already. */
+  joined: boolean;
+}
+
+const FINGERPRINT_MEMO = 'fingerprint';
+/** Lower goes first. A batch gives its children a higher number, so that a single job overtakes them. */
+const PRIORITY = 2;
+
+export async function startJob(
+  client: Client,
+  taskQueue: string,
+  request: JobRequest,
+  { attended, idempotencyKey }: StartOptions,
+): Promise<Started> {
+  const fingerprint = hashOf([taskQueue, request.workflow, request.input]);
+  const start = async (id: string): Promise<boolean> => {
+    const bots = request.keys.map((key) => ({
+      key,
+      status: 'queued' as const,
+      chatbot_id: null,
+      public_id: null,
+      version: null,
+      url: null,
+      changes: [],
+      leftovers: [],
+      notes: [],
+    }));
+    try {
+      await client.workflow.start(request.workflow, {
+        workflowId: id,
+        taskQueue,
+        args: attended ? [request.input, { attended } satisfies JobContext] : [request.input],
+        workflowIdReusePolicy: 'REJECT_DUPLICATE',
+        memo: { [FINGERPRINT_MEMO]: fingerprint, [JOB_MEMO]: { id, status: 'queued', bots } satisfies Job },
+        staticSummary: request.summary,
+        priority: { priorityKey: PRIORITY },
+      });
+      return true;
+    } catch (error) {
+      if (error instanceof WorkflowExecutionAlreadyStartedError) return false;
+      throw error;
+    }
+  };
+
+  if (idempotencyKey !== undefined) {
+    const id = `request-${hashOf([taskQueue, idempotencyKey])}${hashOf(idempotencyKey)}`;
+    if (await start(id)) return { id, joined: false };
+    if ((await describe(client, id))?.memo?.[FINGERPRINT_MEMO] === fingerprint) return { id, joined: true };
+    throw new BotwrightError('invalid-input', 'This idempotency key was already used with another body.');
+  }
+
+  // The same input gets the same id, so that a command which was killed finds its job. Later runs are numbered.
+  const idOf = (run: number): string => `${request.name}-${fingerprint.slice(0, 8)}${run > 1 ? `-${run}` : ''}`;
+  for (let run = 1; ; run++) {
+    if (await start(idOf(run))) return { id: idOf(run), joined: false };
+    const isRunning = async (): Promise<boolean> => {
+      const found = await describe(client, idOf(run));
+      return found?.status.name === 'RUNNING' && found.type === request.workflow;
+    };
+    if (await isRunning()) return { id: idOf(run), joined: true };
+    const tried = run;
+    run = await lastTaken(run, async (each) => (await describe(client, idOf(each))) !== undefined);
+    if (run > tried && (await isRunning())) return { id: idOf(run), joined: true };
+  }
+}
+
+export async function describe(client: Client, id: string): Promise<WorkflowExecutionDescription | undefined> {
+  try {
+    return await client.workflow.getHandle(id).describe();
+  } catch (error) {
+    if (error instanceof WorkflowNotFoundError) return undefined;
+    throw error;
+  }
+}
+
+/** In doubling strides, as a spec that is applied every few minutes has thousands of runs. */
+async function lastTaken(from: number, isTaken: (run: number) => Promise<boolean>): Promise<number> {
+  let [last, stride] = [from, 1];
+  for (; await isTaken(last + stride); stride *= 2) last += stride;
+  for (stride /= 2; stride >= 1; stride /= 2) if (await isTaken(last + stride)) last += stride;
+  return last;
+}

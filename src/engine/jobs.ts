@@ -1,0 +1,198 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  ApplicationFailure,
+  type Client,
+  type WorkflowExecutionDescription,
+  type WorkflowExecutionInfo,
+  WorkflowFailedError,
+} from '@temporalio/client';
+import { escapeMarkdown } from '../../workflows/details.js';
+import { JOB_MEMO, NEEDS_ATTENTION, PROGRESS_QUERY } from '../../workflows/shared.js';
+import { isFinished, type Job, type JobStatus, type Progress } from '../job.js';
+import { BotwrightError, problem } from '../problem.js';
+import type { JobOptions, Spec } from '../spec/types.js';
+import { describe, type JobRequest, type Started, type StartOptions, startJob } from './job-start.js';
+import type { Temporal } from './temporal/index.js';
+
+export type { JobRequest, Started, StartOptions };
+
+export interface ListedJob extends Job {
+  started_at: string;
+  ended_at: string | null;
+}
+
+const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', 'onboardCohorts'];
+const QUERY_TIMEOUT_MS = 3000;
+/** A worker asks for work at least once a minute. */
+const POLLER_AGE_MS = 70_000;
+
+/** Starts, reads and steers jobs. It needs no worker in this process. */
+export class Jobs {
+  readonly #client: Client;
+  readonly #taskQueue: string;
+
+  constructor({ client }: Temporal, taskQueue: string) {
+    this.#client = client;
+    this.#taskQueue = taskQueue;
+  }
+
+  setUp(spec: Spec, options: Partial<JobOptions> = {}, how: StartOptions = {}): Promise<Started> {
+    return this.start(request('setUpBot', 'set-up', 'Set up', spec, options), how);
+  }
+
+  remove(spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>> = {}, how: StartOptions = {}): Promise<Started> {
+    return this.start(request('removeBot', 'remove', 'Remove', spec, options), how);
+  }
+
+  start(job: JobRequest, how: StartOptions = {}): Promise<Started> {
+    return startJob(this.#client, this.#taskQueue, job, how);
+  }
+
+  async get(id: string): Promise<Job> {
+    const found = await this.#describe(id);
+    return found.status.name === 'RUNNING' ? summaryOf(found) : (await this.#outcome(found)).job;
+  }
+
+  /** The job with its steps. Only a running worker can tell the steps, so without one they are empty. */
+  async progress(id: string): Promise<Progress> {
+    const found = await this.#describe(id);
+    const handle = this.#client.workflow.getHandle(id, found.runId);
+    const queried = await this.#client
+      .withDeadline(Date.now() + QUERY_TIMEOUT_MS, () => handle.query<Progress>(PROGRESS_QUERY))
+      .catch(() => undefined);
+    const steps = (queried?.steps ?? []).map((step) => {
+      const pending = found.raw.pendingActivities?.find(({ activityId }) => activityId === step.id);
+      const reason = step.state === 'running' ? pending?.lastFailure?.message : undefined;
+      return reason ? { ...step, retry: { attempt: pending?.attempt ?? 2, reason } } : step;
+    });
+    if (found.status.name !== 'RUNNING') return { job: (await this.#outcome(found)).job, steps };
+    // A job is over only when Temporal says so.
+    const job = queried?.job ?? summaryOf(found);
+    return { job: isFinished(job.status) ? { ...job, status: 'running' } : job, steps };
+  }
+
+  /** Waits for the job to end, however it ends. `onProgress` is told of its steps a few times a second, and at the end. */
+  async wait(id: string, onProgress?: (progress: Progress) => void, intervalMs = 250): Promise<Job> {
+    let ended = false;
+    const outcome = this.#describe(id)
+      .then((found) => this.#outcome(found))
+      .finally(() => {
+        ended = true;
+      });
+    const over = outcome.catch(() => undefined);
+    while (onProgress && !ended) {
+      await this.progress(id).then(onProgress, () => undefined);
+      await Promise.race([over, sleep(intervalMs)]);
+    }
+    const { job } = await outcome;
+    if (onProgress) onProgress({ ...(await this.progress(id)), job });
+    return job;
+  }
+
+  /** The latest jobs of this OCS account, newest first, without their changes and notes. */
+  async list({ limit = 50, status }: { limit?: number; status?: JobStatus } = {}): Promise<ListedJob[]> {
+    const types = JOB_WORKFLOWS.map((name) => `'${name}'`).join(', ');
+    const query = `WorkflowType IN (${types}) AND TaskQueue = ${JSON.stringify(this.#taskQueue)}`;
+    const seen = new Set<string>();
+    const jobs: ListedJob[] = [];
+    for await (const run of this.#client.workflow.list({ query })) {
+      // Runs come newest first, and a job that was resumed has several.
+      if (seen.has(run.workflowId)) continue;
+      seen.add(run.workflowId);
+      const job = {
+        ...summaryOf(run),
+        started_at: run.startTime.toISOString(),
+        ended_at: run.closeTime?.toISOString() ?? null,
+      };
+      if ((status ?? job.status) === job.status && jobs.push(job) >= limit) break;
+    }
+    return jobs.sort((a, b) => b.started_at.localeCompare(a.started_at));
+  }
+
+  /** Asks the job to stop and undo itself. A job that has ended stays as it is. */
+  async cancel(id: string): Promise<void> {
+    const found = await this.#describe(id);
+    if (found.status.name !== 'RUNNING') return;
+    await this.#client.workflow
+      .getHandle(id, found.runId)
+      .cancel()
+      .catch(async (error: unknown) => {
+        if ((await this.#describe(id)).status.name === 'RUNNING') throw error;
+      });
+  }
+
+  /** Carries on the clean-up of a job that needs attention, under the same id. A running job needs only a worker. */
+  async resume(id: string): Promise<void> {
+    const found = await this.#describe(id);
+    if (found.status.name === 'RUNNING') return;
+    const { job, unfinished } = await this.#outcome(found);
+    if (!unfinished) {
+      const remedy =
+        job.status === 'needs_attention' ? 'Apply its spec again, or destroy the bot.' : 'It left nothing to clean up.';
+      throw new BotwrightError('conflict', `The job ${id} has ended (${job.status}), and cannot be resumed. ${remedy}`);
+    }
+    await this.#client.workflow.start('finishUndo', {
+      workflowId: id,
+      taskQueue: this.#taskQueue,
+      args: [unfinished],
+      workflowIdConflictPolicy: 'USE_EXISTING',
+      memo: { ...found.memo, [JOB_MEMO]: withStatus(summaryOf(found), 'queued') },
+      staticSummary: 'Finish the clean-up',
+    });
+  }
+
+  async hasWorker(): Promise<boolean> {
+    const { workflowService, options } = this.#client;
+    const { pollers } = await workflowService.describeTaskQueue({
+      namespace: options.namespace,
+      taskQueue: { name: this.#taskQueue },
+    });
+    return pollers.some(
+      ({ lastAccessTime }) => Date.now() - Number(lastAccessTime?.seconds ?? 0) * 1000 < POLLER_AGE_MS,
+    );
+  }
+
+  async #describe(id: string): Promise<WorkflowExecutionDescription> {
+    const found = id.trim() === '' || id.length > 255 ? undefined : await describe(this.#client, id);
+    if (found && JOB_WORKFLOWS.includes(found.type) && found.taskQueue === this.#taskQueue) return found;
+    throw new BotwrightError('not-found', `There is no job "${id}" for this OCS account.`);
+  }
+
+  async #outcome({ workflowId, runId }: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
+    try {
+      return { job: await this.#client.workflow.getHandle<() => Promise<Job>>(workflowId, runId).result() };
+    } catch (error) {
+      if (!(error instanceof WorkflowFailedError)) throw error;
+      const failure = error.cause instanceof ApplicationFailure ? error.cause : undefined;
+      const [job, unfinished] = failure?.details ?? [];
+      if (job) return { job: job as Job, unfinished: failure?.type === NEEDS_ATTENTION ? unfinished : undefined };
+      // A cancellation carries no details.
+      return { job: summaryOf(await this.#describe(workflowId)) };
+    }
+  }
+}
+
+function request(workflow: string, name: string, verb: string, spec: Spec, options: Partial<JobOptions>): JobRequest {
+  const summary = `${verb} ${escapeMarkdown([...spec.name].slice(0, 45).join(''))}`;
+  return { workflow, input: { ...spec, options }, name: `${name}-${spec.key}`, summary, keys: [spec.key] };
+}
+
+/** The job as its memo has it, set right where Temporal ended it and the workflow had no say. */
+function summaryOf({ workflowId, memo, status }: Omit<WorkflowExecutionInfo, 'raw'>): Job {
+  const job = (memo?.[JOB_MEMO] as Job | undefined) ?? { id: workflowId, status: 'queued', bots: [] };
+  if (status.name === 'RUNNING') return isFinished(job.status) ? { ...job, status: 'running' } : job;
+  if (isFinished(job.status) || status.name === 'CONTINUED_AS_NEW') return job;
+  const detail = `The job was ended from outside (${status.name.toLowerCase()}), so nothing was undone. Apply its spec again, or destroy the bot.`;
+  return {
+    ...withStatus(job, job.status === 'queued' ? 'cancelled' : 'needs_attention'),
+    error: problem('cancelled', detail),
+  };
+}
+
+function withStatus(job: Job, status: JobStatus): Job {
+  return {
+    ...job,
+    status,
+    bots: job.bots.map((bot) => (isFinished(bot.status) && job.bots.length > 1 ? bot : { ...bot, status })),
+  };
+}

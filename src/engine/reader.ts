@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { checkJob } from '../../activities/check-job.js';
+import type { StepContext } from '../../activities/context.js';
+import { surveyRemoval } from '../../activities/removal.js';
+import { look, objection } from '../../activities/survey.js';
+import type { SurveyInput } from '../../activities/types.js';
+import { type Verdict, verify } from '../../activities/verify.js';
+import type { Drift } from '../blueprint/drift.js';
+import type { Change } from '../job.js';
+import { chatbotPath } from '../ocs/chatbots.js';
+import { BotwrightError, type Problem, problemOf } from '../problem.js';
+import type { JobOptions, Spec } from '../spec/types.js';
+import { allowedHosts, type Clients, openClients } from './clients.js';
+import type { Settings } from './settings.js';
+
+export type { Verdict };
+
+/** What a job would do. */
+export interface BotPlan {
+  key: string;
+  chatbot_id: number | null;
+  url: string | null;
+  changes: Change[];
+  drift: Pick<Drift, 'detail' | 'diff'>[];
+  notes: string[];
+  /** Why the job would stop before its first write. */
+  error?: Problem;
+}
+
+const MAX_ATTEMPTS = 3;
+
+/** The questions that need no job, as they write nothing. They run the code that jobs run. */
+export class Reader {
+  readonly #settings: Settings;
+  readonly #clients: Clients;
+  readonly #openedAt = Date.now();
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    this.#clients = openClients(settings);
+  }
+
+  /** With `shared`, the team's listings are read once for all the plans of this reader. */
+  async plan(spec: Spec, options: Partial<JobOptions> = {}, { shared = false } = {}): Promise<BotPlan> {
+    const input = {
+      ...this.#input(spec, options, allowedHosts(this.#settings, true)),
+      maxAgeMs: shared ? Date.now() - this.#openedAt + 1 : 0,
+    };
+    const seen = await this.#read((context) => look(context, input));
+    const id = seen.existing?.ref.id ?? null;
+    const refusal = objection(seen, input.options);
+    return {
+      key: spec.key,
+      chatbot_id: id,
+      url: id === null ? null : this.#clients.context.ocs.team(input.team).link(chatbotPath(id)),
+      changes: seen.changes,
+      drift: seen.plan.drift.map(({ detail, diff }) => ({ detail, diff })),
+      notes: [...input.warnings, ...seen.notes],
+      ...(refusal && { error: problemOf(refusal) }),
+    };
+  }
+
+  async planRemoval(spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>> = {}): Promise<BotPlan> {
+    const input = this.#input(spec, options);
+    const { ledger, url, changes, notes } = await this.#read((context) => surveyRemoval(context, input));
+    return { key: spec.key, chatbot_id: ledger.bot?.id ?? null, url: url ?? null, changes, drift: [], notes };
+  }
+
+  /** With `chat`, it also sends one message down each route, which calls the model. */
+  verify(spec: Spec, { chat = false } = {}): Promise<Verdict> {
+    const input = this.#input(spec, {});
+    return this.#read((context) => verify(context, input, chat));
+  }
+
+  close(): Promise<void> {
+    return this.#clients.close();
+  }
+
+  #input(spec: Spec, options: Partial<JobOptions>, hosts?: string[]): SurveyInput & { warnings: string[] } {
+    return { ...checkJob({ ...spec, options }, this.#settings.ocs?.team, hosts), job: 'plan' };
+  }
+
+  async #read<T>(read: (context: StepContext) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await read({ ...this.#clients.context, retry: attempt > 1 });
+      } catch (error) {
+        if (!(error instanceof BotwrightError && error.retryable) || attempt === MAX_ATTEMPTS) throw error;
+        await sleep(Math.min(error.facts.retryAfterMs ?? this.#settings.tuning.retryMs * attempt, 30_000));
+      }
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { fileURLToPath } from 'node:url';
+import {
+  type Logger,
+  type LogLevel,
+  type LogMetadata,
+  NativeConnection,
+  Runtime,
+  Worker,
+  type WorkerOptions,
+} from '@temporalio/worker';
+import { createActivities } from '../../activities/index.js';
+import { cancellationSignal } from '../../activities/runtime.js';
+import type { HttpOptions } from '../http/types.js';
+import { allowedHosts, openClients } from './clients.js';
+import { type Log, redactor } from './log.js';
+import { requireOcs, type Settings } from './settings.js';
+import type { Temporal } from './temporal/index.js';
+
+export interface RunningWorker {
+  /** Settles when the worker has stopped, and rejects if it stopped by itself. */
+  readonly stopped: Promise<void>;
+  /** Takes no more work, and lets the steps in hand finish their writes. */
+  stop(): Promise<void>;
+}
+
+export interface WorkerHooks extends Pick<HttpOptions, 'observe'>, Pick<WorkerOptions, 'interceptors'> {
+  /** A workflow bundle to run in place of the package's own. */
+  bundle?: string;
+}
+
+let runtimeInstalled = false;
+
+export async function startWorker(
+  settings: Settings,
+  temporal: Temporal,
+  log: Log,
+  hooks: WorkerHooks = {},
+): Promise<RunningWorker> {
+  const { baseUrl, team } = requireOcs(settings);
+  const { settleMs, patienceMs, retryMs, maxRequests, stepsPerSecond, requestTimeoutMs } = settings.tuning;
+  installRuntime(log);
+  const clients = openClients(settings, { signal: cancellationSignal, observe: hooks.observe });
+  const connection = await NativeConnection.connect(temporal.nativeOptions);
+  const worker = await Worker.create({
+    connection,
+    namespace: temporal.namespace,
+    taskQueue: settings.temporal.taskQueue,
+    workflowBundle: { codePath: hooks.bundle ?? fileURLToPath(new URL('../../workflow-bundle.js', import.meta.url)) },
+    interceptors: hooks.interceptors,
+    activities: createActivities({
+      client: temporal.client,
+      clients: clients.context,
+      ocsBaseUrl: baseUrl,
+      defaultTeam: team,
+      allowedHosts: (attended) => allowedHosts(settings, attended),
+      pace: { settleMs, patienceMs, retryMs },
+      searchAttributes: temporal.searchAttributes,
+      settleMs,
+      redact: redactor(settings.secrets),
+    }),
+    // Steps also wait on OCS's background tasks, so it takes more of them than requests to keep OCS busy.
+    maxConcurrentActivityTaskExecutions: maxRequests * 3,
+    maxTaskQueueActivitiesPerSecond: stepsPerSecond,
+    maxCachedWorkflows: 200,
+    maxHeartbeatThrottleInterval: '1 second',
+    // How long a job waits for a worker that has been killed, before another takes it.
+    stickyQueueScheduleToStartTimeout: '2 seconds',
+    shutdownGraceTime: requestTimeoutMs,
+  });
+  const stopped = worker.run().finally(() => Promise.all([connection.close(), clients.close()]));
+  stopped.catch((error: unknown) => log.error({ err: error }, 'The worker stopped'));
+  return {
+    stopped,
+    async stop(): Promise<void> {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      await stopped;
+    },
+  };
+}
+
+/** The SDK's runtime is one for the process. Front ends handle signals themselves. */
+function installRuntime(log: Log): void {
+  if (runtimeInstalled) return;
+  runtimeInstalled = true;
+  Runtime.install({
+    logger: forwardingTo(log),
+    shutdownSignals: [],
+    telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+  });
+}
+
+function forwardingTo(log: Log): Logger {
+  const write = (level: LogLevel, message: string, { taskToken: _, error, ...meta }: LogMetadata = {}): void => {
+    // The lock waits for its holder by failing until that has ended.
+    if (meta.activityType === 'awaitHolder') return;
+    const fields = { ...meta, ...(meta.workflowId && { job: meta.workflowId }), ...(error && { err: error }) };
+    log[level.toLowerCase() as Lowercase<LogLevel>](fields, message);
+  };
+  const at =
+    (level: LogLevel) =>
+    (message: string, meta?: LogMetadata): void =>
+      write(level, message, meta);
+  return { log: write, trace: at('TRACE'), debug: at('DEBUG'), info: at('INFO'), warn: at('WARN'), error: at('ERROR') };
+}

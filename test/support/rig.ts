@@ -1,0 +1,103 @@
+import { fileURLToPath } from 'node:url';
+import { openEngine } from '../../src/engine/engine.js';
+import { createLog } from '../../src/engine/log.js';
+import { Reader } from '../../src/engine/reader.js';
+import { loadSettings } from '../../src/engine/settings.js';
+import { startSandboxHq } from '../../src/sandbox/hq/index.js';
+import { type SandboxOptions, startFaultProxy, startSandbox } from '../../src/sandbox/index.js';
+import { checkSpec } from '../../src/spec/check.js';
+import type { JobOptions } from '../../src/spec/types.js';
+import { holdings, type Mark, mark, wipe } from './holdings.js';
+import { Person } from './person.js';
+import { sharedTemporalEnv } from './temporal.js';
+
+export const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
+export const BUNDLE = fileURLToPath(new URL('../../dist/workflow-bundle.js', import.meta.url));
+
+/** Short waits. A real OCS is given longer to commit. */
+export const PACE = {
+  BOTWRIGHT_SETTLE: realOcs ? '2s' : '300ms',
+  BOTWRIGHT_RETRY_INTERVAL: '50ms',
+  BOTWRIGHT_PATIENCE: '2m',
+  BOTWRIGHT_PUBLISH_TIMEOUT: realOcs ? '60s' : '20s',
+};
+
+export interface RigOptions {
+  sandbox?: SandboxOptions;
+  env?: Record<string, string>;
+  /** False for tests that run their own workers, as processes. */
+  worker?: boolean;
+  logTo?: { write(line: string): void };
+}
+
+/** An OCS and an HQ that faults can be injected into: the sandbox, or the real OCS that `OCS_*` name, behind a proxy. */
+export async function startServers(options: SandboxOptions = {}) {
+  const sandbox = realOcs
+    ? undefined
+    : await startSandbox({ signInsPerMinute: 10_000, versionDelayMs: 20, ...options });
+  const named = Object.fromEntries(Object.entries(process.env).filter(([name]) => name.startsWith('OCS_')));
+  const direct = (sandbox?.env ?? named) as Record<string, string>;
+  const ocs = sandbox ?? (await startFaultProxy({ upstream: direct.OCS_BASE_URL ?? '' }));
+  const hq = await startSandboxHq();
+  const hqProxy = await startFaultProxy({ upstream: hq.url });
+  let person: Promise<Person> | undefined;
+  let since: Mark = [];
+  const servers = {
+    sandbox,
+    ocs,
+    hq,
+    hqProxy,
+    env: { ...direct, OCS_BASE_URL: ocs.url, ...hq.env, HQ_BASE_URL: hqProxy.url } as Record<string, string>,
+    /** Someone who works in the same team by hand. No fault touches their requests, and no log counts them. */
+    person: () => (person ??= Person.signIn(direct)),
+    holdings: async () => holdings(await servers.person(), { since, sandbox }),
+    /** Empties the team. */
+    async reset() {
+      for (const { faults } of [ocs, hqProxy]) {
+        faults.clear();
+        await faults.settled();
+      }
+      if (realOcs && since.length === 0) since = await mark(await servers.person());
+      since = await wipe(await servers.person(), { since });
+    },
+    /** The requests that `act` causes. */
+    async requestsOf(act: () => Promise<unknown>) {
+      const from = ocs.requests.length;
+      await act();
+      return ocs.requests.slice(from);
+    },
+    close: () => Promise.all([ocs.close(), hqProxy.close(), hq.close()]),
+  };
+  return servers;
+}
+
+/** Those servers, a real Temporal and a worker. */
+export async function startRig(options: RigOptions = {}) {
+  const servers = await startServers(options.sandbox);
+  const env = { ...servers.env, ...sharedTemporalEnv(), ...PACE, BOTWRIGHT_ALLOWED_HOSTS: '', ...options.env };
+  const settings = loadSettings(env, fileURLToPath(new URL('.', import.meta.url)));
+  const engine = await openEngine(settings, createLog(settings, options.logTo ? 'debug' : 'error', options.logTo));
+  if (options.worker !== false) await engine.startWorker({ bundle: BUNDLE });
+  const { jobs } = engine;
+  const reader = new Reader(settings);
+  const start = async (input: unknown, jobOptions: Partial<JobOptions> = {}) =>
+    (await jobs.setUp(checkSpec(input).spec, jobOptions, { attended: true })).id;
+  return {
+    ...servers,
+    env,
+    engine,
+    jobs,
+    start,
+    apply: async (input: unknown, jobOptions?: Partial<JobOptions>) => jobs.wait(await start(input, jobOptions)),
+    destroy: async (input: unknown, jobOptions?: { overwrite: boolean }) =>
+      jobs.wait((await jobs.remove(checkSpec(input).spec, jobOptions, { attended: true })).id),
+    plan: (input: unknown, jobOptions?: Partial<JobOptions>) => reader.plan(checkSpec(input).spec, jobOptions),
+    verify: (input: unknown, how?: { chat: boolean }) => reader.verify(checkSpec(input).spec, how),
+    async close() {
+      await Promise.all([engine.close(), reader.close()]);
+      await servers.close();
+    },
+  };
+}
+
+export type Rig = Awaited<ReturnType<typeof startRig>>;

@@ -1,0 +1,196 @@
+import { defineSearchAttributeKey } from '@temporalio/common';
+import {
+  ApplicationFailure,
+  CancellationScope,
+  CancelledFailure,
+  condition,
+  defineQuery,
+  getExternalWorkflowHandle,
+  isCancellation,
+  setCurrentDetails,
+  setHandler,
+  TemporalFailure,
+  upsertMemo,
+  upsertSearchAttributes,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { Admission, Ledger } from '../activities/types.js';
+import type { BotResult, Job, JobStatus, Progress } from '../src/job.js';
+import { codeOf } from '../src/problem.js';
+import { call, detailsOf } from './call.js';
+import { botDetails, firstWithin } from './details.js';
+import { lockGranted, releaseLock, thisHolder } from './lock.js';
+import { Saga } from './saga.js';
+import {
+  inBrief,
+  JOB_MEMO,
+  type JobContext,
+  NEEDS_ATTENTION,
+  PROGRESS_QUERY,
+  type Undo,
+  type Unfinished,
+} from './shared.js';
+
+const TEAM = defineSearchAttributeKey('BotwrightTeam', 'KEYWORD');
+const BOT = defineSearchAttributeKey('BotwrightBot', 'KEYWORD');
+const STATUS = defineSearchAttributeKey('BotwrightStatus', 'KEYWORD');
+const COHORTS = defineSearchAttributeKey('BotwrightCohorts', 'KEYWORD_LIST');
+/** Temporal takes 2 KB for one search attribute. */
+const MAX_COHORT_BYTES = 1800;
+
+/** What every job on one bot does around its steps: its lock, its status, and how it ends. */
+export class JobRun {
+  readonly bot: BotResult;
+  readonly saga: Saga = new Saga(() => setCurrentDetails(botDetails(this.bot, this.saga.steps)));
+  #lockId?: string;
+  #granted = false;
+  #searchable = false;
+  #unfinished?: Pick<Unfinished, 'ledger' | 'undos'>;
+
+  constructor(input: unknown) {
+    // The input has not been checked yet, and may be anything.
+    const key = input && typeof input === 'object' && 'key' in input ? String(input.key).slice(0, 100) : '';
+    this.bot = {
+      key,
+      status: 'queued',
+      chatbot_id: null,
+      public_id: null,
+      version: null,
+      url: null,
+      changes: [],
+      leftovers: [],
+      notes: [],
+    };
+    setHandler(defineQuery<Progress>(PROGRESS_QUERY), () => ({ job: this.job, steps: this.saga.steps }), {
+      description: 'The job, and the state of each step',
+    });
+    setHandler(lockGranted, () => {
+      this.#granted = true;
+    });
+  }
+
+  get job(): Job {
+    return { id: workflowInfo().workflowId, status: this.bot.status, bots: [this.bot] };
+  }
+
+  /** Checks the input, and joins the queue for the bot's lock. */
+  async admit(input: unknown, { attended = false, batchStartedAt }: JobContext, removing = false): Promise<Admission> {
+    const inBatch = batchStartedAt !== undefined;
+    const admission = await this.saga.read('Check the spec', 'admit', {
+      input,
+      holder: thisHolder(),
+      attended,
+      removing,
+      inBatch,
+    });
+    const { spec, team, lockId, pace, searchAttributes } = admission;
+    this.saga.pace = pace;
+    this.bot.key = spec.key;
+    this.#lockId = lockId;
+    this.#searchable = searchAttributes;
+    this.#announce(
+      'queued',
+      team,
+      spec.cohorts.map(({ id }) => id),
+    );
+    return admission;
+  }
+
+  /** For a job that carries on an earlier one's undo. */
+  async readmit({ lockId, searchAttributes, bot, ledger }: Unfinished): Promise<void> {
+    Object.assign(this.bot, bot);
+    this.#lockId = lockId;
+    this.#searchable = searchAttributes;
+    this.#announce('queued', ledger.team);
+    await this.#requestLock(lockId);
+  }
+
+  async awaitTurn(): Promise<void> {
+    // Asking again is harmless, and starts a new lock if an operator has terminated ours.
+    while (this.#lockId && !(await condition(() => this.#granted, '5 minutes'))) await this.#requestLock(this.#lockId);
+    this.#announce('running');
+  }
+
+  /** Records why the job stops, and gives the status that it has once nothing is left. */
+  stoppedBy(error: unknown): JobStatus {
+    // Anything else is a fault in workflow code, which Temporal retries until a fix is deployed.
+    if (!(error instanceof TemporalFailure)) throw error;
+    const last = this.saga.steps.at(-1);
+    this.bot.error = { ...detailsOf(error).problem, ...(last?.state === 'failed' && { step: last.label }) };
+    return isCancellation(error) ? 'cancelled' : 'failed';
+  }
+
+  async clean(ledger: Ledger, undos: Undo[], kind?: 'step' | 'undo'): Promise<void> {
+    this.bot.leftovers = await this.saga.undo(ledger, undos, this.bot.url ?? '', kind);
+    this.owe(ledger, undos);
+  }
+
+  /** Names the clean-up that `jobs resume` carries on if anything is left. */
+  owe(ledger: Ledger, undos: Undo[]): void {
+    this.#unfinished = { ledger, undos };
+  }
+
+  /** Releases the lock, and ends the workflow so that Temporal shows the job as it went. */
+  async end(outcome: JobStatus, report?: (job: Job) => Promise<void>): Promise<Job> {
+    const { bot } = this;
+    const lockId = this.#lockId ?? '';
+    await CancellationScope.nonCancellable(async () => {
+      // If the lock is gone, there is nothing to release.
+      if (lockId)
+        await getExternalWorkflowHandle(lockId)
+          .signal(releaseLock, thisHolder())
+          .catch(() => undefined);
+      this.#announce(bot.leftovers.length > 0 ? 'needs_attention' : outcome);
+      await report?.(this.job);
+    });
+    if (bot.status === 'succeeded') return this.job;
+    if (bot.status === 'cancelled' && CancellationScope.current().consideredCancelled)
+      throw new CancelledFailure('The job was cancelled, and undone.');
+    if (bot.status !== 'needs_attention' || !this.#unfinished) {
+      const { step, detail, errors = [] } = bot.error ?? {};
+      const lines = errors
+        .slice(0, 20)
+        .map((each) => `\n${each.pointer ?? ''} ${each.detail} ${each.remedy ?? ''}`.trimEnd());
+      throw failure(
+        bot.error ? codeOf(bot.error) : 'internal',
+        `${step ? `${step}: ` : ''}${detail}${lines.join('')}`,
+        [this.job],
+      );
+    }
+    const unfinished: Unfinished = { ...this.#unfinished, lockId, searchAttributes: this.#searchable, bot, outcome };
+    const left = bot.leftovers.map(({ resource, name }) => `${resource} "${name}"`).join(', ');
+    throw failure(
+      NEEDS_ATTENTION,
+      `Left over: ${left.slice(0, 2000)}. "botwright jobs resume" finishes the clean-up.`,
+      [this.job, unfinished],
+    );
+  }
+
+  async #requestLock(lockId: string): Promise<void> {
+    this.saga.pace = (
+      await call('requestLock', { lockId, holder: thisHolder() }, { pace: this.saga.pace, label: 'Wait for the bot' })
+    ).value;
+  }
+
+  #announce(status: JobStatus, team?: string, cohorts: string[] = []): void {
+    this.bot.status = status;
+    upsertMemo({ [JOB_MEMO]: inBrief(this.job) });
+    setCurrentDetails(botDetails(this.bot, this.saga.steps));
+    if (!this.#searchable) return;
+    const listed = firstWithin(cohorts, MAX_COHORT_BYTES);
+    upsertSearchAttributes([
+      { key: STATUS, value: status },
+      ...(team
+        ? [
+            { key: TEAM, value: team },
+            { key: BOT, value: this.bot.key },
+          ]
+        : []),
+      ...(listed.length > 0 ? [{ key: COHORTS, value: listed }] : []),
+    ]);
+  }
+}
+
+function failure(type: string, message: string, details: unknown[]): ApplicationFailure {
+  return Object.assign(ApplicationFailure.nonRetryable(message, type, ...details), { stack: '' });
+}
