@@ -1,0 +1,18 @@
+import { cpus } from 'node:os';
+
+/** Each is a module beside this one. */
+const PARTS = ['cost', 'batch', 'load'];
+
+const asked = process.argv.slice(2);
+const unknown = asked.filter((part) => !PARTS.includes(part));
+if (unknown.length > 0) {
+  console.error(`No such benchmark: ${unknown.join(', ')}. There are: ${PARTS.join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
+for (const part of asked.length > 0 ? asked : PARTS) {
+  const { run }: { run(): Promise<boolean> } = await import(`./${part}.js`);
+  console.log(`\n${part}`);
+  if (!(await run())) process.exitCode = 1;
+}
