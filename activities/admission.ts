@@ -1,6 +1,8 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { hashOf } from '../src/blueprint/marker.js';
 import { BotwrightError } from '../src/problem.js';
+import type { Secret } from '../src/secret.js';
+import { checkCallback } from './callback.js';
 import { checkJob } from './check-job.js';
 import type { Admission, Holder, Pace } from './types.js';
 
@@ -9,6 +11,7 @@ export interface AdmissionSettings {
   defaultTeam?: string;
   /** The hosts that a job may name, or undefined for any. */
   allowedHosts(attended: boolean): string[] | undefined;
+  webhookSecret?: Secret;
   pace: Pace;
   searchAttributes: boolean;
 }
@@ -34,6 +37,7 @@ export async function admit(
   { input, holder, attended, removing, inBatch }: AdmitInput,
 ): Promise<Admission> {
   const checked = checkJob(input, settings.defaultTeam, removing ? undefined : settings.allowedHosts(attended));
+  checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
   const freeSince = inBatch ? await endOf(client, lockId) : undefined;
   await requestLock(client, { lockId, holder });

@@ -1,5 +1,6 @@
 import type { Client } from '@temporalio/client';
 import { type AdmissionSettings, type AdmitInput, admit, awaitHolder, requestLock } from './admission.js';
+import { type CallbackInput, postResult } from './callback.js';
 import { createChatbot, findChatbots, removeChatbots, restoreChatbot, updateChatbot } from './chatbot.js';
 import type { StepContext } from './context.js';
 import { addCustomAction, removeCustomActions } from './custom-action.js';
@@ -55,7 +56,7 @@ const undos = {
   removeCustomActions,
 };
 
-/** Those that talk to Temporal, not to OCS or HQ. */
+/** Those that talk to Temporal or to a caller, not to OCS or HQ. */
 function coordination(dependencies: Dependencies) {
   const { client, pace } = dependencies;
   return {
@@ -65,6 +66,7 @@ function coordination(dependencies: Dependencies) {
       return pace;
     },
     awaitHolder: (_: StepContext, holder: Holder) => awaitHolder(client, holder),
+    postResult: (_: StepContext, input: CallbackInput) => postResult(dependencies, input),
   };
 }
 

@@ -53,6 +53,7 @@ export async function startWorker(
       ocsBaseUrl: baseUrl,
       defaultTeam: team,
       allowedHosts: (attended) => allowedHosts(settings, attended),
+      webhookSecret: settings.webhook.secret,
       pace: { settleMs, patienceMs, retryMs },
       searchAttributes: temporal.searchAttributes,
       settleMs,

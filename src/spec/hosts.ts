@@ -26,20 +26,28 @@ function wayOut({ type, params }: NodeSpec): [string, string] | undefined {
   return byId === undefined ? undefined : [byId, `reaches tools by id, through "${byId}"`];
 }
 
+function checkUrl(text: string | undefined, path: Path, allowed: string[], findings: Findings): void {
+  if (text === undefined) return;
+  const fault = urlFault(text);
+  if (fault) findings.refuse(path, `The URL ${fault.detail}.`, fault.remedy);
+  else if (!allowed.some((entry) => entry === '*' || allows(entry, new URL(text)))) {
+    const remedy = `Use an allowed host (${allowed.join(', ') || 'there is none'}), or add this one to BOTWRIGHT_ALLOWED_HOSTS.`;
+    findings.refuse(path, `The host ${new URL(text).host} is not allowed.`, remedy);
+  }
+}
+
+/** For a callback's URL alone, which need not have passed the schema. */
+export function checkCallbackHost(url: string | undefined, allowed: string[]): Mistake[] {
+  const findings = new Findings();
+  checkUrl(url, ['options', 'callback_url'], allowed, findings);
+  return findings.mistakes;
+}
+
 /** Enforces BOTWRIGHT_ALLOWED_HOSTS. An empty list allows no host, and the entry `*` allows all. */
 export function checkHosts(spec: Spec, options: Pick<JobOptions, 'callback_url'>, allowed: string[]): Mistake[] {
   if (allowed.includes('*')) return [];
   const findings = new Findings();
-  const remedy = `Use an allowed host (${allowed.join(', ') || 'there is none'}), or add this one to BOTWRIGHT_ALLOWED_HOSTS.`;
-
-  function check(text: string | undefined, path: Path): void {
-    if (text === undefined) return;
-    const fault = urlFault(text);
-    if (fault) findings.refuse(path, `The URL ${fault.detail}.`, fault.remedy);
-    else if (!allowed.some((entry) => allows(entry, new URL(text)))) {
-      findings.refuse(path, `The host ${new URL(text).host} is not allowed.`, remedy);
-    }
-  }
+  const check = (text: string | undefined, path: Path): void => checkUrl(text, path, allowed, findings);
 
   check(spec.completion?.url, ['completion', 'url']);
   check(spec.expiry?.url, ['expiry', 'url']);
