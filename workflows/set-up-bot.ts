@@ -2,6 +2,7 @@ import { CancellationScope } from '@temporalio/workflow';
 import type { Admission, Survey } from '../activities/types.js';
 import type { Job, JobStatus } from '../src/job.js';
 import { Build } from './build.js';
+import { callbackOf } from './callback.js';
 import { JobRun } from './job-run.js';
 import { ATTENDED_ATTEMPTS, type JobContext } from './shared.js';
 
@@ -40,7 +41,7 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
     else if (run.saga.owed.size > 0)
       run.bot.notes.push('Nothing was undone, as asked. Apply again to finish, or destroy the bot.');
   }
-  return run.end(outcome);
+  return run.end(outcome, callbackOf(input, context));
 }
 
 async function takeSurvey(
