@@ -16,7 +16,9 @@ const ocs = {
   include: ['test/contract/**/*.test.ts', 'test/chat/**/*.test.ts', 'test/sandbox/habits.test.ts'],
   fileParallelism: false,
 };
-const projects = realOcs ? [ocs] : [quick, ...apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`] }))];
+const ocsMatrix = { name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'], fileParallelism: false };
+const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`] }));
+const projects = realOcs ? [ocs, ocsMatrix] : [quick, ...others];
 
 // Tests, and the commands that they start, get the Temporal CLI from PATH, the cache or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';

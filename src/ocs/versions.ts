@@ -22,11 +22,12 @@ export async function isBusy(team: Team, botId: number): Promise<boolean> {
  */
 export async function requestVersion(team: Team, botId: number, description: string): Promise<void> {
   const path = `${chatbotPath(botId)}versions/create`;
-  const form = {
-    ...(await team.formDefaults('version', path, 'version_description')),
-    version_description: description,
-    is_default_version: 'on',
-  };
+  // OCS leaves the form out while it is busy or sees no change, and takes the post all the same.
+  const defaults = await team.formDefaults('version', path, 'version_description').catch((error: unknown) => {
+    if (error instanceof BotwrightError && error.code === 'unexpected-reply') return {};
+    throw error;
+  });
+  const form = { ...defaults, version_description: description, is_default_version: 'on' };
   // As htmx, so that OCS hands its flash messages over instead of piling them up in a cookie.
   const reply = await team.send(formRequest(path, form, { 'hx-request': 'true' }));
   if (reply.status !== 200) return void expectRedirect('the new version', reply, CHATBOT_HOME);
