@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import { type Findings, type Path, quote, suggest } from './findings.js';
+import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
+import type { JsonObject } from './types.js';
 
 /** What is left of a value once each faulty part is taken out. */
 export type Draft<T> = T extends readonly (infer Item)[]
@@ -23,6 +25,11 @@ function kindOf(value: unknown): string {
   if (value === null) return 'empty';
   if (typeof value === 'object') return Array.isArray(value) ? 'a list' : 'a mapping';
   return typeof value === 'string' ? 'text' : String(value);
+}
+
+/** `String` would throw on a mapping with a key named toString. */
+function wordOf(value: unknown): string {
+  return typeof value === 'string' ? value : quote(value);
 }
 
 function nameOf(path: Path): string {
@@ -64,7 +71,7 @@ function explain(issue: z.core.$ZodIssue, value: unknown): [detail: string, reme
     case 'too_big':
       return [size, `Keep it to ${issue.maximum}${unit} at most.`];
     case 'invalid_value':
-      return [`cannot be ${quote(value)}`, suggest(String(value), issue.values.map(String))];
+      return [`cannot be ${quote(value)}`, suggest(wordOf(value), issue.values.map(String))];
     case 'custom':
       return [issue.message, String(issue.params?.remedy)];
     default:
@@ -72,49 +79,59 @@ function explain(issue: z.core.$ZodIssue, value: unknown): [detail: string, reme
   }
 }
 
-function salvageObject(schema: z.ZodObject, value: Record<string, unknown>, path: Path, findings: Findings): unknown {
+function salvageObject(schema: z.ZodObject, value: JsonObject, path: Path, findings: Findings): unknown {
   const known = Object.keys(schema.shape);
   for (const key of Object.keys(value).filter((name) => !known.includes(name))) {
     findings.refuse([...path, key], `${quote(key)} is not a known field.`, () => suggest(key, known));
   }
-  return Object.fromEntries(
-    known.map((key) => [key, salvage(schema.shape[key], value[key], [...path, key], findings)]),
-  );
+  const entries = known.map((key) => [key, salvage(schema.shape[key], value[key], [...path, key], findings)]);
+  return Object.fromEntries(entries.filter(([, item]) => item !== undefined));
 }
 
+const lengthSchemas = new WeakMap<z.ZodArray, z.ZodArray>();
+
+/** A list's own checks, without those of its items. */
+function lengthOf(list: z.ZodArray): z.ZodArray {
+  const schema = lengthSchemas.get(list) ?? list.clone({ ...list.def, element: z.unknown() });
+  lengthSchemas.set(list, schema);
+  return schema;
+}
+
+/** Hands zod only the leaves: it would gather every issue of a whole tree, however many there are. */
 function salvage(schema: z.core.$ZodType, value: unknown, path: Path, findings: Findings): unknown {
-  const result = z.safeParse(schema, value, { jitless: true });
-  if (result.success) return result.data;
+  if (findings.mistakes.length > LIMITS.mistakes) return undefined;
   const inner = core(schema, value);
-  if (value === undefined) {
-    const meaning = z.globalRegistry.get(schema)?.description;
-    findings.refuse(path, `${nameOf(path)} is missing.`, meaning ? `Add it. ${meaning}` : 'Add it.');
-    return undefined;
+  if (inner instanceof z.ZodObject && isObject(value)) return salvageObject(inner, value, path, findings);
+  if (inner instanceof z.ZodRecord && isObject(value)) {
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]) => [key, salvage(inner.valueType, item, [...path, key], findings)]),
+    );
+  }
+  if (inner instanceof z.ZodArray && Array.isArray(value)) {
+    if (parseLeaf(lengthOf(inner), value, path, findings) === undefined) return undefined;
+    return value.map((item, index) => salvage(inner.element, item, [...path, index], findings));
   }
   if (inner instanceof z.ZodDiscriminatedUnion && isObject(value)) {
     const key = inner.def.discriminator;
     const choices = inner.options.map((option) => String((option as z.ZodObject).shape[key].value));
     const detail = value[key] === undefined ? 'is missing' : `cannot be ${quote(value[key])}`;
-    findings.refuse([...path, key], `${quote(key)} ${detail}.`, suggest(String(value[key] ?? ''), choices));
+    findings.refuse([...path, key], `${quote(key)} ${detail}.`, suggest(wordOf(value[key] ?? ''), choices));
     return undefined;
   }
-  const own = result.error.issues.find((issue) => issue.path.length === 0 && issue.code !== 'unrecognized_keys');
-  if (own) {
-    const [detail, remedy] = explain(own, value);
+  return parseLeaf(schema, value, path, findings);
+}
+
+function parseLeaf(schema: z.core.$ZodType, value: unknown, path: Path, findings: Findings): unknown {
+  const { data, error } = z.safeParse(schema, value, { jitless: true });
+  const issue = error?.issues[0];
+  if (!issue) return data;
+  if (value === undefined) {
+    const meaning = z.globalRegistry.get(schema)?.description;
+    findings.refuse(path, `${nameOf(path)} is missing.`, meaning ? `Add it. ${meaning}` : 'Add it.');
+  } else {
+    const [detail, remedy] = explain(issue, value);
     findings.refuse(path, `${nameOf(path)} ${detail}.`, remedy);
-    return undefined;
   }
-  if (inner instanceof z.ZodArray && Array.isArray(value)) {
-    return value.map((item, index) => salvage(inner.element, item, [...path, index], findings));
-  }
-  if (inner instanceof z.ZodObject && isObject(value)) return salvageObject(inner, value, path, findings);
-  if (inner instanceof z.ZodRecord && isObject(value)) {
-    const entries = Object.entries(value);
-    return Object.fromEntries(
-      entries.map(([key, item]) => [key, salvage(inner.valueType, item, [...path, key], findings)]),
-    );
-  }
-  findings.refuse(path, `${nameOf(path)} is not valid.`, result.error.issues[0]?.message ?? 'See docs/spec.md.');
   return undefined;
 }
 

@@ -231,6 +231,11 @@ describe('checkSpec', () => {
     expect(checkSpec(input, { filledBySheet: true }).spec.interviews).toEqual([]);
   });
 
+  it('stops at the first thousand mistakes', async () => {
+    const interviews = Array(900).fill({ id: 'a', questions: Array(500).fill(1) });
+    expect(await refused(() => checkSpec({ ...minimal, interviews }))).toHaveLength(1000);
+  });
+
   it('refuses a cycle, and whatever is not a mapping', async () => {
     const params: Record<string, unknown> = {};
     params.again = params;

@@ -1,4 +1,3 @@
-import { CsvError, parse } from 'csv-parse/sync';
 import { decodeText } from '../decode.js';
 import { refusal } from '../findings.js';
 import { findHeader } from './columns.js';
@@ -45,27 +44,38 @@ function cellOf(field: string): Cell | undefined {
   return { text: field, kind: /^#(REF!|N\/A|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|##+)$/.test(field) ? 'error' : 'untyped' };
 }
 
+/** The field that starts here, and where it ends. Undefined if it opens a quote that is never closed. */
+function fieldAt(text: string, start: number, delimiter: string): { field: string; end: number } | undefined {
+  const endFrom = (from: number): number => {
+    let end = from;
+    while (end < text.length && text[end] !== delimiter && text[end] !== '\n') end++;
+    return end;
+  };
+  let open = start;
+  while (text[open] === ' ') open++;
+  if (text[open] !== '"') return { field: text.slice(open, endFrom(open)), end: endFrom(open) };
+  let close = text.indexOf('"', open + 1);
+  while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
+  if (close < 0) return undefined;
+  const end = endFrom(close + 1);
+  if (text.slice(close + 1, end).trim() === '')
+    return { field: text.slice(open + 1, close).replaceAll('""', '"'), end };
+  // Text after the quote is fine in `"Why?" she asked`. Across lines, it shows that we met another cell's opening quote.
+  return text.slice(open, close).includes('\n') ? undefined : { field: text.slice(open, end), end };
+}
+
+/** By hand, since csv-parse builds an error for each row of another length, and a title makes that every row. */
 function split(text: string, delimiter: string): { rows: GridRow[]; brokenRow?: number } {
   const rows: GridRow[] = [];
-  let records = 0;
-  try {
-    parse(text, {
-      delimiter,
-      record_delimiter: '\n',
-      ltrim: true,
-      relax_quotes: true,
-      relax_column_count: true,
-      skip_empty_lines: true,
-      on_record: (record: string[], { empty_lines: skipped }): null => {
-        const cells = record.map(cellOf);
-        records++;
-        if (cells.some(Boolean)) limitFilledRows(rows.push({ number: records + skipped, cells }));
-        return null;
-      },
-    });
-    return { rows };
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    return { rows, brokenRow: records + Number(error.empty_lines ?? 0) + 1 };
+  let row: GridRow = { number: 1, cells: [] };
+  for (let start = 0; start <= text.length; ) {
+    const next = fieldAt(text, start, delimiter);
+    if (!next) return { rows, brokenRow: row.number };
+    row.cells.push(cellOf(next.field));
+    start = next.end + 1;
+    if (text[next.end] === delimiter) continue;
+    if (row.cells.some(Boolean)) limitFilledRows(rows.push(row));
+    row = { number: row.number + 1, cells: [] };
   }
+  return { rows };
 }
