@@ -14,6 +14,8 @@ export interface SpecFile {
   spec: Spec;
   file: string;
   warnings: Mistake[];
+  /** Gives a mistake that was found later, such as by a job, the file and line of its pointer. */
+  locate(mistake: Mistake): Mistake[];
 }
 
 /** A document, and the file that it came from. */
@@ -166,7 +168,12 @@ async function checkDocument(
   const { spec, ...found } = inspectSpec(source.document.value, options);
   mistakes.push(...found.mistakes.flatMap(locate));
   return (
-    spec && { spec, file: source.file, warnings: [...source.document.warnings, ...found.warnings].flatMap(locate) }
+    spec && {
+      spec,
+      file: source.file,
+      warnings: [...source.document.warnings, ...found.warnings].flatMap(locate),
+      locate,
+    }
   );
 }
 
