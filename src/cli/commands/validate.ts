@@ -1,0 +1,53 @@
+import type { Command } from 'commander';
+import { BotwrightError } from '../../problem.js';
+import { readSpecs } from '../../spec/files.js';
+import type { Spec } from '../../spec/types.js';
+import { examples, PATHS } from '../options.js';
+import { count, type Output } from '../output.js';
+import type { SheetFlags } from '../sheet-input.js';
+
+export function define(command: Command, out: Output): void {
+  command
+    .description('Checks specs, or a sheet of cohorts, and reports every mistake at once. It needs no settings.')
+    .argument('[path...]', PATHS[1])
+    .option('--sheet <sheet>', 'a CSV, TSV or xlsx file of cohorts')
+    .option('--bots <path>', "the specs of the sheet's bots")
+    .option('--template <file>', "one spec that all the sheet's bots are made from")
+    .addHelpText(
+      'after',
+      examples('validate bot.yaml', 'validate bots/', 'validate --sheet cohorts.csv --bots bots/ --json'),
+    )
+    .action((paths: string[], { sheet, ...flags }: SheetFlags & { sheet?: string }) => {
+      if (sheet !== undefined && paths.length === 0) return validateSheet(out, sheet, flags);
+      if (sheet === undefined && paths.length > 0 && !flags.bots && !flags.template) return validateSpecs(out, paths);
+      throw new BotwrightError(
+        'invalid-input',
+        'Give either the paths of specs, or --sheet with --bots or --template.',
+      );
+    });
+}
+
+async function validateSpecs(out: Output, paths: string[]): Promise<void> {
+  const sources = await readSpecs(paths);
+  const warnings = sources.flatMap((source) => source.warnings);
+  out.warn(warnings);
+  out.result(
+    { bots: sources.map(({ spec, file }) => ({ ...outline(spec), file })), warnings },
+    sources.map(({ spec, file }) => `${file}: ${verdict(spec)}`).join('\n'),
+  );
+}
+
+async function validateSheet(out: Output, sheet: string, flags: SheetFlags): Promise<void> {
+  const { readOnboarding } = await import('../sheet-input.js');
+  const { specs, warnings } = await readOnboarding(sheet, flags);
+  out.warn(warnings);
+  out.result({ bots: specs.map(outline), warnings }, specs.map(verdict).join('\n'));
+}
+
+function outline({ key, name, hq_domain, interviews, cohorts }: Spec): object {
+  return { key, name, hq_domain: hq_domain ?? null, interviews: interviews.map(({ id }) => id), cohorts };
+}
+
+function verdict({ key, interviews, cohorts }: Spec): string {
+  return `${key} is valid (${count(interviews.length, 'interview')}, ${count(cohorts.length, 'cohort')})`;
+}

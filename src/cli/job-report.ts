@@ -1,0 +1,60 @@
+import { type BotResult, type Change, isFinished, type Job, type JobStatus } from '../job.js';
+import type { Problem } from '../problem.js';
+import type { SpecFile } from '../spec/files.js';
+import { EXIT, exitOfJob } from './exit.js';
+import { indent, type Output, problemText } from './output.js';
+
+const SIGNS: Record<Change['action'], string> = { create: '+', update: '~', remove: '-' };
+const WORST_FIRST: JobStatus[] = ['needs_attention', 'running', 'queued', 'cancelled', 'failed', 'succeeded'];
+
+export function changeText({ action, resource, name, diff }: Change): string {
+  return [`${SIGNS[action]} ${resource} ${name}`, ...(diff ? [indent(diff, 4)] : [])].join('\n');
+}
+
+/** Gives the problem's mistakes the file and line of their pointers. */
+export function located(problem: Problem, source: SpecFile | undefined): Problem {
+  if (!problem.errors || !source) return problem;
+  return { ...problem, errors: problem.errors.flatMap((each) => (each.pointer ? source.locate(each) : each)) };
+}
+
+/** Jobs that ran one after another, as one, under the id of the one that went worst. */
+export function asOneJob(jobs: [Job, ...Job[]]): Job {
+  const rank = ({ status }: Job): number => WORST_FIRST.indexOf(status);
+  const worst = jobs.reduce((a, b) => (rank(b) < rank(a) ? b : a));
+  return { ...worst, bots: jobs.flatMap(({ bots }) => bots) };
+}
+
+export function jobText(job: Job): string {
+  const resume = `Once the cause is mended, finish the clean-up with: botwright jobs resume ${job.id}`;
+  return [
+    ...job.bots.map(botText),
+    ...(job.error ? [problemText(job.error)] : []),
+    ...(job.status === 'needs_attention' && !job.error ? [resume] : []),
+  ].join('\n');
+}
+
+/** Prints a job that this command attended as its result, and sets the exit status. */
+export function reportJob(out: Output, job: Job, sources: SpecFile[] = []): void {
+  const byKey = new Map(sources.map((source) => [source.spec.key, source]));
+  const bots = job.bots.map((bot) => (bot.error ? { ...bot, error: located(bot.error, byKey.get(bot.key)) } : bot));
+  out.result({ ...job, bots }, jobText({ ...job, bots }));
+  out.status = isFinished(job.status) ? exitOfJob(job) : EXIT.terminated;
+}
+
+function botText(bot: BotResult): string {
+  const { key, status, url, error, changes, leftovers, notes } = bot;
+  const lines = [
+    ...(error && status !== 'cancelled' ? [problemText(error)] : []),
+    ...changes.map(changeText),
+    ...leftovers.map((each) => `Left over: ${each.resource} ${each.name}, at ${each.url}\n${indent(each.reason)}`),
+    ...notes.map((note) => `Note: ${note}`),
+    ...(url ? [url] : []),
+  ];
+  return [`${key}: ${headline(bot)}`, ...lines.map((line) => indent(line))].join('\n');
+}
+
+function headline({ status, changes, version }: BotResult): string {
+  if (status !== 'succeeded') return status.replace('_', ' ');
+  const published = version === null ? '' : ` (Published Version ${version})`;
+  return `${changes.length === 0 ? 'nothing to change' : 'succeeded'}${published}`;
+}

@@ -1,0 +1,65 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { BotwrightError, problemOf } from '../problem.js';
+import { EXIT, exit, exitOfProblem } from './exit.js';
+import { Output, printable } from './output.js';
+
+interface Entry {
+  summary: string;
+  load(): Promise<{ define(command: Command, out: Output): void }>;
+}
+
+/** Only the command that is asked for is loaded, so that the offline ones do not pay for Temporal. */
+const COMMANDS: Record<string, Entry> = {
+  validate: { summary: 'check specs or a sheet, offline', load: () => import('./commands/validate.js') },
+  apply: { summary: 'set up or change bots', load: () => import('./commands/apply.js') },
+};
+
+const EPILOGUE = `
+Examples:
+  botwright demo
+  botwright init && botwright doctor
+  botwright apply bot.yaml
+
+Exit status:
+  0  done
+  1  failed and undone, or a check failed
+  2  bad input or settings, and nothing was written
+  3  leftovers need attention`;
+
+async function run(args: string[], out: Output): Promise<void> {
+  const { version } = createRequire(import.meta.url)('botwright/package.json') as { version: string };
+  const program = new Command('botwright')
+    .description('Sets up interview chatbots in Open Chat Studio: one whole, working bot, or nothing changed.')
+    .version(version)
+    .addHelpText('after', EPILOGUE)
+    .configureOutput({ outputError: (text, write) => out.json || write(printable(text)) })
+    .showHelpAfterError(!out.json && 'Add --help to see how it is used.')
+    .exitOverride();
+  const asked = args.find((arg) => arg !== 'help' && !arg.startsWith('-'));
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
+    const command = program.command(name).summary(summary).option('--json', 'print one JSON document');
+    if (name === asked) (await load()).define(command, out);
+  }
+  await program.parseAsync(args, { from: 'user' });
+}
+
+function report(error: unknown, out: Output): void {
+  if (error instanceof CommanderError) {
+    out.status = error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+    const detail = error.code === 'commander.help' ? 'No command was given.' : error.message.replace(/^error: /, '');
+    if (out.json && error.exitCode !== 0) out.problem(problemOf(new BotwrightError('invalid-input', detail)));
+    return;
+  }
+  const problem = problemOf(error);
+  out.problem(problem);
+  out.status = exitOfProblem(problem);
+}
+
+const args = process.argv.slice(2);
+const out = new Output(args.slice(0, args.includes('--') ? args.indexOf('--') : undefined).includes('--json'));
+// A reader that has gone, such as `head`, must not stop a job midway.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+await run(args, out).catch((error: unknown) => report(error, out));
+await exit(out.status);

@@ -1,0 +1,28 @@
+import type { Engine } from '../engine/engine.js';
+import { createLog, type Log, redactor } from '../engine/log.js';
+import type { Reader } from '../engine/reader.js';
+import { type LogLevel, loadSettings, type Settings } from '../engine/settings.js';
+import type { Output } from './output.js';
+
+export interface Setup {
+  settings: Settings;
+  log: Log;
+}
+
+/** Commands that show their own progress log errors only, unless BOTWRIGHT_LOG_LEVEL says otherwise. */
+export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Settings = loadSettings()): Setup {
+  out.redact = redactor(settings.secrets);
+  return { settings, log: createLog(settings, logLevel) };
+}
+
+export async function withEngine<T>({ settings, log }: Setup, use: (engine: Engine) => Promise<T>): Promise<T> {
+  const { openEngine } = await import('../engine/engine.js');
+  const engine = await openEngine(settings, log);
+  return use(engine).finally(() => engine.close());
+}
+
+export async function withReader<T>({ settings }: Setup, use: (reader: Reader) => Promise<T>): Promise<T> {
+  const { Reader } = await import('../engine/reader.js');
+  const reader = new Reader(settings);
+  return use(reader).finally(() => reader.close());
+}

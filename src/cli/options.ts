@@ -1,0 +1,28 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { JobOptions } from '../spec/types.js';
+
+export const PATHS = ['<path...>', 'spec files, or folders of them'] as const;
+
+export type ChangeFlags = Partial<Pick<JobOptions, 'adopt' | 'overwrite' | 'prune' | 'publish'>>;
+
+/** The flags that decide what a job changes, which `plan` takes too. */
+export function changeOptions(command: Command): Command {
+  return command
+    .option('--adopt', "take over the hand-built bot named by the spec's chatbot_id")
+    .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
+    .option('--prune', 'remove interviews that the spec lacks')
+    .option('--no-publish', 'stop at the Working Version');
+}
+
+/** For `addHelpText('after', …)`. Each line is what follows `botwright`. */
+export function examples(...lines: string[]): string {
+  return ['', 'Examples:', ...lines.map((line) => `  botwright ${line}`)].join('\n');
+}
+
+/** A parser for an option's value. */
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
