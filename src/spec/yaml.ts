@@ -42,6 +42,7 @@ export interface YamlDocument {
 
 interface Source {
   lineAt(offset: number | undefined): number;
+  textOf(line: number): string;
   /** How much more the file may expand to. */
   room: number;
 }
@@ -50,10 +51,15 @@ interface Source {
 export function parseYaml(input: Uint8Array | string, base: Path = []): YamlDocument[] {
   if (input.length > LIMITS.fileBytes) throw refusal(tooLargeFile());
   const lines = new LineCounter();
-  const source = { lineAt: (offset = 0): number => lines.linePos(offset).line, room: MOST_EXPANDED };
+  const text = decodeText(input);
+  const source: Source = {
+    lineAt: (offset = 0) => lines.linePos(offset).line,
+    textOf: (line) => text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]),
+    room: MOST_EXPANDED,
+  };
   // The library's own search for repeated keys takes quadratic time.
   const composer = new Composer({ uniqueKeys: false });
-  const documents = [...composer.compose(tokensOf(decodeText(input), lines))];
+  const documents = [...composer.compose(tokensOf(text, lines))];
   return documents.map((document) => readDocument(document, base, source)).filter(({ value }) => value !== null);
 }
 
@@ -75,13 +81,20 @@ function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
   yield* parser.end();
 }
 
+/** The parser's words do not name the causes that come from pasting. */
+function syntaxRemedy(line: string): string {
+  if (/^ *\t/.test(line)) return 'Indent with spaces, not tabs.';
+  if (line.startsWith('```')) return 'Remove the ``` lines around the spec.';
+  if (line.includes('\u00a0')) return 'The line holds a no-break space. Type an ordinary space in its place.';
+  return `Check the indentation and brackets. ${QUOTE_IT}`;
+}
+
 function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
   const byLine = new Map<number, Mistake>();
-  for (const { code, message, pos } of errors) {
+  for (const { message, pos } of errors) {
     const line = source.lineAt(pos[0]);
-    const remedy = code === 'TAB_AS_INDENT' ? 'Indent with spaces.' : `Check the indentation and brackets. ${QUOTE_IT}`;
     const detail = `This is not valid YAML or JSON: ${message.slice(0, 200)}.`;
-    if (!byLine.has(line)) byLine.set(line, { line, detail, remedy });
+    if (!byLine.has(line)) byLine.set(line, { line, detail, remedy: syntaxRemedy(source.textOf(line)) });
   }
   return [...byLine.values()];
 }

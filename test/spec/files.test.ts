@@ -140,6 +140,14 @@ describe('parseSpecText', () => {
     expect(await refused(() => checkSpec(input))).toMatchObject([{ pointer: '/actions/0/schema' }]);
   });
 
+  it.each([
+    ['key: a\n\tname: b', /tabs/],
+    ['```yaml\nkey: a\n```', /Remove the ```/],
+    ['key:\u00a0a\nname: b', /no-break space/],
+  ])('names what pasting did to %j', async (text, words) => {
+    expect((await refused(() => parseSpecText(text)))[0].remedy).toMatch(words);
+  });
+
   const bomb = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`).join('\n');
   it.each([
     ['an alias bomb', `a0: &a0 x\n${bomb}`, /aliases/],
