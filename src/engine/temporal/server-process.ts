@@ -22,6 +22,8 @@ const DYNAMIC_CONFIG = {
   'frontend.namespaceRPS.visibility': 1000,
   // A bot's lock, and a repeated job, start again under one id, which is otherwise allowed once a second.
   'history.workflowIdReuseMinimalInterval': '0s',
+  // Allows for clocks that differ between hosts, and otherwise makes every pause last at least a second.
+  'history.timerProcessorMaxTimeShift': '50ms',
 };
 
 export interface ServerProcess {
