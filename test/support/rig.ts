@@ -14,9 +14,12 @@ import { sharedTemporalEnv } from './temporal.js';
 export const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 export const BUNDLE = fileURLToPath(new URL('../../dist/workflow-bundle.js', import.meta.url));
 
-/** Short waits. A real OCS is given longer to commit. */
+/** A real OCS is given longer to commit. */
+export const SETTLE_MS = realOcs ? 2000 : 400;
+
+/** Short waits. */
 export const PACE = {
-  BOTWRIGHT_SETTLE: realOcs ? '2s' : '300ms',
+  BOTWRIGHT_SETTLE: `${SETTLE_MS}ms`,
   BOTWRIGHT_RETRY_INTERVAL: '50ms',
   BOTWRIGHT_PATIENCE: '2m',
   BOTWRIGHT_PUBLISH_TIMEOUT: realOcs ? '60s' : '20s',

@@ -1,0 +1,4 @@
+import { UPDATE } from '../support/scenarios.js';
+import { spoilEveryWrite } from './spoil.js';
+
+spoilEveryWrite(UPDATE);

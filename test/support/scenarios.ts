@@ -1,0 +1,222 @@
+import type { Fault, RouteName } from '../../src/sandbox/index.js';
+import type { Holdings } from './holdings.js';
+import type { Rig } from './rig.js';
+import { kano } from './specs.js';
+
+/** The nth request of a job, or of its undo, to one route. */
+export interface Write {
+  route: RouteName;
+  nth: number;
+}
+
+/** A job to spoil. Tests check that `writes` and `undoWrites` are all that it sends. */
+export interface Scenario {
+  name: string;
+  /** Applied first, unspoiled. */
+  before?: ReturnType<typeof kano>;
+  spec: ReturnType<typeof kano>;
+  writes: Write[];
+  undoWrites: Write[];
+}
+
+function numbered(...routes: RouteName[]): Write[] {
+  return routes.map((route, index) => ({
+    route,
+    nth: routes.slice(0, index + 1).filter((each) => each === route).length,
+  }));
+}
+
+const cohort = (...days: [string, number][]) => ({
+  cohorts: [
+    { id: '08TRS', schedule: days.map(([next_interview, frequency_days]) => ({ next_interview, frequency_days })) },
+  ],
+});
+const first = kano(cohort(['te001', 2], ['te002', 9999]));
+
+export const SET_UP: Scenario = {
+  name: 'a new bot',
+  spec: first,
+  writes: numbered(
+    'chatbot.create',
+    'pipeline.save',
+    'action.create',
+    'action.create',
+    'pipeline.save',
+    'pipeline.create',
+    'pipeline.save',
+    'timeout.create',
+    'version.publish',
+    'hq.table.create',
+    'hq.row.create',
+    'hq.row.create',
+  ),
+  undoWrites: numbered(
+    'hq.row.delete',
+    'hq.row.delete',
+    'timeout.toggle',
+    'timeout.delete',
+    'chatbot.archive',
+    'pipeline.delete',
+    'pipeline.delete',
+    'action.delete',
+    'action.delete',
+  ),
+};
+
+export const UPDATE: Scenario = {
+  name: 'a change to a live bot',
+  before: first,
+  spec: kano({
+    name: 'Kano Interviews, second round',
+    interviews: [
+      { id: 'te001', questions: ['How was your week?'] },
+      ...first.interviews.slice(1),
+      { id: 'te004', questions: ['Whom did you refer?'] },
+    ],
+    completion: { ...first.completion, url: 'https://hq.example.org/a/kano/api/case/custom/new-completion-key/' },
+    expiry: { ...first.expiry, url: 'https://hq.example.org/a/kano/api/case/custom/new-expiry-key/', after: '12h' },
+    events: [{ trigger: 'conversation_end', action: 'log' }],
+    ...cohort(['te001', 2], ['te002', 3], ['te004', 9999]),
+  }),
+  writes: numbered(
+    'chatbot.update',
+    'pipeline.save',
+    'action.create',
+    'action.create',
+    'pipeline.save',
+    'pipeline.save',
+    'timeout.update',
+    'static.create',
+    'version.publish',
+    'hq.row.create',
+    'hq.row.update',
+  ),
+  undoWrites: numbered(
+    'hq.row.update',
+    'hq.row.delete',
+    'version.set-default',
+    'version.archive',
+    'timeout.update',
+    'static.delete',
+    'pipeline.save',
+    'pipeline.save',
+    'chatbot.update',
+    'pipeline.save',
+    'action.delete',
+    'action.delete',
+  ),
+};
+
+export function isHq({ route }: Pick<Write, 'route'>): boolean {
+  return route.startsWith('hq.');
+}
+
+type Servers = Pick<Rig, 'ocs' | 'hq' | 'hqProxy' | 'holdings' | 'reset'>;
+
+export function inject(servers: Servers, write: Write, fault: object) {
+  return (isHq(write) ? servers.hqProxy : servers.ocs).faults.inject({ ...write, ...fault } as Fault);
+}
+
+/** All that the two servers hold. */
+export interface World extends Holdings {
+  schedule: string[];
+}
+
+/** Waits for every write that a fault has delayed. */
+export async function worldOf(servers: Servers): Promise<World> {
+  await Promise.all([servers.ocs.faults.settled(), servers.hqProxy.faults.settled()]);
+  const schedule = servers.hq.state
+    .domain('kano')
+    .table()
+    .map((row) => Object.entries(row).sort().join(' '));
+  return { ...(await servers.holdings()), schedule: schedule.sort() };
+}
+
+/** Empties both servers, but for another cohort's row, which no job may touch. */
+export async function clear(servers: Servers, withTable: boolean): Promise<void> {
+  await servers.reset();
+  const domain = Object.assign(servers.hq.state.domain('kano'), { tables: [], rows: [] });
+  if (withTable)
+    domain.seed([{ cohort_id: 'OTHER', previous_interview: '', next_interview: 'x1', frequency_days: '9999' }]);
+}
+
+/** A world without what differs from one right result to another: ids, version numbers and the markers' job. */
+export function shapeOf(world: World) {
+  const actions = new Map(
+    world.actions.map(({ id, description }) => [String(id), /role=\S+ hash=\w+/.exec(description)?.[0]]),
+  );
+  const plain = (value: unknown) =>
+    JSON.stringify(value)
+      .replace(/(job|bot|actions|expiry)=[\w.]+/g, '$1')
+      .replace(/"(\d+):(report_\w+)/g, (_, id, operation) => `"${actions.get(id)}:${operation}`)
+      .replace(/\\"wiring\\":\\"\w+/g, '');
+  const graph = ({ nodes, edges }: Holdings['pipelines'][number]) => {
+    const name = (id: string) => nodes.find((node) => node.id === id)?.data.params.name;
+    return {
+      nodes: nodes.map(({ data }) => plain([data.type, Object.entries(data.params).sort()])).sort(),
+      edges: edges.map(({ source, sourceHandle, target }) => `${name(source)} ${sourceHandle} ${name(target)}`).sort(),
+    };
+  };
+  const version = (held: Pick<Holdings['chatbots'][number], 'graph' | 'triggers'> | undefined) => ({
+    graph: held && graph(held.graph),
+    triggers: held?.triggers.map(({ id: _, action, ...trigger }) => ({
+      ...trigger,
+      ...action,
+      pipeline: action.pipeline && graph(action.pipeline),
+    })),
+  });
+  return {
+    chatbots: world.chatbots.map((bot) => ({
+      name: bot.name,
+      description: plain(bot.description),
+      versions: bot.versions.length,
+      working: version(bot),
+      published: version(bot.published),
+    })),
+    pipelines: world.pipelines.map(({ name }) => plain(name)).sort(),
+    actions: [...actions.values()].sort(),
+    strayTriggers: world.strayTriggers,
+    schedule: world.schedule,
+  };
+}
+
+/** What `after` has that `before` lacks or has otherwise, named as `leftoversOf` names it. */
+export function residue(before: World, after: World): string[] {
+  const same = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
+  const triggers = (bot: Holdings['chatbots'][number]) =>
+    bot.triggers.map(({ action: { type, params }, ...trigger }) => [trigger, type, params]);
+  const ofBots = after.chatbots.flatMap((bot) => {
+    const old = before.chatbots.find(({ id }) => id === bot.id);
+    if (!old) return [`chatbot ${bot.id}`, ...(bot.triggers.length > 0 ? ['event'] : [])];
+    return [
+      !same([old.name, old.description], [bot.name, bot.description]) && `chatbot ${bot.id}`,
+      !same(triggers(old), triggers(bot)) && 'event',
+      !same(old.versions, bot.versions) && 'version',
+    ];
+  });
+  const changed = <T extends { id: number }>(kind: string, was: T[], is: T[]) =>
+    is
+      .filter(
+        (each) =>
+          !same(
+            each,
+            was.find(({ id }) => id === each.id),
+          ),
+      )
+      .map(({ id }) => `${kind} ${id}`);
+  const all = [
+    ...ofBots,
+    ...changed('pipeline', before.pipelines, after.pipelines),
+    ...changed('action', before.actions, after.actions),
+    after.strayTriggers.length > 0 && 'event',
+    !same(before.schedule, after.schedule) && 'schedule',
+  ];
+  return [...new Set(all.filter((each) => typeof each === 'string'))].sort();
+}
+
+export function leftoversOf({ bots }: { bots: { leftovers: { resource: string; url: string }[] }[] }): string[] {
+  const named = bots[0]?.leftovers.map(({ resource, url }) =>
+    ['chatbot', 'pipeline', 'action'].includes(resource) ? `${resource} ${/(\d+)\/$/.exec(url)?.[1]}` : resource,
+  );
+  return [...new Set(named)].sort();
+}
