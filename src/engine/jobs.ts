@@ -13,6 +13,7 @@ import { BotwrightError, problem } from '../problem.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { describe, type JobRequest, type Started, type StartOptions, startJob } from './job-start.js';
 import type { Temporal } from './temporal/index.js';
+import { exists } from './temporal/protocol.js';
 
 export type { JobRequest, Started, StartOptions };
 
@@ -30,10 +31,12 @@ const POLLER_AGE_MS = 70_000;
 export class Jobs {
   readonly #client: Client;
   readonly #taskQueue: string;
+  readonly #embedded: boolean;
 
-  constructor({ client }: Temporal, taskQueue: string) {
+  constructor({ client, embedded }: Temporal, taskQueue: string) {
     this.#client = client;
     this.#taskQueue = taskQueue;
+    this.#embedded = embedded;
   }
 
   setUp(spec: Spec, options: Partial<JobOptions> = {}, how: StartOptions = {}): Promise<Started> {
@@ -147,9 +150,10 @@ export class Jobs {
       namespace: options.namespace,
       taskQueue: { name: this.#taskQueue },
     });
-    return pollers.some(
-      ({ lastAccessTime }) => Date.now() - Number(lastAccessTime?.seconds ?? 0) * 1000 < POLLER_AGE_MS,
-    );
+    // Temporal lists a worker for minutes after its end. The embedded server's are all here, and named `pid@host`.
+    return pollers
+      .filter(({ identity }) => !this.#embedded || exists(Number.parseInt(identity ?? '', 10)))
+      .some(({ lastAccessTime }) => Date.now() - Number(lastAccessTime?.seconds ?? 0) * 1000 < POLLER_AGE_MS);
   }
 
   async #describe(id: string): Promise<WorkflowExecutionDescription> {

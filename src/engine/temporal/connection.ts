@@ -44,6 +44,11 @@ export async function openTemporal(settings: Settings, log: Log): Promise<Tempor
   return attach({ address: server.facts.address, tls: false }, namespace, log, server);
 }
 
+/** Throws what `openTemporal` would for a cluster, and registers nothing. */
+export function reachCluster(address: string, settings: TemporalSettings): Promise<void> {
+  return reach(clusterOptions(address, settings), settings.namespace);
+}
+
 async function attach(options: NativeOptions, namespace: string, log: Log, server?: EmbeddedServer): Promise<Temporal> {
   const connection = Connection.lazy(clientOptions(options));
   let closed: Promise<void> | undefined;

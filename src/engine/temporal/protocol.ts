@@ -72,7 +72,7 @@ export function parseJson<T>(schema: z.ZodType<T>, text = ''): T | undefined {
   }
 }
 
-function exists(pid: number): boolean {
+export function exists(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {
