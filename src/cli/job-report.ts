@@ -1,20 +1,17 @@
 import { type BotResult, type Change, isFinished, type Job, type JobStatus } from '../job.js';
-import type { Problem } from '../problem.js';
 import type { SpecFile } from '../spec/files.js';
 import { EXIT, exitOfJob } from './exit.js';
+import { located } from './locate.js';
 import { indent, type Output, problemText } from './output.js';
 
 const SIGNS: Record<Change['action'], string> = { create: '+', update: '~', remove: '-' };
 const WORST_FIRST: JobStatus[] = ['needs_attention', 'running', 'queued', 'cancelled', 'failed', 'succeeded'];
 
 export function changeText({ action, resource, name, diff }: Change): string {
-  return [`${SIGNS[action]} ${resource} ${name}`, ...(diff ? [indent(diff, 4)] : [])].join('\n');
-}
-
-/** Gives the problem's mistakes the file and line of their pointers. */
-export function located(problem: Problem, source: SpecFile | undefined): Problem {
-  if (!problem.errors || !source) return problem;
-  return { ...problem, errors: problem.errors.flatMap((each) => (each.pointer ? source.locate(each) : each)) };
+  const nameSaysWhat = resource === 'edge' || resource === 'version';
+  return [`${SIGNS[action]} ${nameSaysWhat ? name : `${resource} ${name}`}`, ...(diff ? [indent(diff, 4)] : [])].join(
+    '\n',
+  );
 }
 
 /** Jobs that ran one after another, as one, under the id of the one that went worst. */

@@ -12,8 +12,19 @@ interface Entry {
 
 /** Only the command that is asked for is loaded, so that the offline ones do not pay for Temporal. */
 const COMMANDS: Record<string, Entry> = {
+  demo: { summary: 'see it work, on a stand-in for OCS', load: () => import('./commands/demo.js') },
+  init: { summary: 'write a commented spec and a .env', load: () => import('./commands/init.js') },
+  doctor: { summary: 'check every setting and permission', load: () => import('./commands/doctor.js') },
   validate: { summary: 'check specs or a sheet, offline', load: () => import('./commands/validate.js') },
+  graph: { summary: 'draw a bot as a Mermaid diagram', load: () => import('./commands/graph.js') },
+  plan: { summary: 'show what apply would change', load: () => import('./commands/plan.js') },
   apply: { summary: 'set up or change bots', load: () => import('./commands/apply.js') },
+  verify: { summary: 'grade Published Versions', load: () => import('./commands/verify.js') },
+  destroy: { summary: 'remove what Botwright made', load: () => import('./commands/destroy.js') },
+  jobs: { summary: 'list, show, cancel and resume jobs', load: () => import('./commands/jobs.js') },
+  passwd: { summary: 'add a Digest user for the webhook', load: () => import('./commands/passwd.js') },
+  worker: { summary: 'run jobs until stopped', load: () => import('./commands/worker.js') },
+  sandbox: { summary: 'run a stand-in OCS and HQ', load: () => import('./commands/sandbox.js') },
 };
 
 const EPILOGUE = `

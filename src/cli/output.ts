@@ -23,7 +23,7 @@ export function problemText({ title, detail, step, errors = [] }: Problem): stri
     indent([formatMistakes([mistake]), ...(diff ? [indent(diff)] : [])].join('\n')),
   );
   // Some problems spell their mistakes out in `detail`, for readers that show nothing else.
-  const repeats = errors.length > 0 && errors.every((each) => detail.includes(each.detail));
+  const repeats = errors.length > 0 && detail === errors.map((each) => each.detail).join(' ');
   return [`${step ? `${step}: ` : ''}${repeats ? `${title}.` : detail}`, ...listed].join('\n');
 }
 

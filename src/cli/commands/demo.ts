@@ -1,0 +1,122 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Command } from 'commander';
+import type { Engine } from '../../engine/engine.js';
+import { type Environment, loadSettings } from '../../engine/settings.js';
+import { SettingsSource } from '../../engine/settings-source.js';
+import type { Job } from '../../job.js';
+import { BotwrightError } from '../../problem.js';
+import { firingTimeouts, type Sandbox, startSandbox, startSandboxHq } from '../../sandbox/index.js';
+import { checkSpec } from '../../spec/check.js';
+import { readSpecs } from '../../spec/files.js';
+import type { Spec } from '../../spec/types.js';
+import { attend } from '../attend.js';
+import { EXIT } from '../exit.js';
+import { jobText } from '../job-report.js';
+import { setUp, withEngine } from '../open.js';
+import { examples } from '../options.js';
+import { count, type Output } from '../output.js';
+import { onSignals, untilStopped } from '../signals.js';
+
+const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('botwright/package.json')), 'examples');
+
+export function define(command: Command, out: Output): void {
+  command
+    .description(
+      'Publishes the sample bot on a sandbox, and then shows a job that is refused midway and undone. Your OCS, HQ and Temporal settings play no part.',
+    )
+    .addHelpText('after', examples('demo', 'demo --json'))
+    .action(async () => {
+      const home = mkdtempSync(join(tmpdir(), 'botwright-demo-'));
+      process.once('exit', () => rmSync(home, { recursive: true, force: true, maxRetries: 3 }));
+      // Dying of a signal would skip that removal.
+      const restoreSignals = onSignals({
+        interrupt: () => process.exit(EXIT.interrupted),
+        terminate: () => process.exit(EXIT.terminated),
+      });
+      out.say('This demo runs on a sandbox: a stand-in, not Open Chat Studio. Temporal is the real server.');
+      const [ocs, hq] = await Promise.all([startSandbox(), startSandboxHq()]);
+      const settings = loadSettings({ ...borrowedSettings(), ...ocs.env, ...hq.env, BOTWRIGHT_HOME: home }, home);
+      await withEngine(setUp(out, 'error', settings), async (engine) => {
+        restoreSignals();
+        await perform(engine, out, ocs);
+        if (out.json || !out.interactive || !process.stdout.isTTY) return;
+        const stop = untilStopped();
+        out.say(`\nSee each job's steps in the Temporal UI: ${engine.temporal.uiUrl}`);
+        out.say(`The sandbox's sign-in is ${ocs.env.OCS_USERNAME} with ${ocs.env.OCS_PASSWORD}. Ctrl-C ends the demo.`);
+        await stop;
+      });
+    });
+}
+
+/** Of the user's settings, only how to find the Temporal CLI and how much to log. */
+function borrowedSettings(): Environment {
+  const source = new SettingsSource(process.env, process.cwd());
+  const {
+    BOTWRIGHT_TEMPORAL_BIN: binary,
+    BOTWRIGHT_CACHE: cache,
+    BOTWRIGHT_TEMPORAL_DOWNLOAD_URL,
+    BOTWRIGHT_LOG_LEVEL,
+  } = source.values;
+  return {
+    BOTWRIGHT_TEMPORAL_BIN: binary && source.path(binary),
+    BOTWRIGHT_CACHE: cache && source.path(cache),
+    BOTWRIGHT_TEMPORAL_DOWNLOAD_URL,
+    BOTWRIGHT_LOG_LEVEL,
+  };
+}
+
+async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void> {
+  const apply = async (spec: Spec): Promise<Job> => {
+    const { job, stopped } = await attend(engine, out, () => engine.jobs.setUp(spec, {}, { attended: true }));
+    if (stopped) throw new BotwrightError('cancelled', 'The demo was stopped, and keeps nothing.');
+    out.say(jobText(job));
+    return job;
+  };
+  const [source] = await readSpecs([join(EXAMPLES, 'kano.yaml')]);
+  const sample = source?.spec as Spec;
+
+  out.say('\n1. Set up the sample bot, examples/kano.yaml.');
+  const published = await apply(sample);
+  const before = holdingsOf(ocs);
+  out.say(`The sandbox holds ${holdingsText(before)}.`);
+
+  out.say('\n2. Set up a second bot, whose expiry URL OCS will refuse midway.');
+  const expiry = { ...sample.expiry, url: 'https://hq.invalid/expiry/' };
+  const refused = await apply(checkSpec({ ...sample, key: 'jigawa', name: 'Jigawa Interviews', expiry }).spec);
+  const after = holdingsOf(ocs);
+  const nothingLeft = isDeepStrictEqual(after, before);
+  out.say(
+    `The sandbox holds ${holdingsText(after)}: ${nothingLeft ? 'the same ones as before' : 'not what it held'}.\n`,
+  );
+
+  const ok = published.status === 'succeeded' && refused.status === 'failed' && nothingLeft;
+  out.result(
+    { ok, sandbox: true, jobs: [published, refused], holdings: { before, after } },
+    ok
+      ? 'One bot was published. The other was undone, and nothing of it was left.'
+      : 'The demo did not go as it should.',
+  );
+  out.status = ok ? EXIT.done : EXIT.failed;
+}
+
+/** The ids of what the sandbox holds, from its own state and not from any job's report. */
+function holdingsOf({ state: { team } }: Sandbox): Record<string, number[]> {
+  const ids = (things: Iterable<{ id: number; archived?: boolean; workingId?: number }>): number[] =>
+    [...things].filter(({ archived, workingId }) => !archived && workingId === undefined).map(({ id }) => id);
+  return {
+    chatbots: ids(team.chatbots.values()),
+    pipelines: ids(team.pipelines.values()),
+    actions: ids(team.actions.values()),
+    timeouts: firingTimeouts(team).map(({ id }) => id),
+  };
+}
+
+function holdingsText(holdings: Record<string, number[]>): string {
+  return new Intl.ListFormat('en-GB').format(
+    Object.entries(holdings).map(([kind, ids]) => count(ids.length, kind.slice(0, -1))),
+  );
+}

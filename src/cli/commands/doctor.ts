@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { diagnose } from '../../engine/doctor.js';
+import { readSpecs } from '../../spec/files.js';
+import { checkLine } from '../checklist.js';
+import { EXIT } from '../exit.js';
+import { setUp } from '../open.js';
+import { examples } from '../options.js';
+import { count, type Output } from '../output.js';
+
+export function define(command: Command, out: Output): void {
+  command
+    .description('Checks every setting and permission, and gives a remedy for each that fails. It changes nothing.')
+    .argument('[path...]', 'specs whose teams, models, auth providers and HQ domains to check too')
+    .option('--domain <domain>', 'an HQ domain to check')
+    .addHelpText('after', examples('doctor', 'doctor bot.yaml', 'doctor --domain kano --json'))
+    .action(async (paths: string[], { domain }: { domain?: string }) => {
+      const specs = paths.length > 0 ? (await readSpecs(paths)).map(({ spec }) => spec) : [];
+      const { settings, log } = setUp(out);
+      const checks = await diagnose(settings, log, { specs, domain });
+      const failed = checks.filter(({ status }) => status === 'failed').length;
+      const lines = checks.map(({ status, name, detail, remedy }) => checkLine(status, `${name}: ${detail}`, remedy));
+      const verdict = failed === 0 ? 'No check failed.' : `${count(failed, 'check')} failed.`;
+      out.result({ ok: failed === 0, checks }, [...lines, verdict].join('\n'));
+      if (failed > 0) out.status = settings.ocs ? EXIT.failed : EXIT.badInput;
+    });
+}

@@ -1,0 +1,31 @@
+import { writeFile } from 'node:fs/promises';
+import type { Command } from 'commander';
+import { BotwrightError } from '../../problem.js';
+import { examples } from '../options.js';
+import type { Output } from '../output.js';
+import { ENV_TEMPLATE, SPEC_TEMPLATE } from '../templates.js';
+
+export function define(command: Command, out: Output): void {
+  command
+    .description('Writes a commented spec, and a .env that only you can read. A file that exists is kept as it is.')
+    .argument('[file]', "the spec's path", 'bot.yaml')
+    .addHelpText('after', examples('init', 'init kano.yaml'))
+    .action(async (spec: string) => {
+      const files = [await create(spec, SPEC_TEMPLATE, 0o666), await create('.env', ENV_TEMPLATE, 0o600)];
+      const lines = files.map(({ file, written }) => (written ? `Wrote ${file}` : `Kept ${file}, which exists`));
+      out.result({ files }, lines.join('\n'));
+      out.say(`Next, fill in both. Then run \`botwright doctor\`, and \`botwright apply ${spec}\`.`);
+    });
+}
+
+async function create(file: string, text: string, mode: number): Promise<{ file: string; written: boolean }> {
+  try {
+    await writeFile(file, text, { flag: 'wx', mode });
+    return { file, written: true };
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    if (code === 'EEXIST') return { file, written: false };
+    const why = code === 'ENOENT' ? 'its folder does not exist' : code;
+    throw new BotwrightError('invalid-input', `${file} cannot be written (${why}).`, { cause });
+  }
+}

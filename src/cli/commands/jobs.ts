@@ -1,0 +1,92 @@
+import { type Command, Option } from 'commander';
+import type { Engine } from '../../engine/engine.js';
+import type { ListedJob } from '../../engine/jobs.js';
+import { isFinished, JOB_STATUSES, type Job, type JobStatus } from '../../job.js';
+import { attend } from '../attend.js';
+import { EXIT } from '../exit.js';
+import { jobText, reportJob } from '../job-report.js';
+import { setUp, withEngine } from '../open.js';
+import { examples, wholeNumber } from '../options.js';
+import { count, indent, type Output } from '../output.js';
+import { stepLine } from '../step-view.js';
+
+type Verb = (engine: Engine, out: Output, id: string) => Promise<void>;
+
+const VERBS: [name: string, description: string, run: Verb][] = [
+  ['show', 'Shows a job, with its steps if a worker is running.', show],
+  ['cancel', 'Cancels a job, and waits until it has been undone.', cancel],
+  ['resume', 'Carries on a job that was left, or the clean-up of one that needs attention.', resume],
+];
+const SAMPLE_ID = 'set-up-kano-1f0c9a2b';
+
+export function define(command: Command, out: Output): void {
+  command
+    .description("Lists this OCS account's jobs, newest first.")
+    .addOption(new Option('--status <status>', 'only jobs with this status').choices(JOB_STATUSES))
+    .option('--limit <n>', 'how many to list', wholeNumber(1, 10_000), 20)
+    .addHelpText('after', examples('jobs', 'jobs --status needs_attention', `jobs show ${SAMPLE_ID}`))
+    .action(async ({ status, limit }: { status?: JobStatus; limit: number }) => {
+      const jobs = await withEngine(setUp(out), (engine) => engine.jobs.list({ status, limit }));
+      out.result({ jobs }, table(jobs));
+    });
+  for (const [name, description, run] of VERBS) {
+    command
+      .command(name)
+      .description(description)
+      .argument('<id>', 'as `botwright jobs` lists it')
+      .option('--json', 'print one JSON document')
+      .addHelpText('after', examples(`jobs ${name} ${SAMPLE_ID}`))
+      .action((id: string) => withEngine(setUp(out), (engine) => run(engine, out, id)));
+  }
+}
+
+async function show({ jobs }: Engine, out: Output, id: string): Promise<void> {
+  // Only a worker can tell the steps, and asking for them with none would wait.
+  const hasWorker = await jobs.hasWorker();
+  const { job, steps } = hasWorker ? await jobs.progress(id) : { job: await jobs.get(id), steps: [] };
+  const lines = [`Job ${id}: ${job.status}`, ...steps.map((step) => indent(stepLine(step))), jobText(job)];
+  out.result({ ...job, steps }, lines.join('\n'));
+  if (!hasWorker && !isFinished(job.status)) out.say(`No worker is running. To carry on: botwright jobs resume ${id}`);
+}
+
+async function cancel(engine: Engine, out: Output, id: string): Promise<void> {
+  const job = await steer(engine, out, await engine.jobs.get(id), 'cancel');
+  reportJob(out, job);
+  if (job.status === 'cancelled') out.status = EXIT.done;
+  if (job.status === 'succeeded') {
+    out.say('It was too late to cancel the job, so nothing was undone.');
+    out.status = EXIT.failed;
+  }
+}
+
+async function resume(engine: Engine, out: Output, id: string): Promise<void> {
+  const job = await steer(engine, out, await engine.jobs.get(id), 'resume');
+  reportJob(out, job);
+  if (job.status === 'failed' || job.status === 'cancelled') {
+    out.say('Nothing is left to clean up.');
+    out.status = EXIT.done;
+  }
+}
+
+async function steer(engine: Engine, out: Output, found: Job, verb: 'cancel' | 'resume'): Promise<Job> {
+  const { id, status } = found;
+  if (isFinished(status) && !(verb === 'resume' && status === 'needs_attention')) {
+    out.say(`The job ${id} had already ended.`);
+    return found;
+  }
+  return (await attend(engine, out, () => engine.jobs[verb](id).then(() => ({ id, joined: false })))).job;
+}
+
+function table(jobs: ListedJob[]): string {
+  if (jobs.length === 0) return 'There are no jobs.';
+  const header = ['ID', 'STATUS', 'STARTED (UTC)', 'BOTS'];
+  const rows = jobs.map(({ id, status, started_at, bots }) => [
+    id,
+    status,
+    started_at.slice(0, 19).replace('T', ' '),
+    bots.length > 3 ? count(bots.length, 'bot') : bots.map(({ key }) => key).join(', '),
+  ]);
+  const widths = header.map((name, column) => Math.max(name.length, ...rows.map((row) => row[column]?.length ?? 0)));
+  const line = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
+  return [header, ...rows].map((row) => line(row).trimEnd()).join('\n');
+}

@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import type { Verdict } from '../../engine/reader.js';
+import { readSpecs } from '../../spec/files.js';
+import { checkLine } from '../checklist.js';
+import { EXIT } from '../exit.js';
+import { locating } from '../locate.js';
+import { setUp, withReader } from '../open.js';
+import { examples, PATHS } from '../options.js';
+import { indent, type Output } from '../output.js';
+
+export function define(command: Command, out: Output): void {
+  command
+    .description("Grades each bot's Published Version against its spec, point by point.")
+    .argument(...PATHS)
+    .option('--chat', 'also send one message down each route, which calls the model')
+    .addHelpText('after', examples('verify bot.yaml', 'verify bots/ --json', 'verify bot.yaml --chat'))
+    .action(async (paths: string[], { chat }: { chat?: boolean }) => {
+      const sources = await readSpecs(paths);
+      const bots: Verdict[] = [];
+      await withReader(setUp(out), async (reader) => {
+        if (chat) out.say('This sends one message down each route, which calls the model and may cost money.');
+        for (const source of sources) bots.push(await locating(source, () => reader.verify(source.spec, { chat })));
+      });
+      const ok = bots.every((bot) => bot.ok);
+      out.result({ ok, bots }, bots.map(verdictText).join('\n'));
+      out.status = ok ? EXIT.done : EXIT.failed;
+    });
+}
+
+function verdictText({ key, version, url, points, notes }: Verdict): string {
+  const lines = [
+    ...points.map(({ ok, name, detail }) => checkLine(ok ? 'ok' : 'failed', name, detail)),
+    ...notes.map((note) => `Note: ${note}`),
+    ...(url ? [url] : []),
+  ];
+  const score = `${points.filter(({ ok }) => ok).length} of ${points.length} points hold`;
+  const published = version === null ? '' : ` (Published Version ${version})`;
+  return [`${key}: ${score}${published}`, ...lines.map((line) => indent(line))].join('\n');
+}

@@ -1,0 +1,66 @@
+export const SPEC_TEMPLATE = `# One interview chatbot. \`botwright validate\` checks this file, and \`botwright apply\` sets the bot up.
+
+# The bot's identity in its team (a-z, 0-9 and -). A new key is a new bot, but the name may change.
+key: interviews
+name: Interviews
+
+# The defaults are OCS_TEAM_SLUG and the team's default model. \`botwright doctor\` lists what the team has.
+# team: my-team
+# model: { provider: OpenAI, name: gpt-4.1 }
+
+# Shared by all interviews.
+instructions: |
+  Be warm and brief. Ask one question at a time, in the participant's language.
+
+# The bot runs the one whose id is in the participant's interview_id. Anyone else is told that none is open.
+interviews:
+  - id: te001
+    title: First week
+    questions:
+      - How many households did you visit this week?
+      - What made a visit hard?
+
+# Where a finished interview is reported. \`auth\` names an auth provider of the team.
+# With \`via: code\` the bot sends the report itself; with \`via: action\` the model does.
+# completion:
+#   url: https://hq.example.org/a/my-domain/api/case/custom/completion-key/
+#   auth: HQ key
+#   via: code
+
+# Where an interview that was left idle is reported.
+# expiry:
+#   url: https://hq.example.org/a/my-domain/api/case/custom/expiry-key/
+#   auth: HQ key
+#   via: code
+#   after: 24h
+
+# Cohorts' schedules, which are written to CommCare HQ.
+# hq_domain: my-domain
+# cohorts:
+#   - id: pilot
+#     schedule:
+#       - { next_interview: te001, frequency_days: 9999 }
+`;
+
+export const ENV_TEMPLATE = `# Botwright's settings. Keep this file out of version control. \`botwright doctor\` checks it.
+# Put a value in quotes if it has a # or spaces at its ends.
+
+# The address of Open Chat Studio, and the part after /a/ in your team's address.
+OCS_BASE_URL=
+OCS_TEAM_SLUG=
+# An account with the roles Chatbot Admin, Event Admin and Team Admin, and its API key for that team.
+OCS_USERNAME=
+OCS_PASSWORD=
+OCS_API_TOKEN=
+# For two-factor sign-in: the base32 key behind the QR code.
+# OCS_TOTP_SECRET=
+
+# CommCare HQ, needed only for cohorts. Give a password or an API key.
+# HQ_BASE_URL=
+# HQ_USERNAME=
+# HQ_PASSWORD=
+# HQ_API_KEY=
+
+# A Temporal cluster, as host:port. Unset, Botwright runs a server of its own.
+# TEMPORAL_ADDRESS=
+`;

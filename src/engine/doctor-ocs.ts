@@ -1,0 +1,97 @@
+import { resolveReferences } from '../../activities/references.js';
+import { createHttp } from '../http/client.js';
+import { actionForm } from '../ocs/actions.js';
+import { authProviders, catalogue, checkKeyTeam, type Named } from '../ocs/catalogue.js';
+import { chatbotForm } from '../ocs/chatbots.js';
+import type { Ocs } from '../ocs/client.js';
+import { triggerForm } from '../ocs/events.js';
+import type { Team } from '../ocs/team.js';
+import { BotwrightError } from '../problem.js';
+import type { Spec } from '../spec/types.js';
+import type { Checks, Finding } from './doctor-checks.js';
+import type { OcsSettings } from './settings.js';
+
+const SANDBOX_HEADER = 'x-botwright-sandbox';
+const REACH_TIMEOUT_MS = 15_000;
+
+/** Each role, with a form that only it may load. */
+const ROLES: [role: string, isFor: string, load: (team: Team) => Promise<unknown>][] = [
+  ['Chatbot Admin', 'chatbots and pipelines', chatbotForm],
+  ['Event Admin', 'timeouts and other events', (team) => triggerForm(team, 0, 'timeout')],
+  ['Team Admin', 'Custom Actions', actionForm],
+];
+
+export async function checkOcs(checks: Checks, account: OcsSettings, ocs: Ocs, specs: Spec[]): Promise<void> {
+  if (!(await checks.run('OCS', () => reach(account), 'Check OCS_BASE_URL, and that OCS is running.'))) return;
+  const startedAt = Date.now();
+  for (const slug of new Set(specs.length > 0 ? specs.map(({ team }) => team ?? account.team) : [account.team])) {
+    if (slug === undefined) {
+      const remedy = "Set OCS_TEAM_SLUG to the part after /a/ in your team's address.";
+      checks.add('Team', { status: 'failed', detail: 'No team is named.', remedy });
+      continue;
+    }
+    const own = specs.filter(({ team }) => (team ?? account.team) === slug);
+    await checkTeam(checks, ocs.team(slug), own, startedAt);
+  }
+}
+
+async function checkTeam(checks: Checks, team: Team, specs: Spec[], since: number): Promise<void> {
+  const isMember = await checks.run(`Sign-in to ${team.slug}`, () => signIn(team));
+  const hasKey = await checks.run('API key', () => checkKeyTeam(team).then(() => `It is for the team ${team.slug}.`));
+  const held = new Set<string>();
+  for (const [role, isFor, load] of isMember ? ROLES : []) {
+    const remedy = `An admin of the team gives roles, at ${team.link('/team/')}`;
+    if (await checks.run(role, () => load(team).then(() => `The account may manage ${isFor}.`), remedy)) held.add(role);
+  }
+  if (hasKey) await checks.run('Default model', () => defaultModel(team, since));
+  if (!held.has('Team Admin')) return;
+  await checks.run('Auth providers', async () => {
+    const providers = await authProviders(team, since);
+    const remedy = "For reports that need HQ's key, add one in the team's settings.";
+    return providers.length > 0 ? names(providers) : { status: 'warning', detail: 'The team has none.', remedy };
+  });
+  for (const spec of hasKey ? specs : []) {
+    await checks.run(`Spec ${spec.key}`, () =>
+      resolveReferences(team, spec, since).then(() => 'The team has all that it names.'),
+    );
+  }
+}
+
+async function reach({ baseUrl, digest }: OcsSettings): Promise<Finding> {
+  const http = createHttp({ service: 'OCS', baseUrl, digest, deadlineMs: REACH_TIMEOUT_MS });
+  const { headers } = await http.send({ method: 'GET', path: '/accounts/login/' }).finally(() => http.close());
+  if (headers[SANDBOX_HEADER] === undefined) return 'It answers.';
+  return { status: 'warning', detail: 'This is the sandbox: a stand-in, not Open Chat Studio.' };
+}
+
+/** A team's pages are forbidden to a member without the role, and missing for anyone else. */
+async function signIn(team: Team): Promise<Finding> {
+  try {
+    await chatbotForm(team);
+  } catch (error) {
+    const code = error instanceof BotwrightError ? error.code : undefined;
+    const remedy = 'Check OCS_TEAM_SLUG, or have the account invited.';
+    if (code === 'not-found')
+      return { status: 'failed', detail: 'The account signs in, but is in no such team.', remedy };
+    if (code !== 'permission') throw error;
+  }
+  return 'The account signs in, and is in the team.';
+}
+
+async function defaultModel(team: Team, since: number): Promise<Finding> {
+  const { providers, models, defaultModel: ids } = await catalogue(team, since);
+  const provider = providers.find(({ id }) => id === ids.provider);
+  const model = models.find(({ id }) => id === ids.model);
+  if (provider && model) return `"${model.name}" from "${provider.name}". The LLM providers are ${names(providers)}.`;
+  if (providers.length === 0)
+    return { status: 'failed', detail: 'The team has no LLM provider.', remedy: "Add one in the team's settings." };
+  return {
+    status: 'warning',
+    detail: 'The team has none.',
+    remedy: `Give each spec a model from ${names(providers)}.`,
+  };
+}
+
+function names(things: Named[]): string {
+  return things.map(({ name }) => `"${name}"`).join(', ');
+}

@@ -1,0 +1,11 @@
+// The library: all that is here is kept for ever, so little is.
+export { type Engine, openEngine } from './engine/engine.js';
+export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
+export { createLog, type Log } from './engine/log.js';
+export { type BotPlan, Reader, type Verdict } from './engine/reader.js';
+export { loadSettings, type Settings } from './engine/settings.js';
+export type { BotResult, Change, Job, JobStatus, Leftover, Progress, StepProgress } from './job.js';
+export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';
+export { type CheckedSpec, checkSpec } from './spec/check.js';
+export { readSpecs, type SpecFile } from './spec/files.js';
+export type { JobOptions, Spec } from './spec/types.js';
