@@ -1,5 +1,6 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { hashOf } from '../src/blueprint/marker.js';
+import type { Job } from '../src/job.js';
 import { BotwrightError } from '../src/problem.js';
 import type { Secret } from '../src/secret.js';
 import { checkCallback } from './callback.js';
@@ -24,6 +25,13 @@ export interface AdmitInput {
   removing?: boolean;
   /** Whether to find out when the lock was last in use. */
   inBatch?: boolean;
+}
+
+export interface LaterJobQuery {
+  /** The address under which the team's pages lie. */
+  team: string;
+  key: string;
+  since: number;
 }
 
 export function lockIdOf(ocsBaseUrl: string, team: string, key: string): string {
@@ -64,6 +72,20 @@ export async function requestLock(
 export async function awaitHolder(client: Client, { workflowId, runId }: Holder): Promise<void> {
   if ((await endOf(client, workflowId, runId)) === undefined)
     throw new BotwrightError('unavailable', `${workflowId} holds the lock.`);
+}
+
+/** Whether a job has set this bot up since `since`. One that found nothing to write leaves no trace in OCS or HQ. */
+export async function hasLaterJob(client: Client, { team, key, since }: LaterJobQuery): Promise<boolean> {
+  const query = `WorkflowType = 'setUpBot' AND ExecutionStatus = 'Completed' AND CloseTime > '${new Date(since).toISOString()}'`;
+  try {
+    for await (const { memo } of client.workflow.list({ query })) {
+      const [bot] = (memo?.job as Job | undefined)?.bots ?? [];
+      if (bot?.key === key && bot.url?.startsWith(team)) return true;
+    }
+    return false;
+  } catch (error) {
+    return unavailable(error);
+  }
 }
 
 /** When a workflow ended: 0 if there is none, and undefined while it runs. */

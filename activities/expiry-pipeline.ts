@@ -91,10 +91,11 @@ export async function removeExpiryPipelines(context: StepContext, ledger: Ledger
     if (isNeeded) leftovers.push({ ...what(id, name), reason: "The chatbot's timeout still starts it." });
     else leftovers.push(...(await orLeftover(what(id, name), () => deletePipeline(team, id))));
   }
-  for (const id of ledger.blanksAbove === undefined ? [] : await blanksAbove(team, ledger.blanksAbove)) {
+  const blanks = ledger.blanksAbove === undefined ? (ledger.blanks ?? []) : await blanksAbove(team, ledger.blanksAbove);
+  for (const id of blanks) {
     leftovers.push(...(await orLeftover(what(id, 'a blank pipeline'), () => removeBlank(team, id, ledger))));
   }
-  return { leftovers };
+  return { leftovers, learned: { blanks } };
 }
 
 /** OCS would delete a pipeline that a timeout starts. */

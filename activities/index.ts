@@ -1,19 +1,28 @@
 import type { Client } from '@temporalio/client';
-import { type AdmissionSettings, type AdmitInput, admit, awaitHolder, requestLock } from './admission.js';
+import { type AdmissionSettings, type AdmitInput, admit, awaitHolder, hasLaterJob, requestLock } from './admission.js';
 import { type CallbackInput, postResult } from './callback.js';
 import { createChatbot, findChatbots, removeChatbots, restoreChatbot, updateChatbot } from './chatbot.js';
 import type { StepContext } from './context.js';
 import { addCustomAction, removeCustomActions } from './custom-action.js';
 import { addTimeoutEvent, removeEvents, restoreEvents } from './event.js';
 import { addExpiryPipeline, removeExpiryPipelines, restoreExpiryPipeline } from './expiry-pipeline.js';
+import { findInUse } from './in-use.js';
 import { removeObsolete } from './obsolete.js';
 import { surveyRemoval } from './removal.js';
 import { addRouter, linkAction, removeRouter, restoreRouter } from './router.js';
 import { type Attempt, asActivity, type RuntimeSettings } from './runtime.js';
 import { restoreSchedule, writeSchedule } from './schedule.js';
 import { survey } from './survey.js';
-import type { Attempted, Holder, Pace } from './types.js';
-import { awaitVersion, isSuperseded, publish, readBack, releaseBot, removeTwinVersions, unpublish } from './version.js';
+import type { Attempted, Holder, Ledger, Pace } from './types.js';
+import {
+  awaitVersion,
+  hasLaterVersion,
+  publish,
+  readBack,
+  releaseBot,
+  removeTwinVersions,
+  unpublish,
+} from './version.js';
 
 export interface Dependencies extends AdmissionSettings, RuntimeSettings {
   client: Client;
@@ -36,7 +45,7 @@ const steps = {
   removeTwinVersions,
   removeObsolete,
   surveyRemoval,
-  isSuperseded,
+  findInUse,
 };
 
 const undos = {
@@ -64,6 +73,13 @@ function coordination(dependencies: Dependencies) {
     requestLock: async (_: StepContext, input: { lockId: string; holder: Holder }): Promise<Pace> => {
       await requestLock(client, input);
       return pace;
+    },
+    isSuperseded: async (
+      context: StepContext,
+      { ledger, since }: { ledger: Ledger; since: number },
+    ): Promise<boolean> => {
+      const team = context.ocs.team(ledger.team).link('/');
+      return (await hasLaterVersion(context, ledger)) || hasLaterJob(client, { team, key: ledger.key, since });
     },
     awaitHolder: (_: StepContext, holder: Holder) => awaitHolder(client, holder),
     postResult: (_: StepContext, input: CallbackInput) => postResult(dependencies, input),

@@ -27,7 +27,10 @@ export function asActivity<I, O>(
     // A cancellation reaches an activity only in the answer to a heartbeat.
     const heart = setInterval(() => context.heartbeat(memory), HEARTBEAT_MS);
     try {
-      return { value: await run({ retry, memory, pause: (ms) => context.sleep(ms) }, input), retried: retry };
+      const value = await run({ retry, memory, pause: (ms) => context.sleep(ms) }, input);
+      // A leftover quotes the server, as an error does.
+      const quotes = value && typeof value === 'object' && 'leftovers' in value;
+      return { value: quotes ? { ...value, leftovers: redacted(value.leftovers, settings) } : value, retried: retry };
     } catch (error) {
       if (error instanceof CancelledFailure) throw error;
       const failure = failureOf(error, retry, memory, settings);
@@ -62,10 +65,10 @@ function failureOf(
     });
   if (status === 500) memory.crashes = (memory.crashes ?? 0) + 1;
 
-  const problem = JSON.parse(JSON.stringify(problemOf(error)), (_, value) =>
-    typeof value === 'string' ? redact(value) : value,
-  );
-  const details: FailureDetails = { problem, unsure: retry || outcomeUnknown || !known };
+  const details: FailureDetails = {
+    problem: redacted(problemOf(error), { redact }),
+    unsure: retry || outcomeUnknown || !known,
+  };
   // Looking again before a write with an unknown outcome has had time to land would make a twin of it.
   const wait = Math.max(retryAfterMs, outcomeUnknown ? settleMs : 0);
   const failure = ApplicationFailure.create({
@@ -77,4 +80,8 @@ function failureOf(
   });
   failure.stack = '';
   return failure;
+}
+
+function redacted<T>(value: T, { redact }: Pick<RuntimeSettings, 'redact'>): T {
+  return JSON.parse(JSON.stringify(value), (_, inner) => (typeof inner === 'string' ? redact(inner) : inner));
 }

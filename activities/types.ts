@@ -103,6 +103,8 @@ export interface Ledger {
   name: string;
   /** `destroy` removes what bears the key, whichever job made it. */
   anyJob?: boolean;
+  /** Narrows that to these chatbots' objects, once a later job has given the key to another. */
+  onlyOf?: number[];
   bot?: BotRef;
   /** Whether the chatbot is to go. If not, it is put back as `snapshot` has it. */
   discard: boolean;
@@ -114,6 +116,8 @@ export interface Ledger {
   triggers: StoredTrigger[];
   /** Set if a blank pipeline of this job's may be lying about, with an id above this. */
   blanksAbove?: number;
+  /** Those that the undo found. By the time that the job is resumed, newer ones are people's. */
+  blanks?: number[];
   /** What the job's bot uses, when only twins are removed, or what a person's copy uses. */
   keep: { chatbot?: number; actions: number[]; pipeline?: number };
   hq?: { domain: string; cohorts: string[] };
@@ -122,5 +126,5 @@ export interface Ledger {
 export interface Undone {
   leftovers: Leftover[];
   /** What later undos need to know. */
-  learned?: Partial<Pick<Ledger, 'chatbots' | 'triggers'>>;
+  learned?: Partial<Pick<Ledger, 'chatbots' | 'triggers' | 'blanks'>>;
 }

@@ -119,7 +119,10 @@ export async function releaseBot(context: StepContext, ledger: Ledger): Promise<
 }
 
 /** Whether a later job has published this bot, so that what an earlier one left may now be in use. */
-export async function isSuperseded(context: StepContext, { team, bot, key, job, snapshot }: Ledger): Promise<boolean> {
+export async function hasLaterVersion(
+  context: StepContext,
+  { team, bot, key, job, snapshot }: Ledger,
+): Promise<boolean> {
   const listed = bot && (await getChatbot(context.ocs.team(team), bot.uuid));
   const since = unpack(snapshot).bot?.nextVersion ?? 0;
   return (

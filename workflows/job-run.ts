@@ -45,7 +45,9 @@ export class JobRun {
   #lockId?: string;
   #granted = false;
   #searchable = false;
+  /** The clean-up that `jobs resume` carries on if anything is left. */
   #unfinished?: Pick<Unfinished, 'ledger' | 'undos'>;
+  #since?: number;
 
   constructor(input: unknown) {
     // The input has not been checked yet, and may be anything.
@@ -97,7 +99,9 @@ export class JobRun {
   }
 
   /** For a job that carries on an earlier one's undo. */
-  async readmit({ lockId, searchAttributes, bot, ledger }: Unfinished): Promise<void> {
+  async readmit({ lockId, searchAttributes, bot, ledger, undos, since }: Unfinished): Promise<void> {
+    this.#unfinished = { ledger, undos };
+    this.#since = since;
     Object.assign(this.bot, bot);
     this.#lockId = lockId;
     this.#searchable = searchAttributes;
@@ -122,11 +126,6 @@ export class JobRun {
 
   async clean(ledger: Ledger, undos: Undo[], kind?: 'step' | 'undo'): Promise<void> {
     this.bot.leftovers = await this.saga.undo(ledger, undos, this.bot.url ?? '', kind);
-    this.owe(ledger, undos);
-  }
-
-  /** Names the clean-up that `jobs resume` carries on if anything is left. */
-  owe(ledger: Ledger, undos: Undo[]): void {
     this.#unfinished = { ledger, undos };
   }
 
@@ -157,7 +156,14 @@ export class JobRun {
         [this.job],
       );
     }
-    const unfinished: Unfinished = { ...this.#unfinished, lockId, searchAttributes: this.#searchable, bot, outcome };
+    const unfinished: Unfinished = {
+      ...this.#unfinished,
+      lockId,
+      searchAttributes: this.#searchable,
+      bot,
+      outcome,
+      since: this.#since ?? Date.now(),
+    };
     const left = bot.leftovers.map(({ resource, name }) => `${resource} "${name}"`).join(', ');
     throw failure(
       NEEDS_ATTENTION,

@@ -2,7 +2,7 @@ import type { UndoName } from '../activities/index.js';
 import type { Job } from '../src/job.js';
 import { JobRun } from './job-run.js';
 import { undosNamed } from './saga.js';
-import { ATTENDED_ATTEMPTS, type JobContext, type Unfinished } from './shared.js';
+import { ATTENDED_ATTEMPTS, type JobContext } from './shared.js';
 
 const OF_OUR_BOT: UndoName[] = ['awaitVersion', 'removeEvents', 'removeChatbots'];
 const OF_ADOPTED_BOT: UndoName[] = ['restoreEvents', 'removeRouter', 'restoreChatbot', 'releaseBot'];
@@ -36,24 +36,4 @@ export async function removeBot(input: unknown, context: JobContext = {}): Promi
     return run.end(run.stoppedBy(error));
   }
   return run.end('succeeded');
-}
-
-/** Carries on the clean-up of a job that ended `needs_attention`, under that job's id. */
-export async function finishUndo(unfinished: Unfinished): Promise<Job> {
-  const { ledger, undos, outcome } = unfinished;
-  const run = new JobRun(unfinished.bot);
-  run.owe(ledger, undos);
-  try {
-    await run.readmit(unfinished);
-    await run.awaitTurn();
-    if (await run.saga.read('Check that no later job has used what was left', 'isSuperseded', ledger)) {
-      run.bot.leftovers = [];
-      run.bot.notes.push('A later job has published this bot, and has taken over what was left.');
-    } else {
-      await run.clean(ledger, undos);
-    }
-  } catch (error) {
-    run.stoppedBy(error);
-  }
-  return run.end(outcome);
 }

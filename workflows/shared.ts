@@ -29,6 +29,8 @@ export interface Unfinished {
   lockId: string;
   searchAttributes: boolean;
   bot: BotResult;
+  /** When the job gave up, by Temporal's clock. */
+  since: number;
   /** The job's status once nothing is left. */
   outcome: JobStatus;
 }
