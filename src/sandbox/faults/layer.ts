@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Flash, PUBLISH_BUSY, PUBLISH_QUEUED, VERSION_IN_PROGRESS, withFlashes } from '../web/idioms.js';
 import { cookies, errorPage, type Handler, htmlReply, type Incoming, type Reply, redirect } from '../web/messages.js';
@@ -63,6 +64,7 @@ export class FaultLayer implements Faults {
   readonly #lateCommits = new Set<Promise<unknown>>();
   readonly #hookErrors: unknown[] = [];
   readonly #closing = new AbortController();
+  readonly #delivered = new EventEmitter();
   #outage: Outage = 'off';
 
   constructor(server: Handler) {
@@ -143,6 +145,7 @@ export class FaultLayer implements Faults {
     await this.#call(hooks, 'before', entry);
     const reply = await (spoiler ? this.#spoil(spoiler.fault, request, route) : this.#deliver(request, route));
     spoiler?.announce();
+    if (!spoiler || spoiler.fault.kind === 'lost-reply') this.#delivered.emit(route.name);
     await this.#call(hooks, 'after', entry);
     return reply;
   }
@@ -172,7 +175,9 @@ export class FaultLayer implements Faults {
         await this.#deliver(request, route);
         return 'reset';
       case 'late-commit': {
-        const commit = sleep(fault.delayMs, undefined, { signal: this.#closing.signal })
+        const waited = sleep(fault.delayMs, undefined, { signal: this.#closing.signal });
+        const overtaken = fault.orAfterRetry ? [once(this.#delivered, route.name)] : [];
+        const commit = Promise.race([waited, ...overtaken])
           .then(
             () => this.#deliver(request, route),
             () => undefined,

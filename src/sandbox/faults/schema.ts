@@ -21,7 +21,13 @@ export const faultSchema = z.discriminatedUnion('kind', [
     /** Seconds. */
     retryAfter: z.int().min(0).optional(),
   }),
-  z.strictObject({ ...target, kind: z.literal('late-commit'), delayMs: z.int().min(0) }),
+  z.strictObject({
+    ...target,
+    kind: z.literal('late-commit'),
+    delayMs: z.int().min(0),
+    /** Commit sooner, just after the next write to the same route has, which is what makes a twin. */
+    orAfterRetry: z.boolean().default(false),
+  }),
   z.strictObject({
     ...target,
     kind: z.literal('form-error'),
