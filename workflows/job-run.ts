@@ -16,9 +16,9 @@ import {
 } from '@temporalio/workflow';
 import type { Admission, Ledger } from '../activities/types.js';
 import type { BotResult, Job, JobStatus, Progress } from '../src/job.js';
-import { codeOf } from '../src/problem.js';
+import { codeOf, problem } from '../src/problem.js';
 import { call, detailsOf } from './call.js';
-import { botDetails, firstWithin } from './details.js';
+import { botDetails, failureText, firstWithin } from './details.js';
 import { lockGranted, releaseLock, thisHolder } from './lock.js';
 import { Saga } from './saga.js';
 import {
@@ -41,7 +41,8 @@ const MAX_COHORT_BYTES = 1800;
 /** What every job on one bot does around its steps: its lock, its status, and how it ends. */
 export class JobRun {
   readonly bot: BotResult;
-  readonly saga: Saga = new Saga(() => setCurrentDetails(botDetails(this.bot, this.saga.steps)));
+  readonly saga: Saga = new Saga(() => this.#show());
+  #title?: string;
   #lockId?: string;
   #granted = false;
   #searchable = false;
@@ -88,6 +89,7 @@ export class JobRun {
     const { spec, team, lockId, pace, searchAttributes } = admission;
     this.saga.pace = pace;
     this.bot.key = spec.key;
+    this.#title = `${removing ? 'Remove' : 'Set up'} ${spec.name} (${spec.key})`;
     this.#lockId = lockId;
     this.#searchable = searchAttributes;
     this.#announce(
@@ -146,15 +148,8 @@ export class JobRun {
     if (bot.status === 'cancelled' && CancellationScope.current().consideredCancelled)
       throw new CancelledFailure('The job was cancelled, and undone.');
     if (bot.status !== 'needs_attention' || !this.#unfinished) {
-      const { step, detail, errors = [] } = bot.error ?? {};
-      const lines = errors
-        .slice(0, 20)
-        .map((each) => `\n${each.pointer ?? ''} ${each.detail} ${each.remedy ?? ''}`.trimEnd());
-      throw failure(
-        bot.error ? codeOf(bot.error) : 'internal',
-        `${step ? `${step}: ` : ''}${detail}${lines.join('')}`,
-        [this.job],
-      );
+      const error = bot.error ?? problem('internal', 'The job ended without saying why.');
+      throw failure(codeOf(error), failureText(error), [this.job]);
     }
     const unfinished: Unfinished = {
       ...this.#unfinished,
@@ -178,10 +173,14 @@ export class JobRun {
     ).value;
   }
 
+  #show(): void {
+    setCurrentDetails(botDetails(this.bot, this.saga.steps, this.#title));
+  }
+
   #announce(status: JobStatus, team?: string, cohorts: string[] = []): void {
     this.bot.status = status;
     upsertMemo({ [JOB_MEMO]: inBrief(this.job) });
-    setCurrentDetails(botDetails(this.bot, this.saga.steps));
+    this.#show();
     if (!this.#searchable) return;
     const listed = firstWithin(cohorts, MAX_COHORT_BYTES);
     upsertSearchAttributes([
