@@ -1,0 +1,64 @@
+import type { Page } from 'playwright-core';
+import { expect } from 'vitest';
+
+const WORKFLOWS = '/namespaces/default/workflows';
+
+/** The Temporal UI, as an operator works it. */
+export function temporalUi(page: Page, taskQueue: string) {
+  const field = (name: string) => page.getByRole('textbox', { name, exact: true });
+  const main = page.getByRole('main');
+  /** The UI renders Markdown in frames. The last one of the User Metadata tab holds the live details. */
+  const frames = main.locator('iframe');
+  const details = frames.last().contentFrame().locator('main');
+  const tab = (name: string) => page.getByRole('tab', { name }).click();
+
+  return {
+    main,
+    details,
+    summary: frames.first().contentFrame().locator('main'),
+    tab,
+
+    async start(id: string, input: unknown, type = 'setUpBot') {
+      await page.goto(`${WORKFLOWS}/start-workflow`);
+      await field('Workflow ID').fill(id);
+      await field('Task Queue').fill(taskQueue);
+      await field('Workflow Type').fill(type);
+      await field('Data').click();
+      await page.keyboard.insertText(JSON.stringify(input));
+      await field('Data').blur();
+      const answer = page.waitForResponse(
+        (response) => response.request().method() === 'POST' && response.url().includes(`/workflows/${id}`),
+      );
+      await page.getByRole('button', { name: 'Start Workflow' }).click();
+      expect((await answer).status()).toBe(200);
+    },
+
+    /** Opens a job's page, and gives the status that Temporal shows. */
+    async open(id: string) {
+      await page.goto(`${WORKFLOWS}/${id}`);
+      await page.getByRole('heading', { name: id }).waitFor();
+      return (await main.getByRole('status').first().textContent())?.trim();
+    },
+
+    /** The items of the live details, once one of them holds `awaited`. */
+    async checklist(awaited: string) {
+      await tab('User Metadata');
+      await details.getByRole('listitem').filter({ hasText: awaited }).first().waitFor();
+      return details.getByRole('listitem').allTextContents();
+    },
+
+    async cancel() {
+      await page.getByRole('button', { name: 'Request Cancellation' }).click();
+      const answer = page.waitForResponse((response) => new URL(response.url()).pathname.endsWith('/cancel'));
+      await page.getByRole('dialog').getByRole('button', { name: 'Confirm' }).click();
+      expect((await answer).status()).toBe(200);
+    },
+
+    /** The text of each row that a query lists, once `awaited` is among them. */
+    async search(query: string, awaited: string) {
+      await page.goto(`${WORKFLOWS}?query=${encodeURIComponent(query)}`);
+      await page.getByRole('link', { name: awaited, exact: true }).waitFor();
+      return page.locator('tbody tr').allInnerTexts();
+    },
+  };
+}
