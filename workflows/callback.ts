@@ -49,5 +49,7 @@ export async function sendResult(url: string, job: Job, { attended = false }: Jo
  */
 export function callbackOf(input: unknown, context: JobContext): ((job: Job) => Promise<void>) | undefined {
   const url = (input as { options?: { callback_url?: unknown } } | null | undefined)?.options?.callback_url;
-  return typeof url === 'string' ? (job) => sendResult(url, job, context) : undefined;
+  // The context may be the very thing that was refused.
+  const attended = context?.attended === true;
+  return typeof url === 'string' ? (job) => sendResult(url, job, { attended }) : undefined;
 }

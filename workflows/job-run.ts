@@ -17,6 +17,7 @@ import {
 import type { Admission, Ledger } from '../activities/types.js';
 import type { BotResult, Job, JobStatus, Progress } from '../src/job.js';
 import { codeOf, problem } from '../src/problem.js';
+import { checkArguments } from './arguments.js';
 import { call, detailsOf } from './call.js';
 import { botDetails, failureText, firstWithin } from './details.js';
 import { lockGranted, releaseLock, thisHolder } from './lock.js';
@@ -52,9 +53,9 @@ export class JobRun {
 
   constructor(input: unknown) {
     // The input has not been checked yet, and may be anything.
-    const key = input && typeof input === 'object' && 'key' in input ? String(input.key).slice(0, 100) : '';
+    const key = (input as { key?: unknown } | null | undefined)?.key;
     this.bot = {
-      key,
+      key: typeof key === 'string' ? key.slice(0, 100) : '',
       status: 'queued',
       chatbot_id: null,
       public_id: null,
@@ -77,7 +78,9 @@ export class JobRun {
   }
 
   /** Checks the input, and joins the queue for the bot's lock. */
-  async admit(input: unknown, { attended = false, batchStartedAt }: JobContext, removing = false): Promise<Admission> {
+  async admit(input: unknown, context: JobContext, removing = false): Promise<Admission> {
+    checkArguments(input, context);
+    const { attended = false, batchStartedAt } = context;
     const inBatch = batchStartedAt !== undefined;
     const admission = await this.saga.read('Check the spec', 'admit', {
       input,
