@@ -51,6 +51,7 @@ export class Saga {
     input: InputOf<N>,
     maximumAttempts?: number,
   ): Promise<OutputOf<N>> {
+    this.stopIfCancelled();
     return (await this.#run('step', label, name, input, maximumAttempts)).value;
   }
 
