@@ -4,6 +4,7 @@ import type { Mistake, Problem } from '../src/problem.js';
 /** Temporal takes 20 KB of details. */
 const MAX_BYTES = 19_000;
 const MAX_TEXT = 500;
+const MAX_POINTER = 200;
 const MAX_MISTAKES = 20;
 /** Not emoji, for which many desktops have no font. */
 const TICKS = { running: '►', done: '✓', failed: '✗' };
@@ -68,7 +69,7 @@ function mistakeLines(problem: Problem | undefined): string[] {
 }
 
 function mistakeLine({ pointer, detail, remedy }: Mistake): string {
-  return [pointer && `${pointer}:`, detail, remedy].filter(Boolean).join(' ');
+  return [pointer && `${cut(pointer, MAX_POINTER)}:`, detail, remedy].filter(Boolean).join(' ');
 }
 
 function leftoverLine({ resource, name, url, reason }: Leftover): string {
@@ -92,5 +93,9 @@ function link(text: string, url: string): string {
 }
 
 function plain(text: string): string {
-  return escapeMarkdown(text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
+  return escapeMarkdown(cut(text, MAX_TEXT));
+}
+
+function cut(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length)}…` : text;
 }
