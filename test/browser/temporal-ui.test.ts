@@ -121,6 +121,17 @@ test('a spec with mistakes shows as failed, with each mistake and its remedy', a
   expect(requests).toEqual([]);
 });
 
+test('a job that failed can be run again from its own input', async () => {
+  rig.ocs.faults.inject({ kind: 'form-error', route: 'chatbot.create' });
+  const { id, status } = await rig.apply(kano({ key: 'again' }));
+  expect(status).toBe('failed');
+
+  await ui.startLike(id, 'once-more', 'again');
+
+  expect(await rig.jobs.wait('once-more')).toMatchObject({ status: 'succeeded', bots: [{ key: 'again' }] });
+  expect((await rig.holdings()).chatbots).toMatchObject([{ name: 'Kano Interviews', published: {} }]);
+});
+
 test('Markdown and HTML in names stay text', async () => {
   const name = '<img src=/x> ![a](/y) **b** $c$ 1/2 http://d &lt; `e` \\ #%,;?@^_{|}~+ -- (c) <script>f</script>';
   const action = '<b>x</b> [y](/z) *w*';
@@ -134,6 +145,9 @@ test('Markdown and HTML in names stay text', async () => {
   expect(await ui.open(id)).toBe('Completed');
   await ui.main.getByText(`Add the ${action} action`).first().waitFor();
   await screenshot('marked');
+  await ui.tab('Event History');
+  await ui.main.getByText('Workflow Execution Completed').first().waitFor();
+  await ui.main.getByText(`Add the ${action} action`).first().waitFor();
   expect(await ui.checklist('Publish')).toContain(`✓ Add the ${action} action`);
   await screenshot('marked-checklist');
   expect(await ui.details.locator('strong').first().textContent()).toBe(`Set up ${name} (marked)`);

@@ -12,25 +12,39 @@ export function temporalUi(page: Page, taskQueue: string) {
   const details = frames.last().contentFrame().locator('main');
   const tab = (name: string) => page.getByRole('tab', { name }).click();
 
+  async function submit(id: string) {
+    const answer = page.waitForResponse(
+      (response) => response.request().method() === 'POST' && response.url().includes(`/workflows/${id}`),
+    );
+    await page.getByRole('button', { name: 'Start Workflow' }).click();
+    expect((await answer).status()).toBe(200);
+  }
+
   return {
     main,
     details,
     summary: frames.first().contentFrame().locator('main'),
     tab,
 
-    async start(id: string, input: unknown, type = 'setUpBot') {
+    async start(id: string, input: unknown) {
       await page.goto(`${WORKFLOWS}/start-workflow`);
       await field('Workflow ID').fill(id);
       await field('Task Queue').fill(taskQueue);
-      await field('Workflow Type').fill(type);
+      await field('Workflow Type').fill('setUpBot');
       await field('Data').click();
       await page.keyboard.insertText(JSON.stringify(input));
+      // The form reads its editor only when that loses the focus.
       await field('Data').blur();
-      const answer = page.waitForResponse(
-        (response) => response.request().method() === 'POST' && response.url().includes(`/workflows/${id}`),
-      );
-      await page.getByRole('button', { name: 'Start Workflow' }).click();
-      expect((await answer).status()).toBe(200);
+      await submit(id);
+    },
+
+    /** Starts a job from the form that the list fills in from an earlier one. */
+    async startLike(earlier: string, id: string, key: string) {
+      await page.goto(`${WORKFLOWS}?query=${encodeURIComponent(`WorkflowId = "${earlier}"`)}`);
+      await page.getByRole('button', { name: 'Start Workflow Like This One' }).click();
+      await field('Data').getByText(key).first().waitFor();
+      await field('Workflow ID').fill(id);
+      await submit(id);
     },
 
     /** Opens a job's page, and gives the status that Temporal shows. */
