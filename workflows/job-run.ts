@@ -116,7 +116,9 @@ export class JobRun {
 
   async awaitTurn(): Promise<void> {
     // Asking again is harmless, and starts a new lock if an operator has terminated ours.
-    while (this.#lockId && !(await condition(() => this.#granted, '5 minutes'))) await this.#requestLock(this.#lockId);
+    const granted = (): Promise<boolean> =>
+      condition(() => this.#granted, '5 minutes', { summary: 'Wait for its turn at the bot' });
+    while (this.#lockId && !(await granted())) await this.#requestLock(this.#lockId);
     this.#announce('running');
   }
 
