@@ -1,5 +1,8 @@
 import type { Client } from '@temporalio/client';
 import { type AdmissionSettings, type AdmitInput, admit, awaitHolder, hasLaterJob, requestLock } from './admission.js';
+import { gatherResults, lookAtBots, readSpecs } from './batch.js';
+import { admitBatch, checkServers } from './batch-admission.js';
+import type { JobReader } from './batch-types.js';
 import { type CallbackInput, postResult } from './callback.js';
 import { createChatbot, findChatbots, removeChatbots, restoreChatbot, updateChatbot } from './chatbot.js';
 import type { StepContext } from './context.js';
@@ -26,6 +29,7 @@ import {
 
 export interface Dependencies extends AdmissionSettings, RuntimeSettings {
   client: Client;
+  jobs: JobReader;
   clients: Omit<StepContext, keyof Attempt>;
 }
 
@@ -46,6 +50,7 @@ const steps = {
   removeObsolete,
   surveyRemoval,
   findInUse,
+  checkServers,
 };
 
 const undos = {
@@ -82,6 +87,11 @@ function coordination(dependencies: Dependencies) {
       return (await hasLaterVersion(context, ledger)) || hasLaterJob(client, { team, key: ledger.key, since });
     },
     awaitHolder: (_: StepContext, holder: Holder) => awaitHolder(client, holder),
+    admitBatch: (_: StepContext, input: { input: unknown; attended: boolean }) =>
+      admitBatch(client, dependencies, input),
+    readSpecs: (_: StepContext, input: { index: string; from: number }) => readSpecs(client, input),
+    lookAtBots: (_: StepContext, bots: { id: string; key: string }[]) => lookAtBots(dependencies, bots),
+    gatherResults: (_: StepContext, id: string) => gatherResults(dependencies.jobs, id),
     postResult: (_: StepContext, input: CallbackInput) => postResult(dependencies, input),
   };
 }

@@ -3,6 +3,8 @@ import type { Problem } from './problem.js';
 export const JOB_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled', 'needs_attention'] as const;
 export type JobStatus = (typeof JOB_STATUSES)[number];
 
+export type Counts = Record<JobStatus, number>;
+
 export type Resource = 'chatbot' | 'pipeline' | 'node' | 'edge' | 'action' | 'event' | 'version' | 'schedule';
 
 /** One difference between the spec and what exists. */
@@ -42,6 +44,8 @@ export interface Job {
   id: string;
   status: JobStatus;
   bots: BotResult[];
+  /** For a batch: how many bots have each status. It covers them all, also where `bots` holds only some. */
+  counts?: Counts;
   /** A failure that belongs to no single bot. */
   error?: Problem;
 }
@@ -60,8 +64,21 @@ export interface StepProgress {
 export interface Progress {
   job: Job;
   steps: StepProgress[];
+  /** For a batch whose bots are waiting out a failure: what it is. */
+  paused?: string;
 }
 
 export function isFinished(status: JobStatus): boolean {
   return status !== 'queued' && status !== 'running';
+}
+
+/** A bot of which nothing is known but its status. */
+export function blankBot(key: string, status: JobStatus): BotResult {
+  const unknown = { chatbot_id: null, public_id: null, version: null, url: null };
+  return { key, status, ...unknown, changes: [], leftovers: [], notes: [] };
+}
+
+/** Small enough for a memo. */
+export function problemInBrief({ errors: _, detail, ...rest }: Problem): Problem {
+  return { ...rest, detail: detail.slice(0, 500) };
 }

@@ -32,12 +32,12 @@ import {
   type Unfinished,
 } from './shared.js';
 
-const TEAM = defineSearchAttributeKey('BotwrightTeam', 'KEYWORD');
+export const TEAM = defineSearchAttributeKey('BotwrightTeam', 'KEYWORD');
 const BOT = defineSearchAttributeKey('BotwrightBot', 'KEYWORD');
-const STATUS = defineSearchAttributeKey('BotwrightStatus', 'KEYWORD');
-const COHORTS = defineSearchAttributeKey('BotwrightCohorts', 'KEYWORD_LIST');
+export const STATUS = defineSearchAttributeKey('BotwrightStatus', 'KEYWORD');
+export const COHORTS = defineSearchAttributeKey('BotwrightCohorts', 'KEYWORD_LIST');
 /** Temporal takes 2 KB for one search attribute. */
-const MAX_COHORT_BYTES = 1800;
+export const MAX_COHORT_BYTES = 1800;
 
 /** What every job on one bot does around its steps: its lock, its status, and how it ends. */
 export class JobRun {
@@ -201,6 +201,6 @@ export class JobRun {
   }
 }
 
-function failure(type: string, message: string, details: unknown[]): ApplicationFailure {
+export function failure(type: string, message: string, details: unknown[]): ApplicationFailure {
   return Object.assign(ApplicationFailure.nonRetryable(message, type, ...details), { stack: '' });
 }

@@ -6,7 +6,7 @@ import {
 } from '@temporalio/client';
 import { JOB_MEMO, type JobContext } from '../../workflows/shared.js';
 import { hashOf } from '../blueprint/marker.js';
-import type { Job } from '../job.js';
+import { blankBot, type Job } from '../job.js';
 import { BotwrightError } from '../problem.js';
 
 export interface JobRequest {
@@ -18,6 +18,7 @@ export interface JobRequest {
   summary: string;
   /** The bots' keys, shown until a worker has taken the job. */
   keys: string[];
+  memo?: Record<string, unknown>;
 }
 
 export interface StartOptions extends Pick<JobContext, 'attended'> {
@@ -43,24 +44,18 @@ export async function startJob(
 ): Promise<Started> {
   const fingerprint = hashOf([taskQueue, request.workflow, request.input]);
   const start = async (id: string): Promise<boolean> => {
-    const bots = request.keys.map((key) => ({
-      key,
-      status: 'queued' as const,
-      chatbot_id: null,
-      public_id: null,
-      version: null,
-      url: null,
-      changes: [],
-      leftovers: [],
-      notes: [],
-    }));
+    const bots = request.keys.map((key) => blankBot(key, 'queued'));
     try {
       await client.workflow.start(request.workflow, {
         workflowId: id,
         taskQueue,
         args: attended ? [request.input, { attended } satisfies JobContext] : [request.input],
         workflowIdReusePolicy: 'REJECT_DUPLICATE',
-        memo: { [FINGERPRINT_MEMO]: fingerprint, [JOB_MEMO]: { id, status: 'queued', bots } satisfies Job },
+        memo: {
+          ...request.memo,
+          [FINGERPRINT_MEMO]: fingerprint,
+          [JOB_MEMO]: { id, status: 'queued', bots } satisfies Job,
+        },
         staticSummary: request.summary,
         priority: { priorityKey: PRIORITY },
       });

@@ -12,6 +12,7 @@ import { createActivities } from '../../activities/index.js';
 import { cancellationSignal } from '../../activities/runtime.js';
 import type { HttpOptions } from '../http/types.js';
 import { allowedHosts, openClients } from './clients.js';
+import { Jobs } from './jobs.js';
 import { type Log, redactor } from './log.js';
 import { requireOcs, type Settings } from './settings.js';
 import type { Temporal } from './temporal/index.js';
@@ -49,6 +50,7 @@ export async function startWorker(
     interceptors: hooks.interceptors,
     activities: createActivities({
       client: temporal.client,
+      jobs: new Jobs(temporal, settings.temporal.taskQueue),
       clients: clients.context,
       ocsBaseUrl: baseUrl,
       defaultTeam: team,

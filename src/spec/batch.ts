@@ -1,0 +1,38 @@
+import * as z from 'zod';
+import { Findings, invalidInput } from './findings.js';
+import { LIMITS } from './limits.js';
+import { isObject, plainJson } from './plain-json.js';
+import { jobOptionsSchema } from './schema.js';
+import { parseDraft } from './shape.js';
+import type { JobOptions } from './types.js';
+
+export interface BatchOptions extends JobOptions {
+  /** How many bots are set up at once. */
+  concurrency: number;
+}
+
+export const MAX_CONCURRENCY = 100;
+/** Twice the usual limit on requests, as a bot spends part of its time waiting for OCS's background tasks. */
+export const DEFAULT_CONCURRENCY = 16;
+
+const frameSchema = z.strictObject({
+  specs: z.unknown().optional(),
+  options: jobOptionsSchema
+    .extend({ concurrency: z.int().min(1).max(MAX_CONCURRENCY).default(DEFAULT_CONCURRENCY) })
+    .prefault({}),
+});
+
+/** Checks what surrounds a batch's specs, `{specs, options?}`. The specs themselves are checked as jobs. */
+export function checkBatch(input: unknown): { specs: unknown[]; options: BatchOptions } {
+  const findings = new Findings();
+  const { specs, ...rest }: Record<string, unknown> = isObject(input) ? input : {};
+  const draft = parseDraft(frameSchema, plainJson(rest, findings) ?? {}, [], findings);
+  if (!Array.isArray(specs) || specs.length === 0) {
+    findings.refuse(['specs'], 'A batch needs "specs", a list of one spec or more.', 'Give {"specs": [...]}.');
+  } else if (specs.length > LIMITS.sheetBots) {
+    findings.refuse(['specs'], `A batch takes ${LIMITS.sheetBots} specs, and this has ${specs.length}.`, 'Split it.');
+  } else if (findings.mistakes.length === 0) {
+    return { specs, options: draft?.options as BatchOptions };
+  }
+  throw invalidInput('The batch', findings.mistakes);
+}
