@@ -7,22 +7,25 @@ import {
   WorkflowFailedError,
 } from '@temporalio/client';
 import { escapeMarkdown } from '../../workflows/details.js';
+import { BATCH_WORKFLOW } from '../../workflows/onboard-shared.js';
 import { JOB_MEMO, NEEDS_ATTENTION, PROGRESS_QUERY } from '../../workflows/shared.js';
-import { isFinished, type Job, type JobStatus, type Progress } from '../job.js';
+import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Progress } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
+import type { BatchOptions } from '../spec/batch.js';
 import type { JobOptions, Spec } from '../spec/types.js';
+import { Batches, batchStartOf, batchSummary } from './batch.js';
 import { describe, type JobRequest, type Started, type StartOptions, startJob } from './job-start.js';
 import type { Temporal } from './temporal/index.js';
 import { exists } from './temporal/protocol.js';
 
-export type { JobRequest, Started, StartOptions };
+export type { BatchOptions, JobRequest, Started, StartOptions };
 
 export interface ListedJob extends Job {
   started_at: string;
   ended_at: string | null;
 }
 
-const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', 'onboardCohorts'];
+const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', BATCH_WORKFLOW];
 const QUERY_TIMEOUT_MS = 3000;
 /** A worker asks for work at least once a minute. */
 const POLLER_AGE_MS = 70_000;
@@ -32,11 +35,13 @@ export class Jobs {
   readonly #client: Client;
   readonly #taskQueue: string;
   readonly #embedded: boolean;
+  readonly #batches: Batches;
 
   constructor({ client, embedded }: Temporal, taskQueue: string) {
     this.#client = client;
     this.#taskQueue = taskQueue;
     this.#embedded = embedded;
+    this.#batches = new Batches(client, taskQueue, this);
   }
 
   setUp(spec: Spec, options: Partial<JobOptions> = {}, how: StartOptions = {}): Promise<Started> {
@@ -47,13 +52,30 @@ export class Jobs {
     return this.start(request('removeBot', 'remove', 'Remove', spec, options), how);
   }
 
+  /** Sets up many bots as one batch. When it returns, Temporal holds all of the specs. */
+  async onboard(specs: Spec[], options: Partial<BatchOptions> = {}, how: StartOptions = {}): Promise<Started> {
+    return this.start(await this.#batches.request(specs, options), how);
+  }
+
   start(job: JobRequest, how: StartOptions = {}): Promise<Started> {
     return startJob(this.#client, this.#taskQueue, job, how);
   }
 
   async get(id: string): Promise<Job> {
     const found = await this.#describe(id);
-    return found.status.name === 'RUNNING' ? summaryOf(found) : (await this.#outcome(found)).job;
+    if (found.status.name !== 'RUNNING') return (await this.#outcome(found)).job;
+    return found.type === BATCH_WORKFLOW ? this.#batches.whole(found, summaryOf(found)) : summaryOf(found);
+  }
+
+  /** The bot of a batch's child job, or undefined if Temporal does not have that job. */
+  async bot(id: string, key: string): Promise<BotResult | undefined> {
+    try {
+      const { bots, status, error } = await this.get(id);
+      return { ...blankBot(key, status), ...(error && { error }), ...bots[0], status };
+    } catch (error) {
+      if (error instanceof BotwrightError && error.code === 'not-found') return undefined;
+      throw error;
+    }
   }
 
   /** The job with its steps. Only a running worker can tell the steps, so without one they are empty. */
@@ -71,7 +93,7 @@ export class Jobs {
     if (found.status.name !== 'RUNNING') return { job: (await this.#outcome(found)).job, steps };
     // A job is over only when Temporal says so.
     const job = queried?.job ?? summaryOf(found);
-    return { job: isFinished(job.status) ? { ...job, status: 'running' } : job, steps };
+    return { ...queried, job: isFinished(job.status) ? { ...job, status: 'running' } : job, steps };
   }
 
   /** Waits for the job to end, however it ends. `onProgress` is told of its steps a few times a second, and at the end. */
@@ -95,7 +117,8 @@ export class Jobs {
   /** The latest jobs of this OCS account, newest first, without their changes and notes. */
   async list({ limit = 50, status }: { limit?: number; status?: JobStatus } = {}): Promise<ListedJob[]> {
     const types = JOB_WORKFLOWS.map((name) => `'${name}'`).join(', ');
-    const query = `WorkflowType IN (${types}) AND TaskQueue = ${JSON.stringify(this.#taskQueue)}`;
+    // A batch stands for its bots' jobs.
+    const query = `WorkflowType IN (${types}) AND TaskQueue = ${JSON.stringify(this.#taskQueue)} AND ParentWorkflowId IS NULL`;
     const seen = new Set<string>();
     const jobs: ListedJob[] = [];
     for await (const run of this.#client.workflow.list({ query })) {
@@ -104,7 +127,7 @@ export class Jobs {
       seen.add(run.workflowId);
       const job = {
         ...summaryOf(run),
-        started_at: run.startTime.toISOString(),
+        started_at: (batchStartOf(run) ?? run.startTime).toISOString(),
         ended_at: run.closeTime?.toISOString() ?? null,
       };
       if ((status ?? job.status) === job.status && jobs.push(job) >= limit) break;
@@ -116,8 +139,9 @@ export class Jobs {
   async cancel(id: string): Promise<void> {
     const found = await this.#describe(id);
     if (found.status.name !== 'RUNNING') return;
+    // Not by its run, as a batch may have continued as new meanwhile.
     await this.#client.workflow
-      .getHandle(id, found.runId)
+      .getHandle(id)
       .cancel()
       .catch(async (error: unknown) => {
         if ((await this.#describe(id)).status.name === 'RUNNING') throw error;
@@ -129,6 +153,7 @@ export class Jobs {
     const found = await this.#describe(id);
     if (found.status.name === 'RUNNING') return;
     const { job, unfinished } = await this.#outcome(found);
+    if (found.type === BATCH_WORKFLOW) return this.#batches.resume(found, job);
     if (!unfinished) {
       const remedy =
         job.status === 'needs_attention' ? 'Apply its spec again, or destroy the bot.' : 'It left nothing to clean up.';
@@ -162,7 +187,13 @@ export class Jobs {
     throw new BotwrightError('not-found', `There is no job "${id}" for this OCS account.`);
   }
 
-  async #outcome({ workflowId, runId }: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
+  async #outcome(found: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
+    const outcome = await this.#result(found);
+    if (found.type !== BATCH_WORKFLOW) return outcome;
+    return { job: await this.#batches.whole(await this.#describe(found.workflowId), outcome.job) };
+  }
+
+  async #result({ workflowId, runId }: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
     try {
       return { job: await this.#client.workflow.getHandle<() => Promise<Job>>(workflowId, runId).result() };
     } catch (error) {
@@ -182,7 +213,9 @@ function request(workflow: string, name: string, verb: string, spec: Spec, optio
 }
 
 /** The job as its memo has it, set right where Temporal ended it and the workflow had no say. */
-function summaryOf({ workflowId, memo, status }: Omit<WorkflowExecutionInfo, 'raw'>): Job {
+function summaryOf(run: Omit<WorkflowExecutionInfo, 'raw'>): Job {
+  if (run.type === BATCH_WORKFLOW) return batchSummary(run);
+  const { workflowId, memo, status } = run;
   const job = (memo?.[JOB_MEMO] as Job | undefined) ?? { id: workflowId, status: 'queued', bots: [] };
   if (status.name === 'RUNNING') return isFinished(job.status) ? { ...job, status: 'running' } : job;
   if (isFinished(job.status) || status.name === 'CONTINUED_AS_NEW') return job;
