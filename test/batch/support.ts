@@ -1,0 +1,60 @@
+import { expect } from 'vitest';
+import type { Job } from '../../src/job.js';
+import { checkSpec } from '../../src/spec/check.js';
+import type { Spec } from '../../src/spec/types.js';
+import type { Rig } from '../support/rig.js';
+import { kano } from '../support/specs.js';
+
+type Servers = Pick<Rig, 'sandbox' | 'hq'>;
+
+/** Bots with one cohort of two rows each. With `via: code` a bot takes the fewest steps. */
+export function bots(prefix: string, count: number, changes: Record<string, unknown> = {}): Spec[] {
+  const { completion } = kano();
+  return Array.from({ length: count }, (_, index) => {
+    const key = `${prefix}-${index + 1}`;
+    const schedule = [{ next_interview: 'te001', frequency_days: 2 }, { next_interview: 'te002' }];
+    const lean = { completion: { ...completion, via: 'code' }, expiry: undefined, hq_domain: prefix };
+    const spec = kano({ ...lean, key, name: key, cohorts: [{ id: key, schedule }], ...changes });
+    return checkSpec(JSON.parse(JSON.stringify(spec))).spec;
+  });
+}
+
+export function statuses(job: Job) {
+  return job.bots.map(({ status }) => status);
+}
+
+export function keysWith(job: Job, status: string) {
+  return job.bots.filter((bot) => bot.status === status).map(({ key }) => key);
+}
+
+export function chatbotsOf({ sandbox }: Servers, prefix: string) {
+  const all = [...(sandbox?.state.team.chatbots.values() ?? [])];
+  return all.filter(({ archived, name }) => !archived && name.startsWith(`${prefix}-`));
+}
+
+/** The servers hold exactly these of the prefix's bots, each once, published with its interviews, and scheduled. */
+export function expectHeld(servers: Servers, prefix: string, keys: string[]) {
+  const held = chatbotsOf(servers, prefix).map(({ name, versions }) => {
+    const live = versions.filter(({ archived }) => !archived);
+    const graph = JSON.stringify(live.find(({ published }) => published)?.pipeline.nodes);
+    return { name, versions: live.length, interviews: graph?.includes('interview-te003') };
+  });
+  const sorted = keys.toSorted();
+  expect(held.sort((a, b) => (a.name < b.name ? -1 : 1))).toEqual(
+    sorted.map((name) => ({ name, versions: 2, interviews: true })),
+  );
+  const rows = servers.hq.state.domain(prefix).table();
+  expect(rows.map(({ cohort_id }) => cohort_id).sort()).toEqual(sorted.flatMap((key) => [key, key]));
+}
+
+/** Keeps every request of a route waiting, from the `nth` on. */
+export function hold({ ocs }: Pick<Rig, 'ocs'>, route: 'version.publish' | 'chatbot.create', nth = 1) {
+  let release = () => {};
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  const fault = ocs.faults.inject({ kind: 'before', route, nth, times: 'always', hook: () => released });
+  return { release, reached: (count: number) => expect.poll(() => fault.hits, { timeout: 60_000 }).toBe(count) };
+}
+
+export const SOON = { timeout: 60_000, interval: 100 };
