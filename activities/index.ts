@@ -103,6 +103,10 @@ export type InputOf<N extends ActivityName> = Parameters<Functions[N]>[1];
 export type OutputOf<N extends ActivityName> = Awaited<ReturnType<Functions[N]>>;
 export type Activities = { [N in ActivityName]: (input: InputOf<N>) => Promise<Attempted<OutputOf<N>>> };
 
+export function isUndo(name: string): boolean {
+  return Object.hasOwn(undos, name);
+}
+
 export function createActivities(dependencies: Dependencies): Activities {
   const functions: Record<string, (context: StepContext, input: never) => Promise<unknown>> = {
     ...steps,

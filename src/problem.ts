@@ -33,6 +33,8 @@ export interface Mistake {
   diff?: string;
   /** A JSON Pointer into the spec or request, such as `/interviews/0/id`. */
   pointer?: string;
+  /** For a request: a query parameter or a header. */
+  parameter?: string;
   file?: string;
   line?: number;
   /** For a spreadsheet: the tab, the row as the spreadsheet numbers it, and the column's header. */

@@ -31,6 +31,7 @@ import {
   type Undo,
   type Unfinished,
 } from './shared.js';
+import { telemetry } from './telemetry.js';
 
 export const TEAM = defineSearchAttributeKey('BotwrightTeam', 'KEYWORD');
 const BOT = defineSearchAttributeKey('BotwrightBot', 'KEYWORD');
@@ -149,6 +150,7 @@ export class JobRun {
       this.#announce(bot.leftovers.length > 0 ? 'needs_attention' : outcome);
       await report?.(this.job);
     });
+    telemetry.jobEnded(bot.status);
     if (bot.status === 'succeeded') return this.job;
     if (bot.status === 'cancelled' && CancellationScope.current().consideredCancelled)
       throw new CancelledFailure('The job was cancelled, and undone.');

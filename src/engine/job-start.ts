@@ -6,7 +6,7 @@ import {
 } from '@temporalio/client';
 import { JOB_MEMO, type JobContext } from '../../workflows/shared.js';
 import { hashOf } from '../blueprint/marker.js';
-import { blankBot, type Job } from '../job.js';
+import { blankBot, isFinished, type Job } from '../job.js';
 import { BotwrightError } from '../problem.js';
 
 export interface JobRequest {
@@ -24,12 +24,16 @@ export interface JobRequest {
 export interface StartOptions extends Pick<JobContext, 'attended'> {
   /** The same key always gives the same job. Without one, the same input joins a job only while that runs. */
   idempotencyKey?: string;
+  /** What a key stands for, where that is not the input: a sheet's input also changes with the bots that it names. */
+  sent?: unknown;
 }
 
 export interface Started {
   id: string;
   /** Whether the job was there already. */
   joined: boolean;
+  /** The job, if it has not ended. It saves a caller who answers at once from asking Temporal again. */
+  job?: Job;
 }
 
 const FINGERPRINT_MEMO = 'fingerprint';
@@ -40,52 +44,57 @@ export async function startJob(
   client: Client,
   taskQueue: string,
   request: JobRequest,
-  { attended, idempotencyKey }: StartOptions,
+  { attended, idempotencyKey, sent }: StartOptions,
 ): Promise<Started> {
-  const fingerprint = hashOf([taskQueue, request.workflow, request.input]);
-  const start = async (id: string): Promise<boolean> => {
-    const bots = request.keys.map((key) => blankBot(key, 'queued'));
+  const content = idempotencyKey === undefined ? request.input : (sent ?? request.input);
+  const fingerprint = hashOf([taskQueue, request.workflow, content]);
+  const start = async (id: string): Promise<Started | undefined> => {
+    const job: Job = { id, status: 'queued', bots: request.keys.map((key) => blankBot(key, 'queued')) };
     try {
       await client.workflow.start(request.workflow, {
         workflowId: id,
         taskQueue,
         args: attended ? [request.input, { attended } satisfies JobContext] : [request.input],
         workflowIdReusePolicy: 'REJECT_DUPLICATE',
-        memo: {
-          ...request.memo,
-          [FINGERPRINT_MEMO]: fingerprint,
-          [JOB_MEMO]: { id, status: 'queued', bots } satisfies Job,
-        },
+        memo: { ...request.memo, [FINGERPRINT_MEMO]: fingerprint, [JOB_MEMO]: job },
         staticSummary: request.summary,
         priority: { priorityKey: PRIORITY },
       });
-      return true;
+      return { id, joined: false, job };
     } catch (error) {
-      if (error instanceof WorkflowExecutionAlreadyStartedError) return false;
+      if (error instanceof WorkflowExecutionAlreadyStartedError) return undefined;
       throw error;
     }
   };
 
   if (idempotencyKey !== undefined) {
     const id = `request-${hashOf([taskQueue, idempotencyKey])}${hashOf(idempotencyKey)}`;
-    if (await start(id)) return { id, joined: false };
-    if ((await describe(client, id))?.memo?.[FINGERPRINT_MEMO] === fingerprint) return { id, joined: true };
+    const started = await start(id);
+    if (started) return started;
+    const found = await describe(client, id);
+    if (found?.memo?.[FINGERPRINT_MEMO] === fingerprint) return joining(found);
     throw new BotwrightError('invalid-input', 'This idempotency key was already used with another body.');
   }
 
   // The same input gets the same id, so that a command which was killed finds its job. Later runs are numbered.
   const idOf = (run: number): string => `${request.name}-${fingerprint.slice(0, 8)}${run > 1 ? `-${run}` : ''}`;
+  const join = async (run: number): Promise<Started | undefined> => {
+    const found = await describe(client, idOf(run));
+    return found?.status.name === 'RUNNING' && found.type === request.workflow ? joining(found) : undefined;
+  };
   for (let run = 1; ; run++) {
-    if (await start(idOf(run))) return { id: idOf(run), joined: false };
-    const isRunning = async (): Promise<boolean> => {
-      const found = await describe(client, idOf(run));
-      return found?.status.name === 'RUNNING' && found.type === request.workflow;
-    };
-    if (await isRunning()) return { id: idOf(run), joined: true };
+    const started = (await start(idOf(run))) ?? (await join(run));
+    if (started) return started;
     const tried = run;
     run = await lastTaken(run, async (each) => (await describe(client, idOf(each))) !== undefined);
-    if (run > tried && (await isRunning())) return { id: idOf(run), joined: true };
+    const joined = run > tried && (await join(run));
+    if (joined) return joined;
   }
+}
+
+function joining({ workflowId: id, status, memo }: WorkflowExecutionDescription): Started {
+  const job = memo?.[JOB_MEMO] as Job | undefined;
+  return { id, joined: true, ...(status.name === 'RUNNING' && job && !isFinished(job.status) && { job }) };
 }
 
 export async function describe(client: Client, id: string): Promise<WorkflowExecutionDescription | undefined> {

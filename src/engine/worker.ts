@@ -8,9 +8,11 @@ import {
   Worker,
   type WorkerOptions,
 } from '@temporalio/worker';
+import type { WorkflowInfo } from '@temporalio/workflow';
 import { createActivities } from '../../activities/index.js';
 import { cancellationSignal } from '../../activities/runtime.js';
 import type { HttpOptions } from '../http/types.js';
+import type { JobStatus } from '../job.js';
 import { allowedHosts, openClients } from './clients.js';
 import { Jobs } from './jobs.js';
 import { type Log, redactor } from './log.js';
@@ -27,6 +29,8 @@ export interface RunningWorker {
 export interface WorkerHooks extends Pick<HttpOptions, 'observe'>, Pick<WorkerOptions, 'interceptors'> {
   /** A workflow bundle to run in place of the package's own. */
   bundle?: string;
+  /** Called when a job ends, and not when its history is replayed. */
+  onJobEnd?(workflow: WorkflowInfo, status: JobStatus): void;
 }
 
 let runtimeInstalled = false;
@@ -48,6 +52,7 @@ export async function startWorker(
     taskQueue: settings.temporal.taskQueue,
     workflowBundle: { codePath: hooks.bundle ?? fileURLToPath(new URL('../../workflow-bundle.js', import.meta.url)) },
     interceptors: hooks.interceptors,
+    sinks: { telemetry: { jobEnded: { fn: (workflow, status: JobStatus) => hooks.onJobEnd?.(workflow, status) } } },
     activities: createActivities({
       client: temporal.client,
       jobs: new Jobs(temporal, settings.temporal.taskQueue),

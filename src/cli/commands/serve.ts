@@ -1,0 +1,60 @@
+import type { Command } from 'commander';
+import { allowedHosts } from '../../engine/door.js';
+import { DEFAULT_LIMITS } from '../../server/limits.js';
+import { readSpecs } from '../../spec/files.js';
+import { checkHosts } from '../../spec/hosts.js';
+import { setUp } from '../open.js';
+import { examples, wholeNumber } from '../options.js';
+import type { Output } from '../output.js';
+import { addressList, allowedHostsText, runService, tokenText } from '../service.js';
+
+interface Flags {
+  host: string;
+  port: number;
+  bots?: string;
+  worker: boolean;
+  trustProxy?: string;
+  rateLimit: number;
+}
+
+export function define(command: Command, out: Output): void {
+  command
+    .description('Runs the webhook and a worker, on the embedded Temporal unless TEMPORAL_ADDRESS names a cluster.')
+    .option('--host <address>', 'the address to listen on; any but loopback needs credentials to be set', '127.0.0.1')
+    .option('--port <number>', 'the port to listen on; 0 takes a free one', wholeNumber(0, 65_535), 8080)
+    .option('--bots <path>', 'a spec file or a folder, whose bots a sheet may name')
+    .option('--no-worker', 'only take requests, and leave the jobs to `botwright worker`')
+    .option('--trust-proxy <addresses>', 'proxies whose X-Forwarded-For names the caller', addressList)
+    .option(
+      '--rate-limit <number>',
+      'requests a minute from one address',
+      wholeNumber(1, 1e9),
+      DEFAULT_LIMITS.requestsPerMinute,
+    )
+    .addHelpText('after', examples('serve', 'serve --host 0.0.0.0 --port 8080 --bots bots/'))
+    .action(async ({ host, port, trustProxy, ...flags }: Flags) => {
+      const setup = setUp(out, 'info');
+      const hosts = allowedHosts(setup.settings, false) ?? [];
+      const files = flags.bots ? await readSpecs([flags.bots], { filledBySheet: true }) : [];
+      // Only a warning: a sheet may replace a template's URLs.
+      for (const { spec, file, warnings } of files)
+        out.warn([...warnings, ...checkHosts(spec, {}, hosts).map((mistake) => ({ ...mistake, file }))]);
+      const bots = files.map(({ spec }) => spec);
+      const keys = bots.map(({ key }) => key);
+      const limits = { requestsPerMinute: flags.rateLimit };
+      const options = { host, port, trustProxy, limits, webhook: { bots }, worker: flags.worker && {} };
+
+      await runService(setup, options, ({ temporal }, { url, token }) => {
+        const { uiUrl } = temporal;
+        const lines = [
+          `Listening on ${url}`,
+          token && tokenText(token),
+          allowedHostsText(setup.settings),
+          keys.length > 0 && `Bots that a sheet may name: ${keys.join(', ')}`,
+          uiUrl && `Temporal UI: ${uiUrl}`,
+        ];
+        const document = { url, token: token?.reveal(), allowed_hosts: hosts, bots: keys, ui_url: uiUrl ?? null };
+        out.result(document, lines.filter(Boolean).join('\n'));
+      });
+    });
+}

@@ -1,0 +1,51 @@
+import { isIP } from 'node:net';
+import { InvalidArgumentError } from 'commander';
+import { allowedHosts } from '../engine/door.js';
+import type { Engine } from '../engine/engine.js';
+import type { Settings } from '../engine/settings.js';
+import type { Secret } from '../secret.js';
+import { checkExposure, type Service, type ServiceOptions, startService } from '../server/service.js';
+import { type Setup, withEngine } from './open.js';
+import { untilStopped } from './signals.js';
+
+export const STOPPING = 'Stopping, once the writes in hand have finished.';
+
+/** Runs a service until a signal comes. Requests in hand are answered first, and then steps in hand are finished. */
+export async function runService(
+  setup: Setup,
+  options: ServiceOptions,
+  announce: (engine: Engine, service: Service) => void,
+): Promise<void> {
+  checkExposure(options.host, setup.settings);
+  const stopped = untilStopped();
+  await withEngine(setup, async (engine) => {
+    const service = await startService(engine, setup.log, options);
+    try {
+      announce(engine, service);
+      await Promise.race([stopped, service.failed]);
+      setup.log.info(STOPPING);
+    } finally {
+      await service.close();
+    }
+  });
+}
+
+export function allowedHostsText(settings: Settings): string {
+  const hosts = allowedHosts(settings, false) ?? [];
+  const list = hosts.includes('*') ? 'any' : hosts.join(', ') || 'none';
+  return `Hosts that specs and callbacks may name: ${list}${settings.allowedHosts ? '' : ' (BOTWRIGHT_ALLOWED_HOSTS sets them)'}`;
+}
+
+export function tokenText(token: Secret): string {
+  return `No credentials are set, so this run has its own. Send: Authorization: Bearer ${token.reveal()}`;
+}
+
+/** A parser for `--trust-proxy`. */
+export function addressList(text: string): string {
+  const isRange = (each: string): boolean => {
+    const [, address = '', bits = '1'] = /^([^/]+)(?:\/(\d+))?$/.exec(each.trim()) ?? [];
+    return isIP(address) !== 0 && Number(bits) >= 1 && Number(bits) <= (isIP(address) === 6 ? 128 : 32);
+  };
+  if (text.split(',').every(isRange)) return text;
+  throw new InvalidArgumentError('Give addresses or ranges between commas, such as 10.0.0.0/8,127.0.0.1.');
+}

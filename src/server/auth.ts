@@ -1,0 +1,89 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { type Webhook, WebhookVerificationError } from 'standardwebhooks';
+import { openHtdigest } from '../digest/htdigest.js';
+import { createVerifier, type Verifier } from '../digest/verifier.js';
+import { deploymentKey, signerOf } from '../engine/door.js';
+import type { Engine } from '../engine/engine.js';
+import { BotwrightError } from '../problem.js';
+import type { Secret } from '../secret.js';
+import { bytesOf } from './body.js';
+import type { Throttle } from './limits.js';
+
+/** The ways in that are configured. */
+export interface Keys {
+  token?: Secret;
+  digest?: Verifier;
+  signer?: Webhook;
+}
+
+export async function openKeys({ settings, temporal }: Engine): Promise<Keys> {
+  const { apiToken, digestUsers, secret } = settings.webhook;
+  const users = digestUsers ? await openHtdigest(digestUsers) : undefined;
+  return {
+    token: apiToken,
+    // HQ answers one challenge and no more, so a nonce must hold on every replica and across a restart.
+    digest: users && createVerifier({ users, secret: await deploymentKey(temporal) }),
+    signer: secret && signerOf(secret),
+  };
+}
+
+/** Puts every route that is not marked `open` behind the throttle and authentication, unknown routes included. */
+export function guard(app: FastifyInstance, { token, digest, signer }: Keys, throttle: Throttle): void {
+  async function refuse(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    detail: string,
+    digests?: string[],
+  ): Promise<never> {
+    // Digest begins with a request that has no credentials, which is no guess.
+    if (request.headers.authorization || request.headers['webhook-signature']) await throttle.refused(request);
+    // Digest goes first: Python's requests, which HQ uses, reads all the challenges as one.
+    const challenges = [...(digests ?? digest?.challenges() ?? []), ...(token ? ['Bearer realm="botwright"'] : [])];
+    reply.header('www-authenticate', challenges.length > 0 ? challenges : 'Webhook-Signature');
+    throw new BotwrightError('authentication', detail);
+  }
+
+  const ways = [
+    token && 'a bearer token',
+    digest && 'Digest credentials',
+    signer && 'a Standard Webhooks signature (only to start a job)',
+  ].filter(Boolean);
+
+  app.addHook('onRequest', async (request, reply) => {
+    const { open, signable } = request.routeOptions.config;
+    if (open) return;
+    await throttle.admit(request);
+    const { authorization, 'webhook-signature': signature } = request.headers;
+    const bearer = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
+    if (token && bearer && isSame(bearer, token)) {
+      request.logged = { caller: 'token' };
+      return;
+    }
+    const verdict = await digest?.verify({ method: request.method, uri: request.originalUrl, authorization });
+    if (verdict?.ok) request.logged = { caller: `digest:${verdict.username}` };
+    else if (signer && signable && signature) request.signed = true;
+    else {
+      request.logged = { digest: verdict?.reason };
+      const detail = `${authorization ? 'The credentials were refused. ' : ''}Send ${ways.join(', or ')}.`;
+      await refuse(request, reply, detail, verdict?.challenges);
+    }
+  });
+
+  // A signature covers the body, which has been read by now, as bytes that nothing has parsed.
+  app.addHook('preValidation', async (request, reply) => {
+    if (!request.signed || !signer) return;
+    try {
+      signer.verify(bytesOf(request), request.headers as Record<string, string>, { jsonParse: false });
+      request.logged = { caller: 'signature' };
+    } catch (error) {
+      if (!(error instanceof WebhookVerificationError)) throw error;
+      await refuse(request, reply, `The signature was refused: ${error.message}.`);
+    }
+  });
+}
+
+function isSame(given: string, token: Secret): boolean {
+  const hash = (text: string): Buffer => createHash('sha256').update(text).digest();
+  return timingSafeEqual(hash(given), hash(token.reveal()));
+}

@@ -1,0 +1,54 @@
+import swagger from '@fastify/swagger';
+import type { FastifyInstance } from 'fastify';
+import { createJsonSchemaTransform } from 'fastify-type-provider-zod';
+import { z } from 'zod';
+import { components } from './schemas.js';
+
+/** Bodies reach a route as bytes, so a route names here what it reads from them: a component, or a file. */
+export type Bodies = Record<string, 'SpecWithOptions' | 'Cohorts' | 'file'>;
+
+const refTo = (id: string): string => `#/components/schemas/${id}`;
+
+/** Serves /openapi.json, made from the schemas of the routes that are added after this. */
+export async function addOpenApi(app: FastifyInstance): Promise<void> {
+  const fromZod = createJsonSchemaTransform({ schemaRegistry: components });
+  await app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: {
+        title: 'Botwright',
+        version: '1',
+        description: 'Sets up interview chatbots in Open Chat Studio: one whole, working bot, or nothing changed.',
+      },
+      components: {
+        securitySchemes: {
+          bearer: { type: 'http', scheme: 'bearer' },
+          digest: { type: 'http', scheme: 'digest' },
+          signature: { type: 'apiKey', in: 'header', name: 'webhook-signature', description: 'Standard Webhooks.' },
+        },
+      },
+    },
+    transform(document) {
+      const { open, signable, bodies } = document.route.config ?? {};
+      const { schema, url } = fromZod(document);
+      const security: Record<string, string[]>[] = open ? [] : [{ bearer: [] }, { digest: [] }];
+      if (signable) security.push({ signature: [] });
+      return { url, schema: { ...schema, security, ...(bodies && { body: { content: contentOf(bodies) } }) } };
+    },
+    transformObject(document) {
+      const whole = 'openapiObject' in document ? document.openapiObject : {};
+      return { ...whole, components: { ...whole.components, schemas: namedSchemas() } } as typeof whole;
+    },
+  });
+  app.get('/openapi.json', { config: { open: true }, schema: { hide: true } }, () => app.swagger());
+}
+
+function contentOf(bodies: Bodies): object {
+  const schemaOf = (id: string): object => (id === 'file' ? { type: 'string', format: 'binary' } : { $ref: refTo(id) });
+  return Object.fromEntries(Object.entries(bodies).map(([type, id]) => [type, { schema: schemaOf(id) }]));
+}
+
+function namedSchemas(): Record<string, object> {
+  const { schemas } = z.toJSONSchema(components, { io: 'input', uri: refTo });
+  return Object.fromEntries(Object.entries(schemas).map(([id, { $id, $schema, ...schema }]) => [id, schema]));
+}

@@ -1,0 +1,73 @@
+import { STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { BotwrightError, type Mistake, type ProblemCode, problem } from '../problem.js';
+import { tooLarge } from './limits.js';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+const RETRY_AFTER_MS = 5000;
+
+const STATUSES: Partial<Record<ProblemCode, number>> = {
+  'invalid-input': 422,
+  'unknown-reference': 422,
+  authentication: 401,
+  permission: 403,
+  'not-found': 404,
+  conflict: 409,
+  'too-large': 413,
+  'rate-limited': 429,
+  unavailable: 503,
+};
+
+/** A mistake in the request that has a more exact status than its code's. */
+export class RequestError extends BotwrightError {
+  constructor(
+    readonly status: number,
+    mistake: Mistake,
+  ) {
+    super('invalid-input', mistake.detail, { mistakes: [mistake] });
+  }
+}
+
+/** Every error becomes an RFC 9457 problem. Whatever is our fault is a 5xx, which senders try again. */
+export function sendProblem(thrown: FastifyError | Error, request: FastifyRequest, reply: FastifyReply): void {
+  const error = explain(thrown, request);
+  const status = error instanceof RequestError ? error.status : (STATUSES[error.code] ?? 500);
+  if (status === 500) request.log.error({ err: thrown }, 'A request met an error of ours');
+  else if (status === 503 && error.cause) request.log.warn({ err: error.cause }, error.message);
+  if (status === 429 || status === 503)
+    reply.header('retry-after', Math.max(1, Math.ceil((error.facts.retryAfterMs ?? RETRY_AFTER_MS) / 1000)));
+  // Otherwise Node would read the rest of the body, to keep the connection.
+  if (status === 413) reply.header('connection', 'close');
+  request.logged = { ...request.logged, problem: error.message };
+  reply
+    .code(status)
+    .type(PROBLEM_TYPE)
+    .send({ ...problem(error.code, error.message, error.facts.mistakes), status });
+}
+
+function explain(error: FastifyError | Error, request: FastifyRequest): BotwrightError {
+  if (error instanceof BotwrightError && STATUSES[error.code]) return error;
+  const status = 'statusCode' in error ? (error.statusCode ?? 500) : 500;
+  if (status === 413) return tooLarge(request);
+  if (status < 500) return new RequestError(status, { detail: error.message });
+  return new BotwrightError('internal', `The server's log has the cause, under the request id ${request.id}.`);
+}
+
+/** For what Node refuses before there is a request to reply to. */
+export function refuseConnection(error: NodeJS.ErrnoException, socket: Socket): void {
+  const known: Record<string, [number, ProblemCode, string]> = {
+    ERR_HTTP_REQUEST_TIMEOUT: [408, 'too-large', 'The request took too long to arrive.'],
+    HPE_HEADER_OVERFLOW: [431, 'too-large', 'The headers are too large.'],
+  };
+  const [status, code, detail] = known[error.code ?? ''] ?? [400, 'invalid-input', 'The request is not valid HTTP.'];
+  const body = JSON.stringify({ ...problem(code, detail), status });
+  const head = [
+    `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
+    'Connection: close',
+    `Content-Type: ${PROBLEM_TYPE}`,
+    `Content-Length: ${Buffer.byteLength(body)}`,
+  ];
+  if (socket.writable && error.code !== 'ECONNRESET') socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
+  socket.destroy();
+}

@@ -1,0 +1,139 @@
+import { z } from 'zod';
+import { type BotResult, JOB_STATUSES, type Job } from '../job.js';
+import type { Mistake, Problem } from '../problem.js';
+import { LIMITS } from '../spec/limits.js';
+import { jobInputSchema, jobOptionsSchema, specSchema } from '../spec/schema.js';
+import { PROBLEM_TYPE } from './problems.js';
+
+const status = z.enum(JOB_STATUSES);
+const resource = z.enum(['chatbot', 'pipeline', 'node', 'edge', 'action', 'event', 'version', 'schedule']);
+
+const mistakeSchema = z.object({
+  detail: z.string(),
+  remedy: z.string().optional(),
+  pointer: z.string().optional().describe('A JSON Pointer into the body.'),
+  parameter: z.string().optional().describe('A query parameter or a header.'),
+  diff: z.string().optional(),
+  file: z.string().optional(),
+  line: z.int().optional(),
+  sheet: z.string().optional(),
+  row: z.int().optional(),
+  column: z.string().optional(),
+}) satisfies z.ZodType<Mistake>;
+
+export const problemSchema = z.object({
+  type: z.string().describe('`urn:botwright:problem:` and a code.'),
+  title: z.string(),
+  status: z.int().optional().describe("The HTTP status. A job's own error has none."),
+  detail: z.string(),
+  step: z.string().optional(),
+  errors: z.array(mistakeSchema).optional(),
+}) satisfies z.ZodType<Problem>;
+
+const botSchema = z.object({
+  key: z.string(),
+  status,
+  chatbot_id: z.int().nullable(),
+  public_id: z.string().nullable(),
+  version: z.int().nullable().describe('The number of the Published Version.'),
+  url: z.string().nullable(),
+  changes: z.array(z.object({ action: z.enum(['create', 'update', 'remove']), resource, name: z.string() })),
+  leftovers: z.array(z.object({ resource, name: z.string(), url: z.string(), reason: z.string() })),
+  notes: z.array(z.string()),
+  error: problemSchema.optional(),
+}) satisfies z.ZodType<BotResult>;
+
+export const jobSchema = z.object({
+  id: z.string(),
+  status,
+  bots: z.array(botSchema),
+  error: problemSchema.optional(),
+}) satisfies z.ZodType<Job>;
+
+export const jobListSchema = z.object({
+  jobs: z.array(jobSchema.extend({ started_at: z.iso.datetime(), ended_at: z.iso.datetime().nullable() })),
+});
+
+/** A parameter that is not known is refused: a mistyped `publish=false` must not publish. */
+const query = z.strictObject({ app_id: z.string().optional().describe("Ignored. HQ's forwarder adds it.") });
+const flag = (name: keyof typeof jobOptionsSchema.shape): z.ZodOptional<z.ZodCodec<z.ZodString, z.ZodBoolean>> =>
+  z.stringbool().optional().describe(`\`true\` or \`false\`. ${jobOptionsSchema.shape[name].description}`);
+
+export const optionsQuery = query.extend({
+  adopt: flag('adopt'),
+  overwrite: flag('overwrite'),
+  prune: flag('prune'),
+  publish: flag('publish'),
+  keep_on_failure: flag('keep_on_failure'),
+  yes: flag('yes'),
+  callback_url: z.string().optional().describe('Gets the signed result.'),
+});
+
+export const cohortsQuery = optionsQuery.extend({
+  bot: z.string().optional().describe('The key of the loaded bot that the whole sheet is for.'),
+  template: z.string().optional().describe('The key of a loaded bot, to make all the bots of the sheet from.'),
+});
+
+export const listQuery = query.extend({
+  status: status.optional(),
+  limit: z.coerce.number().int().min(1).max(1000).default(50),
+});
+
+export const jobParams = z.object({ id: z.string() });
+
+const key = z.string().min(1).max(255).optional();
+export const submissionHeaders = z.looseObject({
+  'idempotency-key': key.describe('The same key and body give the same job. Another body is refused.'),
+  'webhook-id': key.describe('The key of a signed request, and of any that has no Idempotency-Key.'),
+});
+
+/** With `z.unknown()` for each part, this checks the envelope alone, and leaves the parts to checks that say more. */
+export function cohortsBody<T extends z.ZodType>(bot: T, row: z.ZodType, options: z.ZodType) {
+  return z.strictObject({
+    rows: z.array(row).describe("Objects with the sheet's columns as keys."),
+    bots: z
+      .array(bot)
+      .min(1)
+      .max(LIMITS.sheetBots)
+      .optional()
+      .describe('Specs, or keys of loaded bots. The default is all loaded bots.'),
+    template: bot.optional().describe('A spec, or the key of a loaded bot, to make all the bots from.'),
+    options: options.optional(),
+  });
+}
+
+const cell = z.union([z.string(), z.number(), z.array(z.string()), z.null()]);
+const cohortsSchema = cohortsBody(z.union([z.string(), specSchema]), z.record(z.string(), cell), jobOptionsSchema);
+
+/** The schemas that /openapi.json names. */
+export const components = z.registry<{ id: string }>();
+components.add(jobSchema, { id: 'Job' });
+components.add(problemSchema, { id: 'Problem' });
+components.add(specSchema, { id: 'Spec' });
+components.add(jobInputSchema, { id: 'SpecWithOptions' });
+components.add(cohortsSchema, { id: 'Cohorts' });
+
+const REFUSALS = {
+  400: 'The body is empty, or not JSON though it says so.',
+  401: 'The credentials are missing or wrong.',
+  404: 'There is no such job.',
+  409: 'The job has ended with nothing to resume.',
+  413: 'The body is too large.',
+  415: 'The body is in a format that is not read.',
+  422: 'The request has mistakes, or its idempotency key was used with another body.',
+  429: 'Too many requests. See `Retry-After`.',
+  503: 'Temporal did not answer, or the server is stopping. See `Retry-After`.',
+};
+
+export function replies(
+  ok: number,
+  description: string,
+  schema: z.ZodType,
+  ...more: (keyof typeof REFUSALS)[]
+): object {
+  const refusals = ([401, 429, 503, ...more] as const).map((code) => [
+    code,
+    { description: REFUSALS[code], content: { [PROBLEM_TYPE]: { schema: problemSchema } } },
+  ]);
+  return { [ok]: { description, content: { 'application/json': { schema } } }, ...Object.fromEntries(refusals) };
+}

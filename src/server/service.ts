@@ -1,0 +1,110 @@
+import { randomBytes } from 'node:crypto';
+import { type AddressInfo, BlockList, isIP } from 'node:net';
+import type { Engine } from '../engine/engine.js';
+import type { Log } from '../engine/log.js';
+import { createMetrics } from '../engine/metrics.js';
+import type { Settings } from '../engine/settings.js';
+import type { WorkerHooks } from '../engine/worker.js';
+import { BotwrightError } from '../problem.js';
+import { Secret } from '../secret.js';
+import type { Spec } from '../spec/types.js';
+import { type App, createApp } from './app.js';
+import { openKeys } from './auth.js';
+import { addHealthRoutes } from './health-routes.js';
+import { addJobRoutes } from './job-routes.js';
+import { DEFAULT_LIMITS, type Limits } from './limits.js';
+
+export interface ServiceOptions {
+  host: string;
+  /** 0 takes a free one. */
+  port: number;
+  /** Serves the job routes, with these bots for sheets to name. Without it, only health and metrics are served. */
+  webhook?: { bots: Spec[] };
+  /** False leaves the jobs to other processes. */
+  worker?: false | Pick<WorkerHooks, 'bundle'>;
+  trustProxy?: string;
+  limits?: Partial<Limits>;
+}
+
+export interface Service {
+  readonly url: string;
+  /** Made for this run, if the settings give no way in. */
+  readonly token?: Secret;
+  /** Rejects if the worker stops by itself. */
+  readonly failed: Promise<never>;
+  /** Answers the requests in hand and takes no more. The worker is the engine's to stop. */
+  close(): Promise<void>;
+}
+
+/** Node stops timing slow senders once its server is closing. */
+const DRAIN_MS = 10_000;
+
+/** Refuses to face a network with no credentials configured. It needs no Temporal, so it can come first. */
+export function checkExposure(host: string, { webhook }: Settings): void {
+  if (webhook.apiToken || webhook.digestUsers || webhook.secret || isLoopback(host)) return;
+  const detail = `No credentials are set for callers, so Botwright listens on loopback only, and not on ${host}.`;
+  const remedy = 'Set BOTWRIGHT_API_TOKEN, BOTWRIGHT_DIGEST_USERS or BOTWRIGHT_WEBHOOK_SECRET.';
+  throw new BotwrightError('invalid-settings', detail, { mistakes: [{ detail, remedy }] });
+}
+
+/** Starts an HTTP server and the engine's worker, which logs and counts what it does. */
+export async function startService(engine: Engine, log: Log, options: ServiceOptions): Promise<Service> {
+  const { host, port, webhook, worker = {}, trustProxy } = options;
+  checkExposure(host, engine.settings);
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const keys = await openKeys(engine);
+  const token = Object.values(keys).some(Boolean) ? undefined : new Secret(randomBytes(24).toString('base64url'));
+  const { registry, hooks } = createMetrics(log);
+  const app = await createApp({ log, registry, keys: token ? { token } : keys, limits, trustProxy });
+
+  let notReady: string | undefined = 'The worker is starting.';
+  let closed: Promise<void> | undefined;
+  addHealthRoutes(app, engine.temporal, registry, () => (closed ? 'The server is stopping.' : notReady));
+  if (webhook) addJobRoutes(app, engine, limits, webhook.bots);
+  // Otherwise a connection that was busy when the server began to close would be kept alive.
+  app.addHook('onSend', async (_request, reply) => {
+    if (closed) reply.header('connection', 'close');
+  });
+  const close = (): Promise<void> => {
+    closed ??= drain(app);
+    return closed;
+  };
+
+  try {
+    // The port first: a process that cannot listen should not take steps, only to drop them.
+    await listen(app, host, port);
+    const running = worker ? await engine.startWorker({ ...hooks, ...worker }) : undefined;
+    notReady = undefined;
+    const failed = new Promise<never>((_, reject) => {
+      running?.stopped.catch(reject).finally(() => {
+        notReady = 'The worker has stopped.';
+      });
+    });
+    failed.catch(() => undefined);
+    const bound = (app.server.address() as AddressInfo).port;
+    return { url: `http://${isIP(host) === 6 ? `[${host}]` : host}:${bound}`, token, failed, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+async function listen(app: App, host: string, port: number): Promise<void> {
+  await app.listen({ host, port }).catch((cause: NodeJS.ErrnoException) => {
+    if (!cause.syscall) throw cause;
+    const why = cause.code === 'EADDRINUSE' ? 'the port is in use' : cause.message;
+    throw new BotwrightError('invalid-settings', `Cannot listen on ${host}:${port}: ${why}.`, { cause });
+  });
+}
+
+async function drain(app: App): Promise<void> {
+  const timer = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+  await app.close().finally(() => clearTimeout(timer));
+}
+
+function isLoopback(host: string): boolean {
+  const loopback = new BlockList();
+  loopback.addSubnet('127.0.0.0', 8);
+  loopback.addAddress('::1', 'ipv6');
+  return host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
+}

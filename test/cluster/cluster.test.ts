@@ -1,0 +1,152 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, inject, onTestFinished, test, vi } from 'vitest';
+import { caller, ENV, metric, startCallbackReceiver } from '../server/support.js';
+import { PACE, startServers } from '../support/rig.js';
+import { type SpawnedService, spawnService } from '../support/service.js';
+import { kano } from '../support/specs.js';
+import { scratchFolder, sharedTemporalEnv } from '../support/temporal.js';
+import { startTlsProxy } from '../support/tls-proxy.js';
+
+const API_KEY = 'the-cluster-api-key';
+const patiently = { timeout: 200_000, interval: 250 };
+const keys = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}-${index + 10}`);
+
+/** The run's Temporal server, which none of the processes started, behind mTLS and an API key. */
+async function startCluster() {
+  const servers = await startServers({ latencyMs: 20 });
+  const proxy = await startTlsProxy(inject('temporalAddress'), { mutual: true, apiKey: API_KEY });
+  const bots = join(scratchFolder(), 'kano.json');
+  writeFileSync(bots, JSON.stringify(kano()));
+  const env = { ...servers.env, ...sharedTemporalEnv(), ...PACE, ...ENV, ...proxy.env, BOTWRIGHT_PATIENCE: '10m' };
+  const all: SpawnedService[] = [];
+  onTestFinished(async () => {
+    await Promise.all(all.map(({ stop }) => stop('SIGKILL')));
+    await Promise.all([proxy.close(), servers.close()]);
+  });
+  async function start(...args: string[]) {
+    const process = await spawnService(args, env);
+    all.push(process);
+    return { ...process, ...caller(process.said.url) };
+  }
+  return {
+    ...servers,
+    env,
+    serve: (...more: string[]) => start('serve', '--port', '0', '--bots', bots, ...more),
+    worker: () => start('worker', '--metrics-port', '0'),
+  };
+}
+
+test('killing a serve and a worker in mid-batch loses nothing and doubles nothing', { timeout: 300_000 }, async () => {
+  const cluster = await startCluster();
+  const [doomedServe, serve, doomedWorker, worker] = await Promise.all([
+    cluster.serve(),
+    cluster.serve(),
+    cluster.worker(),
+    cluster.worker(),
+  ]);
+  const receiver = await startCallbackReceiver();
+  onTestFinished(receiver.close);
+  const [inBatch, singles] = [keys('batch', 24), keys('single', 8)];
+  const sheet = ['bot,bot_name,cohort_id,next_interview,frequency_days']
+    .concat(inBatch.flatMap((key) => [`${key},${key},C-${key},te001,2`, `${key},${key},C-${key},te002,9999`]))
+    .join('\n');
+  const sendSheet = ({ post }: typeof serve) =>
+    post(`/v1/cohorts?template=kano&callback_url=${encodeURIComponent(receiver.url)}`, sheet, {
+      'idempotency-key': 'sheet',
+    });
+  const sendBot = ({ post }: typeof serve, key: string) =>
+    post('/v1/bots', kano({ key, name: key }), { 'idempotency-key': key });
+
+  // OCS holds back its answers to committed writes, until each of the two doomed processes is waiting for one.
+  let release = () => {};
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  const held = cluster.ocs.faults.inject({
+    route: 'any-write',
+    kind: 'after',
+    nth: 40,
+    times: 'always',
+    hook: () => released,
+  });
+  const batch = await sendSheet(doomedServe);
+  expect(batch.status).toBe(202);
+  await vi.waitFor(() => expect(held.hits).toBeGreaterThanOrEqual(14), patiently);
+  const cutOff = singles.map((key) => sendBot(doomedServe, key).catch(() => undefined));
+  await Promise.race(cutOff);
+  await Promise.all([doomedServe.stop('SIGKILL'), doomedWorker.stop('SIGKILL')]);
+  release();
+
+  // The caller sends everything again, to the other replica.
+  expect((await sendSheet(serve)).json).toMatchObject({ id: batch.json.id, status: 'running' });
+  const ids: string[] = [batch.json.id];
+  for (const [index, key] of singles.entries()) {
+    const [before, { status, json }] = [await cutOff[index], await sendBot(serve, key)];
+    expect([status, json.id]).toEqual([202, before?.json.id ?? expect.any(String)]);
+    ids.push(json.id);
+  }
+  await vi.waitFor(async () => {
+    const { jobs } = (await serve.get('/v1/jobs')).json;
+    expect(jobs.map(({ id }) => id).sort()).toEqual(ids.toSorted());
+    expect(jobs.filter(({ ended_at }) => !ended_at)).toEqual([]);
+  }, patiently);
+  for (const id of ids) expect((await serve.get(`/v1/jobs/${id}`)).json).toMatchObject({ status: 'succeeded' });
+
+  const { chatbots, pipelines, actions, strayTriggers } = await cluster.holdings();
+  expect(chatbots.map(({ name }) => name).sort()).toEqual([...inBatch, ...singles]);
+  for (const { versions, published } of chatbots) expect([versions.length, published?.triggers.length]).toEqual([1, 1]);
+  expect([pipelines.length, actions.length, strayTriggers]).toEqual([2 * chatbots.length, 2 * chatbots.length, []]);
+  const rows = cluster.hq.state.domain('kano').table();
+  expect(rows.map((row) => `${row.cohort_id} ${row.next_interview}`).sort()).toEqual(
+    inBatch.flatMap((key) => [`C-${key} te001`, `C-${key} te002`]),
+  );
+  await vi.waitFor(
+    () => expect(receiver.received.map(({ body }) => JSON.parse(body).id)).toEqual([batch.json.id]),
+    patiently,
+  );
+
+  // The survivors did take over steps, and counted no job twice for having replayed it.
+  const pages = await Promise.all([serve, worker].map(async ({ get }) => (await get('/metrics')).text));
+  expect(pages.join('')).toMatch(/^botwright_retries_total\{/m);
+  const endedByTheDead = [doomedServe, doomedWorker].flatMap(({ log }) => log().match(/"Job ended"/g) ?? []).length;
+  const counted = pages.map((page) => metric(page, 'botwright_jobs_total{workflow="setUpBot",status="succeeded"}'));
+  expect(counted.reduce((sum, each) => sum + each, endedByTheDead)).toBe(chatbots.length);
+  for (const { log } of [doomedServe, serve, doomedWorker, worker]) {
+    expect(log()).toMatch(/"job":"[^"]+".*"Step done"/);
+    for (const secret of [API_KEY, ENV.BOTWRIGHT_API_TOKEN, cluster.env.OCS_PASSWORD])
+      expect(log()).not.toContain(secret);
+  }
+});
+
+test('SIGTERM lets the write in hand finish, and the next worker carries on', async () => {
+  const cluster = await startCluster();
+  const [serve, first] = await Promise.all([cluster.serve('--no-worker'), cluster.worker()]);
+  expect([(await first.get('/readyz')).status, (await first.post('/v1/bots', kano())).status]).toEqual([200, 404]);
+  let exited: Promise<unknown> | undefined;
+  async function terminate() {
+    exited = first.stop();
+    await vi.waitFor(() => expect(first.get('/readyz')).rejects.toThrow(), patiently);
+  }
+  const creating = cluster.ocs.faults.inject({ route: 'chatbot.create', kind: 'before', hook: terminate });
+  const { id } = (await serve.post('/v1/bots', kano())).json;
+  await creating.hit;
+  await vi.waitFor(() => expect(exited).toBeDefined());
+  expect(await exited).toBe(0);
+  expect(first.log()).toMatch(/"step":"createChatbot".*"Step done"/);
+
+  const second = await cluster.worker();
+  await vi.waitFor(async () => expect((await serve.get(`/v1/jobs/${id}`)).json.status).toBe('succeeded'), patiently);
+  expect(second.log()).not.toContain('createChatbot');
+  expect((await cluster.holdings()).chatbots).toMatchObject([{ published: {} }]);
+  expect(await Promise.all([serve.stop(), second.stop()])).toEqual([0, 0]);
+});
+
+test("serve does not start without the cluster's key or certificate", async () => {
+  const { env } = await startCluster();
+  const serve = (changes: Record<string, string>) => spawnService(['serve', '--port', '0'], { ...env, ...changes });
+  await expect(serve({ TEMPORAL_API_KEY: 'another' })).rejects.toThrow('Check TEMPORAL_API_KEY');
+  await expect(serve({ TEMPORAL_TLS_CLIENT_CERT_PATH: '', TEMPORAL_TLS_CLIENT_KEY_PATH: '' })).rejects.toThrow(
+    'TEMPORAL_TLS',
+  );
+});
