@@ -1,10 +1,10 @@
 import { mayBeOurAction, type StoredAction } from '../src/blueprint/actions.js';
-import { markerFor, parseMarker } from '../src/blueprint/marker.js';
+import { markerFor, parseMarker, RELEASED } from '../src/blueprint/marker.js';
 import type { Existing } from '../src/blueprint/plan.js';
 import { linkedActionIds } from '../src/blueprint/plan-actions.js';
 import { writtenFor } from '../src/blueprint/stamp.js';
 import { expiryOf } from '../src/blueprint/triggers.js';
-import type { BotView, Version } from '../src/blueprint/view.js';
+import { actionsOf, type BotView, type Version, versionsOfKey } from '../src/blueprint/view.js';
 import { readAction } from '../src/ocs/actions.js';
 import { catalogue, type Named } from '../src/ocs/catalogue.js';
 import {
@@ -21,9 +21,6 @@ import type { Team } from '../src/ocs/team.js';
 import { BotwrightError } from '../src/problem.js';
 import type { Spec } from '../src/spec/types.js';
 
-/** The role of the version with which `destroy` gives an adopted bot back. */
-export const RELEASED = 'released';
-
 export interface Found {
   id: number;
   listed: ListedChatbot;
@@ -35,11 +32,12 @@ export async function findBot(team: Team, spec: Spec, notBefore: number): Promis
   const all = await listChatbots(team, notBefore);
   // OCS's Copy duplicates descriptions and params, but not versions. The list is newest first.
   for (const listed of all.toReversed()) {
-    const marker = listed.versions.map(({ description }) => markerFor(spec.key, description)).findLast(Boolean);
-    if (marker?.bot && marker.role !== RELEASED) return { id: marker.bot, listed, adopted: marker.adopted === true };
+    const marker = versionsOfKey(listed.versions, spec.key).at(-1)?.marker;
+    if (marker?.bot) return { id: marker.bot, listed, adopted: marker.adopted === true };
   }
+  if (!all.some(isUnclaimed)) return undefined;
   const named = all.some(({ name }) => name === spec.name) ? await chatbotsNamed(team, spec.name) : [];
-  const ids = [spec.chatbot_id ?? [], named.map(({ id }) => id), await botsOfActions(team, spec.key, notBefore)];
+  const ids = [spec.chatbot_id ?? [], named.map(({ id }) => id), await botsOfParts(team, spec.key, notBefore)];
   for (const id of new Set(ids.flat())) {
     const found = await unpublishedBot(team, spec.key, id);
     if (found) return found;
@@ -55,10 +53,8 @@ export async function botToAdopt(team: Team, id: number): Promise<Found> {
       `The team has no chatbot ${id}, or it is archived.`,
       "Take the number from the chatbot's address.",
     );
-  const owner = listed.versions.map(({ description }) => parseMarker(description)).findLast(Boolean);
-  if (owner && owner.role !== RELEASED) {
-    throw aboutId('conflict', `Chatbot ${id} belongs to the spec with the key "${owner.key}".`, 'Use that key.');
-  }
+  const owner = ownerOf(listed);
+  if (owner) throw aboutId('conflict', `Chatbot ${id} belongs to the spec with the key "${owner}".`, 'Use that key.');
   return { id, listed, adopted: true };
 }
 
@@ -125,8 +121,36 @@ export function neededByVersions(versions: Version[], key: string): { actions: n
 
 /** The actions that a version links, in any of its pipelines. */
 export function actionsUsedBy(view: BotView | undefined): number[] {
-  const pipelines = [view?.pipeline, ...(view?.triggers ?? []).map(({ pipeline }) => pipeline)];
-  return pipelines.flatMap((pipeline) => pipeline?.actions.map(({ id }) => id) ?? []);
+  return view ? actionsOf(view).map(({ id }) => id) : [];
+}
+
+/**
+ * Both versions of each of people's copies of the bot, which share its actions and expiry pipeline. A copy has no
+ * marked version, and is newer than its original.
+ */
+export async function copiesOf(team: Team, key: string, original?: string, newerOnly = true): Promise<BotView[]> {
+  const all = await listChatbots(team);
+  const own = all.findIndex(({ uuid }) => uuid === original);
+  const others = all.filter(
+    (listed, index) => isUnclaimed(listed) && (own < 0 || (newerOnly ? index < own : index !== own)),
+  );
+  const views = await Promise.all(
+    others.map(async ({ uuid }) => {
+      const working = await inspect(team, uuid);
+      if (!working || writtenFor(working.pipeline.graph, key) === undefined) return [];
+      return [working, (await inspect(team, uuid, 'published')) ?? working];
+    }),
+  );
+  return views.flat();
+}
+
+function ownerOf({ versions }: ListedChatbot): string | undefined {
+  const marker = versions.map(({ description }) => parseMarker(description)).findLast(Boolean);
+  return marker?.role === RELEASED ? undefined : marker?.key;
+}
+
+function isUnclaimed(listed: ListedChatbot): boolean {
+  return ownerOf(listed) === undefined;
 }
 
 async function findExpiryPipeline(team: Team, key: string, bot: number, working: BotView): Promise<number | undefined> {
@@ -140,10 +164,12 @@ async function actionCandidates(team: Team, key: string, notBefore: number): Pro
   return [...new Set(operations.filter(({ label }) => mayBeOurAction(label, key)).map(({ actionId }) => actionId))];
 }
 
-/** A bot that was never published and has been renamed is still named in its actions' markers. */
-async function botsOfActions(team: Team, key: string, notBefore: number): Promise<number[]> {
+/** A bot that was never published and has been renamed is still named by its actions and its expiry pipeline. */
+async function botsOfParts(team: Team, key: string, notBefore: number): Promise<number[]> {
   const actions = await Promise.all((await actionCandidates(team, key, notBefore)).map((id) => readAction(team, id)));
-  return actions.flatMap((action) => markerFor(key, action?.description)?.bot ?? []);
+  const pipelines = await standalonePipelines(team, notBefore);
+  const texts = [...actions.map((action) => action?.description), ...pipelines.map(({ name }) => name)];
+  return texts.flatMap((text) => markerFor(key, text)?.bot ?? []);
 }
 
 async function unpublishedBot(team: Team, key: string, id: number): Promise<Found | undefined> {
@@ -155,7 +181,7 @@ async function unpublishedBot(team: Team, key: string, id: number): Promise<Foun
   return isCopy ? undefined : { id, listed, adopted: marker.adopted === true };
 }
 
-async function liveChatbot(team: Team, id: number): Promise<ListedChatbot | undefined> {
+export async function liveChatbot(team: Team, id: number): Promise<ListedChatbot | undefined> {
   const uuid = await team.unlessGone(() => publicIdOf(team, id));
   return uuid ? getChatbot(team, uuid) : undefined;
 }

@@ -8,6 +8,15 @@ import type { Team } from '../src/ocs/team.js';
 import { BotwrightError, type Mistake } from '../src/problem.js';
 import type { Spec } from '../src/spec/types.js';
 
+/** An error travels in a job's history, so it is kept small. */
+const MAX_LISTED = 100;
+
+/** A name in the spec, and where it stands. */
+interface Use {
+  pointer: string;
+  name: string;
+}
+
 /** Finds the ids of all that a spec names, and reports at once every name that the team lacks. */
 export async function resolveReferences(team: Team, spec: Spec, notBefore: number): Promise<References> {
   await checkKeyTeam(team);
@@ -15,7 +24,7 @@ export async function resolveReferences(team: Team, spec: Spec, notBefore: numbe
     { pointer: '/completion/auth', name: spec.completion?.auth },
     { pointer: '/expiry/auth', name: spec.expiry?.auth },
     ...spec.actions.map(({ auth }, index) => ({ pointer: `/actions/${index}/auth`, name: auth })),
-  ].filter(({ name }) => name !== undefined);
+  ].filter((use): use is Use => use.name !== undefined);
   const pipelineUses = spec.events.flatMap((event, index) =>
     event.action === 'pipeline_start' ? { pointer: `/events/${index}/pipeline`, name: event.pipeline } : [],
   );
@@ -26,36 +35,31 @@ export async function resolveReferences(team: Team, spec: Spec, notBefore: numbe
   ]);
 
   const mistakes: Mistake[] = [];
-  const pick = <T extends Named>(
-    kind: string,
-    among: T[],
-    pointer: string,
-    name: string | undefined,
-  ): T | undefined => {
-    const [found, second] = among.filter((each) => each.name === name);
-    const names = among.map((each) => `"${each.name}"`).join(', ');
-    if (second)
-      mistakes.push({
-        pointer,
-        detail: `The team has more than one ${kind} named "${name}".`,
-        remedy: 'Rename one in OCS.',
-      });
-    if (!found)
-      mistakes.push({
-        pointer,
-        detail: `The team has no ${kind} named "${name}".`,
-        remedy: names ? `It has: ${names}.` : 'It has none: add one in OCS.',
-      });
-    return found;
+  const pairs = (kind: string, among: Named[], uses: Use[]): [string, number][] =>
+    uses.flatMap((use) => pick(kind, among, use, mistakes) ?? []).map(({ name, id }) => [name, id]);
+  const references = {
+    model: modelOf(spec, known, mistakes),
+    auth: pairs('auth provider', auth, authUses),
+    pipelines: pairs('standalone pipeline', pipelines, pipelineUses),
   };
-  const pairs = (kind: string, among: Named[], uses: { pointer: string; name?: string }[]): [string, number][] =>
-    uses.flatMap(({ pointer, name }) => pick(kind, among, pointer, name) ?? []).map(({ name, id }) => [name, id]);
+  mistakes.push(...unknownResources(spec, known));
+  if (mistakes.length === 0) return references;
+  const detail = [...new Set(mistakes.map((mistake) => mistake.detail))].join(' ');
+  throw new BotwrightError('unknown-reference', detail, { mistakes });
+}
 
+function modelOf({ model: named }: Spec, known: Catalogue, mistakes: Mistake[]): References['model'] {
   let { provider, model } = known.defaultModel;
-  if (spec.model) {
-    const chosen = pick('LLM provider', known.providers, '/model/provider', spec.model.provider);
+  if (named) {
+    const chosen = pick(
+      'LLM provider',
+      known.providers,
+      { pointer: '/model/provider', name: named.provider },
+      mistakes,
+    );
     const offered = known.models.filter(({ type }) => type === chosen?.type);
-    [provider, model] = [chosen?.id, chosen && pick('model', offered, '/model/name', spec.model.name)?.id];
+    provider = chosen?.id;
+    model = chosen && pick('model', offered, { pointer: '/model/name', name: named.name }, mistakes)?.id;
   } else if (!provider || !model) {
     mistakes.push({
       pointer: '/model',
@@ -63,14 +67,24 @@ export async function resolveReferences(team: Team, spec: Spec, notBefore: numbe
       remedy: 'Add an LLM provider in OCS.',
     });
   }
-  const references = {
-    model: { llm_provider_id: provider ?? 0, llm_provider_model_id: model ?? 0 },
-    auth: pairs('auth provider', auth, authUses),
-    pipelines: pairs('standalone pipeline', pipelines, pipelineUses),
-  };
-  mistakes.push(...unknownResources(spec, known));
-  if (mistakes.length === 0) return references;
-  throw new BotwrightError('unknown-reference', mistakes.map(({ detail }) => detail).join(' '), { mistakes });
+  return { llm_provider_id: provider ?? 0, llm_provider_model_id: model ?? 0 };
+}
+
+function pick<T extends Named>(kind: string, among: T[], { pointer, name }: Use, mistakes: Mistake[]): T | undefined {
+  const [found, second] = among.filter((each) => each.name === name);
+  if (second) {
+    mistakes.push({
+      pointer,
+      detail: `The team has more than one ${kind} named "${name}".`,
+      remedy: 'Rename one in OCS.',
+    });
+  } else if (!found) {
+    const names = among.slice(0, MAX_LISTED).map((each) => `"${each.name}"`);
+    const more = among.length > MAX_LISTED ? `, and ${among.length - MAX_LISTED} more` : '';
+    const remedy = among.length > 0 ? `It has: ${names.join(', ')}${more}.` : 'It has none: add one in OCS.';
+    mistakes.push({ pointer, detail: `The team has no ${kind} named "${name}".`, remedy });
+  }
+  return found;
 }
 
 /** Loads the forms that a job will post, so that a missing role shows before the first write. */

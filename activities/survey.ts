@@ -8,8 +8,18 @@ import { inspect } from '../src/ocs/inspect.js';
 import { standalonePipelines } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
 import { BotwrightError } from '../src/problem.js';
+import type { Spec } from '../src/spec/types.js';
 import type { StepContext } from './context.js';
-import { actionsUsedBy, botToAdopt, checkNoClash, findBot, neededByVersions, readBot } from './find-bot.js';
+import {
+  actionsUsedBy,
+  botToAdopt,
+  checkNoClash,
+  copiesOf,
+  type Found,
+  findBot,
+  neededByVersions,
+  readBot,
+} from './find-bot.js';
 import { checkPermissions, resolveReferences } from './references.js';
 import { planSchedule, type SchedulePlan } from './schedule.js';
 import { pack } from './snapshot.js';
@@ -34,16 +44,7 @@ export async function look(
   const team = context.ocs.team(slug);
   const notBefore = Date.now() - (context.retry ? 0 : maxAgeMs);
   const references = await resolveReferences(team, spec, notBefore);
-  let found = await findBot(team, spec, notBefore);
-  if (found && spec.chatbot_id !== undefined && spec.chatbot_id !== found.id) {
-    const detail = `The key "${spec.key}" already belongs to chatbot ${found.id}, not ${spec.chatbot_id}.`;
-    throw new BotwrightError('conflict', detail, {
-      mistakes: [{ pointer: '/chatbot_id', detail, remedy: 'Use another key.' }],
-    });
-  }
-  if (!found && options.adopt && spec.chatbot_id !== undefined) found = await botToAdopt(team, spec.chatbot_id);
-  if (!found) await checkNoClash(team, spec, notBefore);
-
+  const found = await botToWorkOn(team, spec, options.adopt, notBefore);
   const existing = found && (await readBot(team, spec.key, found, notBefore));
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };
   const plan = planBot(spec, options, references, author, existing);
@@ -135,6 +136,21 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
   };
 }
 
+async function botToWorkOn(team: Team, spec: Spec, adopt: boolean, notBefore: number): Promise<Found | undefined> {
+  const { key, chatbot_id: named } = spec;
+  const found = await findBot(team, spec, notBefore);
+  if (found && (named ?? found.id) === found.id) return found;
+  if (found) {
+    const detail = `The key "${key}" already belongs to chatbot ${found.id}, not ${named}.`;
+    throw new BotwrightError('conflict', detail, {
+      mistakes: [{ pointer: '/chatbot_id', detail, remedy: 'Use another key.' }],
+    });
+  }
+  if (adopt && named !== undefined) return botToAdopt(team, named);
+  await checkNoClash(team, spec, notBefore);
+  return undefined;
+}
+
 /** OCS would let an action go that only a version's expiry pipeline links, so we must work out what is needed. */
 async function findObsolete(
   team: Team,
@@ -153,7 +169,10 @@ async function findObsolete(
   if (actions.length === 0 && !pipeline) return { actions };
 
   const unmarked = versions.filter(({ description }) => !markerFor(key, description));
-  const views = await Promise.all(unmarked.map(({ number }) => inspect(team, ref.uuid, number)));
+  const views = [
+    ...(await Promise.all(unmarked.map(({ number }) => inspect(team, ref.uuid, number)))),
+    ...(await copiesOf(team, key, ref.uuid)),
+  ];
   const used = views.flatMap(actionsUsedBy);
   const started = views.some((view) => view?.triggers.some(({ starts }) => starts === expiryOf(key)));
   return { actions: actions.filter((id) => !used.includes(id)), pipeline: started ? undefined : pipeline };

@@ -1,16 +1,16 @@
 import { grade, type Point, point } from '../src/blueprint/grade.js';
-import { type Existing, planBot } from '../src/blueprint/plan.js';
+import { planBot } from '../src/blueprint/plan.js';
 import { ourRouter, sameRoute } from '../src/blueprint/routing.js';
 import { expiryOf } from '../src/blueprint/triggers.js';
 import type { BotView } from '../src/blueprint/view.js';
 import { cohortOf, diffSchedule, readSchedule } from '../src/hq/schedule.js';
 import { nextInterviewOf } from '../src/hq/schedule-plan.js';
-import { chatOnce } from '../src/ocs/chat.js';
+import { chatOnce, type Opening } from '../src/ocs/chat.js';
 import { chatbotPath } from '../src/ocs/chatbots.js';
 import { readPipeline } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
 import { BotwrightError } from '../src/problem.js';
-import type { JsonObject, Spec } from '../src/spec/types.js';
+import type { Json, Router, Spec } from '../src/spec/types.js';
 import type { StepContext } from './context.js';
 import { findBot, readBot } from './find-bot.js';
 import { resolveReferences } from './references.js';
@@ -60,7 +60,7 @@ export async function verify(
     ...grade(published, main, design),
     ...(await gradeExpiryValidity(team, published, key)),
     ...(await gradeSchedule(context, spec, routes, notes)),
-    ...(chat ? await gradeChat(team, spec, existing, published, notes) : []),
+    ...(chat ? await gradeChat(team, spec, existing.ref.uuid, published, notes) : []),
   ];
   return {
     key,
@@ -109,48 +109,43 @@ async function gradeSchedule(
   });
 }
 
-async function gradeChat(
-  team: Team,
-  { key, router }: Spec,
-  { ref }: Existing,
-  published: BotView,
-  notes: string[],
-): Promise<Point[]> {
-  if (router.data_source === 'temp_state') {
-    notes.push('No messages were sent: a route in temp_state cannot be chosen from outside.');
+async function gradeChat(team: Team, spec: Spec, uuid: string, published: BotView, notes: string[]): Promise<Point[]> {
+  const obstacle =
+    (team.isSandbox && 'this is the sandbox, which runs no model and no Python, so a reply would prove nothing') ||
+    (spec.router.data_source === 'temp_state' && 'a route in temp_state cannot be chosen from outside');
+  if (obstacle) {
+    notes.push(`No messages were sent: ${obstacle}.`);
     return [];
   }
   const points: Point[] = [];
-  const layout = ourRouter(published.pipeline.graph, key)?.layout;
+  const layout = ourRouter(published.pipeline.graph, spec.key)?.layout;
   // One at a time, since they share the participant.
   for (const id of [...(layout?.routes ?? []), ...(layout?.mode === 'own' ? [undefined] : [])]) {
-    const route =
-      id === undefined
-        ? {}
-        : router.route_key.split('.').reduceRight<JsonObject | string>((value, name) => ({ [name]: value }), id);
-    const data = route as JsonObject;
-    const opening =
-      router.data_source === 'session_state'
-        ? { participantData: {}, sessionState: data }
-        : { participantData: data, sessionState: {} };
-    const fault = await chatOnce(team, ref.uuid, opening, 'Hello').then(
-      ({ reply, state }) => {
-        const opened = state.interview_status !== undefined;
-        if (reply.trim() === '') return 'The reply was empty.';
-        if (id === undefined) return opened && 'A participant with no interview was given one.';
-        // OCS answers a failed run with an apology, so the reply alone proves nothing.
-        return (
-          !opened &&
-          `The interview did not open. The reply was: ${reply.slice(0, 200)} See ${team.link('/traces/home/')}`
-        );
-      },
-      (error: unknown) => {
-        if (error instanceof BotwrightError && error.facts.status === 500)
-          return `${error.message}. See ${team.link('/traces/home/')}`;
-        throw error;
-      },
-    );
-    points.push(point(`chat ${id ?? 'with no interview'}`, fault));
+    points.push(point(`chat ${id ?? 'with no interview'}`, await chatFault(team, uuid, spec.router, id)));
   }
   return points;
+}
+
+async function chatFault(team: Team, uuid: string, router: Router, id: string | undefined): Promise<string | false> {
+  const traces = `See ${team.link('/traces/home/')}`;
+  try {
+    const { reply, state } = await chatOnce(team, uuid, openingFor(router, id), 'Hello');
+    const opened = state.interview_status !== undefined;
+    if (reply.trim() === '') return 'The reply was empty.';
+    if (id === undefined) return opened && 'A participant with no interview was given one.';
+    // OCS answers a failed run with an apology, so the reply alone proves nothing.
+    return !opened && `The interview did not open. The reply was: ${reply.slice(0, 200)} ${traces}`;
+  } catch (error) {
+    if (error instanceof BotwrightError && error.facts.status === 500) return `${error.message}. ${traces}`;
+    throw error;
+  }
+}
+
+function openingFor({ route_key, data_source }: Router, id: string | undefined): Opening {
+  const [outermost = '', ...inner] = route_key.split('.');
+  const data =
+    id === undefined ? {} : { [outermost]: inner.reduceRight<Json>((value, name) => ({ [name]: value }), id) };
+  return data_source === 'session_state'
+    ? { participantData: {}, sessionState: data }
+    : { participantData: data, sessionState: {} };
 }

@@ -1,9 +1,19 @@
 import { BotwrightError } from '../problem.js';
 import type { Spec } from '../spec/types.js';
-import { type Graph, type GraphNode, isTerminal, LLM_NODE, listParam, nameOf, reachable, terminal } from './graph.js';
-import { defaultKeyword, FALLBACK_KEYWORD, ourRouter, ROUTER_ID, sameRoute } from './routing.js';
-import { isOwned, type Layout, released, stampOf } from './stamp.js';
-import { routePort, Wiring } from './wiring.js';
+import {
+  type Edge,
+  type Graph,
+  type GraphNode,
+  isTerminal,
+  LLM_NODE,
+  listParam,
+  nameOf,
+  reachable,
+  terminal,
+} from './graph.js';
+import { defaultKeyword, FALLBACK_KEYWORD, type OurRouter, ourRouter, ROUTER_ID, sameRoute } from './routing.js';
+import { type Author, contentHash, isOwned, type Layout, markersIn, released, stampOf } from './stamp.js';
+import { isOurEdge, routePort, Wiring } from './wiring.js';
 
 const READS_AS_FALLBACK =
   /fall.?back|default|unknown|none|other|else|no.?(match|interview)|stranger|help|menu|welcome/i;
@@ -33,6 +43,26 @@ export function joinHandBuilt(graph: Graph, spec: Spec): { mode: Layout['mode'];
     );
   }
   return { mode: first.length === 0 ? 'own' : 'spliced' };
+}
+
+/** Nodes that were written for another key or chatbot would be taken for people's, and would report a second time. */
+export function checkUnclaimed(graph: Graph, { key, bot }: Author): void {
+  const claim = markersIn(graph).find((marker) => marker.key !== key || marker.bot !== bot);
+  if (!claim) return;
+  if (claim.bot === bot) throw refusal(`It belongs to the spec with the key "${claim.key}".`, 'Use that key.');
+  throw refusal(
+    `It is a copy of chatbot ${claim.bot}, which the spec with the key "${claim.key}" made.`,
+    'For another bot like that one, apply its spec with a new key and name, and without chatbot_id.',
+  );
+}
+
+/** People's routes hang on a borrowed router too, and nothing records what it read before. */
+export function checkSameKey({ stamp, layout }: OurRouter, { router }: Spec): void {
+  if (layout.mode !== 'borrowed' || stamp.marker.hash === contentHash({ ...router }, stamp.record.keys)) return;
+  const detail = 'The router of this adopted bot is hand-built, so its key cannot be changed from the spec.';
+  throw new BotwrightError('conflict', detail, {
+    mistakes: [{ pointer: '/router', detail, remedy: 'Put it back, or destroy the bot and adopt it again.' }],
+  });
 }
 
 /** A route that a person made keeps its meaning, so none of our interviews may take its keyword. */
@@ -78,7 +108,13 @@ export function withoutOurParts(graph: Graph, key: string): Graph {
     }
     return [theirs];
   });
-  return { nodes, edges: wiring.edges(keywords) };
+  return { nodes, edges: wiring.edges(keywords).map(handedOver) };
+}
+
+/** An edge that we leave behind is named as OCS names its own, so that no later job takes it for ours. */
+function handedOver(edge: Edge): Edge {
+  const { source, handle, target } = edge;
+  return isOurEdge(edge) ? { ...edge, id: `edge-${source}${handle.replace('output', '')}-${target}` } : edge;
 }
 
 /** The LLM node that OCS puts in a new chatbot, if nobody has built on it. */

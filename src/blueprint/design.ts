@@ -9,6 +9,13 @@ export interface References {
   pipelines: [string, number][];
 }
 
+/** For work that needs no ids. */
+export const NO_REFERENCES: References = {
+  model: { llm_provider_id: 0, llm_provider_model_id: 0 },
+  auth: [],
+  pipelines: [],
+};
+
 /** All that decides what a bot's graphs hold. */
 export interface Design {
   spec: Spec;
@@ -33,8 +40,10 @@ export function needsModel(type: string): boolean {
   return NEEDS_MODEL.has(type);
 }
 
+/** A null param counts as left out: OCS would give some back as empty lists, and they would never compare equal. */
 export function withModel(type: string, params: JsonObject, { references }: Design): JsonObject {
-  return needsModel(type) ? { ...references.model, ...params } : params;
+  const given = Object.fromEntries(Object.entries(params).filter(([, value]) => value !== null));
+  return needsModel(type) ? { ...references.model, ...given } : given;
 }
 
 /** Entries for `custom_actions`, or undefined while one of the actions has yet to be made. */

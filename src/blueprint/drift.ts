@@ -2,19 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { BotwrightError } from '../problem.js';
 import { stockNode } from './adoption.js';
 import { edgesHash } from './expiry-graph.js';
-import { byId, diffGraph, type Graph, isEmpty, listParam, nameOf } from './graph.js';
+import { byId, type Graph, keywordAt, listParam, nameOf, sameEdges } from './graph.js';
 import { type Handiwork, handiworkOf } from './handiwork.js';
 import { hashOf } from './marker.js';
-import {
-  defaultKeyword,
-  FALLBACK_ID,
-  FALLBACK_KEYWORD,
-  interviewId,
-  keywordsFor,
-  ourRouter,
-  route,
-  STATE_ID,
-} from './routing.js';
+import { FALLBACK_ID, interviewId, keywordsFor, losesStrangers, ourRouter, route, STATE_ID } from './routing.js';
 import { isIntact, stampOf } from './stamp.js';
 import { nodeText, textDiff } from './text-diff.js';
 import type { BotView } from './view.js';
@@ -110,8 +101,7 @@ function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
   if (expected.some((id) => !present.has(id))) return missing;
 
   const keywords = keywordsFor(node, layout, layout);
-  const rerouted = layout.mode !== 'borrowed' && defaultKeyword(node)?.toLowerCase() !== FALLBACK_KEYWORD;
-  if (rerouted || !isDeepStrictEqual(keywords, listParam(node, 'keywords'))) {
+  if (losesStrangers(router) || !isDeepStrictEqual(keywords, listParam(node, 'keywords'))) {
     return [
       {
         detail: "The router's keywords were edited by hand.",
@@ -122,7 +112,7 @@ function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
   const wiring = new Wiring(current, node);
   route(wiring, current, node.id, layout, layout);
   const mended = { nodes: current.nodes, edges: wiring.edges(keywords) };
-  if (isEmpty(diffGraph(current, mended))) return missing;
+  if (sameEdges(current.edges, mended.edges)) return missing;
   return [
     ...missing,
     { detail: 'The edges were changed by hand.', diff: edgeDiff(current, mended), seen: edgesHash(current) },
@@ -137,7 +127,7 @@ function edgesText(graph: Graph): string {
   };
   return graph.edges
     .map(({ source, handle, target }) => {
-      const keyword = listParam(nodes.get(source), 'keywords')[Number(handle.split('_')[1])];
+      const keyword = keywordAt(nodes.get(source), handle);
       return `${name(source)}${keyword ? ` (${keyword})` : ''} → ${name(target)}`;
     })
     .sort()

@@ -1,6 +1,6 @@
 import { expiryChain, reportAction } from './content/index.js';
 import { type Design, linksTo, withModel } from './design.js';
-import { byId, diffGraph, type Graph, isEmpty, isTerminal, terminal } from './graph.js';
+import { byId, type Graph, isTerminal, sameEdges, terminal } from './graph.js';
 import { formatMarker, hashOf } from './marker.js';
 import { inColumn } from './placement.js';
 import { type Author, stampOf, touched, writeNode } from './stamp.js';
@@ -51,7 +51,7 @@ export function expiryGraph(current: Graph, design: Design): Graph {
       author,
     ),
   );
-  const rewired = !isEmpty(diffGraph({ nodes: [], edges: current.edges }, { nodes: [], edges }));
+  const rewired = !sameEdges(current.edges, edges);
   return { nodes: [...theirs, ...written.map((n) => (rewired ? touched(n, author.key, author.job) : n))], edges };
 }
 

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import { markedRole, type WantedAction, wantedActions } from './actions.js';
+import { customRole, markedRole, type WantedAction, wantedActions } from './actions.js';
 import type { Design } from './design.js';
 import { chainWires, expiryGraph } from './expiry-graph.js';
 import { byId, type Graph, type GraphNode, isTerminal, listParam, nameOf } from './graph.js';
 import { UNSHOWN_PARAMS } from './handiwork.js';
 import { identityHash, wantedIdentity } from './identity.js';
 import { markerFor } from './marker.js';
-import { coreWires, defaultKeyword, FALLBACK_KEYWORD, interviewId, ourRouter, passable } from './routing.js';
+import { coreWires, interviewId, losesStrangers, ourRouter, passable } from './routing.js';
 import { stampOf } from './stamp.js';
 import { describeTrigger, eventTriggers, expiryOf, expiryTrigger, signature, type Trigger } from './triggers.js';
-import type { BotView } from './view.js';
+import { actionsOf, type BotView } from './view.js';
 import { type Wire, Wiring } from './wiring.js';
 
 /** One thing that a working bot must have. */
@@ -58,18 +58,18 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
     );
     const splice = layout.splices.find((each) => each.node === node.id)?.between;
     const cut = splice && !(wiring.leading(splice[0], node.id, through) && wiring.leading(node.id, splice[1], through));
-    const isRouter = role === 'router';
-    const strangersLost = layout.mode !== 'borrowed' && defaultKeyword(router.node)?.toLowerCase() !== FALLBACK_KEYWORD;
-    return point(
-      routes.has(node.id)
-        ? `route ${routes.get(node.id)}`
-        : isRouter
-          ? 'router'
-          : `${role === 'state' || role === 'fallback' ? role : nameOf(node)} node`,
+    const faults = [
       nodeFault(nodes.get(node.id), node, key),
       (own.some(unwired) || cut) && 'An edge to or from it is missing.',
-      isRouter && strangersLost && 'Its default route is not the fallback.',
-      isRouter && !isDeepStrictEqual(router.layout, layout) && 'Its routes, nodes or events differ from the spec.',
+    ];
+    if (routes.has(node.id)) return point(`route ${routes.get(node.id)}`, ...faults);
+    if (role !== 'router')
+      return point(`${role === 'state' || role === 'fallback' ? role : nameOf(node)} node`, ...faults);
+    return point(
+      'router',
+      ...faults,
+      losesStrangers(router) && 'Its default route is not the fallback.',
+      !isDeepStrictEqual(router.layout, layout) && 'Its routes, nodes or events differ from the spec.',
     );
   });
 }
@@ -90,12 +90,11 @@ function nodeFault(node: GraphNode | undefined, wanted: GraphNode, key: string):
 
 function gradeAction(version: BotView, action: WantedAction, { spec, actionIds }: Design): Point[] {
   // A version shows only the actions that a node links.
-  if (spec.actions.some(({ name, link }) => name === action.title && link.every(({ nodes }) => nodes.length === 0)))
-    return [];
-  const all = [version.pipeline, ...version.triggers.map(({ pipeline }) => pipeline)].flatMap(
-    (each) => each?.actions ?? [],
+  const custom = spec.actions.find(({ name }) => customRole(name) === action.role);
+  if (custom?.link.every(({ nodes }) => nodes.length === 0)) return [];
+  const linked = actionsOf(version).filter(
+    ({ description }) => markerFor(spec.key, description)?.role === markedRole(action.role),
   );
-  const linked = all.filter(({ description }) => markerFor(spec.key, description)?.role === markedRole(action.role));
   const wrong = linked.find(({ serverUrl }) => serverUrl.replace(/\/$/, '') !== action.serverUrl.replace(/\/$/, ''));
   return [
     point(

@@ -69,6 +69,16 @@ export function listParam(node: GraphNode | undefined, name: string): string[] {
   return Array.isArray(value) ? value.map(String) : [];
 }
 
+/** The keyword by which an edge leaves a router. */
+export function keywordAt(router: GraphNode | undefined, handle: string): string | undefined {
+  return listParam(router, 'keywords')[Number(handle.split('_')[1])];
+}
+
+export function sameEdges(a: Edge[], b: Edge[]): boolean {
+  const { put, remove } = diffById(a, b);
+  return put.length + remove.length === 0;
+}
+
 /** The nodes that a message can reach. */
 export function reachable(graph: Graph): Set<string> {
   const seen = new Set([terminal(graph, 'StartNode').id]);

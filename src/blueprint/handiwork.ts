@@ -1,12 +1,14 @@
 import type { JsonObject } from '../spec/types.js';
-import { byId, type GraphNode, isTerminal, listParam, reachable } from './graph.js';
+import { withoutOurParts } from './adoption.js';
+import { withoutDefaults } from './editor.js';
+import { byId, type Edge, type Graph, type GraphNode, isTerminal, keywordAt, listParam, reachable } from './graph.js';
 import { hashOf } from './marker.js';
-import { defaultKeyword, ourRouter, sameRoute } from './routing.js';
+import { defaultKeyword, FALLBACK_KEYWORD, ourRouter, sameRoute } from './routing.js';
 import { isOwned, omit, STAMP_PARAMS, stampOf } from './stamp.js';
 import { fieldsText } from './text-diff.js';
 import { describeTrigger, isManaged, signature } from './triggers.js';
 import type { BotView, PipelineView } from './view.js';
-import { isOurEdge } from './wiring.js';
+import { isOurEdge, type Wire, wire } from './wiring.js';
 
 /** One thing that people made or set, which a publish would release. */
 export interface Handiwork {
@@ -39,32 +41,47 @@ function inPipeline({ graph }: PipelineView, key: string, prefix: string): Handi
   const live = reachable(graph);
   const nodes = byId(graph.nodes);
   const label = (id: string): string => nodes.get(id)?.label || nodes.get(id)?.type || id;
-  const ours = new Set(graph.nodes.filter((node) => isOwned(stampOf(node, key))).map(({ id }) => id));
   const ofNodes = graph.nodes.flatMap((node) => {
     const text = isTerminal(node) ? '' : fieldsText(theirParams(node, key));
-    return text === ''
-      ? []
-      : { id: prefix + node.id, label: `${prefix}node ${label(node.id)}`, text, live: live.has(node.id) };
+    if (text === '') return [];
+    return { id: prefix + node.id, label: `${prefix}node ${label(node.id)}`, text, live: live.has(node.id) };
   });
-  const ofEdges = graph.edges.flatMap((edge) => {
-    const { source, target, handle } = edge;
-    if (isOurEdge(edge) || nodes.get(source)?.type === 'StartNode' || ours.has(target)) return [];
-    const port = listParam(nodes.get(source), 'keywords')[Number(handle.split('_')[1])] ?? handle;
-    const text = `${label(source)} (${port}) → ${label(target)}`;
-    return { id: `${prefix}${source} ${port} ${target}`, label: `${prefix}an edge`, text, live: live.has(source) };
-  });
+  const ofEdges = theirWires(graph, key).map(({ source, port, target }) => ({
+    id: `${prefix}${source} ${port} ${target}`,
+    label: `${prefix}an edge`,
+    text: `${label(source)} (${port}) → ${label(target)}`,
+    live: live.has(source),
+  }));
   return [...ofNodes, ...ofEdges];
+}
+
+/** How people's nodes would be joined without ours, which no job changes, and the branches that they hung on ours. */
+function theirWires(graph: Graph, key: string): Wire[] {
+  const theirs = withoutOurParts(graph, key);
+  const [all, own] = [byId(graph.nodes), byId(theirs.nodes)];
+  const isInner = (id: string): boolean => {
+    const node = own.get(id);
+    return node !== undefined && !isTerminal(node);
+  };
+  const named = (nodes: Map<string, GraphNode>, { source, handle, target }: Edge): Wire =>
+    wire(source, target, keywordAt(nodes.get(source), handle) ?? handle);
+  return [
+    ...theirs.edges.filter(({ source, target }) => isInner(source) || isInner(target)).map((edge) => named(own, edge)),
+    ...graph.edges
+      .filter((edge) => !isOurEdge(edge) && !own.has(edge.source) && isInner(edge.target))
+      .map((edge) => named(all, edge)),
+  ];
 }
 
 function theirParams(node: GraphNode, key: string): JsonObject {
   const stamp = stampOf(node, key);
   const { keys = [], links = [], layout } = stamp?.record ?? {};
   const owned = isOwned(stamp);
-  const params = omit(node.params, [...STAMP_PARAMS, ...(owned ? keys : [])]);
+  const params = withoutDefaults(omit(node.params, [...STAMP_PARAMS, ...(owned ? keys : [])]));
   params.custom_actions = listParam(node, 'custom_actions').filter((link) => !links.includes(link));
   if (node.type === 'StaticRouterNode' && (layout || !owned)) {
     const isOurs = (keyword: string): boolean =>
-      (owned && keyword === defaultKeyword(node)) || (layout?.routes ?? []).some((id) => sameRoute(id, keyword));
+      (owned && sameRoute(keyword, FALLBACK_KEYWORD)) || (layout?.routes ?? []).some((id) => sameRoute(id, keyword));
     params.keywords = listParam(node, 'keywords').filter((keyword) => !isOurs(keyword));
     params.default_keyword_index = owned ? null : (defaultKeyword(node) ?? null);
     params.data_source = owned ? null : (params.data_source ?? 'participant_data');

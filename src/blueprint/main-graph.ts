@@ -1,10 +1,11 @@
+import { isDeepStrictEqual } from 'node:util';
 import { BotwrightError } from '../problem.js';
 import type { Interview } from '../spec/types.js';
 import { customRole } from './actions.js';
-import { checkKeywordsAreFree, joinHandBuilt, stockNode } from './adoption.js';
+import { checkKeywordsAreFree, checkSameKey, checkUnclaimed, joinHandBuilt, stockNode } from './adoption.js';
 import { fallbackContent, interviewContent, type NodeContent, reportAction, stateContent } from './content/index.js';
 import { type Design, linksTo, withModel } from './design.js';
-import { byId, diffGraph, type Graph, type GraphNode, isEmpty, LLM_NODE, nameOf, terminal } from './graph.js';
+import { byId, type Graph, type GraphNode, LLM_NODE, nameOf, sameEdges, terminal } from './graph.js';
 import { Placement } from './placement.js';
 import {
   defaultKeyword,
@@ -33,58 +34,41 @@ import { nodeId, routePort, Wiring, wire } from './wiring.js';
 /** The main graph as the design wants it, built over `current` so that what people added or moved survives. */
 export function mainGraph(current: Graph, design: Design): Graph {
   const { spec, author } = design;
-  const found = ourRouter(current, author.key);
-  const joining = found ? { mode: found.layout.mode, router: found.node } : join(current, design);
-  const { mode, router } = joining;
-  checkKeywordsAreFree(router, found?.layout.routes ?? [], spec);
+  const { mode, router, old } = join(current, design);
+  checkKeywordsAreFree(router, old?.routes ?? [], spec);
 
   const isFirstBuild = !author.adopted && !current.nodes.some((node) => stampOf(node, author.key));
   const stock = isFirstBuild ? stockNode(current) : undefined;
   const theirs = current.nodes.filter((node) => node !== stock && !isOwned(stampOf(node, author.key)));
   const interviews = [...spec.interviews, ...(design.prune ? [] : interviewsBeyond(current, design))];
+  const routes = interviews.map(({ id }) => id);
   const placement = new Placement(current, theirs, interviews.length, isFirstBuild);
   const wanted = wantedNodes(design, interviews, mode, theirs, placement);
 
   const routerId = router?.id ?? ROUTER_ID;
-  const idOf = namer(current, wanted, theirs, routerId);
-  const layout: Layout = {
-    mode,
-    routes: interviews.map(({ id }) => id).sort(),
-    splices: spec.nodes.map(({ name, between: [a, b] }, index) => ({
-      node: customId(name),
-      between: [idOf(a, `/nodes/${index}/between/0`), idOf(b, `/nodes/${index}/between/1`)],
-    })),
-    events: design.events,
-  };
-  const keywords = keywordsFor(router, found?.layout, { ...layout, routes: interviews.map(({ id }) => id) });
+  const splices = splicesOf(design, namer(current, wanted, theirs, routerId));
+  const layout: Layout = { mode, routes: routes.toSorted(), splices, events: design.events };
+  const keywords = keywordsFor(router, old, { ...layout, routes });
 
   const existing = byId(current.nodes);
-  const written = [...wanted, ...guests(design, theirs, wanted)].map((node) =>
-    writeNode(existing.get(node.id), node, author),
-  );
-  written.push(routerNode(router, design, layout, keywords, theirs, placement));
-  const writtenIds = byId(written);
-  const untouched = theirs
-    .filter(({ id }) => !writtenIds.has(id))
+  const written = byId([
+    ...[...wanted, ...guests(design, theirs, wanted)].map((node) => writeNode(existing.get(node.id), node, author)),
+    routerNode(router, design, layout, keywords, theirs, placement),
+  ]);
+  const others = theirs
+    .filter(({ id }) => !written.has(id))
     .map((node) => {
       const stamp = stampOf(node, author.key);
       return stamp ? released(node, stamp) : placement.tidy(node);
     });
-  const nodes = [...untouched, ...written];
+  const nodes = [...others, ...written.values()];
 
-  const wiring = new Wiring(current, router);
-  if (!router) {
-    const start = terminal(current, 'StartNode').id;
-    const [first] = wiring.from(start);
-    if (mode === 'spliced' && first) wiring.add(wire(ROUTER_ID, first.target, routePort(FALLBACK_KEYWORD)));
-    wiring.remove(({ source }) => source === start);
-  }
-  route(wiring, { nodes, edges: [] }, routerId, found?.layout, layout);
+  const wiring = router ? new Wiring(current, router) : behindNewRouter(current, mode);
+  route(wiring, { nodes, edges: [] }, routerId, old, layout);
   const edges = wiring.edges(keywords);
-
+  if (sameEdges(current.edges, edges)) return { nodes, edges };
   // Edges carry no marker, so the router's stands for them.
-  const rewired = !isEmpty(diffGraph({ nodes, edges: current.edges }, { nodes, edges }));
-  return { nodes: nodes.map((n) => (rewired && n.id === routerId ? touched(n, author.key, author.job) : n)), edges };
+  return { nodes: nodes.map((node) => (node.id === routerId ? touched(node, author.key, author.job) : node)), edges };
 }
 
 /** The interviews that the bot has and the spec lacks. */
@@ -100,10 +84,33 @@ export function customId(name: string): string {
   return nodeId(`node-${name}`);
 }
 
-function join(graph: Graph, { spec, author }: Design): { mode: Layout['mode']; router?: GraphNode } {
+function join(graph: Graph, { spec, author }: Design): { mode: Layout['mode']; router?: GraphNode; old?: Layout } {
+  const found = ourRouter(graph, author.key);
+  if (found) {
+    checkSameKey(found, spec);
+    return { mode: found.layout.mode, router: found.node, old: found.layout };
+  }
+  if (!author.adopted) return { mode: 'own' };
+  checkUnclaimed(graph, author);
   // With our fallback there, the router was ours and has been deleted: this is a repair, not an adoption.
-  const repair = graph.nodes.some(({ id }) => id === FALLBACK_ID);
-  return author.adopted && !repair ? joinHandBuilt(graph, spec) : { mode: 'own' };
+  return graph.nodes.some(({ id }) => id === FALLBACK_ID) ? { mode: 'own' } : joinHandBuilt(graph, spec);
+}
+
+/** Frees Start for our router. A hand-built flow that began there becomes the fallback. */
+function behindNewRouter(graph: Graph, mode: Layout['mode']): Wiring {
+  const wiring = new Wiring(graph);
+  const start = terminal(graph, 'StartNode').id;
+  const [first] = wiring.from(start);
+  if (mode === 'spliced' && first) wiring.add(wire(ROUTER_ID, first.target, routePort(FALLBACK_KEYWORD)));
+  wiring.remove(({ source }) => source === start);
+  return wiring;
+}
+
+function splicesOf({ spec }: Design, idOf: (name: string, pointer: string) => string): Layout['splices'] {
+  return spec.nodes.map(({ name, between: [a, b] }, index) => ({
+    node: customId(name),
+    between: [idOf(a, `/nodes/${index}/between/0`), idOf(b, `/nodes/${index}/between/1`)],
+  }));
 }
 
 /** `name` is the name in the design, which a person's node may already have taken. */
@@ -163,10 +170,9 @@ function routerNode(
   };
   const node = writeNode(current, wanted, author);
   const fallback = borrowed ? (defaultKeyword(current) ?? '') : FALLBACK_KEYWORD;
-  const routes = { keywords, default_keyword_index: keywords.findIndex((keyword) => sameRoute(keyword, fallback)) };
-  const routed = { ...node, params: { ...node.params, ...routes } };
-  const same = isEmpty(diffGraph({ nodes: [node], edges: [] }, { nodes: [routed], edges: [] }));
-  return same ? node : touched(routed, author.key, author.job);
+  const index = keywords.findIndex((keyword) => sameRoute(keyword, fallback));
+  const params = { ...node.params, keywords, default_keyword_index: Math.max(0, index) };
+  return isDeepStrictEqual(params, node.params) ? node : touched({ ...node, params }, author.key, author.job);
 }
 
 /** People's LLM nodes that the spec links an action to. */

@@ -16,6 +16,9 @@ export interface Marker {
   expiry?: number;
 }
 
+/** The role of the version with which `destroy` gives an adopted bot back. */
+export const RELEASED = 'released';
+
 const FORMAT = 'v1';
 const PATTERN = /\[botwright v1((?: [a-z]+=[^\s\]]*)+)\]/g;
 

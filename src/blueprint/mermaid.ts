@@ -1,14 +1,14 @@
 import type { Spec } from '../spec/types.js';
-import type { Design } from './design.js';
+import { type Design, NO_REFERENCES } from './design.js';
 import { expiryGraph } from './expiry-graph.js';
-import { blankGraph, type Graph, listParam, nameOf } from './graph.js';
+import { blankGraph, type Graph, keywordAt, nameOf } from './graph.js';
 import { mainGraph } from './main-graph.js';
 import { FALLBACK_KEYWORD } from './routing.js';
 import { describeTrigger, eventTriggers, expiryTrigger } from './triggers.js';
 
 /** The bot that a spec describes, as a Mermaid flowchart. It needs no OCS. */
 export function mermaid(spec: Spec): string {
-  const references = { model: { llm_provider_id: 0, llm_provider_model_id: 0 }, auth: [], pipelines: [] };
+  const references = NO_REFERENCES;
   const author = { key: spec.key, job: 'none', bot: 0, adopted: false };
   const design: Design = { spec: ownParts(spec), author, references, actionIds: {}, events: [], prune: true };
   const lines = ['flowchart LR', ...subgraph('main', spec.name, mainGraph(blankGraph(), design))];
@@ -45,7 +45,7 @@ function subgraph(id: string, title: string, { nodes, edges }: Graph): string[] 
     return node.type.endsWith('RouterNode') ? `${ref}{${text}}` : `${ref}[${text}]`;
   });
   const arrows = edges.map(({ source, handle, target }) => {
-    const keyword = listParam(ids.get(source)?.node, 'keywords')[Number(handle.split('_')[1])];
+    const keyword = keywordAt(ids.get(source)?.node, handle);
     const label = keyword === undefined ? '' : `|${quoted(keyword === FALLBACK_KEYWORD ? 'no match' : keyword)}|`;
     return `${ids.get(source)?.ref} -->${label} ${ids.get(target)?.ref}`;
   });

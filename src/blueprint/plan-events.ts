@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Change } from '../job.js';
 import type { Spec } from '../spec/types.js';
 import type { References } from './design.js';
@@ -11,10 +12,12 @@ import {
   eventTriggers,
   expiryTrigger,
   isManaged,
+  isTimeout,
   type Ownership,
   type StoredTrigger,
   signature,
   type Trigger,
+  type TriggerPatch,
   triggerKey,
 } from './triggers.js';
 import type { BotView } from './view.js';
@@ -32,19 +35,8 @@ export interface EventPlan {
 
 export function planEvents(spec: Spec, references: References, working?: BotView, published?: BotView): EventPlan {
   const { key } = spec;
-  const recorded = (view?: BotView): string[] => (view && ourRouter(view.pipeline.graph, key)?.layout.events) ?? [];
   const current = working?.triggers ?? [];
-  const present = new Set(current.map(signature));
-  const written = recorded(working);
-  // The router is saved before the triggers, so only one that was also published can be said to have gone missing.
-  const missing = written.filter((each) => !present.has(each) && recorded(published).includes(each));
-
-  const signatures = [...written, ...recorded(published)];
-  const strangers = current.filter((trigger) => !isManaged(trigger, { key, signatures, foreign: [] }));
-  const lostTimeout = published?.triggers.some((t) => t.when.kind === 'timeout' && missing.includes(signature(t)));
-  const edited = lostTimeout ? strangers.find(({ when }) => when.kind === 'timeout') : undefined;
-  const theirs = strangers.filter((trigger) => trigger !== edited);
-
+  const { signatures, missing, theirs, edited } = sortOut(key, working, published);
   const all = [...expiryTrigger(spec, 0), ...eventTriggers(spec, references)];
   const wanted = all.filter((trigger) => !theirs.some((each) => signature(each) === signature(trigger)));
   const events = wanted.map(signature).sort();
@@ -54,57 +46,79 @@ export function planEvents(spec: Spec, references: References, working?: BotView
     foreign: theirs.map(triggerKey),
   };
   const patch = diffTriggers(current, wanted, ownership);
-
-  const change = (action: Change['action'], from: Trigger | undefined, to: Trigger | undefined): Change => ({
-    action,
-    resource: 'event',
-    name: describeTrigger((to ?? from) as Trigger),
-    diff: textDiff(triggerText(from), triggerText(to)),
-  });
-  const handEdits = patch.edit.filter(({ from }) => !signatures.includes(signature(from)));
-  const retimed = [
-    ...patch.edit.filter(({ from, to }) => triggerTiming(from) !== triggerTiming(to)).map(({ from }) => from),
-    ...patch.remove,
-  ];
   return {
     events,
     ownership,
-    changes: [
-      ...patch.add.map((to) => change('create', undefined, to)),
-      ...patch.edit.map(({ from, to }) => change('update', from, to)),
-      ...patch.toggle.map(
-        (trigger): Change => ({ action: 'update', resource: 'event', name: `${describeTrigger(trigger)} (switch on)` }),
-      ),
-      ...patch.remove.map((from) => change('remove', from, undefined)),
-    ],
-    drift: [
-      ...handEdits.map(({ from, to }) => ({
-        detail: 'The timeout was edited by hand.',
-        diff: change('update', from, to).diff,
-      })),
-      ...patch.add
-        .filter((to) => missing.includes(signature(to)))
-        .map((to) => ({ detail: `The event "${describeTrigger(to)}" was edited or removed by hand.` })),
-      ...patch.toggle.map((trigger) => ({
-        detail: `The event "${describeTrigger(trigger)}" was switched off by hand.`,
-      })),
-    ],
-    confirmations: retimed
-      .filter(
-        ({ when }) => when.kind === 'timeout' && published?.triggers.some((trigger) => trigger.when.kind === 'timeout'),
-      )
-      .map(
-        (timeout) =>
-          `The ${describeTrigger(timeout)} changes. Participants who are idle now will not expire unless they write again.`,
-      ),
-    rival: wanted.some(({ when }) => when.kind === 'timeout')
-      ? theirs.find((t) => t.when.kind === 'timeout' && t.active)
-      : undefined,
+    changes: changesOf(patch),
+    drift: driftOf(patch, signatures, missing),
+    confirmations: published?.triggers.some(isTimeout) ? confirmationsOf(patch) : [],
+    rival: wanted.some(isTimeout) ? theirs.find((each) => isTimeout(each) && each.active) : undefined,
   };
 }
 
-function triggerTiming({ when }: Trigger): string {
-  return fieldsText(when);
+/** Whose the Working Version's triggers are. `edited` is a timeout that stands where ours has gone missing. */
+function sortOut(
+  key: string,
+  working?: BotView,
+  published?: BotView,
+): { signatures: string[]; missing: string[]; theirs: StoredTrigger[]; edited?: StoredTrigger } {
+  const recorded = (view?: BotView): string[] => (view && ourRouter(view.pipeline.graph, key)?.layout.events) ?? [];
+  const [written, served] = [recorded(working), recorded(published)];
+  const current = working?.triggers ?? [];
+  const present = new Set(current.map(signature));
+  // The router is saved before the triggers, so only one that was also published can be said to have gone missing.
+  const missing = written.filter((each) => !present.has(each) && served.includes(each));
+  const signatures = [...written, ...served];
+  const strangers = current.filter((trigger) => !isManaged(trigger, { key, signatures, foreign: [] }));
+  const lostTimeout = published?.triggers.some((each) => isTimeout(each) && missing.includes(signature(each)));
+  const edited = lostTimeout ? strangers.find(isTimeout) : undefined;
+  return { signatures, missing, theirs: strangers.filter((trigger) => trigger !== edited), edited };
+}
+
+function changesOf({ add, edit, toggle, remove }: TriggerPatch): Change[] {
+  const change = (action: Change['action'], named: Trigger, from?: Trigger, to?: Trigger): Change => ({
+    action,
+    resource: 'event',
+    name: describeTrigger(named),
+    diff: triggerDiff(from, to),
+  });
+  return [
+    ...add.map((to) => change('create', to, undefined, to)),
+    ...edit.map(({ from, to }) => change('update', to, from, to)),
+    ...toggle.map(
+      (each): Change => ({ action: 'update', resource: 'event', name: `${describeTrigger(each)} (switch on)` }),
+    ),
+    ...remove.map((from) => change('remove', from, from)),
+  ];
+}
+
+function driftOf({ add, edit, toggle }: TriggerPatch, signatures: string[], missing: string[]): Drift[] {
+  return [
+    ...edit
+      .filter(({ from }) => !signatures.includes(signature(from)))
+      .map(({ from, to }) => ({ detail: 'The timeout was edited by hand.', diff: triggerDiff(from, to) })),
+    ...add
+      .filter((to) => missing.includes(signature(to)))
+      .map((to) => ({ detail: `The event "${describeTrigger(to)}" was edited or removed by hand.` })),
+    ...toggle.map((each) => ({ detail: `The event "${describeTrigger(each)}" was switched off by hand.` })),
+  ];
+}
+
+function confirmationsOf({ edit, remove }: TriggerPatch): string[] {
+  const retimed = edit.filter(({ from, to }) => !isDeepStrictEqual(from.when, to.when));
+  return [
+    ...retimed.map(
+      ({ from }) =>
+        `The ${describeTrigger(from)} changes. Participants who are idle now will not expire unless they write again.`,
+    ),
+    ...remove
+      .filter(isTimeout)
+      .map((from) => `The ${describeTrigger(from)} goes. Participants who are idle now will not expire.`),
+  ];
+}
+
+function triggerDiff(from?: Trigger, to?: Trigger): string {
+  return textDiff(triggerText(from), triggerText(to));
 }
 
 function triggerText(trigger: Trigger | undefined): string {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Change } from '../job.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import type { StoredAction } from './actions.js';
@@ -5,16 +6,17 @@ import type { Design, References } from './design.js';
 import { type Drift, edgeDiff, expiryDrift, mainDrift, unpublishedWork } from './drift.js';
 import { expiryGraph } from './expiry-graph.js';
 import { grade } from './grade.js';
-import { blankGraph, byId, diffGraph, type Graph, isEmpty, isTerminal, nameOf } from './graph.js';
+import { blankGraph, byId, diffGraph, type Graph, isEmpty, isTerminal, nameOf, sameEdges } from './graph.js';
 import { type Identity, identityHash, identityText, isIdentityIntact, wantedIdentity } from './identity.js';
 import { interviewsBeyond, mainGraph } from './main-graph.js';
 import { markerFor } from './marker.js';
 import { linkedActionIds, planActions } from './plan-actions.js';
 import { type EventPlan, planEvents } from './plan-events.js';
-import { ourRouter } from './routing.js';
-import type { Author } from './stamp.js';
+import { routesIn } from './routing.js';
+import { type Author, stampOf } from './stamp.js';
 import { nodeText, textDiff } from './text-diff.js';
-import type { BotRef, BotView, Version } from './view.js';
+import { type BotRef, type BotView, type Version, versionsOfKey } from './view.js';
+import { routePort } from './wiring.js';
 
 /** What OCS holds of a bot that exists. */
 export interface Existing {
@@ -56,6 +58,14 @@ export interface Plan extends Pick<EventPlan, 'ownership' | 'confirmations' | 'r
 /** Stands for the id of an action that has yet to be made. */
 const NEW_ACTION = 0;
 
+/** The graphs before and after. `routed` is the main one before its new actions are linked. */
+interface Graphs {
+  routed: Graph;
+  linked: Graph;
+  expiryBefore: Graph;
+  expiryAfter: Graph;
+}
+
 /** Decides what differs. `plan` shows it and `apply` does it. */
 export function planBot(
   spec: Spec,
@@ -66,12 +76,8 @@ export function planBot(
 ): Plan {
   const { key } = spec;
   const { working, published, main = blankGraph(), expiry } = existing ?? {};
-  const actions = planActions(
-    spec,
-    references,
-    existing?.actions ?? [],
-    linkedActionIds([main, spec.expiry && expiry?.graph], key),
-  );
+  const links = linkedActionIds([main, spec.expiry && expiry?.graph], key);
+  const actions = planActions(spec, references, existing?.actions ?? [], links);
   const events = planEvents(spec, references, working, published);
   const design: Design = {
     spec,
@@ -83,65 +89,35 @@ export function planBot(
   };
   const made = Object.fromEntries(actions.create.map(({ role }) => [role, NEW_ACTION]));
   const finished: Design = { ...design, actionIds: { ...made, ...actions.ids } };
+  const { routed, linked, expiryBefore, expiryAfter } = graphsOf(main, expiry?.graph, design, finished);
 
-  const routed = mainGraph(main, design);
-  const linked = actions.create.length > 0 ? mainGraph(routed, finished) : routed;
-  const expiryBefore = expiry?.graph ?? blankGraph();
-  const expiryAfter = spec.expiry ? expiryGraph(expiryBefore, finished) : expiryBefore;
-  const expiryRenamed = spec.expiry !== undefined && expiry !== undefined && !markerFor(key, expiry.name);
   const identity = wantedIdentity(spec, author, working);
-  const renamed = !working || identityHash(working) !== identityHash(identity);
-  const remarked = renamed || !isIdentityIntact(working, key);
-
+  const remarked = !working || identityHash(working) !== identityHash(identity) || !isIdentityIntact(working, key);
   const todo: Todo = {
     identity: remarked ? identity : undefined,
     router: !isEmpty(diffGraph(main, routed)),
     actions: actions.create.map(({ role, title }) => ({ role, title })),
     link: !isEmpty(diffGraph(routed, linked)),
-    expiryPipeline: expiryRenamed || !isEmpty(diffGraph(expiryBefore, expiryAfter)),
+    expiryPipeline: isExpiryRenamed(spec, existing) || !isEmpty(diffGraph(expiryBefore, expiryAfter)),
     events: events.changes.length > 0,
     publish: false,
   };
-  const identityChange = {
-    resource: 'chatbot',
-    name: spec.name,
-    diff: textDiff(identityText(working), identityText(identity)),
-  } as const;
   const changes: Change[] = [
-    ...(remarked ? [{ action: working ? 'update' : 'create', ...identityChange } as const] : []),
+    ...(remarked ? [identityChange(working, identity)] : []),
     ...graphChanges(main, linked, ''),
     ...actions.changes,
-    ...(todo.expiryPipeline
-      ? [{ action: expiry ? 'update' : 'create', resource: 'pipeline', name: 'expiry' } as const]
-      : []),
+    ...(todo.expiryPipeline ? [{ action: verb(expiry), resource: 'pipeline', name: 'expiry' } as const] : []),
     ...graphChanges(expiryBefore, expiryAfter, 'expiry/'),
     ...events.changes,
   ];
-
-  const ourVersions = existing?.versions.filter(({ description }) => markerFor(key, description)) ?? [];
-  const isServed = (): boolean =>
-    !!published && ourVersions.length > 0 && grade(published, linked, finished).every(({ ok }) => ok);
-  todo.publish = options.publish && (todo.router || changes.length > 0 || !isServed());
+  todo.publish = options.publish && (todo.router || changes.length > 0 || !isServed(existing, linked, finished));
   if (todo.publish) changes.push({ action: 'create', resource: 'version', name: `version ${working?.version ?? 2}` });
 
   const graphDrift = [...mainDrift(main, linked, key), ...expiryDrift(expiryBefore, expiryAfter, key)];
   const drift = [...graphDrift, ...actions.drift, ...events.drift];
-  if (existing && working) {
-    const wasOurs = ourVersions.length > 0 || markerFor(key, working.description) !== undefined;
-    const latest = ourVersions.at(-1)?.number ?? 0;
-    if (wasOurs && renamed && !isIdentityIntact(working, key)) {
-      drift.push({ detail: 'The name or description was edited by hand.', diff: identityChange.diff });
-    }
-    if (expiryRenamed) drift.push({ detail: 'The expiry pipeline was renamed by hand.' });
-    if (latest > 0 && !ourRouter(main, key) && graphDrift.length === 0)
-      drift.push({ detail: 'The graph was replaced by hand.' });
-    if (todo.publish && published && published.version < latest) {
-      drift.push({ detail: `Someone has gone back from version ${latest} to version ${published.version}.` });
-    }
-    if (todo.publish) drift.push(...unpublishedWork(working, published, key, existing.adopted));
-  }
-  const { ownership, confirmations, rival } = events;
-  const beyond = interviewsBeyond(main, design).map(({ id }) => id);
+  if (existing) drift.push(...botDrift(existing, spec, identity));
+  const dropped = droppedRoutes(published, linked, key);
+  if (existing && todo.publish) drift.push(...publishDrift(existing, key, options.prune ? [] : dropped));
   return {
     design,
     main: linked,
@@ -149,39 +125,94 @@ export function planBot(
     changes,
     drift,
     graphDrift,
-    ownership,
-    confirmations,
-    rival,
+    ownership: events.ownership,
+    confirmations: events.confirmations,
+    rival: events.rival,
     unusedActions: actions.unused,
-    beyond,
+    beyond: [...new Set([...interviewsBeyond(main, design).map(({ id }) => id), ...(options.prune ? dropped : [])])],
   };
 }
 
+function graphsOf(main: Graph, expiry: Graph | undefined, design: Design, finished: Design): Graphs {
+  const routed = mainGraph(main, design);
+  const awaitsActions = !isDeepStrictEqual(design.actionIds, finished.actionIds);
+  const expiryBefore = expiry ?? blankGraph();
+  return {
+    routed,
+    linked: awaitsActions ? mainGraph(routed, finished) : routed,
+    expiryBefore,
+    expiryAfter: design.spec.expiry ? expiryGraph(expiryBefore, finished) : expiryBefore,
+  };
+}
+
+function isServed(existing: Existing | undefined, main: Graph, design: Design): boolean {
+  if (!existing?.published || versionsOfKey(existing.versions, design.spec.key).length === 0) return false;
+  return grade(existing.published, main, design).every(({ ok }) => ok);
+}
+
+function isExpiryRenamed(spec: Spec, existing: Existing | undefined): boolean {
+  return spec.expiry !== undefined && existing?.expiry !== undefined && !markerFor(spec.key, existing.expiry.name);
+}
+
+/** The interviews that participants can get now, and could not once `main` is published. */
+function droppedRoutes(published: BotView | undefined, main: Graph, key: string): string[] {
+  const kept = new Set(routesIn(main, key).map(routePort));
+  return routesIn(published?.pipeline.graph, key).filter((id) => !kept.has(routePort(id)));
+}
+
+function botDrift(existing: Existing, spec: Spec, identity: Identity): Drift[] {
+  const { key } = spec;
+  const { working, versions, main } = existing;
+  const wasPublished = versionsOfKey(versions, key).length > 0;
+  const wasOurs = wasPublished || markerFor(key, working.description) !== undefined;
+  const drift: Drift[] = [];
+  if (wasOurs && identityHash(working) !== identityHash(identity) && !isIdentityIntact(working, key)) {
+    drift.push({ detail: 'The name or description was edited by hand.', diff: identityChange(working, identity).diff });
+  }
+  if (isExpiryRenamed(spec, existing)) drift.push({ detail: 'The expiry pipeline was renamed by hand.' });
+  if (wasPublished && !main.nodes.some((node) => stampOf(node, key))) {
+    drift.push({ detail: 'The graph was replaced by hand.' });
+  }
+  return drift;
+}
+
+/** What a publish would do besides what the spec asks for. */
+function publishDrift({ working, published, versions, adopted }: Existing, key: string, dropped: string[]): Drift[] {
+  const latest = versionsOfKey(versions, key).at(-1)?.number ?? 0;
+  const drift: Drift[] = [];
+  if (published && published.version < latest) {
+    drift.push({ detail: `Someone has gone back from version ${latest} to version ${published.version}.` });
+  }
+  if (dropped.length > 0) {
+    const lost = `The Published Version has ${dropped.join(', ')}, which the spec and the Working Version both lack.`;
+    drift.push({ detail: `${lost} Use --prune if that is meant.` });
+  }
+  return [...drift, ...unpublishedWork(working, published, key, adopted)];
+}
+
+function identityChange(current: Identity | undefined, wanted: Identity): Change {
+  const diff = textDiff(identityText(current), identityText(wanted));
+  return { action: verb(current), resource: 'chatbot', name: wanted.name, diff };
+}
+
+function verb(current: object | undefined): Change['action'] {
+  return current ? 'update' : 'create';
+}
+
 export function graphChanges(before: Graph, after: Graph, prefix: string): Change[] {
-  const patch = diffGraph(before, after);
+  const { nodes } = diffGraph(before, after);
   const old = byId(before.nodes);
-  const written = patch.nodes.put
-    .filter((node) => !isTerminal(node))
-    .map((node): Change => {
-      const was = old.get(node.id);
-      const diff = textDiff(nodeText(was), nodeText(node)).replaceAll(`"${NEW_ACTION}:`, '"(new):');
-      return {
-        action: was ? 'update' : 'create',
-        resource: 'node',
-        name: prefix + nameOf(node),
-        ...(nodeText(was) !== nodeText(node) && { diff }),
-      };
-    });
-  const removed = patch.nodes.remove.map(
+  const written = nodes.put.flatMap((node): Change[] => {
+    const [was, will] = [nodeText(old.get(node.id)), nodeText(node)];
+    // A router whose record alone changes, for a new event say, is no news.
+    if (isTerminal(node) || was === will) return [];
+    const diff = textDiff(was, will).replaceAll(`"${NEW_ACTION}:`, '"(new):');
+    return [{ action: verb(old.get(node.id)), resource: 'node', name: prefix + nameOf(node), diff }];
+  });
+  const removed = nodes.remove.map(
     (node): Change => ({ action: 'remove', resource: 'node', name: prefix + nameOf(node) }),
   );
-  const rewired = patch.edges.put.length + patch.edges.remove.length > 0;
-  const action = before.edges.length === 0 ? 'create' : 'update';
-  // A router whose record alone changes, for a new event say, is no news.
-  const shown = written.filter(({ diff }) => diff);
-  return [
-    ...shown,
-    ...removed,
-    ...(rewired ? [{ action, resource: 'edge', name: `${prefix}edges`, diff: edgeDiff(before, after) } as const] : []),
-  ];
+  if (sameEdges(before.edges, after.edges)) return [...written, ...removed];
+  const action = verb(before.edges[0]);
+  return [...written, ...removed, { action, resource: 'edge', name: `${prefix}edges`, diff: edgeDiff(before, after) }];
 }

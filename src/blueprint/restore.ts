@@ -1,5 +1,8 @@
-import { byId, type Graph, type GraphNode, isTerminal } from './graph.js';
-import { isIntact, stampOf } from './stamp.js';
+import { isDeepStrictEqual } from 'node:util';
+import type { JsonObject } from '../spec/types.js';
+import { byId, type Edge, type Graph, type GraphNode, isTerminal, keywordAt, listParam } from './graph.js';
+import { FALLBACK_KEYWORD, sameRoute } from './routing.js';
+import { isIntact, omit, STAMP_PARAMS, stampOf } from './stamp.js';
 import { isOurEdge, Wiring } from './wiring.js';
 
 export interface Restoration {
@@ -25,20 +28,50 @@ export function restoreGraph(current: Graph, before: Graph, key: string, job: st
   const restored = current.nodes.flatMap((node) => {
     if (!written.includes(node) || edited.includes(node)) return [node];
     const old = earlier.get(node.id);
-    return old ? [{ ...old, position: node.position }] : [];
+    return old ? [restoreNode(node, old, key)] : [];
   });
   // Before our first write there is no marker to go by, and only we remove OCS's stock node.
   const wasUnmarked = !before.nodes.some((node) => stampOf(node, key));
   const removed = before.nodes.filter((node) => !now.has(node.id) && (wasUnmarked || stampOf(node, key)));
   const nodes = [...restored, ...removed];
+  return { graph: { nodes, edges: restoreEdges(current, before, nodes, key) }, edited };
+}
 
-  const ids = byId(nodes);
+/** What we manage goes back. The other params, links and keywords are people's, and stay as they are now. */
+function restoreNode(node: GraphNode, old: GraphNode, key: string): GraphNode {
+  if (node.type !== old.type) return { ...old, position: node.position };
+  const records = [node, old].flatMap((each) => stampOf(each, key)?.record ?? []);
+  const layouts = records.flatMap(({ layout }) => layout ?? []);
+  const managed = [...STAMP_PARAMS, ...records.flatMap(({ keys }) => keys), 'custom_actions'];
+  if (layouts.length > 0) managed.push('keywords', 'default_keyword_index');
+  const params: JsonObject = {
+    ...omit(node.params, managed),
+    ...Object.fromEntries(Object.entries(old.params).filter(([name]) => managed.includes(name))),
+  };
+
+  const keepTheirs = (name: string, isOurs: (entry: string) => boolean): void => {
+    const [is, was] = [listParam(node, name), listParam(old, name)];
+    const added = is.filter((entry) => !isOurs(entry) && !was.includes(entry));
+    // A keyword stays even if it was removed, since the earlier edges bind to it by position.
+    const kept = was.filter((entry) => name === 'keywords' || isOurs(entry) || is.includes(entry));
+    if (!isDeepStrictEqual([...kept, ...added], was)) params[name] = [...kept, ...added];
+  };
+  keepTheirs('custom_actions', (link) => records.some(({ links }) => links.includes(link)));
+  const routes = [FALLBACK_KEYWORD, ...layouts.flatMap((layout) => layout.routes)];
+  if (layouts.length > 0) keepTheirs('keywords', (keyword) => routes.some((id) => sameRoute(id, keyword)));
+  return { ...node, params };
+}
+
+function restoreEdges(current: Graph, before: Graph, nodes: GraphNode[], key: string): Edge[] {
+  const [earlier, now, kept] = [byId(before.nodes), byId(current.nodes), byId(nodes)];
   const [oldEdges, newEdges] = [byId(before.edges), byId(current.edges)];
-  const addedByPeople = current.edges.filter((edge) => !oldEdges.has(edge.id) && !isOurEdge(edge));
+  const addedByPeople = current.edges
+    .filter((edge) => !oldEdges.has(edge.id) && !isOurEdge(edge))
+    .flatMap((edge) => rebound(edge, now.get(edge.source), kept.get(edge.source)));
   const theirWiring = new Wiring({ nodes, edges: addedByPeople });
   const theirNew = new Set(nodes.filter(({ id }) => !earlier.has(id)).map(({ id }) => id));
   const concernsUs = (id: string): boolean => {
-    const node = ids.get(id);
+    const node = kept.get(id);
     const leadsToOurs = current.edges.some((edge) => edge.source === id && isOurEdge(edge));
     return node !== undefined && (isTerminal(node) || leadsToOurs || !now.has(id) || !!stampOf(now.get(id), key));
   };
@@ -47,6 +80,13 @@ export function restoreGraph(current: Graph, before: Graph, key: string, job: st
       newEdges.has(id) ||
       ((concernsUs(source) || !now.has(target)) && !theirWiring.leading(source, target, theirNew, handle)),
   );
-  const edges = [...ourOld, ...addedByPeople].filter(({ source, target }) => ids.has(source) && ids.has(target));
-  return { graph: { nodes, edges }, edited };
+  return [...ourOld, ...addedByPeople].filter(({ source, target }) => kept.has(source) && kept.has(target));
+}
+
+/** An edge out of a router follows its keyword to its earlier place, and goes if the keyword does. */
+function rebound(edge: Edge, from: GraphNode | undefined, to: GraphNode | undefined): Edge[] {
+  const keyword = keywordAt(from, edge.handle);
+  if (keyword === undefined) return [edge];
+  const index = listParam(to, 'keywords').indexOf(keyword);
+  return index < 0 ? [] : [{ ...edge, handle: `output_${index}` }];
 }

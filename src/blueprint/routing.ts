@@ -48,6 +48,18 @@ export function defaultKeyword(router: GraphNode | undefined): string | undefine
   return listParam(router, 'keywords')[Number(router?.params.default_keyword_index ?? 0)];
 }
 
+/** Whether a participant with no interview open would miss the fallback. */
+export function losesStrangers({ node, layout }: OurRouter): boolean {
+  const keyword = defaultKeyword(node) ?? '';
+  if (layout.mode !== 'borrowed') return !sameRoute(keyword, FALLBACK_KEYWORD);
+  return layout.routes.some((id) => sameRoute(id, keyword));
+}
+
+/** The ids of our interviews that a graph routes to. */
+export function routesIn(graph: Graph | undefined, key: string): string[] {
+  return (graph && ourRouter(graph, key)?.layout.routes) ?? [];
+}
+
 /** The edges of the design, before any node is spliced into them. */
 export function coreWires(graph: Graph, routerId: string, { mode, routes }: Layout): Wire[] {
   const [start, end] = [terminal(graph, 'StartNode').id, terminal(graph, 'EndNode').id];

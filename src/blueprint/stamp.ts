@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { JsonObject } from '../spec/types.js';
 import { type Graph, type GraphNode, listParam, type Position } from './graph.js';
-import { canonical, formatMarker, hashOf, type Marker, markerFor } from './marker.js';
+import { canonical, formatMarker, hashOf, type Marker, markerFor, parseMarker } from './marker.js';
 
 /** OCS stores params that it does not know, so a node can carry its marker and a record of what we wrote. */
 const MARKER = 'botwright';
@@ -82,9 +82,14 @@ export function stampOf(node: GraphNode | undefined, key: string): Stamp | undef
   }
 }
 
+/** The markers of any key. OCS's Copy keeps them, though it gives the nodes new ids. */
+export function markersIn({ nodes }: Graph): Marker[] {
+  return nodes.flatMap(({ params }) => parseMarker(params[MARKER]) ?? []);
+}
+
 /** The chatbot that these nodes were written for. In a copy, that is the original. */
 export function writtenFor(graph: Graph, key: string): number | undefined {
-  return graph.nodes.map(({ params }) => markerFor(key, params[MARKER])?.bot).find(Boolean);
+  return markersIn(graph).find((marker) => marker.key === key)?.bot;
 }
 
 /** Whether the node is ours to remove. */
@@ -110,13 +115,7 @@ export function writeNode(current: GraphNode | undefined, wanted: WantedNode, au
   const keys = Object.keys(wanted.params).sort();
   const present = listParam(base, 'custom_actions');
   const links = wanted.links ?? old?.record.links.filter((link) => present.includes(link)) ?? [];
-  const params: JsonObject = {
-    ...omit(
-      base?.params ?? {},
-      old?.record.keys.filter((k) => !keys.includes(k)),
-    ),
-  };
-  Object.assign(params, wanted.params);
+  const params: JsonObject = { ...omit(base?.params ?? {}, old?.record.keys), ...wanted.params };
 
   const kept = present.filter((link) => links.includes(link) || !old?.record.links.includes(link));
   const all = [...new Set([...kept, ...(wanted.links ?? [])])];

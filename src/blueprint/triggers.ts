@@ -3,7 +3,7 @@ import type { EventSpec, JsonObject, Spec } from '../spec/types.js';
 import { idOf, type References } from './design.js';
 import type { Graph } from './graph.js';
 import { hashOf, parseMarker } from './marker.js';
-import { omit } from './stamp.js';
+import { markersIn, omit } from './stamp.js';
 
 export type When =
   { kind: 'timeout'; delay: number; times: number; fromFirstMessage: boolean } | { kind: 'static'; type: string };
@@ -44,6 +44,10 @@ export function triggerKey({ when, id }: StoredTrigger): string {
   return `${when.kind}:${id}`;
 }
 
+export function isTimeout({ when }: Trigger): boolean {
+  return when.kind === 'timeout';
+}
+
 export function signature({ when, action, params, starts }: Trigger): string {
   return hashOf({ when, action, params: omit(params, ['pipeline_id']), starts });
 }
@@ -54,7 +58,7 @@ export function expiryOf(key: string): string {
 
 /** How triggers name a pipeline. Ours is known by any of its markers, so that it survives being renamed. */
 export function startedName({ name, graph }: { name: string; graph: Graph }): string {
-  const marker = [name, ...graph.nodes.map(({ params }) => params.botwright)].map(parseMarker).find(Boolean);
+  const marker = parseMarker(name) ?? markersIn(graph)[0];
   return marker ? expiryOf(marker.key) : name;
 }
 

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../spec/types.js';
 import type { Graph } from './graph.js';
+import { type Marker, markerFor, RELEASED } from './marker.js';
 import type { StoredTrigger } from './triggers.js';
 
 export interface LinkedAction {
@@ -37,10 +38,24 @@ export interface BotView {
   triggers: TriggerView[];
 }
 
+/** The actions that a version links, in any of its pipelines. */
+export function actionsOf({ pipeline, triggers }: BotView): LinkedAction[] {
+  return [pipeline, ...triggers.map((trigger) => trigger.pipeline)].flatMap((each) => each?.actions ?? []);
+}
+
 export interface Version {
   number: number;
   published: boolean;
   description: string;
+}
+
+/** The versions that this key has published, since it last gave the chatbot back. */
+export function versionsOfKey(versions: Version[], key: string): (Version & { marker: Marker })[] {
+  const marked = versions.flatMap((version) => {
+    const marker = markerFor(key, version.description);
+    return marker ? { ...version, marker } : [];
+  });
+  return marked.slice(marked.findLastIndex(({ marker }) => marker.role === RELEASED) + 1);
 }
 
 /** The three numbers by which OCS knows one chatbot. */

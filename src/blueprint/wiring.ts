@@ -1,5 +1,5 @@
 import { BotwrightError } from '../problem.js';
-import { type Edge, type Graph, type GraphNode, listParam } from './graph.js';
+import { type Edge, type Graph, type GraphNode, keywordAt, listParam } from './graph.js';
 import { hashOf } from './marker.js';
 
 const OUR_PREFIX = 'botwright-';
@@ -37,9 +37,8 @@ export class Wiring {
   #wires: Wire[];
 
   constructor(graph: Graph, router?: GraphNode) {
-    const keywords = listParam(router, 'keywords');
     this.#original = graph.edges.map((edge) => {
-      const keyword = edge.source === router?.id ? keywords[Number(edge.handle.split('_')[1])] : undefined;
+      const keyword = edge.source === router?.id ? keywordAt(router, edge.handle) : undefined;
       return { edge, wire: wire(edge.source, edge.target, keyword === undefined ? edge.handle : routePort(keyword)) };
     });
     this.#wires = this.#original.map((pair) => pair.wire);

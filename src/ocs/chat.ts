@@ -26,10 +26,11 @@ export async function chatOnce(team: Team, uuid: string, opening: Opening, messa
   const setData = (data: JsonObject): Promise<unknown> =>
     call('/api/participants', z.unknown(), { identifier: email, platform: 'api', data: [{ experiment: uuid, data }] });
 
-  await setData({ botwright_verify: true, ...opening.participantData });
+  // The session comes first: a participant that was made by setting its data is not tied to the key, and cannot chat.
   const start = { experiment: uuid, participant: email, state: opening.sessionState };
   const { id } = await call('/api/sessions/', z.object({ id: z.string() }), start);
   try {
+    await setData({ botwright_verify: true, ...opening.participantData });
     const path = `/channels/api/${uuid}/incoming_message`;
     const { response } = await call(path, z.object({ response: z.string() }), { message, session: id });
     const session = await call(

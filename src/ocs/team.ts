@@ -26,6 +26,8 @@ const FORM_DEFAULTS_MS = 10 * 60_000;
 /** One team's web pages and API, with OCS's conventions. The modules beside this one each know one resource. */
 export class Team {
   readonly slug: string;
+  /** Known after the first call of the API. */
+  isSandbox = false;
   readonly #http: Http;
   readonly #session: Session;
   readonly #token?: Secret;
@@ -127,6 +129,7 @@ export class Team {
     };
     const method = body === undefined ? 'GET' : 'POST';
     const reply = await this.#http.send({ method, path, headers, body: JSON.stringify(body) });
+    this.isSandbox = header(reply, 'x-botwright-sandbox') !== undefined;
     if (reply.status === 404) return undefined;
     if (reply.status === 401)
       throw new BotwrightError('authentication', 'OCS refused the API key. Check OCS_API_TOKEN.');
