@@ -1,3 +1,4 @@
+import { isDeepStrictEqual as same } from 'node:util';
 import type { Fault, RouteName } from '../../src/sandbox/index.js';
 import type { Holdings } from './holdings.js';
 import type { Rig } from './rig.js';
@@ -182,7 +183,6 @@ export function shapeOf(world: World) {
 
 /** What `after` has that `before` lacks or has otherwise, named as `leftoversOf` names it. */
 export function residue(before: World, after: World): string[] {
-  const same = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
   const triggers = (bot: Holdings['chatbots'][number]) =>
     bot.triggers.map(({ action: { type, params }, ...trigger }) => [trigger, type, params]);
   const ofBots = after.chatbots.flatMap((bot) => {
