@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type Client, WorkflowNotFoundError } from '@temporalio/client';
+import { type Client, isGrpcServiceError } from '@temporalio/client';
 import PQueue from 'p-queue';
 import { BotwrightError } from '../src/problem.js';
 import { inPages } from '../src/spec/pages.js';
@@ -7,6 +7,9 @@ import type { BatchIndex } from './batch-types.js';
 
 // A page is the input of a `batchPage` workflow, which does nothing else. So Temporal holds a batch of any size, with
 // no second store, and a page can be written and read while no worker runs.
+
+/** gRPC's INVALID_ARGUMENT and NOT_FOUND. `fetchHistory` passes them on as they are. */
+const NO_SUCH_ID: number[] = [3, 5];
 
 /** Stores specs, and gives the id of their index. Ids come from content, so storing them again is harmless. */
 export async function storeSpecs(client: Client, taskQueue: string, specs: { key: string }[]): Promise<string> {
@@ -38,7 +41,7 @@ export async function findPage<T>(client: Client, id: string): Promise<T | undef
     const payload = started?.workflowType?.name === 'batchPage' ? started.input?.payloads?.[0] : undefined;
     return payload && client.options.loadedDataConverter.payloadConverter.fromPayload<T>(payload);
   } catch (cause) {
-    if (cause instanceof WorkflowNotFoundError) return undefined;
+    if (isGrpcServiceError(cause) && NO_SUCH_ID.includes(cause.code)) return undefined;
     throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
   }
 }

@@ -2,13 +2,12 @@ import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { type BotResult, blankBot, isFinished, problemInBrief } from '../src/job.js';
 import { BotwrightError, problem } from '../src/problem.js';
 import { jsonBytes } from '../src/spec/limits.js';
-import { firstThatFit, inPages } from '../src/spec/pages.js';
+import { firstThatFit, inPages, PAGE_BYTES } from '../src/spec/pages.js';
 import { readPage } from './batch-pages.js';
 import type { BatchIndex, BotsSeen, JobReader } from './batch-types.js';
 
 /** A step on its third attempt has met more than a blip. */
 const TROUBLED_ATTEMPT = 3;
-const RESULT_BYTES = 500_000;
 
 /** The specs from the one at `from` to the end of its page. */
 export async function readSpecs(
@@ -50,14 +49,14 @@ export async function lookAtBots(
 /** The batch's bots for its result and callback: whole if they fit, and else in brief, those in trouble first. */
 export async function gatherResults(jobs: JobReader, id: string): Promise<BotResult[]> {
   const { bots } = await jobs.get(id).catch(unavailable);
-  if (jsonBytes(bots) <= RESULT_BYTES) return bots;
+  if (jsonBytes(bots) <= PAGE_BYTES) return bots;
   const brief = bots.map((bot) => ({ ...bot, changes: [], notes: [], error: bot.error && problemInBrief(bot.error) }));
-  if (jsonBytes(brief) <= RESULT_BYTES) return brief;
+  if (jsonBytes(brief) <= PAGE_BYTES) return brief;
   const rank = ({ status }: BotResult): number =>
     ['succeeded', 'cancelled', 'failed', 'needs_attention'].indexOf(status);
   return firstThatFit(
     brief.sort((a, b) => rank(b) - rank(a)),
-    RESULT_BYTES,
+    PAGE_BYTES,
   );
 }
 

@@ -1,15 +1,19 @@
-import { CancellationScope, continueAsNew } from '@temporalio/workflow';
+import { CancellationScope, makeContinueAsNewFunc, workflowInfo } from '@temporalio/workflow';
 import type { Job } from '../src/job.js';
+import { checkArguments } from './arguments.js';
 import { callbackOf } from './callback.js';
-import { type BatchContext, BatchRun } from './onboard-run.js';
+import { type BatchContext, BatchRun, carriedBy } from './onboard-run.js';
 import { Window } from './onboard-window.js';
 import { ATTENDED_ATTEMPTS } from './shared.js';
 
 /** Sets up many bots, each whole or not at all. `input` is `{specs, options?}`, or names specs that are stored in pages. */
-export async function onboardCohorts(input: unknown, { attended = false, carried }: BatchContext = {}): Promise<Job> {
+export async function onboardCohorts(input: unknown, context: BatchContext = {}): Promise<Job> {
+  const attended = context?.attended === true;
+  const carried = carriedBy(context);
   const run = new BatchRun(carried);
   try {
     if (!carried) {
+      checkArguments(input, context);
       const { team, domain, uniform } = await run.admit(input, attended);
       const attempts = attended ? ATTENDED_ATTEMPTS : undefined;
       await run.saga.read('Sign in to OCS and HQ', 'checkServers', { team, domain, uniform }, attempts);
@@ -23,7 +27,9 @@ export async function onboardCohorts(input: unknown, { attended = false, carried
   if (await CancellationScope.nonCancellable(() => window.slide())) {
     const { index, options } = run.state.admission ?? {};
     run.announce();
-    await continueAsNew<typeof onboardCohorts>({ index, options }, { attended, carried: run.state });
+    // With the memo as it is now, the next run can be read before a worker has taken it.
+    const carryOn = makeContinueAsNewFunc<typeof onboardCohorts>({ memo: workflowInfo().memo });
+    await carryOn({ index, options }, { attended, carried: run.state });
   }
   return run.end(callbackOf(input, { attended }));
 }

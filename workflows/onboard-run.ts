@@ -41,6 +41,13 @@ export interface BatchContext extends Pick<JobContext, 'attended'> {
   carried?: BatchState;
 }
 
+/** A person can type a second argument into the Temporal UI, so it may be anything. */
+export function carriedBy(context: BatchContext | null): BatchState | undefined {
+  const { cursor, running, troubled, suspicion } = context?.carried ?? {};
+  const isState = cursor?.ended && suspicion && Array.isArray(running) && Array.isArray(troubled);
+  return isState ? context?.carried : undefined;
+}
+
 /** What a batch does around its bots: its status, and how it ends. */
 export class BatchRun {
   readonly state: BatchState;
@@ -165,7 +172,7 @@ function detailsText({ job: { status, counts, bots, error }, paused }: Progress)
     ...(paused ? [`**Paused**, and trying again: ${escapeMarkdown(paused)}`, ''] : []),
     ...(error ? [`**Stopped**: ${escapeMarkdown(error.detail)}`, ''] : []),
     ...bots.map(({ key, status, error }) =>
-      status === 'running' ? `- ⏳ ${key}` : `- ❌ ${key}: ${escapeMarkdown(error?.detail ?? status)}`,
+      status === 'running' ? `- ► ${key}` : `- ✗ ${key}: ${escapeMarkdown(error?.detail ?? status)}`,
     ),
   ];
   return firstWithin(lines, MAX_DETAILS_BYTES).join('\n');

@@ -52,7 +52,7 @@ test('a cancel undoes the running bots and begins no more', async () => {
   const held = hold(rig, 'version.publish', 2);
   const id = await start(specs, { concurrency: 2 });
   await held.reached(2);
-  expect(await rig.jobs.onboard(specs, { concurrency: 2 })).toEqual({ id, joined: true });
+  expect(await rig.jobs.onboard(specs, { concurrency: 2 })).toMatchObject({ id, joined: true });
   const running = await rig.jobs.get(id);
   expect(running).toMatchObject({ status: 'running', counts: { succeeded: 1, running: 2, queued: 2 } });
   expect((await rig.jobs.progress(id)).job.counts).toEqual(running.counts);
@@ -174,6 +174,9 @@ test('bad input from the UI fails readably, with every mistake, before any reque
     [[], /needs "specs"/],
     [[null], /needs "specs"/],
     [[{ index: 'nothing' }], /does not have this batch's page/],
+    [[{ index: '' }], /does not have this batch's page/],
+    [[{ specs: [good] }, null], /takes one argument/],
+    [[{ specs: [good] }, { carried: 7 }], /takes one argument/],
     [[{ specs: [good], options: { concurency: 2 } }], /Did you mean "concurrency"/],
     [
       [{ specs: [good, { ...good, name: 7 }, 'text'] }],
