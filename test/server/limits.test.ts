@@ -83,6 +83,17 @@ test.each(['cut', 'silent'] as const)(
   },
 );
 
+test('stopping during an outage leaves no call that would be tried again on the closed connection', async () => {
+  const wire = await startWire(inject('temporalAddress'));
+  onTestFinished(wire.close);
+  const { rig } = await webhook({}, { TEMPORAL_ADDRESS: wire.address });
+  wire.set('cut');
+  const call = rig.jobs.get('a').catch((error) => error);
+  await vi.waitFor(() => expect(wire.refused()).toBeGreaterThan(0), 30_000);
+  await rig.engine.close();
+  expect(await call).toMatchObject({ cause: { message: expect.stringContaining('UNAVAILABLE') } });
+});
+
 test('closing answers the request in hand, and takes no other', async () => {
   const hook = await webhook({});
   const body = JSON.stringify(kano());

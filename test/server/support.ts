@@ -87,8 +87,12 @@ export async function startWire(target: string) {
   const [host, port] = target.split(':');
   const sockets = new Set<Socket>();
   let state: 'up' | 'cut' | 'silent' = 'up';
+  let refused = 0;
   const server = createServer((near) => {
-    if (state === 'cut') return void near.destroy();
+    if (state === 'cut') {
+      refused++;
+      return void near.destroy();
+    }
     const far = connect(Number(port), host);
     for (const [from, to] of [
       [near, far],
@@ -108,7 +112,7 @@ export async function startWire(target: string) {
     set('cut');
     server.close();
   };
-  return { address: `127.0.0.1:${(server.address() as AddressInfo).port}`, set, close };
+  return { address: `127.0.0.1:${(server.address() as AddressInfo).port}`, set, close, refused: () => refused };
 }
 
 /** Writes to the server by hand, and gives all that it says before it hangs up. */

@@ -5,6 +5,7 @@ import type { Settings, TemporalSettings } from '../settings.js';
 import { type EmbeddedServer, useEmbeddedServer } from './embedded.js';
 import { GRPC } from './grpc-status.js';
 import { ensureNamespace } from './namespace.js';
+import { stoppableRetries } from './retries.js';
 import { ensureSearchAttributes } from './search-attributes.js';
 
 /** For the worker's `NativeConnection.connect`. It holds the API key and the TLS key in the clear: never log it. */
@@ -50,10 +51,14 @@ export function reachCluster(address: string, settings: TemporalSettings): Promi
 }
 
 async function attach(options: NativeOptions, namespace: string, log: Log, server?: EmbeddedServer): Promise<Temporal> {
-  const connection = Connection.lazy(clientOptions(options));
+  const retries = stoppableRetries();
+  const connection = Connection.lazy({ ...clientOptions(options), interceptors: [retries.interceptor] });
   let closed: Promise<void> | undefined;
   const close = (): Promise<void> => {
-    closed ??= connection.close().finally(() => server?.release());
+    closed ??= retries
+      .stop()
+      .then(() => connection.close())
+      .finally(() => server?.release());
     return closed;
   };
   try {
