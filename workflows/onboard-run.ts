@@ -21,6 +21,7 @@ import type { Suspicion } from './onboard-breaker.js';
 import { BATCH_MEMO, type Cursor, countsAt, describeCounts, outcomeOf } from './onboard-shared.js';
 import { Saga } from './saga.js';
 import { inBrief, JOB_MEMO, type JobContext, NEEDS_ATTENTION, PROGRESS_QUERY } from './shared.js';
+import { telemetry } from './telemetry.js';
 
 /** Temporal Cloud takes 40 KB of memo. */
 const MEMO_BYTES = 8000;
@@ -124,6 +125,7 @@ export class BatchRun {
       await report?.(whole);
       return whole;
     });
+    telemetry.jobEnded(job.status);
     if (job.status === 'succeeded') return job;
     if (job.status === 'cancelled' && this.#scope.consideredCancelled)
       throw new CancelledFailure('The batch was cancelled. The bots that it had not finished are as they were.');

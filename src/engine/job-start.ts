@@ -36,6 +36,12 @@ export interface Started {
   job?: Job;
 }
 
+export class KeyReusedError extends BotwrightError {
+  constructor() {
+    super('invalid-input', 'This idempotency key was already used with another body.');
+  }
+}
+
 const FINGERPRINT_MEMO = 'fingerprint';
 /** Lower goes first. A batch gives its children a higher number, so that a single job overtakes them. */
 const PRIORITY = 2;
@@ -68,12 +74,14 @@ export async function startJob(
   };
 
   if (idempotencyKey !== undefined) {
-    const id = `request-${hashOf([taskQueue, idempotencyKey])}${hashOf(idempotencyKey)}`;
+    // From the key alone, since the same key with another body must meet this job.
+    const words = idempotencyKey.slice(0, 40).match(/[A-Za-z0-9]+/g) ?? [];
+    const id = ['request', ...words, hashOf([taskQueue, idempotencyKey])].join('-');
     const started = await start(id);
     if (started) return started;
     const found = await describe(client, id);
     if (found?.memo?.[FINGERPRINT_MEMO] === fingerprint) return joining(found);
-    throw new BotwrightError('invalid-input', 'This idempotency key was already used with another body.');
+    throw new KeyReusedError();
   }
 
   // The same input gets the same id, so that a command which was killed finds its job. Later runs are numbered.

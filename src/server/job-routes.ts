@@ -1,9 +1,10 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { promptly } from '../engine/door.js';
+import { probe, promptly } from '../engine/door.js';
 import type { Engine } from '../engine/engine.js';
-import type { Started } from '../engine/jobs.js';
+import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
+import { refusal } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import type { Limits } from './limits.js';
@@ -19,11 +20,16 @@ import {
 } from './schemas.js';
 import { readBot, readCohorts } from './submission.js';
 
+type Submission = Pick<FastifyRequest, 'signed' | 'logged'> & { headers: z.output<typeof submissionHeaders> };
+
 const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 
 /** `loaded` are the bots that a sheet may name. */
 export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, limits: Limits, loaded: Spec[]): void {
   const ask = <T>(calls: () => Promise<T>): Promise<T> => promptly(temporal, limits.temporalMs, calls);
+  /** For what grows with a batch. A probe goes first, so that an outage is told as soon as for a single job. */
+  const askAtLength = <T>(calls: () => Promise<T>): Promise<T> =>
+    ask(() => probe(temporal)).then(() => promptly(temporal, limits.temporalLongMs, calls));
   const submitted = replies(
     202,
     'Temporal has the job, new or joined. `Location` is its URL.',
@@ -34,18 +40,19 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
     422,
   );
 
-  async function submit(reply: FastifyReply, start: () => Promise<Started>): Promise<FastifyReply> {
-    const job = await ask(async () => {
-      const { id, joined, job } = await start();
-      reply.request.logged = { ...reply.request.logged, job: id, joined };
-      return job ?? jobs.get(id);
+  async function submit(request: Submission, start: (idempotencyKey?: string) => Promise<Started>): Promise<Started> {
+    const parameter = keyHeaderOf(request);
+    const started = await start(request.headers[parameter]).catch((error: unknown) => {
+      if (!(error instanceof KeyReusedError)) throw error;
+      throw refusal({ parameter, detail: error.message, remedy: 'Give each request a key of its own.' });
     });
-    return accepted(reply, job);
+    request.logged = { ...request.logged, job: started.id, joined: started.joined };
+    return started;
   }
 
   function withJob(request: FastifyRequest, id: string, act?: () => Promise<void>): Promise<Job> {
     request.logged = { ...request.logged, job: id };
-    return ask(async () => {
+    return askAtLength(async () => {
       await act?.();
       return jobs.get(id);
     });
@@ -66,9 +73,13 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
         response: submitted,
       },
     },
-    (request, reply) => {
-      const { spec, options } = readBot(request, request.query, settings);
-      return submit(reply, () => jobs.setUp(spec, options, { idempotencyKey: keyOf(request) }));
+    async (request, reply) => {
+      const { spec, options, sent } = readBot(request, request.query, settings);
+      const job = await ask(async () => {
+        const { id, job } = await submit(request, (key) => jobs.setUp(spec, options, { idempotencyKey: key, sent }));
+        return job ?? jobs.get(id);
+      });
+      return accepted(reply, job);
     },
   );
 
@@ -87,7 +98,12 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
     },
     async (request, reply) => {
       const { specs, options, sent } = await readCohorts(request, request.query, settings, loaded);
-      return submit(reply, () => jobs.onboard(specs, options, { idempotencyKey: keyOf(request), sent }));
+      const job = await askAtLength(async () => {
+        const { id } = await submit(request, (key) => jobs.onboard(specs, options, { idempotencyKey: key, sent }));
+        // What a start gives of a batch has neither its bots nor their counts.
+        return jobs.get(id);
+      });
+      return accepted(reply, job);
     },
   );
 
@@ -101,7 +117,7 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
         response: replies(200, 'Newest first, without changes and notes.', jobListSchema, 422),
       },
     },
-    async ({ query }) => ({ jobs: await ask(() => jobs.list(query)) }),
+    async ({ query }) => ({ jobs: await askAtLength(() => jobs.list(query)) }),
   );
 
   const ofJob = (operationId: string, summary: string, response: object) => ({
@@ -132,12 +148,6 @@ function accepted(reply: FastifyReply, job: Job): FastifyReply {
 }
 
 /** A signature covers `webhook-id` and no other key, so a signed request that is sent again starts nothing. */
-function keyOf({
-  signed,
-  headers,
-}: {
-  signed: boolean;
-  headers: z.output<typeof submissionHeaders>;
-}): string | undefined {
-  return (signed ? undefined : headers['idempotency-key']) ?? headers['webhook-id'];
+function keyHeaderOf({ signed, headers }: Submission): 'idempotency-key' | 'webhook-id' {
+  return signed || headers['idempotency-key'] === undefined ? 'webhook-id' : 'idempotency-key';
 }

@@ -11,8 +11,9 @@ export const DEFAULT_LIMITS = {
   /** From a request's first byte to the end of its headers, and to its last byte. */
   headersMs: 10_000,
   requestMs: 30_000,
-  /** For all that one request asks of Temporal. */
+  /** For Temporal's first answer, and for all that a batch or a list asks of it after that. */
   temporalMs: 4000,
+  temporalLongMs: 60_000,
   /** These two are for one address. */
   requestsPerMinute: 6000,
   refusalsPerMinute: 100,

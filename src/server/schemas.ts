@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type BotResult, JOB_STATUSES, type Job } from '../job.js';
 import type { Mistake, Problem } from '../problem.js';
+import { batchOptionsSchema, MAX_CONCURRENCY } from '../spec/batch.js';
 import { LIMITS } from '../spec/limits.js';
 import { jobInputSchema, jobOptionsSchema, specSchema } from '../spec/schema.js';
 import { PROBLEM_TYPE } from './problems.js';
@@ -47,6 +48,7 @@ export const jobSchema = z.object({
   id: z.string(),
   status,
   bots: z.array(botSchema),
+  counts: z.record(status, z.int()).optional().describe('For a batch: how many of its bots have each status.'),
   error: problemSchema.optional(),
 }) satisfies z.ZodType<Job>;
 
@@ -70,6 +72,13 @@ export const optionsQuery = query.extend({
 });
 
 export const cohortsQuery = optionsQuery.extend({
+  concurrency: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(MAX_CONCURRENCY)
+    .optional()
+    .describe('How many bots are set up at once.'),
   bot: z.string().optional().describe('The key of the loaded bot that the whole sheet is for.'),
   template: z.string().optional().describe('The key of a loaded bot, to make all the bots of the sheet from.'),
 });
@@ -103,7 +112,7 @@ export function cohortsBody<T extends z.ZodType>(bot: T, row: z.ZodType, options
 }
 
 const cell = z.union([z.string(), z.number(), z.array(z.string()), z.null()]);
-const cohortsSchema = cohortsBody(z.union([z.string(), specSchema]), z.record(z.string(), cell), jobOptionsSchema);
+const cohortsSchema = cohortsBody(z.union([z.string(), specSchema]), z.record(z.string(), cell), batchOptionsSchema);
 
 /** The schemas that /openapi.json names. */
 export const components = z.registry<{ id: string }>();

@@ -4,32 +4,40 @@ import { z } from 'zod';
 import { type CheckedJob, checkUnattended } from '../engine/door.js';
 import type { Settings } from '../engine/settings.js';
 import type { Mistake } from '../problem.js';
+import { type BatchOptions, checkBatch } from '../spec/batch.js';
 import { inspectSpec } from '../spec/check.js';
 import { parseSpecText } from '../spec/files.js';
 import { Findings, invalidInput, mistakesOf, quote, refusal, repeats, suggest } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
 import { parseDraft } from '../spec/shape.js';
 import { type OnboardingSource, onboardSpecs, readSheet, sheetFromRows } from '../spec/sheet/index.js';
-import type { JobOptions, Spec } from '../spec/types.js';
+import type { Spec } from '../spec/types.js';
 import { bytesOf, jsonOf } from './body.js';
 import { cohortsBody, type cohortsQuery, type optionsQuery } from './schemas.js';
 
-export interface CheckedCohorts {
-  specs: Spec[];
-  options: Partial<JobOptions>;
-  /** What the caller sent, which stays the same when a loaded bot's file changes. */
+interface Submitted {
+  /** What the caller sent, which stays the same when a loaded bot's file changes, or a release changes a default. */
   sent: unknown;
+}
+
+export interface CheckedCohorts extends Submitted {
+  specs: Spec[];
+  options: BatchOptions;
 }
 
 const envelopeSchema = cohortsBody(z.unknown(), z.unknown(), z.unknown());
 type Envelope = z.output<typeof envelopeSchema>;
 
-export function readBot(request: FastifyRequest, query: z.output<typeof optionsQuery>, settings: Settings): CheckedJob {
+export function readBot(
+  request: FastifyRequest,
+  query: z.output<typeof optionsQuery>,
+  settings: Settings,
+): CheckedJob & Submitted {
   const json = jsonOf(request, 'a spec as JSON or YAML');
   const input = json === undefined ? parseSpecText(bytesOf(request)) : json;
   const fromQuery = parametersOf(request, query);
   const whole = isObject(input) ? { ...input, options: merge(input.options, fromQuery) } : input;
-  return checkUnattended(whole, settings);
+  return { ...checkUnattended(whole, settings), sent: whole };
 }
 
 export async function readCohorts(
@@ -47,7 +55,8 @@ export async function readCohorts(
   const { bot, template, ...fromQuery } = parametersOf(request, query);
   const source = sourceOf(body, { bot, template }, loaded);
   const { specs } = onboardSpecs(body ? sheetFromRows(body.rows) : await readSheet(bytes), source);
-  const options = checkEach(specs, merge(body?.options, fromQuery), settings);
+  const { options } = checkBatch({ specs, options: merge(body?.options, fromQuery) });
+  checkEach(specs, options, settings);
   return { specs, options, sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery] };
 }
 
@@ -133,12 +142,11 @@ function sourceOf(
 }
 
 /** Each bot's job will run the same check. Mistakes in the options are the same for all, and are told once. */
-function checkEach(specs: Spec[], given: unknown, settings: Settings): Partial<JobOptions> {
+function checkEach(specs: Spec[], { concurrency: _, ...options }: BatchOptions, settings: Settings): void {
   const mistakes = new Map<string, Mistake>();
-  let options: Partial<JobOptions> = {};
   for (const spec of specs) {
     try {
-      options = checkUnattended({ ...spec, options: given }, settings).options;
+      checkUnattended({ ...spec, options }, settings);
     } catch (error) {
       for (const { pointer = '', ...mistake } of mistakesOf(error)) {
         const told = pointer.startsWith('/options')
@@ -149,5 +157,4 @@ function checkEach(specs: Spec[], given: unknown, settings: Settings): Partial<J
     }
   }
   if (mistakes.size > 0) throw invalidInput('The request', [...mistakes.values()]);
-  return options;
 }

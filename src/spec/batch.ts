@@ -15,12 +15,11 @@ export const MAX_CONCURRENCY = 100;
 /** Twice the usual limit on requests, as a bot spends part of its time waiting for OCS's background tasks. */
 export const DEFAULT_CONCURRENCY = 16;
 
-const frameSchema = z.strictObject({
-  specs: z.unknown().optional(),
-  options: jobOptionsSchema
-    .extend({ concurrency: z.int().min(1).max(MAX_CONCURRENCY).default(DEFAULT_CONCURRENCY) })
-    .prefault({}),
+export const batchOptionsSchema = jobOptionsSchema.extend({
+  concurrency: z.int().min(1).max(MAX_CONCURRENCY).default(DEFAULT_CONCURRENCY),
 });
+
+const frameSchema = z.strictObject({ specs: z.unknown().optional(), options: batchOptionsSchema.prefault({}) });
 
 /** Checks what surrounds a batch's specs, `{specs, options?}`. The specs themselves are checked as jobs. */
 export function checkBatch(input: unknown): { specs: unknown[]; options: BatchOptions } {

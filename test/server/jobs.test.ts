@@ -77,9 +77,12 @@ test('a second job for a busy bot waits, and nothing is pruned unless the caller
 
 test("a sheet for a loaded bot writes HQ's schedule, and is reported once", async () => {
   const { url, received } = await receiver();
-  const reply = await hook.post(`/v1/cohorts?callback_url=${encodeURIComponent(url)}`, example('cohorts.csv'));
-  const grown = await growthOf(() => ended(reply.json.id));
-  const job = await ended(reply.json.id);
+  let id = '';
+  const grown = await growthOf(async () => {
+    id = (await hook.post(`/v1/cohorts?callback_url=${encodeURIComponent(url)}`, example('cohorts.csv'))).json.id;
+    await ended(id);
+  });
+  const job = await ended(id);
   expect(job).toMatchObject({ status: 'succeeded', bots: [{ key: 'kano' }] });
   expect(jobSchema.parse(job)).toEqual(job);
   const rows = hook.rig.hq.state.domain('kano').table();
@@ -134,6 +137,35 @@ test('resuming removes what an undo left', async () => {
   faults.clear();
   expect((await hook.post(`/v1/jobs/${id}/resume`)).status).toBe(202);
   expect(await ended(id)).toMatchObject({ status: 'failed', bots: [{ leftovers: [] }] });
+  expect(await hook.rig.holdings()).toEqual(NOTHING);
+});
+
+const SHEET = 'bot,bot_name,cohort_id,next_interview,frequency_days\njos,Jos,A,te001,9999\nyola,Yola,B,te001,9999';
+const statusesOf = ({ bots }: { bots: { key: string; status: string }[] }) =>
+  bots.map(({ key, status }) => `${key} ${status}`);
+
+test('cancelling a batch undoes the bot in hand, and begins no other', async () => {
+  const stuck = hook.rig.ocs.faults.inject({ route: 'action.create', kind: 'status', retryAfter: 1, times: 'always' });
+  const { id } = (await hook.post('/v1/cohorts?template=kano&concurrency=1', SHEET)).json;
+  await stuck.hit;
+  await vi.waitFor(
+    async () => expect(statusesOf((await hook.get(`/v1/jobs/${id}`)).json)).toEqual(['jos running', 'yola queued']),
+    soon,
+  );
+  expect((await hook.post(`/v1/jobs/${id}/cancel`)).status).toBe(202);
+  expect(await ended(id)).toMatchObject({ status: 'cancelled', counts: { cancelled: 2 } });
+  expect(await hook.rig.holdings()).toEqual(NOTHING);
+});
+
+test('resuming a batch removes what its bots left', async () => {
+  const { faults } = hook.rig.ocs;
+  faults.inject({ route: 'version.publish', kind: 'forbidden', times: 'always' });
+  faults.inject({ route: 'action.delete', kind: 'forbidden', times: 'always' });
+  const { id } = (await hook.post('/v1/cohorts?template=kano', SHEET)).json;
+  expect(statusesOf(await ended(id))).toEqual(['jos needs_attention', 'yola needs_attention']);
+  faults.clear();
+  expect((await hook.post(`/v1/jobs/${id}/resume`)).status).toBe(202);
+  expect(statusesOf(await ended(id))).toEqual(['jos failed', 'yola failed']);
   expect(await hook.rig.holdings()).toEqual(NOTHING);
 });
 

@@ -36,6 +36,7 @@ describe('the same request', () => {
     async (name) => {
       const headers = { [name]: `key in ${name}` };
       const { json } = await hook.post('/v1/bots', kano(), headers);
+      expect(json.id).toMatch(new RegExp(`^request-key-in-${name}-[0-9a-f]{12}$`));
       expect(await hook.post('/v1/bots', kano(), headers)).toMatchObject({ status: 202, json });
       for (const [path, body] of [
         ['/v1/bots', kano({ name: 'Other' })],
@@ -43,7 +44,11 @@ describe('the same request', () => {
         ['/v1/cohorts?bot=kano', CSV],
       ]) {
         const reply = await hook.post(path, body, headers);
-        expect([reply.status, reply.json.detail]).toEqual([422, expect.stringContaining('already used')]);
+        expect(reply.json).toMatchObject({
+          status: 422,
+          detail: expect.stringContaining('already used'),
+          errors: [{ parameter: name }],
+        });
       }
     },
   );
@@ -61,13 +66,17 @@ describe('the same request', () => {
   });
 });
 
+async function inputOf(id: string) {
+  const { events } = await hook.rig.engine.temporal.client.workflow.getHandle(id).fetchHistory();
+  const input = events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
+  return input.map(({ data }) => JSON.parse(Buffer.from(data ?? []).toString()));
+}
+
 test("takes JSON as HQ's forwarder sends it, with every destructive option off", async () => {
   const reply = await hook.post('/v1/bots/?app_id=3f2a', JSON.stringify(kano({ key: 'from-hq' })), {
     'content-type': 'text/xml',
   });
-  const { events } = await hook.rig.engine.temporal.client.workflow.getHandle(reply.json.id).fetchHistory();
-  const input = events?.[0]?.workflowExecutionStartedEventAttributes?.input?.payloads ?? [];
-  expect(input.map(({ data }) => JSON.parse(Buffer.from(data ?? []).toString()).options)).toEqual([
+  expect((await inputOf(reply.json.id)).map(({ options }) => options)).toEqual([
     { adopt: false, overwrite: false, prune: false, publish: true, keep_on_failure: false, yes: false },
   ]);
 });
@@ -82,6 +91,14 @@ test.each<[string, string, unknown, string[]]>([
   ['rows and a template', '', { rows: [{ ...rows[0], bot: 'yola', bot_name: 'Yola' }], template: kano() }, ['yola']],
 ])('takes cohorts as %s', async (_, query, body, keys) => {
   expect(keysOf(await hook.post(`/v1/cohorts${query}`, body))).toEqual(keys);
+});
+
+test('a batch takes its concurrency from the query or the body', async () => {
+  const inQuery = await hook.post('/v1/cohorts?bot=kano&concurrency=3', CSV);
+  const inBody = await hook.post('/v1/cohorts', { rows, bots: ['kano'], options: { concurrency: 4 } });
+  expect(inQuery.json).toMatchObject({ status: 'queued', counts: { queued: 1 } });
+  expect(await inputOf(inQuery.json.id)).toMatchObject([{ options: { concurrency: 3, prune: false } }]);
+  expect(await inputOf(inBody.json.id)).toMatchObject([{ options: { concurrency: 4 } }]);
 });
 
 const BOTS = '/v1/bots';
