@@ -1,4 +1,4 @@
-// Runs the suites that talk to a real OCS. Arguments go to Vitest.
+// Runs the suites that talk to a real OCS. Arguments go to Vitest; `--project matrix` runs the fault matrix instead.
 import { spawnSync } from 'node:child_process';
 import { SettingsSource } from '../src/engine/settings-source.js';
 
@@ -12,7 +12,9 @@ if (missing.length > 0) {
 }
 
 const ocs = Object.fromEntries(Object.entries(values).filter(([name]) => name.startsWith('OCS_')));
-const { status } = spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', ...process.argv.slice(2)], {
+const args = process.argv.slice(2);
+const project = args.some((arg) => /^--project(=|$)/.test(arg)) ? [] : ['--project', 'ocs'];
+const { status } = spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', ...project, ...args], {
   env: { ...process.env, ...ocs, BOTWRIGHT_TEST_OCS: '1' },
   stdio: 'inherit',
 });

@@ -68,6 +68,9 @@ export interface Progress {
   paused?: string;
 }
 
+/** The note of a job that stopped with `keep_on_failure`, after it had begun to write. */
+export const NOTHING_UNDONE = 'Nothing was undone, as asked. Apply again to finish, or destroy the bot.';
+
 export function isFinished(status: JobStatus): boolean {
   return status !== 'queued' && status !== 'running';
 }

@@ -128,8 +128,12 @@ export class JobRun {
     // Anything else is a fault in workflow code, which Temporal retries until a fix is deployed.
     if (!(error instanceof TemporalFailure)) throw error;
     const last = this.saga.steps.at(-1);
-    this.bot.error = { ...detailsOf(error).problem, ...(last?.state === 'failed' && { step: last.label }) };
-    return isCancellation(error) ? 'cancelled' : 'failed';
+    const met = detailsOf(error).problem;
+    // Temporal retries nothing once a job is cancelled, so a passing fault, such as a lost worker, then ends the step.
+    const cutShort = CancellationScope.current().consideredCancelled && codeOf(met) === 'unavailable';
+    const cause = cutShort ? problem('cancelled', 'The job was cancelled.') : met;
+    this.bot.error = { ...cause, ...(last?.state === 'failed' && { step: last.label }) };
+    return cutShort || isCancellation(error) ? 'cancelled' : 'failed';
   }
 
   async clean(ledger: Ledger, undos: Undo[], kind?: 'step' | 'undo'): Promise<void> {

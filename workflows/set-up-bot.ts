@@ -1,6 +1,6 @@
 import { CancellationScope } from '@temporalio/workflow';
 import type { Admission, Survey } from '../activities/types.js';
-import type { Job, JobStatus } from '../src/job.js';
+import { type Job, type JobStatus, NOTHING_UNDONE } from '../src/job.js';
 import { Build } from './build.js';
 import { callbackOf } from './callback.js';
 import { JobRun } from './job-run.js';
@@ -38,8 +38,7 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
   } catch (error) {
     outcome = run.stoppedBy(error);
     if (!admission?.options.keep_on_failure) await CancellationScope.nonCancellable(async () => build?.undo());
-    else if (run.saga.owed.size > 0)
-      run.bot.notes.push('Nothing was undone, as asked. Apply again to finish, or destroy the bot.');
+    else if (run.saga.owed.size > 0) run.bot.notes.push(NOTHING_UNDONE);
   }
   return run.end(outcome, callbackOf(input, context));
 }

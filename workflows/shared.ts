@@ -1,6 +1,6 @@
 import type { UndoName } from '../activities/index.js';
 import type { Ledger } from '../activities/types.js';
-import type { BotResult, Job, JobStatus } from '../src/job.js';
+import { type BotResult, type Job, type JobStatus, NOTHING_UNDONE } from '../src/job.js';
 
 /** Answers with a `Progress`. */
 export const PROGRESS_QUERY = 'progress';
@@ -36,7 +36,9 @@ export interface Unfinished {
 }
 
 export function inBrief(job: Job): Job {
-  return { ...job, bots: job.bots.map((bot) => ({ ...bot, changes: [], notes: [] })) };
+  // A cancelled job is known by its memo alone, and must not pass for undone if it was not.
+  const kept = (notes: string[]): string[] => notes.filter((note) => note === NOTHING_UNDONE);
+  return { ...job, bots: job.bots.map((bot) => ({ ...bot, changes: [], notes: kept(bot.notes) })) };
 }
 
 /** Nothing is written before the survey ends, so someone at a command line is soon told that a server is down. */

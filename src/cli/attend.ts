@@ -14,6 +14,13 @@ export interface Attended {
   stopped: boolean;
 }
 
+export interface Attending {
+  openView?: (out: Output) => Promise<JobView>;
+  /** What Ctrl-C does to this job, if not the usual. */
+  whenCancelled?: string;
+}
+
+const UNDOES = 'the job will undo what it has done';
 /** A free lock is granted within moments, so a job that is still queued after this is behind another. */
 const QUEUED_MS = 3000;
 const CANCEL_GRACE_MS = 2000;
@@ -26,7 +33,7 @@ export async function attend(
   engine: Engine,
   out: Output,
   start: () => Promise<Started>,
-  openView: (out: Output) => Promise<JobView> = stepView,
+  { openView = stepView, whenCancelled = UNDOES }: Attending = {},
 ): Promise<Attended> {
   const view = await openView(out);
   // The job comes before the worker, which could otherwise finish a killed command's job before it is joined.
@@ -42,7 +49,7 @@ export async function attend(
     interrupt(times): void {
       if (stopped || times > 1) leave(EXIT.interrupted);
       else {
-        view.note('Cancelling: the job will undo what it has done. Press Ctrl-C again to leave that for later.');
+        view.note(`Cancelling: ${whenCancelled}. Press Ctrl-C again to leave that for later.`);
         cancelling = starting
           .then(({ id }) => engine.jobs.cancel(id))
           .catch((error: Error) => view.note(`The job could not be cancelled: ${error.message}`));
@@ -69,17 +76,21 @@ export async function attend(
       view.update(progress);
       tellIfQueued(progress);
     });
-    const end = await Promise.race([ended, left, worker.stopped.then(() => left)]).finally(() => {
-      showing = false;
-    });
+    const end = await Promise.race([ended, left, worker.stopped.then(() => left)])
+      .catch((error: unknown) => {
+        view.note(`Botwright has lost sight of the job. To carry on: botwright jobs resume ${id}`);
+        throw error;
+      })
+      .finally(() => {
+        showing = false;
+      });
     await view.close();
     if (typeof end !== 'number') return { job: end, stopped };
 
     await Promise.race([cancelling, sleep(CANCEL_GRACE_MS)]);
     const job = (end === EXIT.terminated ? undefined : latest) ?? (await engine.jobs.get(id));
     if (isFinished(job.status)) return { job, stopped };
-    const rest = cancelling ? 'finish its undo' : 'carry on';
-    out.say(`The job is not finished. To ${rest}, run this command again, or: botwright jobs resume ${id}`);
+    out.say(`The job is not finished. To finish it, run this command again, or:\n  botwright jobs resume ${id}`);
     if (end === EXIT.terminated) return { job, stopped };
     // A job survives the loss of its worker at any moment, so there is nothing to wait for.
     out.result(job, '');

@@ -17,8 +17,12 @@ const TO_MEND: ProblemCode[] = [
 ];
 const STEPS_BEFORE_ANY_WRITE = ['Check the spec', 'Survey the team and the bot', 'Find what is ours'];
 
+export function cameBeforeAnyWrite({ step }: Problem): boolean {
+  return step !== undefined && STEPS_BEFORE_ANY_WRITE.includes(step);
+}
+
 export function exitOfProblem(problem: Problem): ExitStatus {
-  const wroteNothing = problem.step === undefined || STEPS_BEFORE_ANY_WRITE.includes(problem.step);
+  const wroteNothing = problem.step === undefined || cameBeforeAnyWrite(problem);
   return wroteNothing && TO_MEND.includes(codeOf(problem)) ? EXIT.badInput : EXIT.failed;
 }
 

@@ -1,6 +1,6 @@
-import { type BotResult, type Change, isFinished, type Job, type JobStatus } from '../job.js';
+import { type BotResult, type Change, isFinished, type Job, type JobStatus, NOTHING_UNDONE } from '../job.js';
 import type { SpecFile } from '../spec/files.js';
-import { EXIT, exitOfJob } from './exit.js';
+import { cameBeforeAnyWrite, EXIT, exitOfJob } from './exit.js';
 import { located } from './locate.js';
 import { indent, type Output, problemText } from './output.js';
 
@@ -9,9 +9,9 @@ const WORST_FIRST: JobStatus[] = ['needs_attention', 'running', 'queued', 'cance
 
 export function changeText({ action, resource, name, diff }: Change): string {
   const nameSaysWhat = resource === 'edge' || resource === 'version';
-  return [`${SIGNS[action]} ${nameSaysWhat ? name : `${resource} ${name}`}`, ...(diff ? [indent(diff, 4)] : [])].join(
-    '\n',
-  );
+  const line = `${SIGNS[action]} ${nameSaysWhat ? name : `${resource} ${name}`}`;
+  // Every diff goes from OCS to the spec, which need not be said each time.
+  return diff ? `${line}\n${indent(diff.replace(/^--- .*\n\+\+\+ .*\n/, ''), 4)}` : line;
 }
 
 /** Jobs that ran one after another, as one, under the id of the one that went worst. */
@@ -50,8 +50,13 @@ function botText(bot: BotResult): string {
   return [`${key}: ${headline(bot)}`, ...lines.map((line) => indent(line))].join('\n');
 }
 
-function headline({ status, changes, version }: BotResult): string {
-  if (status !== 'succeeded') return status.replace('_', ' ');
-  const published = version === null ? '' : ` (Published Version ${version})`;
-  return `${changes.length === 0 ? 'nothing to change' : 'succeeded'}${published}`;
+function headline({ status, changes, version, error, notes }: BotResult): string {
+  if (status === 'succeeded') {
+    if (version === null && changes.length > 0 && changes.every(({ action }) => action === 'remove')) return 'removed';
+    const published = version === null ? '' : ` (Published Version ${version})`;
+    return `${changes.length === 0 ? 'nothing to change' : 'succeeded'}${published}`;
+  }
+  if (!error || (status !== 'failed' && status !== 'cancelled')) return status.replace('_', ' ');
+  if (cameBeforeAnyWrite(error)) return `${status}, and nothing was written`;
+  return `${status}, and ${notes.includes(NOTHING_UNDONE) ? 'not undone' : 'undone'}`;
 }

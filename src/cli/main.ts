@@ -45,13 +45,19 @@ async function run(args: string[], out: Output): Promise<void> {
   const program = new Command('botwright')
     .description('Sets up interview chatbots in Open Chat Studio: one whole, working bot, or nothing changed.')
     .version(version)
+    .option('--json', 'print one JSON document')
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .addHelpText('after', EPILOGUE)
     .configureOutput({ outputError: (text, write) => out.json || write(printable(text)) })
     .showHelpAfterError(!out.json && 'Add --help to see how it is used.')
     .exitOverride();
   const asked = args.find((arg) => arg !== 'help' && !arg.startsWith('-'));
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
-    const command = program.command(name).summary(summary).option('--json', 'print one JSON document');
+    const command = program
+      .command(name)
+      .summary(summary)
+      .configureHelp({})
+      .option('--json', 'print one JSON document');
     if (name === asked) (await load()).define(command, out);
   }
   await program.parseAsync(args, { from: 'user' });
@@ -73,5 +79,9 @@ const args = process.argv.slice(2);
 const out = new Output(args.slice(0, args.includes('--') ? args.indexOf('--') : undefined).includes('--json'));
 // A reader that has gone, such as `head`, must not stop a job midway.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+process.once('uncaughtException', (error) => {
+  report(error, out);
+  void exit(out.status);
+});
 await run(args, out).catch((error: unknown) => report(error, out));
 await exit(out.status);

@@ -1,5 +1,6 @@
 import type { Mistake, Problem } from '../problem.js';
 import { formatMistakes } from '../spec/format.js';
+import { coloured } from './colour.js';
 import { EXIT, type ExitStatus } from './exit.js';
 
 /** Control characters but for tab and new line, and those that reorder a line. */
@@ -22,9 +23,19 @@ export function problemText({ title, detail, step, errors = [] }: Problem): stri
   const listed = errors.map(({ diff, ...mistake }) =>
     indent([formatMistakes([mistake]), ...(diff ? [indent(diff)] : [])].join('\n')),
   );
-  // Some problems spell their mistakes out in `detail`, for readers that show nothing else.
-  const repeats = errors.length > 0 && detail === errors.map((each) => each.detail).join(' ');
-  return [`${step ? `${step}: ` : ''}${repeats ? `${title}.` : detail}`, ...listed].join('\n');
+  return [`${step ? `${step}: ` : ''}${withoutMistakes(detail, errors) || `${title}.`}`, ...listed].join('\n');
+}
+
+/** Some problems end by spelling their mistakes out, for readers that show nothing but the detail. */
+function withoutMistakes(detail: string, mistakes: Mistake[]): string {
+  const plain = mistakes.map((each) => each.detail);
+  const named = mistakes.map(({ pointer, detail }) =>
+    pointer ? `${pointer.slice(1).replaceAll('/', '.')}: ${detail}` : detail,
+  );
+  const ending = [named, plain, [...new Set(plain)]]
+    .map((each) => each.join(' '))
+    .find((each) => detail.endsWith(each));
+  return detail.slice(0, detail.length - (ending?.length ?? 0)).trimEnd();
 }
 
 /** All that a command tells: its result on standard output, the rest on standard error, and its exit status. */
@@ -52,21 +63,28 @@ export class Output {
   /** The command's one result: `document` with `--json`, on one line, and otherwise `text`. */
   result(document: unknown, text: string): void {
     this.#answered = true;
-    const shown = this.json ? JSON.stringify(document) : text;
-    if (shown) process.stdout.write(`${printable(shown)}\n`);
+    const shown = this.json ? printable(JSON.stringify(document)) : coloured(printable(text), process.stdout);
+    if (shown) process.stdout.write(`${shown}\n`);
   }
 
   say(text: string): void {
-    process.stderr.write(`${printable(text)}\n`);
+    process.stderr.write(`${coloured(printable(text), process.stderr)}\n`);
   }
 
   warn(warnings: Mistake[]): void {
     for (const warning of warnings) this.say(`Warning: ${formatMistakes([warning])}`);
   }
 
-  /** An error that ended the command. Only here can text arrive that the engine has not redacted. */
+  /** A job's results are redacted by its worker, but what a command reads for itself is not. */
+  redacted(problem: Problem): Problem {
+    const hide = (name: string, each: unknown): unknown =>
+      typeof each === 'string' && name !== 'type' ? this.redact(each) : each;
+    return JSON.parse(JSON.stringify(problem), hide);
+  }
+
+  /** An error that ended the command. */
   problem(problem: Problem): void {
-    const safe = { ...problem, detail: this.redact(problem.detail) };
+    const safe = this.redacted(problem);
     if (this.json && !this.#answered) this.result(safe, '');
     else this.say(problemText(safe));
   }

@@ -1,14 +1,15 @@
 import type { BotPlan } from '../engine/reader.js';
+import type { Change } from '../job.js';
 import { codeOf } from '../problem.js';
 import { changeText } from './job-report.js';
 import { count, indent, problemText } from './output.js';
 
-export function planText({ key, url, changes, drift, notes, error }: BotPlan): string {
+export function planText({ key, chatbot_id, url, changes, drift, notes, error }: BotPlan): string {
   const code = error && codeOf(error);
   // A drift error lists the same edits.
   const edits = code === 'drift' ? [] : drift;
   const lines = [
-    ...changes.map(changeText),
+    ...changes.map((change) => changeText(chatbot_id === null ? withPromptOnly(change) : change)),
     ...edits.map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
     ...notes.map((note) => `Note: ${note}`),
     ...(error
@@ -18,4 +19,17 @@ export function planText({ key, url, changes, drift, notes, error }: BotPlan): s
   ];
   const headline = changes.length > 0 ? count(changes.length, 'change') : error ? 'blocked' : 'nothing to change';
   return [`${key}: ${headline}`, ...lines.map((line) => indent(line))].join('\n');
+}
+
+/** A long plan's headline has scrolled away by its end. */
+export function planSummary(bots: BotPlan[]): string {
+  const changes = bots.flatMap((bot) => bot.changes);
+  const total = (action: Change['action']): number => changes.filter((change) => change.action === action).length;
+  const totals = `${total('create')} to create, ${total('update')} to change, ${total('remove')} to remove`;
+  return `Plan: ${totals}. Nothing was written.`;
+}
+
+/** In full, a new bot's Python and OpenAPI would bury its prompts. `--json` has every diff. */
+function withPromptOnly({ diff, ...change }: Change): Change {
+  return diff && /^\+prompt:/m.test(diff) ? { ...change, diff } : change;
 }

@@ -11,10 +11,15 @@ export interface SignalHandlers {
 /** Handles the signals until the function that it gives is called. */
 export function onSignals(handlers: SignalHandlers): () => void {
   let times = 0;
-  let last = Number.NEGATIVE_INFINITY;
+  let echoing = false;
+  const listen = (): void => {
+    echoing = false;
+  };
   const interrupt = (): void => {
-    if (performance.now() - last < ECHO_MS) return;
-    last = performance.now();
+    if (echoing) return;
+    echoing = true;
+    // Not by the clock: a busy process hears the echo late. An immediate runs after the signals that are waiting.
+    setTimeout(() => setImmediate(listen), ECHO_MS);
     handlers.interrupt(++times);
   };
   const terminate = (): void => handlers.terminate();

@@ -28,9 +28,12 @@ export class Checks {
   /** Likewise, for a check that fails by throwing. `remedy` is for an error that brings none. */
   async run(name: string, look: () => Promise<Finding>, remedy?: string): Promise<boolean> {
     const failure = (error: unknown): Finding => {
-      const { detail, errors = [] } = problemOf(error);
-      const remedies = errors.flatMap((mistake) => mistake.remedy ?? []).join('\n');
-      return { status: 'failed', detail: this.#redact(detail), remedy: remedies || remedy };
+      const { detail, title, errors = [] } = problemOf(error);
+      const [only] = errors;
+      if (errors.length <= 1) return { status: 'failed', detail: this.#redact(detail), remedy: only?.remedy ?? remedy };
+      // A remedy makes sense only beside its own mistake.
+      const lines = new Set(errors.map((each) => [each.detail, each.remedy ?? []].flat().join(' ')));
+      return { status: 'failed', detail: `${title}.`, remedy: this.#redact([...lines].join('\n')) };
     };
     return this.add(name, await look().catch(failure));
   }

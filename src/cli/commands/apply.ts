@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import type { Engine } from '../../engine/engine.js';
 import { BotwrightError, codeOf } from '../../problem.js';
-import { readSpecs } from '../../spec/files.js';
+import { readSpecs, type SpecFile } from '../../spec/files.js';
 import type { JobOptions, Spec } from '../../spec/types.js';
 import { type Attended, attend } from '../attend.js';
+import { handOver, reportHandedOver, requireWorker } from '../detach.js';
+import { EXIT } from '../exit.js';
 import { inTurn } from '../in-turn.js';
-import { jobText, reportJob } from '../job-report.js';
+import { reportJob } from '../job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
@@ -31,29 +33,30 @@ export function define(command: Command, out: Output): void {
       const { adopt, overwrite, prune, publish, yes, keepOnFailure } = flags;
       const options = { adopt, overwrite, prune, publish, yes, keep_on_failure: keepOnFailure };
       await withEngine(setUp(out), async (engine) => {
-        if (flags.detach) return detach(engine, out, specs, options);
+        if (flags.detach) return detach(engine, out, sources, options);
         reportJob(out, await inTurn(specs, (spec) => apply(engine, out, spec, options)), sources);
+        if (!publish && out.status === EXIT.done) out.say('Nothing was published. To publish, leave --no-publish out.');
       });
     });
 }
 
 async function apply(engine: Engine, out: Output, spec: Spec, options: Partial<JobOptions>): Promise<Attended> {
-  const attended = await attend(engine, out, () => engine.jobs.setUp(spec, options, { attended: true }));
+  const attended = await attend(engine, out, () => engine.jobs.setUp(spec, options, { attended: true }), {
+    whenCancelled: options.keep_on_failure ? 'the job will stop, and keep what it has done' : undefined,
+  });
   const error = attended.job.bots[0]?.error;
   if (attended.stopped || !error || codeOf(error) !== 'confirmation-needed' || !out.interactive) return attended;
   out.say(error.detail.replace(/ Use --yes.*$/, ''));
-  return (await confirm('Go on?')) ? apply(engine, out, spec, { ...options, yes: true }) : attended;
+  if (!(await confirm('Go on?'))) throw new BotwrightError('cancelled', `Nothing of ${spec.key} was changed.`);
+  return apply(engine, out, spec, { ...options, yes: true });
 }
 
-async function detach({ jobs }: Engine, out: Output, specs: Spec[], options: Partial<JobOptions>): Promise<void> {
-  if (!(await jobs.hasWorker())) {
-    const remedy = 'Start `botwright worker` or `botwright serve` with the same settings, or leave --detach out.';
-    throw new BotwrightError('invalid-settings', `--detach needs a running worker, and there is none. ${remedy}`);
-  }
-  const job = await inTurn(specs, async (spec) => {
-    const { id } = await jobs.setUp(spec, options);
-    out.say(`A worker has the job. Follow it with: botwright jobs show ${id}`);
-    return { job: await jobs.get(id), stopped: false };
-  });
-  out.result(job, `Job ${job.id}\n${jobText(job)}`);
+async function detach({ jobs }: Engine, out: Output, sources: SpecFile[], options: Partial<JobOptions>): Promise<void> {
+  await requireWorker(jobs);
+  const specs = sources.map(({ spec }) => spec);
+  const job = await inTurn(specs, async (spec) => ({
+    job: await handOver(jobs, out, await jobs.setUp(spec, options)),
+    stopped: false,
+  }));
+  reportHandedOver(out, job, sources);
 }

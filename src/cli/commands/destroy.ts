@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import type { BotPlan } from '../../engine/reader.js';
+import { blankBot } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
-import { readSpecs } from '../../spec/files.js';
+import { readSpecs, type SpecFile } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
 import { type Attended, attend } from '../attend.js';
 import { inTurn } from '../in-turn.js';
 import { reportJob } from '../job-report.js';
 import { locating } from '../locate.js';
-import { setUp, withEngine, withReader } from '../open.js';
+import { type Setup, setUp, withEngine, withReader } from '../open.js';
 import { examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
 import { planText } from '../plan-report.js';
@@ -23,37 +23,39 @@ export function define(command: Command, out: Output): void {
     .action(async (paths: string[], { yes, overwrite }: { yes?: boolean; overwrite?: boolean }) => {
       const sources = await readSpecs(paths);
       const setup = setUp(out);
-      if (!yes) {
-        const plans: BotPlan[] = [];
-        await withReader(setup, async (reader) => {
-          for (const each of sources)
-            plans.push(await locating(each, () => reader.planRemoval(each.spec, { overwrite })));
-        });
-        await askFirst(out, plans);
+      const doomed = yes ? sources : await askFirst(out, setup, sources, overwrite);
+      if (doomed.length === 0) {
+        // No job may start: it would remove, unasked, a bot that was set up in the meantime.
+        const bots = sources.map(({ spec }) => blankBot(spec.key, 'succeeded'));
+        return out.result({ id: null, status: 'succeeded', bots }, 'There is nothing to remove.');
       }
       await withEngine(setup, async (engine) => {
         const remove = (spec: Spec): Promise<Attended> =>
-          attend(engine, out, () => engine.jobs.remove(spec, { overwrite }, { attended: true }));
-        reportJob(
-          out,
-          await inTurn(
-            sources.map(({ spec }) => spec),
-            remove,
-          ),
-          sources,
-        );
+          attend(engine, out, () => engine.jobs.remove(spec, { overwrite }, { attended: true }), {
+            whenCancelled: 'a removal that has begun will still be finished, as half a bot is no use',
+          });
+        const specs = doomed.map(({ spec }) => spec);
+        reportJob(out, await inTurn(specs, remove), sources);
       });
     });
 }
 
-async function askFirst(out: Output, plans: BotPlan[]): Promise<void> {
-  const doomed = plans.filter(({ changes }) => changes.length > 0);
-  for (const plan of doomed) out.say(planText(plan));
-  if (!out.interactive)
-    throw new BotwrightError(
-      'confirmation-needed',
-      'Nothing was removed, as there is no terminal to ask in. Use --yes to go on.',
-    );
+/** Gives the specs whose removal was shown and agreed to. */
+async function askFirst(out: Output, setup: Setup, sources: SpecFile[], overwrite?: boolean): Promise<SpecFile[]> {
+  const doomed: SpecFile[] = [];
+  await withReader(setup, async (reader) => {
+    for (const source of sources) {
+      const plan = await locating(source, () => reader.planRemoval(source.spec, { overwrite }));
+      out.say(planText(plan));
+      if (plan.changes.length > 0) doomed.push(source);
+    }
+  });
+  // Even with nothing to remove, so that a script learns of --yes before the day that it matters.
+  if (!out.interactive) {
+    const detail = 'Nothing was removed, as there is no terminal to ask in. Use --yes to go on.';
+    throw new BotwrightError('confirmation-needed', detail);
+  }
   if (doomed.length > 0 && !(await confirm('Remove all this? It cannot be undone.')))
     throw new BotwrightError('cancelled', 'Nothing was removed.');
+  return doomed;
 }

@@ -11,10 +11,12 @@ export function define(command: Command, out: Output): void {
     .argument('[file]', "the spec's path", 'bot.yaml')
     .addHelpText('after', examples('init', 'init kano.yaml'))
     .action(async (spec: string) => {
+      if (!/\.ya?ml$/i.test(spec))
+        throw new BotwrightError('invalid-input', `The spec is YAML, so its name must end in .yaml, unlike "${spec}".`);
       const files = [await create(spec, SPEC_TEMPLATE, 0o666), await create('.env', ENV_TEMPLATE, 0o600)];
       const lines = files.map(({ file, written }) => (written ? `Wrote ${file}` : `Kept ${file}, which exists`));
       out.result({ files }, lines.join('\n'));
-      out.say(`Next, fill in both. Then run \`botwright doctor\`, and \`botwright apply ${spec}\`.`);
+      out.say(`Next, fill in both. Then run \`botwright doctor ${spec}\`, and \`botwright apply ${spec}\`.`);
     });
 }
 

@@ -2,12 +2,13 @@ import { type Command, Option } from 'commander';
 import type { Engine } from '../../engine/engine.js';
 import type { ListedJob } from '../../engine/jobs.js';
 import { isFinished, JOB_STATUSES, type Job, type JobStatus } from '../../job.js';
+import { BotwrightError } from '../../problem.js';
 import { attend } from '../attend.js';
 import { EXIT } from '../exit.js';
 import { jobText, reportJob } from '../job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, wholeNumber } from '../options.js';
-import { count, indent, type Output } from '../output.js';
+import { count, type Output } from '../output.js';
 import { stepLine } from '../step-view.js';
 
 type Verb = (engine: Engine, out: Output, id: string) => Promise<void>;
@@ -25,7 +26,11 @@ export function define(command: Command, out: Output): void {
     .addOption(new Option('--status <status>', 'only jobs with this status').choices(JOB_STATUSES))
     .option('--limit <n>', 'how many to list', wholeNumber(1, 10_000), 20)
     .addHelpText('after', examples('jobs', 'jobs --status needs_attention', `jobs show ${SAMPLE_ID}`))
+    .allowExcessArguments()
     .action(async ({ status, limit }: { status?: JobStatus; limit: number }) => {
+      const [word] = command.args;
+      if (word !== undefined)
+        throw new BotwrightError('invalid-input', `After jobs comes show, cancel or resume and an id, not "${word}".`);
       const jobs = await withEngine(setUp(out), (engine) => engine.jobs.list({ status, limit }));
       out.result({ jobs }, table(jobs));
     });
@@ -34,6 +39,7 @@ export function define(command: Command, out: Output): void {
       .command(name)
       .description(description)
       .argument('<id>', 'as `botwright jobs` lists it')
+      .allowExcessArguments(false)
       .option('--json', 'print one JSON document')
       .addHelpText('after', examples(`jobs ${name} ${SAMPLE_ID}`))
       .action((id: string) => withEngine(setUp(out), (engine) => run(engine, out, id)));
@@ -44,7 +50,7 @@ async function show({ jobs }: Engine, out: Output, id: string): Promise<void> {
   // Only a worker can tell the steps, and asking for them with none would wait.
   const hasWorker = await jobs.hasWorker();
   const { job, steps } = hasWorker ? await jobs.progress(id) : { job: await jobs.get(id), steps: [] };
-  const lines = [`Job ${id}: ${job.status}`, ...steps.map((step) => indent(stepLine(step))), jobText(job)];
+  const lines = [`Job ${id}`, ...steps.map(stepLine), jobText(job)];
   out.result({ ...job, steps }, lines.join('\n'));
   if (!hasWorker && !isFinished(job.status)) out.say(`No worker is running. To carry on: botwright jobs resume ${id}`);
 }
@@ -60,18 +66,18 @@ async function cancel(engine: Engine, out: Output, id: string): Promise<void> {
 }
 
 async function resume(engine: Engine, out: Output, id: string): Promise<void> {
-  const job = await steer(engine, out, await engine.jobs.get(id), 'resume');
+  const found = await engine.jobs.get(id);
+  const job = await steer(engine, out, found, 'resume');
   reportJob(out, job);
-  if (job.status === 'failed' || job.status === 'cancelled') {
-    out.say('Nothing is left to clean up.');
-    out.status = EXIT.done;
-  }
+  // A failure from before is not this command's, and an undo that was asked for is no failure.
+  if (job.status === 'cancelled' || (job.status === 'failed' && isFinished(found.status))) out.status = EXIT.done;
+  if (found.status === 'needs_attention' && out.status === EXIT.done) out.say('The clean-up is finished.');
 }
 
 async function steer(engine: Engine, out: Output, found: Job, verb: 'cancel' | 'resume'): Promise<Job> {
   const { id, status } = found;
   if (isFinished(status) && !(verb === 'resume' && status === 'needs_attention')) {
-    out.say(`The job ${id} had already ended.`);
+    out.say(`The job ${id} had already ended, so there is nothing to ${verb}.`);
     return found;
   }
   return (await attend(engine, out, () => engine.jobs[verb](id).then(() => ({ id, joined: false })))).job;

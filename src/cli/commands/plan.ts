@@ -8,7 +8,7 @@ import { located } from '../locate.js';
 import { setUp, withReader } from '../open.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
-import { planText } from '../plan-report.js';
+import { planSummary, planText } from '../plan-report.js';
 
 /** These say nothing of the other bots, whose plans are still worth showing. */
 const OF_ONE_BOT: ProblemCode[] = ['invalid-input', 'unknown-reference', 'conflict', 'drift', 'too-large'];
@@ -27,7 +27,7 @@ export function define(command: Command, out: Output): void {
           const found = await reader
             .plan(source.spec, { adopt, overwrite, prune, publish }, { shared: sources.length > 1 })
             .catch((error: unknown) => blocked(source.spec.key, error));
-          return found.error ? { ...found, error: located(found.error, source) } : found;
+          return found.error ? { ...found, error: located(out.redacted(found.error), source) } : found;
         };
         const queue = new PQueue({ concurrency: setup.settings.tuning.maxRequests });
         return queue
@@ -37,7 +37,7 @@ export function define(command: Command, out: Output): void {
           )
           .finally(() => queue.clear());
       });
-      out.result({ bots }, bots.map(planText).join('\n'));
+      out.result({ bots }, [...bots.map(planText), planSummary(bots)].join('\n'));
       out.status = statusOf(bots, check);
     });
 }

@@ -6,7 +6,7 @@ import { EXIT } from '../exit.js';
 import { locating } from '../locate.js';
 import { setUp, withReader } from '../open.js';
 import { examples, PATHS } from '../options.js';
-import { indent, type Output } from '../output.js';
+import { count, indent, type Output } from '../output.js';
 
 export function define(command: Command, out: Output): void {
   command
@@ -19,7 +19,14 @@ export function define(command: Command, out: Output): void {
       const bots: Verdict[] = [];
       await withReader(setUp(out), async (reader) => {
         if (chat) out.say('This sends one message down each route, which calls the model and may cost money.');
-        for (const source of sources) bots.push(await locating(source, () => reader.verify(source.spec, { chat })));
+        for (const source of sources) {
+          const verdict = await locating(source, () => reader.verify(source.spec, { chat }));
+          const points = verdict.points.map((point) => ({
+            ...point,
+            detail: point.detail && out.redact(point.detail),
+          }));
+          bots.push({ ...verdict, points });
+        }
       });
       const ok = bots.every((bot) => bot.ok);
       out.result({ ok, bots }, bots.map(verdictText).join('\n'));
@@ -33,7 +40,7 @@ function verdictText({ key, version, url, points, notes }: Verdict): string {
     ...notes.map((note) => `Note: ${note}`),
     ...(url ? [url] : []),
   ];
-  const score = `${points.filter(({ ok }) => ok).length} of ${points.length} points hold`;
+  const score = `passed ${points.filter(({ ok }) => ok).length} of ${count(points.length, 'point')}`;
   const published = version === null ? '' : ` (Published Version ${version})`;
   return [`${key}: ${score}${published}`, ...lines.map((line) => indent(line))].join('\n');
 }
