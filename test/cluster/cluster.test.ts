@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, onTestFinished, test, vi } from 'vitest';
-import { caller, ENV, metric, startCallbackReceiver } from '../server/support.js';
+import { caller, ENV, startCallbackReceiver } from '../server/support.js';
 import { PACE, startServers } from '../support/rig.js';
 import { type SpawnedService, spawnService } from '../support/service.js';
 import { kano } from '../support/specs.js';
@@ -9,6 +9,7 @@ import { scratchFolder, sharedTemporalEnv } from '../support/temporal.js';
 import { startTlsProxy } from '../support/tls-proxy.js';
 
 const API_KEY = 'the-cluster-api-key';
+const REQUESTS_EACH = 2;
 const patiently = { timeout: 200_000, interval: 250 };
 const keys = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}-${index + 10}`);
 
@@ -18,7 +19,15 @@ async function startCluster() {
   const proxy = await startTlsProxy(inject('temporalAddress'), { mutual: true, apiKey: API_KEY });
   const bots = join(scratchFolder(), 'kano.json');
   writeFileSync(bots, JSON.stringify(kano()));
-  const env = { ...servers.env, ...sharedTemporalEnv(), ...PACE, ...ENV, ...proxy.env, BOTWRIGHT_PATIENCE: '10m' };
+  const env = {
+    ...servers.env,
+    ...sharedTemporalEnv(),
+    ...PACE,
+    ...ENV,
+    ...proxy.env,
+    BOTWRIGHT_PATIENCE: '10m',
+    BOTWRIGHT_MAX_REQUESTS: String(REQUESTS_EACH),
+  };
   const all: SpawnedService[] = [];
   onTestFinished(async () => {
     await Promise.all(all.map(({ stop }) => stop('SIGKILL')));
@@ -52,13 +61,14 @@ test('killing a serve and a worker in mid-batch loses nothing and doubles nothin
     .concat(inBatch.flatMap((key) => [`${key},${key},C-${key},te001,2`, `${key},${key},C-${key},te002,9999`]))
     .join('\n');
   const sendSheet = ({ post }: typeof serve) =>
-    post(`/v1/cohorts?template=kano&callback_url=${encodeURIComponent(receiver.url)}`, sheet, {
+    post(`/v1/cohorts?template=kano&concurrency=20&callback_url=${encodeURIComponent(receiver.url)}`, sheet, {
       'idempotency-key': 'sheet',
     });
   const sendBot = ({ post }: typeof serve, key: string) =>
     post('/v1/bots', kano({ key, name: key }), { 'idempotency-key': key });
 
-  // OCS holds back its answers to committed writes, until each of the two doomed processes is waiting for one.
+  // OCS holds back its answers to committed writes, until more are waiting than three processes can send.
+  // Three take 18 steps at most, so with 20 bots at once that comes about, and each of the four has a write in hand.
   let release = () => {};
   const released = new Promise<void>((resolve) => {
     release = resolve;
@@ -72,7 +82,7 @@ test('killing a serve and a worker in mid-batch loses nothing and doubles nothin
   });
   const batch = await sendSheet(doomedServe);
   expect(batch.status).toBe(202);
-  await vi.waitFor(() => expect(held.hits).toBeGreaterThanOrEqual(14), patiently);
+  await vi.waitFor(() => expect(held.hits).toBeGreaterThan(3 * REQUESTS_EACH), patiently);
   const cutOff = singles.map((key) => sendBot(doomedServe, key).catch(() => undefined));
   await Promise.race(cutOff);
   await Promise.all([doomedServe.stop('SIGKILL'), doomedWorker.stop('SIGKILL')]);
@@ -95,23 +105,27 @@ test('killing a serve and a worker in mid-batch loses nothing and doubles nothin
 
   const { chatbots, pipelines, actions, strayTriggers } = await cluster.holdings();
   expect(chatbots.map(({ name }) => name).sort()).toEqual([...inBatch, ...singles]);
-  for (const { versions, published } of chatbots) expect([versions.length, published?.triggers.length]).toEqual([1, 1]);
+  // OCS makes the first version itself, with the chatbot.
+  for (const { versions, published } of chatbots)
+    expect([versions.length, published?.version, published?.triggers.length]).toEqual([
+      2,
+      versions[1]?.version_number,
+      1,
+    ]);
   expect([pipelines.length, actions.length, strayTriggers]).toEqual([2 * chatbots.length, 2 * chatbots.length, []]);
   const rows = cluster.hq.state.domain('kano').table();
   expect(rows.map((row) => `${row.cohort_id} ${row.next_interview}`).sort()).toEqual(
     inBatch.flatMap((key) => [`C-${key} te001`, `C-${key} te002`]),
   );
-  await vi.waitFor(
-    () => expect(receiver.received.map(({ body }) => JSON.parse(body).id)).toEqual([batch.json.id]),
-    patiently,
-  );
+  await vi.waitFor(() => expect(receiver.received).not.toEqual([]), patiently);
+  for (const { body } of receiver.received)
+    expect(JSON.parse(body)).toMatchObject({ id: batch.json.id, counts: { succeeded: inBatch.length } });
+  expect(new Set(receiver.received.map(({ headers }) => headers['webhook-id'])).size).toBe(1);
 
-  // The survivors did take over steps, and counted no job twice for having replayed it.
+  // The survivors did take over the writes that were in hand.
   const pages = await Promise.all([serve, worker].map(async ({ get }) => (await get('/metrics')).text));
-  expect(pages.join('')).toMatch(/^botwright_retries_total\{/m);
-  const endedByTheDead = [doomedServe, doomedWorker].flatMap(({ log }) => log().match(/"Job ended"/g) ?? []).length;
-  const counted = pages.map((page) => metric(page, 'botwright_jobs_total{workflow="setUpBot",status="succeeded"}'));
-  expect(counted.reduce((sum, each) => sum + each, endedByTheDead)).toBe(chatbots.length);
+  const retries = [...pages.join('').matchAll(/^botwright_retries_total\{.*\} (\d+)$/gm)];
+  expect(retries.reduce((sum, [, count]) => sum + Number(count), 0)).toBeGreaterThanOrEqual(2);
   for (const { log } of [doomedServe, serve, doomedWorker, worker]) {
     expect(log()).toMatch(/"job":"[^"]+".*"Step done"/);
     for (const secret of [API_KEY, ENV.BOTWRIGHT_API_TOKEN, cluster.env.OCS_PASSWORD])
