@@ -1,0 +1,4 @@
+import { UPDATE } from '../support/scenarios.js';
+import { killAfterEveryWrite } from './kill.js';
+
+killAfterEveryWrite(UPDATE);

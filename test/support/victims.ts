@@ -1,0 +1,90 @@
+import { execFileSync } from 'node:child_process';
+import { realpathSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished } from 'vitest';
+import { type Engine, openEngine } from '../../src/engine/engine.js';
+import { createLog } from '../../src/engine/log.js';
+import { loadSettings } from '../../src/engine/settings.js';
+import { badgeOf } from '../../src/engine/temporal/orphans.js';
+import type { Job } from '../../src/job.js';
+import { checkSpec } from '../../src/spec/check.js';
+import { type RunningCommand, startCommand } from './command.js';
+import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from './temporal.js';
+
+type Env = Record<string, string>;
+
+/** Something that runs one job, and can be killed with SIGKILL and started again. */
+export interface Victim {
+  start(): Promise<void>;
+  cancel(): Promise<void>;
+  kill(): Promise<void>;
+  result(): Promise<Job>;
+}
+
+function command(args: string[], env: Env) {
+  const running = startCommand(args, { env });
+  onTestFinished(async () => void (await running.stop('SIGKILL')));
+  return running;
+}
+
+async function withJobs<T>(env: Env, use: (jobs: Engine['jobs']) => Promise<T>) {
+  const settings = loadSettings(env, scratchFolder());
+  const engine = await openEngine(settings, createLog(settings, 'error'));
+  return use(engine.jobs).finally(() => engine.close());
+}
+
+/** `botwright worker`, on a Temporal server that lives on, and a task queue that no other worker serves. */
+export function aWorker(servers: Env, input: unknown): Victim {
+  const env = { ...servers, ...sharedTemporalEnv() };
+  const { spec } = checkSpec(input);
+  let worker: RunningCommand;
+  let id = '';
+  return {
+    async start() {
+      id ||= (await withJobs(env, (jobs) => jobs.setUp(spec, { yes: true }, { attended: true }))).id;
+      worker = command(['worker'], env);
+    },
+    cancel: () => withJobs(env, (jobs) => jobs.cancel(id)),
+    kill: async () => void (await worker.stop('SIGKILL')),
+    result: () => withJobs(env, (jobs) => jobs.wait(id)),
+  };
+}
+
+/** `botwright apply`, with its embedded server and that server's supervisor. */
+export function aCommand(servers: Env, input: unknown): Victim {
+  const home = scratchFolder();
+  const file = join(home, 'bot.json');
+  writeFileSync(file, JSON.stringify(input));
+  const env = { ...servers, ...embeddedTemporalEnv(home) };
+  const serverAndSupervisor = () =>
+    execFileSync('ps', ['-Aww', '-o', 'pid=,ppid=,command='], { encoding: 'utf8' })
+      .split('\n')
+      .filter((line) => line.includes(badgeOf(realpathSync(join(home, 'temporal')))))
+      .flatMap((line) => line.trim().split(/\s+/, 2).map(Number));
+  let first: RunningCommand;
+  let apply: RunningCommand;
+  const id = () => /Job (\S+)/.exec(first.output.stderr)?.[1] ?? '';
+  return {
+    async start() {
+      apply = command(['apply', file, '--yes', '--json'], env);
+      first ??= apply;
+    },
+    cancel: () => withJobs(env, (jobs) => jobs.cancel(id())),
+    async kill() {
+      const pids = serverAndSupervisor();
+      expect(pids).toHaveLength(2);
+      apply.child.kill('SIGKILL');
+      for (const pid of pids.reverse()) process.kill(pid, 'SIGKILL');
+      await apply.ended;
+    },
+    async result() {
+      const { status, stderr, json } = await apply.ended;
+      const job: Job = json();
+      expect(job.id).toBe(id());
+      expect(stderr).toContain(`Picking up job ${job.id},`);
+      expect(status).toBe(job.status === 'succeeded' ? 0 : 1);
+      expect(serverAndSupervisor()).toEqual([]);
+      return job;
+    },
+  };
+}
