@@ -21,7 +21,7 @@ export const PASSING = {
   '429': { kind: 'status', status: 429 },
   '429 with Retry-After': { kind: 'status', status: 429, retryAfter: 1 },
   'a lost reply': { kind: 'lost-reply' },
-  'a 504 and a commit before the retry': { kind: 'late-commit', delayMs: SETTLE_MS / 3 },
+  'a 504 and a commit before the retry': { kind: 'late-commit', delayMs: SETTLE_MS / 4 },
   'a 504 and a commit after the retry': { kind: 'late-commit', delayMs: 30_000, orAfterRetry: true },
   'an expired sign-in': { kind: 'expired-sign-in' },
 };
