@@ -85,7 +85,7 @@ export async function readBot(
   const [working, published] = await Promise.all([inspect(team, listed.uuid), inspect(team, listed.uuid, 'published')]);
   if (!working) throw new BotwrightError('unavailable', 'The chatbot was archived while it was being read.');
   const ref = { id, uuid: listed.uuid, pipelineId: working.pipeline.id };
-  const expiryId = await findExpiryPipeline(team, key, id, working);
+  const expiryId = await findExpiryPipeline(team, key, id, working, notBefore);
   const [{ graph: main }, expiry] = await Promise.all([
     readPipeline(team, ref.pipelineId),
     expiryId === undefined ? undefined : readPipeline(team, expiryId),
@@ -153,10 +153,16 @@ function isUnclaimed(listed: ListedChatbot): boolean {
   return ownerOf(listed) === undefined;
 }
 
-async function findExpiryPipeline(team: Team, key: string, bot: number, working: BotView): Promise<number | undefined> {
+async function findExpiryPipeline(
+  team: Team,
+  key: string,
+  bot: number,
+  working: BotView,
+  notBefore: number,
+): Promise<number | undefined> {
   const started = working.triggers.find(({ starts }) => starts === expiryOf(key))?.pipeline;
   const isOurs = ({ name }: Named): boolean => markerFor(key, name)?.bot === bot;
-  return (started ?? (await standalonePipelines(team)).find(isOurs))?.id;
+  return (started ?? (await standalonePipelines(team, notBefore)).find(isOurs))?.id;
 }
 
 async function actionCandidates(team: Team, key: string, notBefore: number): Promise<number[]> {

@@ -85,3 +85,21 @@ export function blankBot(key: string, status: JobStatus): BotResult {
 export function problemInBrief({ errors: _, detail, ...rest }: Problem): Problem {
   return { ...rest, detail: detail.slice(0, 500) };
 }
+
+export function countsOf(bots: { status: JobStatus }[]): Counts {
+  const counts = { queued: 0, running: 0, succeeded: 0, failed: 0, cancelled: 0, needs_attention: 0 };
+  for (const { status } of bots) counts[status] += 1;
+  return counts;
+}
+
+export function totalOf(counts: Partial<Counts>): number {
+  return Object.values(counts).reduce((sum, count) => sum + count, 0);
+}
+
+/** Such as "48 succeeded, 2 failed". */
+export function describeCounts(counts: Counts): string {
+  return Object.entries(counts)
+    .filter(([, count]) => count > 0)
+    .map(([status, count]) => `${count} ${status === 'needs_attention' ? 'with leftovers' : status}`)
+    .join(', ');
+}

@@ -11,14 +11,22 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { BatchAdmission } from '../activities/batch-types.js';
-import { type BotResult, blankBot, type Job, type JobStatus, type Progress, problemInBrief } from '../src/job.js';
+import {
+  type BotResult,
+  blankBot,
+  describeCounts,
+  type Job,
+  type JobStatus,
+  type Progress,
+  problemInBrief,
+} from '../src/job.js';
 import { codeOf, type Problem } from '../src/problem.js';
 import { firstThatFit } from '../src/spec/pages.js';
 import { detailsOf } from './call.js';
 import { escapeMarkdown, firstWithin } from './details.js';
 import { COHORTS, failure, MAX_COHORT_BYTES, STATUS, TEAM } from './job-run.js';
 import type { Suspicion } from './onboard-breaker.js';
-import { BATCH_MEMO, type Cursor, countsAt, describeCounts, outcomeOf } from './onboard-shared.js';
+import { BATCH_MEMO, type Cursor, countsAt, outcomeOf } from './onboard-shared.js';
 import { Saga } from './saga.js';
 import { inBrief, JOB_MEMO, type JobContext, NEEDS_ATTENTION, PROGRESS_QUERY } from './shared.js';
 import { telemetry } from './telemetry.js';

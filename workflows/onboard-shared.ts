@@ -1,4 +1,4 @@
-import type { Counts, JobStatus } from '../src/job.js';
+import { type Counts, countsOf, type JobStatus, totalOf } from '../src/job.js';
 import type { Problem } from '../src/problem.js';
 
 export const BATCH_WORKFLOW = 'onboardCohorts';
@@ -36,20 +36,10 @@ export function statusOfRest({ cancelled, error }: Cursor): JobStatus {
   return cancelled || error ? 'cancelled' : 'queued';
 }
 
-function noCounts(): Counts {
-  return { queued: 0, running: 0, succeeded: 0, failed: 0, cancelled: 0, needs_attention: 0 };
-}
-
 export function countsAt(cursor: Cursor): Counts {
-  const counts = { ...noCounts(), ...cursor.ended };
-  counts.running = cursor.begun - Object.values(cursor.ended).reduce((sum, count) => sum + count, 0);
+  const counts = { ...countsOf([]), ...cursor.ended };
+  counts.running = cursor.begun - totalOf(cursor.ended);
   counts[statusOfRest(cursor)] += cursor.total - cursor.begun;
-  return counts;
-}
-
-export function countsOf(bots: { status: JobStatus }[]): Counts {
-  const counts = noCounts();
-  for (const { status } of bots) counts[status] += 1;
   return counts;
 }
 
@@ -59,12 +49,4 @@ export function outcomeOf(counts: Counts, { cancelled, error, total }: Cursor): 
   if (cancelled && (total === 0 || counts.cancelled + counts.running + counts.queued > 0)) return 'cancelled';
   if (error || counts.failed > 0) return 'failed';
   return counts.cancelled > 0 ? 'cancelled' : 'succeeded';
-}
-
-/** Such as "48 succeeded, 2 failed". */
-export function describeCounts(counts: Counts): string {
-  return Object.entries(counts)
-    .filter(([, count]) => count > 0)
-    .map(([status, count]) => `${count} ${status === 'needs_attention' ? 'with leftovers' : status}`)
-    .join(', ');
 }

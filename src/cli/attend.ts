@@ -18,6 +18,8 @@ export interface Attending {
   openView?: (out: Output) => Promise<JobView>;
   /** What Ctrl-C does to this job, if not the usual. */
   whenCancelled?: string;
+  /** How often the view is told how the job stands. */
+  intervalMs?: number;
 }
 
 const UNDOES = 'the job will undo what it has done';
@@ -33,7 +35,7 @@ export async function attend(
   engine: Engine,
   out: Output,
   start: () => Promise<Started>,
-  { openView = stepView, whenCancelled = UNDOES }: Attending = {},
+  { openView = stepView, whenCancelled = UNDOES, intervalMs }: Attending = {},
 ): Promise<Attended> {
   const view = await openView(out);
   // The job comes before the worker, which could otherwise finish a killed command's job before it is joined.
@@ -70,12 +72,16 @@ export async function attend(
     const worker = await engine.startWorker();
     const tellIfQueued = queueWatch(view);
     let showing = true;
-    const ended = engine.jobs.wait(id, (progress) => {
-      if (!showing) return;
-      latest = progress.job;
-      view.update(progress);
-      tellIfQueued(progress);
-    });
+    const ended = engine.jobs.wait(
+      id,
+      (progress) => {
+        if (!showing) return;
+        latest = progress.job;
+        view.update(progress);
+        tellIfQueued(progress);
+      },
+      intervalMs,
+    );
     const end = await Promise.race([ended, left, worker.stopped.then(() => left)])
       .catch((error: unknown) => {
         view.note(`Botwright has lost sight of the job. To carry on: botwright jobs resume ${id}`);

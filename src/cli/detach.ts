@@ -20,7 +20,7 @@ export async function handOver(jobs: Jobs, out: Output, { id }: Started): Promis
   for (const deadline = Date.now() + ADMISSION_MS; Date.now() < deadline; await sleep(100)) {
     const { job, steps } = await jobs.progress(id);
     if (isFinished(job.status) || steps[0]?.state === 'failed') return jobs.wait(id);
-    if (job.status === 'running' || steps[0]?.state === 'done') break;
+    if ((job.status === 'running' && !job.counts) || steps[0]?.state === 'done') break;
   }
   out.say(`Job ${id} is with the workers. To follow it:\n  botwright jobs show ${id}`);
   return jobs.get(id);

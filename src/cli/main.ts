@@ -19,6 +19,7 @@ const COMMANDS: Record<string, Entry> = {
   graph: { summary: 'draw a bot as a Mermaid diagram', load: () => import('./commands/graph.js') },
   plan: { summary: 'show what apply would change', load: () => import('./commands/plan.js') },
   apply: { summary: 'set up or change bots', load: () => import('./commands/apply.js') },
+  onboard: { summary: "set up a sheet's bots and cohorts", load: () => import('./commands/onboard.js') },
   verify: { summary: 'grade Published Versions', load: () => import('./commands/verify.js') },
   destroy: { summary: 'remove what Botwright made', load: () => import('./commands/destroy.js') },
   jobs: { summary: 'list, show, cancel and resume jobs', load: () => import('./commands/jobs.js') },

@@ -9,13 +9,12 @@ import {
   botJobId,
   type Cursor,
   countsAt,
-  countsOf,
   outcomeOf,
   resultPageId,
   statusOfRest,
 } from '../../workflows/onboard-shared.js';
 import { JOB_MEMO } from '../../workflows/shared.js';
-import { type BotResult, blankBot, isFinished, type Job } from '../job.js';
+import { type BotResult, blankBot, countsOf, isFinished, type Job } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
 import { type BatchOptions, checkBatch } from '../spec/batch.js';
 import type { Spec } from '../spec/types.js';

@@ -4,9 +4,9 @@ import { BotwrightError, codeOf } from '../../problem.js';
 import { readSpecs, type SpecFile } from '../../spec/files.js';
 import type { JobOptions, Spec } from '../../spec/types.js';
 import { type Attended, attend } from '../attend.js';
+import { runBatch } from '../batch.js';
 import { handOver, reportHandedOver, requireWorker } from '../detach.js';
 import { EXIT } from '../exit.js';
-import { inTurn } from '../in-turn.js';
 import { reportJob } from '../job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
@@ -34,7 +34,11 @@ export function define(command: Command, out: Output): void {
       const options = { adopt, overwrite, prune, publish, yes, keep_on_failure: keepOnFailure };
       await withEngine(setUp(out), async (engine) => {
         if (flags.detach) return detach(engine, out, sources, options);
-        reportJob(out, await inTurn(specs, (spec) => apply(engine, out, spec, options)), sources);
+        const [only, another] = specs;
+        const { job } = await (only && !another
+          ? apply(engine, out, only, options)
+          : runBatch(engine, out, specs, options));
+        reportJob(out, job, sources);
         if (!publish && out.status === EXIT.done) out.say('Nothing was published. To publish, leave --no-publish out.');
       });
     });
@@ -54,9 +58,7 @@ async function apply(engine: Engine, out: Output, spec: Spec, options: Partial<J
 async function detach({ jobs }: Engine, out: Output, sources: SpecFile[], options: Partial<JobOptions>): Promise<void> {
   await requireWorker(jobs);
   const specs = sources.map(({ spec }) => spec);
-  const job = await inTurn(specs, async (spec) => ({
-    job: await handOver(jobs, out, await jobs.setUp(spec, options)),
-    stopped: false,
-  }));
-  reportHandedOver(out, job, sources);
+  const [only, another] = specs;
+  const started = await (only && !another ? jobs.setUp(only, options) : jobs.onboard(specs, options));
+  reportHandedOver(out, await handOver(jobs, out, started), sources);
 }

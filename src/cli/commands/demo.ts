@@ -14,11 +14,13 @@ import { checkSpec } from '../../spec/check.js';
 import { readSpecs } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
 import { attend } from '../attend.js';
+import { runBatch } from '../batch.js';
 import { EXIT } from '../exit.js';
 import { jobText } from '../job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { examples } from '../options.js';
 import { count, type Output } from '../output.js';
+import { readOnboarding } from '../sheet-input.js';
 import { onSignals, untilStopped } from '../signals.js';
 
 const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('botwright/package.json')), 'examples');
@@ -26,7 +28,7 @@ const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('botwright/
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'Publishes the sample bot on a sandbox, and then shows a job that is refused midway and undone. Your OCS, HQ and Temporal settings play no part.',
+      'Publishes the sample bot on a sandbox, shows a job that is refused midway and undone, and onboards a small sheet. Your OCS, HQ and Temporal settings play no part.',
     )
     .addHelpText('after', examples('demo', 'demo --json'))
     .action(async () => {
@@ -93,11 +95,19 @@ async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void>
     `The sandbox holds ${holdingsText(after)}: ${nothingLeft ? 'the same ones as before' : 'not what it held'}.\n`,
   );
 
-  const ok = published.status === 'succeeded' && refused.status === 'failed' && nothingLeft;
+  out.say('3. Onboard three bots and their cohorts from one sheet, examples/programme.csv.');
+  const { specs } = await readOnboarding(join(EXAMPLES, 'programme.csv'), { template: join(EXAMPLES, 'kano.yaml') });
+  const { job: batch, stopped } = await runBatch(engine, out, specs, {});
+  if (stopped) throw new BotwrightError('cancelled', 'The demo was stopped, and keeps nothing.');
+  out.say(jobText(batch));
+  out.say(`The sandbox holds ${holdingsText(holdingsOf(ocs))}.\n`);
+
+  const ok =
+    published.status === 'succeeded' && refused.status === 'failed' && nothingLeft && batch.status === 'succeeded';
   out.result(
-    { ok, sandbox: true, jobs: [published, refused], holdings: { before, after } },
+    { ok, sandbox: true, jobs: [published, refused, batch], holdings: { before, after } },
     ok
-      ? 'One bot was published. The other was undone, and nothing of it was left.'
+      ? 'One bot was published. Another was undone, and nothing of it was left. A sheet made three more.'
       : 'The demo did not go as it should.',
   );
   out.status = ok ? EXIT.done : EXIT.failed;

@@ -1,9 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { Engine } from '../../engine/engine.js';
-import type { ListedJob } from '../../engine/jobs.js';
-import { isFinished, JOB_STATUSES, type Job, type JobStatus } from '../../job.js';
+import type { ListedJob, Started } from '../../engine/jobs.js';
+import { isFinished, JOB_STATUSES, type Job, type JobStatus, totalOf } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import { attend } from '../attend.js';
+import { AS_A_BATCH } from '../batch.js';
 import { EXIT } from '../exit.js';
 import { jobText, reportJob } from '../job-report.js';
 import { setUp, withEngine } from '../open.js';
@@ -80,17 +81,18 @@ async function steer(engine: Engine, out: Output, found: Job, verb: 'cancel' | '
     out.say(`The job ${id} had already ended, so there is nothing to ${verb}.`);
     return found;
   }
-  return (await attend(engine, out, () => engine.jobs[verb](id).then(() => ({ id, joined: false })))).job;
+  const start = (): Promise<Started> => engine.jobs[verb](id).then(() => ({ id, joined: false }));
+  return (await attend(engine, out, start, found.counts && AS_A_BATCH)).job;
 }
 
 function table(jobs: ListedJob[]): string {
   if (jobs.length === 0) return 'There are no jobs.';
   const header = ['ID', 'STATUS', 'STARTED (UTC)', 'BOTS'];
-  const rows = jobs.map(({ id, status, started_at, bots }) => [
+  const rows = jobs.map(({ id, status, started_at, bots, counts }) => [
     id,
     status,
     started_at.slice(0, 19).replace('T', ' '),
-    bots.length > 3 ? count(bots.length, 'bot') : bots.map(({ key }) => key).join(', '),
+    counts ? count(totalOf(counts), 'bot') : bots.map(({ key }) => key).join(', '),
   ]);
   const widths = header.map((name, column) => Math.max(name.length, ...rows.map((row) => row[column]?.length ?? 0)));
   const line = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');

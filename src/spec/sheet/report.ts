@@ -1,7 +1,13 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Job } from '../../job.js';
 import type { Problem } from '../../problem.js';
 import type { Spec } from '../types.js';
+
+/** A job, or the plans of a dry run. */
+export interface Outcome {
+  status: string;
+  bots: { key: string; status: string; url: string | null; error?: Problem }[];
+  error?: Problem;
+}
 
 /** A spreadsheet runs a cell that starts with one of these, even after spaces, unless an apostrophe comes first. */
 function asText(cell: string): string {
@@ -9,11 +15,13 @@ function asText(cell: string): string {
 }
 
 function describe(problem: Problem | undefined): string {
-  return [problem?.detail, ...(problem?.errors ?? []).map(({ detail }) => detail)].filter(Boolean).join(' ');
+  const { detail = '', errors = [] } = problem ?? {};
+  const more = errors.map((mistake) => mistake.detail).filter((each) => !detail.includes(each));
+  return [detail, ...more].join(' ').trim();
 }
 
 /** A CSV row for each cohort, with the outcome of its bot. */
-export function reportCsv(specs: Spec[], job: Job): string {
+export function reportCsv(specs: Spec[], job: Outcome): string {
   const results = new Map(job.bots.map((bot) => [bot.key, bot]));
   const rows = specs.flatMap(({ key, cohorts }) => {
     const result = results.get(key);

@@ -1,0 +1,75 @@
+import type { Command } from 'commander';
+import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../spec/batch.js';
+import type { Outcome } from '../../spec/sheet/index.js';
+import { runBatch } from '../batch.js';
+import { reportJob } from '../job-report.js';
+import type { Source } from '../locate.js';
+import { setUp, withEngine } from '../open.js';
+import { examples, wholeNumber } from '../options.js';
+import type { Output } from '../output.js';
+import { showPlans } from '../planning.js';
+import { checkReportFile, writeReport } from '../report-file.js';
+import { readOnboarding, type SheetFlags } from '../sheet-input.js';
+
+interface Flags
+  extends SheetFlags,
+    Partial<Pick<BatchOptions, 'adopt' | 'overwrite' | 'prune' | 'yes' | 'concurrency'>> {
+  dryRun?: boolean;
+  report?: string;
+}
+
+export function define(command: Command, out: Output): void {
+  command
+    .description(
+      'For each bot in the sheet: creates it if need be, adds the interviews that it lacks, publishes once, and writes its schedules to HQ. A bot that fails is undone alone. Running it again does only what is missing.',
+    )
+    .argument('<sheet>', 'a CSV, TSV or xlsx file of cohorts')
+    .option('--bots <path>', "the specs of the sheet's bots")
+    .option('--template <file>', "one spec that all the sheet's bots are made from")
+    .option('--dry-run', 'show what would change, and write nothing')
+    .option(
+      '--concurrency <n>',
+      'how many bots are set up at once',
+      wholeNumber(1, MAX_CONCURRENCY),
+      DEFAULT_CONCURRENCY,
+    )
+    .option('--report <file>', 'write a CSV row for each cohort, with its status, link and error')
+    .option('--adopt', "take over the hand-built bots named by the specs' chatbot_id")
+    .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
+    .option('--prune', 'remove interviews that neither the spec nor the sheet has')
+    .option('-y, --yes', 'go on without asking, where a change needs a confirmation')
+    .addHelpText(
+      'after',
+      examples(
+        'onboard cohorts.xlsx --bots bots/ --dry-run',
+        'onboard cohorts.xlsx --bots bots/ --report report.csv',
+        'onboard programme.csv --template bot.yaml',
+      ),
+    )
+    .action(async (sheet: string, flags: Flags) => {
+      const { dryRun, report, adopt, overwrite, prune, yes, concurrency } = flags;
+      const { specs, warnings } = await readOnboarding(sheet, flags);
+      if (report !== undefined) await checkReportFile(report, sheet);
+      out.warn(warnings);
+      // Such a spec is made of a file and of cells, so a pointer into it has no one line.
+      const sources = specs.map((spec): Source => ({ spec, locate: (mistake) => [mistake] }));
+      const options = { adopt, overwrite, prune, yes };
+      const outcome = await (dryRun ? plan(out, sources, options) : onboard(out, sources, { ...options, concurrency }));
+      if (report !== undefined) await writeReport(out, report, specs, outcome);
+    });
+}
+
+async function onboard(out: Output, sources: Source[], options: Partial<BatchOptions>): Promise<Outcome> {
+  const specs = sources.map(({ spec }) => spec);
+  const { job } = await withEngine(setUp(out), (engine) => runBatch(engine, out, specs, options));
+  reportJob(out, job, sources);
+  return job;
+}
+
+async function plan(out: Output, sources: Source[], options: Partial<BatchOptions>): Promise<Outcome> {
+  const bots = (await showPlans(out, sources, options)).map((bot) => ({
+    ...bot,
+    status: bot.error ? 'blocked' : bot.changes.length > 0 ? 'planned' : 'unchanged',
+  }));
+  return { status: 'planned', bots };
+}

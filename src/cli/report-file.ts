@@ -1,0 +1,40 @@
+import { constants } from 'node:fs';
+import { access, stat, writeFile } from 'node:fs/promises';
+import { dirname, extname } from 'node:path';
+import { BotwrightError } from '../problem.js';
+import { type Outcome, reportCsv } from '../spec/sheet/index.js';
+import type { Spec } from '../spec/types.js';
+import { EXIT } from './exit.js';
+import type { Output } from './output.js';
+
+/** A report under one of these names would not open, or would replace a workbook or a spec. */
+const NOT_CSV = ['.xlsx', '.xls', '.ods', '.yaml', '.yml', '.json'];
+
+/** Refuses, before anything is written, a report that could not be saved or would replace the sheet. */
+export async function checkReportFile(file: string, sheet: string): Promise<void> {
+  const refuse = (detail: string, remedy: string): never => {
+    throw new BotwrightError('invalid-input', 'The report cannot be written.', {
+      mistakes: [{ file, detail, remedy }],
+    });
+  };
+  const [found, input] = await Promise.all([file, sheet].map((each) => stat(each).catch(() => undefined)));
+  if (found?.isFile() && found.ino === input?.ino && found.dev === input.dev)
+    refuse('This is the sheet itself.', 'Give the report another name.');
+  if (file === '' || file.endsWith('/') || found?.isDirectory())
+    refuse('This is not a file.', 'Name one, such as report.csv.');
+  if (NOT_CSV.includes(extname(file).toLowerCase())) refuse('A report is CSV.', 'End its name with .csv.');
+  await access(found ? file : `${dirname(file)}/`, constants.W_OK).catch(({ code }: NodeJS.ErrnoException) =>
+    refuse(code === 'ENOENT' ? 'There is no such folder.' : `It cannot be written (${code}).`, 'Check the path.'),
+  );
+}
+
+/** The result has been printed by now, so a failure here must not hide it. */
+export async function writeReport(out: Output, file: string, specs: Spec[], outcome: Outcome): Promise<void> {
+  try {
+    await writeFile(file, reportCsv(specs, outcome));
+    out.say(`The report is in ${file}.`);
+  } catch (error) {
+    out.say(`The report could not be written to ${file} (${(error as NodeJS.ErrnoException).code}).`);
+    if (out.status === EXIT.done) out.status = EXIT.failed;
+  }
+}
