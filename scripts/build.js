@@ -2,6 +2,7 @@ import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
+import { bundleCommand } from './bundle-command.js';
 import { node, root, stamp, stampFile } from './project.js';
 
 const dist = join(root, 'dist');
@@ -20,6 +21,9 @@ writeFileSync(join(dist, 'workflow-bundle.js'), code);
 
 const { specJsonSchema } = await import('../dist/src/spec/schema.js');
 writeFileSync(join(dist, 'spec.schema.json'), `${JSON.stringify(specJsonSchema(), null, 2)}\n`);
+
+// Editors and commit hooks run it on every save.
+await bundleCommand(join(dist, 'src', 'cli', 'commands', 'validate.js'));
 
 chmodSync(join(dist, 'src', 'cli', 'main.js'), 0o755);
 writeFileSync(stampFile, inputs);

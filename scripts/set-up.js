@@ -1,4 +1,7 @@
 // Installs and builds, skipping whichever is already fresh.
+//
+// `npm start` runs this and then `exec node … || node …`. Without `exec`, sh would stay between npm and the demo, and
+// swallow the signals that npm passes on. What follows `||` is for Windows alone, whose shell has no `exec`.
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { node, root, stamp, stampFile } from './project.js';
