@@ -5,7 +5,8 @@ import type { Json } from './types.js';
 const words = (list: string): Set<unknown> => new Set(list.split(' '));
 
 const NOT_TEXT = words('chatbot_id times from_first_message frequency repetitions frequency_days');
-const NEVER_NULL = words('id key name next_interview questions enum keywords');
+/** An id may be any word. A name or a question that is null comes from a program that had none. */
+const NEVER_NULL = words('id next_interview enum keywords');
 const OPENAPI_TEXT = words('openapi version title summary description operationId name pattern required');
 const PARAMS_TEXT = words(
   'prompt code tag template_string route_key keywords subject body recipient_list input_equals history_name key_name',
@@ -20,7 +21,7 @@ export function scalarValue({ value, source = '', type }: Scalar, path: Path, ex
   const inList = typeof path.at(-1) === 'number';
   const key = path.at(inList ? -2 : -1);
   if (value === null) {
-    const isWord = source !== '' && NEVER_NULL.has(key) && !path.includes('schema') && path.at(-2) !== 'fields';
+    const isWord = source === 'null' && NEVER_NULL.has(key) && !path.includes('schema') && path.at(-2) !== 'fields';
     return isWord || /^N/.test(source) ? source : null;
   }
   if (expectText || (typeof value !== 'number' && typeof value !== 'boolean')) return source;

@@ -82,11 +82,12 @@ function* tokensOf(text: string, lines: LineCounter): Generator<CST.Token> {
 }
 
 /** The parser's words do not name the causes that come from pasting. */
-function syntaxRemedy(line: string): string {
+function pastingRemedy(line: string): string | undefined {
   if (/^ *\t/.test(line)) return 'Indent with spaces, not tabs.';
   if (line.startsWith('```')) return 'Remove the ``` lines around the spec.';
   if (line.includes('\u00a0')) return 'The line holds a no-break space. Type an ordinary space in its place.';
-  return `Check the indentation and brackets. ${QUOTE_IT}`;
+  if (/^\s*\/[/*]/.test(line)) return 'Remove the comment. JSON has none, and those of YAML start with #.';
+  return undefined;
 }
 
 function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
@@ -94,9 +95,15 @@ function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
   for (const { message, pos } of errors) {
     const line = source.lineAt(pos[0]);
     const detail = `This is not valid YAML or JSON: ${message.slice(0, 200)}.`;
-    if (!byLine.has(line)) byLine.set(line, { line, detail, remedy: syntaxRemedy(source.textOf(line)) });
+    if (!byLine.has(line)) byLine.set(line, { line, detail, remedy: pastingRemedy(source.textOf(line)) });
   }
-  return [...byLine.values()];
+  const mistakes = [...byLine.values()];
+  // After such a cause the parser has lost its way, and blames lines that are right.
+  if (mistakes[0]?.remedy) return mistakes.filter(({ remedy }) => remedy);
+  return mistakes.map((each) => ({
+    ...each,
+    remedy: each.remedy ?? `Check the indentation and brackets. ${QUOTE_IT}`,
+  }));
 }
 
 function readDocument(document: Document.Parsed, base: Path, source: Source): YamlDocument {
@@ -104,6 +111,8 @@ function readDocument(document: Document.Parsed, base: Path, source: Source): Ya
   const mistakes = syntaxMistakes([...document.errors, ...unknownTags], source);
   const warnings: Mistake[] = [];
   const lineOfNode = (node: unknown): number => source.lineAt(isNode(node) ? node.range?.[0] : document.range[0]);
+
+  const isJson = isMap(document.contents) && document.contents.flow === true;
 
   const anchors = new Map<string, unknown>();
   const targets = new Map<Alias, unknown>();
@@ -169,7 +178,8 @@ function readDocument(document: Document.Parsed, base: Path, source: Source): Ya
       const detail = `The text ends at ${quote(node.source)}, since YAML reads " #" as the start of a comment.`;
       note(warnings, node, path, detail, 'Put the text in quotes. If it is a comment, put a space after the #.');
     }
-    return scalarValue(node, path, expectText);
+    // JSON quotes all its text, so there null is never a word.
+    return isJson && node.value === null ? null : scalarValue(node, path, expectText);
   }
 
   function lineOf(path: readonly string[]): number {

@@ -103,7 +103,7 @@ describe('readSpecs', () => {
 });
 
 describe('parseSpecText', () => {
-  it.each(['007', '1E5', 'no', 'true', 'null', '1.10', '0x1F', '.inf', '2026-05-22', '12345678901234567890'])(
+  it.each(['007', '1E5', 'no', 'true', '1.10', '0x1F', '.inf', '2026-05-22', '12345678901234567890'])(
     'keeps %s as typed',
     (word) => {
       expect(parseSpecText(`name: ${word}\ninterviews: [{id: ${word}, questions: [${word}]}]`)).toEqual({
@@ -112,6 +112,14 @@ describe('parseSpecText', () => {
       });
     },
   );
+
+  it('reads null as a word only in an id, and never in JSON', () => {
+    expect(parseSpecText('name: null\ninterviews: [{id: null, questions: [null, ~]}]')).toEqual({
+      name: null,
+      interviews: [{ id: 'null', questions: [null, null] }],
+    });
+    expect(parseSpecText('{"interviews": [{"id": null}]}')).toEqual({ interviews: [{ id: null }] });
+  });
 
   it('keeps numbers and flags where they belong', () => {
     const text = `
@@ -144,8 +152,10 @@ describe('parseSpecText', () => {
     ['key: a\n\tname: b', /tabs/],
     ['```yaml\nkey: a\n```', /Remove the ```/],
     ['key:\u00a0a\nname: b', /no-break space/],
+    ['// exported\n{\n"key": "a",\n"name": "b"\n}', /Remove the comment/],
   ])('names what pasting did to %j', async (text, words) => {
-    expect((await refused(() => parseSpecText(text)))[0].remedy).toMatch(words);
+    const remedies = new Set((await refused(() => parseSpecText(text))).map(({ remedy }) => remedy));
+    expect([...remedies]).toEqual([expect.stringMatching(words)]);
   });
 
   const bomb = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`).join('\n');
