@@ -21,7 +21,7 @@ function forwardable(headers: IncomingHttpHeaders): IncomingHttpHeaders {
   return Object.fromEntries(Object.entries(headers).filter(([name]) => !NOT_FORWARDED.has(name)));
 }
 
-async function forward(upstream: URL, { method, path, search, headers, body }: Incoming): Promise<Reply> {
+export async function forward(upstream: URL, { method, path, search, headers, body }: Incoming): Promise<Reply> {
   const send = upstream.protocol === 'https:' ? httpsRequest : httpRequest;
   const outgoing = send(upstream, {
     method,
