@@ -15,6 +15,8 @@ const ocs = {
   name: 'ocs',
   include: ['test/contract/**/*.test.ts', 'test/chat/**/*.test.ts', 'test/sandbox/habits.test.ts'],
   fileParallelism: false,
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
 };
 const ocsMatrix = { name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'], fileParallelism: false };
 const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`] }));

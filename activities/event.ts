@@ -4,8 +4,10 @@ import {
   eventTriggers,
   expiryTrigger,
   isManaged,
+  isTimeout,
   type StoredTrigger,
   signature,
+  startsNothing,
   type Trigger,
   type TriggerPatch,
 } from '../src/blueprint/triggers.js';
@@ -47,7 +49,7 @@ export async function restoreEvents(
   const team = context.ocs.team(slug);
   // A trigger whose pipeline had been deleted cannot be made again.
   const before = (unpack(snapshot).bot?.triggers ?? []).filter(
-    (each) => isManaged(each, ownership) && (each.action !== 'pipeline_start' || each.starts),
+    (each) => isManaged(each, ownership) && !startsNothing(each),
   );
   const leftovers: Leftover[] = [];
   for (const { trigger, write } of writesOf(
@@ -119,10 +121,6 @@ async function triggersOf(team: Team, bot: BotRef): Promise<StoredTrigger[]> {
   const working = await inspect(team, bot.uuid);
   if (!working) throw new BotwrightError('conflict', 'Someone has archived the chatbot.');
   return working.triggers;
-}
-
-function isTimeout({ when }: Trigger): boolean {
-  return when.kind === 'timeout';
 }
 
 function asLeftover(team: Team, bot: BotRef, trigger: Trigger): Omit<Leftover, 'reason'> {

@@ -50,7 +50,7 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
   const unwired = (each: Wire): boolean => !wiring.leading(each.source, each.target, through, each.port);
   const routes = new Map(layout.routes.map((id) => [interviewId(id), id]));
 
-  return wanted.nodes.flatMap((node) => {
+  return [wantedRouter.node, ...wanted.nodes.filter((node) => node !== wantedRouter.node)].flatMap((node) => {
     const role = stampOf(node, key)?.marker.role;
     if (!role) return [];
     const own = wires.filter(

@@ -16,6 +16,7 @@ import {
   type Ownership,
   type StoredTrigger,
   signature,
+  startsNothing,
   type Trigger,
   type TriggerPatch,
   triggerKey,
@@ -96,7 +97,10 @@ function driftOf({ add, edit, toggle }: TriggerPatch, signatures: string[], miss
   return [
     ...edit
       .filter(({ from }) => !signatures.includes(signature(from)))
-      .map(({ from, to }) => ({ detail: 'The timeout was edited by hand.', diff: triggerDiff(from, to) })),
+      .map(({ from, to }) => ({
+        detail: startsNothing(from) ? "The timeout's pipeline was deleted by hand." : 'The timeout was edited by hand.',
+        diff: triggerDiff(from, to),
+      })),
     ...add
       .filter((to) => missing.includes(signature(to)))
       .map((to) => ({ detail: `The event "${describeTrigger(to)}" was edited or removed by hand.` })),

@@ -88,9 +88,14 @@ export function eventTriggers({ events }: Spec, references: Pick<References, 'pi
 
 export function isManaged(trigger: StoredTrigger, { key, signatures, foreign }: Ownership): boolean {
   if (foreign.includes(triggerKey(trigger))) return false;
-  return (
-    (trigger.starts === expiryOf(key) && trigger.when.kind === 'timeout') || signatures.includes(signature(trigger))
-  );
+  if (isTimeout(trigger) && trigger.starts === expiryOf(key)) return true;
+  // Once the expiry pipeline is deleted, only its signature shows that a timeout is ours.
+  return signatures.includes(signature(startsNothing(trigger) ? { ...trigger, starts: expiryOf(key) } : trigger));
+}
+
+/** OCS lets a pipeline be deleted from under a timeout. */
+export function startsNothing({ action, starts }: Trigger): boolean {
+  return action === 'pipeline_start' && starts === undefined;
 }
 
 /**

@@ -9,6 +9,8 @@ export interface ListedAction {
   description: string;
 }
 
+const FIELDS = ['name', 'description', 'server_url', 'auth_provider', 'api_schema'];
+
 export function actionPath(id: number): string {
   return `/actions/${id}/`;
 }
@@ -26,7 +28,7 @@ export function listActions(team: Team): Promise<ListedAction[]> {
 export async function readAction(team: Team, id: number): Promise<StoredAction | undefined> {
   const page = await team.unlessGone(() => team.page(actionPath(id)));
   if (!page) return undefined;
-  const form = valuesOf(formWith(page, 'api_schema', "Custom Action's form"));
+  const form = valuesOf(formWith(page, FIELDS, "Custom Action's form"));
   return {
     id,
     name: single(form, 'name'),
@@ -39,7 +41,7 @@ export async function readAction(team: Team, id: number): Promise<StoredAction |
 }
 
 export function actionForm(team: Team): Promise<Form> {
-  return team.formDefaults('action', '/actions/new/', 'api_schema');
+  return team.formDefaults('action', '/actions/new/', FIELDS);
 }
 
 /** OCS does not say which id the action got. */

@@ -13,6 +13,8 @@ export interface ListedChatbot {
   versions: Version[];
 }
 
+const IDENTITY_FIELDS = ['name', 'description'];
+
 const chatbotSchema = z
   .object({
     id: z.string(),
@@ -70,7 +72,7 @@ export async function chatbotsNamed(team: Team, name: string): Promise<Named[]> 
 }
 
 export function chatbotForm(team: Team): Promise<Form> {
-  return team.formDefaults('chatbot', '/chatbots/new/', 'name');
+  return team.formDefaults('chatbot', '/chatbots/new/', IDENTITY_FIELDS);
 }
 
 export async function createChatbot(team: Team, identity: Identity): Promise<number> {
@@ -119,7 +121,11 @@ function settingsPath(id: number): string {
 }
 
 async function readSettings(team: Team, id: number): Promise<Form> {
-  const form = formWith(await team.page(settingsPath(id)), 'voice_response_behaviour', "chatbot's settings");
+  const form = formWith(
+    await team.page(settingsPath(id)),
+    [...IDENTITY_FIELDS, 'voice_response_behaviour'],
+    "chatbot's settings",
+  );
   // A script fills this one select, from the form's Alpine state.
   const voice = /\bsynthetic_voice:\s*(\d+)/.exec(form.getAttribute('x-data') ?? '')?.[1];
   return { ...valuesOf(form), ...(voice && { synthetic_voice: voice }) };

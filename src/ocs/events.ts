@@ -14,7 +14,7 @@ export function triggerPath(botId: number, { when, id }: Pick<StoredTrigger, 'wh
 
 /** The view never looks the chatbot up, so the form can be had, and the permission tried, before there is one. */
 export function triggerForm(team: Team, botId: number, kind: Kind): Promise<Form> {
-  return team.formDefaults(kind, newPath(botId, kind), 'action_type');
+  return team.formDefaults(kind, newPath(botId, kind), ['action_type']);
 }
 
 export async function createTrigger(team: Team, botId: number, trigger: Trigger): Promise<void> {

@@ -33,9 +33,12 @@ export function redirectOf(reply: HttpReply): string | undefined {
   return location === undefined ? undefined : new URL(location, 'http://ocs.invalid').pathname;
 }
 
-export function formWith(page: HTMLElement, field: string, what: string): HTMLElement {
-  const form = page.querySelectorAll('form').find((each) => each.querySelector(`[name="${field}"]`));
-  if (!form) throw changedShape(what, `a form with the field "${field}"`);
+/** Name every field that will be read or set: one that OCS has renamed would read as empty, or be ignored. */
+export function formWith(page: HTMLElement, fields: string[], what: string): HTMLElement {
+  const form = page
+    .querySelectorAll('form')
+    .find((each) => fields.every((name) => each.querySelector(`[name="${name}"]`)));
+  if (!form) throw changedShape(what, `a form with the fields ${fields.join(', ')}`);
   return form;
 }
 

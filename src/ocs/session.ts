@@ -68,7 +68,7 @@ export class Session {
     const jar = new CookieJar();
     const page = await this.#exchange(jar, { method: 'GET', path: LOGIN });
     if (page.status !== 200) throw notOcs(this.#http.baseUrl, page);
-    formWith(html(page.text), 'login', 'sign-in page');
+    formWith(html(page.text), ['login'], 'sign-in page');
 
     const { username, password } = this.#account;
     const reply = await this.#post(jar, LOGIN, { login: username, password: password.reveal() });

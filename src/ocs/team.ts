@@ -76,10 +76,10 @@ export class Team {
   }
 
   /** A blank form's values. They are the same for every bot, so a worker keeps them for a while. */
-  async formDefaults(name: string, path: string, field: string): Promise<Form> {
+  async formDefaults(name: string, path: string, fields: string[]): Promise<Form> {
     const known = this.#forms.get(name);
     if (known && known.expires > Date.now()) return known.values;
-    const values = forAll(() => this.page(path)).then((page) => valuesOf(formWith(page, field, `${name} form`)));
+    const values = forAll(() => this.page(path)).then((page) => valuesOf(formWith(page, fields, `${name} form`)));
     this.#forms.set(name, { values, expires: Date.now() + FORM_DEFAULTS_MS });
     values.catch(() => this.#forms.delete(name));
     return values;
@@ -131,8 +131,7 @@ export class Team {
     const reply = await this.#http.send({ method, path, headers, body: JSON.stringify(body) });
     this.isSandbox = header(reply, 'x-botwright-sandbox') !== undefined;
     if (reply.status === 404) return undefined;
-    if (reply.status === 401)
-      throw new BotwrightError('authentication', 'OCS refused the API key. Check OCS_API_TOKEN.');
+    if (reply.status === 401) throw new BotwrightError('authentication', unauthorized(reply));
     if (reply.status === 403) {
       const remedy =
         method === 'GET' ? "The key's owner needs the Chatbot Admin role." : 'The key must not be read-only.';
@@ -152,6 +151,13 @@ export class Team {
   #path(path: string): string {
     return `/a/${encodeURIComponent(this.slug)}${path}`;
   }
+}
+
+/** OCS's own challenge is Bearer. */
+function unauthorized({ headers }: HttpReply): string {
+  return /\bDigest\b/i.test(String(headers['www-authenticate']))
+    ? 'OCS is behind a Digest gateway. Set OCS_DIGEST_USERNAME and OCS_DIGEST_PASSWORD.'
+    : 'OCS refused the API key. Check OCS_API_TOKEN.';
 }
 
 export function parseJson<T>(what: string, reply: HttpReply, schema: z.ZodType<T>): T {

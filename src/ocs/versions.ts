@@ -23,7 +23,7 @@ export async function isBusy(team: Team, botId: number): Promise<boolean> {
 export async function requestVersion(team: Team, botId: number, description: string): Promise<void> {
   const path = `${chatbotPath(botId)}versions/create`;
   // OCS leaves the form out while it is busy or sees no change, and takes the post all the same.
-  const defaults = await team.formDefaults('version', path, 'version_description').catch((error: unknown) => {
+  const defaults = await team.formDefaults('version', path, ['version_description']).catch((error: unknown) => {
     if (error instanceof BotwrightError && error.code === 'unexpected-reply') return {};
     throw error;
   });

@@ -28,6 +28,8 @@ export const PACE = {
 export interface RigOptions {
   sandbox?: SandboxOptions;
   env?: Record<string, string>;
+  /** Starts something between the product and OCS, and gives the settings that lead through it. */
+  front?: (url: string) => Promise<{ env: Record<string, string>; close(): Promise<void> }>;
   /** False for tests that run their own workers, as processes. */
   worker?: boolean;
   logTo?: { write(line: string): void };
@@ -77,7 +79,15 @@ export async function startServers(options: SandboxOptions = {}) {
 /** Those servers, a real Temporal and a worker. */
 export async function startRig(options: RigOptions = {}) {
   const servers = await startServers(options.sandbox);
-  const env = { ...servers.env, ...sharedTemporalEnv(), ...PACE, BOTWRIGHT_ALLOWED_HOSTS: '', ...options.env };
+  const front = await options.front?.(servers.ocs.url);
+  const env = {
+    ...servers.env,
+    ...front?.env,
+    ...sharedTemporalEnv(),
+    ...PACE,
+    BOTWRIGHT_ALLOWED_HOSTS: '',
+    ...options.env,
+  };
   const settings = loadSettings(env, fileURLToPath(new URL('.', import.meta.url)));
   const engine = await openEngine(settings, createLog(settings, options.logTo ? 'debug' : 'error', options.logTo));
   if (options.worker !== false) await engine.startWorker({ bundle: BUNDLE });
@@ -95,9 +105,11 @@ export async function startRig(options: RigOptions = {}) {
     destroy: async (input: unknown, jobOptions?: { overwrite: boolean }) =>
       jobs.wait((await jobs.remove(checkSpec(input).spec, jobOptions, { attended: true })).id),
     plan: (input: unknown, jobOptions?: Partial<JobOptions>) => reader.plan(checkSpec(input).spec, jobOptions),
+    planRemoval: (input: unknown) => reader.planRemoval(checkSpec(input).spec),
     verify: (input: unknown, how?: { chat: boolean }) => reader.verify(checkSpec(input).spec, how),
     async close() {
       await Promise.all([engine.close(), reader.close()]);
+      await front?.close();
       await servers.close();
     },
   };
