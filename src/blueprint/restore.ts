@@ -75,10 +75,12 @@ function restoreEdges(current: Graph, before: Graph, nodes: GraphNode[], key: st
     const leadsToOurs = current.edges.some((edge) => edge.source === id && isOurEdge(edge));
     return node !== undefined && (isTerminal(node) || leadsToOurs || !now.has(id) || !!stampOf(now.get(id), key));
   };
+  // Moving a spliced node also takes the edge that led to it.
+  const mayHaveLeft = (id: string): boolean => !now.has(id) || stampOf(now.get(id), key)?.marker.role === 'custom';
   const ourOld = before.edges.filter(
     ({ id, source, target, handle }) =>
       newEdges.has(id) ||
-      ((concernsUs(source) || !now.has(target)) && !theirWiring.leading(source, target, theirNew, handle)),
+      ((concernsUs(source) || mayHaveLeft(target)) && !theirWiring.leading(source, target, theirNew, handle)),
   );
   return [...ourOld, ...addedByPeople].filter(({ source, target }) => kept.has(source) && kept.has(target));
 }

@@ -1,9 +1,7 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import type { Participant } from '../support/chat.js';
 import { GOODBYE } from '../support/scripted-model.js';
 import { AUTHORIZATION, COMPLETED, EXPIRED, FALLBACK, IDS, SOON, UNTIL_TIMEOUT, useStage, VIAS } from './stage.js';
-
-vi.setConfig({ testTimeout: 2 * UNTIL_TIMEOUT.timeout });
 
 const stage = useStage();
 const expiry = (via: (typeof VIAS)[number], target = '/expire/') => stage.report(via, target, { after: SOON });
@@ -19,10 +17,12 @@ async function begin(bot: Participant, data = IDS) {
 describe.each(VIAS)('expiry via: %s', (via) => {
   test('an idle session reports its expiry, a finished one does not, and neither starts again', async () => {
     const bot = await stage.apply(via, { expiry: expiry(via) });
+    await bot.switchTimeout();
     const finished = await begin(bot, { ...IDS, interview_id: 'te002' });
     expect(await finished.say('Gloves')).toBe(GOODBYE);
     // It began later, so by the time it expires OCS has passed over the finished one.
     const idle = await begin(bot);
+    await bot.switchTimeout();
     await idle.untilEnded();
 
     expect((await idle.read()).state).toMatchObject({
@@ -39,9 +39,11 @@ describe.each(VIAS)('expiry via: %s', (via) => {
   test('an expiry that meets a 500 is sent again, and leaves the next interview in place', async () => {
     const bot = await stage.apply(via, { expiry: expiry(via) });
     stage.failNext(500);
+    await bot.switchTimeout();
     const idle = await begin(bot);
     const next = { ...IDS, interview_id: 'te002', cohort_id: 'other' };
     await bot.setData(next);
+    await bot.switchTimeout();
     await idle.untilEnded();
     expect(stage.received()).toMatchObject([500, 200].map((status) => ({ status, body: EXPIRED })));
     expect(await bot.data()).toEqual(next);
@@ -50,8 +52,10 @@ describe.each(VIAS)('expiry via: %s', (via) => {
   test('a completion by code that meets a 500 is delivered at the timeout, in place of an expiry', async () => {
     const bot = await stage.apply('code', { expiry: expiry(via) });
     stage.failNext(500, 500);
+    await bot.switchTimeout();
     const session = await begin(bot);
     expect(await session.say('Twelve')).toBe(GOODBYE);
+    await bot.switchTimeout();
     await session.untilEnded();
     expect(stage.received()).toMatchObject(
       [500, 500, 200].map((status) => ({ status, target: '/complete/', body: COMPLETED })),
@@ -65,15 +69,18 @@ describe.each(VIAS)('expiry via: %s', (via) => {
   });
 });
 
-test('no timeout fires after destroy', async () => {
-  // Long enough that the bot is gone before its timeout is due.
-  const slow = (target: string) => ({ expiry: { ...expiry('code', target), after: '25s' } });
-  const [doomed, kept] = await Promise.all([
-    stage.apply('code', slow('/doomed/')),
-    stage.apply('code', slow('/kept/')),
-  ]);
-  await begin(doomed);
+test('a session that is idle through an update still expires, and no timeout fires after destroy', async () => {
+  const doomed = await stage.apply('code', { expiry: expiry('code', '/doomed/') });
+  const fault = stage.faults().inject({ route: 'timeout.toggle', kind: 'before', hook: () => begin(doomed) });
   await stage.destroy(doomed.key);
-  await (await begin(kept)).untilEnded();
-  expect(stage.received().map((request) => request.target)).toEqual(['/kept/']);
+  await stage.faults().settled();
+  expect(fault.hits).toBe(1);
+
+  // Its session begins later, so by the time it expires OCS has passed over the other.
+  const kept = await stage.apply('code', { expiry: expiry('code') });
+  await kept.switchTimeout();
+  const idle = await begin(kept);
+  await stage.apply('code', { key: kept.key, expiry: expiry('code'), instructions: 'Be brief.' }, { overwrite: true });
+  await idle.untilEnded();
+  expect(stage.received()).toMatchObject([{ target: '/expire/', body: EXPIRED }]);
 });

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
+import type { JobOptions } from '../../src/spec/types.js';
 import { participantOf } from '../support/chat.js';
 import { type Receiver, startReceiver } from '../support/receiver.js';
 import { startRig } from '../support/rig.js';
@@ -22,9 +23,9 @@ const DATE = expect.stringMatching(/^\d{4}-\d\d-\d\d$/);
 export const EXPIRED = { session_completion: 'session incomplete', last_bot_interaction_date: DATE, ...IDS };
 export const COMPLETED = { ...EXPIRED, session_completion: 'session completed', interaction_validation: 'valid' };
 
-/** Long enough for a chat's next message to arrive first. OCS looks for timeouts every 10 seconds. */
-export const SOON = '10s';
-export const UNTIL_TIMEOUT = { timeout: 90_000, interval: 1000 };
+/** OCS looks for timeouts every 10 seconds. */
+export const SOON = '8s';
+export const UNTIL_TIMEOUT = { timeout: 240_000, interval: 2000 };
 
 /** The real OCS, the scripted model and a receiver for one test file. Each test's bots are destroyed after it. */
 export function useStage() {
@@ -45,12 +46,15 @@ export function useStage() {
   beforeEach(async () => {
     receiver = await startReceiver();
     model.requests.length = 0;
+    model.refuse(false);
   });
   afterEach(async () => {
     await Promise.all([...live.keys()].map(destroy));
     await receiver.close();
   });
   afterAll(async () => {
+    // An adopted bot outlives its destroy.
+    await rig?.reset();
     await rig?.close();
     await model?.close();
   });
@@ -59,6 +63,12 @@ export function useStage() {
     const spec = live.get(key);
     live.delete(key);
     if (spec) expect(await rig.destroy(spec)).toMatchObject({ status: 'succeeded' });
+  }
+
+  /** While it is off, no timeout overtakes a chat, however slow OCS is. Switching does not restart its clock. */
+  async function switchTimeout(id: number) {
+    const person = await rig.person();
+    await person.toggleTrigger(id, 'timeout', (await person.inspect(id)).events.timeout_triggers[0]?.id ?? 0);
   }
 
   function report(via: Via, target: string, more: object = {}) {
@@ -71,12 +81,17 @@ export function useStage() {
     failNext: (...statuses: number[]) => receiver.failNext(...statuses),
     report,
     destroy,
+    person: () => rig.person(),
+    faults: () => rig.ocs.faults,
+    verify: (key: string) => rig.verify(live.get(key), { chat: true }),
+    refuseModelCalls: (refuse: boolean) => model.refuse(refuse),
 
     /** Builds a bot, or updates the one whose `key` is among `changes`, and gives its participant. */
-    async apply(via: Via, changes: object = {}) {
+    async apply(via: Via, changes: { key?: string; [field: string]: unknown } = {}, options?: Partial<JobOptions>) {
+      const { key = `chat-${randomUUID().slice(0, 8)}` } = changes;
       const spec = {
-        key: `chat-${randomUUID().slice(0, 8)}`,
-        name: `Chat test by ${via}`,
+        key,
+        name: `Test of ${key}`,
         fallback_message: FALLBACK,
         interviews: INTERVIEWS,
         completion: report(via, '/complete/'),
@@ -84,9 +99,10 @@ export function useStage() {
         ...changes,
       };
       live.set(spec.key, spec);
-      const job = await rig.apply(spec);
+      const job = await rig.apply(spec, options);
       expect(job.status, JSON.stringify(job)).toBe('succeeded');
-      return { key: spec.key, ...participantOf(process.env, job.bots[0]?.public_id ?? '') };
+      const { chatbot_id: id, public_id: uuid } = job.bots[0] ?? {};
+      return { key, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participantOf(process.env, uuid ?? '') };
     },
   };
 }

@@ -107,9 +107,11 @@ export type ScriptedModel = Awaited<ReturnType<typeof startScriptedModel>>;
 
 export async function startScriptedModel(port: number) {
   const requests: ModelRequest[] = [];
+  let refusing = false;
   const server = createServer(async (incoming, response) => {
     const answer = (status: number, body: unknown) =>
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+    if (refusing) return answer(401, { error: { message: 'Incorrect API key.', code: 'invalid_api_key' } });
     try {
       const body = bodySchema.parse(await json(incoming));
       const request = readRequest(body);
@@ -132,6 +134,10 @@ export async function startScriptedModel(port: number) {
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
     requests,
+    /** As a provider does whose key was revoked. */
+    refuse(on: boolean) {
+      refusing = on;
+    },
     async close() {
       server.closeAllConnections();
       await once(server.close(), 'close');
