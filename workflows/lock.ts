@@ -18,21 +18,21 @@ export const lockGranted = defineSignal('lockGranted');
 /** Lets one job at a time write to a bot, in the order in which they asked. It ends when none is waiting. */
 export async function botLock(waiting: Holder[] = []): Promise<void> {
   let queue = waiting;
-  let asked = queue.length > 0;
+  // A lock runs on its first asker's task queue. A replay's `workflowInfo()` would name another.
+  let taskQueue = queue[0]?.taskQueue;
   const leave = ({ runId }: Holder): void => {
     queue = queue.filter((each) => each.runId !== runId);
   };
   setHandler(requestLock, (holder) => {
-    asked = true;
+    taskQueue ??= holder.taskQueue;
     if (!queue.some(({ runId }) => runId === holder.runId)) queue.push(holder);
   });
   setHandler(releaseLock, leave);
-  await condition(() => asked);
+  await condition(() => taskQueue !== undefined);
 
   for (let holder = queue[0]; holder; holder = queue[0]) {
-    const { taskQueue, continueAsNewSuggested } = workflowInfo();
     // Another account's jobs have a task queue of their own, and only their worker is sure to be running.
-    if (holder.taskQueue !== taskQueue || continueAsNewSuggested) {
+    if (holder.taskQueue !== taskQueue || workflowInfo().continueAsNewSuggested) {
       await makeContinueAsNewFunc<typeof botLock>({ taskQueue: holder.taskQueue })(queue);
     }
     const current = holder;

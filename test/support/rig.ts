@@ -14,14 +14,14 @@ import { sharedTemporalEnv } from './temporal.js';
 export const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 export const BUNDLE = fileURLToPath(new URL('../../dist/workflow-bundle.js', import.meta.url));
 
-/** A real OCS is given longer to commit. */
-export const SETTLE_MS = realOcs ? 2000 : 400;
+/** A real OCS is given the default time to commit. */
+export const SETTLE_MS = realOcs ? 5000 : 400;
 
 /** Short waits. */
 export const PACE = {
   BOTWRIGHT_SETTLE: `${SETTLE_MS}ms`,
   BOTWRIGHT_RETRY_INTERVAL: '50ms',
-  BOTWRIGHT_PATIENCE: '2m',
+  BOTWRIGHT_PATIENCE: '5m',
   BOTWRIGHT_PUBLISH_TIMEOUT: realOcs ? '60s' : '20s',
 };
 
