@@ -26,14 +26,18 @@ export function jsonOf(request: FastifyRequest, formats: string): unknown {
     throw new RequestError(400, { pointer: '', detail: 'The body is empty.', remedy: `Send ${formats}.` });
 
   const saysJson = /^application\/([\w.-]+\+)?json\b/i.test(type);
-  if (!saysJson && first !== '{' && first !== '[') return undefined;
+  if (!saysJson && first !== '{' && first !== '[') {
+    if (!/x-www-form-urlencoded/i.test(type) || bytes.includes('\n') || bytes.includes('\r')) return undefined;
+    const remedy = '`curl -d @FILE` drops line breaks. Use `curl --data-binary @FILE`.';
+    throw new RequestError(400, { pointer: '', detail: 'The body is all on one line.', remedy });
+  }
   const text = decodeText(bytes);
   checkStructure(text);
   try {
     return JSON.parse(text);
   } catch (error) {
-    // YAML may begin with a brace too.
-    if (!saysJson) return undefined;
+    // YAML may begin with a brace too, and a sheet's title with a bracket.
+    if (!saysJson && !/^\s*\{\s*"(rows|bots|template|options)"/.test(text)) return undefined;
     throw new RequestError(400, { pointer: '', detail: `The body is not JSON: ${(error as Error).message}.` });
   }
 }

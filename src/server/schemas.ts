@@ -123,7 +123,7 @@ components.add(jobInputSchema, { id: 'SpecWithOptions' });
 components.add(cohortsSchema, { id: 'Cohorts' });
 
 const REFUSALS = {
-  400: 'The body is empty, or not JSON though it says so.',
+  400: 'The body is empty, is broken JSON, or has lost its line breaks.',
   401: 'The credentials are missing or wrong.',
   404: 'There is no such job.',
   409: 'The job has ended with nothing to resume.',

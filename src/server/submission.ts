@@ -92,6 +92,8 @@ function yamlOf(bytes: Buffer): unknown {
 }
 
 function envelopeOf(json: unknown): Envelope {
+  if (!isObject(json))
+    throw refusal({ pointer: '', detail: 'The body is not a JSON object.', remedy: 'Send {"rows": [...]}.' });
   const findings = new Findings();
   parseDraft(envelopeSchema, structuredClone(json), [], findings);
   if (findings.mistakes.length > 0) throw invalidInput('The request', findings.mistakes);

@@ -175,6 +175,16 @@ test.each<[string, string, unknown, number, object[], Record<string, string>?]>(
     [{ pointer: '/bots/1/key' }],
   ],
   ['a bot given twice', COHORTS, { rows, bots: ['kano', kano()] }, 422, [{ pointer: '/bots/1' }]],
+  ['bare rows', COHORTS, rows, 422, [{ pointer: '', remedy: expect.stringContaining('rows') }]],
+  ['broken rows under any type', COHORTS, '{"rows": [', 400, [{ detail: expect.stringContaining('not JSON') }]],
+  [
+    'a file that curl -d has put on one line',
+    COHORTS,
+    CSV.replaceAll('\n', ''),
+    400,
+    [{ remedy: expect.stringContaining('--data-binary') }],
+    { 'content-type': 'application/x-www-form-urlencoded' },
+  ],
   ['an unknown field', COHORTS, { rows, bost: [] }, 422, [{ pointer: '/bost' }]],
   [
     'an unknown option',
