@@ -26,5 +26,5 @@ export function checkJob(
       remedy: 'Set OCS_TEAM_SLUG, or give the spec a team.',
     });
   if (team && mistakes.length === 0) return { spec, options, team, warnings: warnings.map(({ detail }) => detail) };
-  throw new BotwrightError('invalid-input', mistakes.map(({ detail }) => detail).join(' '), { mistakes });
+  throw new BotwrightError('invalid-input', [...new Set(mistakes.map(({ detail }) => detail))].join(' '), { mistakes });
 }

@@ -25,7 +25,7 @@ export interface ListedJob extends Job {
   ended_at: string | null;
 }
 
-const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', BATCH_WORKFLOW];
+export const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', BATCH_WORKFLOW];
 const QUERY_TIMEOUT_MS = 3000;
 /** A worker asks for work at least once a minute. */
 const POLLER_AGE_MS = 70_000;

@@ -2,6 +2,8 @@ import type { Context } from '@temporalio/activity';
 import type { ActivityInboundCallsInterceptor } from '@temporalio/worker';
 import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
 import { isUndo } from '../../activities/index.js';
+import { isFinished, JOB_STATUSES } from '../job.js';
+import { JOB_WORKFLOWS } from './jobs.js';
 import type { Log } from './log.js';
 import type { WorkerHooks } from './worker.js';
 
@@ -24,6 +26,9 @@ export function createMetrics(log: Log): Metrics {
     new Histogram({ name: `botwright_${name}_duration_seconds`, help, buckets, labelNames, registers: [registry] });
 
   const jobs = counter('jobs', 'Jobs that have ended.', 'workflow', 'status');
+  // Prometheus sees no increase in a series that begins at one, so an alert would miss the first such job.
+  for (const workflow of JOB_WORKFLOWS)
+    for (const status of JOB_STATUSES.filter(isFinished)) jobs.inc({ workflow, status }, 0);
   const steps = counter('steps', 'Attempts at steps.', 'step', 'outcome');
   const undos = counter('undos', 'Attempts at undos.', 'step', 'outcome');
   const retries = counter('retries', 'Attempts after the first, at steps and undos.', 'step');

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type CheckedJob, checkUnattended } from '../engine/door.js';
@@ -10,7 +11,7 @@ import { parseSpecText } from '../spec/files.js';
 import { Findings, invalidInput, mistakesOf, quote, refusal, repeats, suggest } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
 import { parseDraft } from '../spec/shape.js';
-import { type OnboardingSource, onboardSpecs, readSheet, sheetFromRows } from '../spec/sheet/index.js';
+import { type OnboardingSource, onboardInSteps, readSheet, sheetFromRows } from '../spec/sheet/index.js';
 import type { Spec } from '../spec/types.js';
 import { bytesOf, jsonOf } from './body.js';
 import { cohortsBody, type cohortsQuery, type optionsQuery } from './schemas.js';
@@ -24,6 +25,8 @@ export interface CheckedCohorts extends Submitted {
   specs: Spec[];
   options: BatchOptions;
 }
+
+const BOTS_A_TURN = 20;
 
 const envelopeSchema = cohortsBody(z.unknown(), z.unknown(), z.unknown());
 type Envelope = z.output<typeof envelopeSchema>;
@@ -54,10 +57,20 @@ export async function readCohorts(
   const body = json === undefined ? undefined : envelopeOf(json);
   const { bot, template, ...fromQuery } = parametersOf(request, query);
   const source = sourceOf(body, { bot, template }, loaded);
-  const { specs } = onboardSpecs(body ? sheetFromRows(body.rows) : await readSheet(bytes), source);
+  const sheet = body ? sheetFromRows(body.rows) : await readSheet(bytes);
+  const { specs } = await inTurns(onboardInSteps(sheet, source));
   const { options } = checkBatch({ specs, options: merge(body?.options, fromQuery) });
-  checkEach(specs, options, settings);
+  await inTurns(checkEach(specs, options, settings));
   return { specs, options, sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery] };
+}
+
+/** Thousands of bots take seconds to check. Other requests, and the worker's heartbeats, must not wait for that. */
+async function inTurns<T>(steps: Generator<void, T>): Promise<T> {
+  for (let count = 1; ; count++) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    if (count % BOTS_A_TURN === 0) await nextTurn();
+  }
 }
 
 function parametersOf<Q extends { app_id?: string }>({ signed }: FastifyRequest, query: Q): Omit<Q, 'app_id'> {
@@ -144,7 +157,11 @@ function sourceOf(
 }
 
 /** Each bot's job will run the same check. Mistakes in the options are the same for all, and are told once. */
-function checkEach(specs: Spec[], { concurrency: _, ...options }: BatchOptions, settings: Settings): void {
+function* checkEach(
+  specs: Spec[],
+  { concurrency: _, ...options }: BatchOptions,
+  settings: Settings,
+): Generator<void, void> {
   const mistakes = new Map<string, Mistake>();
   for (const spec of specs) {
     try {
@@ -157,6 +174,7 @@ function checkEach(specs: Spec[], { concurrency: _, ...options }: BatchOptions, 
         mistakes.set(JSON.stringify(told), told);
       }
     }
+    yield;
   }
   if (mistakes.size > 0) throw invalidInput('The request', [...mistakes.values()]);
 }

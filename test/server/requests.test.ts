@@ -225,6 +225,10 @@ test.each([
   expect(await hook.send(method, path)).toMatchObject({ status, json: { status, type: expect.any(String) } });
 });
 
+test('the series to alert on is there before any job has ended', async () => {
+  expect((await hook.get('/metrics')).text).toContain('jobs_total{workflow="setUpBot",status="needs_attention"} 0');
+});
+
 test('/openapi.json lists every route, and its references resolve', async () => {
   const { json, text } = await hook.get('/openapi.json');
   expect(Object.keys(json.paths).sort()).toEqual(

@@ -18,6 +18,12 @@ export interface Onboarding {
 
 /** Works a sheet's cohorts and interviews into the specs of its bots. Throws all its mistakes at once. */
 export function onboardSpecs(sheet: Sheet, source: OnboardingSource): Onboarding {
+  const steps = onboardInSteps(sheet, source);
+  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+}
+
+/** The same, with a pause after each bot, for a caller that has other work to attend to. */
+export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generator<void, Onboarding> {
   const cells = new CellReader(sheet);
   const specs: Spec[] = [];
   const owners = new Map<string, Owner>();
@@ -29,6 +35,7 @@ export function onboardSpecs(sheet: Sheet, source: OnboardingSource): Onboarding
     claimCohorts(bot, unchecked, owners, cells);
     bytes += jsonBytes(spec ?? unchecked);
     if (bytes > LIMITS.batchBytes) throw tooLarge(`makes more than ${megabytes(LIMITS.batchBytes)} of specs`);
+    yield;
   }
   if (cells.mistakes.length === 0) return { specs, warnings: cells.warnings };
   const order = (a: Mistake, b: Mistake): number =>
