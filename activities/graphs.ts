@@ -1,6 +1,15 @@
 import type { Design } from '../src/blueprint/design.js';
 import { type Drift, driftError, driftId } from '../src/blueprint/drift.js';
-import { byId, diffGraph, type Graph, isEmpty, listParam, nameOf } from '../src/blueprint/graph.js';
+import {
+  byId,
+  diffGraph,
+  type Graph,
+  type GraphNode,
+  type GraphPatch,
+  isEmpty,
+  listParam,
+  nameOf,
+} from '../src/blueprint/graph.js';
 import { customId } from '../src/blueprint/main-graph.js';
 import { restoreGraph } from '../src/blueprint/restore.js';
 import { interviewId } from '../src/blueprint/routing.js';
@@ -34,7 +43,7 @@ export async function editPipeline(team: Team, edit: Edit, known?: Pipeline): Pr
     const name: string = edit.name?.(current.name) ?? current.name;
     if (isEmpty(patch) && name === current.name) return current;
 
-    const linked = patch.nodes.remove.filter((node) => listParam(node, 'custom_actions').length > 0);
+    const linked = losingLinks(current.graph, patch);
     const unlinking = {
       nodes: { put: linked.map((node) => unlinked(node, edit.key, edit.job)), remove: [] },
       edges: { put: [], remove: [] },
@@ -45,6 +54,13 @@ export async function editPipeline(team: Team, edit: Edit, known?: Pipeline): Pr
     [current, races] = [undefined, races + 1];
   }
   throw new BotwrightError('unavailable', 'Someone keeps saving this pipeline in the OCS editor.');
+}
+
+/** OCS keeps the links of a node that is removed or changes type, and they would block deleting the action. */
+function losingLinks(graph: Graph, { nodes }: GraphPatch): GraphNode[] {
+  const put = byId(nodes.put);
+  const retyped = graph.nodes.filter(({ id, type }) => (put.get(id)?.type ?? type) !== type);
+  return [...nodes.remove, ...retyped].filter((node) => listParam(node, 'custom_actions').length > 0);
 }
 
 /** A step's save: stops at a hand edit made since the survey, and fails if OCS finds fault with the result. */

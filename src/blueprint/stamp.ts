@@ -134,7 +134,7 @@ export function touched(node: GraphNode, key: string, job: string): GraphNode {
   return stamp ? { ...node, params: { ...node.params, [MARKER]: formatMarker({ ...stamp.marker, job }) } } : node;
 }
 
-/** A node about to be removed. OCS keeps a removed node's links, and they would block deleting the action. */
+/** A node without its links, as it must be saved before it is removed or changes type. */
 export function unlinked(node: GraphNode, key: string, job: string): GraphNode {
   const stamp = stampOf(node, key);
   const record: JsonObject = stamp ? { [RECORD]: canonical({ ...stamp.record, links: [] }) } : {};

@@ -83,12 +83,12 @@ describe('apply on a bot that exists', () => {
     const spec = plain({ expiry: byCode });
     await team.apply(spec);
     await team.expectSettled(spec);
-    expect((await team.rig.holdings()).actions).toHaveLength(1);
+    expect(await team.person.rows('actions')).toHaveLength(1);
 
     await team.person.archiveVersion(id, 2);
     await team.apply(spec);
     expect((await team.rig.holdings()).actions).toEqual([]);
-    await team.expectSettled(spec);
+    await team.expectUndone(plain({ expiry }));
   });
 
   test('never touches an unchanged timeout, and asks before it changes or removes one', async () => {

@@ -37,8 +37,8 @@ export function fitColumn(...texts: string[]): void {
   if (texts.some((text) => [...text].length > 128)) crash('A value is longer than its column of 128 characters.');
 }
 
-function linksOf(team: Team, type: string, { custom_actions: entries }: Params): Link[] {
-  if (type !== 'LLMResponseWithPrompt' || !entries) return [];
+function linksOf(team: Team, { custom_actions: entries }: Params): Link[] {
+  if (!entries) return [];
   if (!Array.isArray(entries)) crash('custom_actions is not a list.');
   return entries.map((entry) => {
     const [action, operation, ...rest] = String(entry).split(':');
@@ -82,7 +82,8 @@ export function storeGraph(scope: Scope, pipeline: Pipeline, flowNodes: FlowNode
       label: data.label,
       params: asJsonb(data.params),
       position: positionSchema.safeParse(position).data ?? old?.position ?? { x: 0, y: 0 },
-      links: linksOf(scope.team, data.type, data.params),
+      // Only an LLM node's links follow its params, so one that changes type keeps them.
+      links: data.type === 'LLMResponseWithPrompt' ? linksOf(scope.team, data.params) : (old?.links ?? []),
     };
   });
   pipeline.archivedNodes.push(...pipeline.nodes.filter(({ id, published }) => published && !wanted.has(id)));
