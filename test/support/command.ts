@@ -1,9 +1,12 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
+import { badgeOf } from '../../src/engine/temporal/orphans.js';
 
 /** The built command, as a user runs it. */
 export const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
@@ -82,3 +85,22 @@ export function runCommand(args: string[], options?: CommandOptions) {
 }
 
 export type RunningCommand = ReturnType<typeof startCommand>;
+
+/** The ids of a home's embedded server and of its supervisor, if they are running. */
+export function serverPids(home: string) {
+  const badge = badgeOf(realpathSync(join(home, 'temporal')));
+  return execFileSync('ps', ['-Aww', '-o', 'pid=,ppid=,command='], { encoding: 'utf8' })
+    .split('\n')
+    .filter((line) => line.includes(badge))
+    .flatMap((line) => line.trim().split(/\s+/, 2).map(Number));
+}
+
+/** SIGKILL for a command, its supervisor and its server at once. */
+export async function killWithServer(command: RunningCommand, home: string) {
+  const [server, supervisor, ...more] = serverPids(home);
+  // An orphan's parent would be some other process.
+  if (!server || !supervisor || supervisor === 1 || more.length > 0) throw new Error(`${home} has not one server.`);
+  command.child.kill('SIGKILL');
+  for (const pid of [supervisor, server]) process.kill(pid, 'SIGKILL');
+  await command.ended;
+}

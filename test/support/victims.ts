@@ -1,14 +1,12 @@
-import { execFileSync } from 'node:child_process';
-import { realpathSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { type Engine, openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
 import { loadSettings } from '../../src/engine/settings.js';
-import { badgeOf } from '../../src/engine/temporal/orphans.js';
 import type { Job } from '../../src/job.js';
 import { checkSpec } from '../../src/spec/check.js';
-import { type RunningCommand, startCommand } from './command.js';
+import { killWithServer, type RunningCommand, serverPids, startCommand } from './command.js';
 import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from './temporal.js';
 
 type Env = Record<string, string>;
@@ -56,11 +54,6 @@ export function aCommand(servers: Env, input: unknown): Victim {
   const file = join(home, 'bot.json');
   writeFileSync(file, JSON.stringify(input));
   const env = { ...servers, ...embeddedTemporalEnv(home) };
-  const serverAndSupervisor = () =>
-    execFileSync('ps', ['-Aww', '-o', 'pid=,ppid=,command='], { encoding: 'utf8' })
-      .split('\n')
-      .filter((line) => line.includes(badgeOf(realpathSync(join(home, 'temporal')))))
-      .flatMap((line) => line.trim().split(/\s+/, 2).map(Number));
   let first: RunningCommand;
   let apply: RunningCommand;
   const id = () => /Job (\S+)/.exec(first.output.stderr)?.[1] ?? '';
@@ -70,20 +63,14 @@ export function aCommand(servers: Env, input: unknown): Victim {
       first ??= apply;
     },
     cancel: () => withJobs(env, (jobs) => jobs.cancel(id())),
-    async kill() {
-      const pids = serverAndSupervisor();
-      expect(pids).toHaveLength(2);
-      apply.child.kill('SIGKILL');
-      for (const pid of pids.reverse()) process.kill(pid, 'SIGKILL');
-      await apply.ended;
-    },
+    kill: () => killWithServer(apply, home),
     async result() {
       const { status, stderr, json } = await apply.ended;
       const job: Job = json();
       expect(job.id).toBe(id());
       expect(stderr).toContain(`Picking up job ${job.id},`);
       expect(status).toBe(job.status === 'succeeded' ? 0 : 1);
-      expect(serverAndSupervisor()).toEqual([]);
+      expect(serverPids(home)).toEqual([]);
       return job;
     },
   };
