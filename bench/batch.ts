@@ -15,6 +15,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { request } from 'undici';
 import { openEngine } from '../src/engine/engine.js';
 import { createLog } from '../src/engine/log.js';
@@ -56,8 +57,10 @@ function sheetOf(bots: number): Uint8Array {
   return Buffer.from(['bot,cohort_id,next_interview,frequency_days', ...rows.flat()].join('\n'));
 }
 
-async function specsOf(sheet: Uint8Array): Promise<Spec[]> {
-  return onboardSpecs(await readSheet(sheet, 'cohorts.csv'), { template: checkSpec(kano()).spec }).specs;
+/** The reports go to the stage's HQ, as a real OCS refuses an action whose host it cannot find. */
+async function specsOf(sheet: Uint8Array, { env }: Stage): Promise<Spec[]> {
+  const template = JSON.parse(JSON.stringify(kano()).replaceAll('https://hq.example.org', env.HQ_BASE_URL ?? ''));
+  return onboardSpecs(await readSheet(sheet, 'cohorts.csv'), { template: checkSpec(template).spec }).specs;
 }
 
 async function timed(stage: Stage, bots: number, work: () => Promise<void>): Promise<Measurement> {
@@ -70,9 +73,9 @@ async function timed(stage: Stage, bots: number, work: () => Promise<void>): Pro
 }
 
 async function bare(inFlight: number): Promise<Measurement> {
-  const specs = await specsOf(sheetOf(BOTS));
   const stage = await openStage();
-  const settings = loadSettings(stage.env, import.meta.dirname);
+  const specs = await specsOf(sheetOf(BOTS), stage);
+  const settings = loadSettings(stage.env, fileURLToPath(new URL('.', import.meta.url)));
   return timed(stage, BOTS, () => buildBare(settings, specs, inFlight)).finally(stage.close);
 }
 
@@ -94,7 +97,7 @@ async function batch(bots: number): Promise<Measurement & WorkerCost & { hqReque
     toClose.unshift(cost.stop);
 
     const measurement = await timed(stage, bots, async () => {
-      const { id } = await jobs.onboard(await specsOf(sheet), {}, { attended: true });
+      const { id } = await jobs.onboard(await specsOf(sheet, stage));
       const job = await jobs.wait(id);
       if (job.status !== 'succeeded') throw new Error(`The batch ended so: ${JSON.stringify({ ...job, bots: [] })}`);
     });

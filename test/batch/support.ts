@@ -1,9 +1,12 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import type { Job } from '../../src/job.js';
 import { checkSpec } from '../../src/spec/check.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { Rig } from '../support/rig.js';
 import { kano } from '../support/specs.js';
+import { scratchFolder } from '../support/temporal.js';
 
 type Servers = Pick<Rig, 'sandbox' | 'hq'>;
 
@@ -54,7 +57,25 @@ export function hold({ ocs }: Pick<Rig, 'ocs'>, route: 'version.publish' | 'chat
     release = resolve;
   });
   const fault = ocs.faults.inject({ kind: 'before', route, nth, times: 'always', hook: () => released });
-  return { release, reached: (count: number) => expect.poll(() => fault.hits, { timeout: 60_000 }).toBe(count) };
+  return { release, reached: (count: number) => expect.poll(() => fault.hits, SOON).toBe(count) };
 }
+
+/** A sheet whose bots come out as `bots` makes them, with the files that `onboard` needs, in a folder of its own. */
+export function sheetFolder(prefix: string, count: number, cell: (key: string) => string = () => '') {
+  const folder = scratchFolder();
+  const [template] = bots(prefix, 1, { key: 'template', cohorts: [] });
+  const rows = bots(prefix, count).flatMap(({ key }) => [
+    `${key},${key},${key},te001,2,${cell(key)}`,
+    `${key},,${key},te002,,`,
+  ]);
+  writeFileSync(join(folder, 'template.json'), JSON.stringify(template));
+  writeFileSync(
+    join(folder, 'sheet.csv'),
+    ['bot,bot_name,cohort_id,next_interview,frequency_days,auth', ...rows].join('\n'),
+  );
+  return folder;
+}
+
+export const ONBOARD = ['onboard', 'sheet.csv', '--template', 'template.json'];
 
 export const SOON = { timeout: 60_000, interval: 100 };
