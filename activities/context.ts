@@ -16,6 +16,6 @@ export interface StepContext {
   pause(ms: number): Promise<void>;
   /** Counters that last from one attempt to the next. */
   memory: Record<string, number>;
-  /** Pipelines as this worker last saved them, by job and id. */
+  /** Pipelines as this worker last read or saved them, by job and id. */
   saved: Map<string, Pipeline>;
 }

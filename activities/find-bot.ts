@@ -16,7 +16,7 @@ import {
   publicIdOf,
 } from '../src/ocs/chatbots.js';
 import { inspect } from '../src/ocs/inspect.js';
-import { readPipeline, standalonePipelines } from '../src/ocs/pipelines.js';
+import { type Pipeline, readPipeline, standalonePipelines } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
 import { BotwrightError } from '../src/problem.js';
 import type { Spec } from '../src/spec/types.js';
@@ -81,15 +81,16 @@ export async function readBot(
   key: string,
   { id, listed, adopted }: Found,
   notBefore: number,
-): Promise<Existing> {
+): Promise<Existing & { mainPipeline: Pipeline }> {
   const [working, published] = await Promise.all([inspect(team, listed.uuid), inspect(team, listed.uuid, 'published')]);
   if (!working) throw new BotwrightError('unavailable', 'The chatbot was archived while it was being read.');
   const ref = { id, uuid: listed.uuid, pipelineId: working.pipeline.id };
   const expiryId = await findExpiryPipeline(team, key, id, working, notBefore);
-  const [{ graph: main }, expiry] = await Promise.all([
+  const [mainPipeline, expiry] = await Promise.all([
     readPipeline(team, ref.pipelineId),
     expiryId === undefined ? undefined : readPipeline(team, expiryId),
   ]);
+  const main = mainPipeline.graph;
   // An action that only old versions use is left alone, so it need not be read.
   const versioned = neededByVersions(listed.versions, key).actions;
   const candidates = (await actionCandidates(team, key, notBefore)).filter((each) => !versioned.includes(each));
@@ -106,6 +107,7 @@ export async function readBot(
     working,
     published,
     main,
+    mainPipeline,
     expiry: expiry && { id: expiry.id, name: expiry.name, graph: expiry.graph },
     actions,
   };

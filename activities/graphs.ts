@@ -84,9 +84,14 @@ export async function buildPipeline(
     { ...edit, key, job, graph },
     lastSaved(context, job, edit.id),
   );
-  if (context.saved.size >= MAX_REMEMBERED) context.saved.delete(context.saved.keys().next().value ?? '');
-  if (edit.id === work.bot.pipelineId) context.saved.set(`${job} ${edit.id}`, saved);
+  if (edit.id === work.bot.pipelineId) remember(context, job, saved);
   checkFaults(saved, work.design);
+}
+
+/** Hands a pipeline on to the job's next step, if this worker runs it. */
+export function remember({ saved }: StepContext, job: string, pipeline: Pipeline): void {
+  if (saved.size >= MAX_REMEMBERED) saved.delete(saved.keys().next().value ?? '');
+  saved.set(`${job} ${pipeline.id}`, pipeline);
 }
 
 /** Saves a read. If it is out of date, OCS refuses the next save, which then reads again. */

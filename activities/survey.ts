@@ -5,7 +5,7 @@ import { type Existing, type Plan, planBot } from '../src/blueprint/plan.js';
 import { describeTrigger, expiryOf } from '../src/blueprint/triggers.js';
 import { chatbotPath } from '../src/ocs/chatbots.js';
 import { inspect } from '../src/ocs/inspect.js';
-import { standalonePipelines } from '../src/ocs/pipelines.js';
+import { type Pipeline, standalonePipelines } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
 import { BotwrightError } from '../src/problem.js';
 import type { Spec } from '../src/spec/types.js';
@@ -20,6 +20,7 @@ import {
   neededByVersions,
   readBot,
 } from './find-bot.js';
+import { remember } from './graphs.js';
 import { checkPermissions, resolveReferences } from './references.js';
 import { planSchedule, type SchedulePlan } from './schedule.js';
 import { pack } from './snapshot.js';
@@ -27,7 +28,7 @@ import type { Survey, SurveyInput } from './types.js';
 
 /** Everything that reading can tell, with the plan that follows from it. */
 export interface Look {
-  existing?: Existing;
+  existing?: Existing & { mainPipeline: Pipeline };
   plan: Plan;
   schedule: SchedulePlan;
   obsolete: Survey['obsolete'];
@@ -104,6 +105,7 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
     { chatbot: !existing, actions: todo.actions.length > 0, events: todo.events },
     existing?.ref.id,
   );
+  if (existing && (todo.router || todo.link)) remember(context, input.job, existing.mainPipeline);
   // For a new chatbot, the id of its own pipeline serves, which saves listing the team's.
   const pipelines = existing && todo.expiryPipeline && !existing.expiry ? await standalonePipelines(team) : [];
   return {

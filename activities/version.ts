@@ -13,7 +13,7 @@ import type { Team } from '../src/ocs/team.js';
 import { archiveVersion, isBusy, makePublished, requestVersion } from '../src/ocs/versions.js';
 import { BotwrightError } from '../src/problem.js';
 import type { StepContext } from './context.js';
-import { lastSaved } from './graphs.js';
+import { lastSaved, remember } from './graphs.js';
 import { orLeftover } from './leftovers.js';
 import { unpack } from './snapshot.js';
 import type { Ledger, Undone, Work } from './types.js';
@@ -30,7 +30,7 @@ export function publish(context: StepContext, work: Work): Promise<number> {
     actions: Object.values(actionIds),
     expiry: spec.expiry && work.expiryPipeline,
   });
-  const check = work.created ? undefined : () => checkNothingNew(team, work);
+  const check = work.created ? undefined : () => checkNothingNew(context, team, work);
   return ensureVersion(context, team, work.bot, author, `Published by Botwright. ${marker}`, check);
 }
 
@@ -162,14 +162,20 @@ async function ensureVersion(
 }
 
 /** A publish releases the whole Working Version, including what someone has saved since the survey. */
-async function checkNothingNew(team: Team, { bot, design, seen }: Work): Promise<void> {
-  const [working, { graph }] = await Promise.all([inspect(team, bot.uuid), readPipeline(team, bot.pipelineId)]);
+async function checkNothingNew(context: StepContext, team: Team, { bot, design, seen }: Work): Promise<void> {
+  const { job } = design.author;
+  // The pipeline only says what is wanted. What OCS holds now is in `working`.
+  const [working, pipeline] = await Promise.all([
+    inspect(team, bot.uuid),
+    lastSaved(context, job, bot.pipelineId) ?? readPipeline(team, bot.pipelineId),
+  ]);
+  remember(context, job, pipeline);
   if (!working) throw new BotwrightError('conflict', 'Someone has archived the chatbot.');
   const news = [
     ...handiworkOf(working, design.spec.key)
       .filter((each) => each.live && !seen.handiwork.includes(fingerprint(each)))
       .map(({ label }) => `Someone has just changed ${label}.`),
-    ...grade(working, mainGraph(graph, design), design)
+    ...grade(working, mainGraph(pipeline.graph, design), design)
       .filter(({ ok }) => !ok)
       .map(({ name, detail }) => `${name}: ${detail}`),
   ];
