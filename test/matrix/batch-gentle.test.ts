@@ -33,7 +33,9 @@ test('no more than eight requests are in flight, however many bots run', async (
     kind: 'before',
     route: 'any',
     times: 'always',
-    hook: () => void (peak = Math.max(peak, ++inFlight)),
+    hook() {
+      peak = Math.max(peak, ++inFlight);
+    },
   });
   rig.ocs.faults.inject({ kind: 'after', route: 'any', times: 'always', hook: () => void inFlight-- });
   const held = hold(rig, 'chatbot.create');

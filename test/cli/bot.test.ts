@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { runCommand } from '../support/command.js';
+import { openDesk } from '../support/desk.js';
+import { embeddedTemporalEnv } from '../support/temporal.js';
+
+test('a bot is checked, planned, applied, verified and destroyed, through pipes', async () => {
+  const { run, holdings, writes, ocs, env } = await openDesk();
+  const empty = await holdings();
+  const doctor = await run('doctor bot.json --json');
+  expect([doctor.status, doctor.json().ok]).toEqual([0, true]);
+  const plan = await run('plan bot.json --check');
+  expect([plan.status, writes()]).toEqual([1, 0]);
+  expect(plan.stdout).toContain('+ chatbot Kano Interviews');
+
+  ocs.faults.inject({ route: 'action.create', kind: 'status', status: 503, retryAfter: 2 });
+  const applied = await run('apply bot.json --json', { env: { BOTWRIGHT_LOG_LEVEL: 'trace' } });
+  const [bot] = (await holdings()).chatbots;
+  expect(applied.status).toBe(0);
+  expect(applied.json()).toMatchObject({
+    status: 'succeeded',
+    bots: [{ key: 'kano', chatbot_id: bot?.id, public_id: bot?.uuid, version: bot?.published?.version }],
+  });
+  expect(applied.stderr).toMatch(/^retry +Add .*503.*^done +Publish/ms);
+  expect(applied.stderr).not.toMatch(/[^\P{Cc}\n]/u);
+  for (const name of ['OCS_PASSWORD', 'OCS_API_TOKEN', 'HQ_PASSWORD'])
+    expect([doctor, applied].flatMap(({ stdout, stderr }) => stdout + stderr).join()).not.toContain(env[name]);
+
+  const written = writes();
+  const statuses = [];
+  for (const line of ['plan bot.json --check', 'verify bot.json', 'destroy bot.json'])
+    statuses.push((await run(line)).status);
+  expect([statuses, writes()]).toEqual([[0, 0, 2], written]);
+  expect((await run('destroy bot.json --yes')).status).toBe(0);
+  expect(await holdings()).toEqual(empty);
+  expect((await run('verify bot.json')).status).toBe(1);
+});
+
+test('an unknown auth provider is bad input, with its line and what exists', async () => {
+  const { run, write, writes } = await openDesk();
+  write({ completion: { url: 'https://hq.example.org/done/', auth: 'HQ kye' } });
+  const { status, stdout } = await run('apply bot.json');
+  expect([status, writes()]).toEqual([2, 0]);
+  expect(stdout).toMatch(/nothing was written.*bot\.json:\d+.*"HQ key"/s);
+});
+
+test('the demo publishes one bot, undoes another and onboards a sheet', async () => {
+  const { status, stderr, json } = await runCommand(['demo', '--json'], { env: embeddedTemporalEnv() });
+  expect(status).toBe(0);
+  expect(stderr).toContain('a stand-in, not Open Chat Studio');
+  const { jobs, holdings } = json();
+  expect(jobs).toMatchObject([{ status: 'succeeded' }, { status: 'failed' }, { counts: { succeeded: 3 } }]);
+  expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([1, 2, 2, 1]);
+  expect(holdings.after).toEqual(holdings.before);
+});

@@ -1,0 +1,102 @@
+import { createHash } from 'node:crypto';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+
+import { runCommand } from '../support/command.js';
+import { modulesOf, WORKER_CODE } from '../support/modules.js';
+import { scratchFolder } from '../support/temporal.js';
+
+const fromRoot = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const SAMPLE = fromRoot('examples/kano.yaml');
+
+test('every command has examples in its help, and every flag is in the docs', async () => {
+  const docs = readFileSync(fromRoot('docs/commands.md'), 'utf8');
+  const list = /Commands:\n(.*?)\n\n/s.exec((await runCommand(['--help'])).stdout)?.[1] ?? '';
+  const names = [...list.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name ?? '').filter((name) => name !== 'help');
+  expect(names).toHaveLength(15);
+  for (const name of names) {
+    const { status, stdout } = await runCommand([name, '--help']);
+    expect([name, status]).toEqual([name, 0]);
+    expect(stdout).toMatch(new RegExp(`Examples:\\n +botwright ${name}`));
+    expect(docs).toContain(`\`${name}`);
+    for (const [, flag] of stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)) expect(docs, name).toContain(`\`${flag}`);
+  }
+});
+
+test.each([[['aply']], [['apply']], [['apply', SAMPLE, '--purne']], [['jobs', '--limit', 'many']]])(
+  '%j is bad input, and with --json a problem',
+  async (args) => {
+    const { status, stderr, json } = await runCommand([...args, '--json']);
+    expect([status, stderr, json().type]).toEqual([2, '', 'urn:botwright:problem:invalid-input']);
+  },
+);
+
+test('validate gives every mistake at once, with file, line and remedy', async () => {
+  const cwd = scratchFolder();
+  const text = readFileSync(SAMPLE, 'utf8').replace('description:', 'descripton:').replace('after: 24h', 'after: soon');
+  writeFileSync(join(cwd, 'bot.yaml'), text);
+  const { status, stdout, stderr } = await runCommand(['validate', 'bot.yaml'], { cwd });
+  expect([status, stdout]).toEqual([2, '']);
+  expect(stderr).toMatch(/bot\.yaml:3\b.*"description".*bot\.yaml:30\b.*24h/s);
+});
+
+test('validate loads no worker code', async () => {
+  const loaded = await modulesOf(['validate', SAMPLE]);
+  expect(loaded).toContainEqual(expect.stringMatching(/validate\.js$/));
+  expect(loaded.filter((url) => WORKER_CODE.test(url))).toEqual([]);
+});
+
+test('validate --sheet prints the cohorts as understood', async () => {
+  const args = ['validate', '--sheet', fromRoot('examples/programme.csv'), '--template', SAMPLE, '--json'];
+  const { status, json } = await runCommand(args);
+  expect(status).toBe(0);
+  expect(json().bots[1]).toMatchObject({
+    key: 'gombe',
+    interviews: ['te001', 'te002', 'te003', 'te004'],
+    cohorts: [{ id: '01GOM', schedule: [{ next_interview: 'te001', frequency_days: 7 }, { next_interview: 'te004' }] }],
+  });
+});
+
+test('graph draws every interview', async () => {
+  const { status, stdout } = await runCommand(['graph', SAMPLE]);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/^flowchart .*te001.*te002.*te003/s);
+});
+
+test('init writes a valid spec and a private .env, and never replaces a file', async () => {
+  const cwd = scratchFolder();
+  expect((await runCommand(['init'], { cwd })).status).toBe(0);
+  expect((await runCommand(['validate', 'bot.yaml'], { cwd })).status).toBe(0);
+  expect(statSync(join(cwd, '.env')).mode & 0o777).toBe(0o600);
+
+  writeFileSync(join(cwd, '.env'), 'OCS_TEAM_SLUG=mine\n');
+  expect((await runCommand(['init', 'other.yaml'], { cwd })).stdout).toBe(
+    'Wrote other.yaml\nKept .env, which exists\n',
+  );
+  expect(readFileSync(join(cwd, '.env'), 'utf8')).toBe('OCS_TEAM_SLUG=mine\n');
+});
+
+test('apply names every missing setting', async () => {
+  const cwd = scratchFolder();
+  const { status, stderr } = await runCommand(['apply', SAMPLE], { cwd, env: { BOTWRIGHT_HOME: cwd } });
+  expect(status).toBe(2);
+  for (const name of ['OCS_BASE_URL', 'OCS_USERNAME', 'OCS_PASSWORD']) expect(stderr).toContain(name);
+});
+
+test('passwd adds a user and changes a password, and keeps the other users', async () => {
+  const file = join(scratchFolder(), 'users');
+  const passwd = async (user: string, password: string) =>
+    (await runCommand(['passwd', file, user, '--json'], { input: `${password}\n` })).json().replaced;
+  expect([await passwd('hq', 'first'), await passwd('ace', 'other'), await passwd('hq', 'second')]).toEqual([
+    false,
+    false,
+    true,
+  ]);
+  const md5 = (text: string) => createHash('md5').update(text).digest('hex');
+  expect(readFileSync(file, 'utf8').trim().split('\n').sort()).toEqual([
+    `ace:botwright:${md5('ace:botwright:other')}`,
+    `hq:botwright:${md5('hq:botwright:second')}`,
+  ]);
+});
