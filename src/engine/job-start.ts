@@ -45,6 +45,9 @@ export class KeyReusedError extends BotwrightError {
 const FINGERPRINT_MEMO = 'fingerprint';
 /** Lower goes first. A batch gives its children a higher number, so that a single job overtakes them. */
 const PRIORITY = 2;
+const MAX_ASKED_FOR = 20_000;
+/** The ids of the keyed jobs that this process was lately asked for. */
+const askedFor = new Set<string>();
 
 export async function startJob(
   client: Client,
@@ -77,9 +80,11 @@ export async function startJob(
     // From the key alone, since the same key with another body must meet this job.
     const words = idempotencyKey.slice(0, 40).match(/[A-Za-z0-9]+/g) ?? [];
     const id = ['request', ...words, hashOf([taskQueue, idempotencyKey])].join('-');
-    const started = await start(id);
+    // A repeat is spared a start that Temporal would refuse. Temporal still has the last word on it.
+    const known = wasAskedFor(id) ? await describe(client, id) : undefined;
+    const started = known ? undefined : await start(id);
     if (started) return started;
-    const found = await describe(client, id);
+    const found = known ?? (await describe(client, id));
     if (found?.memo?.[FINGERPRINT_MEMO] === fingerprint) return joining(found);
     throw new KeyReusedError();
   }
@@ -98,6 +103,13 @@ export async function startJob(
     const joined = run > tried && (await join(run));
     if (joined) return joined;
   }
+}
+
+function wasAskedFor(id: string): boolean {
+  if (askedFor.has(id)) return true;
+  if (askedFor.size >= MAX_ASKED_FOR) askedFor.clear();
+  askedFor.add(id);
+  return false;
 }
 
 function joining({ workflowId: id, status, memo }: WorkflowExecutionDescription): Started {
