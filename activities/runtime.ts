@@ -12,6 +12,8 @@ export interface RuntimeSettings {
 }
 
 const HEARTBEAT_MS = 1000;
+/** Temporal's own, which a job from its UI has. */
+const DEFAULT_PRIORITY = 3;
 /** An outage passes, but a request that makes OCS crash does so every time. */
 const MAX_CRASHES = 5;
 
@@ -44,8 +46,22 @@ export function asActivity<I, O>(
 
 /** The running activity's, for the HTTP clients. */
 export function cancellationSignal(): AbortSignal | undefined {
+  return running()?.cancellationSignal;
+}
+
+/**
+ * A single job's requests go before a batch's, and then those of the job that has come furthest. Served in turn, a
+ * batch's bots would move in step, and leave OCS idle while they all wrote to HQ.
+ */
+export function requestRank(): number {
+  const { priority, activityId = '' } = running()?.info ?? {};
+  // A step's id begins with its number.
+  return (priority?.priorityKey || DEFAULT_PRIORITY) + 1 / (1 + (Number.parseInt(activityId, 10) || 0));
+}
+
+function running(): Context | undefined {
   try {
-    return Context.current().cancellationSignal;
+    return Context.current();
   } catch {
     return undefined;
   }

@@ -12,7 +12,7 @@ export interface Clients {
 }
 
 /** One sign-in and one limit on requests for each server, shared by all that this process does. */
-export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal' | 'observe'> = {}): Clients {
+export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal' | 'rank' | 'observe'> = {}): Clients {
   const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs } = settings.tuning;
   const ocs = createOcs({ ...requireOcs(settings), ...hooks, maxInFlight: maxRequests, deadlineMs });
   let hq: Hq | undefined;

@@ -10,7 +10,7 @@ import {
 } from '@temporalio/worker';
 import type { WorkflowInfo } from '@temporalio/workflow';
 import { createActivities } from '../../activities/index.js';
-import { cancellationSignal } from '../../activities/runtime.js';
+import { cancellationSignal, requestRank } from '../../activities/runtime.js';
 import type { HttpOptions } from '../http/types.js';
 import type { JobStatus } from '../job.js';
 import { allowedHosts, openClients } from './clients.js';
@@ -44,7 +44,7 @@ export async function startWorker(
   const { baseUrl, team } = requireOcs(settings);
   const { settleMs, patienceMs, retryMs, maxRequests, stepsPerSecond, requestTimeoutMs } = settings.tuning;
   installRuntime(log);
-  const clients = openClients(settings, { signal: cancellationSignal, observe: hooks.observe });
+  const clients = openClients(settings, { signal: cancellationSignal, rank: requestRank, observe: hooks.observe });
   const connection = await NativeConnection.connect(temporal.nativeOptions);
   const worker = await Worker.create({
     connection,

@@ -40,7 +40,7 @@ export function createHttp(options: HttpOptions): Http {
       throw signal?.aborted && error === signal.reason ? error : transportFailure(what, error, writes && trip.sent);
     };
 
-    await gate.enter(signal).catch(fail);
+    await gate.enter(signal, request.shared ? 0 : options.rank?.()).catch(fail);
     const started = performance.now();
     let reply: HttpReply | undefined;
     try {

@@ -11,11 +11,12 @@ export class HeldBack extends Error {
 }
 
 interface Waiter {
+  rank: number;
   admit(): void;
   refuse(reason: unknown): void;
 }
 
-/** Lets a limited number of requests at one host, first come first served, and none while the host wants a pause. */
+/** Lets a limited number of requests at one host, by rank and then by arrival, and none while the host wants a pause. */
 export class Gate {
   readonly #waiting = new Set<Waiter>();
   #free: number;
@@ -28,7 +29,7 @@ export class Gate {
   }
 
   /** Resolves when the caller may send. It must then call `leave`. */
-  enter(signal?: AbortSignal): Promise<void> {
+  enter(signal?: AbortSignal, rank = 0): Promise<void> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const abort = (): void => {
@@ -40,6 +41,7 @@ export class Gate {
         signal?.removeEventListener('abort', abort);
       };
       const waiter: Waiter = {
+        rank,
         admit: () => {
           forget();
           resolve();
@@ -92,10 +94,9 @@ export class Gate {
     } else if (pauseMs > 0) {
       if (this.#waiting.size > 0) this.#timer = setTimeout(() => this.#admit(), pauseMs);
     } else {
-      for (const waiter of this.#waiting) {
-        if (this.#free === 0) return;
+      while (this.#free > 0 && this.#waiting.size > 0) {
         this.#free -= 1;
-        waiter.admit();
+        [...this.#waiting].reduce((first, each) => (each.rank < first.rank ? each : first)).admit();
       }
     }
   }

@@ -50,6 +50,8 @@ export interface HttpOptions {
    * its end, so that its outcome is known.
    */
   signal?: () => AbortSignal | undefined;
+  /** Gives the place of whoever is asking, among requests that wait. The lowest goes first, and the default is 0. */
+  rank?: () => number;
   observe?: (exchange: Exchange) => void;
 }
 

@@ -20,7 +20,12 @@ export interface Ocs {
 const MAX_TEAMS = 1000;
 
 export function createOcs(options: OcsOptions): Ocs {
-  const http = createHttp({ ...options, service: 'OCS', signal: () => (isForAll() ? undefined : options.signal?.()) });
+  const http = createHttp({
+    ...options,
+    service: 'OCS',
+    signal: () => (isForAll() ? undefined : options.signal?.()),
+    rank: () => (isForAll() ? 0 : (options.rank?.() ?? 0)),
+  });
   const session = new Session(http, options);
   const teams = new Map<string, Team>();
   return {

@@ -12,8 +12,8 @@ export interface BatchOptions extends JobOptions {
 }
 
 export const MAX_CONCURRENCY = 100;
-/** Twice the usual limit on requests, as a bot spends part of its time waiting for OCS's background tasks. */
-export const DEFAULT_CONCURRENCY = 16;
+/** Four times the usual limit on requests, as a bot also waits for OCS's background tasks, for HQ and for Temporal. */
+export const DEFAULT_CONCURRENCY = 32;
 
 export const batchOptionsSchema = jobOptionsSchema.extend({
   concurrency: z.int().min(1).max(MAX_CONCURRENCY).default(DEFAULT_CONCURRENCY),

@@ -75,6 +75,14 @@ test('keeps to its limit, and time in the queue does not count against the deadl
   expect(most).toBe(2);
 });
 
+test('requests that wait go by rank, and equals by arrival', async () => {
+  const server = await serve((_, response) => response.end());
+  const ranks = [9, 2, 1, 2, 1];
+  const http = client(server.url, { maxInFlight: 1, rank: () => ranks.shift() ?? 0 });
+  await Promise.all(['/a', '/b', '/c', '/d', '/e'].map((path) => http.send({ method: 'GET', path })));
+  expect(server.seen.map(({ url }) => url)).toEqual(['/a', '/c', '/e', '/b', '/d']);
+});
+
 test.each([
   ['plain', {}, Buffer.alloc(2000)],
   ['zipped', { 'content-encoding': 'gzip' }, gzipSync(Buffer.alloc(2000))],
