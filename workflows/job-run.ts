@@ -15,7 +15,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { Admission, Ledger } from '../activities/types.js';
-import type { BotResult, Job, JobStatus, Progress } from '../src/job.js';
+import { type BotResult, blankBot, type Job, type JobStatus, type Progress } from '../src/job.js';
 import { codeOf, problem } from '../src/problem.js';
 import { checkArguments } from './arguments.js';
 import { call, detailsOf } from './call.js';
@@ -55,17 +55,7 @@ export class JobRun {
   constructor(input: unknown) {
     // The input has not been checked yet, and may be anything.
     const key = (input as { key?: unknown } | null | undefined)?.key;
-    this.bot = {
-      key: typeof key === 'string' ? key.slice(0, 100) : '',
-      status: 'queued',
-      chatbot_id: null,
-      public_id: null,
-      version: null,
-      url: null,
-      changes: [],
-      leftovers: [],
-      notes: [],
-    };
+    this.bot = blankBot(typeof key === 'string' ? key.slice(0, 100) : '', 'queued');
     setHandler(defineQuery<Progress>(PROGRESS_QUERY), () => ({ job: this.job, steps: this.saga.steps }), {
       description: 'The job, and the state of each step',
     });

@@ -1,4 +1,4 @@
-import type { Job } from '../job.js';
+import { blankBot, type Job } from '../job.js';
 import { BotwrightError } from '../problem.js';
 import type { Spec } from '../spec/types.js';
 import type { Attended } from './attend.js';
@@ -12,14 +12,7 @@ export async function inTurn(specs: Spec[], run: (spec: Spec) => Promise<Attende
     jobs.push(job);
     if (!stopped) continue;
     const bots = specs.slice(index + 1).map(({ key }) => ({
-      key,
-      status: 'cancelled' as const,
-      chatbot_id: null,
-      public_id: null,
-      version: null,
-      url: null,
-      changes: [],
-      leftovers: [],
+      ...blankBot(key, 'cancelled'),
       notes: ['Its job was never started.'],
     }));
     if (bots.length > 0) jobs.push({ id: job.id, status: 'cancelled', bots });
