@@ -1,0 +1,21 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { historyFromJSON } from '@temporalio/common/proto-utils';
+
+/** A folder for each release, and in it a file for each run of a workflow. */
+export const HISTORIES = fileURLToPath(new URL('../histories', import.meta.url));
+
+export function parseHistory(text: string) {
+  const history = historyFromJSON(JSON.parse(text));
+  const started = history.events?.[0]?.workflowExecutionStartedEventAttributes;
+  // Ids of children and locks are made from the workflow's own.
+  return { history, workflowId: started?.workflowId ?? '', type: started?.workflowType?.name };
+}
+
+export function storedHistories() {
+  return readdirSync(HISTORIES, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.json'))
+    .sort()
+    .map((name) => ({ name, text: readFileSync(join(HISTORIES, name), 'utf8') }));
+}

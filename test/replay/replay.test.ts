@@ -1,0 +1,32 @@
+import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { expect, test } from 'vitest';
+import * as workflows from '../../workflows/index.js';
+import { BUNDLE } from '../support/rig.js';
+import { parseHistory, storedHistories } from './histories.js';
+
+Runtime.install({ logger: new DefaultLogger('ERROR', () => {}), telemetryOptions: { logging: { forward: {} } } });
+const stored = storedHistories();
+
+/** The error of each history that today's workflows cannot replay, by its name. */
+async function faultsOf(files: typeof stored) {
+  const histories = files.map(({ text }) => parseHistory(text));
+  const errors: (string | undefined)[] = [];
+  for await (const { error } of Worker.runReplayHistories({ workflowBundle: { codePath: BUNDLE } }, histories))
+    errors.push(error?.message);
+  expect(errors).toHaveLength(files.length);
+  return Object.fromEntries(files.map(({ name }, index) => [name, errors[index]]).filter(([, error]) => error));
+}
+
+test('every stored history replays', async () => {
+  expect(await faultsOf(stored)).toEqual({});
+});
+
+test('every workflow has a stored history', () => {
+  expect(new Set(stored.map(({ text }) => parseHistory(text).type))).toEqual(new Set(Object.keys(workflows)));
+});
+
+test('a history with another step in it does not replay', async () => {
+  const { text } = stored.find(({ name }) => name.includes('success-setUpBot')) ?? { text: '' };
+  const altered = { name: 'altered', text: text.replace('"addRouter"', '"linkAction"') };
+  expect(await faultsOf([altered])).toEqual({ altered: expect.stringMatching(/nondeterminism/i) });
+});
