@@ -28,7 +28,11 @@ export interface Found {
 }
 
 /** The spec's bot, or undefined if it is absent. A look-up that cannot tell throws. */
-export async function findBot(team: Team, spec: Spec, notBefore: number): Promise<Found | undefined> {
+export async function findBot(
+  team: Team,
+  spec: Pick<Spec, 'key' | 'name' | 'chatbot_id'>,
+  notBefore: number,
+): Promise<Found | undefined> {
   const all = await listChatbots(team, notBefore);
   // OCS's Copy duplicates descriptions and params, but not versions. The list is newest first.
   for (const listed of all.toReversed()) {
