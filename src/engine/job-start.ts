@@ -93,7 +93,9 @@ export async function startJob(
   const idOf = (run: number): string => `${request.name}-${fingerprint.slice(0, 8)}${run > 1 ? `-${run}` : ''}`;
   const join = async (run: number): Promise<Started | undefined> => {
     const found = await describe(client, idOf(run));
-    return found?.status.name === 'RUNNING' && found.type === request.workflow ? joining(found) : undefined;
+    if (found?.status.name !== 'RUNNING' || found.type !== request.workflow) return undefined;
+    // A person who applies a spec again, after another, means it to have the last word. A webhook's repeat does not.
+    return attended && (await isFollowed(client, found, request.keys)) ? undefined : joining(found);
   };
   for (let run = 1; ; run++) {
     const started = (await start(idOf(run))) ?? (await join(run));
@@ -103,6 +105,18 @@ export async function startJob(
     const joined = run > tried && (await join(run));
     if (joined) return joined;
   }
+}
+
+/** Whether a later job for one of these bots is open. */
+async function isFollowed(client: Client, job: WorkflowExecutionDescription, keys: string[]): Promise<boolean> {
+  if (keys.length === 0) return false;
+  const since = `StartTime > '${job.startTime.toISOString()}' AND TaskQueue = ${JSON.stringify(job.taskQueue)}`;
+  const query = `WorkflowType IN ('setUpBot', 'removeBot') AND ExecutionStatus = 'Running' AND ${since}`;
+  for await (const { workflowId, memo } of client.workflow.list({ query })) {
+    const [bot] = (memo?.[JOB_MEMO] as Job | undefined)?.bots ?? [];
+    if (workflowId !== job.workflowId && bot && keys.includes(bot.key)) return true;
+  }
+  return false;
 }
 
 function wasAskedFor(id: string): boolean {

@@ -45,6 +45,20 @@ test('jobs for one bot run in the order in which they came, and a cancelled one 
   expect(actions).toHaveLength(2);
 });
 
+test('a spec that is applied again after another has the last word', async () => {
+  const { reached, release } = holdAtFirstWrite();
+  const first = await rig.start(kano({ name: 'First' }));
+  await reached;
+  expect(await rig.start(kano({ name: 'First' }))).toBe(first);
+  const second = await queued(await rig.start(kano({ name: 'Second' })));
+  await vi.waitFor(async () => expect((await rig.jobs.list()).map(({ id }) => id)).toContain(second), 20_000);
+  const again = await queued(await rig.start(kano({ name: 'First' })));
+  expect(await rig.start(kano({ name: 'First' }))).toBe(again);
+  release();
+  await Promise.all([first, second, again].map((id) => rig.jobs.wait(id)));
+  expect((await rig.holdings()).chatbots).toMatchObject([{ name: 'First', published: { version: 4 } }]);
+});
+
 test('a terminated job frees the lock, and the next takes over what it left', async () => {
   const { reached, release } = holdAtFirstWrite();
   const first = await rig.start(kano());
@@ -103,8 +117,11 @@ test('--keep-on-failure undoes nothing, and the next job finishes the same bot',
   expect((await rig.holdings()).actions).toEqual(kept.actions);
 });
 
-test('resuming an old job does not harm what a later job has set up', async () => {
-  rig.ocs.faults.inject({ route: 'version.publish', kind: 'forbidden' });
+// A job that fails at the second never learns which chatbot it made.
+const STOPS = ['version.publish', 'api.inspect'] as const;
+
+test.each(STOPS)('resuming a job that failed at %s does not harm what a later job has set up', async (route) => {
+  rig.ocs.faults.inject({ route, kind: 'forbidden' });
   rig.ocs.faults.inject({ route: 'chatbot.archive', kind: 'forbidden' });
   const old = await rig.apply(kano());
   expect(old.status).toBe('needs_attention');
