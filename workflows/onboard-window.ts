@@ -46,7 +46,7 @@ export class Window {
   #unsaved: BotResult[] = [];
   #unsavedBytes = 0;
   #hasNews = false;
-  #askedToCancel = false;
+  #askedToCancel: boolean;
   #lookedAt = Date.now();
   #idleLooks = 0;
 
@@ -55,6 +55,8 @@ export class Window {
     this.#state = run.state;
     this.#attended = attended;
     this.#unheard = new Set(run.state.running);
+    // A cancel from before `jobs resume` must not reach the clean-ups that it has just begun.
+    this.#askedToCancel = !run.state.admission && run.state.cursor.cancelled === true;
   }
 
   /** Runs bots until all have ended, or this run's history is long enough. Gives whether any are left. */
@@ -69,7 +71,8 @@ export class Window {
       this.#run.announce();
       if (running.length === 0 && !this.#hasMore()) break;
       if (running.length > 0) await this.#awaitNews();
-      isLong = isLongEnough();
+      // Temporal would not know a next run as cancelled, and would show it as failed.
+      isLong = cursor.cancelled ? workflowInfo().continueAsNewSuggested : isLongEnough();
     }
     await this.#save();
     return running.length > 0 || this.#hasMore();
@@ -167,7 +170,9 @@ export class Window {
 
     const keys = this.#unheard.size > 0 ? [...this.#unheard] : running;
     const bots = keys.slice(0, MAX_LOOKED_AT).map((key) => ({ key, id: this.#idOf(key) }));
-    const { ended, trouble } = (await call('lookAtBots', bots, { pace, label: 'Look at the running bots' })).value;
+    // A look that fails, for want of a worker say, is only taken again.
+    const look = await call('lookAtBots', bots, { pace, label: 'Look at the running bots' }).catch(() => undefined);
+    const { ended = [], trouble } = look?.value ?? {};
     this.#lookedAt = Date.now();
     this.#idleLooks += 1;
     this.#run.paused = trouble;

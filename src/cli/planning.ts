@@ -9,7 +9,14 @@ import type { Output } from './output.js';
 import { planSummary, planText } from './plan-report.js';
 
 /** These say nothing of the other bots, whose plans are still worth showing. */
-const OF_ONE_BOT: ProblemCode[] = ['invalid-input', 'unknown-reference', 'conflict', 'drift', 'too-large'];
+const OF_ONE_BOT: ProblemCode[] = [
+  'invalid-input',
+  'unknown-reference',
+  'permission',
+  'conflict',
+  'drift',
+  'too-large',
+];
 
 /** Prints each bot's plan as the command's result, and sets the exit status. With `check`, a change is a failure. */
 export async function showPlans(

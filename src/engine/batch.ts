@@ -135,8 +135,10 @@ function cursorOf(run: Run): Cursor | undefined {
   return cursor && wasEndedFromOutside(run) ? { ...cursor, cancelled: true } : cursor;
 }
 
-function wasEndedFromOutside({ status }: Run): boolean {
-  return status.name === 'TERMINATED' || status.name === 'TIMED_OUT';
+/** Whether it closed without having said how it ended. */
+function wasEndedFromOutside({ status, memo }: Run): boolean {
+  const said = (memo?.[JOB_MEMO] as Job | undefined)?.status ?? 'queued';
+  return status.name === 'TERMINATED' || status.name === 'TIMED_OUT' || (status.name === 'FAILED' && !isFinished(said));
 }
 
 function inTurns<T, R>(items: T[], read: (item: T) => Promise<R>): Promise<R[]> {

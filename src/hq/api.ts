@@ -12,6 +12,8 @@ export interface Call extends Pick<HttpRequest, 'method' | 'shared'> {
 
 /** Sends calls to one domain's REST API, and turns each refusal into an error that names its cause. */
 export class Api {
+  #isKeyRight = false;
+
   constructor(
     private readonly http: Http,
     private readonly username: string,
@@ -31,7 +33,10 @@ export class Api {
         if (!(error instanceof BotwrightError) || error.facts.status !== 401 || error.retryable) throw error;
         throw new BotwrightError(error.code, `${error.message} ${this.#membership(domain)}`, error.facts);
       });
-    if (reply.status < 300) return reply;
+    if (reply.status < 300) {
+      this.#isKeyRight = this.apiKey !== undefined;
+      return reply;
+    }
     const [code, cause] = this.#explain(call, reply);
     throw new BotwrightError(code, `HQ ${method} ${pathOf(call)}: ${cause}`, { status: reply.status });
   }
@@ -63,6 +68,10 @@ export class Api {
     }
     if (status === 401 && /cut off/i.test(text)) {
       return ['permission', `HQ has cut off API access for the domain ${domain} or this account. Ask HQ's support.`];
+    }
+    if (status === 401 && this.#isKeyRight) {
+      const doubt = 'If it is, the key is for another domain, or has been revoked.';
+      return ['permission', `HQ_API_KEY has worked, but is refused here. ${this.#membership(domain)} ${doubt}`];
     }
     if (status === 401) {
       const setting = this.apiKey ? 'HQ_API_KEY' : 'HQ_PASSWORD';

@@ -72,3 +72,24 @@ test('a mistake in the last row stops the whole sheet, before any request', asyn
   expect([status, rig.ocs.requests.length]).toEqual([2, before]);
   expect(json().errors).toMatchObject([{ row: 6, column: 'next_interview' }]);
 });
+
+test('with an HQ key, a domain that the account has not joined blocks its own bot alone', async () => {
+  const cwd = sheetFolder('joined', 0);
+  const rows = ['joined-1,joined', 'joined-2,outside', 'joined-3,joined'].flatMap((bot) => {
+    const [key] = bot.split(',');
+    return [`${bot},${key},${key},te001,2`, `${bot},${key},${key},te002,`];
+  });
+  writeFileSync(
+    join(cwd, 'sheet.csv'),
+    ['bot,hq_domain,bot_name,cohort_id,next_interview,frequency_days', ...rows].join('\n'),
+  );
+  rig.hq.state.domain('outside').member = false;
+  const env = { ...rig.env, HQ_PASSWORD: '', HQ_API_KEY: rig.hq.apiKey, BOTWRIGHT_MAX_REQUESTS: '1' };
+  const statusesOf = async (...flags: string[]) => {
+    await runCommand([...ONBOARD, '--report', 'report.csv', '--concurrency', '1', ...flags], { env, cwd });
+    return reportIn(cwd).map(({ status }) => status);
+  };
+  expect(await statusesOf('--dry-run')).toEqual(['planned', 'blocked', 'planned']);
+  expect(await statusesOf()).toEqual(['succeeded', 'failed', 'succeeded']);
+  expectHeld(rig, 'joined', ['joined-1', 'joined-3']);
+});

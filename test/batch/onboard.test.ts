@@ -81,7 +81,10 @@ test('the bots of a terminated batch finish by themselves', async () => {
   await expect
     .poll(async () => statuses(await rig.jobs.get(id)), SOON)
     .toEqual(['succeeded', 'succeeded', 'cancelled']);
-  expect(await rig.jobs.get(id)).toMatchObject({ status: 'cancelled', error: { detail: /terminated/ } });
+  expect(await rig.jobs.get(id)).toMatchObject({
+    status: 'cancelled',
+    error: { detail: expect.stringMatching(/terminated/) },
+  });
   expectHeld(rig, 'ended', ['ended-1', 'ended-2']);
 });
 
@@ -107,6 +110,25 @@ test('a leftover needs attention, and resuming the batch clears it', async () =>
   await expect(rig.jobs.resume(id)).rejects.toThrow('no clean-up');
 });
 
+test('resuming a cancelled batch clears its leftovers too', async () => {
+  rig.ocs.faults.inject({ kind: 'forbidden', route: 'chatbot.archive', times: 'always' });
+  const held = hold(rig, 'version.publish');
+  const id = await start(bots('halt', 2), { concurrency: 1 });
+  await held.reached(1);
+  await rig.jobs.cancel(id);
+  const events = async () => (await handle(`${id}.halt-1`).fetchHistory()).events ?? [];
+  await expect
+    .poll(async () => (await events()).some((each) => each.workflowExecutionCancelRequestedEventAttributes), SOON)
+    .toBe(true);
+  held.release();
+  expect(statuses(await rig.jobs.wait(id))).toEqual(['needs_attention', 'cancelled']);
+
+  rig.ocs.faults.clear();
+  await rig.jobs.resume(id);
+  expect(await rig.jobs.wait(id)).toMatchObject({ status: 'cancelled', counts: { cancelled: 2 } });
+  expectHeld(rig, 'halt', []);
+});
+
 test('it pauses while OCS is down, says so, and carries on', async () => {
   const specs = bots('pause', 3);
   rig.ocs.faults.inject({ kind: 'after', route: 'chatbot.create', hook: () => rig.ocs.faults.outage('503') });
@@ -121,7 +143,11 @@ test('it pauses while OCS is down, says so, and carries on', async () => {
 test('it stops if someone is attending and OCS was never reached', async () => {
   rig.ocs.faults.outage('reset');
   const job = await onboard(bots('down', 3));
-  expect(job).toMatchObject({ status: 'failed', error: { type: /unavailable$/ }, counts: { cancelled: 3 } });
+  expect(job).toMatchObject({
+    status: 'failed',
+    error: { type: expect.stringMatching(/unavailable$/) },
+    counts: { cancelled: 3 },
+  });
 });
 
 test('a missing role stops the batch at the first bot', async () => {
