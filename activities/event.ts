@@ -25,17 +25,21 @@ import { unpack } from './snapshot.js';
 import { inSpecTerms } from './spec-terms.js';
 import type { Ledger, Undone, Work } from './types.js';
 
-/** The expiry timeout and the spec's other events. With `again`, it looks for twins even on a first attempt. */
+/**
+ * The expiry timeout and the spec's other events. With `again`, it looks for twins even on a first attempt. OCS switches
+ * all versions of a trigger at once, so that is left until `switchOn`, when the new version is served.
+ */
 export async function addTimeoutEvent(
   context: StepContext,
-  { work, again }: { work: Work; again?: boolean },
+  { work, again, switchOn }: { work: Work; again?: boolean; switchOn?: boolean },
 ): Promise<void> {
   const team = context.ocs.team(work.team);
   const { spec, references, events } = work.design;
   const all = [...expiryTrigger(spec, work.expiryPipeline ?? 0), ...eventTriggers(spec, references)];
   const wanted = all.filter((trigger) => events.includes(signature(trigger)));
   const current = work.created && !context.retry && !again ? [] : await triggersOf(team, work.bot);
-  for (const { trigger, write } of writesOf(team, work.bot.id, diffTriggers(current, wanted, work.ownership))) {
+  const patch = diffTriggers(current, wanted, work.ownership);
+  for (const { trigger, write } of writesOf(team, work.bot.id, switchOn ? patch : { ...patch, toggle: [] })) {
     await inSpecTerms(write(), (field) => specField(spec, all.indexOf(trigger), field));
   }
 }

@@ -143,7 +143,7 @@ function withoutUs({ name, description, version }: BotView): Snapshot['bot'] {
 }
 
 function ownershipOf(spec: Spec, { working, published }: Existing): Ownership {
-  return planEvents({ ...spec, expiry: undefined, events: [] }, NO_REFERENCES, working, published).ownership;
+  return planEvents({ ...spec, expiry: undefined, events: [] }, NO_REFERENCES, false, working, published).ownership;
 }
 
 /** A chatbot that someone archived leaves its pipeline, which holds on to our actions. */

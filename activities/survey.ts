@@ -102,7 +102,7 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
   const { spec, ...design } = plan.design;
   await checkPermissions(
     team,
-    { chatbot: !existing, actions: todo.actions.length > 0, events: todo.events },
+    { chatbot: !existing, actions: todo.actions.length > 0, events: todo.events || todo.switchOn === true },
     existing?.ref.id,
   );
   if (existing && (todo.router || todo.link)) remember(context, input.job, existing.mainPipeline);

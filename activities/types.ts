@@ -86,6 +86,8 @@ export interface Work extends Pick<Survey, 'ownership' | 'seen' | 'expiryPipelin
   bot: BotRef;
   /** Whether this job made the chatbot. */
   created: boolean;
+  /** Whether triggers that are off will be switched on after the publish. */
+  switchesOn?: boolean;
 }
 
 export interface NewChatbot {

@@ -1,7 +1,7 @@
 import { grade, type Point, point } from '../src/blueprint/grade.js';
 import { planBot } from '../src/blueprint/plan.js';
 import { ourRouter, sameRoute } from '../src/blueprint/routing.js';
-import { expiryOf } from '../src/blueprint/triggers.js';
+import { describeTrigger, expiryOf, isManaged, isTimeout, type Ownership } from '../src/blueprint/triggers.js';
 import type { BotView } from '../src/blueprint/view.js';
 import { cohortOf, diffSchedule, readSchedule } from '../src/hq/schedule.js';
 import { nextInterviewOf } from '../src/hq/schedule-plan.js';
@@ -49,7 +49,7 @@ export async function verify(
     };
   }
   const author = { key, job, bot: existing.ref.id, adopted: existing.adopted };
-  const { main, design } = planBot(spec, options, references, author, existing);
+  const { main, design, ownership } = planBot(spec, options, references, author, existing);
   const routes = published.pipeline.graph.nodes.flatMap(({ type, params }) =>
     type === 'StaticRouterNode' && params.route_key === spec.router.route_key && Array.isArray(params.keywords)
       ? params.keywords.map(String)
@@ -58,6 +58,7 @@ export async function verify(
   const notes: string[] = [];
   const points = [
     ...grade(published, main, design),
+    ...gradeRivals(published, ownership),
     ...(await gradeExpiryValidity(team, published, key)),
     ...(await gradeSchedule(context, spec, routes, notes)),
     ...(chat ? await gradeChat(team, spec, existing.ref.uuid, published, notes) : []),
@@ -70,6 +71,16 @@ export async function verify(
     points,
     notes,
   };
+}
+
+/** OCS counts a bot's timeouts together, so a person's would use up the turn of ours. */
+function gradeRivals({ triggers }: BotView, ownership: Ownership): Point[] {
+  const timeouts = triggers.filter((each) => isTimeout(each) && each.active);
+  const rivals = timeouts.filter((each) => !isManaged(each, { ...ownership, foreign: [] }));
+  if (rivals.length === timeouts.length) return [];
+  return [
+    point('no other timeout', ...rivals.map((each) => `A hand-made ${describeTrigger(each)} can suppress ours.`)),
+  ];
 }
 
 /** Neither making the event nor publishing validates its pipeline. */

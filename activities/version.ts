@@ -4,9 +4,9 @@ import { fingerprint, handiworkOf } from '../src/blueprint/handiwork.js';
 import { mainGraph } from '../src/blueprint/main-graph.js';
 import { formatMarker, markerFor, RELEASED } from '../src/blueprint/marker.js';
 import { stampOf } from '../src/blueprint/stamp.js';
-import type { BotRef, Version } from '../src/blueprint/view.js';
+import { type BotRef, type Version, versionsOfKey } from '../src/blueprint/view.js';
 import type { Leftover } from '../src/job.js';
-import { chatbotPath, getChatbot } from '../src/ocs/chatbots.js';
+import { chatbotPath, getChatbot, listChatbots } from '../src/ocs/chatbots.js';
 import { inspect } from '../src/ocs/inspect.js';
 import { readPipeline } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
@@ -118,17 +118,16 @@ export async function releaseBot(context: StepContext, ledger: Ledger): Promise<
 }
 
 /** Whether a later job has published this bot, so that what an earlier one left may now be in use. */
-export async function hasLaterVersion(
-  context: StepContext,
-  { team, bot, key, job, snapshot }: Ledger,
-): Promise<boolean> {
-  const listed = bot && (await getChatbot(context.ocs.team(team), bot.uuid));
-  const since = unpack(snapshot).bot?.nextVersion ?? 0;
-  return (
-    listed?.versions.some(
-      ({ number, description }) => number >= since && (markerFor(key, description)?.job ?? job) !== job,
-    ) ?? false
-  );
+export async function hasLaterVersion(context: StepContext, ledger: Ledger): Promise<boolean> {
+  const { bot, key, job } = ledger;
+  const team = context.ocs.team(ledger.team);
+  const before = unpack(ledger.snapshot).bot;
+  // A first set-up found no bot with the key, so any that has it now is a later job's.
+  const isFirst = ledger.discard && !ledger.anyJob;
+  const listed = isFirst ? await listChatbots(team) : [bot && (await getChatbot(team, bot.uuid))];
+  return listed
+    .flatMap((each) => versionsOfKey(each?.versions ?? [], key))
+    .some(({ number, marker }) => number >= (before?.nextVersion ?? 0) && (marker.job ?? job) !== job);
 }
 
 async function ensureVersion(
@@ -162,7 +161,11 @@ async function ensureVersion(
 }
 
 /** A publish releases the whole Working Version, including what someone has saved since the survey. */
-async function checkNothingNew(context: StepContext, team: Team, { bot, design, seen }: Work): Promise<void> {
+async function checkNothingNew(
+  context: StepContext,
+  team: Team,
+  { bot, design, seen, switchesOn }: Work,
+): Promise<void> {
   const { job } = design.author;
   // The pipeline only says what is wanted. What OCS holds now is in `working`.
   const [working, pipeline] = await Promise.all([
@@ -171,11 +174,12 @@ async function checkNothingNew(context: StepContext, team: Team, { bot, design, 
   ]);
   remember(context, job, pipeline);
   if (!working) throw new BotwrightError('conflict', 'Someone has archived the chatbot.');
+  const triggers = working.triggers.map((each) => (switchesOn ? { ...each, active: true } : each));
   const news = [
     ...handiworkOf(working, design.spec.key)
       .filter((each) => each.live && !seen.handiwork.includes(fingerprint(each)))
       .map(({ label }) => `Someone has just changed ${label}.`),
-    ...grade(working, mainGraph(pipeline.graph, design), design)
+    ...grade({ ...working, triggers }, mainGraph(pipeline.graph, design), design)
       .filter(({ ok }) => !ok)
       .map(({ name, detail }) => `${name}: ${detail}`),
   ];

@@ -31,6 +31,7 @@ export class Build {
       design: { ...design, spec },
       bot: bot ?? { id: 0, uuid: '', pipelineId: 0 },
       created,
+      switchesOn: survey.todo.switchOn,
       ownership,
       seen,
       expiryPipeline,
@@ -122,6 +123,11 @@ export class Build {
     );
   }
 
+  switchEventsOn(): Promise<void> {
+    const input = { work: this.#work, switchOn: true };
+    return this.#saga.write('Switch the events on', 'addTimeoutEvent', input, ['restoreEvents']);
+  }
+
   readBack(): Promise<void> {
     return this.#saga.read('Read the Published Version back', 'readBack', this.#work);
   }
@@ -140,7 +146,7 @@ export class Build {
     const { doubts } = this.#saga;
     const { bot, design, expiryPipeline } = this.#work;
     if (doubts.size > 0) await this.#saga.settle();
-    if (doubts.has('addTimeoutEvent')) await this.#removeTwinEvents();
+    if (doubts.has('addTimeoutEvent')) await this.#removeTwinEvents(this.#work.switchesOn);
     if (doubts.has('publish')) {
       const served = await this.#saga.write('Remove twin versions', 'removeTwinVersions', this.#work);
       if (served !== this.#run.bot.version) await this.readBack();
@@ -184,8 +190,8 @@ export class Build {
       Object.assign(bot, { chatbot_id: null, public_id: null, url: null });
   }
 
-  #removeTwinEvents(): Promise<void> {
-    return this.#saga.write('Remove twin events', 'addTimeoutEvent', { work: this.#work, again: true });
+  #removeTwinEvents(switchOn?: boolean): Promise<void> {
+    return this.#saga.write('Remove twin events', 'addTimeoutEvent', { work: this.#work, again: true, switchOn });
   }
 
   /** A chatbot that this job made goes whole, and one that it found is put back. */

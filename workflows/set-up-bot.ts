@@ -29,6 +29,7 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
     if (todo.expiryPipeline) await build.addExpiryPipeline();
     if (todo.events) await build.addTimeoutEvent();
     if (todo.publish) await build.publish();
+    if (todo.switchOn) await build.switchEventsOn();
     if (todo.publish) await build.readBack();
     if (todo.schedule) await build.writeSchedule();
     await build.sweep();

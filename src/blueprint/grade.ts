@@ -33,6 +33,7 @@ export function grade(version: BotView, main: Graph, design: Design): Point[] {
     point('name and description', renamed && 'They differ from the spec.'),
     point('valid pipeline', !version.valid && 'OCS finds errors in it.'),
     ...gradeMain(version.pipeline.graph, main, spec.key),
+    ...gradeReleased(version.pipeline.graph, main, spec.key),
     ...wantedActions(spec, references).flatMap((action) => gradeAction(version, action, design)),
     ...expiryTrigger(spec, 0).flatMap((trigger) => [gradeTrigger(version, trigger), gradeExpiry(version, design)]),
     ...eventTriggers(spec, references).map((trigger) => gradeTrigger(version, trigger)),
@@ -72,6 +73,14 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
       !isDeepStrictEqual(router.layout, layout) && 'Its routes, nodes or events differ from the spec.',
     );
   });
+}
+
+/** A person's node that we have let go of, such as by unlinking an action, has no stamp to be graded by. */
+function gradeReleased(graph: Graph, wanted: Graph, key: string): Point[] {
+  const nodes = byId(graph.nodes);
+  return wanted.nodes
+    .filter((node) => !stampOf(node, key) && stampOf(nodes.get(node.id), key))
+    .map((node) => point(`${nameOf(node)} node`, 'It still has what the spec no longer asks for.'));
 }
 
 function nodeFault(node: GraphNode | undefined, wanted: GraphNode, key: string): string | undefined {

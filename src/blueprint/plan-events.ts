@@ -28,13 +28,22 @@ export interface EventPlan {
   events: string[];
   ownership: Ownership;
   changes: Change[];
+  /** Whether a trigger is written before the publish, and whether one is switched on after it. */
+  writes: boolean;
+  switchesOn: boolean;
   drift: Drift[];
   confirmations: string[];
   /** A person's timeout, which would use up the quota of ours. */
   rival?: StoredTrigger;
 }
 
-export function planEvents(spec: Spec, references: References, working?: BotView, published?: BotView): EventPlan {
+export function planEvents(
+  spec: Spec,
+  references: References,
+  publish: boolean,
+  working?: BotView,
+  published?: BotView,
+): EventPlan {
   const { key } = spec;
   const current = working?.triggers ?? [];
   const { signatures, missing, theirs, edited } = sortOut(key, working, published);
@@ -47,12 +56,18 @@ export function planEvents(spec: Spec, references: References, working?: BotView
     foreign: theirs.map(triggerKey),
   };
   const patch = diffTriggers(current, wanted, ownership);
+  const toggle = publish ? patch.toggle : [];
+  const served = published?.triggers.filter(isTimeout) ?? [];
+  const asked = served.length > 0 ? confirmationsOf(patch) : [];
+  const counting = served.filter((each) => each.active && isManaged(each, { ...ownership, foreign: [] }));
   return {
     events,
     ownership,
-    changes: changesOf(patch),
+    changes: changesOf({ ...patch, toggle }),
+    writes: patch.add.length + patch.edit.length + patch.remove.length > 0,
+    switchesOn: toggle.length > 0,
     drift: driftOf(patch, signatures, missing),
-    confirmations: published?.triggers.some(isTimeout) ? confirmationsOf(patch) : [],
+    confirmations: asked.length > 0 || !publish ? asked : replacedByPublish(counting, wanted, patch),
     rival: wanted.some(isTimeout) ? theirs.find((each) => isTimeout(each) && each.active) : undefined,
   };
 }
@@ -119,6 +134,17 @@ function confirmationsOf({ edit, remove }: TriggerPatch): string[] {
       .filter(isTimeout)
       .map((from) => `The ${describeTrigger(from)} goes. Participants who are idle now will not expire.`),
   ];
+}
+
+/** The Working Version's timeout may have been deleted or retimed already, with the published one still counting. */
+function replacedByPublish(served: Trigger[], wanted: Trigger[], { add }: TriggerPatch): string[] {
+  const staying = wanted.filter((each) => !add.includes(each));
+  return served
+    .filter(({ when }) => !staying.some((each) => isDeepStrictEqual(each.when, when)))
+    .map(
+      (each) =>
+        `The published ${describeTrigger(each)} is replaced. Participants who are idle now will not expire unless they write again.`,
+    );
 }
 
 function triggerDiff(from?: Trigger, to?: Trigger): string {

@@ -39,6 +39,7 @@ export interface Todo {
   expiryPipeline: boolean;
   events: boolean;
   publish: boolean;
+  switchOn?: boolean;
 }
 
 export interface Plan extends Pick<EventPlan, 'ownership' | 'confirmations' | 'rival'> {
@@ -78,7 +79,7 @@ export function planBot(
   const { working, published, main = blankGraph(), expiry } = existing ?? {};
   const links = linkedActionIds([main, spec.expiry && expiry?.graph], key);
   const actions = planActions(spec, references, existing?.actions ?? [], links);
-  const events = planEvents(spec, references, working, published);
+  const events = planEvents(spec, references, options.publish, working, published);
   const design: Design = {
     spec,
     author,
@@ -99,8 +100,9 @@ export function planBot(
     actions: actions.create.map(({ role, title }) => ({ role, title })),
     link: !isEmpty(diffGraph(routed, linked)),
     expiryPipeline: isExpiryRenamed(spec, existing) || !isEmpty(diffGraph(expiryBefore, expiryAfter)),
-    events: events.changes.length > 0,
+    events: events.writes,
     publish: false,
+    switchOn: events.switchesOn,
   };
   const changes: Change[] = [
     ...(remarked ? [identityChange(working, identity)] : []),

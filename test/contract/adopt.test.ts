@@ -76,6 +76,17 @@ describe('a bot with no router on our key', () => {
     await expectGivenBack(spec, before);
   });
 
+  test('has an action unlinked from its own node, by the apply after one that did not publish', async () => {
+    const id = await handBuilt(await oneNode());
+    const link = [{ operation: 'ping', nodes: ['old'] }];
+    const actions = [{ name: 'Ping', server_url: 'https://example.org', schema: JSON.parse(apiSchema('ping')), link }];
+    await team.apply(plain({ chatbot_id: id, actions }), adopt);
+    await team.apply(plain(), { publish: false });
+    expect(await team.faultsOf(plain())).toEqual(['old node']);
+    await team.apply(plain());
+    expect(paramsOf(await team.published(id), 'old').custom_actions ?? []).toEqual([]);
+  });
+
   test('can be adopted again after it was given back, and is a stranger until then', async () => {
     const spec = plain({ chatbot_id: await handBuilt(await oneNode()) });
     const before = await team.held();

@@ -92,7 +92,14 @@ describe('events', () => {
     await team.person.publish(id);
 
     const spec = plain({ events: [message('Two'), { after: '1h', action: 'end_conversation' }] });
-    await team.apply(spec);
+    await team.expectUndone(spec);
+    // Edited and not replaced, since what a trigger has scheduled follows its edits alone.
+    expect((await team.writesOf(() => team.apply(spec))).sort()).toEqual([
+      'pipeline.save',
+      'static.update',
+      'timeout.update',
+      'version.publish',
+    ]);
     expect((await team.held()).published?.triggers).toEqual(
       expect.arrayContaining([
         expect.objectContaining({ action: { type: 'send_message_to_bot', params: { message_to_bot: 'Two' } } }),

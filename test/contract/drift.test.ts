@@ -88,9 +88,30 @@ describe('a hand edit to what we manage stops the job, until it is told to overw
     expect(others).toEqual([]);
     await team.person.deleteTrigger(id, 'timeout', mended?.id ?? 0);
     expect(await driftOf(spec)).toEqual([expect.stringContaining('removed by hand')]);
-    await team.apply(spec, { overwrite: true });
+    expect(await team.refusal(spec, { overwrite: true })).toMatchObject(problem('confirmation-needed', 'idle now'));
+    await team.apply(spec, { overwrite: true, yes: true });
     expect((await team.rig.holdings()).pipelines).toHaveLength(2);
     await team.expectSettled(spec);
+  });
+
+  test('a timeout that was switched off stays off until the new version is served', async () => {
+    const { id } = await team.apply(plain({ expiry: { ...expiry, via: 'code' } }));
+    await team.person.toggleTrigger(id, 'timeout', (await team.held()).triggers[0]?.id ?? 0);
+    const mended = plain({ expiry: { ...expiry, via: 'code', fields: { mended: { value: true } } } });
+    await team.apply(mended, { overwrite: true, publish: false });
+    expect((await team.held()).published?.triggers).toMatchObject([{ is_active: false }]);
+    expect(await team.writesOf(() => team.apply(mended, { overwrite: true }))).toEqual([
+      'version.publish',
+      'timeout.toggle',
+    ]);
+    await team.expectSettled(mended);
+  });
+
+  test('a timeout that was retimed and not published is still asked about', async () => {
+    const { id } = await team.apply(plain({ expiry: { ...expiry, via: 'code' } }));
+    await team.person.editTrigger(id, 'timeout', (await team.held()).triggers[0]?.id ?? 0, { delay: 3600 });
+    const inLine = plain({ expiry: { ...expiry, via: 'code', after: '1h' } });
+    expect(await team.refusal(inLine, { overwrite: true })).toMatchObject(problem('confirmation-needed', 'idle now'));
   });
 
   test('going back to an earlier version', async () => {
@@ -152,6 +173,8 @@ describe("people's own work", () => {
     await team.person.addTimeout(id);
     await team.person.publish(id);
     expect(await team.refusal(plain({ expiry }))).toMatchObject(problem('conflict', 'suppress'));
+    await team.apply(plain({ expiry }), { overwrite: true });
+    expect(await team.faultsOf(plain({ expiry }))).toEqual(['no other timeout']);
   });
 });
 
