@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** Suites that need more than `npm test` sets up, or more time, each run by a script of its own. */
 const apart = ['interop', 'matrix', 'browser', 'cluster'];
 const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 
+// The tests mostly wait on servers, so more files run at once than a small machine has cores.
+const maxWorkers = Math.max(3, Math.min(availableParallelism() - 1, 8));
 const timeouts = { testTimeout: 90_000, hookTimeout: 90_000 };
 const quick = {
   name: 'quick',
@@ -19,7 +22,7 @@ const ocs = {
   hookTimeout: 300_000,
 };
 const ocsMatrix = { name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'], fileParallelism: false };
-const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`] }));
+const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000 }));
 const record = { name: 'record', include: ['test/replay/record.ts'] };
 const projects = realOcs ? [ocs, ocsMatrix] : [quick, ...others, record];
 
@@ -30,6 +33,7 @@ export default defineConfig({
   test: {
     // Here, and not in the projects, so that a run has one server.
     globalSetup: 'test/support/temporal-setup.ts',
+    maxWorkers,
     projects: projects.map((project) => ({ test: { ...timeouts, ...project } })),
   },
 });

@@ -123,9 +123,11 @@ export class Build {
     );
   }
 
-  switchEventsOn(): Promise<void> {
+  async switchEventsOn(): Promise<void> {
     const input = { work: this.#work, switchOn: true };
-    return this.#saga.write('Switch the events on', 'addTimeoutEvent', input, ['restoreEvents']);
+    await this.#saga.write('Switch the events on', 'addTimeoutEvent', input, ['restoreEvents']);
+    // OCS can only flip the switch, so a late twin of the request would turn it off again.
+    if (this.#saga.doubts.has('addTimeoutEvent')) await this.#saga.settle().then(() => this.#removeTwinEvents(true));
   }
 
   readBack(): Promise<void> {

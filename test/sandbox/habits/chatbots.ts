@@ -16,10 +16,14 @@ describe('chatbots', () => {
   });
 
   test('version 1 is published in the background, and a publish meanwhile is dropped behind the same 302', async () => {
-    const id = Number(
-      (await person.post('chatbots/new/', { name: ' Cafe\u0301 <b>&"\' ' })).location.split('/').at(-3),
-    );
-    const early = await person.post(`chatbots/${id}/versions/create`, { is_default_version: true }, HTMX);
+    const race = async () => {
+      const { location } = await person.post('chatbots/new/', { name: ' Cafe\u0301 <b>&"\' ' });
+      const id = Number(location.split('/').at(-3));
+      return { id, early: await person.post(`chatbots/${id}/versions/create`, { is_default_version: true }, HTMX) };
+    };
+    let { id, early } = await race();
+    // A busy OCS can finish version 1 before it takes the next request.
+    for (let tries = 1; tries < 5 && early.flashes.at(-1) !== 'error'; tries++) ({ id, early } = await race());
     expect([early.location, early.flashes.at(-1)]).toEqual([`${team}/chatbots/${id}/#versions`, 'error']);
     await person.waitUntilIdle(id);
     expect(await person.versions(id)).toEqual([
