@@ -17,7 +17,7 @@ function asText(cell: string): string {
 function describe(problem: Problem | undefined): string {
   const { detail = '', errors = [] } = problem ?? {};
   const more = errors.map((mistake) => mistake.detail).filter((each) => !detail.includes(each));
-  return [detail, ...more].join(' ').trim();
+  return [detail, ...more].filter(Boolean).join(' ');
 }
 
 /** A CSV row for each cohort, with the outcome of its bot. */
