@@ -15,7 +15,7 @@ describe('verify', () => {
     const points = [
       ...['name and description', 'valid pipeline', 'router', 'fallback node', 'route a', 'route b', 'state node'],
       ...['completion action', 'expiry action', 'timeout after 24h: pipeline_start', 'expiry pipeline'],
-      ...['valid expiry pipeline', 'routes for cohort 08TRS', 'HQ rows of cohort 08TRS'],
+      ...['no other timeout', 'valid expiry pipeline', 'routes for cohort 08TRS', 'HQ rows of cohort 08TRS'],
     ].map((name) => ({ name, ok: true }));
     const writes = await team.writesOf(async () => {
       expect(await team.rig.verify(spec)).toMatchObject({ ok: true, version: 2, points });
@@ -42,7 +42,7 @@ describe('verify', () => {
     });
     domain.seed([row('LATE', '', 'a'), row('LATE', 'a', 'z'), row('ELSEWHERE', '', 'q')]);
     expect(await team.faultsOf(spec)).toEqual([
-      ...['route a', 'route b', 'state node', 'expiry pipeline', 'valid expiry pipeline'],
+      ...['route a', 'route b', 'state node', 'expiry pipeline', 'no other timeout', 'valid expiry pipeline'],
       ...['HQ rows of cohort 08TRS', 'routes for cohort LATE'],
     ]);
   });
