@@ -31,7 +31,8 @@ export class Api {
       .send({ method, path: pathOf(call), headers, body: JSON.stringify(json), shared })
       .catch((error: unknown) => {
         if (!(error instanceof BotwrightError) || error.facts.status !== 401 || error.retryable) throw error;
-        throw new BotwrightError(error.code, `${error.message} ${this.#membership(domain)}`, error.facts);
+        const settings = error.code === 'authentication' ? ' Check HQ_USERNAME and HQ_PASSWORD.' : '';
+        throw new BotwrightError(error.code, `${error.message}${settings} ${this.#membership(domain)}`, error.facts);
       });
     if (reply.status < 300) {
       this.#isKeyRight = this.apiKey !== undefined;

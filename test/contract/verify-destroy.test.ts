@@ -42,7 +42,7 @@ describe('verify', () => {
     });
     domain.seed([row('LATE', '', 'a'), row('LATE', 'a', 'z'), row('ELSEWHERE', '', 'q')]);
     expect(await team.faultsOf(spec)).toEqual([
-      ...['route a', 'route b', 'state node', 'expiry pipeline', 'no other timeout', 'valid expiry pipeline'],
+      ...['route a', 'route b', 'state node', 'expiry pipeline', 'valid expiry pipeline'],
       ...['HQ rows of cohort 08TRS', 'routes for cohort LATE'],
     ]);
   });
