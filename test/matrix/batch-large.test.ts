@@ -24,9 +24,12 @@ const withAuth = (spec: Spec, auth: string) => ({
 async function runsOf(id: string) {
   const runs = [];
   for (let runId: string | undefined; runs.length === 0 || runId; ) {
-    const run = rig.engine.temporal.client.workflow.getHandle(id, runId);
-    const { historyLength, historySize } = await run.describe();
-    const started = (await run.fetchHistory()).events?.[0]?.workflowExecutionStartedEventAttributes;
+    const { client, namespace } = rig.engine.temporal;
+    const { historyLength, historySize, raw } = await client.workflow.getHandle(id, runId).describe();
+    // A whole page of such a history is more than gRPC takes by default.
+    const first = { namespace, execution: raw.workflowExecutionInfo?.execution, maximumPageSize: 1 };
+    const { history } = await client.workflowService.getWorkflowExecutionHistory(first);
+    const started = history?.events?.[0]?.workflowExecutionStartedEventAttributes;
     runs.push({ events: historyLength, bytes: historySize ?? Number.NaN });
     runId = started?.continuedExecutionRunId || undefined;
   }
