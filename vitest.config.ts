@@ -8,10 +8,18 @@ const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 // The tests mostly wait on servers, so more files run at once than a small machine has cores.
 const maxWorkers = Math.max(3, Math.min(availableParallelism() - 1, 8));
 const timeouts = { testTimeout: 90_000, hookTimeout: 90_000 };
+/** What would take `npm test` past five minutes on two cores. */
+const slow = {
+  name: 'slow',
+  include: ['batch/{command,onboard}', 'cli/*', 'engine/{embedded,temporal-ui}', 'faults/lock', 'server/jobs'].map(
+    (name) => `test/${name}.test.ts`,
+  ),
+  testTimeout: 300_000,
+};
 const quick = {
   name: 'quick',
   include: ['test/**/*.test.ts'],
-  exclude: [...apart, 'chat'].map((name) => `test/${name}/**`),
+  exclude: [...apart, 'chat'].map((name) => `test/${name}/**`).concat(slow.include),
 };
 // One file at a time: OCS limits sign-ins, and the files share a team.
 const ocs = {
@@ -24,7 +32,7 @@ const ocs = {
 const ocsMatrix = { name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'], fileParallelism: false };
 const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000 }));
 const record = { name: 'record', include: ['test/replay/record.ts'] };
-const projects = realOcs ? [ocs, ocsMatrix] : [quick, ...others, record];
+const projects = realOcs ? [ocs, ocsMatrix] : [quick, slow, ...others, record];
 
 // Tests, and the commands that they start, get the Temporal CLI from PATH, the cache or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';

@@ -1,5 +1,5 @@
-import { afterAll, beforeAll, expect } from 'vitest';
-import type { Job } from '../../src/job.js';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { isFinished, type Job } from '../../src/job.js';
 import { type Rig, type RigOptions, realOcs, SETTLE_MS, startRig } from './rig.js';
 import {
   clear,
@@ -114,6 +114,14 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
     await trials.prepare();
     expect(await trials.run()).toMatchObject({ status: 'succeeded' });
     whole = shapeOf(await worldOf(rig));
+  });
+  // A trial that fails with a job still open says where that job stands.
+  afterEach(async ({ task }) => {
+    if (task.result?.state !== 'fail') return;
+    for (const { id } of (await rig.jobs.list()).filter(({ status }) => !isFinished(status))) {
+      const { raw } = await rig.engine.temporal.client.workflow.getHandle(id).describe();
+      console.error(task.name, id, JSON.stringify([raw.pendingActivities, raw.pendingWorkflowTask]));
+    }
   });
   afterAll(async () => {
     await clear(rig, false);
