@@ -124,10 +124,14 @@ export async function hasLaterVersion(context: StepContext, ledger: Ledger): Pro
   const before = unpack(ledger.snapshot).bot;
   // A first set-up found no bot with the key, so any that has it now is a later job's.
   const isFirst = ledger.discard && !ledger.anyJob;
-  const listed = isFirst ? await listChatbots(team) : [bot && (await getChatbot(team, bot.uuid))];
-  return listed
-    .flatMap((each) => versionsOfKey(each?.versions ?? [], key))
-    .some(({ number, marker }) => number >= (before?.nextVersion ?? 0) && (marker.job ?? job) !== job);
+  const versions = isFirst
+    ? (await listChatbots(team)).flatMap((each) => versionsOfKey(each.versions, key))
+    : // All of them, as a later `destroy` that gave an adopted bot back counts too.
+      ((bot && (await getChatbot(team, bot.uuid)))?.versions ?? []);
+  const since = before?.nextVersion ?? 0;
+  return versions.some(
+    ({ number, description }) => number >= since && (markerFor(key, description)?.job ?? job) !== job,
+  );
 }
 
 async function ensureVersion(

@@ -87,6 +87,21 @@ describe('a bot with no router on our key', () => {
     expect(paramsOf(await team.published(id), 'old').custom_actions ?? []).toEqual([]);
   });
 
+  test('stays given back when an earlier job is resumed', async () => {
+    const id = await handBuilt(await oneNode());
+    await team.apply(plain({ chatbot_id: id }), adopt);
+    team.rig.ocs.faults.inject({ route: 'version.publish', kind: 'forbidden' });
+    team.rig.ocs.faults.inject({ route: 'chatbot.update', kind: 'forbidden', nth: 2 });
+    const old = await team.rig.apply(plain({ name: 'Renamed', interviews: interviews('a', 'b', 'c') }));
+    expect(old.status).toBe('needs_attention');
+    await team.destroy(plain(), { overwrite: true });
+    const givenBack = await team.rig.holdings();
+
+    await team.rig.jobs.resume(old.id);
+    expect((await team.rig.jobs.wait(old.id)).bots[0]?.notes).toContainEqual(expect.stringContaining('A later job'));
+    expect(await team.rig.holdings()).toEqual(givenBack);
+  });
+
   test('can be adopted again after it was given back, and is a stranger until then', async () => {
     const spec = plain({ chatbot_id: await handBuilt(await oneNode()) });
     const before = await team.held();
