@@ -19,7 +19,7 @@ import { startSandbox } from '../src/sandbox/index.js';
 import { MAIN, startCommand } from '../test/support/command.js';
 import { modulesOf, WORKER_CODE } from '../test/support/modules.js';
 import { kano } from '../test/support/specs.js';
-import { Figures } from './figures.js';
+import { Figures, median } from './figures.js';
 
 const SAMPLE = fileURLToPath(new URL('../examples/kano.yaml', import.meta.url));
 const TIMED_RUNS = 21;
@@ -36,10 +36,6 @@ interface Cost {
   edges: number;
   commandMb: number;
   serverMb: number;
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
 }
 
 function timeOf(args: string[]): number {

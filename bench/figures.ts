@@ -24,3 +24,7 @@ export class Figures {
     this.show(name, value, unit, `${met ? 'met' : 'MISSED'}: ${target}`);
   }
 }
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+}

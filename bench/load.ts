@@ -24,7 +24,7 @@ import { openTemporal } from '../src/engine/temporal/index.js';
 import { checkJobInput } from '../src/spec/check.js';
 import { type SpawnedService, spawnService } from '../test/support/service.js';
 import { kano } from '../test/support/specs.js';
-import { Figures } from './figures.js';
+import { Figures, median } from './figures.js';
 
 const JOBS = 500;
 const WARM_UP_JOBS = 100;
@@ -140,10 +140,6 @@ async function measure(side: 'baseline' | 'webhook', working: boolean): Promise<
     await temporal.close();
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   }
-}
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
 }
 
 export async function run(): Promise<boolean> {

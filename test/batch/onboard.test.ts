@@ -4,7 +4,7 @@ import type { BatchOptions } from '../../src/engine/jobs.js';
 import type { Spec } from '../../src/spec/types.js';
 import { startReceiver } from '../support/receiver.js';
 import { type Rig, startRig } from '../support/rig.js';
-import { bots, chatbotsOf, expectHeld, hold, keysWith, SOON, statuses } from './support.js';
+import { bots, cancelReaches, chatbotsOf, expectHeld, hold, keysWith, SOON, statuses } from './support.js';
 
 let rig: Rig;
 beforeAll(async () => {
@@ -58,13 +58,7 @@ test('a cancel undoes the running bots and begins no more', async () => {
   expect((await rig.jobs.progress(id)).job.counts).toEqual(running.counts);
 
   await rig.jobs.cancel(id);
-  for (const key of keysWith(running, 'running')) {
-    const isAsked = async () =>
-      (await handle(`${id}.${key}`).fetchHistory()).events?.some(
-        (event) => event.workflowExecutionCancelRequestedEventAttributes,
-      );
-    await expect.poll(isAsked, SOON).toBe(true);
-  }
+  await cancelReaches(rig, id, keysWith(running, 'running'));
   held.release();
   const job = await rig.jobs.wait(id);
   expect(job).toMatchObject({ status: 'cancelled', counts: { succeeded: 1, cancelled: 4 } });
@@ -116,10 +110,7 @@ test('resuming a cancelled batch clears its leftovers too', async () => {
   const id = await start(bots('halt', 2), { concurrency: 1 });
   await held.reached(1);
   await rig.jobs.cancel(id);
-  const events = async () => (await handle(`${id}.halt-1`).fetchHistory()).events ?? [];
-  await expect
-    .poll(async () => (await events()).some((each) => each.workflowExecutionCancelRequestedEventAttributes), SOON)
-    .toBe(true);
+  await cancelReaches(rig, id, ['halt-1']);
   held.release();
   expect(statuses(await rig.jobs.wait(id))).toEqual(['needs_attention', 'cancelled']);
 

@@ -79,3 +79,13 @@ export function sheetFolder(prefix: string, count: number, cell: (key: string) =
 export const ONBOARD = ['onboard', 'sheet.csv', '--template', 'template.json'];
 
 export const SOON = { timeout: 60_000, interval: 100 };
+
+/** Resolves once a batch's cancel has reached these of its bots. */
+export async function cancelReaches({ engine }: Pick<Rig, 'engine'>, batch: string, keys: string[]) {
+  for (const key of keys) {
+    const child = engine.temporal.client.workflow.getHandle(`${batch}.${key}`);
+    const isAsked = async () =>
+      (await child.fetchHistory()).events?.some((event) => event.workflowExecutionCancelRequestedEventAttributes);
+    await expect.poll(isAsked, SOON).toBe(true);
+  }
+}

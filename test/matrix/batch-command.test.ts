@@ -4,12 +4,12 @@ import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import type { Job } from '../../src/job.js';
 import {
   bots,
+  cancelReaches,
   chatbotsOf,
   expectHeld,
   hold,
   keysWith,
   ONBOARD,
-  SOON,
   sheetFolder,
   statuses,
 } from '../batch/support.js';
@@ -58,12 +58,7 @@ test('on a terminal it draws a bar, and Ctrl-C undoes the running bots alone', a
   command.child.stdin.write('\x03');
   const id = /Job (\S+)/.exec(command.output.stdout)?.[1] ?? '';
   const before = await rig.jobs.get(id);
-  for (const key of keysWith(before, 'running')) {
-    const child = rig.engine.temporal.client.workflow.getHandle(`${id}.${key}`);
-    const isAsked = async () =>
-      (await child.fetchHistory()).events?.some((event) => event.workflowExecutionCancelRequestedEventAttributes);
-    await expect.poll(isAsked, SOON).toBe(true);
-  }
+  await cancelReaches(rig, id, keysWith(before, 'running'));
   held.release();
   const { status, stdout } = await command.ended;
   expect(status).toBe(1);
