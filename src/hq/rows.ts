@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { BotwrightError } from '../problem.js';
+import { isObject } from '../spec/plain-json.js';
 import type { JsonObject } from '../spec/types.js';
 import type { Api } from './api.js';
 import type { Listings } from './listing.js';
@@ -33,7 +34,8 @@ export interface Rows {
 
 const RESOURCE = 'lookup_table_item/v2/';
 
-const attributes = z.record(z.string(), z.json()).default({});
+/** Not `z.json()`: the reply is JSON already, and a recursive schema slows the parsing of every row. */
+const attributes = z.custom<JsonObject>(isObject).default({});
 
 /** Lenient, since the list holds everyone's tables, and a spreadsheet upload can leave numbers and blanks in them. */
 const value = z.union([z.string(), z.number(), z.boolean(), z.null()]).transform((each) => String(each ?? ''));
