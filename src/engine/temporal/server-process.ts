@@ -24,6 +24,8 @@ const DYNAMIC_CONFIG = {
   'history.workflowIdReuseMinimalInterval': '0s',
   // Allows for clocks that differ between hosts, and otherwise makes every pause last at least a second.
   'history.timerProcessorMaxTimeShift': '50ms',
+  // At the usual 20, each step waits up to 50 ms to be handed out, and its result as long again.
+  'history.transferProcessorMaxPollRPS': 100,
 };
 
 export interface ServerProcess {
@@ -80,6 +82,8 @@ function argumentsOf(folder: string, ports: Ports): string[] {
     '--db-filename=temporal.db',
     // A power cut can lose the last commits, which is safe: every step looks before it writes.
     ...['--sqlite-pragma=journal_mode=WAL', '--sqlite-pragma=synchronous=NORMAL'],
+    // The server has one connection, and all its work waits while a checkpoint syncs. This is 40 MB, in place of 4.
+    '--sqlite-pragma=wal_autocheckpoint=10000',
     ...Object.entries(DYNAMIC_CONFIG).map(([key, value]) => `--dynamic-config-value=${key}=${JSON.stringify(value)}`),
   ];
 }
