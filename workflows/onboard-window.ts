@@ -23,6 +23,11 @@ import { setUpBot } from './set-up-bot.js';
 const PRIORITY = 4;
 /** A fifth of the length at which Temporal warns. A worker that takes over replays it in a moment. */
 const MAX_EVENTS = 2000;
+/**
+ * The window first fills in waves. Bots that all begin at once move in step: OCS is idle while they are admitted, and
+ * HQ until the first of them is published.
+ */
+const WAVE = { bots: 8, pauseMs: 1000 };
 const MAX_TROUBLED = 10;
 const MAX_LOOKED_AT = 100;
 /** In the worker's retry intervals: how soon bots are looked at, and how long that gets while nothing happens. */
@@ -97,10 +102,13 @@ export class Window {
         this.#waiting = (await call('readSpecs', input, { pace: admission.pace, label: 'Read the next specs' })).value;
         continue;
       }
-      const starts = this.#waiting.splice(0, width - running.length).map((spec) => this.#begin(spec, admission));
+      const isOpening = cursor.begun + WAVE.bots < width;
+      const wave = this.#waiting.splice(0, isOpening ? WAVE.bots : width - running.length);
+      const starts = wave.map((spec) => this.#begin(spec, admission));
       this.#run.announce();
       await Promise.all(starts);
       if (isLongEnough()) return;
+      if (isOpening && this.#hasMore()) await condition(() => !this.#hasMore(), WAVE.pauseMs);
     }
   }
 

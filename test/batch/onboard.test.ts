@@ -1,10 +1,11 @@
 import { randomBytes, randomUUID } from 'node:crypto';
-import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { ApplicationFailure } from '@temporalio/common';
+import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import type { BatchOptions } from '../../src/engine/jobs.js';
 import type { Spec } from '../../src/spec/types.js';
 import { startReceiver } from '../support/receiver.js';
 import { type Rig, startRig } from '../support/rig.js';
-import { bots, cancelReaches, chatbotsOf, expectHeld, hold, keysWith, SOON, statuses } from './support.js';
+import { bots, cancelReaches, chatbotsOf, eventsOf, expectHeld, hold, keysWith, SOON, statuses } from './support.js';
 
 let rig: Rig;
 beforeAll(async () => {
@@ -64,6 +65,39 @@ test('a cancel undoes the running bots and begins no more', async () => {
   expect(job).toMatchObject({ status: 'cancelled', counts: { succeeded: 1, cancelled: 4 } });
   expectHeld(rig, 'cancel', keysWith(running, 'succeeded'));
   expect((await handle(id).describe()).status.name).toBe('CANCELLED');
+});
+
+test('a wide window opens in waves, and fills although no bot has ended', async () => {
+  const specs = bots('wave', 19);
+  const held = hold(rig, 'chatbot.create');
+  const id = await start(specs, { concurrency: 18 });
+  await expect.poll(async () => (await rig.jobs.get(id)).counts, SOON).toMatchObject({ running: 18, queued: 1 });
+  const begunByTask = new Map<string, number>();
+  for (const { startChildWorkflowExecutionInitiatedEventAttributes: child } of await eventsOf(rig, id)) {
+    const task = String(child?.workflowTaskCompletedEventId);
+    if (child) begunByTask.set(task, (begunByTask.get(task) ?? 0) + 1);
+  }
+  expect([...begunByTask.values()]).toEqual([8, 8, 2]);
+  held.release();
+  expect((await rig.jobs.wait(id)).status).toBe('succeeded');
+  expectHeld(rig, 'wave', keys(specs));
+});
+
+test('a look at the bots that fails is taken again', async () => {
+  let looks = 0;
+  const blind = await startRig({
+    aroundActivity({ activityType }, run) {
+      if (activityType === 'lookAtBots' && ++looks === 1) throw ApplicationFailure.nonRetryable('No answer.');
+      return run();
+    },
+  });
+  onTestFinished(blind.close);
+  const held = hold(blind, 'version.publish');
+  const { id } = await blind.jobs.onboard(bots('blind', 2), {}, { attended: true });
+  await expect.poll(() => looks, SOON).toBeGreaterThan(1);
+  held.release();
+  expect((await blind.jobs.wait(id)).status).toBe('succeeded');
+  expectHeld(blind, 'blind', ['blind-1', 'blind-2']);
 });
 
 test('the bots of a terminated batch finish by themselves', async () => {

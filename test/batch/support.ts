@@ -80,12 +80,15 @@ export const ONBOARD = ['onboard', 'sheet.csv', '--template', 'template.json'];
 
 export const SOON = { timeout: 60_000, interval: 100 };
 
+export async function eventsOf({ engine }: Pick<Rig, 'engine'>, id: string) {
+  return (await engine.temporal.client.workflow.getHandle(id).fetchHistory()).events ?? [];
+}
+
 /** Resolves once a batch's cancel has reached these of its bots. */
-export async function cancelReaches({ engine }: Pick<Rig, 'engine'>, batch: string, keys: string[]) {
+export async function cancelReaches(rig: Pick<Rig, 'engine'>, batch: string, keys: string[]) {
   for (const key of keys) {
-    const child = engine.temporal.client.workflow.getHandle(`${batch}.${key}`);
     const isAsked = async () =>
-      (await child.fetchHistory()).events?.some((event) => event.workflowExecutionCancelRequestedEventAttributes);
+      (await eventsOf(rig, `${batch}.${key}`)).some((event) => event.workflowExecutionCancelRequestedEventAttributes);
     await expect.poll(isAsked, SOON).toBe(true);
   }
 }

@@ -1,4 +1,6 @@
 import { fileURLToPath } from 'node:url';
+import type { Info } from '@temporalio/activity';
+import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
 import { Reader } from '../../src/engine/reader.js';
@@ -32,6 +34,8 @@ export interface RigOptions {
   front?: (url: string) => Promise<{ env: Record<string, string>; close(): Promise<void> }>;
   /** False for tests that run their own workers, as processes. */
   worker?: boolean;
+  /** Runs around each attempt at an activity, to spoil what passes between the worker and Temporal. */
+  aroundActivity?(info: Info, run: () => Promise<unknown>): Promise<unknown>;
   logTo?: { write(line: string): void };
 }
 
@@ -90,7 +94,11 @@ export async function startRig(options: RigOptions = {}) {
   };
   const settings = loadSettings(env, fileURLToPath(new URL('.', import.meta.url)));
   const engine = await openEngine(settings, createLog(settings, options.logTo ? 'debug' : 'error', options.logTo));
-  if (options.worker !== false) await engine.startWorker({ bundle: BUNDLE });
+  const { aroundActivity = (_, run) => run() } = options;
+  const around: ActivityInterceptorsFactory = ({ info }) => ({
+    inbound: { execute: (input, next) => aroundActivity(info, () => next(input)) },
+  });
+  if (options.worker !== false) await engine.startWorker({ bundle: BUNDLE, interceptors: { activity: [around] } });
   const { jobs } = engine;
   const reader = new Reader(settings);
   const start = async (input: unknown, jobOptions: Partial<JobOptions> = {}) =>
