@@ -1,4 +1,9 @@
-import { type Client, WorkflowNotFoundError } from '@temporalio/client';
+import {
+  type Client,
+  WorkflowExecutionAlreadyStartedError,
+  WorkflowNotFoundError,
+  type WorkflowOptions,
+} from '@temporalio/client';
 import { hashOf } from '../src/blueprint/marker.js';
 import type { Job } from '../src/job.js';
 import { BotwrightError } from '../src/problem.js';
@@ -27,6 +32,11 @@ export interface AdmitInput {
   inBatch?: boolean;
 }
 
+export interface LockRequest {
+  lockId: string;
+  holder: Holder;
+}
+
 export interface LaterJobQuery {
   /** The address under which the team's pages lie. */
   team: string;
@@ -48,24 +58,31 @@ export async function admit(
   checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
   const freeSince = inBatch ? await endOf(client, lockId) : undefined;
-  await requestLock(client, { lockId, holder });
+  const granted = await takeFreeLock(client, { lockId, holder });
+  if (!granted) await requestLock(client, { lockId, holder });
   const { pace, searchAttributes } = settings;
-  return { ...checked, job: hashOf(holder.runId), lockId, freeSince, pace, searchAttributes };
+  return { ...checked, job: hashOf(holder.runId), lockId, granted, freeSince, pace, searchAttributes };
 }
 
-export async function requestLock(
-  client: Client,
-  { lockId, holder }: { lockId: string; holder: Holder },
-): Promise<void> {
+export async function requestLock(client: Client, request: LockRequest): Promise<void> {
   await client.workflow
-    .signalWithStart('botLock', {
-      workflowId: lockId,
-      taskQueue: holder.taskQueue,
-      signal: 'requestLock',
-      signalArgs: [holder],
-      staticSummary: 'Lets one job at a time write to this bot',
-    })
+    .signalWithStart('botLock', { ...lockOptions(request), signal: 'requestLock', signalArgs: [request.holder] })
     .catch(unavailable);
+}
+
+/** Temporal runs one workflow under an id, so the job that starts the lock is first, and need not wait to be told. */
+async function takeFreeLock(client: Client, request: LockRequest): Promise<boolean> {
+  try {
+    await client.workflow.start('botLock', { ...lockOptions(request), args: [[request.holder], true] });
+    return true;
+  } catch (error) {
+    return error instanceof WorkflowExecutionAlreadyStartedError ? false : unavailable(error);
+  }
+}
+
+function lockOptions({ lockId, holder }: LockRequest): WorkflowOptions {
+  const staticSummary = 'Lets one job at a time write to this bot';
+  return { workflowId: lockId, taskQueue: holder.taskQueue, staticSummary };
 }
 
 /** Fails, to be tried again, for as long as the holder runs. Retries add nothing to the lock's history. */

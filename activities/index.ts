@@ -1,5 +1,13 @@
 import type { Client } from '@temporalio/client';
-import { type AdmissionSettings, type AdmitInput, admit, awaitHolder, hasLaterJob, requestLock } from './admission.js';
+import {
+  type AdmissionSettings,
+  type AdmitInput,
+  admit,
+  awaitHolder,
+  hasLaterJob,
+  type LockRequest,
+  requestLock,
+} from './admission.js';
 import { gatherResults, lookAtBots, readSpecs } from './batch.js';
 import { admitBatch, checkServers } from './batch-admission.js';
 import type { JobReader } from './batch-types.js';
@@ -75,7 +83,7 @@ function coordination(dependencies: Dependencies) {
   const { client, pace } = dependencies;
   return {
     admit: (_: StepContext, input: AdmitInput) => admit(client, dependencies, input),
-    requestLock: async (_: StepContext, input: { lockId: string; holder: Holder }): Promise<Pace> => {
+    requestLock: async (_: StepContext, input: LockRequest): Promise<Pace> => {
       await requestLock(client, input);
       return pace;
     },

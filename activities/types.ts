@@ -44,6 +44,8 @@ export interface Admission {
   /** Names this job in markers. */
   job: string;
   lockId: string;
+  /** Whether the lock was free, and is now this job's. */
+  granted?: boolean;
   /** When the lock was last in use, by Temporal's clock. Missing if it is in use now. */
   freeSince?: number;
   pace: Pace;

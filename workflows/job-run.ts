@@ -80,14 +80,14 @@ export class JobRun {
       removing,
       inBatch,
     });
-    const { spec, team, lockId, pace, searchAttributes } = admission;
+    const { spec, team, lockId, granted, pace, searchAttributes } = admission;
     this.saga.pace = pace;
     this.bot.key = spec.key;
     this.#title = `${removing ? 'Remove' : 'Set up'} ${spec.name} (${spec.key})`;
     this.#lockId = lockId;
     this.#searchable = searchAttributes;
     this.#announce(
-      'queued',
+      granted ? 'running' : 'queued',
       team,
       spec.cohorts.map(({ id }) => id),
     );
@@ -106,6 +106,7 @@ export class JobRun {
   }
 
   async awaitTurn(): Promise<void> {
+    if (this.bot.status === 'running') return;
     // Asking again is harmless, and starts a new lock if an operator has terminated ours.
     const granted = (): Promise<boolean> =>
       condition(() => this.#granted, '5 minutes', { summary: 'Wait for its turn at the bot' });

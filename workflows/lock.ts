@@ -15,9 +15,13 @@ const requestLock = defineSignal<[Holder]>('requestLock');
 export const releaseLock = defineSignal<[Holder]>('releaseLock');
 export const lockGranted = defineSignal('lockGranted');
 
-/** Lets one job at a time write to a bot, in the order in which they asked. It ends when none is waiting. */
-export async function botLock(waiting: Holder[] = []): Promise<void> {
+/**
+ * Lets one job at a time write to a bot, in the order in which they asked. It ends when none is waiting. If `founded`,
+ * the first of `waiting` started it, and so knows that it has its turn.
+ */
+export async function botLock(waiting: Holder[] = [], founded = false): Promise<void> {
   let queue = waiting;
+  const founder = founded ? waiting[0] : undefined;
   // A lock runs on its first asker's task queue. A replay's `workflowInfo()` would name another.
   let taskQueue = queue[0]?.taskQueue;
   const leave = ({ runId }: Holder): void => {
@@ -26,6 +30,8 @@ export async function botLock(waiting: Holder[] = []): Promise<void> {
   setHandler(requestLock, (holder) => {
     taskQueue ??= holder.taskQueue;
     if (!queue.some(({ runId }) => runId === holder.runId)) queue.push(holder);
+    // It asks again only if it never heard that its start went through.
+    else if (holder.runId === founder?.runId) void grant(holder).catch(() => undefined);
   });
   setHandler(releaseLock, leave);
   await condition(() => taskQueue !== undefined);
@@ -37,7 +43,7 @@ export async function botLock(waiting: Holder[] = []): Promise<void> {
     }
     const current = holder;
     const released = (): boolean => queue[0] !== current;
-    if (await grant(holder)) {
+    if (holder === founder || (await grant(holder))) {
       await condition(() => released() || queue.length > 1, '1 minute');
       if (!released()) await untilEnded(holder, released);
     }

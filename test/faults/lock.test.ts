@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { NOTHING } from '../support/holdings.js';
 import { type Rig, startRig } from '../support/rig.js';
 import { kano } from '../support/specs.js';
@@ -43,6 +43,28 @@ test('jobs for one bot run in the order in which they came, and a cancelled one 
   const { chatbots, actions } = await rig.holdings();
   expect(chatbots).toMatchObject([{ name: 'Third' }]);
   expect(actions).toHaveLength(2);
+});
+
+test('of jobs that reach a free lock together, one goes first, and each has the bot to itself', async () => {
+  const jobs = await Promise.all(['A', 'B', 'C', 'D', 'E'].map((name) => rig.apply(kano({ name }))));
+  expect(jobs.map(({ bots }) => bots[0]?.version).sort()).toEqual([2, 3, 4, 5, 6]);
+  const { chatbots, pipelines, actions } = await rig.holdings();
+  expect([chatbots.length, pipelines.length, actions.length]).toEqual([1, 2, 2]);
+});
+
+test('a job that took a free lock, and never heard so, still gets its turn', async () => {
+  const admissions: unknown[] = [];
+  const forgetful = await startRig({
+    async aroundActivity({ activityType }, run) {
+      const result = await run();
+      if (activityType === 'admit' && admissions.push(result) === 1) throw new Error('The answer was lost.');
+      return result;
+    },
+  });
+  onTestFinished(forgetful.close);
+  await forgetful.apply(kano());
+  expect(admissions).toMatchObject([{ value: { granted: true } }, { value: { granted: false } }]);
+  expect((await forgetful.holdings()).chatbots).toMatchObject([{ published: { version: 2 } }]);
 });
 
 test('a spec that is applied again after another has the last word', async () => {
