@@ -51,13 +51,17 @@ export class RoundTrip {
         if (!(writes && this.sent)) stop(signal?.reason);
       };
       signal?.addEventListener('abort', abort);
+      // A step heartbeats while it waits here, so nothing else would end a request that never leaves.
+      deadline = setTimeout(() => {
+        stop(new Error(`no ${this.sent ? 'whole reply' : 'connection'} within ${deadlineMs / 1000} s`));
+      }, deadlineMs);
       this.dispatcher.dispatch(request, {
         // Called once there is a connection, just before the first byte is written.
         onRequestStart: (controller) => {
           if (stopped) return controller.abort(new Error('stopped'));
           wire = controller;
+          if (!this.sent) deadline?.refresh();
           this.sent = true;
-          deadline ??= setTimeout(() => stop(new Error(`no whole reply within ${deadlineMs / 1000} s`)), deadlineMs);
         },
         onResponseStart: (_controller, status, headers) => {
           head = { status, headers };

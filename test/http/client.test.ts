@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
+import { Pool } from 'undici';
 import { expect, test, vi } from 'vitest';
 import { createHttp } from '../../src/http/client.js';
 import { retryAfterMs } from '../../src/http/failures.js';
+import { RoundTrip } from '../../src/http/round-trip.js';
 import type { Exchange } from '../../src/http/types.js';
 import { client, serve } from './serve.js';
 
@@ -60,6 +62,14 @@ test('the deadline covers the body', async () => {
     message: 'OCS POST /x: no whole reply within 0.3 s',
     facts: { outcomeUnknown: true },
   });
+});
+
+test('the deadline also ends a request that never leaves, which is then known to be unsent', async () => {
+  const server = await serve((_, response) => response.end());
+  const stuck = new Pool(server.url).compose(() => () => true);
+  const trip = new RoundTrip(stuck, { deadlineMs: 100, maxReplyBytes: 100 });
+  await expect(trip.run(POST, true)).rejects.toThrow('no connection within 0.1 s');
+  expect(trip.sent).toBe(false);
 });
 
 test('keeps to its limit, and time in the queue does not count against the deadline', async () => {
