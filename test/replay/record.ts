@@ -49,6 +49,9 @@ const PATHS: Record<string, (rig: Rig) => Promise<unknown>> = {
     held.release();
     await Promise.all([first, rival].map((id) => ends(rig.jobs.wait(id), 'cancelled')));
   },
+  async queue(rig) {
+    await Promise.all(['First', 'Second'].map((name) => ends(rig.apply({ ...SET_UP.spec, name }), 'succeeded')));
+  },
   async change(rig) {
     await ends(rig.apply(UPDATE.before), 'succeeded');
     inject(rig, { route: 'hq.row.update', nth: 1 }, { kind: 'form-error' });
@@ -63,7 +66,14 @@ const PATHS: Record<string, (rig: Rig) => Promise<unknown>> = {
       'failed',
     );
   },
+  async waves(rig) {
+    const { id } = await rig.jobs.onboard(bots('wave', 10), { concurrency: 9 }, { attended: true });
+    await ends(rig.jobs.wait(id), 'succeeded');
+  },
 };
+
+/** Further runs of a workflow on one path only repeat these. */
+const MAX_OF_A_TYPE = 3;
 
 /** Without the recording machine's name and paths. */
 function anonymous(key: string, value: unknown) {
@@ -89,6 +99,7 @@ test.each(Object.entries(PATHS))('%s', async (path, run) => {
   mkdirSync(folder, { recursive: true });
   const seen = new Map<string, number>();
   for (const { workflowId, runId, type } of await list()) {
+    if (seen.get(type) === MAX_OF_A_TYPE) continue;
     seen.set(type, (seen.get(type) ?? 0) + 1);
     const json = historyToJSON(await workflow.getHandle(workflowId, runId).fetchHistory());
     const { events } = JSON.parse(json, anonymous);
