@@ -11,7 +11,8 @@ export interface RuntimeSettings {
   redact(text: string): string;
 }
 
-const HEARTBEAT_MS = 1000;
+/** Each heartbeat is a write to Temporal's database, and a batch has dozens of steps waiting for OCS at any moment. */
+const HEARTBEAT_MS = { single: 1000, batch: 3000 };
 /** Temporal's own, which a job from its UI has. */
 const DEFAULT_PRIORITY = 3;
 /** An outage passes, but a request that makes OCS crash does so every time. */
@@ -26,8 +27,9 @@ export function asActivity<I, O>(
     const context = Context.current();
     const retry = context.info.attempt > 1;
     const memory = z.record(z.string(), z.number()).catch({}).parse(context.info.heartbeatDetails);
+    const inBatch = (context.info.priority?.priorityKey ?? 0) > DEFAULT_PRIORITY;
     // A cancellation reaches an activity only in the answer to a heartbeat.
-    const heart = setInterval(() => context.heartbeat(memory), HEARTBEAT_MS);
+    const heart = setInterval(() => context.heartbeat(memory), HEARTBEAT_MS[inBatch ? 'batch' : 'single']);
     try {
       const value = await run({ retry, memory, pause: (ms) => context.sleep(ms) }, input);
       // A leftover quotes the server, as an error does.
