@@ -8,7 +8,8 @@
  * do not. Each measurement begins with an empty team, and ends by counting the bots that the server has published.
  *
  * The sandbox's OCS and HQ add 150 ms to each request. With BOTWRIGHT_TEST_OCS=1 the OCS is the one that the OCS_*
- * variables name, behind a proxy that counts. Its team must have no chatbot, and is emptied after each measurement.
+ * variables name, behind a proxy that counts. Its team must have no chatbot, and is emptied after each measurement. OCS
+ * only archives, and a real one's speed drifts, so there the floor is the mean of a run before the batch and one after.
  *
  * BOTWRIGHT_BENCH_SIDES picks some of `serial,floor,batch,large`. `large` is left out on a real OCS unless it is named.
  */
@@ -147,12 +148,16 @@ export async function run(): Promise<boolean> {
   };
 
   const serial = await take('serial', 'bare requests, one at a time', BOTS, () => bare(1));
-  const floor = await take('floor', `bare requests, ${IN_FLIGHT} at a time (the floor)`, BOTS, () => bare(IN_FLIGHT));
+  const takeFloor = (name: string) => take('floor', name, BOTS, () => bare(IN_FLIGHT));
+  const floor = await takeFloor(`bare requests, ${IN_FLIGHT} at a time (the floor)`);
   const small = await take('batch', `${BOTS * ROWS_A_BOT} rows, as a batch`, BOTS, () => batch(BOTS));
   if (small) showCosts(small);
-  if (small && floor) figures.atMost("  time, to the floor's", small.seconds / floor.seconds, 1.6, '×');
+  if (small && floor) {
+    const again = (realOcs && (await takeFloor('the floor again'))) || floor;
+    figures.atMost("the batch's time, to the floor's", (2 * small.seconds) / (floor.seconds + again.seconds), 1.6, '×');
+  }
   if (small && serial) {
-    const [name, ratio] = ['  speed, to one at a time', serial.seconds / small.seconds];
+    const [name, ratio] = ["the batch's speed, to one at a time", serial.seconds / small.seconds];
     // How much a real OCS gains from requests side by side depends on its cores.
     if (realOcs) figures.show(name, ratio, '×');
     else figures.atLeast(name, ratio, 4, '×');
