@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { defaultPayloadConverter } from '@temporalio/common';
 import { historyFromJSON } from '@temporalio/common/proto-utils';
 
 /** A folder for each release, and in it a file for each run of a workflow. */
@@ -18,4 +19,13 @@ export function storedHistories() {
     .filter((name) => name.endsWith('.json'))
     .sort()
     .map((name) => ({ name, text: readFileSync(join(HISTORIES, name), 'utf8') }));
+}
+
+/** The activities that a history scheduled. */
+export function activitiesIn(text: string): { name: string; input: unknown }[] {
+  return (parseHistory(text).history.events ?? []).flatMap(({ activityTaskScheduledEventAttributes: scheduled }) => {
+    if (!scheduled) return [];
+    const [payload] = scheduled.input?.payloads ?? [];
+    return { name: scheduled.activityType?.name ?? '', input: payload && defaultPayloadConverter.fromPayload(payload) };
+  });
 }

@@ -1,76 +1,22 @@
-// `npm run record-histories`: runs jobs that take every kind of path, and stores their histories under this release.
+// `npm run record-histories`: runs the paths of every file in paths/, and stores their histories under this release.
+// `npm run record-histories -- -t '^undo$'` records one path alone.
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import { expect, onTestFinished, test } from 'vitest';
-import { bots, hold } from '../batch/support.js';
-import { startReceiver } from '../support/receiver.js';
-import { type Rig, startRig } from '../support/rig.js';
-import { inject, SET_UP, UPDATE } from '../support/scenarios.js';
-import { LASTING, PASSING } from '../support/trials.js';
+import { startRig } from '../support/rig.js';
 import { HISTORIES } from './histories.js';
+import type { Paths } from './path.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const folder = join(HISTORIES, process.env.RELEASE ?? version);
-const ends = async (job: Promise<{ status: string }>, status: string) => expect((await job).status).toBe(status);
 
-const PATHS: Record<string, (rig: Rig) => Promise<unknown>> = {
-  async success(rig) {
-    const receiver = await startReceiver();
-    onTestFinished(receiver.close);
-    await ends(rig.apply(SET_UP.spec, { callback_url: receiver.url }), 'succeeded');
-  },
-  async twins(rig) {
-    for (const route of ['chatbot.create', 'action.create', 'pipeline.create', 'timeout.create'] as const)
-      inject(rig, { route, nth: 1 }, PASSING['a 504 and a commit after the retry']);
-    for (const route of ['version.publish', 'hq.row.create'] as const)
-      inject(rig, { route, nth: 1 }, PASSING['a lost reply']);
-    await ends(rig.apply(SET_UP.spec), 'succeeded');
-  },
-  async undo(rig) {
-    inject(rig, { route: 'hq.row.create', nth: 2 }, LASTING['403']);
-    inject(rig, { route: 'action.delete', nth: 2 }, LASTING['403']);
-    const id = await rig.start(SET_UP.spec);
-    await ends(rig.jobs.wait(id), 'needs_attention');
-    rig.ocs.faults.clear();
-    await rig.jobs.resume(id);
-    await ends(rig.jobs.wait(id), 'failed');
-  },
-  async cancel(rig) {
-    const held = hold(rig, 'version.publish');
-    const first = await rig.start(SET_UP.spec);
-    await held.reached(1);
-    const rival = await rig.start(UPDATE.spec);
-    await expect.poll(async () => (await rig.jobs.progress(rival)).steps[0]?.state, { timeout: 60_000 }).toBe('done');
-    await rig.jobs.cancel(rival);
-    await rig.jobs.cancel(first);
-    held.release();
-    await Promise.all([first, rival].map((id) => ends(rig.jobs.wait(id), 'cancelled')));
-  },
-  async queue(rig) {
-    await Promise.all(['First', 'Second'].map((name) => ends(rig.apply({ ...SET_UP.spec, name }), 'succeeded')));
-  },
-  async change(rig) {
-    await ends(rig.apply(UPDATE.before), 'succeeded');
-    inject(rig, { route: 'hq.row.update', nth: 1 }, { kind: 'form-error' });
-    await ends(rig.apply(UPDATE.spec, { yes: true }), 'failed');
-    await ends(rig.apply(UPDATE.spec, { yes: true }), 'succeeded');
-    await ends(rig.destroy(UPDATE.spec), 'succeeded');
-  },
-  async batch(rig) {
-    inject(rig, { route: 'version.publish', nth: 2 }, { kind: 'form-error' });
-    await ends(
-      rig.jobs.wait((await rig.jobs.onboard(bots('batch', 3), { concurrency: 2 }, { attended: true })).id),
-      'failed',
-    );
-  },
-  async waves(rig) {
-    const { id } = await rig.jobs.onboard(bots('wave', 10), { concurrency: 9 }, { attended: true });
-    await ends(rig.jobs.wait(id), 'succeeded');
-  },
-};
+const areas: { paths: Paths }[] = await Promise.all(
+  readdirSync(new URL('paths', import.meta.url)).map((name) => import(`./paths/${name.replace(/\.ts$/, '')}.ts`)),
+);
+const PATHS = areas.flatMap(({ paths }) => Object.entries(paths));
 
 /** Further runs of a workflow on one path only repeat these. */
 const MAX_OF_A_TYPE = 3;
@@ -81,7 +27,7 @@ function anonymous(key: string, value: unknown) {
   return typeof value === 'string' ? value.replace(`${process.pid}@${hostname()}`, 'worker') : value;
 }
 
-test.each(Object.entries(PATHS))('%s', async (path, run) => {
+test.each(PATHS)('%s', async (path, run) => {
   const rig = await startRig({
     env: { BOTWRIGHT_WEBHOOK_SECRET: `whsec_${randomBytes(32).toString('base64')}` },
   });

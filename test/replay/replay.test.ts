@@ -1,8 +1,9 @@
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { expect, test } from 'vitest';
+import { createActivities } from '../../activities/index.js';
 import * as workflows from '../../workflows/index.js';
 import { BUNDLE } from '../support/rig.js';
-import { parseHistory, storedHistories } from './histories.js';
+import { activitiesIn, parseHistory, storedHistories } from './histories.js';
 
 Runtime.install({ logger: new DefaultLogger('ERROR', () => {}), telemetryOptions: { logging: { forward: {} } } });
 const stored = storedHistories();
@@ -23,6 +24,13 @@ test('every stored history replays', async () => {
 
 test('every workflow has a stored history', () => {
   expect(new Set(stored.map(({ text }) => parseHistory(text).type))).toEqual(new Set(Object.keys(workflows)));
+});
+
+test('every activity is in a stored history, and so is the step that switches events on', () => {
+  const recorded = stored.flatMap(({ text }) => activitiesIn(text));
+  // Both ways: an activity that a history names must keep its name.
+  expect(new Set(recorded.map(({ name }) => name))).toEqual(new Set(Object.keys(createActivities({} as never))));
+  expect(recorded).toContainEqual({ name: 'addTimeoutEvent', input: { work: expect.anything(), switchOn: true } });
 });
 
 test('a history with another step in it does not replay', async () => {
