@@ -1,4 +1,12 @@
 import type { Client } from '@temporalio/client';
+import { admitBatch, checkServers } from './batch/admission.js';
+import { gatherResults, lookAtBots, readSpecs } from './batch/steps.js';
+import type { JobReader } from './batch/types.js';
+import { findInUse } from './bot/in-use.js';
+import { removeObsolete } from './bot/obsolete.js';
+import { surveyRemoval } from './bot/removal.js';
+import { survey } from './bot/survey.js';
+import type { StepContext } from './context.js';
 import {
   type AdmissionSettings,
   type AdmitInput,
@@ -7,24 +15,21 @@ import {
   hasLaterJob,
   type LockRequest,
   requestLock,
-} from './admission.js';
-import { gatherResults, lookAtBots, readSpecs } from './batch.js';
-import { admitBatch, checkServers } from './batch-admission.js';
-import type { JobReader } from './batch-types.js';
-import { type CallbackInput, postResult } from './callback.js';
-import { createChatbot, findChatbots, removeChatbots, restoreChatbot, updateChatbot } from './chatbot.js';
-import type { StepContext } from './context.js';
-import { addCustomAction, removeCustomActions } from './custom-action.js';
-import { addTimeoutEvent, removeEvents, restoreEvents } from './event.js';
-import { addExpiryPipeline, removeExpiryPipelines, restoreExpiryPipeline } from './expiry-pipeline.js';
-import { findInUse } from './in-use.js';
-import { removeObsolete } from './obsolete.js';
-import { surveyRemoval } from './removal.js';
-import { addRouter, linkAction, removeRouter, restoreRouter } from './router.js';
-import { type Attempt, asActivity, type RuntimeSettings } from './runtime.js';
-import { restoreSchedule, writeSchedule } from './schedule.js';
-import { survey } from './survey.js';
-import type { Attempted, Holder, Ledger, Pace } from './types.js';
+} from './job/admission.js';
+import { type CallbackInput, postResult } from './job/callback.js';
+import { type Attempt, asActivity, type RuntimeSettings } from './job/runtime.js';
+import {
+  createChatbot,
+  findChatbots,
+  removeChatbots,
+  restoreChatbot,
+  updateChatbot,
+} from './resources/chatbot/steps.js';
+import { addCustomAction, removeCustomActions } from './resources/custom-action/steps.js';
+import { addTimeoutEvent, removeEvents, restoreEvents } from './resources/event/steps.js';
+import { addExpiryPipeline, removeExpiryPipelines, restoreExpiryPipeline } from './resources/expiry-pipeline/steps.js';
+import { addRouter, linkAction, removeRouter, restoreRouter } from './resources/router/steps.js';
+import { restoreSchedule, writeSchedule } from './resources/schedule/steps.js';
 import {
   awaitVersion,
   hasLaterVersion,
@@ -33,7 +38,8 @@ import {
   releaseBot,
   removeTwinVersions,
   unpublish,
-} from './version.js';
+} from './resources/version/steps.js';
+import type { Attempted, Holder, Ledger, Pace } from './types.js';
 
 export interface Dependencies extends AdmissionSettings, RuntimeSettings {
   client: Client;

@@ -1,11 +1,10 @@
 import type { Design } from '../src/blueprint/design.js';
-import type { Identity } from '../src/blueprint/identity.js';
-import type { Todo } from '../src/blueprint/plan.js';
 import type { Ownership, StoredTrigger } from '../src/blueprint/triggers.js';
-import type { BotRef } from '../src/blueprint/view.js';
+import type { BotRef, Identity } from '../src/blueprint/view.js';
 import type { Change, Leftover } from '../src/job.js';
 import type { Problem } from '../src/problem.js';
 import type { JobOptions, Spec } from '../src/spec/types.js';
+import type { Todo } from './bot/plan.js';
 
 // These types are stored in job histories. A later release may add optional fields, and nothing else.
 

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { resolveReferences } from '../activities/references.js';
-import { actionDescription, actionName, wantedActions } from '../src/blueprint/actions.js';
+import { resolveReferences } from '../activities/bot/references.js';
+import { actionDescription, actionName, wantedActions } from '../activities/resources/custom-action/wanted.js';
 import type { Design, References } from '../src/blueprint/design.js';
-import { expiryGraph, expiryName } from '../src/blueprint/expiry-graph.js';
-import { diffGraph, type Graph } from '../src/blueprint/graph.js';
-import { mainGraph } from '../src/blueprint/main-graph.js';
+import { expiryGraph, expiryName } from '../src/blueprint/graph/expiry-graph.js';
+import { diffGraph, type Graph } from '../src/blueprint/graph/graph.js';
+import { mainGraph } from '../src/blueprint/graph/main-graph.js';
 import { expiryTrigger } from '../src/blueprint/triggers.js';
 import { openClients } from '../src/engine/clients.js';
 import type { Settings } from '../src/engine/settings.js';

@@ -1,7 +1,6 @@
 import type { UndoName } from '../activities/index.js';
 import type { Admission, Ledger, Survey, Work } from '../activities/types.js';
-import type { Identity } from '../src/blueprint/identity.js';
-import type { BotRef } from '../src/blueprint/view.js';
+import type { BotRef, Identity } from '../src/blueprint/view.js';
 import type { JobRun } from './job-run.js';
 import { type Saga, undosNamed } from './saga.js';
 

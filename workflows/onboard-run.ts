@@ -10,7 +10,7 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { BatchAdmission } from '../activities/batch-types.js';
+import type { BatchAdmission } from '../activities/batch/types.js';
 import {
   type BotResult,
   blankBot,

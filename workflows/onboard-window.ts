@@ -7,7 +7,7 @@ import {
   startChild,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { BatchAdmission } from '../activities/batch-types.js';
+import type { BatchAdmission } from '../activities/batch/types.js';
 import { type BotResult, blankBot, type Job, problemInBrief } from '../src/job.js';
 import { problem } from '../src/problem.js';
 import { jsonBytes } from '../src/spec/limits.js';

@@ -1,5 +1,5 @@
 import type { JsonObject, Spec } from '../spec/types.js';
-import type { Author } from './stamp.js';
+import type { Author } from './graph/node-record.js';
 
 /** The ids of what a spec names, as one team has them. */
 export interface References {
@@ -54,4 +54,8 @@ export function linksTo(uses: { role: string; operation: string }[], { actionIds
 
 export function idOf(pairs: [string, number][], name: string | undefined): number | undefined {
   return pairs.find(([each]) => each === name)?.[1];
+}
+
+export function customRole(name: string): string {
+  return `custom:${name}`;
 }

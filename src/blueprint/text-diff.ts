@@ -1,8 +1,8 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import type { JsonObject } from '../spec/types.js';
-import type { GraphNode } from './graph.js';
+import type { GraphNode } from './graph/graph.js';
+import { omit, STAMP_PARAMS } from './graph/node-record.js';
 import { canonical } from './marker.js';
-import { omit, STAMP_PARAMS } from './stamp.js';
 
 export function textDiff(before: string, after: string, [from, to] = ['OCS', 'spec']): string {
   const lines = (text: string): string => (text === '' ? '' : `${text}\n`);

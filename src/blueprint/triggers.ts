@@ -1,9 +1,9 @@
 import { seconds } from '../spec/duration.js';
 import type { EventSpec, JsonObject, Spec } from '../spec/types.js';
 import { idOf, type References } from './design.js';
-import type { Graph } from './graph.js';
+import type { Graph } from './graph/graph.js';
+import { markersIn, omit } from './graph/node-record.js';
 import { hashOf, parseMarker } from './marker.js';
-import { markersIn, omit } from './stamp.js';
 
 export type When =
   { kind: 'timeout'; delay: number; times: number; fromFirstMessage: boolean } | { kind: 'static'; type: string };

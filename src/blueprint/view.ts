@@ -1,7 +1,27 @@
 import type { JsonObject } from '../spec/types.js';
-import type { Graph } from './graph.js';
+import type { Graph } from './graph/graph.js';
 import { type Marker, markerFor, RELEASED } from './marker.js';
 import type { StoredTrigger } from './triggers.js';
+
+/** A chatbot's name and description. The description ends with our marker. */
+export interface Identity {
+  name: string;
+  description: string;
+}
+
+/** What decides how a Custom Action behaves. */
+export interface ActionContent {
+  serverUrl: string;
+  schema: JsonObject;
+  authId: number | null;
+  operations: string[];
+}
+
+export interface StoredAction extends ActionContent {
+  id: number;
+  name: string;
+  description: string;
+}
 
 export interface LinkedAction {
   id: number;

@@ -1,7 +1,7 @@
 import type { Client, WorkflowExecutionInfo } from '@temporalio/client';
 import PQueue from 'p-queue';
-import { findPage, storeSpecs } from '../../activities/batch-pages.js';
-import type { BatchIndex, JobReader, StoredBatch } from '../../activities/batch-types.js';
+import { findPage, storeSpecs } from '../../activities/batch/pages.js';
+import type { BatchIndex, JobReader, StoredBatch } from '../../activities/batch/types.js';
 import type { BatchContext } from '../../workflows/onboard-run.js';
 import {
   BATCH_MEMO,

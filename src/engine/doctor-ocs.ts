@@ -1,4 +1,4 @@
-import { resolveReferences } from '../../activities/references.js';
+import { resolveReferences } from '../../activities/bot/references.js';
 import { createHttp } from '../http/client.js';
 import { actionForm } from '../ocs/actions.js';
 import { authProviders, catalogue, checkKeyTeam, type Named } from '../ocs/catalogue.js';

@@ -1,6 +1,6 @@
 import { isGrpcServiceError, ServiceError } from '@temporalio/client';
-import { checkCallback } from '../../activities/callback.js';
-import { type CheckedJob, checkJob } from '../../activities/check-job.js';
+import { checkCallback } from '../../activities/job/callback.js';
+import { type CheckedJob, checkJob } from '../../activities/job/check-job.js';
 import { BotwrightError } from '../problem.js';
 import { Secret } from '../secret.js';
 import { allowedHosts } from './clients.js';
@@ -10,7 +10,7 @@ import type { Temporal } from './temporal/index.js';
 
 // What a front end needs in order to answer a caller over the network at once.
 
-export { signerOf } from '../../activities/callback.js';
+export { signerOf } from '../../activities/job/callback.js';
 export { allowedHosts, type CheckedJob };
 
 /** The checks that the job itself will run, for one that nobody attends. */

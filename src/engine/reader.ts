@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkJob } from '../../activities/check-job.js';
+import type { Drift } from '../../activities/bot/drift.js';
+import { surveyRemoval } from '../../activities/bot/removal.js';
+import { look, objection } from '../../activities/bot/survey.js';
+import { type Verdict, verify } from '../../activities/bot/verify.js';
 import type { StepContext } from '../../activities/context.js';
-import { surveyRemoval } from '../../activities/removal.js';
-import { look, objection } from '../../activities/survey.js';
+import { checkJob } from '../../activities/job/check-job.js';
 import type { SurveyInput } from '../../activities/types.js';
-import { type Verdict, verify } from '../../activities/verify.js';
-import type { Drift } from '../blueprint/drift.js';
 import type { Change } from '../job.js';
 import { chatbotPath } from '../ocs/chatbots.js';
 import { BotwrightError, type Problem, problemOf } from '../problem.js';

@@ -10,7 +10,7 @@ import {
 } from '@temporalio/worker';
 import type { WorkflowInfo } from '@temporalio/workflow';
 import { createActivities } from '../../activities/index.js';
-import { cancellationSignal, requestRank } from '../../activities/runtime.js';
+import { cancellationSignal, requestRank } from '../../activities/job/runtime.js';
 import type { HttpOptions } from '../http/types.js';
 import type { JobStatus } from '../job.js';
 import { allowedHosts, openClients } from './clients.js';

@@ -1,4 +1,4 @@
-import type { ActionContent, StoredAction } from '../blueprint/actions.js';
+import type { ActionContent, StoredAction } from '../blueprint/view.js';
 import { changedShape, type Form, formWith, single, valuesOf } from './html.js';
 import { jsonObject } from './inspect.js';
 import type { Team } from './team.js';

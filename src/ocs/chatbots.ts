@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import type { Identity } from '../blueprint/identity.js';
-import type { Version } from '../blueprint/view.js';
+import type { Identity, Version } from '../blueprint/view.js';
 import type { Named } from './catalogue.js';
 import { changedShape, type Form, formWith, html, single, valuesOf } from './html.js';
 import { formRequest } from './session.js';

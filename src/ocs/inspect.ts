@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { GraphNode } from '../blueprint/graph.js';
+import type { GraphNode } from '../blueprint/graph/graph.js';
 import { startedName } from '../blueprint/triggers.js';
 import type { BotView, PipelineView, TriggerView } from '../blueprint/view.js';
 import type { Json, JsonObject } from '../spec/types.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Edge, Graph, GraphNode, GraphPatch } from '../blueprint/graph.js';
+import type { Edge, Graph, GraphNode, GraphPatch } from '../blueprint/graph/graph.js';
 import { BotwrightError } from '../problem.js';
 import type { Named } from './catalogue.js';
 import { jsonObject } from './inspect.js';

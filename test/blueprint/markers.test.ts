@@ -1,14 +1,14 @@
 /** Markers are stored in people's OCS, and docs/markers.md fixes them. If one of these fails, live bots would be lost. */
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { actionDescription, actionName, markedRole } from '../../src/blueprint/actions.js';
+import { wantedIdentity } from '../../activities/resources/chatbot/wanted.js';
+import { actionDescription, actionName, markedRole } from '../../activities/resources/custom-action/wanted.js';
 import { NO_REFERENCES } from '../../src/blueprint/design.js';
-import { expiryName } from '../../src/blueprint/expiry-graph.js';
-import { blankGraph } from '../../src/blueprint/graph.js';
-import { wantedIdentity } from '../../src/blueprint/identity.js';
-import { mainGraph } from '../../src/blueprint/main-graph.js';
+import { expiryName } from '../../src/blueprint/graph/expiry-graph.js';
+import { blankGraph } from '../../src/blueprint/graph/graph.js';
+import { mainGraph } from '../../src/blueprint/graph/main-graph.js';
+import { interviewId } from '../../src/blueprint/graph/routing.js';
 import { formatMarker, parseMarker, RELEASED, withMarker } from '../../src/blueprint/marker.js';
-import { interviewId } from '../../src/blueprint/routing.js';
 import { eventTriggers, expiryTrigger, signature } from '../../src/blueprint/triggers.js';
 import { checkSpec } from '../../src/spec/check.js';
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withoutOurParts } from '../../src/blueprint/adoption.js';
+import { type Existing, planBot } from '../../activities/bot/plan.js';
 import { NO_REFERENCES } from '../../src/blueprint/design.js';
-import { blankGraph, type Graph, type GraphNode } from '../../src/blueprint/graph.js';
+import { withoutOurParts } from '../../src/blueprint/graph/adoption.js';
+import { blankGraph, type Graph, type GraphNode } from '../../src/blueprint/graph/graph.js';
+import { restoreGraph } from '../../src/blueprint/graph/restore.js';
 import { formatMarker } from '../../src/blueprint/marker.js';
-import { type Existing, planBot } from '../../src/blueprint/plan.js';
-import { restoreGraph } from '../../src/blueprint/restore.js';
 import type { BotView } from '../../src/blueprint/view.js';
 import { checkJobInput } from '../../src/spec/check.js';
 

@@ -1,6 +1,6 @@
 import { MockActivityEnvironment } from '@temporalio/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { asActivity } from '../../activities/runtime.js';
+import { asActivity } from '../../activities/job/runtime.js';
 
 test.each([
   ['a single job', 2, 6],

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { mermaid } from '../../blueprint/mermaid.js';
+import { mermaid } from '../../blueprint/graph/mermaid.js';
 import { readSpecs } from '../../spec/files.js';
 import { examples } from '../options.js';
 import type { Output } from '../output.js';

@@ -1,0 +1,29 @@
+import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
+import type { Graph } from '../../src/blueprint/graph/graph.js';
+import type { StoredTrigger } from '../../src/blueprint/triggers.js';
+import type { Identity } from '../../src/blueprint/view.js';
+import type { StoredRow } from '../../src/hq/schedule.js';
+
+/** What was there before the job wrote, which a failed job puts back. */
+export interface Snapshot {
+  bot?: {
+    identity: Identity;
+    main: Graph;
+    expiry?: { id: number; name: string; graph: Graph };
+    triggers: StoredTrigger[];
+    published?: number;
+    /** The number that the next version gets. */
+    nextVersion: number;
+  };
+  schedule?: StoredRow[];
+}
+
+/** A graph can be larger than a Temporal payload, but most of it repeats from one interview to the next. */
+export function pack(snapshot: Snapshot): string {
+  const params = { [constants.BROTLI_PARAM_QUALITY]: 5 };
+  return brotliCompressSync(JSON.stringify(snapshot), { params }).toString('base64');
+}
+
+export function unpack(packed: string): Snapshot {
+  return JSON.parse(brotliDecompressSync(Buffer.from(packed, 'base64')).toString());
+}

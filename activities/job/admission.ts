@@ -1,0 +1,119 @@
+import {
+  type Client,
+  WorkflowExecutionAlreadyStartedError,
+  WorkflowNotFoundError,
+  type WorkflowOptions,
+} from '@temporalio/client';
+import { hashOf } from '../../src/blueprint/marker.js';
+import type { Job } from '../../src/job.js';
+import { BotwrightError } from '../../src/problem.js';
+import type { Secret } from '../../src/secret.js';
+import type { Admission, Holder, Pace } from '../types.js';
+import { checkCallback } from './callback.js';
+import { checkJob } from './check-job.js';
+
+export interface AdmissionSettings {
+  ocsBaseUrl: string;
+  defaultTeam?: string;
+  /** The hosts that a job may name, or undefined for any. */
+  allowedHosts(attended: boolean): string[] | undefined;
+  webhookSecret?: Secret;
+  pace: Pace;
+  searchAttributes: boolean;
+}
+
+export interface AdmitInput {
+  input: unknown;
+  holder: Holder;
+  attended: boolean;
+  /** Nothing is sent to the spec's hosts. */
+  removing?: boolean;
+  /** Whether to find out when the lock was last in use. */
+  inBatch?: boolean;
+}
+
+export interface LockRequest {
+  lockId: string;
+  holder: Holder;
+}
+
+export interface LaterJobQuery {
+  /** The address under which the team's pages lie. */
+  team: string;
+  key: string;
+  since: number;
+}
+
+export function lockIdOf(ocsBaseUrl: string, team: string, key: string): string {
+  return `lock:${new URL(ocsBaseUrl).host}/${team}/${key}`;
+}
+
+/** Checks a job's input and joins the queue for its bot. */
+export async function admit(
+  client: Client,
+  settings: AdmissionSettings,
+  { input, holder, attended, removing, inBatch }: AdmitInput,
+): Promise<Admission> {
+  const checked = checkJob(input, settings.defaultTeam, removing ? undefined : settings.allowedHosts(attended));
+  checkCallback(checked.options, settings.webhookSecret);
+  const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
+  const freeSince = inBatch ? await endOf(client, lockId) : undefined;
+  const granted = await takeFreeLock(client, { lockId, holder });
+  if (!granted) await requestLock(client, { lockId, holder });
+  const { pace, searchAttributes } = settings;
+  return { ...checked, job: hashOf(holder.runId), lockId, granted, freeSince, pace, searchAttributes };
+}
+
+export async function requestLock(client: Client, request: LockRequest): Promise<void> {
+  await client.workflow
+    .signalWithStart('botLock', { ...lockOptions(request), signal: 'requestLock', signalArgs: [request.holder] })
+    .catch(unavailable);
+}
+
+/** Temporal runs one workflow under an id, so the job that starts the lock is first, and need not wait to be told. */
+async function takeFreeLock(client: Client, request: LockRequest): Promise<boolean> {
+  try {
+    await client.workflow.start('botLock', { ...lockOptions(request), args: [[request.holder], true] });
+    return true;
+  } catch (error) {
+    return error instanceof WorkflowExecutionAlreadyStartedError ? false : unavailable(error);
+  }
+}
+
+function lockOptions({ lockId, holder }: LockRequest): WorkflowOptions {
+  const staticSummary = 'Lets one job at a time write to this bot';
+  return { workflowId: lockId, taskQueue: holder.taskQueue, staticSummary };
+}
+
+/** Fails, to be tried again, for as long as the holder runs. Retries add nothing to the lock's history. */
+export async function awaitHolder(client: Client, { workflowId, runId }: Holder): Promise<void> {
+  if ((await endOf(client, workflowId, runId)) === undefined)
+    throw new BotwrightError('unavailable', `${workflowId} holds the lock.`);
+}
+
+/** Whether a job has set this bot up since `since`. One that found nothing to write leaves no trace in OCS or HQ. */
+export async function hasLaterJob(client: Client, { team, key, since }: LaterJobQuery): Promise<boolean> {
+  const query = `WorkflowType = 'setUpBot' AND ExecutionStatus = 'Completed' AND CloseTime > '${new Date(since).toISOString()}'`;
+  try {
+    for await (const { memo } of client.workflow.list({ query })) {
+      const [bot] = (memo?.job as Job | undefined)?.bots ?? [];
+      if (bot?.key === key && bot.url?.startsWith(team)) return true;
+    }
+    return false;
+  } catch (error) {
+    return unavailable(error);
+  }
+}
+
+/** When a workflow ended: 0 if there is none, and undefined while it runs. */
+async function endOf(client: Client, workflowId: string, runId?: string): Promise<number | undefined> {
+  try {
+    return (await client.workflow.getHandle(workflowId, runId).describe()).closeTime?.getTime();
+  } catch (error) {
+    return error instanceof WorkflowNotFoundError ? 0 : unavailable(error);
+  }
+}
+
+function unavailable(cause: unknown): never {
+  throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
+}

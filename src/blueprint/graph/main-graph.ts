@@ -1,0 +1,229 @@
+import { isDeepStrictEqual } from 'node:util';
+import { BotwrightError } from '../../problem.js';
+import type { Interview } from '../../spec/types.js';
+import { fallbackContent, interviewContent, type NodeContent, reportAction, stateContent } from '../content/index.js';
+import { customRole, type Design, linksTo, withModel } from '../design.js';
+import { checkKeywordsAreFree, checkSameKey, checkUnclaimed, joinHandBuilt, stockNode } from './adoption.js';
+import { byId, type Graph, type GraphNode, LLM_NODE, nameOf, sameEdges, terminal } from './graph.js';
+import {
+  isOwned,
+  type Layout,
+  type NodeRole,
+  released,
+  stampOf,
+  touched,
+  type WantedNode,
+  writeNode,
+} from './node-record.js';
+import { Placement } from './placement.js';
+import {
+  defaultKeyword,
+  FALLBACK_ID,
+  FALLBACK_KEYWORD,
+  interviewId,
+  keywordsFor,
+  ourRouter,
+  ROUTER_ID,
+  route,
+  STATE_ID,
+  sameRoute,
+} from './routing.js';
+import { nodeId, routePort, Wiring, wire } from './wiring.js';
+
+/** The main graph as the design wants it, built over `current` so that what people added or moved survives. */
+export function mainGraph(current: Graph, design: Design): Graph {
+  const { spec, author } = design;
+  const { mode, router, old } = join(current, design);
+  checkKeywordsAreFree(router, old?.routes ?? [], spec);
+
+  const isFirstBuild = !author.adopted && !current.nodes.some((node) => stampOf(node, author.key));
+  const stock = isFirstBuild ? stockNode(current) : undefined;
+  const theirs = current.nodes.filter((node) => node !== stock && !isOwned(stampOf(node, author.key)));
+  const interviews = [...spec.interviews, ...(design.prune ? [] : interviewsBeyond(current, design))];
+  const routes = interviews.map(({ id }) => id);
+  const placement = new Placement(current, theirs, interviews.length, isFirstBuild);
+  const wanted = wantedNodes(design, interviews, mode, theirs, placement);
+
+  const routerId = router?.id ?? ROUTER_ID;
+  const splices = splicesOf(design, namer(current, wanted, theirs, routerId));
+  const layout: Layout = { mode, routes: routes.toSorted(), splices, events: design.events };
+  const keywords = keywordsFor(router, old, { ...layout, routes });
+
+  const existing = byId(current.nodes);
+  const written = byId([
+    ...[...wanted, ...guests(design, theirs, wanted)].map((node) => writeNode(existing.get(node.id), node, author)),
+    routerNode(router, design, layout, keywords, theirs, placement),
+  ]);
+  const others = theirs
+    .filter(({ id }) => !written.has(id))
+    .map((node) => {
+      const stamp = stampOf(node, author.key);
+      return stamp ? released(node, stamp) : placement.tidy(node);
+    });
+  const nodes = [...others, ...written.values()];
+
+  const wiring = router ? new Wiring(current, router) : behindNewRouter(current, mode);
+  route(wiring, { nodes, edges: [] }, routerId, old, layout);
+  const edges = wiring.edges(keywords);
+  if (sameEdges(current.edges, edges)) return { nodes, edges };
+  // Edges carry no marker, so the router's stands for them.
+  return { nodes: nodes.map((node) => (node.id === routerId ? touched(node, author.key, author.job) : node)), edges };
+}
+
+/** The interviews that the bot has and the spec lacks. */
+export function interviewsBeyond(graph: Graph, { spec }: Pick<Design, 'spec'>): Interview[] {
+  const inSpec = new Set(spec.interviews.map(({ id }) => id.toUpperCase()));
+  return graph.nodes
+    .flatMap((node) => stampOf(node, spec.key)?.record.interview ?? [])
+    .filter(({ id }) => !inSpec.has(id.toUpperCase()))
+    .sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+export function customId(name: string): string {
+  return nodeId(`node-${name}`);
+}
+
+function join(graph: Graph, { spec, author }: Design): { mode: Layout['mode']; router?: GraphNode; old?: Layout } {
+  const found = ourRouter(graph, author.key);
+  if (found) {
+    checkSameKey(found, spec);
+    return { mode: found.layout.mode, router: found.node, old: found.layout };
+  }
+  if (!author.adopted) return { mode: 'own' };
+  checkUnclaimed(graph, author);
+  // With our fallback there, the router was ours and has been deleted: this is a repair, not an adoption.
+  return graph.nodes.some(({ id }) => id === FALLBACK_ID) ? { mode: 'own' } : joinHandBuilt(graph, spec);
+}
+
+/** Frees Start for our router. A hand-built flow that began there becomes the fallback. */
+function behindNewRouter(graph: Graph, mode: Layout['mode']): Wiring {
+  const wiring = new Wiring(graph);
+  const start = terminal(graph, 'StartNode').id;
+  const [first] = wiring.from(start);
+  if (mode === 'spliced' && first) wiring.add(wire(ROUTER_ID, first.target, routePort(FALLBACK_KEYWORD)));
+  wiring.remove(({ source }) => source === start);
+  return wiring;
+}
+
+function splicesOf({ spec }: Design, idOf: (name: string, pointer: string) => string): Layout['splices'] {
+  return spec.nodes.map(({ name, between: [a, b] }, index) => ({
+    node: customId(name),
+    between: [idOf(a, `/nodes/${index}/between/0`), idOf(b, `/nodes/${index}/between/1`)],
+  }));
+}
+
+/** `name` is the name in the design, which a person's node may already have taken. */
+type NamedNode = WantedNode & { name: string };
+
+function wantedNodes(
+  design: Design,
+  interviews: Interview[],
+  mode: Layout['mode'],
+  theirs: GraphNode[],
+  placement: Placement,
+): NamedNode[] {
+  const { spec } = design;
+  const completion = reportAction(spec, 'completion');
+  const reporting = completion ? [{ role: 'completion', operation: completion.operation }] : [];
+  const node = (id: string, role: NodeRole, name: string, label: string, content: NodeContent): NamedNode => ({
+    id,
+    role,
+    name,
+    label: [...label].slice(0, 128).join(''),
+    type: content.type,
+    position: placement.next(role, id),
+    params: { ...withModel(content.type, content.params, design), name: freeName(name, theirs) },
+    links: linksTo([...(role === 'interview' ? reporting : []), ...usesOf(design, name)], design),
+  });
+  return [
+    ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', fallbackContent(spec))] : []),
+    ...interviews.map((interview) => {
+      const { id, title } = interview;
+      const content = interviewContent(spec, interview);
+      return { ...node(interviewId(id), 'interview', `interview-${id}`, title ?? id, content), interview };
+    }),
+    node(STATE_ID, 'state', 'state', 'State', stateContent(spec)),
+    ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
+  ];
+}
+
+function routerNode(
+  current: GraphNode | undefined,
+  { spec, author }: Design,
+  layout: Layout,
+  keywords: string[],
+  theirs: GraphNode[],
+  placement: Placement,
+): GraphNode {
+  const borrowed = layout.mode === 'borrowed';
+  const id = current?.id ?? ROUTER_ID;
+  const wanted: WantedNode = {
+    id,
+    role: 'router',
+    type: 'StaticRouterNode',
+    label: 'Router',
+    position: placement.next('router', id),
+    params: { ...spec.router, ...(!borrowed && { name: freeName('router', theirs) }) },
+    links: [],
+    layout,
+  };
+  const node = writeNode(current, wanted, author);
+  const fallback = borrowed ? (defaultKeyword(current) ?? '') : FALLBACK_KEYWORD;
+  const index = keywords.findIndex((keyword) => sameRoute(keyword, fallback));
+  const params = { ...node.params, keywords, default_keyword_index: Math.max(0, index) };
+  return isDeepStrictEqual(params, node.params) ? node : touched({ ...node, params }, author.key, author.job);
+}
+
+/** People's LLM nodes that the spec links an action to. */
+function guests(design: Design, theirs: GraphNode[], ours: NamedNode[]): WantedNode[] {
+  const names = new Map<string, string>();
+  for (const [a, action] of design.spec.actions.entries()) {
+    for (const [l, { nodes }] of action.link.entries()) {
+      for (const name of nodes)
+        if (!ours.some((node) => node.name === name)) names.set(name, `/actions/${a}/link/${l}`);
+    }
+  }
+  const candidates = theirs.filter(({ type }) => type === LLM_NODE);
+  return [...names].map(([name, pointer]) => {
+    const node = candidates.find((each) => nameOf(each) === name);
+    if (!node) throw noSuchNode(name, pointer, 'LLM node', candidates.map(nameOf));
+    return { ...node, role: 'guest', params: {}, links: linksTo(usesOf(design, name), design) };
+  });
+}
+
+function usesOf({ spec }: Design, node: string): { role: string; operation: string }[] {
+  return spec.actions.flatMap(({ name, link }) =>
+    link.filter(({ nodes }) => nodes.includes(node)).map(({ operation }) => ({ role: customRole(name), operation })),
+  );
+}
+
+function namer(
+  graph: Graph,
+  ours: NamedNode[],
+  theirs: GraphNode[],
+  routerId: string,
+): (name: string, pointer: string) => string {
+  const ids = new Map([
+    ...theirs.map((node): [string, string] => [nameOf(node), node.id]),
+    ...ours.map(({ name, id }): [string, string] => [name, id]),
+    ['router', routerId],
+    ['start', terminal(graph, 'StartNode').id],
+    ['end', terminal(graph, 'EndNode').id],
+  ]);
+  return (name, pointer) => {
+    const id = ids.get(name);
+    if (!id) throw noSuchNode(name, pointer, 'node', [...ids.keys()]);
+    return id;
+  };
+}
+
+function freeName(name: string, theirs: GraphNode[]): string {
+  return theirs.some((node) => nameOf(node) === name) ? `botwright-${name}` : name;
+}
+
+function noSuchNode(name: string, pointer: string, kind: string, known: string[]): BotwrightError {
+  const detail = `The bot has no ${kind} named "${name}".`;
+  return new BotwrightError('unknown-reference', detail, {
+    mistakes: [{ pointer, detail, remedy: `It has: ${known.slice(0, 50).join(', ') || 'none'}.` }],
+  });
+}

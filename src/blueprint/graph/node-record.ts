@@ -1,0 +1,155 @@
+import { isDeepStrictEqual } from 'node:util';
+import { z } from 'zod';
+import type { JsonObject } from '../../spec/types.js';
+import { canonical, formatMarker, hashOf, type Marker, markerFor, parseMarker } from '../marker.js';
+import { type Graph, type GraphNode, listParam, type Position } from './graph.js';
+
+/** OCS stores params that it does not know, so a node can carry its marker and a record of what we wrote. */
+const MARKER = 'botwright';
+const RECORD = 'botwright_record';
+export const STAMP_PARAMS = [MARKER, RECORD];
+
+const layoutSchema = z.object({
+  /** `spliced`: the old flow is the fallback. `borrowed`: the router and its fallback are a person's. */
+  mode: z.enum(['own', 'spliced', 'borrowed']),
+  /** The ids of our interviews. */
+  routes: z.array(z.string()),
+  splices: z.array(z.object({ node: z.string(), between: z.tuple([z.string(), z.string()]) })),
+  /** Triggers cannot carry a marker, so the router lists the signatures of ours. */
+  events: z.array(z.string()),
+});
+
+const recordSchema = z.object({
+  /** A duplicate made in the editor has another id, and is not ours. */
+  node: z.string(),
+  /** The params that we manage. The others are people's. */
+  keys: z.array(z.string()),
+  /** The entries of `custom_actions` that we manage. */
+  links: z.array(z.string()),
+  /** Kept so that an interview which a later spec lacks still follows that spec's other changes. */
+  interview: z
+    .object({
+      id: z.string(),
+      title: z.string().optional(),
+      questions: z.array(z.string()),
+      instructions: z.string().optional(),
+    })
+    .optional(),
+  layout: layoutSchema.optional(),
+  /** Of the edges. OCS pins a new snapshot of an event pipeline only if a param has changed. */
+  wiring: z.string().optional(),
+});
+
+export type Layout = z.infer<typeof layoutSchema>;
+export type NodeRecord = z.infer<typeof recordSchema>;
+
+export interface Stamp {
+  marker: Marker;
+  record: NodeRecord;
+}
+
+/** A `guest` is a person's node to which we only added links. */
+export type NodeRole = 'router' | 'fallback' | 'interview' | 'state' | 'custom' | 'expiry' | 'guest';
+
+export interface WantedNode extends Pick<NodeRecord, 'interview' | 'layout' | 'wiring'> {
+  id: string;
+  role: NodeRole;
+  type: string;
+  label: string;
+  /** Used only for a new node: people's positions stand. */
+  position: Position;
+  params: JsonObject;
+  /** Undefined while one of the actions has yet to be made: the node keeps the links that it has. */
+  links: string[] | undefined;
+}
+
+/** Who is writing. */
+export interface Author {
+  key: string;
+  job: string;
+  bot: number;
+  adopted: boolean;
+}
+
+export function stampOf(node: GraphNode | undefined, key: string): Stamp | undefined {
+  const marker = markerFor(key, node?.params[MARKER]);
+  if (!node || !marker) return undefined;
+  try {
+    const record = recordSchema.parse(JSON.parse(String(node.params[RECORD])));
+    return record.node === node.id ? { marker, record } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The markers of any key. OCS's Copy keeps them, though it gives the nodes new ids. */
+export function markersIn({ nodes }: Graph): Marker[] {
+  return nodes.flatMap(({ params }) => parseMarker(params[MARKER]) ?? []);
+}
+
+/** The chatbot that these nodes were written for. In a copy, that is the original. */
+export function writtenFor(graph: Graph, key: string): number | undefined {
+  return markersIn(graph).find((marker) => marker.key === key)?.bot;
+}
+
+/** Whether the node is ours to remove. */
+export function isOwned(stamp: Stamp | undefined): boolean {
+  return stamp !== undefined && stamp.marker.role !== 'guest' && stamp.record.layout?.mode !== 'borrowed';
+}
+
+/** Whether the node still holds what we wrote. */
+export function isIntact(node: GraphNode, { marker, record }: Stamp): boolean {
+  const links = listParam(node, 'custom_actions');
+  return marker.hash === contentHash(node.params, record.keys) && record.links.every((link) => links.includes(link));
+}
+
+export function contentHash(params: JsonObject, keys: string[]): string {
+  return hashOf(Object.fromEntries(keys.map((key) => [key, params[key] ?? null])));
+}
+
+/** Lays what we want over a node. Gives `current` itself if nothing differs, so that it is not sent again. */
+export function writeNode(current: GraphNode | undefined, wanted: WantedNode, author: Author): GraphNode {
+  const { id, role, type, label, position, interview, layout, wiring } = wanted;
+  const base = current?.type === type ? current : undefined;
+  const old = stampOf(base, author.key);
+  const keys = Object.keys(wanted.params).sort();
+  const present = listParam(base, 'custom_actions');
+  const links = wanted.links ?? old?.record.links.filter((link) => present.includes(link)) ?? [];
+  const params: JsonObject = { ...omit(base?.params ?? {}, old?.record.keys), ...wanted.params };
+
+  const kept = present.filter((link) => links.includes(link) || !old?.record.links.includes(link));
+  const all = [...new Set([...kept, ...(wanted.links ?? [])])];
+  if (!isDeepStrictEqual(all, present)) params.custom_actions = all;
+
+  const hash = contentHash(params, keys);
+  params[RECORD] = canonical({ node: id, keys, links, interview, layout, wiring });
+  if (base && old?.marker.hash === hash && isDeepStrictEqual(params, base.params)) return base;
+  params[MARKER] = formatMarker({ ...author, role, hash });
+  return { id, type, label: base?.label ?? label, position: current?.position ?? position, params };
+}
+
+/** Marks a node as touched by this job, so that the job's undo knows to look at it. */
+export function touched(node: GraphNode, key: string, job: string): GraphNode {
+  const stamp = stampOf(node, key);
+  return stamp ? { ...node, params: { ...node.params, [MARKER]: formatMarker({ ...stamp.marker, job }) } } : node;
+}
+
+/** A node without its links, as it must be saved before it is removed or changes type. */
+export function unlinked(node: GraphNode, key: string, job: string): GraphNode {
+  const stamp = stampOf(node, key);
+  const record: JsonObject = stamp ? { [RECORD]: canonical({ ...stamp.record, links: [] }) } : {};
+  return touched({ ...node, params: { ...node.params, ...record, custom_actions: [] } }, key, job);
+}
+
+/** Gives a person's node back, without our marker and links. */
+export function released(node: GraphNode, { record }: Stamp): GraphNode {
+  const params = omit(node.params, STAMP_PARAMS);
+  if (record.links.length > 0) {
+    params.custom_actions = listParam(node, 'custom_actions').filter((link) => !record.links.includes(link));
+  }
+  return { ...node, params };
+}
+
+export function omit(params: JsonObject, keys: string[] = []): JsonObject {
+  return Object.fromEntries(Object.entries(params).filter(([key]) => !keys.includes(key)));
+}

@@ -1,0 +1,132 @@
+import { isDeepStrictEqual } from 'node:util';
+import { BotwrightError } from '../../problem.js';
+import { byId, type Graph, type GraphNode, isTerminal, listParam, nameOf, terminal } from './graph.js';
+import { type Layout, type Stamp, stampOf } from './node-record.js';
+import { nodeId, outputsOf, routePort, type Wire, type Wiring, wire } from './wiring.js';
+
+export const FALLBACK_KEYWORD = '__fallback__';
+export const ROUTER_ID = nodeId('router');
+export const FALLBACK_ID = nodeId('fallback');
+export const STATE_ID = nodeId('state');
+
+/** The router ignores case, so the node's id does too. */
+export function interviewId(id: string): string {
+  return nodeId(`interview-${id.toUpperCase().toLowerCase()}`);
+}
+
+export function sameRoute(a: string, b: string): boolean {
+  return a.toUpperCase() === b.toUpperCase();
+}
+
+export interface OurRouter {
+  node: GraphNode;
+  stamp: Stamp;
+  layout: Layout;
+}
+
+export function ourRouter(graph: Graph, key: string): OurRouter | undefined {
+  for (const node of graph.nodes) {
+    const stamp = node.type === 'StaticRouterNode' ? stampOf(node, key) : undefined;
+    if (stamp?.record.layout) return { node, stamp, layout: stamp.record.layout };
+  }
+  return undefined;
+}
+
+/** Keywords keep their order and new ones go last, so that the edges of live routes need no change. */
+export function keywordsFor(router: GraphNode | undefined, old: Layout | undefined, layout: Layout): string[] {
+  const wanted = [...(layout.mode === 'borrowed' ? [] : [FALLBACK_KEYWORD]), ...layout.routes];
+  const upper = (list: string[]): Set<string> => new Set(list.map((keyword) => keyword.toUpperCase()));
+  const [isWanted, wasOurs] = [upper(wanted), upper(old?.routes ?? [])];
+  const kept = listParam(router, 'keywords').filter(
+    (k) => isWanted.has(k.toUpperCase()) || !wasOurs.has(k.toUpperCase()),
+  );
+  const isKept = upper(kept);
+  return [...kept, ...wanted.filter((keyword) => !isKept.has(keyword.toUpperCase()))];
+}
+
+export function defaultKeyword(router: GraphNode | undefined): string | undefined {
+  return listParam(router, 'keywords')[Number(router?.params.default_keyword_index ?? 0)];
+}
+
+/** Whether a participant with no interview open would miss the fallback. */
+export function losesStrangers({ node, layout }: OurRouter): boolean {
+  const keyword = defaultKeyword(node) ?? '';
+  if (layout.mode !== 'borrowed') return !sameRoute(keyword, FALLBACK_KEYWORD);
+  return layout.routes.some((id) => sameRoute(id, keyword));
+}
+
+/** The ids of our interviews that a graph routes to. */
+export function routesIn(graph: Graph | undefined, key: string): string[] {
+  return (graph && ourRouter(graph, key)?.layout.routes) ?? [];
+}
+
+/** The edges of the design, before any node is spliced into them. */
+export function coreWires(graph: Graph, routerId: string, { mode, routes }: Layout): Wire[] {
+  const [start, end] = [terminal(graph, 'StartNode').id, terminal(graph, 'EndNode').id];
+  return [
+    ...(mode === 'borrowed' ? [] : [wire(start, routerId)]),
+    ...(mode === 'own' ? [wire(routerId, FALLBACK_ID, routePort(FALLBACK_KEYWORD)), wire(FALLBACK_ID, end)] : []),
+    ...routes.flatMap((id) => [wire(routerId, interviewId(id), routePort(id)), wire(interviewId(id), STATE_ID)]),
+    wire(STATE_ID, end),
+  ];
+}
+
+/** The nodes that may stand between two of the design's: people's own, and the spec's `nodes`. */
+export function passable(graph: Graph, routerId: string, { routes }: Layout): Set<string> {
+  const core = new Set([routerId, FALLBACK_ID, STATE_ID, ...routes.map(interviewId)]);
+  return new Set(graph.nodes.filter((node) => !core.has(node.id) && !isTerminal(node)).map(({ id }) => id));
+}
+
+/**
+ * Brings the edges in line with `layout`. A node that a person has put into one of our edges stays there.
+ * `graph` holds the nodes as they will be.
+ */
+export function route(wiring: Wiring, graph: Graph, routerId: string, old: Layout | undefined, layout: Layout): void {
+  const nodes = byId(graph.nodes);
+  const through = passable(graph, routerId, layout);
+  const splicesHold =
+    isDeepStrictEqual(old?.splices ?? [], layout.splices) &&
+    layout.splices.every((splice) => holds(wiring, nodes.get(splice.node), splice.between, through));
+  if (!splicesHold) for (const { node } of [...(old?.splices ?? []), ...layout.splices]) wiring.bypass(node);
+
+  const wanted = coreWires(graph, routerId, layout);
+  const pruned = old?.routes.filter((id) => !layout.routes.some((kept) => sameRoute(id, kept))).map(routePort) ?? [];
+  wiring.remove(({ source, port }) => source === routerId && pruned.includes(port));
+  wiring.remove(({ source, target }) => !nodes.has(source) || !nodes.has(target));
+  for (const { source, port, target } of wanted) {
+    const leading = wiring.leading(source, target, through, port);
+    // A branch that a person added beside ours may stay, except on a router, where only the last edge counts.
+    const sideBranch = (each: Wire): boolean => source !== routerId && through.has(each.target);
+    const strays = wiring.from(source, port).filter((each) => each !== leading && !sideBranch(each));
+    if (strays.length > 0) wiring.remove((each) => strays.includes(each));
+    if (!leading) wiring.add({ source, port, target });
+  }
+
+  if (splicesHold) return;
+  for (const [index, { node, between }] of layout.splices.entries()) {
+    const [spliced, into] = [nodes.get(node), wiring.leading(...between, through)];
+    if (!spliced) continue;
+    if (!into)
+      throw noSuchEdge(
+        index,
+        between.map((id) => nodes.get(id)),
+      );
+    wiring.splice(spliced, into);
+  }
+}
+
+function holds(wiring: Wiring, node: GraphNode | undefined, [a, b]: [string, string], through: Set<string>): boolean {
+  if (!node || !wiring.leading(a, node.id, through)) return false;
+  const ports = outputsOf(node);
+  return (
+    ports.every((port) => wiring.leading(node.id, b, through, port)) &&
+    wiring.from(node.id).every(({ port }) => ports.includes(port))
+  );
+}
+
+function noSuchEdge(index: number, ends: (GraphNode | undefined)[]): BotwrightError {
+  const detail = `The bot has no edge from ${ends.map((node) => `"${node ? nameOf(node) : '?'}"`).join(' to ')}.`;
+  return new BotwrightError('unknown-reference', detail, {
+    mistakes: [{ pointer: `/nodes/${index}/between`, detail, remedy: 'Name two nodes that an edge joins.' }],
+  });
+}
