@@ -24,7 +24,7 @@ const quick = {
 // One file at a time: OCS limits sign-ins, and the files share a team.
 const ocs = {
   name: 'ocs',
-  include: ['test/contract/**/*.test.ts', 'test/chat/**/*.test.ts', 'test/sandbox/habits.test.ts'],
+  include: ['test/contract/**/*.test.ts', 'test/chat/**/*.test.ts', 'test/sandbox/conformance.test.ts'],
   fileParallelism: false,
   testTimeout: 300_000,
   hookTimeout: 300_000,

@@ -1,8 +1,9 @@
 // A workflow's name is its export's, and is public: never rename one.
-export { deliverResult } from './callback.js';
-export { finishUndo } from './finish-undo.js';
-export { botLock } from './lock.js';
-export { onboardCohorts } from './onboard-cohorts.js';
-export { batchPage } from './onboard-window.js';
-export { removeBot } from './remove-bot.js';
-export { setUpBot } from './set-up-bot.js';
+
+export { onboardCohorts } from './batch/onboard-cohorts.js';
+export { batchPage } from './batch/window.js';
+export { finishUndo } from './bot/finish-undo.js';
+export { removeBot } from './bot/remove-bot.js';
+export { setUpBot } from './bot/set-up-bot.js';
+export { deliverResult } from './saga/callback.js';
+export { botLock } from './saga/lock.js';

@@ -1,7 +1,7 @@
 import type { Mistake, Problem } from '../problem.js';
 import { formatMistakes } from '../spec/format.js';
-import { coloured } from './colour.js';
 import { EXIT, type ExitStatus } from './exit.js';
+import { coloured } from './terminal/colour.js';
 
 /** Control characters but for tab and new line, and those that reorder a line. */
 const UNPRINTABLE = /[^\P{Cc}\t\n]|[\u202a-\u202e\u2066-\u2069]/gu;

@@ -1,7 +1,7 @@
 import type { BotPlan } from '../engine/reader.js';
 import type { Change } from '../job.js';
 import { codeOf } from '../problem.js';
-import { changeText } from './job-report.js';
+import { changeText } from './jobs/job-report.js';
 import { count, indent, problemText } from './output.js';
 
 export function planText({ key, chatbot_id, url, changes, drift, notes, error }: BotPlan): string {

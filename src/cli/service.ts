@@ -1,12 +1,12 @@
 import { isIP } from 'node:net';
 import { InvalidArgumentError } from 'commander';
-import { allowedHosts } from '../engine/door.js';
 import type { Engine } from '../engine/engine.js';
+import { allowedHosts } from '../engine/front-end.js';
 import type { Settings } from '../engine/settings.js';
 import type { Secret } from '../secret.js';
 import { checkExposure, type Service, type ServiceOptions, startService } from '../server/service.js';
 import { type Setup, withEngine } from './open.js';
-import { untilStopped } from './signals.js';
+import { untilStopped } from './terminal/signals.js';
 
 export const STOPPING = 'Stopping, once the writes in hand have finished.';
 

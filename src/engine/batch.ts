@@ -2,7 +2,7 @@ import type { Client, WorkflowExecutionInfo } from '@temporalio/client';
 import PQueue from 'p-queue';
 import { findPage, storeSpecs } from '../../activities/batch/pages.js';
 import type { BatchIndex, JobReader, StoredBatch } from '../../activities/batch/types.js';
-import type { BatchContext } from '../../workflows/onboard-run.js';
+import type { BatchContext } from '../../workflows/batch/run.js';
 import {
   BATCH_MEMO,
   BATCH_WORKFLOW,
@@ -12,7 +12,7 @@ import {
   outcomeOf,
   resultPageId,
   statusOfRest,
-} from '../../workflows/onboard-shared.js';
+} from '../../workflows/batch/shared.js';
 import { JOB_MEMO } from '../../workflows/shared.js';
 import { type BotResult, blankBot, countsOf, isFinished, type Job } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';

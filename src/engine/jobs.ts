@@ -6,8 +6,8 @@ import {
   type WorkflowExecutionInfo,
   WorkflowFailedError,
 } from '@temporalio/client';
-import { escapeMarkdown } from '../../workflows/details.js';
-import { BATCH_WORKFLOW } from '../../workflows/onboard-shared.js';
+import { BATCH_WORKFLOW } from '../../workflows/batch/shared.js';
+import { escapeMarkdown } from '../../workflows/saga/details.js';
 import { JOB_MEMO, NEEDS_ATTENTION, PROGRESS_QUERY } from '../../workflows/shared.js';
 import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Progress } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { type CheckedJob, checkUnattended } from '../engine/door.js';
+import { type CheckedJob, checkUnattended } from '../engine/front-end.js';
 import type { Settings } from '../engine/settings.js';
 import type { Mistake } from '../problem.js';
 import { type BatchOptions, checkBatch } from '../spec/batch.js';

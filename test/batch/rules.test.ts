@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { barLine, leftText, Pace } from '../../src/cli/batch-view.js';
+import { barLine, leftText, Pace } from '../../src/cli/jobs/batch-view.js';
 import { blankBot, type Counts, countsOf } from '../../src/job.js';
 import { type ProblemCode, problem } from '../../src/problem.js';
-import { type Suspicion, suspicionAfter, widthUnder } from '../../workflows/onboard-breaker.js';
+import { type Suspicion, suspicionAfter, widthUnder } from '../../workflows/batch/breaker.js';
 
 const counts = (given: Partial<Counts>) => ({ ...countsOf([]), ...given });
 

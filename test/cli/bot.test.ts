@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { openDesk } from '../support/cli-fixture.js';
 import { runCommand } from '../support/command.js';
-import { openDesk } from '../support/desk.js';
 import { embeddedTemporalEnv } from '../support/temporal.js';
 
 test('a bot is checked, planned, applied, verified and destroyed, through pipes', async () => {

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test, vi } from 'vitest';
 import { hold, SOON } from '../batch/support.js';
+import { openDesk } from '../support/cli-fixture.js';
 import { serverPids } from '../support/command.js';
-import { openDesk } from '../support/desk.js';
 import { kano } from '../support/specs.js';
 
 vi.setConfig({ testTimeout: 300_000 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { aCommand, aWorker, type Victim } from '../support/killable.js';
 import { inject, type Scenario, type Write } from '../support/scenarios.js';
 import { pairs, trialsOf } from '../support/trials.js';
-import { aCommand, aWorker, type Victim } from '../support/victims.js';
 
 /** Each kill comes after the server has carried a write out, and before its reply is sent. */
 export function killAfterEveryWrite(scenario: Scenario) {

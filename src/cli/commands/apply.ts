@@ -3,15 +3,15 @@ import type { Engine } from '../../engine/engine.js';
 import { BotwrightError, codeOf } from '../../problem.js';
 import { readSpecs, type SpecFile } from '../../spec/files.js';
 import type { JobOptions, Spec } from '../../spec/types.js';
-import { type Attended, attend } from '../attend.js';
-import { runBatch } from '../batch.js';
-import { handOver, reportHandedOver, requireWorker } from '../detach.js';
 import { EXIT } from '../exit.js';
-import { reportJob } from '../job-report.js';
+import { runBatch } from '../jobs/batch.js';
+import { handOver, reportHandedOver, requireWorker } from '../jobs/detach.js';
+import { type Attended, attend } from '../jobs/follow-job.js';
+import { reportJob } from '../jobs/job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
-import { confirm } from '../prompt.js';
+import { confirm } from '../terminal/prompt.js';
 
 interface Flags extends ChangeFlags {
   yes?: boolean;

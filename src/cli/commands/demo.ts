@@ -13,15 +13,15 @@ import { firingTimeouts, type Sandbox, startSandbox, startSandboxHq } from '../.
 import { checkSpec } from '../../spec/check.js';
 import { readSpecs } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
-import { attend } from '../attend.js';
-import { runBatch } from '../batch.js';
 import { EXIT } from '../exit.js';
-import { jobText } from '../job-report.js';
+import { runBatch } from '../jobs/batch.js';
+import { attend } from '../jobs/follow-job.js';
+import { jobText } from '../jobs/job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { examples } from '../options.js';
 import { count, type Output } from '../output.js';
 import { readOnboarding } from '../sheet-input.js';
-import { onSignals, untilStopped } from '../signals.js';
+import { onSignals, untilStopped } from '../terminal/signals.js';
 
 const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('botwright/package.json')), 'examples');
 

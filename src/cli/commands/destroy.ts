@@ -3,15 +3,15 @@ import { blankBot } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import { readSpecs, type SpecFile } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
-import { type Attended, attend } from '../attend.js';
-import { inTurn } from '../in-turn.js';
-import { reportJob } from '../job-report.js';
+import { type Attended, attend } from '../jobs/follow-job.js';
+import { inTurn } from '../jobs/in-turn.js';
+import { reportJob } from '../jobs/job-report.js';
 import { locating } from '../locate.js';
 import { type Setup, setUp, withEngine, withReader } from '../open.js';
 import { examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
 import { planText } from '../plan-report.js';
-import { confirm } from '../prompt.js';
+import { confirm } from '../terminal/prompt.js';
 
 export function define(command: Command, out: Output): void {
   command

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { diagnose } from '../../engine/doctor.js';
 import { readSpecs } from '../../spec/files.js';
-import { checkLine } from '../checklist.js';
 import { EXIT } from '../exit.js';
 import { setUp } from '../open.js';
 import { examples } from '../options.js';
 import { count, type Output } from '../output.js';
+import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {
   command

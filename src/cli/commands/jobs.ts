@@ -3,14 +3,14 @@ import type { Engine } from '../../engine/engine.js';
 import type { ListedJob, Started } from '../../engine/jobs.js';
 import { isFinished, JOB_STATUSES, type Job, type JobStatus, totalOf } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
-import { attend } from '../attend.js';
-import { AS_A_BATCH } from '../batch.js';
 import { EXIT } from '../exit.js';
-import { jobText, reportJob } from '../job-report.js';
+import { AS_A_BATCH } from '../jobs/batch.js';
+import { attend } from '../jobs/follow-job.js';
+import { jobText, reportJob } from '../jobs/job-report.js';
+import { stepLine } from '../jobs/step-view.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, wholeNumber } from '../options.js';
 import { count, type Output } from '../output.js';
-import { stepLine } from '../step-view.js';
 
 type Verb = (engine: Engine, out: Output, id: string) => Promise<void>;
 

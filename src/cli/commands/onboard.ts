@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../spec/batch.js';
 import type { Outcome } from '../../spec/sheet/index.js';
-import { runBatch } from '../batch.js';
-import { reportJob } from '../job-report.js';
+import { runBatch } from '../jobs/batch.js';
+import { reportJob } from '../jobs/job-report.js';
 import type { Source } from '../locate.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, wholeNumber } from '../options.js';

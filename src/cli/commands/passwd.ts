@@ -5,7 +5,7 @@ import { BotwrightError } from '../../problem.js';
 import { Secret } from '../../secret.js';
 import { examples } from '../options.js';
 import type { Output } from '../output.js';
-import { ask } from '../prompt.js';
+import { ask } from '../terminal/prompt.js';
 
 export function define(command: Command, out: Output): void {
   command

@@ -3,7 +3,7 @@ import { BotwrightError } from '../../problem.js';
 import { type Fault, faultSchema, startFaultProxy, startSandbox, startSandboxHq } from '../../sandbox/index.js';
 import { examples, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
-import { untilStopped } from '../signals.js';
+import { untilStopped } from '../terminal/signals.js';
 
 const SAMPLE_FAULT = '{"route": "action.create", "kind": "lost-reply"}';
 

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { Verdict } from '../../engine/reader.js';
 import { readSpecs } from '../../spec/files.js';
-import { checkLine } from '../checklist.js';
 import { EXIT } from '../exit.js';
 import { locating } from '../locate.js';
 import { setUp, withReader } from '../open.js';
 import { examples, PATHS } from '../options.js';
 import { count, indent, type Output } from '../output.js';
+import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {
   command

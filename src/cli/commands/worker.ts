@@ -6,7 +6,7 @@ import { setUp, withEngine } from '../open.js';
 import { examples, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
 import { allowedHostsText, runService, STOPPING, tokenText } from '../service.js';
-import { untilStopped } from '../signals.js';
+import { untilStopped } from '../terminal/signals.js';
 
 export function define(command: Command, out: Output): void {
   command

@@ -13,16 +13,16 @@ import {
   redirect,
 } from '../web/messages.js';
 import { isKnownPath, type Route, routeOf } from '../web/routes.js';
-import { Accounts, LOGIN_PATH, randomToken, setCookie } from './accounts.js';
-import { actionViews } from './actions.js';
-import { apiEndpoints } from './api.js';
-import { chatEndpoints } from './chat.js';
-import { chatbotViews } from './chatbots.js';
-import { eventViews } from './events.js';
-import { pipelineViews } from './pipelines.js';
 import type { State, Team } from './state.js';
-import { teamViews } from './team.js';
-import { versionViews } from './versions.js';
+import { Accounts, LOGIN_PATH, randomToken, setCookie } from './views/accounts.js';
+import { actionViews } from './views/actions.js';
+import { apiEndpoints } from './views/api.js';
+import { chatEndpoints } from './views/chat.js';
+import { chatbotViews } from './views/chatbots.js';
+import { eventViews } from './views/events.js';
+import { pipelineViews } from './views/pipelines.js';
+import { teamViews } from './views/team.js';
+import { versionViews } from './views/versions.js';
 import { type Browsing, type Call, page, type Visit } from './visit.js';
 
 /** Django's default cap on a request body. */

@@ -1,5 +1,5 @@
-import { isValid, validate } from './check-graph.js';
-import { type Handle, outputHandles, takes } from './node-types.js';
+import { isValid, validate } from './graph/check-graph.js';
+import { type Handle, outputHandles, takes } from './graph/node-types.js';
 import {
   type Chatbot,
   ifLive,

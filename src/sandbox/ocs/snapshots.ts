@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { addPipeline, newChatbot, newNode, randomNodeId } from './factories.js';
-import { flowNode, storeGraph } from './graph-store.js';
+import { flowNode, storeGraph } from './graph/store.js';
 import { breaksPublishing } from './openapi.js';
 import {
   type Chatbot,

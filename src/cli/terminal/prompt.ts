@@ -1,0 +1,25 @@
+import { createInterface } from 'node:readline';
+import { Writable } from 'node:stream';
+import { printable } from '../output.js';
+
+/** One line from the terminal. Ctrl-C and Ctrl-D give undefined. */
+export function ask(question: string, { hidden = false } = {}): Promise<string | undefined> {
+  const output = hidden ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr;
+  const reader = createInterface({ input: process.stdin, output, terminal: true, historySize: 0 });
+  if (hidden) process.stderr.write(printable(question));
+  return new Promise((resolve) => {
+    let answer: string | undefined;
+    reader.question(printable(question), (line) => {
+      answer = line;
+      reader.close();
+    });
+    reader.once('close', () => {
+      if (hidden || answer === undefined) process.stderr.write('\n');
+      resolve(answer);
+    });
+  });
+}
+
+export async function confirm(question: string): Promise<boolean> {
+  return /^y(es)?$/i.test((await ask(`${question} [y/N] `))?.trim() ?? '');
+}

@@ -1,0 +1,209 @@
+import type { UndoName } from '../../activities/index.js';
+import type { Admission, Ledger, Survey, Work } from '../../activities/types.js';
+import type { BotRef, Identity } from '../../src/blueprint/view.js';
+import type { JobRun } from '../saga/job-run.js';
+import { type Saga, undosNamed } from '../saga/saga.js';
+
+const TWIN_LABELS = {
+  findChatbots: 'Look for twin chatbots',
+  removeChatbots: 'Remove twin chatbots',
+  removeExpiryPipelines: 'Remove twin pipelines',
+  removeCustomActions: 'Remove twin Custom Actions',
+};
+
+/** The steps of `setUpBot`, each with the undos that it calls for, and what they hand on to one another. */
+export class Build {
+  readonly #run: JobRun;
+  readonly #saga: Saga;
+  readonly #survey: Survey;
+  readonly #work: Work;
+  readonly #ledger: Ledger;
+
+  constructor(run: JobRun, { spec, team, job }: Admission, survey: Survey) {
+    const { bot, design, ownership, seen, expiryPipeline, lastPipeline, snapshot } = survey;
+    const created = bot === undefined;
+    this.#run = run;
+    this.#saga = run.saga;
+    this.#survey = survey;
+    this.#work = {
+      team,
+      design: { ...design, spec },
+      bot: bot ?? { id: 0, uuid: '', pipelineId: 0 },
+      created,
+      switchesOn: survey.todo.switchOn,
+      ownership,
+      seen,
+      expiryPipeline,
+      lastPipeline,
+    };
+    this.#ledger = {
+      team,
+      key: spec.key,
+      job,
+      name: spec.name,
+      discard: created,
+      snapshot,
+      ownership,
+      chatbots: [],
+      triggers: [],
+      keep: { actions: [] },
+    };
+    if (bot) this.#found(bot, survey.url);
+    run.bot.version = survey.version ?? null;
+  }
+
+  async ensureChatbot(identity: Identity): Promise<void> {
+    if (!this.#work.created) {
+      return this.#saga.write('Update the name and description', 'updateChatbot', { work: this.#work, identity }, [
+        'restoreChatbot',
+      ]);
+    }
+    const { team, key, job } = this.#ledger;
+    const { bot, url } = await this.#saga.write('Create the chatbot', 'createChatbot', { team, key, job, identity }, [
+      'findChatbots',
+      'removeChatbots',
+    ]);
+    if (!this.#saga.doubts.has('createChatbot')) this.#saga.owed.delete('findChatbots');
+    this.#ledger.chatbots = [{ id: bot.id, pipelineId: bot.pipelineId }];
+    this.#found(bot, url);
+    this.#run.bot.version = 1;
+  }
+
+  addRouter(): Promise<void> {
+    return this.#saga.write(
+      'Add the router and interviews',
+      'addRouter',
+      this.#work,
+      this.#undos([], ['restoreRouter']),
+    );
+  }
+
+  async addCustomAction({ role, title }: { role: string; title: string }): Promise<void> {
+    // Temporal takes 200 bytes for a label.
+    const label = `Add the ${[...title].slice(0, 40).join('')} action`;
+    this.#work.design.actionIds[role] = await this.#saga.write(label, 'addCustomAction', { work: this.#work, role }, [
+      'removeCustomActions',
+    ]);
+  }
+
+  linkAction(): Promise<void> {
+    return this.#saga.write('Link the actions', 'linkAction', this.#work, this.#undos([], ['restoreRouter']));
+  }
+
+  async addExpiryPipeline(): Promise<void> {
+    const work = this.#work;
+    const isNew = work.expiryPipeline === undefined;
+    if (isNew) this.#ledger.blanksAbove = Math.max(work.lastPipeline, work.bot.pipelineId);
+    const label = `${isNew ? 'Add' : 'Update'} the expiry pipeline`;
+    work.expiryPipeline = await this.#saga.write(label, 'addExpiryPipeline', work, [
+      isNew ? 'removeExpiryPipelines' : 'restoreExpiryPipeline',
+    ]);
+    if (!this.#saga.doubts.has('addExpiryPipeline')) this.#ledger.blanksAbove = undefined;
+  }
+
+  async addTimeoutEvent(): Promise<void> {
+    const label = this.#work.design.spec.events.length > 0 ? 'Add the events' : 'Add the timeout event';
+    await this.#saga.write(
+      label,
+      'addTimeoutEvent',
+      { work: this.#work },
+      this.#undos(['removeEvents'], ['restoreEvents']),
+    );
+    // A twin must go before the publish, which would copy it.
+    if (this.#saga.doubts.has('addTimeoutEvent')) await this.#saga.settle().then(() => this.#removeTwinEvents());
+  }
+
+  async publish(): Promise<void> {
+    this.#run.bot.version = await this.#saga.write(
+      'Publish',
+      'publish',
+      this.#work,
+      this.#undos(['awaitVersion'], ['unpublish']),
+    );
+  }
+
+  async switchEventsOn(): Promise<void> {
+    const input = { work: this.#work, switchOn: true };
+    await this.#saga.write('Switch the events on', 'addTimeoutEvent', input, ['restoreEvents']);
+    // OCS can only flip the switch, so a late twin of the request would turn it off again.
+    if (this.#saga.doubts.has('addTimeoutEvent')) await this.#saga.settle().then(() => this.#removeTwinEvents(true));
+  }
+
+  readBack(): Promise<void> {
+    return this.#saga.read('Read the Published Version back', 'readBack', this.#work);
+  }
+
+  writeSchedule(again = false): Promise<void> {
+    const { hq_domain: domain = '', cohorts } = this.#work.design.spec;
+    this.#ledger.hq = { domain, cohorts: cohorts.map(({ id }) => id) };
+    const input = { domain, cohorts, snapshot: again ? undefined : this.#ledger.snapshot };
+    return this.#saga.write(again ? 'Remove twin schedule rows' : 'Write the schedule to HQ', 'writeSchedule', input, [
+      'restoreSchedule',
+    ]);
+  }
+
+  /** OCS can commit a write after we have given up on it and made another. */
+  async sweep(): Promise<void> {
+    const { doubts } = this.#saga;
+    const { bot, design, expiryPipeline } = this.#work;
+    if (doubts.size > 0) await this.#saga.settle();
+    if (doubts.has('addTimeoutEvent')) await this.#removeTwinEvents(this.#work.switchesOn);
+    if (doubts.has('publish')) {
+      const served = await this.#saga.write('Remove twin versions', 'removeTwinVersions', this.#work);
+      if (served !== this.#run.bot.version) await this.readBack();
+      this.#run.bot.version = served ?? null;
+    }
+    if (doubts.has('writeSchedule')) await this.writeSchedule(true);
+    const twins: UndoName[] = [];
+    if (doubts.has('createChatbot')) twins.push('findChatbots', 'removeChatbots');
+    if (doubts.has('addExpiryPipeline') && this.#survey.expiryPipeline === undefined)
+      twins.push('removeExpiryPipelines');
+    if (doubts.has('addCustomAction')) twins.push('removeCustomActions');
+    const keep = { chatbot: bot.id, actions: Object.values(design.actionIds), pipeline: expiryPipeline };
+    await this.#run.clean(
+      { ...this.#ledger, discard: false, chatbots: [], keep },
+      undosNamed(twins, TWIN_LABELS),
+      'step',
+    );
+    this.#saga.stopIfCancelled();
+  }
+
+  /** The bot is whole by now, so what cannot be removed is only mentioned. */
+  async removeObsolete(): Promise<void> {
+    const { obsolete } = this.#survey;
+    if (obsolete.actions.length === 0 && obsolete.pipeline === undefined) return;
+    const input = { team: this.#work.team, ...obsolete };
+    const reasons = await this.#saga.read('Remove what no version needs', 'removeObsolete', input, 5).then(
+      ({ leftovers }) => leftovers.map(({ url, reason }) => `${url}: ${reason}`),
+      () => ['OCS did not answer.'],
+    );
+    this.#run.bot.notes.push(
+      ...reasons.map((reason) => `Something that no version needs stays, until a later job. ${reason}`),
+    );
+  }
+
+  async undo(): Promise<void> {
+    if (this.#saga.doubts.size > 0) await this.#saga.settle();
+    await this.#run.clean(this.#ledger, undosNamed(this.#saga.owed));
+    const { bot } = this.#run;
+    bot.version = this.#survey.version ?? null;
+    if (this.#work.created && bot.leftovers.length === 0)
+      Object.assign(bot, { chatbot_id: null, public_id: null, url: null });
+  }
+
+  #removeTwinEvents(switchOn?: boolean): Promise<void> {
+    return this.#saga.write('Remove twin events', 'addTimeoutEvent', { work: this.#work, again: true, switchOn });
+  }
+
+  /** A chatbot that this job made goes whole, and one that it found is put back. */
+  #undos(ifCreated: UndoName[], ifFound: UndoName[]): UndoName[] {
+    return this.#work.created ? ifCreated : ifFound;
+  }
+
+  #found(bot: BotRef, url: string | undefined): void {
+    this.#work.bot = bot;
+    this.#work.design.author.bot = bot.id;
+    this.#ledger.bot = bot;
+    Object.assign(this.#run.bot, { chatbot_id: bot.id, public_id: bot.uuid, url });
+  }
+}
