@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { stockNode } from '../../src/blueprint/graph/adoption.js';
 import { edgesHash } from '../../src/blueprint/graph/expiry-graph.js';
 import { byId, type Graph, keywordAt, listParam, nameOf, sameEdges } from '../../src/blueprint/graph/graph.js';
-import { isIntact, stampOf } from '../../src/blueprint/graph/node-record.js';
+import { isIntact, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import {
   FALLBACK_ID,
   interviewId,
@@ -17,7 +17,7 @@ import { hashOf } from '../../src/blueprint/marker.js';
 import { nodeText, textDiff } from '../../src/blueprint/text-diff.js';
 import type { BotView } from '../../src/blueprint/view.js';
 import { BotwrightError } from '../../src/problem.js';
-import { type Handiwork, handiworkOf } from './manual-edits.js';
+import { type ManualEdit, manualEditsOf } from './manual-edits.js';
 
 /** An error travels in a job's history, so it is kept small. `plan` shows everything. */
 const [MAX_SHOWN, MAX_DIFF] = [20, 4000];
@@ -34,9 +34,9 @@ export interface Drift {
 export function editedNodes(current: Graph, wanted: Graph, key: string): Drift[] {
   const after = byId(wanted.nodes);
   return current.nodes.flatMap((node) => {
-    const stamp = stampOf(node, key);
+    const nodeRecord = nodeRecordOf(node, key);
     const [now, then] = [nodeText(node), nodeText(after.get(node.id))];
-    if (!stamp || isIntact(node, stamp) || now === then) return [];
+    if (!nodeRecord || isIntact(node, nodeRecord) || now === then) return [];
     return { detail: `The node "${nameOf(node)}" was edited by hand.`, diff: textDiff(now, then), seen: hashOf(now) };
   });
 }
@@ -46,7 +46,7 @@ export function mainDrift(current: Graph, wanted: Graph, key: string): Drift[] {
 }
 
 export function expiryDrift(current: Graph, wanted: Graph, key: string): Drift[] {
-  const wiring = current.nodes.map((node) => stampOf(node, key)?.record.wiring).find(Boolean);
+  const wiring = current.nodes.map((node) => nodeRecordOf(node, key)?.written.wiring).find(Boolean);
   const rewired = wiring && wiring !== edgesHash(current) && edgesHash(current) !== edgesHash(wanted);
   const edges = rewired
     ? [
@@ -68,9 +68,9 @@ export function unpublishedWork(
   adopted: boolean,
 ): Drift[] {
   // The stock node of a chatbot that we made is nobody's work.
-  const of = (view: BotView | undefined): Map<string, Handiwork> => {
+  const of = (view: BotView | undefined): Map<string, ManualEdit> => {
     const stock = view && !adopted ? stockNode(view.pipeline.graph)?.id : undefined;
-    return byId((view ? handiworkOf(view, key) : []).filter(({ id }) => !stock || !id.includes(stock)));
+    return byId((view ? manualEditsOf(view, key) : []).filter(({ id }) => !stock || !id.includes(stock)));
   };
   const [now, then] = [of(working), of(published)];
   return [...new Set([...then.keys(), ...now.keys()])].flatMap((id) => {
@@ -91,7 +91,7 @@ export function edgeDiff(before: Graph, after: Graph): string {
 function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
   const router = ourRouter(current, key);
   if (!router)
-    return current.nodes.some((node) => stampOf(node, key)) ? [{ detail: 'The router was removed by hand.' }] : [];
+    return current.nodes.some((node) => nodeRecordOf(node, key)) ? [{ detail: 'The router was removed by hand.' }] : [];
   const { node, layout } = router;
   const [present, kept] = [byId(current.nodes), byId(wanted.nodes)];
   const expected = [
@@ -102,7 +102,7 @@ function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
   ];
   const missing = expected.flatMap((id) => {
     const restored = kept.get(id);
-    return restored && !stampOf(present.get(id), key)
+    return restored && !nodeRecordOf(present.get(id), key)
       ? { detail: `The node "${nameOf(restored)}" was removed by hand.` }
       : [];
   });

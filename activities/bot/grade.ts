@@ -3,7 +3,7 @@ import type { Design } from '../../src/blueprint/design.js';
 import { customRole } from '../../src/blueprint/design.js';
 import { chainWires, expiryGraph } from '../../src/blueprint/graph/expiry-graph.js';
 import { byId, type Graph, type GraphNode, isTerminal, listParam, nameOf } from '../../src/blueprint/graph/graph.js';
-import { stampOf } from '../../src/blueprint/graph/node-record.js';
+import { nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import { coreWires, interviewId, losesStrangers, ourRouter, passable } from '../../src/blueprint/graph/routing.js';
 import { type Wire, Wiring } from '../../src/blueprint/graph/wiring.js';
 import { markerFor } from '../../src/blueprint/marker.js';
@@ -60,7 +60,7 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
   const routes = new Map(layout.routes.map((id) => [interviewId(id), id]));
 
   return [wantedRouter.node, ...wanted.nodes.filter((node) => node !== wantedRouter.node)].flatMap((node) => {
-    const role = stampOf(node, key)?.marker.role;
+    const role = nodeRecordOf(node, key)?.marker.role;
     if (!role) return [];
     const own = wires.filter(
       ({ source, target }) => (target === node.id && role !== 'state') || (source === node.id && role !== 'router'),
@@ -83,25 +83,25 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
   });
 }
 
-/** A person's node that we have let go of, such as by unlinking an action, has no stamp to be graded by. */
+/** A person's node that we have let go of, such as by unlinking an action, has no record to be graded by. */
 function gradeReleased(graph: Graph, wanted: Graph, key: string): Point[] {
   const nodes = byId(graph.nodes);
   return wanted.nodes
-    .filter((node) => !stampOf(node, key) && stampOf(nodes.get(node.id), key))
+    .filter((node) => !nodeRecordOf(node, key) && nodeRecordOf(nodes.get(node.id), key))
     .map((node) => point(`${nameOf(node)} node`, 'It still has what the spec no longer asks for.'));
 }
 
 function nodeFault(node: GraphNode | undefined, wanted: GraphNode, key: string): string | undefined {
-  const [stamp, wantedStamp] = [stampOf(node, key), stampOf(wanted, key)];
-  if (!node || !stamp || !wantedStamp) return `The node "${nameOf(wanted)}" is missing.`;
-  const { keys, links } = wantedStamp.record;
+  const [nodeRecord, wantedRecord] = [nodeRecordOf(node, key), nodeRecordOf(wanted, key)];
+  if (!node || !nodeRecord || !wantedRecord) return `The node "${nameOf(wanted)}" is missing.`;
+  const { keys, links } = wantedRecord.written;
   const differing = keys.filter(
     (name) => !UNSHOWN_PARAMS.includes(name) && !isDeepStrictEqual(node.params[name], wanted.params[name]),
   );
   if (differing.length > 0) return `In "${nameOf(wanted)}", ${differing.join(', ')} differs from the spec.`;
-  if (stamp.marker.hash !== wantedStamp.marker.hash) return `"${nameOf(wanted)}" was built from another spec.`;
+  if (nodeRecord.marker.hash !== wantedRecord.marker.hash) return `"${nameOf(wanted)}" was built from another spec.`;
   const linked = listParam(node, 'custom_actions');
-  const relinked = !links.every((link) => linked.includes(link)) || !isDeepStrictEqual(stamp.record.links, links);
+  const relinked = !links.every((link) => linked.includes(link)) || !isDeepStrictEqual(nodeRecord.written.links, links);
   return relinked ? `"${nameOf(wanted)}" is not linked to the right Custom Action Operations.` : undefined;
 }
 
@@ -140,7 +140,7 @@ function gradeExpiry({ triggers }: BotView, design: Design): Point {
   const { key } = design.spec;
   const graph = triggers.find(({ starts }) => starts === expiryOf(key))?.pipeline?.graph;
   if (!graph) return point('expiry pipeline', 'No timeout starts it.');
-  const wanted = expiryGraph(graph, design).nodes.filter((node) => stampOf(node, key));
+  const wanted = expiryGraph(graph, design).nodes.filter((node) => nodeRecordOf(node, key));
   const ids = wanted.map(({ id }) => id);
   const [nodes, wiring] = [byId(graph.nodes), new Wiring(graph)];
   const through = new Set(

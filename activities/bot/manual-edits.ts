@@ -10,7 +10,7 @@ import {
   listParam,
   reachable,
 } from '../../src/blueprint/graph/graph.js';
-import { isOwned, omit, STAMP_PARAMS, stampOf } from '../../src/blueprint/graph/node-record.js';
+import { isOwned, nodeRecordOf, omit, RECORD_PARAMS } from '../../src/blueprint/graph/node-record.js';
 import { defaultKeyword, FALLBACK_KEYWORD, ourRouter, sameRoute } from '../../src/blueprint/graph/routing.js';
 import { isOurEdge, type Wire, wire } from '../../src/blueprint/graph/wiring.js';
 import { hashOf } from '../../src/blueprint/marker.js';
@@ -20,7 +20,7 @@ import type { BotView, PipelineView } from '../../src/blueprint/view.js';
 import type { JsonObject } from '../../src/spec/types.js';
 
 /** One thing that people made or set, which a publish would release. */
-export interface Handiwork {
+export interface ManualEdit {
   /** The same from one version to the next. */
   id: string;
   label: string;
@@ -30,9 +30,9 @@ export interface Handiwork {
 }
 
 /** All of a version that is not ours. */
-export function handiworkOf(view: BotView, key: string): Handiwork[] {
+export function manualEditsOf(view: BotView, key: string): ManualEdit[] {
   const signatures = ourRouter(view.pipeline.graph, key)?.layout.events ?? [];
-  const triggers = view.triggers.flatMap((trigger): Handiwork[] => {
+  const triggers = view.triggers.flatMap((trigger): ManualEdit[] => {
     const inside = trigger.pipeline ? inPipeline(trigger.pipeline, key, `${trigger.starts}: `) : [];
     if (isManaged(trigger, { key, signatures, foreign: [] })) return inside;
     const text = fieldsText({ ...omit(trigger.params, ['pipeline_id']), starts: trigger.starts ?? null });
@@ -42,11 +42,11 @@ export function handiworkOf(view: BotView, key: string): Handiwork[] {
   return [settings, ...inPipeline(view.pipeline, key, ''), ...triggers];
 }
 
-export function fingerprint({ id, text }: Handiwork): string {
+export function fingerprint({ id, text }: ManualEdit): string {
   return hashOf([id, text]);
 }
 
-function inPipeline({ graph }: PipelineView, key: string, prefix: string): Handiwork[] {
+function inPipeline({ graph }: PipelineView, key: string, prefix: string): ManualEdit[] {
   const live = reachable(graph);
   const nodes = byId(graph.nodes);
   const label = (id: string): string => nodes.get(id)?.label || nodes.get(id)?.type || id;
@@ -83,10 +83,10 @@ function theirWires(graph: Graph, key: string): Wire[] {
 }
 
 function theirParams(node: GraphNode, key: string): JsonObject {
-  const stamp = stampOf(node, key);
-  const { keys = [], links = [], layout } = stamp?.record ?? {};
-  const owned = isOwned(stamp);
-  const params = withoutDefaults(omit(node.params, [...STAMP_PARAMS, ...(owned ? keys : [])]));
+  const nodeRecord = nodeRecordOf(node, key);
+  const { keys = [], links = [], layout } = nodeRecord?.written ?? {};
+  const owned = isOwned(nodeRecord);
+  const params = withoutDefaults(omit(node.params, [...RECORD_PARAMS, ...(owned ? keys : [])]));
   params.custom_actions = listParam(node, 'custom_actions').filter((link) => !links.includes(link));
   if (node.type === 'StaticRouterNode' && (layout || !owned)) {
     const isOurs = (keyword: string): boolean =>

@@ -11,8 +11,8 @@ import {
   nameOf,
   sameEdges,
 } from '../../src/blueprint/graph/graph.js';
-import { interviewsBeyond, mainGraph } from '../../src/blueprint/graph/main-graph.js';
-import { type Author, stampOf } from '../../src/blueprint/graph/node-record.js';
+import { extraInterviews, mainGraph } from '../../src/blueprint/graph/main-graph.js';
+import { type Author, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import { routesIn } from '../../src/blueprint/graph/routing.js';
 import { routePort } from '../../src/blueprint/graph/wiring.js';
 import { markerFor } from '../../src/blueprint/marker.js';
@@ -51,7 +51,7 @@ export interface Todo {
   switchOn?: boolean;
 }
 
-export interface Plan extends Pick<EventPlan, 'ownership' | 'confirmations' | 'rival'> {
+export interface Plan extends Pick<EventPlan, 'ownership' | 'confirmations' | 'conflictingTimeout'> {
   design: Design;
   /** The main graph as it will be. */
   main: Graph;
@@ -62,7 +62,7 @@ export interface Plan extends Pick<EventPlan, 'ownership' | 'confirmations' | 'r
   graphDrift: Drift[];
   unusedActions: StoredAction[];
   /** The ids of the interviews that the bot has and the spec lacks. */
-  beyond: string[];
+  extraInterviews: string[];
 }
 
 /** Stands for the id of an action that has yet to be made. */
@@ -138,9 +138,11 @@ export function planBot(
     graphDrift,
     ownership: events.ownership,
     confirmations: events.confirmations,
-    rival: events.rival,
+    conflictingTimeout: events.conflictingTimeout,
     unusedActions: actions.unused,
-    beyond: [...new Set([...interviewsBeyond(main, design).map(({ id }) => id), ...(options.prune ? dropped : [])])],
+    extraInterviews: [
+      ...new Set([...extraInterviews(main, design).map(({ id }) => id), ...(options.prune ? dropped : [])]),
+    ],
   };
 }
 
@@ -181,7 +183,7 @@ function botDrift(existing: Existing, spec: Spec, identity: Identity): Drift[] {
     drift.push({ detail: 'The name or description was edited by hand.', diff: identityChange(working, identity).diff });
   }
   if (isExpiryRenamed(spec, existing)) drift.push({ detail: 'The expiry pipeline was renamed by hand.' });
-  if (wasPublished && !main.nodes.some((node) => stampOf(node, key))) {
+  if (wasPublished && !main.nodes.some((node) => nodeRecordOf(node, key))) {
     drift.push({ detail: 'The graph was replaced by hand.' });
   }
   return drift;

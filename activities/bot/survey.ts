@@ -21,13 +21,13 @@ import {
   neededByVersions,
   readBot,
 } from './find.js';
-import { fingerprint, handiworkOf } from './manual-edits.js';
+import { fingerprint, manualEditsOf } from './manual-edits.js';
 import { type Existing, type Plan, planBot } from './plan.js';
 import { checkPermissions, resolveReferences } from './references.js';
 import { pack } from './snapshot.js';
 
 /** Everything that reading can tell, with the plan that follows from it. */
-export interface Look {
+export interface Reading {
   existing?: Existing & { mainPipeline: Pipeline };
   plan: Plan;
   schedule: SchedulePlan;
@@ -38,10 +38,10 @@ export interface Look {
 }
 
 /** Reads, and writes nothing. */
-export async function look(
+export async function readAndPlan(
   context: StepContext,
   { spec, options, team: slug, job, maxAgeMs = 0 }: SurveyInput,
-): Promise<Look> {
+): Promise<Reading> {
   const team = context.ocs.team(slug);
   const notBefore = Date.now() - (context.retry ? 0 : maxAgeMs);
   const references = await resolveReferences(team, spec, notBefore);
@@ -49,7 +49,7 @@ export async function look(
   const existing = found && (await readBot(team, spec.key, found, notBefore));
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };
   const plan = planBot(spec, options, references, author, existing);
-  const schedule = await planSchedule(context, spec, options, options.prune ? plan.beyond : []);
+  const schedule = await planSchedule(context, spec, options, options.prune ? plan.extraInterviews : []);
   const obsolete = existing ? await findObsolete(team, existing, plan) : { actions: [] };
 
   const changes = [...plan.changes, ...schedule.changes];
@@ -58,10 +58,10 @@ export async function look(
   }
   if (obsolete.pipeline) changes.push({ action: 'remove', resource: 'pipeline', name: 'expiry' });
   const notes = [...schedule.notes];
-  if (plan.beyond.length > 0 && !options.prune) {
-    notes.push(`Kept, though the spec lacks them (--prune removes them): ${plan.beyond.join(', ')}.`);
+  if (plan.extraInterviews.length > 0 && !options.prune) {
+    notes.push(`Kept, though the spec lacks them (--prune removes them): ${plan.extraInterviews.join(', ')}.`);
   }
-  if (plan.rival) notes.push(rivalText(plan));
+  if (plan.conflictingTimeout) notes.push(conflictText(plan));
   return {
     existing,
     plan,
@@ -74,17 +74,17 @@ export async function look(
 }
 
 /** Why a job with these options would stop before its first write, if it would. */
-export function objection(
-  { plan, confirmations }: Look,
+export function blocker(
+  { plan, confirmations }: Reading,
   { overwrite, yes }: SurveyInput['options'],
 ): BotwrightError | undefined {
   if (plan.drift.length > 0 && !overwrite) {
     return driftError(plan.drift, 'Bring the spec in line with them, or use --overwrite to apply it over them.');
   }
-  if (plan.rival && !overwrite) {
+  if (plan.conflictingTimeout && !overwrite) {
     return new BotwrightError(
       'conflict',
-      `${rivalText(plan)} Remove it in OCS, or use --overwrite to go on regardless.`,
+      `${conflictText(plan)} Remove it in OCS, or use --overwrite to go on regardless.`,
     );
   }
   if (confirmations.length === 0 || yes) return undefined;
@@ -93,8 +93,8 @@ export function objection(
 
 export async function survey(context: StepContext, input: SurveyInput): Promise<Survey> {
   const team = context.ocs.team(input.team);
-  const seen = await look(context, input);
-  const refusal = objection(seen, input.options);
+  const seen = await readAndPlan(context, input);
+  const refusal = blocker(seen, input.options);
   if (refusal) throw refusal;
 
   const { existing, plan, schedule, obsolete, notes } = seen;
@@ -119,7 +119,7 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
     notes,
     seen: {
       drift: plan.graphDrift.map(driftId),
-      handiwork: existing ? handiworkOf(existing.working, spec.key).map(fingerprint) : [],
+      handiwork: existing ? manualEditsOf(existing.working, spec.key).map(fingerprint) : [],
     },
     expiryPipeline: existing?.expiry?.id,
     lastPipeline: pipelines.at(-1)?.id ?? 0,
@@ -180,6 +180,6 @@ async function findObsolete(
   return { actions: actions.filter((id) => !used.includes(id)), pipeline: started ? undefined : pipeline };
 }
 
-function rivalText({ rival }: Plan): string {
-  return `The bot has a hand-made ${rival && describeTrigger(rival)}. OCS counts a bot's timeouts together, so one would suppress the other.`;
+function conflictText({ conflictingTimeout }: Plan): string {
+  return `The bot has a hand-made ${conflictingTimeout && describeTrigger(conflictingTimeout)}. OCS counts a bot's timeouts together, so one would suppress the other.`;
 }

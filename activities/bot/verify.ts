@@ -58,7 +58,7 @@ export async function verify(
   const notes: string[] = [];
   const points = [
     ...grade(published, main, design),
-    ...gradeRivals(published, ownership),
+    ...gradeConflictingTimeouts(published, ownership),
     ...(await gradeExpiryValidity(team, published, key)),
     ...(await gradeSchedule(context, spec, routes, notes)),
     ...(chat ? await gradeChat(team, spec, existing.ref.uuid, published, notes) : []),
@@ -74,12 +74,12 @@ export async function verify(
 }
 
 /** OCS counts a bot's timeouts together, so a person's would use up the turn of ours. */
-function gradeRivals({ triggers }: BotView, ownership: Ownership): Point[] {
+function gradeConflictingTimeouts({ triggers }: BotView, ownership: Ownership): Point[] {
   const timeouts = triggers.filter((each) => isTimeout(each) && each.active);
-  const rivals = timeouts.filter((each) => !isManaged(each, { ...ownership, foreign: [] }));
-  if (rivals.length === timeouts.length) return [];
+  const conflicting = timeouts.filter((each) => !isManaged(each, { ...ownership, foreign: [] }));
+  if (conflicting.length === timeouts.length) return [];
   return [
-    point('no other timeout', ...rivals.map((each) => `A hand-made ${describeTrigger(each)} can suppress ours.`)),
+    point('no other timeout', ...conflicting.map((each) => `A hand-made ${describeTrigger(each)} can suppress ours.`)),
   ];
 }
 

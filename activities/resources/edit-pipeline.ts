@@ -10,7 +10,7 @@ import {
   nameOf,
 } from '../../src/blueprint/graph/graph.js';
 import { customId } from '../../src/blueprint/graph/main-graph.js';
-import { stampOf, unlinked } from '../../src/blueprint/graph/node-record.js';
+import { nodeRecordOf, unlinked } from '../../src/blueprint/graph/node-record.js';
 import { restoreGraph } from '../../src/blueprint/graph/restore.js';
 import { interviewId } from '../../src/blueprint/graph/routing.js';
 import type { Leftover } from '../../src/job.js';
@@ -139,7 +139,7 @@ export function checkFaults({ faults, graph }: Pipeline, { spec }: Design): void
   };
   const mistakes = faults.map(({ node: id = '', field = 'root', message }) => {
     const node = nodes.get(id);
-    const role = stampOf(node, spec.key)?.marker.role ?? '';
+    const role = nodeRecordOf(node, spec.key)?.marker.role ?? '';
     const own = pointers.get(id) ?? byRole[role];
     const pointer =
       role === 'custom' && field !== 'root' ? `${own}/${field}` : field.startsWith('llm_provider') ? '/model' : own;

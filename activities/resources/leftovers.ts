@@ -15,7 +15,7 @@ export async function orLeftover(what: Omit<Leftover, 'reason'>, remove: () => P
 }
 
 /** Whether the marker in this text makes the object one that the ledger's undos remove. */
-export function isDoomed(text: string, { key, job, anyJob, onlyOf }: Ledger): boolean {
+export function shouldRemove(text: string, { key, job, anyJob, onlyOf }: Ledger): boolean {
   const marker = markerFor(key, text);
   if (!marker) return false;
   return anyJob ? (onlyOf?.includes(marker.bot ?? 0) ?? true) : marker.job === job;

@@ -1,7 +1,7 @@
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
 import type { JsonObject } from '../spec/types.js';
 import type { GraphNode } from './graph/graph.js';
-import { omit, STAMP_PARAMS } from './graph/node-record.js';
+import { omit, RECORD_PARAMS } from './graph/node-record.js';
 import { canonical } from './marker.js';
 
 export function textDiff(before: string, after: string, [from, to] = ['OCS', 'spec']): string {
@@ -24,5 +24,5 @@ export function fieldsText(fields: JsonObject): string {
 }
 
 export function nodeText(node: GraphNode | undefined): string {
-  return node ? fieldsText({ ...omit(node.params, STAMP_PARAMS), type: node.type }) : '';
+  return node ? fieldsText({ ...omit(node.params, RECORD_PARAMS), type: node.type }) : '';
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Drift } from '../../activities/bot/drift.js';
 import { surveyRemoval } from '../../activities/bot/removal.js';
-import { look, objection } from '../../activities/bot/survey.js';
+import { blocker, readAndPlan } from '../../activities/bot/survey.js';
 import { type Verdict, verify } from '../../activities/bot/verify.js';
 import type { StepContext } from '../../activities/context.js';
 import { checkJob } from '../../activities/job/check-job.js';
@@ -46,9 +46,9 @@ export class Reader {
       ...this.#input(spec, options, allowedHosts(this.#settings, true)),
       maxAgeMs: shared ? Date.now() - this.#openedAt + 1 : 0,
     };
-    const seen = await this.#read((context) => look(context, input));
+    const seen = await this.#read((context) => readAndPlan(context, input));
     const id = seen.existing?.ref.id ?? null;
-    const refusal = objection(seen, input.options);
+    const refusal = blocker(seen, input.options);
     return {
       key: spec.key,
       chatbot_id: id,

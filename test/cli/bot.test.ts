@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { openDesk } from '../support/cli-fixture.js';
+import { cliFixture } from '../support/cli-fixture.js';
 import { runCommand } from '../support/command.js';
 import { embeddedTemporalEnv } from '../support/temporal.js';
 
 test('a bot is checked, planned, applied, verified and destroyed, through pipes', async () => {
-  const { run, holdings, writes, ocs, env } = await openDesk();
+  const { run, holdings, writes, ocs, env } = await cliFixture();
   const empty = await holdings();
   const doctor = await run('doctor bot.json --json');
   expect([doctor.status, doctor.json().ok]).toEqual([0, true]);
@@ -36,7 +36,7 @@ test('a bot is checked, planned, applied, verified and destroyed, through pipes'
 });
 
 test('an unknown auth provider is bad input, with its line and what exists', async () => {
-  const { run, write, writes } = await openDesk();
+  const { run, write, writes } = await cliFixture();
   write({ completion: { url: 'https://hq.example.org/done/', auth: 'HQ kye' } });
   const { status, stdout } = await run('apply bot.json');
   expect([status, writes()]).toEqual([2, 0]);

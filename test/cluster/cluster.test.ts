@@ -48,7 +48,7 @@ async function startCluster() {
 
 test('killing a serve and a worker in mid-batch loses nothing and doubles nothing', { timeout: 300_000 }, async () => {
   const cluster = await startCluster();
-  const [doomedServe, serve, doomedWorker, worker] = await Promise.all([
+  const [killableServe, serve, killableWorker, worker] = await Promise.all([
     cluster.serve(),
     cluster.serve(),
     cluster.worker(),
@@ -80,12 +80,12 @@ test('killing a serve and a worker in mid-batch loses nothing and doubles nothin
     times: 'always',
     hook: () => released,
   });
-  const batch = await sendSheet(doomedServe);
+  const batch = await sendSheet(killableServe);
   expect(batch.status).toBe(202);
   await vi.waitFor(() => expect(held.hits).toBeGreaterThan(3 * REQUESTS_EACH), patiently);
-  const cutOff = singles.map((key) => sendBot(doomedServe, key).catch(() => undefined));
+  const cutOff = singles.map((key) => sendBot(killableServe, key).catch(() => undefined));
   await Promise.race(cutOff);
-  await Promise.all([doomedServe.stop('SIGKILL'), doomedWorker.stop('SIGKILL')]);
+  await Promise.all([killableServe.stop('SIGKILL'), killableWorker.stop('SIGKILL')]);
   release();
 
   // The caller sends everything again, to the other replica.
@@ -126,7 +126,7 @@ test('killing a serve and a worker in mid-batch loses nothing and doubles nothin
   const pages = await Promise.all([serve, worker].map(async ({ get }) => (await get('/metrics')).text));
   const retries = [...pages.join('').matchAll(/^botwright_retries_total\{.*\} (\d+)$/gm)];
   expect(retries.reduce((sum, [, count]) => sum + Number(count), 0)).toBeGreaterThanOrEqual(2);
-  for (const { log } of [doomedServe, serve, doomedWorker, worker]) {
+  for (const { log } of [killableServe, serve, killableWorker, worker]) {
     expect(log()).toMatch(/"job":"[^"]+".*"Step done"/);
     for (const secret of [API_KEY, ENV.BOTWRIGHT_API_TOKEN, cluster.env.OCS_PASSWORD])
       expect(log()).not.toContain(secret);

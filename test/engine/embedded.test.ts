@@ -120,9 +120,9 @@ test.each([
 test('a running command gets its server back when the supervisor or the server is killed', async () => {
   const temporal = await open(embeddedTemporalEnv());
   await startJob(temporal, 'survivor');
-  for (const victim of ['supervisor', 'server'] as const) {
+  for (const killable of ['supervisor', 'server'] as const) {
     const old = temporal.pids;
-    process.kill(Number(old?.[victim]), 'SIGKILL');
+    process.kill(Number(old?.[killable]), 'SIGKILL');
     await expect.poll(() => temporal.pids?.server, soon).not.toBe(old?.server);
     expect(running(old?.server)).toBe(false);
     expect(await statusOf(temporal, 'survivor')).toBe('RUNNING');

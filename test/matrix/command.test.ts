@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { expect, test, vi } from 'vitest';
 import { hold, SOON } from '../batch/support.js';
-import { openDesk } from '../support/cli-fixture.js';
+import { cliFixture } from '../support/cli-fixture.js';
 import { serverPids } from '../support/command.js';
 import { kano } from '../support/specs.js';
 
@@ -10,64 +10,64 @@ vi.setConfig({ testTimeout: 300_000 });
 const idIn = (text: string) => /Job (\S+)/.exec(stripVTControlCharacters(text))?.[1] ?? '';
 
 test('on a terminal, Ctrl-C cancels and undoes, says so, and leaves no server', async () => {
-  const desk = await openDesk({ embedded: true });
-  const empty = await desk.holdings();
-  const held = hold(desk, 'version.publish');
-  const command = desk.start('apply bot.json', { terminal: true });
+  const cli = await cliFixture({ embedded: true });
+  const empty = await cli.holdings();
+  const held = hold(cli, 'version.publish');
+  const command = cli.start('apply bot.json', { terminal: true });
   await held.reached(1);
   await command.says('Publish');
   command.child.stdin.write('\x03');
   await command.says('Cancelling: the job will undo what it has done.');
   // This gives the cancel time to reach the job, and shows that another command shares the server.
-  expect((await desk.run('jobs')).stdout).toMatch(/set-up-kano-\w+ +running/);
+  expect((await cli.run('jobs')).stdout).toMatch(/set-up-kano-\w+ +running/);
   held.release();
   const { status, stdout } = await command.ended;
   expect(status).toBe(1);
   expect(stripVTControlCharacters(stdout)).toMatch(/Undo: .*kano: cancelled, and undone/s);
-  expect(await desk.holdings()).toEqual(empty);
-  await expect.poll(() => serverPids(desk.cwd), SOON).toEqual([]);
+  expect(await cli.holdings()).toEqual(empty);
+  await expect.poll(() => serverPids(cli.cwd), SOON).toEqual([]);
 });
 
 test('a second Ctrl-C leaves the undo to jobs resume', async () => {
-  const desk = await openDesk({ embedded: true });
-  const empty = await desk.holdings();
-  const held = hold(desk, 'version.publish');
-  const command = desk.start('apply bot.json');
+  const cli = await cliFixture({ embedded: true });
+  const empty = await cli.holdings();
+  const held = hold(cli, 'version.publish');
+  const command = cli.start('apply bot.json');
   await held.reached(1);
   command.child.kill('SIGINT');
   await command.says('Cancelling');
   const id = idIn(command.output.stderr);
-  expect((await desk.run(`jobs show ${id}`)).stdout).toMatch(/^running Publish/m);
+  expect((await cli.run(`jobs show ${id}`)).stdout).toMatch(/^running Publish/m);
   const { status, stderr } = await command.stop('SIGINT');
   expect(status).toBe(130);
   expect(stderr).toContain(`botwright jobs resume ${id}`);
   held.release();
-  expect((await desk.holdings()).chatbots).toHaveLength(1);
+  expect((await cli.holdings()).chatbots).toHaveLength(1);
 
-  const resumed = await desk.run(`jobs resume ${id} --json`);
+  const resumed = await cli.run(`jobs resume ${id} --json`);
   expect([resumed.status, resumed.json().status]).toEqual([0, 'cancelled']);
-  expect(await desk.holdings()).toEqual(empty);
+  expect(await cli.holdings()).toEqual(empty);
 });
 
 test('SIGTERM lets the write in hand finish, and jobs cancel undoes the rest', async () => {
-  const desk = await openDesk();
-  const empty = await desk.holdings();
-  const held = hold(desk, 'chatbot.create');
-  const command = desk.start('apply bot.json --json');
+  const cli = await cliFixture();
+  const empty = await cli.holdings();
+  const held = hold(cli, 'chatbot.create');
+  const command = cli.start('apply bot.json --json');
   await held.reached(1);
   command.child.kill('SIGTERM');
   await command.says('Stopping');
   held.release();
   const { status, json } = await command.ended;
   expect([status, json().status]).toEqual([143, 'running']);
-  expect((await desk.holdings()).chatbots).toHaveLength(1);
+  expect((await cli.holdings()).chatbots).toHaveLength(1);
 
-  expect((await desk.run(`jobs cancel ${json().id}`)).status).toBe(0);
-  expect(await desk.holdings()).toEqual(empty);
+  expect((await cli.run(`jobs cancel ${json().id}`)).status).toBe(0);
+  expect(await cli.holdings()).toEqual(empty);
 });
 
 test('leftovers give exit status 3 and their links, until jobs resume clears them', async () => {
-  const { run, ocs, holdings } = await openDesk();
+  const { run, ocs, holdings } = await cliFixture();
   const empty = await holdings();
   ocs.faults.inject({ route: 'version.publish', kind: 'forbidden', times: 'always' });
   ocs.faults.inject({ route: 'action.delete', kind: 'forbidden', times: 'always' });
@@ -87,7 +87,7 @@ test('leftovers give exit status 3 and their links, until jobs resume clears the
 });
 
 test('--keep-on-failure undoes nothing, and the next apply finishes the bot', async () => {
-  const { run, ocs, holdings } = await openDesk();
+  const { run, ocs, holdings } = await cliFixture();
   ocs.faults.inject({ route: 'timeout.create', kind: 'form-error' });
   const kept = await run('apply bot.json --keep-on-failure');
   expect(kept.stdout).toContain('kano: failed, and not undone');
@@ -101,7 +101,7 @@ test('--keep-on-failure undoes nothing, and the next apply finishes the bot', as
 });
 
 test("--detach needs a worker, and obeys that worker's allowed hosts", async () => {
-  const { run, start, write, writes, holdings } = await openDesk();
+  const { run, start, write, writes, holdings } = await cliFixture();
   const alone = await run('apply bot.json --detach');
   expect([alone.status, writes()]).toEqual([2, 0]);
   expect(alone.stderr).toContain('--detach needs a running worker');
@@ -122,7 +122,7 @@ test("--detach needs a worker, and obeys that worker's allowed hosts", async () 
 });
 
 test('a changed timeout and a destroy are asked about, and only a yes goes on', async () => {
-  const { run, start, write, writes, holdings } = await openDesk();
+  const { run, start, write, writes, holdings } = await cliFixture();
   const empty = await holdings();
   const answer = async (line: string, text: string) => {
     const command = start(line, { terminal: true });
@@ -151,7 +151,7 @@ test.each([
   ['OCS_TEAM_SLUG', 'other-team'],
   ['HQ_PASSWORD', 'not-the-right-one'],
 ])('doctor fails a wrong %s, and names it', async (name, value) => {
-  const { run } = await openDesk();
+  const { run } = await cliFixture();
   const { status, json } = await run('doctor bot.json --json', { env: { [name]: value } });
   const failed = json().checks.filter((check: { status: string }) => check.status === 'failed');
   expect(status).toBe(1);
@@ -159,7 +159,7 @@ test.each([
 });
 
 test('on a terminal the demo stays up, with a Temporal UI that answers', async () => {
-  const { start } = await openDesk({ embedded: true });
+  const { start } = await cliFixture({ embedded: true });
   const demo = start('demo', { terminal: true });
   await demo.says('Ctrl-C ends the demo');
   const url = /Temporal UI: (http\S+)/.exec(stripVTControlCharacters(demo.output.stdout))?.[1] ?? '';

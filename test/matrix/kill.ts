@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { aCommand, aWorker, type Victim } from '../support/killable.js';
+import { aCommand, aWorker, type Killable } from '../support/killable.js';
 import { inject, type Scenario, type Write } from '../support/scenarios.js';
 import { pairs, trialsOf } from '../support/trials.js';
 
@@ -10,27 +10,27 @@ export function killAfterEveryWrite(scenario: Scenario) {
     new Promise((resolve, reject) => {
       inject(trials.rig, write, { kind: 'after', hook: () => act().then(resolve, reject) });
     });
-  const killAfter = (writes: Write[], victim: Victim) =>
-    Promise.all(writes.map((write) => after(write, () => victim.kill().then(victim.start))));
+  const killAfter = (writes: Write[], killable: Killable) =>
+    Promise.all(writes.map((write) => after(write, () => killable.kill().then(killable.start))));
 
-  async function inTheJob(victimOf: typeof aWorker, writes: Write[]) {
+  async function inTheJob(killableOf: typeof aWorker, writes: Write[]) {
     await trials.prepare();
-    const victim = victimOf(trials.rig.env, scenario.spec);
-    await Promise.all([killAfter(writes, victim), victim.start()]);
-    await trials.expectWhole(await victim.result());
+    const killable = killableOf(trials.rig.env, scenario.spec);
+    await Promise.all([killAfter(writes, killable), killable.start()]);
+    await trials.expectWhole(await killable.result());
   }
 
-  async function inTheUndo(victimOf: typeof aWorker, writes: Write[]) {
+  async function inTheUndo(killableOf: typeof aWorker, writes: Write[]) {
     await trials.prepare();
-    const victim = victimOf(trials.rig.env, scenario.spec);
+    const killable = killableOf(trials.rig.env, scenario.spec);
     let killed: Promise<unknown[]> | undefined;
     const cancelled = after(scenario.writes.at(-1) as Write, async () => {
-      await victim.cancel();
-      killed = killAfter(writes, victim);
+      await killable.cancel();
+      killed = killAfter(writes, killable);
     });
-    await Promise.all([cancelled, victim.start()]);
+    await Promise.all([cancelled, killable.start()]);
     expect(await killed).toHaveLength(writes.length);
-    await trials.expectUnchanged(await victim.result(), 'cancelled');
+    await trials.expectUnchanged(await killable.result(), 'cancelled');
   }
 
   describe('the worker', () => {

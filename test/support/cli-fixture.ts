@@ -7,7 +7,7 @@ import { kano } from './specs.js';
 import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from './temporal.js';
 
 /** What a user of the command line has: a folder with the sample as `bot.json`, and settings for an empty sandbox. */
-export async function openDesk({ embedded = false } = {}) {
+export async function cliFixture({ embedded = false } = {}) {
   const servers = await startServers();
   const cwd = scratchFolder();
   onTestFinished(async () => void (await servers.close()));

@@ -12,7 +12,7 @@ import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from './tempora
 type Env = Record<string, string>;
 
 /** Something that runs one job, and can be killed with SIGKILL and started again. */
-export interface Victim {
+export interface Killable {
   start(): Promise<void>;
   cancel(): Promise<void>;
   kill(): Promise<void>;
@@ -32,7 +32,7 @@ async function withJobs<T>(env: Env, use: (jobs: Engine['jobs']) => Promise<T>) 
 }
 
 /** `botwright worker`, on a Temporal server that lives on, and a task queue that no other worker serves. */
-export function aWorker(servers: Env, input: unknown): Victim {
+export function aWorker(servers: Env, input: unknown): Killable {
   const env = { ...servers, ...sharedTemporalEnv() };
   const { spec } = checkSpec(input);
   let worker: RunningCommand;
@@ -49,7 +49,7 @@ export function aWorker(servers: Env, input: unknown): Victim {
 }
 
 /** `botwright apply`, with its embedded server and that server's supervisor. */
-export function aCommand(servers: Env, input: unknown): Victim {
+export function aCommand(servers: Env, input: unknown): Killable {
   const home = scratchFolder();
   const file = join(home, 'bot.json');
   writeFileSync(file, JSON.stringify(input));

@@ -63,7 +63,7 @@ export class Build {
       'findChatbots',
       'removeChatbots',
     ]);
-    if (!this.#saga.doubts.has('createChatbot')) this.#saga.owed.delete('findChatbots');
+    if (!this.#saga.uncertainWrites.has('createChatbot')) this.#saga.owed.delete('findChatbots');
     this.#ledger.chatbots = [{ id: bot.id, pipelineId: bot.pipelineId }];
     this.#found(bot, url);
     this.#run.bot.version = 1;
@@ -98,7 +98,7 @@ export class Build {
     work.expiryPipeline = await this.#saga.write(label, 'addExpiryPipeline', work, [
       isNew ? 'removeExpiryPipelines' : 'restoreExpiryPipeline',
     ]);
-    if (!this.#saga.doubts.has('addExpiryPipeline')) this.#ledger.blanksAbove = undefined;
+    if (!this.#saga.uncertainWrites.has('addExpiryPipeline')) this.#ledger.blanksAbove = undefined;
   }
 
   async addTimeoutEvent(): Promise<void> {
@@ -110,7 +110,8 @@ export class Build {
       this.#undos(['removeEvents'], ['restoreEvents']),
     );
     // A twin must go before the publish, which would copy it.
-    if (this.#saga.doubts.has('addTimeoutEvent')) await this.#saga.settle().then(() => this.#removeTwinEvents());
+    if (this.#saga.uncertainWrites.has('addTimeoutEvent'))
+      await this.#saga.settle().then(() => this.#removeTwinEvents());
   }
 
   async publish(): Promise<void> {
@@ -126,7 +127,8 @@ export class Build {
     const input = { work: this.#work, switchOn: true };
     await this.#saga.write('Switch the events on', 'addTimeoutEvent', input, ['restoreEvents']);
     // OCS can only flip the switch, so a late twin of the request would turn it off again.
-    if (this.#saga.doubts.has('addTimeoutEvent')) await this.#saga.settle().then(() => this.#removeTwinEvents(true));
+    if (this.#saga.uncertainWrites.has('addTimeoutEvent'))
+      await this.#saga.settle().then(() => this.#removeTwinEvents(true));
   }
 
   readBack(): Promise<void> {
@@ -143,22 +145,22 @@ export class Build {
   }
 
   /** OCS can commit a write after we have given up on it and made another. */
-  async sweep(): Promise<void> {
-    const { doubts } = this.#saga;
+  async removeDuplicates(): Promise<void> {
+    const { uncertainWrites } = this.#saga;
     const { bot, design, expiryPipeline } = this.#work;
-    if (doubts.size > 0) await this.#saga.settle();
-    if (doubts.has('addTimeoutEvent')) await this.#removeTwinEvents(this.#work.switchesOn);
-    if (doubts.has('publish')) {
+    if (uncertainWrites.size > 0) await this.#saga.settle();
+    if (uncertainWrites.has('addTimeoutEvent')) await this.#removeTwinEvents(this.#work.switchesOn);
+    if (uncertainWrites.has('publish')) {
       const served = await this.#saga.write('Remove twin versions', 'removeTwinVersions', this.#work);
       if (served !== this.#run.bot.version) await this.readBack();
       this.#run.bot.version = served ?? null;
     }
-    if (doubts.has('writeSchedule')) await this.writeSchedule(true);
+    if (uncertainWrites.has('writeSchedule')) await this.writeSchedule(true);
     const twins: UndoName[] = [];
-    if (doubts.has('createChatbot')) twins.push('findChatbots', 'removeChatbots');
-    if (doubts.has('addExpiryPipeline') && this.#survey.expiryPipeline === undefined)
+    if (uncertainWrites.has('createChatbot')) twins.push('findChatbots', 'removeChatbots');
+    if (uncertainWrites.has('addExpiryPipeline') && this.#survey.expiryPipeline === undefined)
       twins.push('removeExpiryPipelines');
-    if (doubts.has('addCustomAction')) twins.push('removeCustomActions');
+    if (uncertainWrites.has('addCustomAction')) twins.push('removeCustomActions');
     const keep = { chatbot: bot.id, actions: Object.values(design.actionIds), pipeline: expiryPipeline };
     await this.#run.clean(
       { ...this.#ledger, discard: false, chatbots: [], keep },
@@ -183,7 +185,7 @@ export class Build {
   }
 
   async undo(): Promise<void> {
-    if (this.#saga.doubts.size > 0) await this.#saga.settle();
+    if (this.#saga.uncertainWrites.size > 0) await this.#saga.settle();
     await this.#run.clean(this.#ledger, undosNamed(this.#saga.owed));
     const { bot } = this.#run;
     bot.version = this.#survey.version ?? null;

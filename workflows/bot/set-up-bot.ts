@@ -32,7 +32,7 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
     if (todo.switchOn) await build.switchEventsOn();
     if (todo.publish) await build.readBack();
     if (todo.schedule) await build.writeSchedule();
-    await build.sweep();
+    await build.removeDuplicates();
 
     run.bot.changes = survey.changes;
     await CancellationScope.nonCancellable(async () => build?.removeObsolete());

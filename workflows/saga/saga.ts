@@ -36,7 +36,7 @@ export class Saga {
   /** The undos that the steps begun so far call for. */
   readonly owed = new Set<UndoName>();
   /** The steps that may have a write still on its way, or a twin. */
-  readonly doubts = new Set<ActivityName>();
+  readonly uncertainWrites = new Set<ActivityName>();
   pace: Pace = DEFAULT_PACE;
   readonly #onChange: () => void;
 
@@ -66,10 +66,10 @@ export class Saga {
     for (const undo of undos) this.owed.add(undo);
     try {
       const { value, retried } = await this.#run('step', label, name, input);
-      if (retried) this.doubts.add(name);
+      if (retried) this.uncertainWrites.add(name);
       return value;
     } catch (error) {
-      if (detailsOf(error).unsure) this.doubts.add(name);
+      if (detailsOf(error).unsure) this.uncertainWrites.add(name);
       throw error;
     }
   }

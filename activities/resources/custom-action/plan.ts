@@ -1,6 +1,6 @@
 import type { References } from '../../../src/blueprint/design.js';
 import type { Graph } from '../../../src/blueprint/graph/graph.js';
-import { stampOf } from '../../../src/blueprint/graph/node-record.js';
+import { nodeRecordOf } from '../../../src/blueprint/graph/node-record.js';
 import { markerFor } from '../../../src/blueprint/marker.js';
 import { fieldsText, textDiff } from '../../../src/blueprint/text-diff.js';
 import type { ActionContent, StoredAction } from '../../../src/blueprint/view.js';
@@ -22,7 +22,9 @@ export interface ActionPlan {
 
 /** The actions that our records say we linked. */
 export function linkedActionIds(graphs: (Graph | undefined)[], key: string): number[] {
-  const links = graphs.flatMap((graph) => graph?.nodes ?? []).flatMap((node) => stampOf(node, key)?.record.links ?? []);
+  const links = graphs
+    .flatMap((graph) => graph?.nodes ?? [])
+    .flatMap((node) => nodeRecordOf(node, key)?.written.links ?? []);
   return [...new Set(links.map((link) => Number.parseInt(link, 10)))];
 }
 

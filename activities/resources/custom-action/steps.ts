@@ -8,7 +8,7 @@ import { BotwrightError } from '../../../src/problem.js';
 import { actionsUsedBy } from '../../bot/find.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
-import { isDoomed, orLeftover } from '../leftovers.js';
+import { orLeftover, shouldRemove } from '../leftovers.js';
 import { inSpecTerms } from '../spec-terms.js';
 import { actionDescription, actionName, type WantedAction, wantedActions } from './wanted.js';
 
@@ -23,7 +23,7 @@ export async function addCustomAction(
 
   const earlier = context.retry ? await findOffered(team, wanted, author) : undefined;
   if (earlier) return earlier;
-  // OCS makes an action in two writes. One that stopped between them offers nothing, and is swept up as a twin.
+  // OCS makes an action in two writes. One that stopped between them offers nothing, and is removed as a twin.
   const write = createAction(team, actionName(wanted, author), actionDescription(wanted, author), wanted);
   await inSpecTerms(write, (field) => specField(wanted, field));
   const id = await findOffered(team, wanted, author);
@@ -34,16 +34,16 @@ export async function addCustomAction(
 
 export async function removeCustomActions(context: StepContext, ledger: Ledger): Promise<Undone> {
   const team = context.ocs.team(ledger.team);
-  const doomed = (await listActions(team)).filter(
-    ({ id, description }) => isDoomed(description, ledger) && !ledger.keep.actions.includes(id),
+  const unwanted = (await listActions(team)).filter(
+    ({ id, description }) => shouldRemove(description, ledger) && !ledger.keep.actions.includes(id),
   );
   // OCS would delete an action that only a version's expiry pipeline links, and so break a live bot.
   const served =
-    doomed.length > 0 && ledger.bot && !ledger.discard
+    unwanted.length > 0 && ledger.bot && !ledger.discard
       ? actionsUsedBy(await inspect(team, ledger.bot.uuid, 'published'))
       : [];
   const leftovers: Leftover[] = [];
-  for (const { id, name } of doomed) {
+  for (const { id, name } of unwanted) {
     const action = { resource: 'action', name, url: team.link(actionPath(id)) } as const;
     if (served.includes(id)) leftovers.push({ ...action, reason: 'The Published Version still uses it.' });
     else leftovers.push(...(await orLeftover(action, () => deleteAction(team, id))));

@@ -34,7 +34,7 @@ export interface EventPlan {
   drift: Drift[];
   confirmations: string[];
   /** A person's timeout, which would use up the quota of ours. */
-  rival?: StoredTrigger;
+  conflictingTimeout?: StoredTrigger;
 }
 
 export function planEvents(
@@ -68,7 +68,7 @@ export function planEvents(
     switchesOn: toggle.length > 0,
     drift: driftOf(patch, signatures, missing),
     confirmations: asked.length > 0 || !publish ? asked : replacedByPublish(counting, wanted, patch),
-    rival: wanted.some(isTimeout) ? theirs.find((each) => isTimeout(each) && each.active) : undefined,
+    conflictingTimeout: wanted.some(isTimeout) ? theirs.find((each) => isTimeout(each) && each.active) : undefined,
   };
 }
 

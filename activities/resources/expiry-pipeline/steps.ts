@@ -21,7 +21,7 @@ import { unpack } from '../../bot/snapshot.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { buildPipeline, checkFaults, restorePipeline } from '../edit-pipeline.js';
-import { isDoomed, orLeftover } from '../leftovers.js';
+import { orLeftover, shouldRemove } from '../leftovers.js';
 
 const MAX_BLANKS = 3;
 
@@ -81,13 +81,13 @@ export async function removeExpiryPipelines(context: StepContext, ledger: Ledger
     name,
     url: team.link(pipelinePath(id)),
   });
-  const doomed = (await standalonePipelines(team)).filter(
-    ({ id, name }) => isDoomed(name, ledger) && id !== ledger.keep.pipeline,
+  const unwanted = (await standalonePipelines(team)).filter(
+    ({ id, name }) => shouldRemove(name, ledger) && id !== ledger.keep.pipeline,
   );
   const isNeeded =
-    doomed.length > 0 && !ledger.discard && ledger.keep.pipeline === undefined && (await isStarted(team, ledger));
+    unwanted.length > 0 && !ledger.discard && ledger.keep.pipeline === undefined && (await isStarted(team, ledger));
   const leftovers: Leftover[] = [];
-  for (const { id, name } of doomed) {
+  for (const { id, name } of unwanted) {
     if (isNeeded) leftovers.push({ ...what(id, name), reason: "The chatbot's timeout still starts it." });
     else leftovers.push(...(await orLeftover(what(id, name), () => deletePipeline(team, id))));
   }

@@ -1,5 +1,5 @@
 import { mainGraph } from '../../../src/blueprint/graph/main-graph.js';
-import { stampOf } from '../../../src/blueprint/graph/node-record.js';
+import { nodeRecordOf } from '../../../src/blueprint/graph/node-record.js';
 import { formatMarker, markerFor, RELEASED } from '../../../src/blueprint/marker.js';
 import { type BotRef, type Version, versionsOfKey } from '../../../src/blueprint/view.js';
 import type { Leftover } from '../../../src/job.js';
@@ -11,7 +11,7 @@ import { archiveVersion, isBusy, makePublished, requestVersion } from '../../../
 import { BotwrightError } from '../../../src/problem.js';
 import { driftError } from '../../bot/drift.js';
 import { grade } from '../../bot/grade.js';
-import { fingerprint, handiworkOf } from '../../bot/manual-edits.js';
+import { fingerprint, manualEditsOf } from '../../bot/manual-edits.js';
 import { unpack } from '../../bot/snapshot.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
@@ -101,7 +101,7 @@ export async function releaseBot(context: StepContext, ledger: Ledger): Promise<
   if (!bot) return { leftovers: [] };
   const team = context.ocs.team(ledger.team);
   const hasOurParts = async (version?: 'published'): Promise<boolean> =>
-    (await inspect(team, bot.uuid, version))?.pipeline.graph.nodes.some((node) => stampOf(node, key)) ?? false;
+    (await inspect(team, bot.uuid, version))?.pipeline.graph.nodes.some((node) => nodeRecordOf(node, key)) ?? false;
   const leftovers = await orLeftover(asLeftover(team, bot, 'the Published Version'), async () => {
     if (!(await hasOurParts('published'))) return;
     if (await hasOurParts()) throw new BotwrightError('conflict', 'The Working Version still has our nodes.');
@@ -180,7 +180,7 @@ async function checkNothingNew(
   if (!working) throw new BotwrightError('conflict', 'Someone has archived the chatbot.');
   const triggers = working.triggers.map((each) => (switchesOn ? { ...each, active: true } : each));
   const news = [
-    ...handiworkOf(working, design.spec.key)
+    ...manualEditsOf(working, design.spec.key)
       .filter((each) => each.live && !seen.handiwork.includes(fingerprint(each)))
       .map(({ label }) => `Someone has just changed ${label}.`),
     ...grade({ ...working, triggers }, mainGraph(pipeline.graph, design), design)

@@ -11,7 +11,7 @@ import {
   reachable,
   terminal,
 } from './graph.js';
-import { type Author, contentHash, isOwned, type Layout, markersIn, released, stampOf } from './node-record.js';
+import { type Author, contentHash, isOwned, type Layout, markersIn, nodeRecordOf, released } from './node-record.js';
 import { defaultKeyword, FALLBACK_KEYWORD, type OurRouter, ourRouter, ROUTER_ID, sameRoute } from './routing.js';
 import { isOurEdge, routePort, Wiring } from './wiring.js';
 
@@ -57,8 +57,9 @@ export function checkUnclaimed(graph: Graph, { key, bot }: Author): void {
 }
 
 /** People's routes hang on a borrowed router too, and nothing records what it read before. */
-export function checkSameKey({ stamp, layout }: OurRouter, { router }: Spec): void {
-  if (layout.mode !== 'borrowed' || stamp.marker.hash === contentHash({ ...router }, stamp.record.keys)) return;
+export function checkSameKey({ nodeRecord, layout }: OurRouter, { router }: Spec): void {
+  if (layout.mode !== 'borrowed' || nodeRecord.marker.hash === contentHash({ ...router }, nodeRecord.written.keys))
+    return;
   const detail = 'The router of this adopted bot is hand-built, so its key cannot be changed from the spec.';
   throw new BotwrightError('conflict', detail, {
     mistakes: [{ pointer: '/router', detail, remedy: 'Put it back, or destroy the bot and adopt it again.' }],
@@ -95,13 +96,13 @@ export function withoutOurParts(graph: Graph, key: string): Graph {
   const keywords = listParam(router?.node, 'keywords').filter((k) => !routes.some((id) => sameRoute(id, k)));
 
   const nodes = graph.nodes.flatMap((node) => {
-    const stamp = stampOf(node, key);
-    if (!stamp) return [node];
-    if (isOwned(stamp)) {
+    const nodeRecord = nodeRecordOf(node, key);
+    if (!nodeRecord) return [node];
+    if (isOwned(nodeRecord)) {
       wiring.bypass(node.id);
       return [];
     }
-    const theirs = released(node, stamp);
+    const theirs = released(node, nodeRecord);
     if (node === router?.node) {
       const default_keyword_index = Math.max(0, keywords.indexOf(defaultKeyword(node) ?? ''));
       Object.assign(theirs.params, { keywords, default_keyword_index });

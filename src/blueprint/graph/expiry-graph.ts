@@ -2,7 +2,7 @@ import { expiryChain, reportAction } from '../content/index.js';
 import { type Design, linksTo, withModel } from '../design.js';
 import { formatMarker, hashOf } from '../marker.js';
 import { byId, type Graph, isTerminal, sameEdges, terminal } from './graph.js';
-import { type Author, stampOf, touched, writeNode } from './node-record.js';
+import { type Author, nodeRecordOf, touched, writeNode } from './node-record.js';
 import { inColumn } from './placement.js';
 import { nodeId, type Wire, Wiring, wire } from './wiring.js';
 
@@ -20,11 +20,11 @@ export function expiryGraph(current: Graph, design: Design): Graph {
   const existing = byId(current.nodes);
   const isBlank = current.nodes.every(isTerminal);
   const theirs = current.nodes
-    .filter((node) => !ids.includes(node.id) && !stampOf(node, author.key))
+    .filter((node) => !ids.includes(node.id) && !nodeRecordOf(node, author.key))
     .map((node) => (isBlank ? { ...node, position: inColumn(node.type === 'EndNode' ? ids.length + 1 : 0) } : node));
 
   const wiring = new Wiring(current);
-  const ours = current.nodes.filter((node) => stampOf(node, author.key));
+  const ours = current.nodes.filter((node) => nodeRecordOf(node, author.key));
   for (const { id } of ours) if (!ids.includes(id)) wiring.bypass(id);
   const through = new Set(theirs.filter((node) => !isTerminal(node)).map(({ id }) => id));
   for (const { source, target } of chainWires(current, ids)) {

@@ -9,8 +9,8 @@ import {
   isOwned,
   type Layout,
   type NodeRole,
+  nodeRecordOf,
   released,
-  stampOf,
   touched,
   type WantedNode,
   writeNode,
@@ -36,10 +36,10 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const { mode, router, old } = join(current, design);
   checkKeywordsAreFree(router, old?.routes ?? [], spec);
 
-  const isFirstBuild = !author.adopted && !current.nodes.some((node) => stampOf(node, author.key));
+  const isFirstBuild = !author.adopted && !current.nodes.some((node) => nodeRecordOf(node, author.key));
   const stock = isFirstBuild ? stockNode(current) : undefined;
-  const theirs = current.nodes.filter((node) => node !== stock && !isOwned(stampOf(node, author.key)));
-  const interviews = [...spec.interviews, ...(design.prune ? [] : interviewsBeyond(current, design))];
+  const theirs = current.nodes.filter((node) => node !== stock && !isOwned(nodeRecordOf(node, author.key)));
+  const interviews = [...spec.interviews, ...(design.prune ? [] : extraInterviews(current, design))];
   const routes = interviews.map(({ id }) => id);
   const placement = new Placement(current, theirs, interviews.length, isFirstBuild);
   const wanted = wantedNodes(design, interviews, mode, theirs, placement);
@@ -57,8 +57,8 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const others = theirs
     .filter(({ id }) => !written.has(id))
     .map((node) => {
-      const stamp = stampOf(node, author.key);
-      return stamp ? released(node, stamp) : placement.tidy(node);
+      const nodeRecord = nodeRecordOf(node, author.key);
+      return nodeRecord ? released(node, nodeRecord) : placement.tidy(node);
     });
   const nodes = [...others, ...written.values()];
 
@@ -71,10 +71,10 @@ export function mainGraph(current: Graph, design: Design): Graph {
 }
 
 /** The interviews that the bot has and the spec lacks. */
-export function interviewsBeyond(graph: Graph, { spec }: Pick<Design, 'spec'>): Interview[] {
+export function extraInterviews(graph: Graph, { spec }: Pick<Design, 'spec'>): Interview[] {
   const inSpec = new Set(spec.interviews.map(({ id }) => id.toUpperCase()));
   return graph.nodes
-    .flatMap((node) => stampOf(node, spec.key)?.record.interview ?? [])
+    .flatMap((node) => nodeRecordOf(node, spec.key)?.written.interview ?? [])
     .filter(({ id }) => !inSpec.has(id.toUpperCase()))
     .sort((a, b) => (a.id < b.id ? -1 : 1));
 }

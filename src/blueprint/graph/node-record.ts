@@ -7,7 +7,7 @@ import { type Graph, type GraphNode, listParam, type Position } from './graph.js
 /** OCS stores params that it does not know, so a node can carry its marker and a record of what we wrote. */
 const MARKER = 'botwright';
 const RECORD = 'botwright_record';
-export const STAMP_PARAMS = [MARKER, RECORD];
+export const RECORD_PARAMS = [MARKER, RECORD];
 
 const layoutSchema = z.object({
   /** `spliced`: the old flow is the fallback. `borrowed`: the router and its fallback are a person's. */
@@ -19,7 +19,7 @@ const layoutSchema = z.object({
   events: z.array(z.string()),
 });
 
-const recordSchema = z.object({
+const writtenSchema = z.object({
   /** A duplicate made in the editor has another id, and is not ours. */
   node: z.string(),
   /** The params that we manage. The others are people's. */
@@ -41,17 +41,17 @@ const recordSchema = z.object({
 });
 
 export type Layout = z.infer<typeof layoutSchema>;
-export type NodeRecord = z.infer<typeof recordSchema>;
+export type Written = z.infer<typeof writtenSchema>;
 
-export interface Stamp {
+export interface NodeRecord {
   marker: Marker;
-  record: NodeRecord;
+  written: Written;
 }
 
 /** A `guest` is a person's node to which we only added links. */
 export type NodeRole = 'router' | 'fallback' | 'interview' | 'state' | 'custom' | 'expiry' | 'guest';
 
-export interface WantedNode extends Pick<NodeRecord, 'interview' | 'layout' | 'wiring'> {
+export interface WantedNode extends Pick<Written, 'interview' | 'layout' | 'wiring'> {
   id: string;
   role: NodeRole;
   type: string;
@@ -71,12 +71,12 @@ export interface Author {
   adopted: boolean;
 }
 
-export function stampOf(node: GraphNode | undefined, key: string): Stamp | undefined {
+export function nodeRecordOf(node: GraphNode | undefined, key: string): NodeRecord | undefined {
   const marker = markerFor(key, node?.params[MARKER]);
   if (!node || !marker) return undefined;
   try {
-    const record = recordSchema.parse(JSON.parse(String(node.params[RECORD])));
-    return record.node === node.id ? { marker, record } : undefined;
+    const written = writtenSchema.parse(JSON.parse(String(node.params[RECORD])));
+    return written.node === node.id ? { marker, written } : undefined;
   } catch {
     return undefined;
   }
@@ -93,14 +93,16 @@ export function writtenFor(graph: Graph, key: string): number | undefined {
 }
 
 /** Whether the node is ours to remove. */
-export function isOwned(stamp: Stamp | undefined): boolean {
-  return stamp !== undefined && stamp.marker.role !== 'guest' && stamp.record.layout?.mode !== 'borrowed';
+export function isOwned(nodeRecord: NodeRecord | undefined): boolean {
+  return (
+    nodeRecord !== undefined && nodeRecord.marker.role !== 'guest' && nodeRecord.written.layout?.mode !== 'borrowed'
+  );
 }
 
 /** Whether the node still holds what we wrote. */
-export function isIntact(node: GraphNode, { marker, record }: Stamp): boolean {
+export function isIntact(node: GraphNode, { marker, written }: NodeRecord): boolean {
   const links = listParam(node, 'custom_actions');
-  return marker.hash === contentHash(node.params, record.keys) && record.links.every((link) => links.includes(link));
+  return marker.hash === contentHash(node.params, written.keys) && written.links.every((link) => links.includes(link));
 }
 
 export function contentHash(params: JsonObject, keys: string[]): string {
@@ -111,13 +113,13 @@ export function contentHash(params: JsonObject, keys: string[]): string {
 export function writeNode(current: GraphNode | undefined, wanted: WantedNode, author: Author): GraphNode {
   const { id, role, type, label, position, interview, layout, wiring } = wanted;
   const base = current?.type === type ? current : undefined;
-  const old = stampOf(base, author.key);
+  const old = nodeRecordOf(base, author.key);
   const keys = Object.keys(wanted.params).sort();
   const present = listParam(base, 'custom_actions');
-  const links = wanted.links ?? old?.record.links.filter((link) => present.includes(link)) ?? [];
-  const params: JsonObject = { ...omit(base?.params ?? {}, old?.record.keys), ...wanted.params };
+  const links = wanted.links ?? old?.written.links.filter((link) => present.includes(link)) ?? [];
+  const params: JsonObject = { ...omit(base?.params ?? {}, old?.written.keys), ...wanted.params };
 
-  const kept = present.filter((link) => links.includes(link) || !old?.record.links.includes(link));
+  const kept = present.filter((link) => links.includes(link) || !old?.written.links.includes(link));
   const all = [...new Set([...kept, ...(wanted.links ?? [])])];
   if (!isDeepStrictEqual(all, present)) params.custom_actions = all;
 
@@ -130,22 +132,24 @@ export function writeNode(current: GraphNode | undefined, wanted: WantedNode, au
 
 /** Marks a node as touched by this job, so that the job's undo knows to look at it. */
 export function touched(node: GraphNode, key: string, job: string): GraphNode {
-  const stamp = stampOf(node, key);
-  return stamp ? { ...node, params: { ...node.params, [MARKER]: formatMarker({ ...stamp.marker, job }) } } : node;
+  const nodeRecord = nodeRecordOf(node, key);
+  return nodeRecord
+    ? { ...node, params: { ...node.params, [MARKER]: formatMarker({ ...nodeRecord.marker, job }) } }
+    : node;
 }
 
 /** A node without its links, as it must be saved before it is removed or changes type. */
 export function unlinked(node: GraphNode, key: string, job: string): GraphNode {
-  const stamp = stampOf(node, key);
-  const record: JsonObject = stamp ? { [RECORD]: canonical({ ...stamp.record, links: [] }) } : {};
-  return touched({ ...node, params: { ...node.params, ...record, custom_actions: [] } }, key, job);
+  const nodeRecord = nodeRecordOf(node, key);
+  const written: JsonObject = nodeRecord ? { [RECORD]: canonical({ ...nodeRecord.written, links: [] }) } : {};
+  return touched({ ...node, params: { ...node.params, ...written, custom_actions: [] } }, key, job);
 }
 
 /** Gives a person's node back, without our marker and links. */
-export function released(node: GraphNode, { record }: Stamp): GraphNode {
-  const params = omit(node.params, STAMP_PARAMS);
-  if (record.links.length > 0) {
-    params.custom_actions = listParam(node, 'custom_actions').filter((link) => !record.links.includes(link));
+export function released(node: GraphNode, { written }: NodeRecord): GraphNode {
+  const params = omit(node.params, RECORD_PARAMS);
+  if (written.links.length > 0) {
+    params.custom_actions = listParam(node, 'custom_actions').filter((link) => !written.links.includes(link));
   }
   return { ...node, params };
 }

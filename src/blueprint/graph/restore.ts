@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { JsonObject } from '../../spec/types.js';
 import { byId, type Edge, type Graph, type GraphNode, isTerminal, keywordAt, listParam } from './graph.js';
-import { isIntact, omit, STAMP_PARAMS, stampOf } from './node-record.js';
+import { isIntact, nodeRecordOf, omit, RECORD_PARAMS } from './node-record.js';
 import { FALLBACK_KEYWORD, sameRoute } from './routing.js';
 import { isOurEdge, Wiring } from './wiring.js';
 
@@ -15,15 +15,17 @@ export interface Restoration {
 export function restoreGraph(current: Graph, before: Graph, key: string, job: string): Restoration {
   const [earlier, now] = [byId(before.nodes), byId(current.nodes)];
   const written = current.nodes.filter((node) => {
-    const stamp = stampOf(node, key);
+    const nodeRecord = nodeRecordOf(node, key);
     // A person's node that we gave back has lost its marker.
-    return stamp ? stamp.marker.job === job : stampOf(earlier.get(node.id), key)?.marker.role === 'guest';
+    return nodeRecord
+      ? nodeRecord.marker.job === job
+      : nodeRecordOf(earlier.get(node.id), key)?.marker.role === 'guest';
   });
   if (written.length === 0) return { graph: current, edited: [] };
 
   const edited = written.filter((node) => {
-    const stamp = stampOf(node, key);
-    return stamp && !isIntact(node, stamp);
+    const nodeRecord = nodeRecordOf(node, key);
+    return nodeRecord && !isIntact(node, nodeRecord);
   });
   const restored = current.nodes.flatMap((node) => {
     if (!written.includes(node) || edited.includes(node)) return [node];
@@ -31,8 +33,8 @@ export function restoreGraph(current: Graph, before: Graph, key: string, job: st
     return old ? [restoreNode(node, old, key)] : [];
   });
   // Before our first write there is no marker to go by, and only we remove OCS's stock node.
-  const wasUnmarked = !before.nodes.some((node) => stampOf(node, key));
-  const removed = before.nodes.filter((node) => !now.has(node.id) && (wasUnmarked || stampOf(node, key)));
+  const wasUnmarked = !before.nodes.some((node) => nodeRecordOf(node, key));
+  const removed = before.nodes.filter((node) => !now.has(node.id) && (wasUnmarked || nodeRecordOf(node, key)));
   const nodes = [...restored, ...removed];
   return { graph: { nodes, edges: restoreEdges(current, before, nodes, key) }, edited };
 }
@@ -40,9 +42,9 @@ export function restoreGraph(current: Graph, before: Graph, key: string, job: st
 /** What we manage goes back. The other params, links and keywords are people's, and stay as they are now. */
 function restoreNode(node: GraphNode, old: GraphNode, key: string): GraphNode {
   if (node.type !== old.type) return { ...old, position: node.position };
-  const records = [node, old].flatMap((each) => stampOf(each, key)?.record ?? []);
+  const records = [node, old].flatMap((each) => nodeRecordOf(each, key)?.written ?? []);
   const layouts = records.flatMap(({ layout }) => layout ?? []);
-  const managed = [...STAMP_PARAMS, ...records.flatMap(({ keys }) => keys), 'custom_actions'];
+  const managed = [...RECORD_PARAMS, ...records.flatMap(({ keys }) => keys), 'custom_actions'];
   if (layouts.length > 0) managed.push('keywords', 'default_keyword_index');
   const params: JsonObject = {
     ...omit(node.params, managed),
@@ -73,10 +75,10 @@ function restoreEdges(current: Graph, before: Graph, nodes: GraphNode[], key: st
   const concernsUs = (id: string): boolean => {
     const node = kept.get(id);
     const leadsToOurs = current.edges.some((edge) => edge.source === id && isOurEdge(edge));
-    return node !== undefined && (isTerminal(node) || leadsToOurs || !now.has(id) || !!stampOf(now.get(id), key));
+    return node !== undefined && (isTerminal(node) || leadsToOurs || !now.has(id) || !!nodeRecordOf(now.get(id), key));
   };
   // Moving a spliced node also takes the edge that led to it.
-  const mayHaveLeft = (id: string): boolean => !now.has(id) || stampOf(now.get(id), key)?.marker.role === 'custom';
+  const mayHaveLeft = (id: string): boolean => !now.has(id) || nodeRecordOf(now.get(id), key)?.marker.role === 'custom';
   const ourOld = before.edges.filter(
     ({ id, source, target, handle }) =>
       newEdges.has(id) ||

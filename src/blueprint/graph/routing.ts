@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { BotwrightError } from '../../problem.js';
 import { byId, type Graph, type GraphNode, isTerminal, listParam, nameOf, terminal } from './graph.js';
-import { type Layout, type Stamp, stampOf } from './node-record.js';
+import { type Layout, type NodeRecord, nodeRecordOf } from './node-record.js';
 import { nodeId, outputsOf, routePort, type Wire, type Wiring, wire } from './wiring.js';
 
 export const FALLBACK_KEYWORD = '__fallback__';
@@ -20,14 +20,14 @@ export function sameRoute(a: string, b: string): boolean {
 
 export interface OurRouter {
   node: GraphNode;
-  stamp: Stamp;
+  nodeRecord: NodeRecord;
   layout: Layout;
 }
 
 export function ourRouter(graph: Graph, key: string): OurRouter | undefined {
   for (const node of graph.nodes) {
-    const stamp = node.type === 'StaticRouterNode' ? stampOf(node, key) : undefined;
-    if (stamp?.record.layout) return { node, stamp, layout: stamp.record.layout };
+    const nodeRecord = node.type === 'StaticRouterNode' ? nodeRecordOf(node, key) : undefined;
+    if (nodeRecord?.written.layout) return { node, nodeRecord, layout: nodeRecord.written.layout };
   }
   return undefined;
 }

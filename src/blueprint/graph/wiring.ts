@@ -52,8 +52,8 @@ export class Wiring {
     if (!this.from(added.source, added.port).some(({ target }) => target === added.target)) this.#wires.push(added);
   }
 
-  remove(doomed: (each: Wire) => boolean): void {
-    this.#wires = this.#wires.filter((each) => !doomed(each));
+  remove(unwanted: (each: Wire) => boolean): void {
+    this.#wires = this.#wires.filter((each) => !unwanted(each));
   }
 
   /** The wire that leads from `source` to `target`, directly or through nodes that were put between them. */

@@ -6,7 +6,7 @@ import type { JobOptions, Spec } from '../../spec/types.js';
 import { EXIT } from '../exit.js';
 import { runBatch } from '../jobs/batch.js';
 import { handOver, reportHandedOver, requireWorker } from '../jobs/detach.js';
-import { type Attended, attend } from '../jobs/follow-job.js';
+import { type FollowedJob, followJob } from '../jobs/follow-job.js';
 import { reportJob } from '../jobs/job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
@@ -44,12 +44,12 @@ export function define(command: Command, out: Output): void {
     });
 }
 
-async function apply(engine: Engine, out: Output, spec: Spec, options: Partial<JobOptions>): Promise<Attended> {
-  const attended = await attend(engine, out, () => engine.jobs.setUp(spec, options, { attended: true }), {
+async function apply(engine: Engine, out: Output, spec: Spec, options: Partial<JobOptions>): Promise<FollowedJob> {
+  const followed = await followJob(engine, out, () => engine.jobs.setUp(spec, options, { attended: true }), {
     whenCancelled: options.keep_on_failure ? 'the job will stop, and keep what it has done' : undefined,
   });
-  const error = attended.job.bots[0]?.error;
-  if (attended.stopped || !error || codeOf(error) !== 'confirmation-needed' || !out.interactive) return attended;
+  const error = followed.job.bots[0]?.error;
+  if (followed.stopped || !error || codeOf(error) !== 'confirmation-needed' || !out.interactive) return followed;
   out.say(error.detail.replace(/ Use --yes.*$/, ''));
   if (!(await confirm('Go on?'))) throw new BotwrightError('cancelled', `Nothing of ${spec.key} was changed.`);
   return apply(engine, out, spec, { ...options, yes: true });

@@ -15,7 +15,7 @@ import { readSpecs } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
 import { EXIT } from '../exit.js';
 import { runBatch } from '../jobs/batch.js';
-import { attend } from '../jobs/follow-job.js';
+import { followJob } from '../jobs/follow-job.js';
 import { jobText } from '../jobs/job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { examples } from '../options.js';
@@ -73,7 +73,7 @@ function borrowedSettings(): Environment {
 
 async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void> {
   const apply = async (spec: Spec): Promise<Job> => {
-    const { job, stopped } = await attend(engine, out, () => engine.jobs.setUp(spec, {}, { attended: true }));
+    const { job, stopped } = await followJob(engine, out, () => engine.jobs.setUp(spec, {}, { attended: true }));
     if (stopped) throw new BotwrightError('cancelled', 'The demo was stopped, and keeps nothing.');
     out.say(jobText(job));
     return job;

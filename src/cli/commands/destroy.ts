@@ -3,7 +3,7 @@ import { blankBot } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import { readSpecs, type SpecFile } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
-import { type Attended, attend } from '../jobs/follow-job.js';
+import { type FollowedJob, followJob } from '../jobs/follow-job.js';
 import { inTurn } from '../jobs/in-turn.js';
 import { reportJob } from '../jobs/job-report.js';
 import { locating } from '../locate.js';
@@ -23,18 +23,18 @@ export function define(command: Command, out: Output): void {
     .action(async (paths: string[], { yes, overwrite }: { yes?: boolean; overwrite?: boolean }) => {
       const sources = await readSpecs(paths);
       const setup = setUp(out);
-      const doomed = yes ? sources : await askFirst(out, setup, sources, overwrite);
-      if (doomed.length === 0) {
+      const confirmed = yes ? sources : await askFirst(out, setup, sources, overwrite);
+      if (confirmed.length === 0) {
         // No job may start: it would remove, unasked, a bot that was set up in the meantime.
         const bots = sources.map(({ spec }) => blankBot(spec.key, 'succeeded'));
         return out.result({ id: null, status: 'succeeded', bots }, 'There is nothing to remove.');
       }
       await withEngine(setup, async (engine) => {
-        const remove = (spec: Spec): Promise<Attended> =>
-          attend(engine, out, () => engine.jobs.remove(spec, { overwrite }, { attended: true }), {
+        const remove = (spec: Spec): Promise<FollowedJob> =>
+          followJob(engine, out, () => engine.jobs.remove(spec, { overwrite }, { attended: true }), {
             whenCancelled: 'a removal that has begun will still be finished, as half a bot is no use',
           });
-        const specs = doomed.map(({ spec }) => spec);
+        const specs = confirmed.map(({ spec }) => spec);
         reportJob(out, await inTurn(specs, remove), sources);
       });
     });
@@ -42,12 +42,12 @@ export function define(command: Command, out: Output): void {
 
 /** Gives the specs whose removal was shown and agreed to. */
 async function askFirst(out: Output, setup: Setup, sources: SpecFile[], overwrite?: boolean): Promise<SpecFile[]> {
-  const doomed: SpecFile[] = [];
+  const confirmed: SpecFile[] = [];
   await withReader(setup, async (reader) => {
     for (const source of sources) {
       const plan = await locating(source, () => reader.planRemoval(source.spec, { overwrite }));
       out.say(planText(plan));
-      if (plan.changes.length > 0) doomed.push(source);
+      if (plan.changes.length > 0) confirmed.push(source);
     }
   });
   // Even with nothing to remove, so that a script learns of --yes before the day that it matters.
@@ -55,7 +55,7 @@ async function askFirst(out: Output, setup: Setup, sources: SpecFile[], overwrit
     const detail = 'Nothing was removed, as there is no terminal to ask in. Use --yes to go on.';
     throw new BotwrightError('confirmation-needed', detail);
   }
-  if (doomed.length > 0 && !(await confirm('Remove all this? It cannot be undone.')))
+  if (confirmed.length > 0 && !(await confirm('Remove all this? It cannot be undone.')))
     throw new BotwrightError('cancelled', 'Nothing was removed.');
-  return doomed;
+  return confirmed;
 }

@@ -5,7 +5,7 @@ import { isFinished, JOB_STATUSES, type Job, type JobStatus, totalOf } from '../
 import { BotwrightError } from '../../problem.js';
 import { EXIT } from '../exit.js';
 import { AS_A_BATCH } from '../jobs/batch.js';
-import { attend } from '../jobs/follow-job.js';
+import { followJob } from '../jobs/follow-job.js';
 import { jobText, reportJob } from '../jobs/job-report.js';
 import { stepLine } from '../jobs/step-view.js';
 import { setUp, withEngine } from '../open.js';
@@ -82,7 +82,7 @@ async function steer(engine: Engine, out: Output, found: Job, verb: 'cancel' | '
     return found;
   }
   const start = (): Promise<Started> => engine.jobs[verb](id).then(() => ({ id, joined: false }));
-  return (await attend(engine, out, start, found.counts && AS_A_BATCH)).job;
+  return (await followJob(engine, out, start, found.counts && AS_A_BATCH)).job;
 }
 
 function table(jobs: ListedJob[]): string {

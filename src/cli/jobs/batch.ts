@@ -5,10 +5,10 @@ import type { Spec } from '../../spec/types.js';
 import { count, type Output } from '../output.js';
 import { confirm } from '../terminal/prompt.js';
 import { BatchView } from './batch-view.js';
-import { type Attended, type Attending, attend } from './follow-job.js';
+import { type FollowedJob, type FollowOptions, followJob } from './follow-job.js';
 import { withLater } from './job-report.js';
 
-export const AS_A_BATCH: Attending = {
+export const AS_A_BATCH: FollowOptions = {
   openView: (out) => Promise.resolve(new BatchView(out)),
   whenCancelled: 'the running bots will be undone, and the finished ones stay',
   intervalMs: 500,
@@ -20,8 +20,8 @@ export async function runBatch(
   out: Output,
   specs: Spec[],
   options: Partial<BatchOptions>,
-): Promise<Attended> {
-  const first = await attend(engine, out, () => engine.jobs.onboard(specs, options, { attended: true }), {
+): Promise<FollowedJob> {
+  const first = await followJob(engine, out, () => engine.jobs.onboard(specs, options, { attended: true }), {
     ...AS_A_BATCH,
     ...(options.keep_on_failure && { whenCancelled: 'the running bots will stop, and keep what they have done' }),
   });

@@ -7,14 +7,14 @@ import type { Output } from '../output.js';
 import { onSignals } from '../terminal/signals.js';
 import { type JobView, stepView } from './step-view.js';
 
-export interface Attended {
+export interface FollowedJob {
   /** Unfinished only if SIGTERM left it to be resumed. */
   job: Job;
   /** Whether a signal came, after which the command must start nothing more. */
   stopped: boolean;
 }
 
-export interface Attending {
+export interface FollowOptions {
   openView?: (out: Output) => Promise<JobView>;
   /** What Ctrl-C does to this job, if not the usual. */
   whenCancelled?: string;
@@ -31,12 +31,12 @@ const CANCEL_GRACE_MS = 2000;
  * Starts a job, runs a worker for it, and shows it until it ends. Ctrl-C cancels it; a second one ends the process and
  * leaves the job to be resumed, as SIGTERM does once the writes in hand have finished.
  */
-export async function attend(
+export async function followJob(
   engine: Engine,
   out: Output,
   start: () => Promise<Started>,
-  { openView = stepView, whenCancelled = UNDOES, intervalMs }: Attending = {},
-): Promise<Attended> {
+  { openView = stepView, whenCancelled = UNDOES, intervalMs }: FollowOptions = {},
+): Promise<FollowedJob> {
   const view = await openView(out);
   // The job comes before the worker, which could otherwise finish a killed command's job before it is joined.
   const starting = start();

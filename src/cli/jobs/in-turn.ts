@@ -1,11 +1,11 @@
 import { blankBot, type Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
-import type { Attended } from './follow-job.js';
+import type { FollowedJob } from './follow-job.js';
 import { asOneJob } from './job-report.js';
 
 /** Runs a job for each spec, one after another, until all have run or a signal comes. Gives them as one job. */
-export async function inTurn(specs: Spec[], run: (spec: Spec) => Promise<Attended>): Promise<Job> {
+export async function inTurn(specs: Spec[], run: (spec: Spec) => Promise<FollowedJob>): Promise<Job> {
   const jobs: Job[] = [];
   for (const [index, spec] of specs.entries()) {
     const { job, stopped } = await run(spec);

@@ -1,4 +1,4 @@
-/** One server and one sign-in for all the habits, and an empty team afterwards. */
+/** One server and one sign-in for all the conformance tests, and an empty team afterwards. */
 import { afterAll, beforeAll, expect } from 'vitest';
 import { type Sandbox, startSandbox } from '../../../src/sandbox/index.js';
 import { holdings, type Mark, mark, NOTHING, wipe } from '../../support/holdings.js';
