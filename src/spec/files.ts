@@ -6,7 +6,7 @@ import { invalidInput, mistakesOf, pathOf, quote, refusal } from './findings.js'
 import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
 import type { Json, Spec } from './types.js';
-import { parseYaml, tooLargeFile, type YamlDocument } from './yaml.js';
+import { parseYaml, tooLargeFile, type YamlDocument } from './yaml/parse.js';
 
 export { formatMistakes } from './format.js';
 

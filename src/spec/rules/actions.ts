@@ -1,9 +1,9 @@
 import { type Path, quote, repeats, suggest } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { cleanOperationId, listOperations } from '../openapi.js';
-import { lintDocument, lintTool, lintUnlinked } from '../openapi-lint.js';
 import type { JsonObject } from '../types.js';
 import { type Context, interviewNodes, mayExist, type SpecDraft, sound } from './context.js';
+import { lintDocument, lintTool, lintUnlinked } from './openapi/lint.js';
 
 type Action = NonNullable<NonNullable<SpecDraft['actions']>[number]>;
 

@@ -1,7 +1,7 @@
 import { quote, repeats } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { isUsableProperty } from '../openapi-lint.js';
 import { type Context, isGiven } from './context.js';
+import { isUsableProperty } from './openapi/lint.js';
 
 const SOURCES = ['value', 'participant_data', 'ask'];
 const UNREPORTED = { completion: 'a finished interview', expiry: 'an abandoned interview' };

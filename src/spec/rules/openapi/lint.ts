@@ -1,8 +1,8 @@
-import { type Findings, type Path, quote, repeats } from './findings.js';
-import { listOperations, METHODS, type Operation } from './openapi.js';
-import { isObject } from './plain-json.js';
-import type { Json, JsonObject } from './types.js';
-import { staysOnHost } from './url.js';
+import { type Findings, type Path, quote, repeats } from '../../findings.js';
+import { listOperations, METHODS, type Operation } from '../../openapi.js';
+import { isObject } from '../../plain-json.js';
+import type { Json, JsonObject } from '../../types.js';
+import { staysOnHost } from '../../url.js';
 
 const SCALARS: readonly unknown[] = ['string', 'integer', 'number', 'boolean'];
 const LOCATIONS: readonly unknown[] = ['query', 'path', 'header', 'cookie'];

@@ -15,13 +15,13 @@ import {
   type YAMLError,
   type YAMLMap,
 } from 'yaml';
-import type { Mistake } from '../problem.js';
-import { decodeText } from './decode.js';
-import { type Path, pointerTo, quote, refusal } from './findings.js';
-import { LIMITS, megabytes } from './limits.js';
-import { isObject } from './plain-json.js';
+import type { Mistake } from '../../problem.js';
+import { decodeText } from '../decode.js';
+import { type Path, pointerTo, quote, refusal } from '../findings.js';
+import { LIMITS, megabytes } from '../limits.js';
+import { isObject } from '../plain-json.js';
+import type { Json, JsonObject } from '../types.js';
 import { scalarValue } from './scalars.js';
-import type { Json, JsonObject } from './types.js';
 
 /** These bound the work on one file, far above what its size allows a real spec. */
 const MOST_TOKENS = 1_000_000;

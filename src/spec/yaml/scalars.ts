@@ -1,6 +1,6 @@
 import type { Scalar } from 'yaml';
-import type { Path } from './findings.js';
-import type { Json } from './types.js';
+import type { Path } from '../findings.js';
+import type { Json } from '../types.js';
 
 const words = (list: string): Set<unknown> => new Set(list.split(' '));
 
