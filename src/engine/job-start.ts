@@ -42,7 +42,7 @@ export class KeyReusedError extends BotwrightError {
   }
 }
 
-const FINGERPRINT_MEMO = 'fingerprint';
+export const FINGERPRINT_MEMO = 'fingerprint';
 /** Lower goes first. A batch gives its children a higher number, so that a single job overtakes them. */
 const PRIORITY = 2;
 const MAX_ASKED_FOR = 20_000;

@@ -1,0 +1,38 @@
+import type { BatchIndex, StoredBatch } from '../../../activities/batch/types.js';
+import type { Snapshot } from '../../../activities/bot/snapshot.js';
+import type { Activities } from '../../../activities/index.js';
+import type { FailureDetails } from '../../../activities/types.js';
+import type { FINGERPRINT_MEMO } from '../../../src/engine/job-start.js';
+import type { BotResult, Job } from '../../../src/job.js';
+import type { Spec } from '../../../src/spec/types.js';
+import type { BATCH_MEMO, Cursor } from '../../../workflows/batch/shared.js';
+import type * as workflows from '../../../workflows/index.js';
+import type { JOB_MEMO, NEEDS_ATTENTION, Unfinished } from '../../../workflows/shared.js';
+import type { Stored } from './0.1.0.js';
+import type { BreaksIn, None } from './breaks.js';
+
+type Workflows = typeof workflows;
+type Arguments<Name extends keyof Workflows> = [...Parameters<Workflows[Name]>, undefined];
+
+/** All that today's code stores in Temporal, and reads from it. */
+export type Today = {
+  [Name in keyof Activities]: { input: Parameters<Activities[Name]>[0]; result: Awaited<ReturnType<Activities[Name]>> };
+} & {
+  [Name in keyof Workflows]: {
+    first: Arguments<Name>[0];
+    second: Arguments<Name>[1];
+    result: Awaited<ReturnType<Workflows[Name]>>;
+  };
+} & {
+  snapshot: Snapshot;
+  memo: { [JOB_MEMO]?: Job; [BATCH_MEMO]?: Cursor; [FINGERPRINT_MEMO]?: string };
+  failedStep: FailureDetails;
+  failedJob: { type: typeof NEEDS_ATTENTION; job: Job; unfinished: Unfinished };
+  storedBatch: StoredBatch;
+  indexPage: BatchIndex;
+  specsPage: Spec[];
+  resultsPage: BotResult[];
+};
+
+// One line for each release. If it fails to compile, make the new field optional, or give the old one its name back.
+export type Reads010 = None<BreaksIn<Stored, Today>>;
