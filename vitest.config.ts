@@ -32,7 +32,8 @@ const ocs = {
 const ocsMatrix = { name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'], fileParallelism: false };
 const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000 }));
 const record = { name: 'record', include: ['test/replay/record.ts'] };
-const projects = realOcs ? [ocs, ocsMatrix] : [quick, slow, ...others, record];
+const recordBots = { name: 'record', include: ['test/released/record.ts'] };
+const projects = realOcs ? [ocs, ocsMatrix, recordBots] : [quick, slow, ...others, record];
 
 // Tests, and the commands that they start, get the Temporal CLI from PATH, the cache or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';

@@ -1,0 +1,158 @@
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Fields } from './browser.js';
+import type { Graph, GraphNode, Params, Person, TriggerKind } from './person.js';
+
+// Bots as a release left them in OCS, and a way to put one into any team through OCS's own forms. Markers hold ids,
+// and hashes over ids, so both are written anew here: from docs/markers.md, and with none of the product's code.
+
+/** A folder for each release, and in it a file for each bot. */
+export const RELEASED = fileURLToPath(new URL('../released', import.meta.url));
+
+export interface StoredAction {
+  id: number;
+  name: string;
+  description: string;
+  server_url: string;
+  schema: Params;
+  operations: string[];
+  auth?: { id: number; name: string };
+}
+
+/** The Working Version at the moment of a publish. */
+export interface StoredVersion {
+  versionDescription: string;
+  name: string;
+  description: string;
+  graph: Graph;
+  /** The triggers that are new in this version, as their forms take them. */
+  triggers: { kind: TriggerKind; fields: Fields }[];
+}
+
+export interface ReleasedBot {
+  /** What the release was given. */
+  spec: Params;
+  chatbotId: number;
+  actions: StoredAction[];
+  pipelines: (Graph & { id: number; name: string })[];
+  /** All but the first, which OCS makes by itself. */
+  versions: StoredVersion[];
+}
+
+/** Such as `0.1.0/via-action`. */
+export function releasedBots(): string[] {
+  return readdirSync(RELEASED, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.json'))
+    .map((name) => name.slice(0, -'.json'.length).replaceAll('\\', '/'))
+    .sort();
+}
+
+/** Builds the bot in the person's team, on its default model. Gives the chatbot's number, and the spec for it. */
+export async function loadReleased(person: Person, name: string): Promise<{ id: number; spec: Params }> {
+  const stored: ReleasedBot = JSON.parse(readFileSync(join(RELEASED, `${name}.json`), 'utf8'));
+  const bot = await person.createBot(stored.versions[0]?.name ?? '');
+  const { llm_provider_id, llm_provider_model_id } = (await person.llmNode('any')).data.params;
+  const ids = new Ids({ llm_provider_id, llm_provider_model_id });
+  ids.bot.set(stored.chatbotId, bot.id);
+
+  for (const action of stored.actions) ids.actions.set(action.id, await loadAction(person, action, ids));
+  for (const pipeline of stored.pipelines)
+    ids.pipelines.set(pipeline.id, await person.createPipeline(ids.inMarker(pipeline.name), ids.inGraph(pipeline)));
+  for (const { name, description, graph, triggers, versionDescription } of stored.versions) {
+    await person.editBot(bot, { name, description: ids.inMarker(description) });
+    await person.saveGraph(bot.pipelineId, ids.inGraph(graph));
+    for (const { kind, fields } of triggers) await person.addTrigger(bot, kind, ids.inTrigger(fields));
+    await person.publish(bot, ids.inMarker(versionDescription));
+  }
+  return { id: bot.id, spec: { ...stored.spec, ...('chatbot_id' in stored.spec && { chatbot_id: bot.id }) } };
+}
+
+/** The team's auth providers, as the form of a Custom Action offers them. */
+export async function authProviders(person: Person): Promise<{ id: number; name: string }[]> {
+  const options = (await person.get('actions/new/')).must(200).page.querySelectorAll('[name="auth_provider"] option');
+  return options.flatMap(({ attributes, text }) =>
+    attributes.value ? { id: Number(attributes.value), name: text.trim() } : [],
+  );
+}
+
+async function loadAction(person: Person, action: StoredAction, ids: Ids): Promise<number> {
+  const { name, server_url, schema, operations, auth } = action;
+  const provider = auth && (await authProviders(person)).find((each) => each.name === auth.name);
+  if (auth && !provider) throw new Error(`The team has no auth provider "${auth.name}".`);
+  const content = (id?: number) => ({
+    server_url: server_url.replace(/\/$/, ''),
+    auth_provider: id ?? null,
+    operations: [...operations].sort(),
+    schema,
+  });
+  return person.createAction(name, {
+    description: rehashed(ids.inMarker(action.description), content(auth?.id), content(provider?.id)),
+    server_url,
+    api_schema: JSON.stringify(schema),
+    auth_provider: provider?.id,
+  });
+}
+
+/** From the ids that a bot was stored with to those that it has now. */
+class Ids {
+  readonly bot = new Map<number, number>();
+  readonly actions = new Map<number, number>();
+  readonly pipelines = new Map<number, number>();
+
+  constructor(readonly model: Params) {}
+
+  inMarker(text: string): string {
+    const tables = { bot: this.bot, actions: this.actions, expiry: this.pipelines };
+    return text.replace(/ (bot|actions|expiry)=([\d.]+)/g, (_, field: keyof typeof tables, value: string) => {
+      const now = value.split('.').map((id) => mapped(tables[field], id));
+      return ` ${field}=${now.join('.')}`;
+    });
+  }
+
+  inTrigger(fields: Fields): Fields {
+    return { ...fields, pipeline_id: fields.pipeline_id && mapped(this.pipelines, fields.pipeline_id) };
+  }
+
+  inGraph({ nodes, edges }: Graph): Graph {
+    return { nodes: nodes.map((node) => ({ ...node, data: { ...node.data, params: this.#inParams(node) } })), edges };
+  }
+
+  #inParams({ data: { params: old } }: GraphNode): Params {
+    const relink = (links: string[]) =>
+      links.map((link) => link.replace(/^\d+/, (id) => `${mapped(this.actions, id)}`));
+    const params: Params = { ...old, ...('llm_provider_id' in old && this.model) };
+    if (Array.isArray(old.custom_actions)) params.custom_actions = relink(old.custom_actions);
+    if (typeof old.botwright !== 'string') return params;
+
+    const record: { keys: string[]; links: string[] } = JSON.parse(String(old.botwright_record));
+    const managed = (all: Params) => Object.fromEntries(record.keys.map((key) => [key, all[key] ?? null]));
+    return {
+      ...params,
+      botwright: rehashed(this.inMarker(old.botwright), managed(old), managed(params)),
+      botwright_record: JSON.stringify({ ...record, links: relink(record.links) }),
+    };
+  }
+}
+
+function mapped(table: Map<number, number>, id: unknown): number {
+  const now = table.get(Number(id));
+  if (now === undefined) throw new Error(`The stored bot names the id ${id}, and does not hold that object.`);
+  return now;
+}
+
+/** A hash is replaced only if the same sum gives the stored one, so this cannot hide a change in how they are made. */
+function rehashed(marker: string, stored: unknown, now: unknown): string {
+  const field = ` hash=${hashOf(stored)}`;
+  if (!marker.includes(field)) throw new Error(`This hash is not that of what was stored with it: ${marker}`);
+  return marker.replace(field, ` hash=${hashOf(now)}`);
+}
+
+function hashOf(value: unknown): string {
+  const sorted = (_: string, inner: unknown) =>
+    inner && typeof inner === 'object' && !Array.isArray(inner)
+      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : inner;
+  return createHash('sha256').update(JSON.stringify(value, sorted)).digest('hex').slice(0, 12);
+}
