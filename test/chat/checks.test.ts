@@ -33,11 +33,11 @@ test('an adopted bot holds our interviews and its old flow, and only the old flo
 
   const bot = await stage.apply('code', { chatbot_id: id }, { adopt: true });
   expect(await bot.say('Hello')).toBe('The old flow.');
-  await bot.setData(IDS);
+  await bot.start(IDS);
   expect([await bot.say('Hello'), await bot.say('Twelve')]).toEqual(['How many households?', GOODBYE]);
   expect(stage.received()).toMatchObject([{ body: COMPLETED }]);
 
   await stage.destroy(bot.key);
-  await bot.setData(IDS);
+  await bot.start(IDS);
   expect(await bot.say('Hello')).toBe('The old flow.');
 });

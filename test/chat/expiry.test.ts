@@ -8,8 +8,7 @@ const expiry = (via: (typeof VIAS)[number], target = '/expire/') => stage.report
 const expiryModelCalls = () => stage.modelRequests().filter((request) => request.tools.includes('report_expiry'));
 
 async function begin(bot: Participant, data = IDS) {
-  await bot.setData(data);
-  const session = await bot.startSession();
+  const session = await bot.start(data);
   await session.say('Hello');
   return { ...session, untilEnded: () => expect.poll(session.read, UNTIL_TIMEOUT).toMatchObject({ ended: true }) };
 }

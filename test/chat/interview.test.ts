@@ -14,8 +14,7 @@ describe.each(VIAS)('via: %s', (via) => {
   test('each interview gets its own questions, and a stranger the fallback with no model call', async () => {
     const bot = await stage.apply(via, { interviews: [...INTERVIEWS, { id: 'odd', questions: ODD_QUESTIONS }] });
     expect(await bot.say('Hello')).toBe(FALLBACK);
-    await bot.setData({ ...IDS, interview_id: 'te999' });
-    const stranger = await bot.startSession();
+    const stranger = await bot.start({ ...IDS, interview_id: 'te999' });
     expect(await stranger.say('Hello')).toBe(FALLBACK);
     expect((await stranger.read()).ended).toBe(true);
     expect(stage.modelRequests()).toEqual([]);
@@ -25,8 +24,8 @@ describe.each(VIAS)('via: %s', (via) => {
       ['TE002', ['Which supplies ran out?']],
       ['odd', ODD_QUESTIONS],
     ] as const) {
-      await bot.setData({ ...IDS, interview_id });
-      const session = await bot.startSession();
+      // With no session data, so that the state holds only what the bot has recorded.
+      const session = await bot.start({ ...IDS, interview_id }, {});
       for (const question of questions) expect(await session.say('Yes')).toBe(question);
       const state = { interview_id, cohort_id: '08TRS', interview_status: 'in_progress' };
       expect(await session.read()).toMatchObject({ ended: false, state });
@@ -36,8 +35,7 @@ describe.each(VIAS)('via: %s', (via) => {
 
   test('a completion is reported once, and a message after it does not start the interview again', async () => {
     const bot = await stage.apply(via);
-    await bot.setData(IDS);
-    const session = await bot.startSession();
+    const session = await bot.start(IDS);
     await session.say('Hello');
     expect(await session.say(`${REPEAT}Bye [[INTERVIEW_COMPLETE]]`)).toBe('Bye');
     expect((await session.read()).ended).toBe(false);
@@ -72,8 +70,7 @@ describe.each(VIAS)('via: %s', (via) => {
       completion: stage.report(via, target, { fields }),
     });
     const data = { cohort_id: '"08" {TRS}\\\n\'', place: { ward: 'Ɗan {Agundi}' } };
-    await bot.setData({ ...data, study: { now: 'te001', arm: 'a' } });
-    const session = await bot.startSession();
+    const session = await bot.start({ ...data, study: { now: 'te001', arm: 'a' } });
     await session.say('Hello');
     expect(await session.say(NONSENSE)).toBe(GOODBYE);
 
@@ -87,8 +84,7 @@ describe.each(VIAS)('via: %s', (via) => {
 
   test('a completion that meets a 500, then a dropped connection, is delivered with a later message', async () => {
     const bot = await stage.apply(via);
-    await bot.setData(IDS);
-    const session = await bot.startSession();
+    const session = await bot.start(IDS);
     await session.say('Hello');
     stage.failNext(500, 0);
     for (const message of ['Twelve', 'Hello?']) {
@@ -102,8 +98,7 @@ describe.each(VIAS)('via: %s', (via) => {
 
   test('a session that starts before an update finishes after it', async () => {
     const bot = await stage.apply(via, { interviews: [{ id: 'te001', questions: ['First?', 'Second?'] }] });
-    await bot.setData({ ...IDS, ward: 'Dala' });
-    const session = await bot.startSession();
+    const session = await bot.start({ ...IDS, ward: 'Dala' });
     expect(await session.say('Hello')).toBe('First?');
 
     await stage.apply(via, {
@@ -120,7 +115,7 @@ describe.each(VIAS)('via: %s', (via) => {
       { target: '/moved/', authorization: AUTHORIZATION, body: { ...COMPLETED, ward: 'Dala' } },
     ]);
 
-    await bot.setData({ ...IDS, interview_id: 'added' });
+    await bot.start({ ...IDS, interview_id: 'added' });
     expect(await bot.say('Hello')).toBe('Added?');
   });
 });
@@ -128,7 +123,7 @@ describe.each(VIAS)('via: %s', (via) => {
 test('a bot that routes on session state, and has no reports, closes a finished interview', async () => {
   const router = { data_source: 'session_state' };
   const bot = await stage.apply('code', { router, completion: undefined, expiry: undefined });
-  const session = await bot.startSession({ interview_id: 'te002' });
+  const session = await bot.start({}, { interview_id: 'te002' });
   expect(await session.say('Hello')).toBe('Which supplies ran out?');
   expect(await session.say('Gloves')).toBe(GOODBYE);
   expect(await session.read()).toMatchObject({ ended: true, state: { interview_status: 'completed' } });

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
 import type { JobOptions } from '../../src/spec/types.js';
-import { participantOf } from '../support/chat.js';
+import { type Participant, participantOf } from '../support/chat.js';
+import { CONNECT_SETTINGS, type Connect, startConnect } from '../support/connect.js';
 import { type Receiver, startReceiver } from '../support/receiver.js';
 import { startRig } from '../support/rig.js';
 import { type ScriptedModel, startScriptedModel } from '../support/scripted-model.js';
@@ -27,20 +28,23 @@ export const COMPLETED = { ...EXPIRED, session_completion: 'session completed', 
 export const SOON = '8s';
 export const UNTIL_TIMEOUT = { timeout: 240_000, interval: 2000 };
 
-/** The real OCS, the scripted model and a receiver for one test file. Each test's bots are destroyed after it. */
+/** The real OCS, the scripted model, the stand-in for Connect and a receiver for one test file. Each test's bots are destroyed after it. */
 export function useStage() {
   let rig: Awaited<ReturnType<typeof startRig>>;
   let model: ScriptedModel;
+  let connect: Connect;
   let receiver: Receiver;
+  const participants = new Map<string, Participant>();
   const live = new Map<string, Parameters<typeof rig.apply>[0]>();
 
   beforeAll(async () => {
-    const missing = SETTINGS.filter((name) => !process.env[name]);
+    const missing = [...SETTINGS, ...CONNECT_SETTINGS].filter((name) => !process.env[name]);
     if (process.env.BOTWRIGHT_TEST_OCS !== '1') missing.push('BOTWRIGHT_TEST_OCS=1');
     if (missing.length > 0) {
       throw new Error(`These tests chat on a real OCS (see docs/bot.md, "Testing"). Set ${missing.join(', ')}.`);
     }
     model = await startScriptedModel(Number(process.env.SCRIPTED_MODEL_PORT));
+    connect = await startConnect();
     rig = await startRig();
   });
   beforeEach(async () => {
@@ -57,6 +61,7 @@ export function useStage() {
     await rig?.reset();
     await rig?.close();
     await model?.close();
+    await connect?.close();
   });
 
   async function destroy(key: string) {
@@ -69,6 +74,14 @@ export function useStage() {
   async function switchTimeout(id: number) {
     const person = await rig.person();
     await person.toggleTrigger(id, 'timeout', (await person.inspect(id)).events.timeout_triggers[0]?.id ?? 0);
+  }
+
+  /** As a person does, in the chatbot's page. */
+  async function addChannel(id: number, botName: string) {
+    const path = `/channels/${process.env.OCS_TEAM_SLUG}/chatbots/${id}/channels/create-dialog/commcare_connect/`;
+    const person = await rig.person();
+    const form = { platform: 'commcare_connect', commcare_connect_bot_name: botName, enabled: true };
+    expect((await person.post(path, form)).must(200).errors).toEqual({});
   }
 
   function report(via: Via, target: string, more: object = {}) {
@@ -102,7 +115,10 @@ export function useStage() {
       const job = await rig.apply(spec, options);
       expect(job.status, JSON.stringify(job)).toBe('succeeded');
       const { chatbot_id: id, public_id: uuid } = job.bots[0] ?? {};
-      return { key, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participantOf(process.env, uuid ?? '') };
+      if (!participants.has(key)) await addChannel(id ?? 0, key);
+      const participant = participants.get(key) ?? participantOf(process.env, uuid ?? '', connect.newPhone());
+      participants.set(key, participant);
+      return { key, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participant };
     },
   };
 }

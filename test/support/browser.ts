@@ -98,7 +98,7 @@ export class Browser {
   /** A path without a leading slash is taken to be under the team. Redirects are not followed. */
   async send(method: Dispatcher.HttpMethod, path: string, { form, json, headers }: Sending = {}): Promise<Answer> {
     const url = new URL(path, new URL(`/a/${this.setting('OCS_TEAM_SLUG')}/`, this.setting('OCS_BASE_URL')));
-    const byKey = /^\/(api|channels)\//.test(url.pathname);
+    const byKey = /^\/(channels\/)?api\//.test(url.pathname);
     const response = await request(url, {
       method,
       reset: true,
