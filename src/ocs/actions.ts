@@ -50,6 +50,7 @@ export async function createAction(
   name: string,
   description: string,
   content: ActionContent,
+  { prompt, healthcheckPath }: { prompt?: string; healthcheckPath?: string } = {},
 ): Promise<void> {
   const form = {
     ...(await actionForm(team)),
@@ -58,6 +59,8 @@ export async function createAction(
     server_url: content.serverUrl,
     api_schema: JSON.stringify(content.schema),
     auth_provider: String(content.authId ?? ''),
+    ...(prompt && { prompt }),
+    ...(healthcheckPath && { healthcheck_path: healthcheckPath }),
   };
   await team.submit('the Custom Action', '/actions/new/', form, /\/team\/$/);
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Edge, Graph, GraphNode, GraphPatch } from '../blueprint/graph/graph.js';
 import { BotwrightError } from '../problem.js';
 import type { Named } from './catalogue.js';
+import { changedShape } from './html.js';
 import { jsonObject } from './inspect.js';
 import { expectRedirect, parseJson, refusal, type Team, unexpected } from './team.js';
 
@@ -79,6 +80,13 @@ export async function readPipeline(team: Team, id: number): Promise<Pipeline> {
   if (reply.status !== 200) throw unexpected('pipeline', reply);
   const { pipeline } = parseJson('pipeline', reply, z.object({ pipeline: stateSchema.extend({ name: z.string() }) }));
   return { id, name: pipeline.name, revision: pipeline.edit_revision, graph: pipeline.data, faults: pipeline.errors };
+}
+
+/** Whether it belongs to a version. OCS's editor then refuses changes, but its data route takes them. */
+export async function isSnapshot(team: Team, id: number): Promise<boolean> {
+  const flag = (await team.page(pipelinePath(id))).querySelector('script#read-only')?.rawText.trim();
+  if (flag !== 'true' && flag !== 'false') throw changedShape('pipeline editor', 'the script #read-only');
+  return flag === 'true';
 }
 
 /** Saves a patch over `base`. Gives undefined, and saves nothing, if someone has saved since `base` was read. */

@@ -16,7 +16,7 @@ function allows(entry: string, url: URL): boolean {
 }
 
 /** How a node could reach a host that the spec does not show: the param, and what it does. */
-function wayOut({ type, params }: NodeSpec): [string, string] | undefined {
+export function wayOut({ type, params }: Pick<NodeSpec, 'type' | 'params'>): [string, string] | undefined {
   // Python folds look-alike letters in names, so a full-width "http" is the same client.
   if (type === 'CodeNode' && String(params.code).normalize('NFKC').includes('http')) {
     return ['code', 'mentions "http", and code can send a request anywhere'];
@@ -26,7 +26,7 @@ function wayOut({ type, params }: NodeSpec): [string, string] | undefined {
   return byId === undefined ? undefined : [byId, `reaches tools by id, through "${byId}"`];
 }
 
-function checkUrl(text: string | undefined, path: Path, allowed: string[], findings: Findings): void {
+export function checkUrl(text: string | undefined, path: Path, allowed: string[], findings: Findings): void {
   if (text === undefined) return;
   const fault = urlFault(text);
   if (fault) findings.refuse(path, `The URL ${fault.detail}.`, fault.remedy);

@@ -40,6 +40,8 @@ export const COHORTS = defineSearchAttributeKey('BotwrightCohorts', 'KEYWORD_LIS
 /** Temporal takes 2 KB for one search attribute. */
 export const MAX_COHORT_BYTES = 1800;
 
+type Entry = Pick<Admission, 'team' | 'lockId' | 'granted' | 'pace' | 'searchAttributes'>;
+
 /** What every job on one bot does around its steps: its lock, its status, and how it ends. */
 export class JobRun {
   readonly bot: BotResult;
@@ -80,18 +82,23 @@ export class JobRun {
       removing,
       inBatch,
     });
-    const { spec, team, lockId, granted, pace, searchAttributes } = admission;
+    const { key, name, cohorts } = admission.spec;
+    const title = `${removing ? 'Remove' : 'Set up'} ${name} (${key})`;
+    this.enter(admission, { key, title, cohorts: cohorts.map(({ id }) => id) });
+    return admission;
+  }
+
+  /** Takes on what a job's first activity found. A job that needs no lock gives `granted` and an empty `lockId`. */
+  enter(
+    { team, lockId, granted, pace, searchAttributes }: Entry,
+    { key, title, cohorts }: { key: string; title: string; cohorts?: string[] },
+  ): void {
     this.saga.pace = pace;
-    this.bot.key = spec.key;
-    this.#title = `${removing ? 'Remove' : 'Set up'} ${spec.name} (${spec.key})`;
+    this.bot.key = key;
+    this.#title = title;
     this.#lockId = lockId;
     this.#searchable = searchAttributes;
-    this.#announce(
-      granted ? 'running' : 'queued',
-      team,
-      spec.cohorts.map(({ id }) => id),
-    );
-    return admission;
+    this.#announce(granted ? 'running' : 'queued', team, cohorts);
   }
 
   /** For a job that carries on an earlier one's undo. */
@@ -102,7 +109,7 @@ export class JobRun {
     this.#lockId = lockId;
     this.#searchable = searchAttributes;
     this.#announce('queued', ledger.team);
-    await this.#requestLock(lockId);
+    if (lockId) await this.#requestLock(lockId);
   }
 
   async awaitTurn(): Promise<void> {

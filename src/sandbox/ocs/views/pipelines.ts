@@ -94,6 +94,7 @@ export function editorPage(visit: Visit, pipeline: Pipeline): Reply {
     html`<h1>${pipeline.name}</h1><div id="pipelineBuilder"><ul>${nodes}</ul></div>`,
     html`<script id="parameter-values" type="application/json">${scriptValue({ ...values, assistant: [], mcp_tools: [] })}</script>`,
     html`<script id="default-values" type="application/json">${scriptValue(defaults)}</script>`,
+    html`<script id="read-only" type="application/json">${scriptValue(pipeline.workingId !== undefined)}</script>`,
     html`<script type="module">SiteJS.pipeline.renderPipeline("#pipelineBuilder", "${visit.team.slug}", ${pipeline.id});</script>`,
   ]);
 }
