@@ -11,11 +11,13 @@ interviews:
 completion:
   url: https://hq.example.org/a/supplies/api/case/custom/completion-key/
   auth: HQ key
+  via: code
   fields:
-    stock_matches: { ask: Whether the record matched the shelf, enum: [yes, no] }
+    clinic: { participant_data: clinic }
 expiry:
   url: https://hq.example.org/a/supplies/api/case/custom/expiry-key/
   auth: HQ key
+  via: code
 
 actions:
   - name: Stock records

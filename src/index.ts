@@ -2,7 +2,18 @@
 export { type Engine, openEngine } from './engine/engine.js';
 export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
 export { createLog, type Log } from './engine/log.js';
-export { type BotPlan, Reader, type Verdict } from './engine/reader.js';
+export {
+  type BotPlan,
+  type BotResults,
+  type Due,
+  type DueList,
+  type InterviewCounts,
+  type InterviewResult,
+  type Outcome,
+  Reader,
+  type ResultsQuery,
+  type Verdict,
+} from './engine/reader.js';
 export { loadSettings, type Settings } from './engine/settings.js';
 export type { BotResult, Change, Job, JobStatus, Leftover, Progress, StepProgress } from './job.js';
 export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';

@@ -34,6 +34,9 @@ interviews:
 #   via: code
 #   after: 24h
 
+# One nudge to a participant who is idle, or has never replied. \`botwright watch\` sends it.
+# reminder: { after: 6h, message: Your interview is still open. Reply here to carry on. }
+
 # Cohorts' schedules, which are written to CommCare HQ.
 # hq_domain: my-domain
 # cohorts:

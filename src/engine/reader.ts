@@ -5,6 +5,9 @@ import { blocker, readAndPlan } from '../../activities/bot/survey.js';
 import { type Verdict, verify } from '../../activities/bot/verify.js';
 import type { StepContext } from '../../activities/context.js';
 import { checkJob } from '../../activities/job/check-job.js';
+import { type Due, type DueList, dueList } from '../../activities/sessions/due.js';
+import { type BotResults, type ResultsQuery, results } from '../../activities/sessions/results.js';
+import { checkTiming, type Timing } from '../../activities/sessions/timing.js';
 import type { SurveyInput } from '../../activities/types.js';
 import type { Change } from '../job.js';
 import { chatbotPath } from '../ocs/chatbots.js';
@@ -13,7 +16,9 @@ import type { JobOptions, Spec } from '../spec/types.js';
 import { allowedHosts, type Clients, openClients } from './clients.js';
 import type { Settings } from './settings.js';
 
-export type { Verdict };
+export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
+export { OUTCOMES, type Outcome } from '../../activities/sessions/types.js';
+export type { BotResults, Due, DueList, ResultsQuery, Timing, Verdict };
 
 /** What a job would do. */
 export interface BotPlan {
@@ -70,6 +75,18 @@ export class Reader {
   verify(spec: Spec, { chat = false } = {}): Promise<Verdict> {
     const input = this.#input(spec, {});
     return this.#read((context) => verify(context, input, chat));
+  }
+
+  /** The bot's interviews, newest first, each with its outcome and whether HQ took its report. */
+  async results(spec: Spec, query: ResultsQuery = {}): Promise<BotResults> {
+    const input = this.#input(spec, {});
+    return this.#read((context) => results(context, input, query));
+  }
+
+  /** What `reconcile` would send now. */
+  async due(spec: Spec, timing: Partial<Timing> = {}): Promise<DueList> {
+    const [input, checked] = [this.#input(spec, {}), checkTiming(timing)];
+    return this.#read((context) => dueList(context, input, checked));
   }
 
   close(): Promise<void> {

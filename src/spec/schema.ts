@@ -124,10 +124,21 @@ export const reportSchema = z.strictObject({
     .default({})
     .describe('Merged over the default fields. Each has one of value, participant_data and ask; null drops one.'),
   via: z.enum(['action', 'code']).default('action').describe('Who sends it: the model (action) or a CodeNode (code).'),
+  accept: z
+    .array(z.int().min(200).max(499))
+    .min(1)
+    .max(20)
+    .optional()
+    .describe('The HTTP statuses that mean "taken". Default: any 2xx, but not 204 from an inbound API of HQ.'),
 });
 
 export const expirySchema = reportSchema.extend({
   after: duration.default('24h').describe('How long a Session may be idle, such as 24h, 90m, 8s or 2 days.'),
+});
+
+export const reminderSchema = z.strictObject({
+  after: duration.describe('How long a Participant may be idle, or silent, before it is sent.'),
+  message: prose.max(4000).describe('Sent as written, once in an interview.'),
 });
 
 export const linkSchema = z.strictObject({
@@ -230,6 +241,7 @@ export const specSchema = z.strictObject({
     .describe('How a Participant reaches an interview.'),
   completion: reportSchema.optional().describe('The report of a finished interview.'),
   expiry: expirySchema.optional().describe('The report of an abandoned interview.'),
+  reminder: reminderSchema.optional().describe('One nudge, which reconcile and watch send.'),
   actions: list(actionSchema, LIMITS.actions).describe('More Custom Actions.'),
   events: list(eventSchema, LIMITS.events).describe('More events.'),
   nodes: list(nodeSchema, LIMITS.nodes).describe('More Pipeline Nodes, spliced in this order.'),

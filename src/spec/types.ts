@@ -14,6 +14,7 @@ export interface Spec {
   router: Router;
   completion?: Report;
   expiry?: Report & { after: Duration };
+  reminder?: { after: Duration; message: string };
   actions: ActionSpec[];
   events: EventSpec[];
   nodes: NodeSpec[];
@@ -50,6 +51,8 @@ export interface Report {
   /** Merged over the default fields; `null` drops one. */
   fields: Record<string, ReportField | null>;
   via: 'action' | 'code';
+  /** The statuses that mean "taken". */
+  accept?: number[];
 }
 
 export interface ActionSpec {

@@ -49,6 +49,6 @@ test('the demo publishes one bot, undoes another and onboards a sheet', async ()
   expect(stderr).toContain('a stand-in, not Open Chat Studio');
   const { jobs, holdings } = json();
   expect(jobs).toMatchObject([{ status: 'succeeded' }, { status: 'failed' }, { counts: { succeeded: 3 } }]);
-  expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([1, 2, 2, 1]);
+  expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([1, 2, 0, 1]);
   expect(holdings.after).toEqual(holdings.before);
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { parse } from 'yaml';
 import { jobListSchema, jobSchema } from '../../src/server/schemas.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { NOTHING } from '../support/holdings.js';
@@ -49,7 +50,10 @@ test('a spec in YAML becomes one published bot, however often it is sent', async
   expect(job).toMatchObject({ status: 'succeeded', bots: [{ key: 'kano', chatbot_id: chatbots[0]?.id }] });
   // What the OpenAPI document promises is all that there is.
   expect(jobSchema.parse(job)).toEqual(job);
-  expect(await hook.post('/v1/bots', kano(), { 'idempotency-key': 'first' })).toMatchObject({ status: 202, json: job });
+  expect(await hook.post('/v1/bots', parse(example('kano.yaml')), { 'idempotency-key': 'first' })).toMatchObject({
+    status: 202,
+    json: job,
+  });
   await vi.waitFor(async () => {
     const list = (await hook.get('/v1/jobs?status=succeeded&limit=1')).json;
     expect(list.jobs).toMatchObject([{ id }]);

@@ -50,7 +50,14 @@ describe('checkSpec', () => {
       nodes: [],
       cohorts: [],
     });
-    expect(warnings.map(({ pointer }) => pointer)).toEqual(['/completion']);
+    expect(warnings.map(({ pointer }) => pointer)).toEqual(['/completion', '/expiry']);
+    expect(warnings[1].detail).toContain('has no "via"');
+  });
+
+  it('refuses a reminder that the expiry would overtake, and a status that a model cannot be told to accept', () => {
+    const expiry = { url, via: 'action', after: '2h', accept: [200, 409] };
+    const { mistakes } = inspectSpec({ ...minimal, expiry, reminder: { after: '120m', message: 'Still there?' } });
+    expect(mistakes.map(({ pointer }) => pointer)).toEqual(['/expiry/accept', '/reminder/after']);
   });
 
   it.each<[string, object, string, RegExp]>([

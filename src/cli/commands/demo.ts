@@ -87,7 +87,7 @@ async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void>
   out.say(`The sandbox holds ${holdingsText(before)}.`);
 
   out.say('\n2. Set up a second bot, whose expiry URL OCS will refuse midway.');
-  const expiry = { ...sample.expiry, url: 'https://hq.invalid/expiry/' };
+  const expiry = { ...sample.expiry, url: 'https://hq.invalid/expiry/', via: 'action' };
   const refused = await apply(checkSpec({ ...sample, key: 'jigawa', name: 'Jigawa Interviews', expiry }).spec);
   const after = holdingsOf(ocs);
   const nothingLeft = isDeepStrictEqual(after, before);

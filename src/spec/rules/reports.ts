@@ -1,3 +1,4 @@
+import { parseDuration } from '../duration.js';
 import { quote, repeats } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { type Context, isGiven } from './context.js';
@@ -8,12 +9,34 @@ const UNREPORTED = { completion: 'a finished interview', expiry: 'an abandoned i
 
 export function checkReports(context: Context): void {
   for (const kind of ['completion', 'expiry'] as const) {
-    if (isGiven(context.given, kind)) checkFields(context, kind);
-    else {
+    if (isGiven(context.given, kind)) {
+      checkFields(context, kind);
+      checkSender(context, kind);
+    } else {
       const detail = `The spec has no "${kind}", so ${UNREPORTED[kind]} is not reported.`;
       context.findings.warn([kind], detail, `Add "${kind}" with the URL that takes the report.`);
     }
   }
+  checkReminder(context);
+}
+
+function checkSender({ draft, given, findings }: Context, kind: 'completion' | 'expiry'): void {
+  const { via, accept = [] } = draft[kind] ?? {};
+  if (via && !isGiven(given, kind, 'via')) {
+    const detail = `"${kind}" has no "via", so a model sends the report, and nobody can confirm that it arrived.`;
+    findings.warn([kind], detail, 'Add "via: code", or "via: action" to keep it so.');
+  }
+  if (via === 'action' && accept.some((status) => status !== undefined && status >= 300)) {
+    const detail = 'With via: action, OCS tells the model that any status above 299 is a failure.';
+    findings.refuse([kind, 'accept'], detail, 'List only 2xx statuses, or set via: code.');
+  }
+}
+
+function checkReminder({ draft: { reminder, expiry }, findings }: Context): void {
+  const [remindAfter, expireAfter] = [reminder?.after, expiry?.after].map((each) => parseDuration(each ?? ''));
+  if (!remindAfter || !expireAfter || remindAfter < expireAfter) return;
+  const detail = `A reminder after ${reminder?.after} would never be sent, as the interview expires after ${expiry?.after}.`;
+  findings.refuse(['reminder', 'after'], detail, 'Make it shorter than expiry.after.');
 }
 
 function checkFields({ draft, given, findings }: Context, kind: 'completion' | 'expiry'): void {

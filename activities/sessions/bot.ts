@@ -1,0 +1,43 @@
+import { routesIn } from '../../src/blueprint/graph/routing.js';
+import { expiryOf } from '../../src/blueprint/triggers.js';
+import { versionsOfKey } from '../../src/blueprint/view.js';
+import { inspect } from '../../src/ocs/inspect.js';
+import { BotwrightError } from '../../src/problem.js';
+import { seconds } from '../../src/spec/duration.js';
+import type { Spec } from '../../src/spec/types.js';
+import { findBot } from '../bot/find.js';
+import type { StepContext } from '../context.js';
+import type { ReportingBot } from './types.js';
+
+export interface BotInput {
+  spec: Spec;
+  team: string;
+}
+
+export async function findReportingBot(context: StepContext, { spec, team: slug }: BotInput): Promise<ReportingBot> {
+  const { key, router, completion, expiry, reminder } = spec;
+  const team = context.ocs.team(slug);
+  const found = await findBot(team, spec, Date.now());
+  const first = found && versionsOfKey(found.listed.versions, key)[0];
+  const published = first && (await inspect(team, found.listed.uuid, 'published'));
+  if (!published) {
+    throw new BotwrightError('not-found', `The team has no published bot with the key "${key}". Apply its spec first.`);
+  }
+  const timeout = published.triggers.find(({ starts }) => starts === expiryOf(key))?.when;
+  // A spec that has been edited but not applied must not expire anyone sooner than the bot would.
+  const served = timeout?.kind === 'timeout' ? timeout.delay : 0;
+  return {
+    team: slug,
+    key,
+    id: found.id,
+    uuid: found.listed.uuid,
+    routes: routesIn(published.pipeline.graph, key),
+    adopted: found.adopted,
+    earlierVersions: found.adopted ? Array.from({ length: first.number - 1 }, (_, index) => index + 1) : [],
+    router,
+    completion,
+    expiry,
+    expireAfterMs: expiry && Math.max(seconds(expiry.after), served) * 1000,
+    reminder,
+  };
+}

@@ -1,0 +1,35 @@
+import type { StepContext } from '../context.js';
+import { type BotInput, findReportingBot } from './bot.js';
+import { dutyOf } from './outcome.js';
+import { type InterviewResult, resultOf } from './results.js';
+import { scan } from './scan.js';
+import { boundsOf, type Timing } from './timing.js';
+import type { DutyKind } from './types.js';
+
+/** Something that `reconcile` would send, and the interview that it is for. */
+export interface Due extends InterviewResult {
+  send: DutyKind;
+}
+
+export interface DueList {
+  key: string;
+  /** Give this to `reconcile`, and it sends nothing that fell due later. */
+  as_of: string;
+  due: Due[];
+  /** Reports that HQ lacks and that would not be sent: refused, or still the bot's to send. */
+  held: InterviewResult[];
+}
+
+/** Reads, and writes nothing. */
+export async function dueList(context: StepContext, input: BotInput, timing: Timing): Promise<DueList> {
+  const bounds = boundsOf(timing, Date.now());
+  const bot = await findReportingBot(context, input);
+  const team = context.ocs.team(bot.team);
+  const list: DueList = { key: bot.key, as_of: new Date(bounds.asOf).toISOString(), due: [], held: [] };
+  for (const judgement of (await scan(context, bot, bounds)).judgements) {
+    const send = dutyOf(judgement, bot, bounds);
+    if (send) list.due.push({ send, ...resultOf(judgement, bot, team) });
+    else if (judgement.owed) list.held.push(resultOf(judgement, bot, team));
+  }
+  return list;
+}

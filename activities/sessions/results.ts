@@ -1,0 +1,145 @@
+import { sameRoute } from '../../src/blueprint/graph/routing.js';
+import { chatbotPath } from '../../src/ocs/chatbots.js';
+import { sessionPath } from '../../src/ocs/sessions.js';
+import type { Team } from '../../src/ocs/team.js';
+import { refusal } from '../../src/spec/findings.js';
+import type { StepContext } from '../context.js';
+import { type BotInput, findReportingBot } from './bot.js';
+import { explain } from './explain.js';
+import type { Judgement } from './outcome.js';
+import type { SessionRecord } from './record.js';
+import { scan, startOf } from './scan.js';
+import { momentOf } from './timing.js';
+import type { Outcome, ReportingBot } from './types.js';
+
+export interface InterviewResult {
+  /** An id that cannot be told is null. */
+  participant_id: string | null;
+  cohort_id: string | null;
+  interview_id: string | null;
+  outcome: Outcome;
+  payment_eligibility: 'pending' | 'eligible' | 'not_eligible';
+  /** Whether HQ took the report. Null where a model made the call, and nobody can confirm it. */
+  reported: boolean | null;
+  /** The report that HQ still lacks. */
+  owed: 'completion' | 'expiry' | null;
+  /** One sentence that says why the participant is paid, or is not. */
+  detail: string;
+  started_at: string;
+  session_url: string;
+}
+
+/** How many of one cohort's interviews of one id have each outcome, and how many reports HQ lacks. */
+export type InterviewCounts = Pick<InterviewResult, 'cohort_id' | 'interview_id'> &
+  Record<Outcome | 'total' | 'owed', number>;
+
+export interface BotResults {
+  key: string;
+  url: string;
+  /** Of all that the query matches, whichever page this is. */
+  counts: InterviewCounts[];
+  /** Newest first. */
+  interviews: InterviewResult[];
+  /** The `cursor` of the next page, if there is one. */
+  next?: string;
+}
+
+export interface ResultsQuery {
+  cohort?: string;
+  /** A `participant_id`, or the identifier by which OCS knows the participant. Case is ignored, as for `cohort`. */
+  participant?: string;
+  outcome?: Outcome;
+  /** A duration, a date or a time. Default: from the start. */
+  since?: string;
+  /** The most interviews to give. Each page reads the list of Sessions anew, so take large ones. */
+  limit?: number;
+  cursor?: string;
+}
+
+/** Reads, and writes nothing. */
+export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
+  const { cohort, participant, outcome, limit = Number.POSITIVE_INFINITY, cursor } = query;
+  const since = query.since === undefined ? 0 : momentOf('since', query.since, Date.now());
+  if (!(limit >= 1)) throw refusal({ parameter: 'limit', detail: '"limit" must be at least 1.' });
+  const bot = await findReportingBot(context, input);
+  const team = context.ocs.team(bot.team);
+
+  const matches = (wanted: string | undefined, ...values: string[]): boolean =>
+    wanted === undefined || values.some((value) => sameRoute(value, wanted.trim()));
+  // An id that a Session lacks may be in its participant's data.
+  const mayMatch = ({ ids, identifier, ended }: SessionRecord): boolean =>
+    (matches(cohort, ids.cohort_id) || (!ids.cohort_id && !ended)) &&
+    (matches(participant, ids.participant_id, identifier) || (!ids.participant_id && !ended));
+  const { judgements } = await scan(context, bot, { since, only: (sessions) => sessions.some(mayMatch) });
+  const found = judgements.filter(
+    ({ interview: { ids, last }, ...judgement }) =>
+      matches(cohort, ids.cohort_id) &&
+      matches(participant, ids.participant_id, last.identifier) &&
+      matches(outcome, judgement.outcome),
+  );
+
+  const from = cursor === undefined ? 0 : found.findIndex((each) => cursorOf(each) === cursor);
+  if (from < 0) {
+    const detail = 'The cursor names no interview that the query matches now.';
+    throw refusal({ parameter: 'cursor', detail, remedy: 'Start again from the first page.' });
+  }
+  const following = found[from + limit];
+  return {
+    key: bot.key,
+    url: team.link(chatbotPath(bot.id)),
+    counts: countsOf(found),
+    interviews: found.slice(from, from + limit).map((judgement) => resultOf(judgement, bot, team)),
+    ...(following && { next: cursorOf(following) }),
+  };
+}
+
+export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): InterviewResult {
+  const { interview, outcome, session, owed } = judgement;
+  return {
+    participant_id: interview.ids.participant_id || null,
+    cohort_id: interview.ids.cohort_id || null,
+    interview_id: interview.ids.interview_id || null,
+    outcome,
+    payment_eligibility: eligibilityOf(judgement),
+    reported: isReported(judgement, bot),
+    owed: owed ?? null,
+    detail: explain(judgement, bot),
+    started_at: new Date(startOf(judgement)).toISOString(),
+    session_url: team.link(sessionPath(bot.uuid, session.id)),
+  };
+}
+
+/** An interview's first Session stays its first. */
+function cursorOf({ interview }: Judgement): string {
+  return (interview.sessions[0] ?? interview.last).id;
+}
+
+function eligibilityOf({ outcome, session }: Judgement): InterviewResult['payment_eligibility'] {
+  if (outcome === 'completed') return session.valid ? 'eligible' : 'not_eligible';
+  return outcome === 'expired' || outcome === 'replaced' ? 'not_eligible' : 'pending';
+}
+
+function isReported({ outcome, session, owed, doubt }: Judgement, bot: ReportingBot): boolean | null {
+  if (doubt === 'unconfirmed') return null;
+  const report = outcome === 'completed' ? bot.completion : outcome === 'expired' ? bot.expiry : undefined;
+  if (!report || owed) return false;
+  return session.byModel ? null : true;
+}
+
+function countsOf(judgements: Judgement[]): InterviewCounts[] {
+  const groups = new Map<string, InterviewCounts>();
+  for (const { interview, outcome, owed } of judgements) {
+    const { cohort_id, interview_id } = interview.ids;
+    const key = `${cohort_id}\n${interview_id}`.toUpperCase();
+    const counts = groups.get(key) ?? {
+      cohort_id: cohort_id || null,
+      interview_id: interview_id || null,
+      ...{ total: 0, waiting: 0, in_progress: 0, completed: 0, expired: 0, replaced: 0, unknown: 0, owed: 0 },
+    };
+    groups.set(key, counts);
+    counts.total += 1;
+    counts[outcome] += 1;
+    if (owed) counts.owed += 1;
+  }
+  return [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, counts]) => counts);
+}

@@ -1,0 +1,214 @@
+import {
+  listSessions,
+  type ParticipantRef,
+  readParticipantData,
+  readSession,
+  type SessionPage,
+} from '../../src/ocs/sessions.js';
+import type { Team } from '../../src/ocs/team.js';
+import { BotwrightError } from '../../src/problem.js';
+import type { JsonObject } from '../../src/spec/types.js';
+import type { StepContext } from '../context.js';
+import { isRouted, type Judgement, judge, wantsReminder } from './outcome.js';
+import { recordOf, type SessionRecord } from './record.js';
+import { completionOf, type Interview, interviewsOf, isFinished } from './timeline.js';
+import type { ReportingBot } from './types.js';
+
+export interface Scan {
+  /** Newest first. */
+  judgements: Judgement[];
+  /** When the newest Session began. */
+  newestAt: number;
+}
+
+export interface ScanOptions {
+  since?: number;
+  /** Picks, by their Sessions, the participants who are worth any further request. */
+  only?(sessions: SessionRecord[]): boolean;
+}
+
+/** One participant's Sessions, oldest first, and their data once it has been read. */
+interface Timeline {
+  sessions: SessionRecord[];
+  data?: JsonObject;
+  unreadable?: boolean;
+}
+
+/** The client's own limit on requests is what holds them back. */
+const READERS = 16;
+const ATTEMPTS = 3;
+const PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 60_000;
+
+/**
+ * Judges every interview of a bot. The list of Sessions holds their state, so a settled one costs no request of its
+ * own: only an interview that is open or owed has its messages, and its participant's data, read.
+ */
+export async function scan(context: StepContext, bot: ReportingBot, options: ScanOptions = {}): Promise<Scan> {
+  const { since = 0, only = () => true } = options;
+  const now = Date.now();
+  const reader = new SessionReader(context, bot);
+  const timelines = new Map<string, Timeline>();
+  let newestAt = 0;
+  const [rest, earlier] = await Promise.all([
+    reader.list({ since }, (session) => {
+      newestAt = Math.max(newestAt, session.startedAt);
+      const key = participantKey(session);
+      const timeline = timelines.get(key) ?? { sessions: [] };
+      timelines.set(key, timeline);
+      timeline.sessions.unshift(session);
+    }),
+    reader.fromBeforeAdoption(since),
+  ]);
+  const chosen = [...timelines.values()].filter(
+    ({ sessions }) => (sessions.at(-1)?.startedAt ?? 0) >= since && only(sessions),
+  );
+  const judgeAll = async (): Promise<Judgement[]> => {
+    const [queue, all] = [chosen.values(), [] as Judgement[]];
+    const work = async (): Promise<void> => {
+      for (const timeline of queue) all.push(...(await reader.judge(timeline, now, earlier)));
+    };
+    await Promise.all(Array.from({ length: READERS }, work));
+    return all.filter(({ interview }) => interview.last.startedAt >= since);
+  };
+
+  let judgements = await judgeAll();
+  if (rest && judgements.some(({ owed, session }) => owed === 'expiry' && !session.attempt?.refused)) {
+    // HQ may have started an interview again that was completed long ago, and that must never expire.
+    await reader.list({ cursor: rest }, (session) => timelines.get(participantKey(session))?.sessions.unshift(session));
+    judgements = await judgeAll();
+  }
+  return { judgements: judgements.sort((a, b) => startOf(b) - startOf(a)), newestAt };
+}
+
+export function participantKey({ platform, identifier }: ParticipantRef): string {
+  return `${platform} ${identifier}`;
+}
+
+export function startOf({ interview }: Judgement): number {
+  return (interview.sessions[0] ?? interview.last).startedAt;
+}
+
+class SessionReader {
+  readonly #team: Team;
+
+  constructor(
+    private readonly context: StepContext,
+    private readonly bot: ReportingBot,
+  ) {
+    this.#team = context.ocs.team(bot.team);
+  }
+
+  /** Hands over Sessions, newest first, until a page reaches past `since`. Gives the cursor of those that are left. */
+  async list(
+    { since = 0, cursor, versions }: { since?: number; cursor?: string; versions?: number[] },
+    take: (session: SessionRecord) => void,
+  ): Promise<string | undefined> {
+    const read = (from?: string): Promise<SessionPage> =>
+      this.#patiently(() => listSessions(this.#team, this.bot.uuid, { cursor: from, versions }));
+    for (let page = await read(cursor); ; page = await read(page.next)) {
+      for (const session of page.sessions) {
+        const record = recordOf(session, this.bot);
+        if (!record.isTrial) take(record);
+      }
+      if (!page.next || (page.sessions.at(-1)?.startedAt ?? 0) < since) return page.next;
+    }
+  }
+
+  /** OCS's API does not date a version, but it does say which Sessions each one wrote in. */
+  async fromBeforeAdoption(since: number): Promise<Set<string>> {
+    const ids = new Set<string>();
+    const versions = this.bot.earlierVersions;
+    if (versions.length > 0) await this.list({ since, versions }, ({ id }) => ids.add(id));
+    return ids;
+  }
+
+  async judge(timeline: Timeline, now: number, earlier: Set<string>): Promise<Judgement[]> {
+    const { bot } = this;
+    const predates = ({ sessions }: Interview): boolean => sessions.some(({ id }) => earlier.has(id));
+    const isOurs = (interview: Interview): boolean =>
+      predates(interview) ? interview.sessions.some(({ recorded }) => recorded) : isRouted(interview, bot);
+
+    // Each read can change what the next has to be.
+    for (;;) {
+      if (timeline.data?.botwright_verify) return [];
+      const all = interviewsOf(timeline.sessions, bot, timeline.data);
+      const judgements = all.map((interview) => judge(interview, bot, now));
+      const wanted = timeline.unreadable ? undefined : nextRead(timeline, judgements, bot, now, earlier);
+      if (wanted) {
+        await this.#read(timeline, wanted);
+        continue;
+      }
+      const shown = timeline.unreadable ? judgements.map(unlessOpen) : judgements;
+      if (!bot.adopted) return shown;
+      return shown.flatMap((each) => (isOurs(each.interview) ? { ...each, predates: predates(each.interview) } : []));
+    }
+  }
+
+  async #read(timeline: Timeline, wanted: SessionRecord | 'data'): Promise<void> {
+    try {
+      if (wanted === 'data') {
+        const who = timeline.sessions[0] as ParticipantRef;
+        timeline.data = await this.#patiently(() => readParticipantData(this.#team, this.bot.uuid, who));
+        return;
+      }
+      const whole = await this.#patiently(() => readSession(this.#team, wanted.id));
+      timeline.sessions.splice(timeline.sessions.indexOf(wanted), 1, ...(whole ? [recordOf(whole, this.bot)] : []));
+    } catch (error) {
+      if (!isOfOneSession(error)) throw error;
+      timeline.unreadable = true;
+    }
+  }
+
+  /** One lost request among hundreds must not start the whole scan again. */
+  async #patiently<T>(read: () => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await read();
+      } catch (error) {
+        if (!(error instanceof BotwrightError && error.retryable) || attempt === ATTEMPTS) throw error;
+        await this.context.pause(Math.min(error.facts.retryAfterMs ?? PAUSE_MS * attempt, LONGEST_PAUSE_MS));
+      }
+    }
+  }
+}
+
+/** Whether OCS is up, and chokes on this one thing. */
+export function isOfOneSession(error: unknown): boolean {
+  return error instanceof BotwrightError && (error.facts.status === 500 || error.code === 'unexpected-reply');
+}
+
+/** What has yet to be read before these judgements can be trusted. */
+function nextRead(
+  { sessions, data }: Timeline,
+  judgements: Judgement[],
+  bot: ReportingBot,
+  now: number,
+  earlier: Set<string>,
+): SessionRecord | 'data' | undefined {
+  const unread = (session: SessionRecord): boolean => !session.conversation && !session.attempt?.refused;
+  for (const { owed, interview } of judgements) {
+    const completed = owed === 'completion' ? completionOf(interview) : undefined;
+    const active = completed && interview.sessions.find((each) => (each === completed || !each.ended) && unread(each));
+    if (active) return active;
+  }
+  const [newest, latest] = [sessions.at(-1), judgements.at(-1)];
+  if (!newest || (earlier.has(newest.id) && !newest.recorded)) return undefined;
+  if (!newest.ended && !newest.ids.interview_id) {
+    if (!newest.conversation) return newest;
+    if (!data) return 'data';
+  }
+  if (!latest || isFinished(latest.interview) || latest.session.attempt?.refused) return undefined;
+  const { last, ids, route } = latest.interview;
+  const isOver = last.ended && (!bot.expiry || !isRouted(latest.interview, bot));
+  if (isOver) return undefined;
+  if (!last.unanswered && unread(last)) return last;
+  const lacksIds = !route || !ids.cohort_id || !ids.participant_id;
+  return !data && (lacksIds || latest.owed || wantsReminder(latest, bot, now)) ? 'data' : undefined;
+}
+
+function unlessOpen(judgement: Judgement): Judgement {
+  const { interview } = judgement;
+  if (interview.followed || isFinished(interview)) return judgement;
+  return { ...judgement, outcome: 'unknown', owed: undefined, doubt: 'unreadable' };
+}

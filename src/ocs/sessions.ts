@@ -1,0 +1,130 @@
+import { z } from 'zod';
+import { BotwrightError } from '../problem.js';
+import type { JsonObject } from '../spec/types.js';
+import { changedShape } from './html.js';
+import type { Team } from './team.js';
+
+/** Someone who chats with a bot, as OCS tells them apart. */
+export interface ParticipantRef {
+  identifier: string;
+  platform: string;
+}
+
+export interface ListedSession extends ParticipantRef {
+  id: string;
+  /** In milliseconds, by OCS's clock. */
+  startedAt: number;
+  /** Moves at the first reply, at the end, and when the API saves state. A turn does not move it. */
+  changedAt: number;
+  ended: boolean;
+  /** Open, and nobody has written in it. */
+  unanswered: boolean;
+  state: JsonObject;
+}
+
+export interface Message {
+  fromParticipant: boolean;
+  at: number;
+  content: string;
+}
+
+export interface WholeSession extends ListedSession {
+  /** Oldest first. */
+  messages: Message[];
+}
+
+export interface SessionPage {
+  /** Newest first. */
+  sessions: ListedSession[];
+  /** The cursor of the page of older ones. */
+  next?: string;
+}
+
+/** The most that OCS gives. */
+export const LARGEST_PAGE = 1500;
+const ENDED = ['pending-review', 'complete', 'unknown'];
+
+const time = z.string().transform(Date.parse).pipe(z.number());
+/** Anyone with a key can store any JSON as state or data, and one odd value must not hide a whole page. */
+const object = z
+  .unknown()
+  .transform((value) => (value && typeof value === 'object' && !Array.isArray(value) ? (value as JsonObject) : {}));
+
+const rowSchema = z.object({
+  id: z.string(),
+  participant: z.object({ identifier: z.string() }),
+  platform: z.string().nullable(),
+  created_at: time,
+  updated_at: time,
+  status: z.string(),
+  state: object,
+});
+const pageSchema = z.object({ next: z.string().nullable(), results: z.array(rowSchema) });
+const wholeSchema = rowSchema.extend({
+  messages: z.array(z.object({ created_at: time, role: z.string(), content: z.string() })),
+});
+const participantsSchema = z.object({ results: z.array(z.object({ data: z.array(z.object({ data: object })) })) });
+
+function sessionOf(row: z.infer<typeof rowSchema>): ListedSession {
+  return {
+    id: row.id,
+    identifier: row.participant.identifier,
+    // A Session that was made through the API has none.
+    platform: row.platform ?? 'api',
+    startedAt: row.created_at,
+    changedAt: row.updated_at,
+    ended: ENDED.includes(row.status),
+    unanswered: row.status === 'setup',
+    state: row.state,
+  };
+}
+
+/** The path of a Session's page, under its team. */
+export function sessionPath(chatbot: string, id: string): string {
+  return `/chatbots/e/${chatbot}/s/${encodeURIComponent(id)}/view/`;
+}
+
+/** OCS cannot filter by status, date or participant. With `versions`, only Sessions that one of those wrote in. */
+export async function listSessions(
+  team: Team,
+  chatbot: string,
+  { cursor, size = LARGEST_PAGE, versions }: { cursor?: string; size?: number; versions?: number[] } = {},
+): Promise<SessionPage> {
+  const query = new URLSearchParams({
+    experiment: chatbot,
+    page_size: String(size),
+    ...(versions && { versions: versions.map((number) => `v${number}`).join(',') }),
+    ...(cursor && { cursor }),
+  });
+  const page = await team.api(`/api/sessions/?${query}`, pageSchema);
+  if (!page) throw changedShape('API', 'a list at /api/sessions/');
+  const next = (page.next && new URL(page.next).searchParams.get('cursor')) || undefined;
+  return { sessions: page.results.map(sessionOf), next };
+}
+
+/** Undefined once it has been deleted. */
+export async function readSession(team: Team, id: string): Promise<WholeSession | undefined> {
+  const row = await team.api(apiPath(id), wholeSchema);
+  if (!row) return undefined;
+  const messages = row.messages
+    .filter(({ role }) => role !== 'system')
+    .map(({ role, created_at: at, content }) => ({ fromParticipant: role === 'user', at, content }));
+  return { ...sessionOf(row), messages };
+}
+
+export async function readParticipantData(team: Team, chatbot: string, who: ParticipantRef): Promise<JsonObject> {
+  const query = `?${new URLSearchParams({ identifier: who.identifier, platform: who.platform, chatbot })}`;
+  try {
+    const found = await team.api(`/api/participants${query}`, participantsSchema);
+    return found?.results[0]?.data[0]?.data ?? {};
+  } catch (error) {
+    if (!(error instanceof BotwrightError)) throw error;
+    // An error names its request, and ends up in histories and logs.
+    const { cause: _, ...facts } = error.facts;
+    throw new BotwrightError(error.code, error.message.replaceAll(query, ''), facts);
+  }
+}
+
+function apiPath(id: string): string {
+  return `/api/sessions/${encodeURIComponent(id)}/`;
+}
