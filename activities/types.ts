@@ -1,10 +1,11 @@
 import type { Design } from '../src/blueprint/design.js';
-import type { Ownership, StoredTrigger } from '../src/blueprint/triggers.js';
+import type { StoredTrigger } from '../src/blueprint/triggers.js';
 import type { BotRef, Identity } from '../src/blueprint/view.js';
 import type { Change, Leftover } from '../src/job.js';
 import type { Problem } from '../src/problem.js';
 import type { JobOptions, Spec } from '../src/spec/types.js';
 import type { Todo } from './bot/plan.js';
+import type { Ownership } from './resources/event/diff.js';
 
 // These types are stored in job histories. A later release may add optional fields, and nothing else.
 
@@ -65,7 +66,7 @@ export interface Survey {
   bot?: BotRef;
   url?: string;
   version?: number;
-  todo: Todo & { schedule: boolean };
+  todo: Todo;
   ownership: Ownership;
   changes: Change[];
   notes: string[];

@@ -5,7 +5,8 @@ export type JobStatus = (typeof JOB_STATUSES)[number];
 
 export type Counts = Record<JobStatus, number>;
 
-export type Resource = 'chatbot' | 'pipeline' | 'node' | 'edge' | 'action' | 'event' | 'version' | 'schedule';
+export const RESOURCES = ['chatbot', 'pipeline', 'node', 'edge', 'action', 'event', 'version', 'schedule'] as const;
+export type Resource = (typeof RESOURCES)[number];
 
 /** One difference between the spec and what exists. */
 export interface Change {

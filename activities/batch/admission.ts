@@ -2,14 +2,14 @@ import { Context } from '@temporalio/activity';
 import type { Client } from '@temporalio/client';
 import { checkHq } from '../../src/hq/schedule.js';
 import { catalogue, checkKeyTeam } from '../../src/ocs/catalogue.js';
-import { listChatbots } from '../../src/ocs/chatbots.js';
+import { chatbotForm, listChatbots } from '../../src/ocs/chatbots.js';
 import { BotwrightError, type Mistake } from '../../src/problem.js';
 import { type BatchOptions, checkBatch } from '../../src/spec/batch.js';
 import { invalidInput, mistakesOf, quote, repeats } from '../../src/spec/findings.js';
 import { checkCallbackHost } from '../../src/spec/hosts.js';
 import { LIMITS } from '../../src/spec/limits.js';
 import { isObject } from '../../src/spec/plain-json.js';
-import { checkPermissions } from '../bot/references.js';
+import { asMember } from '../bot/references.js';
 import type { StepContext } from '../context.js';
 import type { AdmissionSettings } from '../job/admission.js';
 import { type CallbackSettings, checkCallback } from '../job/callback.js';
@@ -49,7 +49,7 @@ export async function checkServers(
   const hq = domain === undefined ? undefined : context.hq();
   const checks = await Promise.allSettled([
     checkKeyTeam(team).then(() => Promise.all([catalogue(team), listChatbots(team)])),
-    checkPermissions(team, { chatbot: true, actions: false, events: false }),
+    asMember(team, chatbotForm(team)),
     hq && domain && checkHq(hq, domain),
   ]);
   const errors = checks.flatMap((check) => (check.status === 'rejected' ? [check.reason] : []));

@@ -1,9 +1,9 @@
-import { expiryOf } from '../../src/blueprint/triggers.js';
 import { getChatbot } from '../../src/ocs/chatbots.js';
 import { inspect } from '../../src/ocs/inspect.js';
 import type { StepContext } from '../context.js';
+import { KINDS } from '../resources/index.js';
 import type { Ledger } from '../types.js';
-import { actionsUsedBy, findBot, neededByVersions } from './find.js';
+import { findBot } from './find.js';
 
 /** What the key's chatbot uses now, in any version. A late clean-up must leave that alone. */
 export async function findInUse(context: StepContext, ledger: Ledger): Promise<Ledger['keep']> {
@@ -14,12 +14,6 @@ export async function findInUse(context: StepContext, ledger: Ledger): Promise<L
   const id = found?.id ?? ledger.bot?.id;
   const listed = found?.listed ?? (ledger.bot && (await getChatbot(team, ledger.bot.uuid)));
   if (!listed) return keep;
-  const working = await inspect(team, listed.uuid);
-  const needed = neededByVersions(listed.versions, key);
-  const started = working?.triggers.find(({ starts }) => starts === expiryOf(key))?.pipeline?.id;
-  return {
-    chatbot: id,
-    actions: [...keep.actions, ...needed.actions, ...actionsUsedBy(working)],
-    pipeline: started ?? needed.pipelines.at(-1) ?? keep.pipeline,
-  };
+  const bot = { key, versions: listed.versions, working: await inspect(team, listed.uuid) };
+  return Object.assign({ ...keep, chatbot: id }, ...KINDS.map((kind) => kind.inUse(bot, keep)));
 }

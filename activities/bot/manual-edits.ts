@@ -15,9 +15,10 @@ import { defaultKeyword, FALLBACK_KEYWORD, ourRouter, sameRoute } from '../../sr
 import { isOurEdge, type Wire, wire } from '../../src/blueprint/graph/wiring.js';
 import { hashOf } from '../../src/blueprint/marker.js';
 import { fieldsText } from '../../src/blueprint/text-diff.js';
-import { describeTrigger, isManaged, signature } from '../../src/blueprint/triggers.js';
+import { describeTrigger, signature } from '../../src/blueprint/triggers.js';
 import type { BotView, PipelineView } from '../../src/blueprint/view.js';
 import type { JsonObject } from '../../src/spec/types.js';
+import { isManaged } from '../resources/event/diff.js';
 
 /** One thing that people made or set, which a publish would release. */
 export interface ManualEdit {

@@ -1,8 +1,5 @@
 import type { References } from '../../src/blueprint/design.js';
-import { actionForm } from '../../src/ocs/actions.js';
 import { authProviders, type Catalogue, catalogue, checkKeyTeam, type Named } from '../../src/ocs/catalogue.js';
-import { chatbotForm } from '../../src/ocs/chatbots.js';
-import { triggerForm } from '../../src/ocs/events.js';
 import { standalonePipelines } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, type Mistake } from '../../src/problem.js';
@@ -87,23 +84,8 @@ function pick<T extends Named>(kind: string, among: T[], { pointer, name }: Use,
   return found;
 }
 
-/** Loads the forms that a job will post, so that a missing role shows before the first write. */
-export async function checkPermissions(
-  team: Team,
-  needs: { chatbot: boolean; actions: boolean; events: boolean },
-  botId = 0,
-): Promise<void> {
-  await asMember(
-    team,
-    Promise.all([
-      needs.chatbot && chatbotForm(team),
-      needs.actions && actionForm(team),
-      needs.events && triggerForm(team, botId, 'timeout'),
-    ]),
-  );
-}
-
-async function asMember<T>(team: Team, read: Promise<T>): Promise<T> {
+/** A team's pages are missing for anyone who is not in it. */
+export async function asMember<T>(team: Team, read: Promise<T>): Promise<T> {
   try {
     return await read;
   } catch (error) {

@@ -1,60 +1,46 @@
-import { NO_REFERENCES } from '../../src/blueprint/design.js';
 import { withoutOurParts } from '../../src/blueprint/graph/adoption.js';
 import { markersIn } from '../../src/blueprint/graph/node-record.js';
-import { markerFor, withoutMarker } from '../../src/blueprint/marker.js';
-import { describeTrigger, isManaged, type Ownership } from '../../src/blueprint/triggers.js';
-import type { BotRef, BotView } from '../../src/blueprint/view.js';
-import type { Change } from '../../src/job.js';
-import { listActions } from '../../src/ocs/actions.js';
-import { checkKeyTeam, type Named } from '../../src/ocs/catalogue.js';
+import { withoutMarker } from '../../src/blueprint/marker.js';
+import type { BotView } from '../../src/blueprint/view.js';
+import type { Change, Resource } from '../../src/job.js';
+import { checkKeyTeam } from '../../src/ocs/catalogue.js';
 import { chatbotPath, pipelineIdOf } from '../../src/ocs/chatbots.js';
-import { readPipeline, standalonePipelines } from '../../src/ocs/pipelines.js';
+import { readPipeline } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
-import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
-import { planEvents } from '../resources/event/plan.js';
+import { ownsNothing } from '../resources/event/diff.js';
+import { KINDS } from '../resources/index.js';
+import type { Removal, Subject } from '../resources/kind.js';
+import { removed } from '../resources/kind.js';
+import { graphChanges } from '../resources/router/plan.js';
 import type { Ledger, SurveyInput } from '../types.js';
 import { driftError, unpublishedWork } from './drift.js';
-import { actionsUsedBy, copiesOf, findBot, liveChatbot, readBot } from './find.js';
-import { type Existing, graphChanges } from './plan.js';
-import { checkPermissions } from './references.js';
+import { copiesOf, findBot, liveChatbot, readBot } from './find.js';
+import type { Existing } from './plan.js';
 import { pack, type Snapshot } from './snapshot.js';
 
-export interface Removal {
+export interface RemovalSurvey {
   ledger: Ledger;
   url?: string;
   changes: Change[];
   notes: string[];
 }
 
-/** What bears the key, apart from the chatbot. */
-interface Parts {
-  actions: Named[];
-  pipelines: Named[];
-  /** What people's copies of the bot use, which stays. */
-  keep: Ledger['keep'];
-  copies: string[];
-  /** Earlier chatbots of this key that someone archived. */
-  archived: Ledger['chatbots'];
-}
-
 /** Finds what `destroy` would remove, and writes nothing. */
 export async function surveyRemoval(
   context: StepContext,
   { spec, options, team: slug, job }: SurveyInput,
-): Promise<Removal> {
+): Promise<RemovalSurvey> {
   const { key } = spec;
   const team = context.ocs.team(slug);
   const now = Date.now();
   await checkKeyTeam(team);
   const found = await findBot(team, spec, now);
   const existing = found && (await readBot(team, key, found, now));
-  const events = (existing?.working.triggers.length ?? 0) > 0;
-  await checkPermissions(team, { chatbot: false, actions: false, events }, found?.id);
   if (existing?.adopted && !options.overwrite) checkNothingUnpublished(existing, key);
 
-  const parts = await partsOf(team, key, existing?.ref);
-  const ownership = existing ? ownershipOf(spec, existing) : { key, signatures: [], foreign: [] };
+  const { removals, copies, archived } = await partsOf({ context, team, spec, options, notBefore: now, existing });
+  const keep: Ledger['keep'] = Object.assign({ actions: [] }, ...removals.map((each) => each.keep));
   const own = existing && !existing.adopted ? [{ id: existing.ref.id, pipelineId: existing.ref.pipelineId }] : [];
   const ledger: Ledger = {
     team: slug,
@@ -65,13 +51,21 @@ export async function surveyRemoval(
     bot: existing?.ref,
     discard: !existing?.adopted,
     snapshot: pack({ bot: existing && withoutUs(existing.working) }),
-    ownership,
-    chatbots: [...own, ...parts.archived],
+    ownership: ownsNothing(key),
+    chatbots: [...own, ...archived],
     triggers: [],
-    keep: parts.keep,
+    keep,
+    ...Object.assign({}, ...removals.map((each) => each.ledger)),
   };
-  const changes = [...(existing ? botChanges(existing, ownership) : []), ...partChanges(parts)];
-  const notes = changes.length > 0 ? notesOf(spec, existing, parts) : [];
+  const changes = inRemovalOrder([
+    ...(existing ? botChanges(existing, key) : []),
+    ...archived.map(() => removed('pipeline', 'main')),
+    ...removals.flatMap((each) => each.changes ?? []),
+  ]);
+  const notes =
+    changes.length > 0
+      ? [...notesOf(existing, keep, copies, archived), ...removals.flatMap((each) => each.notes ?? [])]
+      : [];
   return { ledger, url: existing && team.link(chatbotPath(existing.ref.id)), changes, notes };
 }
 
@@ -82,47 +76,44 @@ function checkNothingUnpublished({ working, published }: Existing, key: string):
   throw driftError(work, `${why} Publish or revert them, or use --overwrite.`);
 }
 
-async function partsOf(team: Team, key: string, bot: BotRef | undefined): Promise<Parts> {
-  const actions = (await listActions(team)).filter(({ description }) => markerFor(key, description));
-  const pipelines = (await standalonePipelines(team)).filter(({ name }) => markerFor(key, name));
-  const texts = [...actions.map(({ description }) => description), ...pipelines.map(({ name }) => name)];
-  const earlier = texts.flatMap((text) => markerFor(key, text)?.bot ?? []).filter((id) => id !== bot?.id);
-  const copies = texts.length > 0 ? await copiesOf(team, key, bot?.uuid, earlier.length === 0) : [];
-  const linked = copies.flatMap(actionsUsedBy);
-  const started = copies.flatMap(({ triggers }) => triggers.map(({ pipeline }) => pipeline?.id));
+/** What each kind has of the bot, the names of people's copies, and earlier chatbots of this key that someone archived. */
+async function partsOf(
+  subject: Subject,
+): Promise<{ removals: Removal[]; copies: string[]; archived: Ledger['chatbots'] }> {
+  const { team, spec, existing } = subject;
+  const marked = await Promise.all(KINDS.map((kind) => kind.marked(team, spec.key)));
+  const earlier = marked
+    .flat()
+    .flatMap(({ marker }) => marker.bot ?? [])
+    .filter((id) => id !== existing?.ref.id);
+  const copies =
+    marked.flat().length > 0 ? await copiesOf(team, spec.key, existing?.ref.uuid, earlier.length === 0) : [];
   return {
-    actions,
-    pipelines,
-    keep: {
-      actions: actions.map(({ id }) => id).filter((id) => linked.includes(id)),
-      pipeline: pipelines.find(({ id }) => started.includes(id))?.id,
-    },
+    removals: await Promise.all(KINDS.map((kind, index) => kind.removal(subject, marked[index] ?? [], copies))),
     copies: [...new Set(copies.map(({ name }) => name))],
-    archived: await archivedByHand(team, key, new Set(earlier)),
+    archived: await archivedByHand(team, spec.key, new Set(earlier)),
   };
 }
 
-function removal(resource: Change['resource'], name: string): Change {
-  return { action: 'remove', resource, name };
+function botChanges({ working, main, adopted }: Existing, key: string): Change[] {
+  return adopted
+    ? graphChanges(main, withoutOurParts(main, key), '').map(({ diff: _, ...change }) => change)
+    : [removed('chatbot', working.name), removed('pipeline', 'main')];
 }
 
-function botChanges({ working, main, adopted }: Existing, ownership: Ownership): Change[] {
-  const triggers = working.triggers.filter((trigger) => !adopted || isManaged(trigger, ownership));
-  const rest = adopted
-    ? graphChanges(main, withoutOurParts(main, ownership.key), '').map(({ diff: _, ...change }) => change)
-    : [removal('chatbot', working.name), removal('pipeline', 'main')];
-  return [...triggers.map((trigger) => removal('event', describeTrigger(trigger))), ...rest];
+/** As the undos run: what hangs on the chatbot, the chatbot and its graph, and then what they use. */
+function inRemovalOrder(changes: Change[]): Change[] {
+  const first: Resource[] = ['event', 'chatbot', 'node', 'edge', 'pipeline'];
+  const rank = ({ resource }: Change): number => (first.includes(resource) ? first.indexOf(resource) : first.length);
+  return changes.toSorted((a, b) => rank(a) - rank(b));
 }
 
-function partChanges({ actions, pipelines, keep, archived }: Parts): Change[] {
-  return [
-    ...archived.map(() => removal('pipeline', 'main')),
-    ...pipelines.filter(({ id }) => id !== keep.pipeline).map(() => removal('pipeline', 'expiry')),
-    ...actions.filter(({ id }) => !keep.actions.includes(id)).map(({ name }) => removal('action', name)),
-  ];
-}
-
-function notesOf(spec: Spec, existing: Existing | undefined, { keep, copies, archived }: Parts): string[] {
+function notesOf(
+  existing: Existing | undefined,
+  keep: Ledger['keep'],
+  copies: string[],
+  archived: Ledger['chatbots'],
+): string[] {
   return [
     existing?.adopted === false &&
       `The chatbot's channels (${existing.working.channels}) and scheduled messages go too, and OCS cannot bring them back.`,
@@ -132,7 +123,6 @@ function notesOf(spec: Spec, existing: Existing | undefined, { keep, copies, arc
       'Someone has archived the chatbot, so its timeout is out of reach. Without the expiry pipeline it reports nothing.',
     (keep.pipeline || keep.actions.length > 0) &&
       `The actions and expiry pipeline that copies of this bot use stay: ${copies.join(', ')}.`,
-    spec.hq_domain && 'Schedules in HQ stay as they are.',
   ].filter((note) => typeof note === 'string');
 }
 
@@ -140,10 +130,6 @@ function notesOf(spec: Spec, existing: Existing | undefined, { keep, copies, arc
 function withoutUs({ name, description, version }: BotView): Snapshot['bot'] {
   const identity = { name, description: withoutMarker(description) };
   return { identity, main: { nodes: [], edges: [] }, triggers: [], nextVersion: version };
-}
-
-function ownershipOf(spec: Spec, { working, published }: Existing): Ownership {
-  return planEvents({ ...spec, expiry: undefined, events: [] }, NO_REFERENCES, false, working, published).ownership;
 }
 
 /** A chatbot that someone archived leaves its pipeline, which holds on to our actions. */

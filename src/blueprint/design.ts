@@ -59,3 +59,6 @@ export function idOf(pairs: [string, number][], name: string | undefined): numbe
 export function customRole(name: string): string {
   return `custom:${name}`;
 }
+
+/** Stands for the id of an object that has yet to be made. */
+export const NEW_ID = 0;

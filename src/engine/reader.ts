@@ -59,7 +59,7 @@ export class Reader {
       chatbot_id: id,
       url: id === null ? null : this.#clients.context.ocs.team(input.team).link(chatbotPath(id)),
       changes: seen.changes,
-      drift: seen.plan.drift.map(({ detail, diff }) => ({ detail, diff })),
+      drift: seen.drift.map(({ detail, diff }) => ({ detail, diff })),
       notes: [...input.warnings, ...seen.notes],
       ...(refusal && { error: problemOf(refusal) }),
     };

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type BotResult, JOB_STATUSES, type Job } from '../job.js';
+import { type BotResult, JOB_STATUSES, type Job, RESOURCES } from '../job.js';
 import type { Mistake, Problem } from '../problem.js';
 import { batchOptionsSchema, MAX_CONCURRENCY } from '../spec/batch.js';
 import { LIMITS } from '../spec/limits.js';
@@ -7,7 +7,7 @@ import { jobInputSchema, jobOptionsSchema, specSchema } from '../spec/schema.js'
 import { PROBLEM_TYPE } from './problems.js';
 
 const status = z.enum(JOB_STATUSES);
-const resource = z.enum(['chatbot', 'pipeline', 'node', 'edge', 'action', 'event', 'version', 'schedule']);
+const resource = z.enum(RESOURCES);
 
 const mistakeSchema = z.object({
   detail: z.string(),

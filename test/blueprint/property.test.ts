@@ -140,26 +140,25 @@ const core = (names: string[]) => names.filter((name) => !/^(extra|hand)-|^(star
 test.each(['new', 'spliced', 'borrowed'] as const)('any run of changes to a %s bot keeps every route', (beginning) => {
   const { fallback, graph: first } = BEGINNINGS[beginning];
   const adopted = beginning !== 'new';
-  const run = (steps: Step[]) => {
+  const run = async (steps: Step[]) => {
     let [graph, description]: [Graph, string] = [first, ''];
     const [live, seen] = [new Set<string>(), new Set<string>()];
     for (const [index, each] of steps.entries()) {
       const { spec, options } = inputOf(each, adopted);
       const plan = (job: string) =>
-        planBot(
-          spec,
-          options,
-          NO_REFERENCES,
-          { key: KEY, job, bot: 1, adopted },
-          published(graph, description, adopted),
-        );
+        planBot({ spec, options, existing: published(graph, description, adopted) }, NO_REFERENCES, {
+          key: KEY,
+          job,
+          bot: 1,
+          adopted,
+        });
       if (index > 0) graph = byHand(graph, each, `hand-${index}`);
       const before = graph;
-      const { main, todo, drift } = plan(`job${index}`);
+      const { main, todo, drift } = await plan(`job${index}`);
       expect(drift).toEqual([]);
       [graph, description] = [main, todo.identity?.description ?? description];
 
-      const again = plan('again');
+      const again = await plan('again');
       expect([again.changes, again.drift, again.todo.router]).toEqual([[], [], false]);
       expect(new Set(graph.edges.map(({ id }) => id)).size).toBe(graph.edges.length);
       if (index > 0) expect(sorted(restoreGraph(graph, before, KEY, `job${index}`).graph)).toEqual(sorted(before));
@@ -180,5 +179,5 @@ test.each(['new', 'spliced', 'borrowed'] as const)('any run of changes to a %s b
       expect(core(walk(withoutOurParts(graph, KEY), id))).toEqual(core(walk(first, id)));
     }
   };
-  fc.assert(fc.property(fc.array(step, { minLength: 1, maxLength: 5 }), run), RUNS);
+  return fc.assert(fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 5 }), run), RUNS);
 });

@@ -14,8 +14,8 @@ describe('verify', () => {
     const { id } = await team.apply(spec);
     const points = [
       ...['name and description', 'valid pipeline', 'router', 'fallback node', 'route a', 'route b', 'state node'],
-      ...['completion action', 'expiry action', 'timeout after 24h: pipeline_start', 'expiry pipeline'],
-      ...['no other timeout', 'valid expiry pipeline', 'routes for cohort 08TRS', 'HQ rows of cohort 08TRS'],
+      ...['completion action', 'expiry action', 'expiry pipeline', 'timeout after 24h: pipeline_start'],
+      ...['valid expiry pipeline', 'no other timeout', 'routes for cohort 08TRS', 'HQ rows of cohort 08TRS'],
     ].map((name) => ({ name, ok: true }));
     const writes = await team.writesOf(async () => {
       expect(await team.rig.verify(spec)).toMatchObject({ ok: true, version: 2, points });

@@ -2,14 +2,8 @@ import type { UndoName } from '../../activities/index.js';
 import type { Admission, Ledger, Survey, Work } from '../../activities/types.js';
 import type { BotRef, Identity } from '../../src/blueprint/view.js';
 import type { JobRun } from '../saga/job-run.js';
-import { type Saga, undosNamed } from '../saga/saga.js';
-
-const TWIN_LABELS = {
-  findChatbots: 'Look for twin chatbots',
-  removeChatbots: 'Remove twin chatbots',
-  removeExpiryPipelines: 'Remove twin pipelines',
-  removeCustomActions: 'Remove twin Custom Actions',
-};
+import type { Saga } from '../saga/saga.js';
+import { undosNamed, undosOfTwins } from '../saga/undos.js';
 
 /** The steps of `setUpBot`, each with the undos that it calls for, and what they hand on to one another. */
 export class Build {
@@ -156,17 +150,11 @@ export class Build {
       this.#run.bot.version = served ?? null;
     }
     if (uncertainWrites.has('writeSchedule')) await this.writeSchedule(true);
-    const twins: UndoName[] = [];
-    if (uncertainWrites.has('createChatbot')) twins.push('findChatbots', 'removeChatbots');
-    if (uncertainWrites.has('addExpiryPipeline') && this.#survey.expiryPipeline === undefined)
-      twins.push('removeExpiryPipelines');
-    if (uncertainWrites.has('addCustomAction')) twins.push('removeCustomActions');
+    const twinned = new Set(uncertainWrites);
+    // Saving a pipeline that was there makes no second one.
+    if (this.#survey.expiryPipeline !== undefined) twinned.delete('addExpiryPipeline');
     const keep = { chatbot: bot.id, actions: Object.values(design.actionIds), pipeline: expiryPipeline };
-    await this.#run.clean(
-      { ...this.#ledger, discard: false, chatbots: [], keep },
-      undosNamed(twins, TWIN_LABELS),
-      'step',
-    );
+    await this.#run.clean({ ...this.#ledger, discard: false, chatbots: [], keep }, undosOfTwins(twinned), 'step');
     this.#saga.stopIfCancelled();
   }
 

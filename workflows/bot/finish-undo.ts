@@ -1,6 +1,7 @@
 import type { Ledger } from '../../activities/types.js';
 import type { Job } from '../../src/job.js';
 import { JobRun } from '../saga/job-run.js';
+import { UNDOS } from '../saga/undos.js';
 import type { Undo, Unfinished } from '../shared.js';
 
 /** Carries on the clean-up of a job that ended `needs_attention`, under that job's id. */
@@ -27,8 +28,7 @@ export async function finishUndo(unfinished: Unfinished): Promise<Job> {
 async function whatIsStillLeft(run: JobRun, ledger: Ledger, undos: Undo[]): Promise<[Ledger, Undo[]]> {
   const keep = await run.saga.read('Find what the bot uses now', 'findInUse', ledger);
   const chatbots = ledger.chatbots.filter(({ id }) => id !== keep.chatbot);
-  const removals = ['findChatbots', 'removeChatbots', 'removeExpiryPipelines', 'removeCustomActions'];
-  if (keep.chatbot !== ledger.bot?.id) removals.push('removeEvents');
   const onlyOf = [ledger.bot ?? [], ledger.chatbots].flat().map(({ id }) => id);
-  return [{ ...ledger, keep, chatbots, onlyOf }, undos.filter(({ name }) => removals.includes(name))];
+  const left = { ...ledger, keep, chatbots, onlyOf };
+  return [left, undos.filter(({ name }) => UNDOS[name].afterLaterJob(left))];
 }

@@ -1,34 +1,10 @@
 import { CancellationScope, CancelledFailure, sleep } from '@temporalio/workflow';
 import type { ActivityName, InputOf, OutputOf, UndoName } from '../../activities/index.js';
 import type { Attempted, Ledger, Pace } from '../../activities/types.js';
-import type { Leftover, Resource, StepProgress } from '../../src/job.js';
+import type { Leftover, StepProgress } from '../../src/job.js';
 import type { Undo } from '../shared.js';
 import { call, DEFAULT_PACE, detailsOf } from './call.js';
-
-/** Undos run in the order that OCS demands, which is not the reverse of the steps'. */
-const UNDOS: Record<UndoName, { label: string; resource: Resource }> = {
-  restoreSchedule: { label: 'Put the schedule back', resource: 'schedule' },
-  awaitVersion: { label: 'Let OCS finish its version', resource: 'version' },
-  unpublish: { label: 'Serve the earlier version', resource: 'version' },
-  removeEvents: { label: 'Stop the timeout', resource: 'event' },
-  restoreEvents: { label: 'Put the events back', resource: 'event' },
-  restoreRouter: { label: 'Put the graph back', resource: 'pipeline' },
-  removeRouter: { label: 'Take our nodes out', resource: 'pipeline' },
-  restoreChatbot: { label: 'Put the name and description back', resource: 'chatbot' },
-  releaseBot: { label: 'Publish without our parts', resource: 'version' },
-  findChatbots: { label: 'Look for chatbots that this job made', resource: 'chatbot' },
-  removeChatbots: { label: 'Archive the chatbot and its pipeline', resource: 'chatbot' },
-  restoreExpiryPipeline: { label: 'Put the expiry pipeline back', resource: 'pipeline' },
-  removeExpiryPipelines: { label: 'Delete the expiry pipeline', resource: 'pipeline' },
-  removeCustomActions: { label: 'Delete the Custom Actions', resource: 'action' },
-};
-
-export function undosNamed(names: Iterable<UndoName>, labels: Partial<Record<UndoName, string>> = {}): Undo[] {
-  const wanted = new Set(names);
-  return (Object.keys(UNDOS) as UndoName[])
-    .filter((name) => wanted.has(name))
-    .map((name) => ({ name, label: labels[name] ?? UNDOS[name].label }));
-}
+import { UNDOS } from './undos.js';
 
 /** Runs steps, and keeps what is needed to undo them. */
 export class Saga {
@@ -95,9 +71,7 @@ export class Saga {
         };
         try {
           let result = await once();
-          // These two put things back by creating them, so a late write makes a twin here too.
-          if (result.retried && (name === 'restoreSchedule' || name === 'restoreEvents'))
-            result = await this.settle().then(once);
+          if (result.retried && UNDOS[name].creates) result = await this.settle().then(once);
           leftovers.push(...result.value);
           if (result.value.length > 0) this.#end(this.steps.at(-1), 'failed');
         } catch (error) {

@@ -14,8 +14,6 @@ export interface ActionPlan {
   ids: Record<string, number>;
   /** An edit would reach the live bot at once, so an action is only ever replaced. */
   create: WantedAction[];
-  /** Ours, and no longer wanted. */
-  unused: StoredAction[];
   changes: Change[];
   drift: Drift[];
 }
@@ -31,7 +29,7 @@ export function linkedActionIds(graphs: (Graph | undefined)[], key: string): num
 export function planActions(spec: Spec, references: References, stored: StoredAction[], linked: number[]): ActionPlan {
   const marker = ({ description }: StoredAction): ReturnType<typeof markerFor> => markerFor(spec.key, description);
   const ours = stored.filter(marker).sort((a, b) => Number(linked.includes(b.id)) - Number(linked.includes(a.id)));
-  const plan: ActionPlan = { ids: {}, create: [], unused: [], changes: [], drift: [] };
+  const plan: ActionPlan = { ids: {}, create: [], changes: [], drift: [] };
   for (const wanted of wantedActions(spec, references)) {
     const candidates = ours.filter((action) => marker(action)?.role === markedRole(wanted.role));
     const match = candidates.find((action) => actionHash(action) === actionHash(wanted));
@@ -50,7 +48,7 @@ export function planActions(spec: Spec, references: References, stored: StoredAc
   for (const id of linked.filter((each) => !ours.some((action) => action.id === each))) {
     plan.drift.push({ detail: `Custom Action ${id} was deleted, or its marker removed, by hand.` });
   }
-  return { ...plan, unused: ours.filter(({ id }) => !Object.values(plan.ids).includes(id)) };
+  return plan;
 }
 
 function actionText(action: ActionContent | undefined): string {

@@ -5,23 +5,19 @@ import { ourRouter } from '../../../src/blueprint/graph/routing.js';
 import { fieldsText, textDiff } from '../../../src/blueprint/text-diff.js';
 import {
   describeTrigger,
-  diffTriggers,
   eventTriggers,
   expiryTrigger,
-  isManaged,
   isTimeout,
-  type Ownership,
   type StoredTrigger,
   signature,
-  startsNothing,
   type Trigger,
-  type TriggerPatch,
-  triggerKey,
 } from '../../../src/blueprint/triggers.js';
 import type { BotView } from '../../../src/blueprint/view.js';
 import type { Change } from '../../../src/job.js';
 import type { Spec } from '../../../src/spec/types.js';
 import type { Drift } from '../../bot/drift.js';
+import type { Ownership, TriggerPatch } from './diff.js';
+import { diffTriggers, isManaged, startsNothing, triggerKey } from './diff.js';
 
 export interface EventPlan {
   /** The signatures of the triggers that we will manage. One that a person has already made stays theirs. */

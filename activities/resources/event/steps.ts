@@ -1,15 +1,11 @@
 import {
   describeTrigger,
-  diffTriggers,
   eventTriggers,
   expiryTrigger,
-  isManaged,
   isTimeout,
   type StoredTrigger,
   signature,
-  startsNothing,
   type Trigger,
-  type TriggerPatch,
 } from '../../../src/blueprint/triggers.js';
 import type { BotRef } from '../../../src/blueprint/view.js';
 import type { Leftover } from '../../../src/job.js';
@@ -24,6 +20,8 @@ import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { orLeftover } from '../leftovers.js';
 import { inSpecTerms } from '../spec-terms.js';
+import type { TriggerPatch } from './diff.js';
+import { diffTriggers, isManaged, startsNothing } from './diff.js';
 
 /**
  * The expiry timeout and the spec's other events. With `again`, it looks for twins even on a first attempt. OCS switches

@@ -1,0 +1,56 @@
+import { ourRouter } from '../../src/blueprint/graph/routing.js';
+import type { BotView } from '../../src/blueprint/view.js';
+import type { Opening } from '../../src/ocs/chat.js';
+import { chatOnce } from '../../src/ocs/chat.js';
+import type { Team } from '../../src/ocs/team.js';
+import { BotwrightError } from '../../src/problem.js';
+import type { Json, Router, Spec } from '../../src/spec/types.js';
+import type { Point } from '../resources/point.js';
+import { point } from '../resources/point.js';
+
+export async function gradeChat(
+  team: Team,
+  spec: Spec,
+  uuid: string,
+  published: BotView,
+  notes: string[],
+): Promise<Point[]> {
+  const obstacle =
+    (team.isSandbox && 'this is the sandbox, which runs no model and no Python, so a reply would prove nothing') ||
+    (spec.router.data_source === 'temp_state' && 'a route in temp_state cannot be chosen from outside');
+  if (obstacle) {
+    notes.push(`No messages were sent: ${obstacle}.`);
+    return [];
+  }
+  const points: Point[] = [];
+  const layout = ourRouter(published.pipeline.graph, spec.key)?.layout;
+  // One at a time, since they share the participant.
+  for (const id of [...(layout?.routes ?? []), ...(layout?.mode === 'own' ? [undefined] : [])]) {
+    points.push(point(`chat ${id ?? 'with no interview'}`, await chatFault(team, uuid, spec.router, id)));
+  }
+  return points;
+}
+
+async function chatFault(team: Team, uuid: string, router: Router, id: string | undefined): Promise<string | false> {
+  const traces = `See ${team.link('/traces/home/')}`;
+  try {
+    const { reply, state } = await chatOnce(team, uuid, openingFor(router, id), 'Hello');
+    const opened = state.interview_status !== undefined;
+    if (reply.trim() === '') return 'The reply was empty.';
+    if (id === undefined) return opened && 'A participant with no interview was given one.';
+    // OCS answers a failed run with an apology, so the reply alone proves nothing.
+    return !opened && `The interview did not open. The reply was: ${reply.slice(0, 200)} ${traces}`;
+  } catch (error) {
+    if (error instanceof BotwrightError && error.facts.status === 500) return `${error.message}. ${traces}`;
+    throw error;
+  }
+}
+
+function openingFor({ route_key, data_source }: Router, id: string | undefined): Opening {
+  const [outermost = '', ...inner] = route_key.split('.');
+  const data =
+    id === undefined ? {} : { [outermost]: inner.reduceRight<Json>((value, name) => ({ [name]: value }), id) };
+  return data_source === 'session_state'
+    ? { participantData: {}, sessionState: data }
+    : { participantData: data, sessionState: {} };
+}

@@ -1,0 +1,55 @@
+import { NO_REFERENCES } from '../../../src/blueprint/design.js';
+import { describeTrigger, eventTriggers, expiryTrigger } from '../../../src/blueprint/triggers.js';
+import { triggerForm } from '../../../src/ocs/events.js';
+import { asMember } from '../../bot/references.js';
+import type { Kind } from '../kind.js';
+import { none, nothing, removed } from '../kind.js';
+import { isManaged } from './diff.js';
+import { gradeConflictingTimeouts, gradeTrigger } from './grade.js';
+import { planEvents } from './plan.js';
+
+export const event: Kind = {
+  stage: 'version',
+
+  plan({ spec, options, existing }, { references }) {
+    const plan = planEvents(spec, references, options.publish, existing?.working, existing?.published);
+    const { changes, drift, confirmations, ownership, conflictingTimeout } = plan;
+    return {
+      changes,
+      drift,
+      confirmations,
+      ownership,
+      todo: { events: plan.writes, switchOn: plan.switchesOn },
+      design: { events: plan.events },
+      conflict:
+        conflictingTimeout &&
+        `The bot has a hand-made ${describeTrigger(conflictingTimeout)}. OCS counts a bot's timeouts together, so one would suppress the other.`,
+    };
+  },
+
+  checkAccess: (team, todo, botId) => (todo.events || todo.switchOn) && triggerForm(team, botId, 'timeout'),
+
+  grade: (version, { spec, references }) =>
+    [...expiryTrigger(spec, 0), ...eventTriggers(spec, references)].map((trigger) => gradeTrigger(version, trigger)),
+
+  verify: ({ published }, { ownership }) => ({ points: gradeConflictingTimeouts(published, ownership) }),
+
+  marked: none,
+
+  async removal({ team, spec, existing }) {
+    if (!existing) return {};
+    const { working, published, adopted, ref } = existing;
+    if (working.triggers.length > 0) await asMember(team, triggerForm(team, ref.id, 'timeout'));
+    const { ownership } = planEvents(
+      { ...spec, expiry: undefined, events: [] },
+      NO_REFERENCES,
+      false,
+      working,
+      published,
+    );
+    const triggers = working.triggers.filter((trigger) => !adopted || isManaged(trigger, ownership));
+    return { changes: triggers.map((trigger) => removed('event', describeTrigger(trigger))), ledger: { ownership } };
+  },
+
+  inUse: nothing,
+};

@@ -1,0 +1,37 @@
+import { NEW_ID } from '../../../src/blueprint/design.js';
+import type { Graph } from '../../../src/blueprint/graph/graph.js';
+import { byId, diffGraph, isTerminal, nameOf, sameEdges } from '../../../src/blueprint/graph/graph.js';
+import { routesIn } from '../../../src/blueprint/graph/routing.js';
+import { routePort } from '../../../src/blueprint/graph/wiring.js';
+import { nodeText, textDiff } from '../../../src/blueprint/text-diff.js';
+import type { BotView } from '../../../src/blueprint/view.js';
+import type { Change } from '../../../src/job.js';
+import { edgeDiff } from '../../bot/drift.js';
+
+export function verb(current: object | undefined): Change['action'] {
+  return current ? 'update' : 'create';
+}
+
+export function graphChanges(before: Graph, after: Graph, prefix: string): Change[] {
+  const { nodes } = diffGraph(before, after);
+  const old = byId(before.nodes);
+  const written = nodes.put.flatMap((node): Change[] => {
+    const [was, will] = [nodeText(old.get(node.id)), nodeText(node)];
+    // A router whose record alone changes, for a new event say, is no news.
+    if (isTerminal(node) || was === will) return [];
+    const diff = textDiff(was, will).replaceAll(`"${NEW_ID}:`, '"(new):');
+    return [{ action: verb(old.get(node.id)), resource: 'node', name: prefix + nameOf(node), diff }];
+  });
+  const removed = nodes.remove.map(
+    (node): Change => ({ action: 'remove', resource: 'node', name: prefix + nameOf(node) }),
+  );
+  if (sameEdges(before.edges, after.edges)) return [...written, ...removed];
+  const action = verb(before.edges[0]);
+  return [...written, ...removed, { action, resource: 'edge', name: `${prefix}edges`, diff: edgeDiff(before, after) }];
+}
+
+/** The interviews that participants can get now, and could not once `main` is published. */
+export function droppedRoutes(published: BotView | undefined, main: Graph, key: string): string[] {
+  const kept = new Set(routesIn(main, key).map(routePort));
+  return routesIn(published?.pipeline.graph, key).filter((id) => !kept.has(routePort(id)));
+}

@@ -1,0 +1,46 @@
+import { sameRoute } from '../../../src/blueprint/graph/routing.js';
+import * as hq from '../../../src/hq/schedule.js';
+import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
+import { BotwrightError } from '../../../src/problem.js';
+import type { Difference, Subject } from '../kind.js';
+
+export async function planSchedule({
+  context,
+  spec,
+  options,
+  pruned,
+}: Subject & { pruned: string[] }): Promise<Difference> {
+  const { hq_domain: domain, cohorts } = spec;
+  const plan = { notes: [] as string[], confirmations: [] as string[] };
+  if (pruned.length > 0) {
+    const unchecked = `Botwright cannot check whether HQ still schedules ${pruned.join(', ')}`;
+    if (!domain) plan.notes.push(`${unchecked}: the spec has no hq_domain.`);
+    else if (!context.hasHq) plan.confirmations.push(`${unchecked}: the HQ_* settings are missing.`);
+    else checkUnscheduled(await hq.readSchedule(context.hq(), domain, 'all'), pruned);
+  }
+  if (!domain || cohorts.length === 0) return plan;
+  if (!options.publish) {
+    plan.notes.push('The schedule is not written until the bot is published.');
+    return plan;
+  }
+  const rows = await hq.readSchedule(
+    context.hq(),
+    domain,
+    cohorts.map(({ id }) => id),
+  );
+  const changes = hq.diffSchedule(rows, cohorts);
+  return { ...plan, changes, todo: { schedule: changes.length > 0 }, snapshot: { schedule: rows } };
+}
+
+function checkUnscheduled(rows: hq.StoredRow[], pruned: string[]): void {
+  const mistakes = pruned.flatMap((id) => {
+    const cohorts = new Set(rows.filter((row) => sameRoute(nextInterviewOf(row), id)).map(hq.cohortOf));
+    if (cohorts.size === 0) return [];
+    return {
+      detail: `HQ still schedules ${id}, for ${[...cohorts].join(', ')}.`,
+      remedy: 'Take it out of those schedules first, by applying without --prune.',
+    };
+  });
+  if (mistakes.length > 0)
+    throw new BotwrightError('conflict', mistakes.map(({ detail }) => detail).join(' '), { mistakes });
+}
