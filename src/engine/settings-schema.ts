@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { Secret } from '../secret.js';
+import { parseMilliseconds } from '../spec/duration.js';
 
 /** The longest delay that Node's timers take, rounded down to whole days. */
 const MAX_DURATION_MS = 24 * 86_400_000;
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const HOST = String.raw`(?:[a-z0-9_](?:[a-z0-9_.-]*[a-z0-9])?|\[[0-9a-f:.]+\])(?::(\d{1,5}))?`;
 
 /**
@@ -35,9 +35,8 @@ function isHost(text: string): boolean {
 }
 
 function duration(leastMs: number): z.ZodType<number | undefined> {
-  return setting(`Give a duration from ${leastMs}ms to 24d, such as 250ms, 5s, 2m or 6h.`, (text) => {
-    const [, amount, unit = 's'] = /^(\d+(?:\.\d+)?) ?(ms|s|m|h|d)?$/.exec(text.toLowerCase()) ?? [];
-    const ms = Math.round(Number(amount) * (UNIT_MS[unit] ?? Number.NaN));
+  return setting(`Give a duration from ${leastMs}ms to 24d, such as 250ms, 5s, 2 minutes or 1h 30m.`, (text) => {
+    const ms = Math.round(parseMilliseconds(text) ?? Number.NaN);
     return ms >= leastMs && ms <= MAX_DURATION_MS ? ms : undefined;
   });
 }

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { parse } from 'dotenv';
 import type { z } from 'zod';
 import type { Mistake } from '../problem.js';
+import { Secret } from '../secret.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -28,23 +29,32 @@ export class SettingsSource {
     return resolve(this.#cwd, relative);
   }
 
+  /** If a # ends the setting's value in `.env`, says so. It may start a comment, so this is no mistake by itself. */
+  cutByHash(name: string): string | undefined {
+    const index = this.#lineOf(name);
+    const typed =
+      this.#fileText
+        .split('\n')
+        [index]?.replace(/^[^=]*=/, '')
+        .trim() ?? '';
+    if (!typed.includes('#') || /^(["'`]).*\1\s*(#.*)?$/.test(typed)) return undefined;
+    return `On line ${index + 1} of .env, a # ends the value of ${name}. If the # is part of it, add quotes: ${name}='...'.`;
+  }
+
   /** Notes a mistake in one setting, with its place if it came from the file. */
   refuse(name: string, fault: string, remedy: string): void {
-    const index = this.#fileText
-      .split('\n')
-      .findLastIndex((line) => /^\s*(?:export\s+)?([\w.-]+)\s*=/.exec(line)?.[1] === name);
-    const fromFile = this.#env[name] === undefined && index >= 0;
+    const index = this.#lineOf(name);
     this.mistakes.push({
       detail: `${name} ${fault}`,
-      remedy,
-      ...(fromFile && { file: this.path('.env'), line: index + 1 }),
+      remedy: [remedy, this.cutByHash(name)].filter(Boolean).join(' '),
+      ...(index >= 0 && { file: this.path('.env'), line: index + 1 }),
     });
   }
 
   /** Notes the settings that the schema refuses and gives the rest, so that later checks still run. */
   parse<T>(schema: z.ZodType<T>, values = this.values): T {
     const result = schema.safeParse(values);
-    if (result.success) return result.data;
+    if (result.success) return this.#withHints(result.data);
     const valid = { ...values };
     for (const issue of result.error.issues) {
       const name = String(issue.path[0]);
@@ -52,6 +62,23 @@ export class SettingsSource {
       delete valid[name];
     }
     return schema.parse(valid);
+  }
+
+  /** Gives each secret that a # has cut short the words for the error that a server's refusal will bring. */
+  #withHints<T>(settings: T): T {
+    const hinted = Object.entries(settings as object).map(([name, value]: [string, unknown]) => [
+      name,
+      value instanceof Secret ? new Secret(value.reveal(), this.cutByHash(name)) : value,
+    ]);
+    return Object.fromEntries(hinted) as T;
+  }
+
+  /** The index of the line that gives a setting, or -1 if it does not come from the file. */
+  #lineOf(name: string): number {
+    if (this.#env[name] !== undefined) return -1;
+    return this.#fileText
+      .split('\n')
+      .findLastIndex((line) => /^\s*(?:export\s+)?([\w.-]+)\s*=/.exec(line)?.[1] === name);
   }
 
   #readFile(): string {

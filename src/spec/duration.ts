@@ -1,12 +1,14 @@
 import { BotwrightError } from '../problem.js';
 import type { Duration } from './types.js';
 
-const DAY = 86_400;
+const SECOND = 1000;
+const DAY = 86_400 * SECOND;
 const LONGEST = 365 * DAY;
 const UNITS: [RegExp, number][] = [
-  [/^(s|secs?|seconds?)$/, 1],
-  [/^(m|mins?|minutes?)$/, 60],
-  [/^(h|hrs?|hours?)$/, 3600],
+  [/^(ms|milliseconds?)$/, 1],
+  [/^(s|secs?|seconds?)$/, SECOND],
+  [/^(m|mins?|minutes?)$/, 60 * SECOND],
+  [/^(h|hrs?|hours?)$/, 3600 * SECOND],
   [/^(d|days?)$/, DAY],
   [/^(w|weeks?)$/, 7 * DAY],
 ];
@@ -14,16 +16,32 @@ const PART = /(\d+(?:\.\d+)?)\s*([a-z]+)\s*/g;
 
 export const DURATION_REMEDY = 'Write a number and a unit, such as 24h, 90m, 8s or 2 days, from 1 second to 365 days.';
 
-/** The whole seconds in a duration, or undefined if it is not one. */
-export function parseDuration(duration: string): number | undefined {
-  const text = duration.trim().toLowerCase();
-  if (text.length > 64 || text.replace(PART, '') !== '') return undefined;
+/**
+ * The one reader of durations, for specs, settings and flags: `250ms`, `2 days`, `1h 30m`, or a bare number of seconds.
+ * Each caller sets its own bounds.
+ */
+export function parseMilliseconds(duration: string): number | undefined {
+  if (duration.trim().length > 64) return undefined;
+  const text = duration.trim().toLowerCase() + (hasNoUnit(duration) ? 's' : '');
+  if (text === '' || text.replace(PART, '') !== '') return undefined;
   let total = 0;
   for (const [, amount, unit = ''] of text.matchAll(PART)) {
     total += Number(amount) * (UNITS.find(([names]) => names.test(unit))?.[1] ?? Number.NaN);
   }
-  const whole = Math.round(total);
-  return Math.abs(total - whole) < 1e-6 && whole >= 1 && whole <= LONGEST ? whole : undefined;
+  return Number.isNaN(total) ? undefined : total;
+}
+
+export function hasNoUnit(duration: string): boolean {
+  return /^[\d.]+$/.test(duration.trim());
+}
+
+/** The whole seconds in a duration of a spec, or undefined if it is not one. */
+export function parseDuration(duration: string): number | undefined {
+  const total = parseMilliseconds(duration) ?? 0;
+  // `after: 24` means hours to its writer. As seconds, it would end every interview.
+  if (hasNoUnit(duration) && total < 60 * SECOND) return undefined;
+  const whole = Math.round(total / SECOND);
+  return Math.abs(total - whole * SECOND) < 1e-3 && whole >= 1 && total <= LONGEST ? whole : undefined;
 }
 
 export function seconds(duration: Duration): number {
