@@ -9,6 +9,10 @@ x-botwright: &botwright
   environment:
     TEMPORAL_ADDRESS: temporal:7233
     TEMPORAL_NAMESPACE: botwright
+    # Workers that share an HQ password each take a share of the wrong answers that would lock the account.
+    BOTWRIGHT_WORKERS: ${BOTWRIGHT_WORKERS:-2}
+    # Temporal is on this network, so a proxy in .env is not the way to it. Botwright reads NO_PROXY as well.
+    no_proxy: temporal,${no_proxy:-}
     # Botwright has no use for the database's password, which is in the same file.
     POSTGRES_PASSWORD: ""
   depends_on:
@@ -30,7 +34,7 @@ services:
     <<: *botwright
     command: [worker, --metrics-host, 0.0.0.0, --metrics-port, "8080"]
     deploy:
-      replicas: 2
+      replicas: ${BOTWRIGHT_WORKERS:-2}
 
   postgres:
     image: postgres:16

@@ -61,6 +61,8 @@ export interface ErrorFacts {
   retryAfterMs?: number;
   /** The HTTP status that led to this error. */
   status?: number;
+  /** For a 500: which request met it, and a way to ask whether the server answers others. */
+  crash?: { request: string; othersAnswer(): Promise<boolean> };
   cause?: unknown;
 }
 

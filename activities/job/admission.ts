@@ -7,17 +7,13 @@ import {
 import { hashOf } from '../../src/blueprint/marker.js';
 import type { Job } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
-import type { Secret } from '../../src/secret.js';
 import type { Admission, Holder, Pace } from '../types.js';
-import { checkCallback } from './callback.js';
+import { type CallbackSettings, checkCallback } from './callback.js';
 import { checkJob } from './check-job.js';
 
-export interface AdmissionSettings {
+export interface AdmissionSettings extends CallbackSettings {
   ocsBaseUrl: string;
   defaultTeam?: string;
-  /** The hosts that a job may name, or undefined for any. */
-  allowedHosts(attended: boolean): string[] | undefined;
-  webhookSecret?: Secret;
   pace: Pace;
   searchAttributes: boolean;
 }

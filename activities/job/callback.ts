@@ -1,5 +1,6 @@
 import { Webhook } from 'standardwebhooks';
 import { createHttp } from '../../src/http/client.js';
+import type { Network } from '../../src/http/network.js';
 import type { Job } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { Secret } from '../../src/secret.js';
@@ -8,6 +9,8 @@ import type { JobOptions } from '../../src/spec/types.js';
 
 export interface CallbackSettings {
   webhookSecret?: Secret;
+  network?: Network;
+  /** The hosts that a job may name, or undefined for any. */
   allowedHosts(attended: boolean): string[] | undefined;
 }
 
@@ -42,7 +45,7 @@ export function checkCallback({ callback_url }: Pick<JobOptions, 'callback_url'>
 }
 
 export async function postResult(
-  { webhookSecret, allowedHosts }: CallbackSettings,
+  { webhookSecret, allowedHosts, network }: CallbackSettings,
   { url, job, attended, messageId }: CallbackInput,
 ): Promise<void> {
   const mistakes = checkCallbackHost(url, allowedHosts(attended) ?? ['*']);
@@ -59,7 +62,13 @@ export async function postResult(
     'webhook-signature': signerOf(webhookSecret).sign(messageId, now, body),
   };
   const path = pathname + search;
-  const http = createHttp({ service: host, baseUrl: origin, deadlineMs: DEADLINE_MS, maxReplyBytes: MAX_REPLY_BYTES });
+  const http = createHttp({
+    service: host,
+    baseUrl: origin,
+    network,
+    deadlineMs: DEADLINE_MS,
+    maxReplyBytes: MAX_REPLY_BYTES,
+  });
   const { status } = await http
     .send({ method: 'POST', path, headers, body })
     .catch((error: Error) => {

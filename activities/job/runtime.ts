@@ -37,7 +37,7 @@ export function asActivity<I, O>(
       return { value: quotes ? { ...value, leftovers: redacted(value.leftovers, settings) } : value, retried: retry };
     } catch (error) {
       if (error instanceof CancelledFailure) throw error;
-      const failure = failureOf(error, retry, memory, settings);
+      const failure = failureOf(await judgeCrash(error, memory), retry, settings);
       context.heartbeat(memory);
       throw failure;
     } finally {
@@ -69,19 +69,26 @@ function running(): Context | undefined {
   }
 }
 
-function failureOf(
-  error: unknown,
-  retry: boolean,
-  memory: Record<string, number>,
-  { settleMs, redact }: RuntimeSettings,
-): ApplicationFailure {
+/** A 500 is a refusal once the same request has met it several times, each time while the server answered others. */
+async function judgeCrash(error: unknown, memory: Record<string, number>): Promise<unknown> {
+  if (!(error instanceof BotwrightError && error.facts.crash)) return error;
+  const { request, othersAnswer } = error.facts.crash;
+  const crashes = (await othersAnswer()) ? (memory[request] ?? 0) + 1 : 0;
+  memory[request] = crashes;
+  if (crashes < MAX_CRASHES) return error;
+  const message =
+    `${error.message}, ${crashes} times, while other pages answered. So the server cannot cope with this request, ` +
+    'and its error log will say why.';
+  return new BotwrightError('refused', message, error.facts);
+}
+
+function failureOf(error: unknown, retry: boolean, { settleMs, redact }: RuntimeSettings): ApplicationFailure {
   const known = error instanceof BotwrightError ? error : undefined;
-  const { outcomeUnknown = false, retryAfterMs = 0, status } = known?.facts ?? {};
+  const { outcomeUnknown = false, retryAfterMs = 0 } = known?.facts ?? {};
   if (!known)
     Context.current().log.error('A step met an error of its own', {
       stack: redact(String((error as Error)?.stack ?? error)),
     });
-  if (status === 500) memory.crashes = (memory.crashes ?? 0) + 1;
 
   const details: FailureDetails = {
     problem: redacted(problemOf(error), { redact }),
@@ -93,7 +100,7 @@ function failureOf(
     type: known?.code ?? 'internal',
     message: details.problem.detail,
     details: [details],
-    nonRetryable: !known?.retryable || (memory.crashes ?? 0) >= MAX_CRASHES,
+    nonRetryable: !known?.retryable,
     nextRetryDelay: wait > 0 ? wait : undefined,
   });
   failure.stack = '';

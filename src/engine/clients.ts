@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { StepContext } from '../../activities/context.js';
 import { createHq, type Hq } from '../hq/client.js';
+import { digestInFlight } from '../hq/lockout.js';
 import type { HttpOptions } from '../http/types.js';
 import { createOcs } from '../ocs/client.js';
 import { requireHq, requireOcs, type Settings } from './settings.js';
@@ -14,13 +15,14 @@ export interface Clients {
 /** One sign-in and one limit on requests for each server, shared by all that this process does. */
 export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal' | 'rank' | 'observe'> = {}): Clients {
   const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs } = settings.tuning;
-  const ocs = createOcs({ ...requireOcs(settings), ...hooks, maxInFlight: maxRequests, deadlineMs });
+  const { network } = settings;
+  const ocs = createOcs({ ...requireOcs(settings), ...hooks, network, maxInFlight: maxRequests, deadlineMs });
   let hq: Hq | undefined;
   const openHq = (): Hq => {
     const account = requireHq(settings);
     // Over Digest the client keeps a lower limit of its own, to stay under HQ's lockout.
-    const maxInFlight = account.apiKey || maxRequests < 3 ? maxRequests : undefined;
-    return createHq({ ...account, ...hooks, maxInFlight, deadlineMs });
+    const maxInFlight = account.apiKey ? maxRequests : Math.min(maxRequests, digestInFlight(account.workers));
+    return createHq({ ...account, ...hooks, network, maxInFlight, deadlineMs });
   };
   return {
     context: {

@@ -1,15 +1,19 @@
 import { resolveReferences } from '../../activities/bot/references.js';
 import { createHttp } from '../http/client.js';
+import type { HttpOptions } from '../http/types.js';
 import { actionForm } from '../ocs/actions.js';
 import { authProviders, catalogue, checkKeyTeam, type Named } from '../ocs/catalogue.js';
 import { chatbotForm } from '../ocs/chatbots.js';
 import type { Ocs } from '../ocs/client.js';
 import { triggerForm } from '../ocs/events.js';
+import { blocked } from '../ocs/forbidden.js';
 import type { Team } from '../ocs/team.js';
 import { BotwrightError } from '../problem.js';
 import type { Spec } from '../spec/types.js';
 import type { Checks, Finding } from './doctor-checks.js';
 import type { OcsSettings } from './settings.js';
+
+type Account = OcsSettings & Pick<HttpOptions, 'network'>;
 
 const SANDBOX_HEADER = 'x-botwright-sandbox';
 const REACH_TIMEOUT_MS = 15_000;
@@ -21,7 +25,7 @@ const ROLES: [role: string, isFor: string, load: (team: Team) => Promise<unknown
   ['Team Admin', 'Custom Actions', actionForm],
 ];
 
-export async function checkOcs(checks: Checks, account: OcsSettings, ocs: Ocs, specs: Spec[]): Promise<void> {
+export async function checkOcs(checks: Checks, account: Account, ocs: Ocs, specs: Spec[]): Promise<void> {
   if (!(await checks.run('OCS', () => reach(account), 'Check OCS_BASE_URL, and that OCS is running.'))) return;
   const startedAt = Date.now();
   for (const slug of new Set(specs.length > 0 ? specs.map(({ team }) => team ?? account.team) : [account.team])) {
@@ -57,10 +61,13 @@ async function checkTeam(checks: Checks, team: Team, specs: Spec[], since: numbe
   }
 }
 
-async function reach({ baseUrl, digest }: OcsSettings): Promise<Finding> {
-  const http = createHttp({ service: 'OCS', baseUrl, digest, deadlineMs: REACH_TIMEOUT_MS });
-  const { headers } = await http.send({ method: 'GET', path: '/accounts/login/' }).finally(() => http.close());
-  if (headers[SANDBOX_HEADER] === undefined) return 'It answers.';
+async function reach({ baseUrl, digest, network }: Account): Promise<Finding> {
+  const http = createHttp({ service: 'OCS', baseUrl, digest, network, deadlineMs: REACH_TIMEOUT_MS });
+  const request = { method: 'GET', path: '/accounts/login/' } as const;
+  const reply = await http.send(request).finally(() => http.close());
+  const refusal = reply.status === 403 && blocked(request, reply);
+  if (refusal) throw refusal;
+  if (reply.headers[SANDBOX_HEADER] === undefined) return 'It answers.';
   return { status: 'warning', detail: 'This is the sandbox: a stand-in, not Open Chat Studio.' };
 }
 

@@ -7,6 +7,7 @@ import { BotwrightError } from '../problem.js';
 import type { Spec } from '../spec/types.js';
 import { allowedHosts, openClients } from './clients.js';
 import { type Check, Checks, type Finding } from './doctor-checks.js';
+import { checkNetwork } from './doctor-network.js';
 import { checkOcs } from './doctor-ocs.js';
 import { type Log, redactor } from './log.js';
 import { requireHq, requireOcs, type Settings } from './settings.js';
@@ -24,11 +25,16 @@ export interface Subjects {
 /** Tries every setting and permission, by reading alone. A check that rests on a failed one is not made. */
 export async function diagnose(settings: Settings, log: Log, { specs = [], domain }: Subjects = {}): Promise<Check[]> {
   const checks = new Checks(redactor(settings.secrets));
+  const isRouted = await checkNetwork(checks, settings);
   if (
-    await checks.run('OCS settings', async () => `${requireOcs(settings).username} at ${requireOcs(settings).baseUrl}`)
+    (await checks.run(
+      'OCS settings',
+      async () => `${requireOcs(settings).username} at ${requireOcs(settings).baseUrl}`,
+    )) &&
+    isRouted
   ) {
     const { context, close } = openClients(settings);
-    await checkOcs(checks, requireOcs(settings), context.ocs, specs);
+    await checkOcs(checks, { ...requireOcs(settings), network: settings.network }, context.ocs, specs);
     await checkHqAccess(checks, settings, context, { specs, domain });
     await close();
   }
@@ -70,7 +76,7 @@ async function checkHqAccess(
 async function checkTemporal(settings: Settings, log: Log): Promise<string> {
   const { address, namespace, taskQueue } = settings.temporal;
   if (address) {
-    await reachCluster(address, settings.temporal);
+    await reachCluster(address, settings);
     return `${address} answers, and has the namespace ${namespace}. The task queue is ${taskQueue}.`;
   }
   await checkWritable(settings.home);

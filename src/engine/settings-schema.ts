@@ -56,6 +56,9 @@ const token = secretLike(
   'Copy it again: it has only ASCII letters, digits and punctuation, and no spaces.',
 );
 const url = setting('Give an http or https URL with no password or query, such as https://example.org.', readUrl);
+const count = setting('Give a whole number from 1 to 9999.', (value) =>
+  /^[1-9]\d{0,3}$/.test(value) ? Number(value) : undefined,
+);
 const flag = setting('Give true or false.', (value) => z.stringbool().safeParse(value).data);
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
@@ -125,9 +128,8 @@ export const variablesSchema = z.object({
   BOTWRIGHT_RETRY_INTERVAL: duration(1),
   BOTWRIGHT_PUBLISH_TIMEOUT: duration(1),
   BOTWRIGHT_REQUEST_TIMEOUT: duration(1),
-  BOTWRIGHT_MAX_REQUESTS: setting('Give a whole number from 1 to 9999.', (value) =>
-    /^[1-9]\d{0,3}$/.test(value) ? Number(value) : undefined,
-  ),
+  BOTWRIGHT_MAX_REQUESTS: count,
+  BOTWRIGHT_WORKERS: count,
   BOTWRIGHT_STEPS_PER_SECOND: setting('Give a number above 0 and under a million.', (value) =>
     /^\d{1,6}(\.\d+)?$/.test(value) && Number(value) > 0 ? Number(value) : undefined,
   ),

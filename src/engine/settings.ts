@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
 import envPaths from 'env-paths';
+import { MAX_PASSWORD_WORKERS } from '../hq/lockout.js';
 import type { Credentials } from '../http/types.js';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { Secret } from '../secret.js';
+import { type NetworkSettings, proxyPasswords, readNetwork } from './settings-network.js';
 import {
   type LogLevel,
   TEAM_TOKEN_PREFIX,
@@ -34,6 +36,8 @@ export interface HqSettings {
   password?: Secret;
   apiKey?: Secret;
   globalTable: boolean;
+  /** How many processes sign in with this account. */
+  workers?: number;
 }
 
 export interface TemporalSettings {
@@ -74,6 +78,8 @@ export interface Settings {
   /** What keeps `ocs` and `hq` unset. */
   missing: { ocs: Mistake[]; hq: Mistake[] };
   temporal: TemporalSettings;
+  /** Unset: no proxy, and only Node's own certificate authorities. */
+  network?: NetworkSettings;
   home: string;
   cache: string;
   /** In lower case. */
@@ -97,7 +103,9 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     Object.fromEntries(Object.entries(source.values).filter(([name]) => name.startsWith(TEAM_TOKEN_PREFIX))),
   );
   const tls = readTls(source, variables);
+  const network = readNetwork(source, env);
   requireTogether(source, 'OCS_DIGEST_USERNAME', 'OCS_DIGEST_PASSWORD');
+  guardHqAccount(source, variables);
   if (source.mistakes.length > 0) throw invalid(source.mistakes);
 
   const path = (value: string | undefined): string | undefined => value && source.path(value);
@@ -119,6 +127,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
       binary: path(variables.BOTWRIGHT_TEMPORAL_BIN),
       downloadUrl: variables.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL,
     },
+    network,
     home: path(variables.BOTWRIGHT_HOME) ?? stateFolder,
     cache: path(variables.BOTWRIGHT_CACHE) ?? folders.cache,
     allowedHosts: variables.BOTWRIGHT_ALLOWED_HOSTS,
@@ -137,9 +146,13 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
       stepsPerSecond: variables.BOTWRIGHT_STEPS_PER_SECOND ?? 100,
     },
     logLevel: variables.BOTWRIGHT_LOG_LEVEL,
-    secrets: [...Object.values(variables), ...Object.values(teamTokens), totpSecret, tls?.client?.key].filter(
-      (value) => value instanceof Secret,
-    ),
+    secrets: [
+      ...Object.values(variables),
+      ...Object.values(teamTokens),
+      totpSecret,
+      tls?.client?.key,
+      ...proxyPasswords(network),
+    ].filter((value) => value instanceof Secret),
   };
 }
 
@@ -168,6 +181,15 @@ function requireTogether(source: SettingsSource, ...names: string[]): void {
   if (set && unset) source.refuse(set, `is set without ${unset}.`, 'Set both, or neither.');
 }
 
+function guardHqAccount(source: SettingsSource, { BOTWRIGHT_WORKERS = 1, HQ_PASSWORD, HQ_API_KEY }: Variables): void {
+  if (!HQ_PASSWORD || HQ_API_KEY || BOTWRIGHT_WORKERS <= MAX_PASSWORD_WORKERS) return;
+  source.refuse(
+    'BOTWRIGHT_WORKERS',
+    `is over ${MAX_PASSWORD_WORKERS}, and so many could lock the HQ account if its password were changed.`,
+    'Set HQ_API_KEY, which cannot lock it, or run fewer workers.',
+  );
+}
+
 function ocsOf(variables: Variables, teamTokens: TeamTokens): OcsSettings | undefined {
   const { OCS_BASE_URL: baseUrl, OCS_USERNAME: username, OCS_PASSWORD: password } = variables;
   if (!baseUrl || !username || !password) return undefined;
@@ -186,7 +208,14 @@ function ocsOf(variables: Variables, teamTokens: TeamTokens): OcsSettings | unde
 function hqOf(variables: Variables): HqSettings | undefined {
   const { HQ_BASE_URL: baseUrl, HQ_USERNAME: username, HQ_PASSWORD: password, HQ_API_KEY: apiKey } = variables;
   if (!baseUrl || !username || !(password || apiKey)) return undefined;
-  return { baseUrl, username, password, apiKey, globalTable: variables.HQ_TABLE_IS_GLOBAL ?? true };
+  return {
+    baseUrl,
+    username,
+    password,
+    apiKey,
+    globalTable: variables.HQ_TABLE_IS_GLOBAL ?? true,
+    workers: variables.BOTWRIGHT_WORKERS,
+  };
 }
 
 function missingFrom(variables: Variables): Settings['missing'] {

@@ -61,6 +61,7 @@ export async function startWorker(
       defaultTeam: team,
       allowedHosts: (attended) => allowedHosts(settings, attended),
       webhookSecret: settings.webhook.secret,
+      network: settings.network,
       pace: { settleMs, patienceMs, retryMs },
       searchAttributes: temporal.searchAttributes,
       settleMs,

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { withCrash } from '../http/crash.js';
+import { blockedInFront } from '../http/forbidden.js';
 import type { Http, HttpReply, HttpRequest } from '../http/types.js';
 import { BotwrightError, type ProblemCode } from '../problem.js';
 import type { Secret } from '../secret.js';
@@ -9,6 +11,9 @@ export interface Call extends Pick<HttpRequest, 'method' | 'shared'> {
   resource: string;
   json?: unknown;
 }
+
+/** What shows that HQ is up, when another call meets a 500. */
+const ELSEWHERE = 'lookup_table/v1/?limit=1';
 
 /** Sends calls to one domain's REST API, and turns each refusal into an error that names its cause. */
 export class Api {
@@ -29,7 +34,9 @@ export class Api {
     };
     const reply = await this.http
       .send({ method, path: pathOf(call), headers, body: JSON.stringify(json), shared })
-      .catch((error: unknown) => {
+      .catch((failure: unknown) => {
+        const askElsewhere = (): Promise<unknown> => this.send({ method: 'GET', domain, resource: ELSEWHERE });
+        const error = withCrash(failure, `HQ ${method} ${pathOf(call)}`, askElsewhere);
         if (!(error instanceof BotwrightError) || error.facts.status !== 401 || error.retryable) throw error;
         const settings = error.code === 'authentication' ? ' Check HQ_USERNAME and HQ_PASSWORD.' : '';
         throw new BotwrightError(error.code, `${error.message}${settings} ${this.#membership(domain)}`, error.facts);
@@ -58,14 +65,17 @@ export class Api {
     return `Check that ${this.username} is a member of the domain ${domain}.${twoFactor}`;
   }
 
-  #explain({ method, domain }: Call, { status, text, headers }: HttpReply): [ProblemCode, string] {
+  #explain({ method, domain }: Call, reply: HttpReply): [ProblemCode, string] {
+    const { status, text, headers } = reply;
     if (status < 400) return ['invalid-settings', `it redirects to ${headers.location}. Check HQ_BASE_URL.`];
     if (status === 401 && /maximum password attempts/i.test(text)) {
       const remedy = 'Reset its password in HQ, or use HQ_API_KEY.';
       return ['authentication', `the account ${this.username} is locked after too many wrong passwords. ${remedy}`];
     }
     if (status === 401 && /subscription/i.test(text)) {
-      return ['permission', `the plan of the domain ${domain} does not include API access. Upgrade its subscription.`];
+      // HQ looks at the plan before anything else, and takes a domain that does not exist to have the free one.
+      const remedy = 'HQ answers both alike. Check the spelling of hq_domain, and only then the subscription.';
+      return ['permission', `there is no domain ${domain}, or its plan does not include API access. ${remedy}`];
     }
     if (status === 401 && /cut off/i.test(text)) {
       return ['permission', `HQ has cut off API access for the domain ${domain} or this account. Ask HQ's support.`];
@@ -77,6 +87,10 @@ export class Api {
     if (status === 401) {
       const setting = this.apiKey ? 'HQ_API_KEY' : 'HQ_PASSWORD';
       return ['authentication', `sign-in was refused. Check HQ_USERNAME and ${setting}. ${this.#membership(domain)}`];
+    }
+    // HQ's own has no body.
+    if (status === 403 && text.trim() !== '') {
+      return [method === 'GET' ? 'permission' : 'refused', blockedInFront('HQ', reply)];
     }
     if (status === 403) {
       return ['permission', `the role of ${this.username} in the domain ${domain} lacks the permission "Access APIs".`];

@@ -4,10 +4,11 @@ import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
 import { Api } from './api.js';
 import { Listings } from './listing.js';
+import { digestInFlight } from './lockout.js';
 import { createRows, type Rows } from './rows.js';
 import { createTables, type Tables } from './tables.js';
 
-export interface HqOptions extends Omit<HttpOptions, 'service' | 'digest' | 'digestWitness'> {
+export interface HqOptions extends Omit<HttpOptions, 'service' | 'digest' | 'digestWitness' | 'rateLimitOf'> {
   username: string;
   /** For Digest. */
   password?: Secret;
@@ -23,24 +24,21 @@ export interface Hq {
   close(): Promise<void>;
 }
 
-/**
- * When a password is changed under a running worker, every request in flight is a wrong answer, and one more confirms
- * it. Five lock the account.
- */
-const DIGEST_IN_FLIGHT = 3;
-
-export function createHq({ username, password, apiKey, ...options }: HqOptions): Hq {
-  if (!username || !(apiKey ?? password)) {
+export function createHq({ username: typed, password, apiKey, ...options }: HqOptions): Hq {
+  if (!typed || !(apiKey ?? password)) {
     throw new BotwrightError('invalid-settings', 'HQ needs HQ_USERNAME, and HQ_PASSWORD or HQ_API_KEY.');
   }
-  // HQ keeps a Digest hash for the lower-case name, however the name was typed.
-  const digest = !apiKey && password ? { username: username.toLowerCase(), password } : undefined;
+  // HQ stores a name in lower case, and both Digest and an API key must match it exactly.
+  const username = typed.toLowerCase();
+  const digest = !apiKey && password ? { username, password } : undefined;
   const http = createHttp({
     ...options,
     service: 'HQ',
-    maxInFlight: options.maxInFlight ?? (digest && DIGEST_IN_FLIGHT),
+    maxInFlight: options.maxInFlight ?? (digest && digestInFlight()),
     digest,
     digestWitness: (path) => /^.*\/a\/[^/]+\/api\//.exec(path)?.[0].concat('lookup_table/v1/?limit=1'),
+    // Each domain has a limit of its own.
+    rateLimitOf: (path) => /^\/a\/([^/]+)\//.exec(path)?.[1],
   });
   const api = new Api(http, username, apiKey);
   return {

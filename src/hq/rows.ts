@@ -16,6 +16,8 @@ export interface RowContent {
 /** A row of a lookup table, as plain JSON. */
 export interface StoredRow extends RowContent {
   id: string;
+  /** The attributes that its table declares and it lacks. Phones cannot sync until it has them. */
+  lacks?: string[];
 }
 
 export interface TableRow extends StoredRow {
@@ -26,7 +28,7 @@ export interface Rows {
   /** The rows of every table in the domain, since HQ has no filter. Callers share the result. */
   list(domain: string): Promise<readonly TableRow[]>;
   create(domain: string, tableId: string, content: RowContent): Promise<void>;
-  /** Replaces every column. If the row is gone, HQ makes a new one with another id. */
+  /** Replaces every column. If the row is gone, a new one is made, with another id. */
   replace(domain: string, tableId: string, id: string, content: RowContent): Promise<void>;
   /** A row that is already gone counts as removed. */
   remove(domain: string, id: string): Promise<void>;
@@ -60,20 +62,31 @@ const rowSchema = z
 
 export function createRows(api: Api, listings: Listings<TableRow>): Rows {
   const one = (id: string): string => `${RESOURCE}${encodeURIComponent(id)}/`;
+  const create: Rows['create'] = async (domain, tableId, content) => {
+    await api.send({ method: 'POST', domain, resource: RESOURCE, json: onWire(tableId, content) });
+  };
   return {
     list: (domain) => listings.all(domain, RESOURCE, rowSchema),
-    async create(domain, tableId, content) {
-      await api.send({ method: 'POST', domain, resource: RESOURCE, json: onWire(tableId, content) });
-    },
+    create,
     async replace(domain, tableId, id, content) {
-      await api.send({ method: 'PUT', domain, resource: one(id), json: onWire(tableId, content) });
+      const put = api.send({ method: 'PUT', domain, resource: one(id), json: onWire(tableId, content) });
+      // An older HQ makes the new row by itself, and a newer one answers 404.
+      if (!(await isThere(put))) await create(domain, tableId, content);
     },
     async remove(domain, id) {
-      await api.send({ method: 'DELETE', domain, resource: one(id) }).catch((error: unknown) => {
-        if (!(error instanceof BotwrightError && error.facts.status === 404)) throw error;
-      });
+      await isThere(api.send({ method: 'DELETE', domain, resource: one(id) }));
     },
   };
+}
+
+async function isThere(sending: Promise<unknown>): Promise<boolean> {
+  try {
+    await sending;
+    return true;
+  } catch (error) {
+    if (error instanceof BotwrightError && error.facts.status === 404) return false;
+    throw error;
+  }
 }
 
 function onWire(tableId: string, { fields, item_attributes = {} }: RowContent): JsonObject {

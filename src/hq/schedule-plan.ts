@@ -82,12 +82,20 @@ export function twinsAmong(stored: StoredRow[]): StoredRow[] {
   return stored.filter((row) => stored.some((other) => other.id < row.id && sameContent(other, row)));
 }
 
+/** HQ takes a row that lacks one of its table's attributes, and then fails the sync of every phone that gets the table. */
+export function withAttributes({ fields, item_attributes }: RowContent, names: readonly string[] = []): RowContent {
+  return { fields, item_attributes: { ...Object.fromEntries(names.map((name) => [name, ''])), ...item_attributes } };
+}
+
 function pairUp(stored: StoredRow[], { id, schedule }: Cohort): Pair[] {
   return schedule.map(({ previous_interview, next_interview, frequency_days }) => {
     const ours = { cohort_id: id, next_interview, frequency_days: String(frequency_days) };
     const candidates = stored
       .filter((row) => previousOf(row) === previous_interview)
-      .map((row) => ({ stored: row, wanted: { ...row, fields: { ...row.fields, ...ours } } }));
+      .map((row) => ({
+        stored: row,
+        wanted: { ...withAttributes(row, row.lacks), fields: { ...row.fields, ...ours } },
+      }));
     // Of duplicates, keep the one that holds most, then one that is already right. Ids break ties, so rivals agree.
     const [best] = candidates.sort(
       (a, b) =>
@@ -134,9 +142,9 @@ function inChainOrder<T>(items: T[], rowOf: (item: T) => RowContent): T[] {
   return [...new Set([...ordered, ...items])];
 }
 
-function asText(rows: RowContent[]): string {
+function asText(rows: Omit<StoredRow, 'id'>[]): string {
   return inChainOrder(rows, (row) => row)
-    .map((row) => `${describeRow(row)}\n`)
+    .map((row) => `${describeRow(row)}${row.lacks ? `, without the attribute ${row.lacks.join(' or ')}` : ''}\n`)
     .join('');
 }
 

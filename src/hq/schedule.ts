@@ -13,6 +13,7 @@ import {
   planRestore,
   type RowWrite,
   twinsAmong,
+  withAttributes,
 } from './schedule-plan.js';
 import type { Table } from './tables.js';
 
@@ -132,12 +133,18 @@ async function readRows(
   const wanted = cohortIds === 'all' ? undefined : new Set(cohortIds);
   return (await hq.rows.list(domain))
     .filter((row) => row.tableId === table.id && (wanted?.has(cohortOf(row)) ?? true))
-    .map(({ tableId: _tableId, ...row }) => row);
+    .map(({ tableId: _tableId, ...row }) => {
+      const lacks = table.attributes.filter((name) => !Object.hasOwn(row.item_attributes ?? {}, name));
+      return lacks.length > 0 ? { ...row, lacks } : row;
+    });
 }
 
 function apply(hq: Hq, domain: string, table: Table, { action, row }: RowWrite): Promise<void> {
-  if (action === 'create') return hq.rows.create(domain, table.id, row);
-  return action === 'update' ? hq.rows.replace(domain, table.id, row.id, row) : hq.rows.remove(domain, row.id);
+  if (action === 'remove') return hq.rows.remove(domain, row.id);
+  const whole = withAttributes(row, table.attributes);
+  return action === 'create'
+    ? hq.rows.create(domain, table.id, whole)
+    : hq.rows.replace(domain, table.id, row.id, whole);
 }
 
 /** Runs a few cohorts' plans at once, each in its order. A failure is thrown only when no write is left in flight. */

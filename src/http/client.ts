@@ -1,8 +1,10 @@
-import { type Dispatcher, Pool } from 'undici';
+import type { Dispatcher } from 'undici';
 import { digestInterceptor } from '../digest/interceptor.js';
 import { BotwrightError } from '../problem.js';
-import { isUnavailable, retryAfterMs, statusFailure, transportFailure } from './failures.js';
+import { dispatcherFor } from './dispatcher.js';
+import { isUnavailable, proxyRefusal, retryAfterMs, statusFailure, transportFailure } from './failures.js';
 import { Gate } from './gate.js';
+import { proxyFor } from './network.js';
 import { RoundTrip } from './round-trip.js';
 import type { Http, HttpOptions, HttpReply, HttpRequest } from './types.js';
 
@@ -21,12 +23,9 @@ export function createHttp(options: HttpOptions): Http {
     }
   }
   const gate = new Gate(maxInFlight);
-  // The deadline covers a whole reply, so undici's own timers, which cover its parts, are off.
-  const pool = new Pool(origin, {
-    connectTimeout: Math.min(CONNECT_TIMEOUT_MS, deadlineMs),
-    headersTimeout: 0,
-    bodyTimeout: 0,
-  });
+  const proxy = proxyFor(options.network, new URL(origin));
+  const via = proxy ? ` (through the proxy ${proxy.origin})` : '';
+  const pool = dispatcherFor(origin, options.network, Math.min(CONNECT_TIMEOUT_MS, deadlineMs));
   const { digest, digestWitness: witness } = options;
   const dispatcher = digest ? pool.compose(digestInterceptor({ ...digest, origin, witness })) : pool;
   let closing: Promise<void> | undefined;
@@ -35,20 +34,22 @@ export function createHttp(options: HttpOptions): Http {
     const { method, path, writes = method !== 'GET' } = request;
     const what = `${service} ${method} ${path}`;
     const signal = request.shared ? undefined : options.signal?.();
+    const limit = options.rateLimitOf?.(path);
     const trip = new RoundTrip(dispatcher, { deadlineMs, maxReplyBytes });
     const fail = (error: unknown): never => {
-      throw signal?.aborted && error === signal.reason ? error : transportFailure(what, error, writes && trip.sent);
+      if (signal?.aborted && error === signal.reason) throw error;
+      throw (proxy && proxyRefusal(what, error, proxy)) ?? transportFailure(what + via, error, writes && trip.sent);
     };
 
-    await gate.enter(signal, request.shared ? 0 : options.rank?.()).catch(fail);
+    await gate.enter(signal, request.shared ? 0 : options.rank?.(), limit).catch(fail);
     const started = performance.now();
     let reply: HttpReply | undefined;
     try {
       reply = await trip.run(onWire(request, origin, prefix), writes, signal).catch(fail);
       const { status } = reply;
-      if (status === 429) throw statusFailure(what, status, writes, gate.hold(retryAfterMs(reply)));
+      if (status === 429) throw statusFailure(what, status, writes, gate.hold(retryAfterMs(reply), limit));
       if (isUnavailable(status)) throw statusFailure(what, status, writes, retryAfterMs(reply));
-      gate.served();
+      gate.served(limit);
       return reply;
     } finally {
       gate.leave();

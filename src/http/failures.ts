@@ -1,5 +1,6 @@
 import { BotwrightError } from '../problem.js';
 import { HeldBack } from './gate.js';
+import type { ProxyServer } from './network.js';
 import { UnreadableReply } from './round-trip.js';
 import type { HttpReply } from './types.js';
 
@@ -32,6 +33,19 @@ export function statusFailure(what: string, status: number, writes: boolean, wai
   });
 }
 
+/** The error for a proxy that turned the request away, which undici tells of only in its message. */
+export function proxyRefusal(what: string, cause: unknown, { name, origin }: ProxyServer): BotwrightError | undefined {
+  const status = Number(/^Proxy [\w ]+ \((\d{3})\)/.exec(cause instanceof Error ? cause.message : '')?.[1]);
+  if (!status) return undefined;
+  const message = `${what}: the proxy ${origin} answered HTTP ${status}`;
+  if (isUnavailable(status)) return new BotwrightError('unavailable', message, { outcomeUnknown: false });
+  const remedy =
+    status === 407
+      ? `Give its name and password in ${name}, as http://name:password@host:port.`
+      : 'Ask whoever runs it to allow this host, or add the host to NO_PROXY.';
+  return new BotwrightError('invalid-settings', `${message}. ${remedy}`);
+}
+
 /** Explains why there is no reply. `outcomeUnknown` is whether a write had been sent. */
 export function transportFailure(what: string, cause: unknown, outcomeUnknown: boolean): BotwrightError {
   if (cause instanceof BotwrightError) {
@@ -51,7 +65,7 @@ export function transportFailure(what: string, cause: unknown, outcomeUnknown: b
   }
   if (cause instanceof UnreadableReply) return new BotwrightError('unexpected-reply', message, { outcomeUnknown });
   if (TLS_SETTINGS.test(code)) {
-    const remedy = 'Check the base URL; for a private certificate authority, set NODE_EXTRA_CA_CERTS.';
+    const remedy = 'Check the base URL; for a private certificate authority, set BOTWRIGHT_CA_CERTS.';
     return new BotwrightError('invalid-settings', `${message}. ${remedy}`, { cause });
   }
   if (code === 'UND_ERR_INVALID_ARG') {

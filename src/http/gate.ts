@@ -12,16 +12,25 @@ export class HeldBack extends Error {
 
 interface Waiter {
   rank: number;
+  rateLimit: string;
   admit(): void;
   refuse(reason: unknown): void;
 }
 
-/** Lets a limited number of requests at one host, by rank and then by arrival, and none while the host wants a pause. */
+interface Pause {
+  until: number;
+  /** The length of the next one, if the host names none. */
+  backOffMs: number;
+}
+
+/**
+ * Lets a limited number of requests at one host, by rank and then by arrival. While one of the host's rate limits is
+ * spent, the requests that count against it wait, and the others pass them.
+ */
 export class Gate {
   readonly #waiting = new Set<Waiter>();
+  readonly #pauses = new Map<string, Pause>();
   #free: number;
-  #heldUntil = 0;
-  #backOffMs = FIRST_BACK_OFF_MS;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(limit: number) {
@@ -29,7 +38,7 @@ export class Gate {
   }
 
   /** Resolves when the caller may send. It must then call `leave`. */
-  enter(signal?: AbortSignal, rank = 0): Promise<void> {
+  enter(signal?: AbortSignal, rank = 0, rateLimit = ''): Promise<void> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const abort = (): void => {
@@ -42,6 +51,7 @@ export class Gate {
       };
       const waiter: Waiter = {
         rank,
+        rateLimit,
         admit: () => {
           forget();
           resolve();
@@ -63,22 +73,24 @@ export class Gate {
   }
 
   /** Starts or lengthens a pause after a 429, and returns what is left of it. */
-  hold(askedMs: number | undefined): number {
+  hold(askedMs: number | undefined, rateLimit = ''): number {
     const now = performance.now();
+    const pause = this.#pauses.get(rateLimit) ?? { until: 0, backOffMs: FIRST_BACK_OFF_MS };
+    this.#pauses.set(rateLimit, pause);
     if (askedMs !== undefined) {
-      this.#heldUntil = Math.max(this.#heldUntil, now + askedMs);
-    } else if (now >= this.#heldUntil) {
+      pause.until = Math.max(pause.until, now + askedMs);
+    } else if (now >= pause.until) {
       // Requests that were in flight together are refused together, and count as one refusal.
-      this.#heldUntil = now + this.#backOffMs;
-      this.#backOffMs = Math.min(this.#backOffMs * 2, LONGEST_BACK_OFF_MS);
+      pause.until = now + pause.backOffMs;
+      pause.backOffMs = Math.min(pause.backOffMs * 2, LONGEST_BACK_OFF_MS);
     }
     this.#admit();
-    return Math.round(this.#heldUntil - now);
+    return Math.round(pause.until - now);
   }
 
   /** Notes that the host served a request, so that the next back-off starts short again. */
-  served(): void {
-    if (performance.now() >= this.#heldUntil) this.#backOffMs = FIRST_BACK_OFF_MS;
+  served(rateLimit = ''): void {
+    if (this.#pauseMs(rateLimit) <= 0) this.#pauses.delete(rateLimit);
   }
 
   refuseWaiting(reason: unknown): void {
@@ -86,18 +98,26 @@ export class Gate {
     for (const waiter of this.#waiting) waiter.refuse(reason);
   }
 
+  #pauseMs(rateLimit: string, now = performance.now()): number {
+    return Math.ceil((this.#pauses.get(rateLimit)?.until ?? 0) - now);
+  }
+
   #admit(): void {
     clearTimeout(this.#timer);
-    const pauseMs = Math.ceil(this.#heldUntil - performance.now());
-    if (pauseMs > LONGEST_WAIT_MS) {
-      this.refuseWaiting(new HeldBack(pauseMs));
-    } else if (pauseMs > 0) {
-      if (this.#waiting.size > 0) this.#timer = setTimeout(() => this.#admit(), pauseMs);
-    } else {
-      while (this.#free > 0 && this.#waiting.size > 0) {
-        this.#free -= 1;
-        [...this.#waiting].reduce((first, each) => (each.rank < first.rank ? each : first)).admit();
-      }
+    const now = performance.now();
+    const ready: Waiter[] = [];
+    let soonestMs = Number.POSITIVE_INFINITY;
+    for (const waiter of this.#waiting) {
+      const pauseMs = this.#pauseMs(waiter.rateLimit, now);
+      if (pauseMs > LONGEST_WAIT_MS) waiter.refuse(new HeldBack(pauseMs));
+      else if (pauseMs > 0) soonestMs = Math.min(soonestMs, pauseMs);
+      else ready.push(waiter);
+    }
+    if (Number.isFinite(soonestMs)) this.#timer = setTimeout(() => this.#admit(), soonestMs);
+    if (this.#free === 0) return;
+    for (const waiter of ready.sort((a, b) => a.rank - b.rank).slice(0, this.#free)) {
+      this.#free -= 1;
+      waiter.admit();
     }
   }
 }

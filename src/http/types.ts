@@ -1,4 +1,5 @@
 import type { Secret } from '../secret.js';
+import type { Network } from './network.js';
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -37,6 +38,10 @@ export interface HttpOptions {
   /** What errors call the server, such as `OCS`. */
   service: string;
   baseUrl: string;
+  /** The proxies and certificate authorities. Without it the server is reached directly. */
+  network?: Network;
+  /** For a server with several rate limits: names the one that a path counts against. A 429 pauses only that one. */
+  rateLimitOf?: (path: string) => string | undefined;
   digest?: Credentials;
   /** See `witness` in the Digest interceptor's options. Both of its paths include the base URL's prefix. */
   digestWitness?: (path: string) => string | undefined;

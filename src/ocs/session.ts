@@ -5,6 +5,7 @@ import type { Http, HttpReply, HttpRequest } from '../http/types.js';
 import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
 import { forAll } from './for-all.js';
+import { blocked, missingRole } from './forbidden.js';
 import { changedShape, encode, type Form, formErrors, formWith, html, redirectOf, single } from './html.js';
 
 export interface Account {
@@ -45,7 +46,7 @@ export class Session {
       if (!next?.includes('/accounts/')) return reply;
       if (!next.endsWith(LOGIN)) throw unfinishedAccount(next);
       // Some views answer a missing permission just as they answer an expired sign-in.
-      if (this.#jar === signingIn && (await this.#isAlive(jar))) throw forbidden(request);
+      if (this.#jar === signingIn && (await this.#isAlive(jar))) throw missingRole(request);
       if (this.#jar === signingIn) this.#jar = undefined;
     }
     throw new BotwrightError('unavailable', `OCS ended ${MAX_SIGN_INS} sign-ins in a row before ${request.path}.`);
@@ -123,6 +124,7 @@ export class Session {
     const reply = await this.#http.send({ ...request, headers });
     for (const cookie of [reply.headers['set-cookie'] ?? []].flat())
       jar.setCookieSync(cookie, url, { ignoreError: true });
+    if (reply.status === 403) throw blocked(request, reply) ?? missingRole(request);
     return reply;
   }
 }
@@ -130,13 +132,6 @@ export class Session {
 export function formRequest(path: string, form: Form, headers: Record<string, string> = {}): HttpRequest {
   const type = { 'content-type': 'application/x-www-form-urlencoded' };
   return { method: 'POST', path, headers: { ...type, ...headers }, body: encode(form) };
-}
-
-export function forbidden({ method, path }: HttpRequest): BotwrightError {
-  const isEvent = path.includes('/events/');
-  const role = isEvent ? 'Event Admin' : /\/(actions|service_providers)\//.test(path) ? 'Team Admin' : 'Chatbot Admin';
-  const message = `OCS forbade ${method} ${path}. The account needs the ${role} role in this team.`;
-  return new BotwrightError('permission', message, { status: 403 });
 }
 
 function unfinishedAccount(path: string): BotwrightError {

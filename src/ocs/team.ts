@@ -1,10 +1,12 @@
 import type { HTMLElement } from 'node-html-parser';
 import type { z } from 'zod';
+import { withCrash } from '../http/crash.js';
 import { SharedRead } from '../http/shared-read.js';
 import type { Http, HttpReply, HttpRequest } from '../http/types.js';
 import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
 import { forAll } from './for-all.js';
+import { blocked } from './forbidden.js';
 import {
   changedShape,
   type Form,
@@ -17,10 +19,12 @@ import {
   rowsOf,
   valuesOf,
 } from './html.js';
-import { forbidden, formRequest, type Session } from './session.js';
+import { formRequest, type Session } from './session.js';
 
 /** One request nearly always holds a whole table, which matters as OCS's order is not stable between pages. */
 const PAGE_SIZE = 5000;
+/** It needs a sign-in, the team and the database, and little else. */
+const CHEAP_PAGE = '/pipelines/table/?per_page=1';
 const FORM_DEFAULTS_MS = 10 * 60_000;
 
 /** One team's web pages and API, with OCS's conventions. The modules beside this one each know one resource. */
@@ -49,8 +53,7 @@ export class Team {
   /** Sends to a path under the team. Only a 403 and a 404 are judged here. */
   async send(request: HttpRequest): Promise<HttpReply> {
     const full = { ...request, path: this.#path(request.path) };
-    const reply = await this.#session.send(full);
-    if (reply.status === 403) throw forbidden(full);
+    const reply = await this.#session.send(full).catch((error: unknown) => this.#fail(error, full));
     if (reply.status === 404) throw new BotwrightError('not-found', `OCS has no ${full.path}.`, { status: 404 });
     return reply;
   }
@@ -98,7 +101,7 @@ export class Team {
       return await remove();
     } catch (error) {
       if (!(error instanceof BotwrightError && error.code === 'not-found')) throw error;
-      await this.page('/pipelines/table/?per_page=1');
+      await this.page(CHEAP_PAGE);
       return undefined;
     }
   }
@@ -128,14 +131,19 @@ export class Team {
       'content-type': 'application/json',
     };
     const method = body === undefined ? 'GET' : 'POST';
-    const reply = await this.#http.send({ method, path, headers, body: JSON.stringify(body) });
+    const reply = await this.#http
+      .send({ method, path, headers, body: JSON.stringify(body) })
+      .catch((error: unknown) => this.#fail(error, { method, path }));
     this.isSandbox = header(reply, 'x-botwright-sandbox') !== undefined;
     if (reply.status === 404) return undefined;
     if (reply.status === 401) throw new BotwrightError('authentication', unauthorized(reply));
     if (reply.status === 403) {
       const remedy =
         method === 'GET' ? "The key's owner needs the Chatbot Admin role." : 'The key must not be read-only.';
-      throw new BotwrightError('permission', `OCS forbade ${method} ${path}. ${remedy}`, { status: 403 });
+      throw (
+        blocked({ method, path }, reply) ??
+        new BotwrightError('permission', `OCS forbade ${method} ${path}. ${remedy}`, { status: 403 })
+      );
     }
     if (reply.status >= 300) throw unexpected(`answer to ${method} ${path}`, reply);
     return parseJson(`answer to ${method} ${path}`, reply, schema);
@@ -146,6 +154,10 @@ export class Team {
     const read = this.#shared.get(name) ?? new SharedRead<unknown>(() => forAll(load));
     this.#shared.set(name, read);
     return read.get(notBefore) as Promise<T>;
+  }
+
+  #fail(error: unknown, { method, path }: HttpRequest): never {
+    throw withCrash(error, `OCS ${method} ${path}`, () => this.page(CHEAP_PAGE));
   }
 
   #path(path: string): string {

@@ -73,9 +73,9 @@ test('nonces that HQ no longer takes are replaced unseen', async () => {
 });
 
 test.each([
-  ['plan', 'permission', /plan of the domain kano/],
+  ['plan', 'permission', /its plan does not include API access/],
   ['permission', 'permission', /lacks the permission "Access APIs"/],
-  ['exists', 'unknown-reference', /no domain kano/],
+  ['exists', 'permission', /no domain kano, or.*spelling of hq_domain/],
 ])('without %s, the error says so and other domains work', async (lack, code, message) => {
   const { hq, kano } = await setUp();
   kano[lack] = false;

@@ -12,6 +12,6 @@ test('an untrusted certificate is a mistake in the settings, and not worth anoth
   });
   await expect(client(url.replace('http', 'https')).send({ method: 'POST', path: '/' })).rejects.toMatchObject({
     code: 'invalid-settings',
-    message: expect.stringMatching(/self.signed certificate.*NODE_EXTRA_CA_CERTS/),
+    message: expect.stringMatching(/self.signed certificate.*BOTWRIGHT_CA_CERTS/),
   });
 });

@@ -23,7 +23,7 @@ export interface CommandOptions {
   node?: string[];
 }
 
-const FOREIGN = /^(OCS_|HQ_|TEMPORAL_|FORCE_COLOR|BOTWRIGHT_(?!TEMPORAL_|CACHE$))/;
+const FOREIGN = /^(OCS_|HQ_|TEMPORAL_|FORCE_COLOR|(HTTPS?|NO)_PROXY$|BOTWRIGHT_(?!TEMPORAL_|CACHE$))/i;
 const PTY = `
 import fcntl, os, pty, struct, sys, termios
 pid, master = pty.fork()

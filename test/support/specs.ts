@@ -6,3 +6,9 @@ export function kano(changes: Record<string, unknown> = {}) {
   const sample = readFileSync(new URL('../../examples/kano.yaml', import.meta.url), 'utf8');
   return { ...parse(sample.replaceAll('via: code', 'via: action')), ...changes };
 }
+
+/** The sample spec with one cohort, so that a job also writes to HQ. */
+export function kanoWithCohort(changes: Record<string, unknown> = {}) {
+  const cohorts = [{ id: '08TRS', schedule: [{ next_interview: 'te001', frequency_days: 9999 }] }];
+  return kano({ hq_domain: 'kano', cohorts, ...changes });
+}

@@ -66,7 +66,7 @@ export async function startTlsProxy(target: string, { mutual = false, apiKey, de
 }
 
 /** With no extensions it makes the authority; with some, a certificate that the authority signs. */
-function certify(folder: string, name: string, ...extensions: string[]) {
+export function certify(folder: string, name: string, ...extensions: string[]) {
   const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:prime256v1', '-nodes', '-keyout', `${name}.key`];
   const cert = ['-x509', '-days', '2', '-subj', `/CN=${name}`, '-out', `${name}.pem`];
   const signed = ['-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', 'basicConstraints=CA:FALSE'];

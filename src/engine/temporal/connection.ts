@@ -1,19 +1,23 @@
 import { Client, Connection, type ConnectionOptions, isGrpcServiceError, type TLSConfig } from '@temporalio/client';
+import type { ProxyConfig } from '@temporalio/worker';
+import { trustedAuthorities } from '../../http/network.js';
 import { BotwrightError } from '../../problem.js';
 import type { Log } from '../log.js';
-import type { Settings, TemporalSettings } from '../settings.js';
+import type { Settings } from '../settings.js';
 import { type EmbeddedServer, useEmbeddedServer } from './embedded.js';
 import { GRPC } from './grpc-status.js';
 import { ensureNamespace } from './namespace.js';
+import { clientRoute, proxyConfigOf, temporalProxy } from './proxy.js';
 import { stoppableRetries } from './retries.js';
 import { ensureSearchAttributes } from './search-attributes.js';
 
-/** For the worker's `NativeConnection.connect`. It holds the API key and the TLS key in the clear: never log it. */
+/** For the worker's `NativeConnection.connect`. It holds keys and the proxy's password in the clear: never log it. */
 export interface NativeOptions {
   address: string;
   tls: TLSConfig | false;
   apiKey?: string;
   metadata?: Record<string, string>;
+  proxy?: ProxyConfig;
 }
 
 export interface Temporal {
@@ -37,7 +41,7 @@ const REACH_TIMEOUT_MS = 8000;
 export async function openTemporal(settings: Settings, log: Log): Promise<Temporal> {
   const { address, namespace } = settings.temporal;
   if (address) {
-    const options = clusterOptions(address, settings.temporal);
+    const options = clusterOptions(address, settings);
     await reach(options, namespace);
     return attach(options, namespace, log);
   }
@@ -46,8 +50,8 @@ export async function openTemporal(settings: Settings, log: Log): Promise<Tempor
 }
 
 /** Throws what `openTemporal` would for a cluster, and registers nothing. */
-export function reachCluster(address: string, settings: TemporalSettings): Promise<void> {
-  return reach(clusterOptions(address, settings), settings.namespace);
+export function reachCluster(address: string, settings: Settings): Promise<void> {
+  return reach(clusterOptions(address, settings), settings.temporal.namespace);
 }
 
 async function attach(options: NativeOptions, namespace: string, log: Log, server?: EmbeddedServer): Promise<Temporal> {
@@ -66,7 +70,7 @@ async function attach(options: NativeOptions, namespace: string, log: Log, serve
     if (server) await connection.withDeadline(Date.now() + 30_000, () => ensureNamespace(connection, namespace));
   } catch (error) {
     await close();
-    throw explain(error, options.address, namespace);
+    throw explain(error, options, namespace);
   }
   return {
     client: new Client({ connection, namespace }),
@@ -84,12 +88,16 @@ async function attach(options: NativeOptions, namespace: string, log: Log, serve
   };
 }
 
-function clusterOptions(address: string, { tls, apiKey, namespace }: TemporalSettings): NativeOptions {
+function clusterOptions(address: string, { temporal, network }: Settings): NativeOptions {
+  const { tls, apiKey, namespace } = temporal;
+  const proxy = temporalProxy(network, address);
+  const serverCa = tls?.serverCa ?? (network && trustedAuthorities(network)?.join('\n'));
   return {
     address,
+    ...(proxy && { proxy: proxyConfigOf(proxy) }),
     tls: tls !== undefined && {
       serverNameOverride: tls.serverName,
-      serverRootCACertificate: tls.serverCa ? Buffer.from(tls.serverCa) : undefined,
+      serverRootCACertificate: serverCa ? Buffer.from(serverCa) : undefined,
       clientCertPair: tls.client && { crt: Buffer.from(tls.client.cert), key: Buffer.from(tls.client.key.reveal()) },
     },
     // Temporal Cloud's regional endpoints route an API key's calls by this header.
@@ -97,15 +105,10 @@ function clusterOptions(address: string, { tls, apiKey, namespace }: TemporalSet
   };
 }
 
-function clientOptions(options: NativeOptions): ConnectionOptions {
-  return {
-    ...options,
-    channelArgs: {
-      // gRPC would otherwise wait up to two minutes to notice that a server is back.
-      'grpc.max_reconnect_backoff_ms': 2000,
-      ...(/^(127\.|localhost\b|\[::1\])/.test(options.address) && { 'grpc.enable_http_proxy': 0 }),
-    },
-  };
+function clientOptions({ proxy, ...options }: NativeOptions): ConnectionOptions {
+  const { address, channelArgs } = clientRoute(options.address, proxy);
+  // gRPC would otherwise wait up to two minutes to notice that a server is back.
+  return { ...options, address, channelArgs: { ...channelArgs, 'grpc.max_reconnect_backoff_ms': 2000 } };
 }
 
 /** One call with no retries, which fails at once and with its cause. The SDK's own check only ever times out. */
@@ -116,13 +119,13 @@ async function reach(options: NativeOptions, namespace: string): Promise<void> {
       probe.workflowService.describeNamespace({ namespace }),
     );
   } catch (error) {
-    throw explain(error, options.address, namespace);
+    throw explain(error, options, namespace);
   } finally {
     await probe.close();
   }
 }
 
-function explain(cause: unknown, address: string, namespace: string): BotwrightError {
+function explain(cause: unknown, { address, proxy }: NativeOptions, namespace: string): BotwrightError {
   const grpc = isGrpcServiceError(cause) ? cause : undefined;
   const reason = (grpc?.details ?? (cause as Error).message)
     .replace(/\s*Resolution note:\s*$/, '')
@@ -139,8 +142,8 @@ function explain(cause: unknown, address: string, namespace: string): BotwrightE
     default:
       return error(
         'unavailable',
-        `cannot be reached (${reason})`,
-        'Check that it is running, and TEMPORAL_ADDRESS and the TEMPORAL_TLS settings.',
+        `cannot be reached${proxy ? ` through the proxy ${proxy.targetHost}` : ''} (${reason})`,
+        `Check that it is running, and TEMPORAL_ADDRESS${proxy ? ', HTTPS_PROXY, NO_PROXY' : ''} and the TEMPORAL_TLS settings.`,
       );
   }
 }

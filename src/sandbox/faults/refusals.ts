@@ -1,7 +1,16 @@
 import { z } from 'zod';
 import { errorList, refusedDelete } from '../web/idioms.js';
 import { document, html } from '../web/markup.js';
-import { errorPage, type Handler, htmlReply, type Incoming, jsonBody, jsonReply, type Reply } from '../web/messages.js';
+import {
+  emptyReply,
+  type Handler,
+  htmlReply,
+  type Incoming,
+  jsonBody,
+  jsonReply,
+  noPermission,
+  type Reply,
+} from '../web/messages.js';
 import type { Route } from '../web/routes.js';
 
 const savedGraph = z.looseObject({ errors: z.looseObject({ pipeline: z.array(z.string()) }) });
@@ -11,8 +20,8 @@ function speaksJson(route: Route): boolean {
 }
 
 export function forbidden(route: Route): Reply {
-  const reason = 'Forbidden by an injected fault.';
-  return speaksJson(route) ? jsonReply({ detail: reason }, 403) : errorPage(403, reason);
+  if (route.name.startsWith('hq.')) return emptyReply(403);
+  return speaksJson(route) ? jsonReply({ detail: 'Forbidden by an injected fault.' }, 403) : noPermission();
 }
 
 /** Refuses what was sent, in the way that this route refuses. */

@@ -53,9 +53,10 @@ export async function startSandboxHq(options: SandboxHqOptions = {}): Promise<Sa
     const [, name, resource = ''] = /^\/a\/([^/]+)\/api\/(.*)$/.exec(path) ?? [];
     const [table, row, inbound] = [TABLES, ROWS, INBOUND].map((pattern) => pattern.exec(resource));
     const domain = name === undefined ? undefined : state.domain(name);
-    if (!domain?.exists || !(table ?? row ?? inbound)) return { status: 404, text: `Not found. ${NOTICE}` };
+    if (!domain || !(table ?? row ?? (domain.exists && inbound))) return { status: 404, text: `Not found. ${NOTICE}` };
     if (inbound && !['POST', 'PUT', 'PATCH'].includes(method)) return { status: 405 };
-    if (!domain.plan)
+    // The lookup tables look at the plan first, and a domain that does not exist has none.
+    if (!domain.plan || !domain.exists)
       return { status: 401, json: { error: 'The subscription of this project does not cover the API.' } };
     const refusal = auth.check({ method, path, authorization }, domain) ?? limit(domain);
     if (refusal) return refusal;
@@ -104,7 +105,7 @@ export async function startSandboxHq(options: SandboxHqOptions = {}): Promise<Sa
 
 /** What HQ checks after sign-in. */
 function limit({ permission, throttle }: SandboxDomain): Reply | undefined {
-  if (!permission) return { status: 403, text: 'Forbidden' };
+  if (!permission) return { status: 403 };
   if (throttle.requests <= 0) return undefined;
   throttle.requests -= 1;
   const seconds = throttle.retryAfterSeconds;

@@ -69,6 +69,7 @@ export function rows(domain: SandboxDomain, call: ResourceCall, returnsRow: bool
   const { data_type_id, ...content } = data;
   if (!data_type_id) return { status: 400, json: { error: 'data_type_id must be given' } };
   if (!domain.tables.some((table) => table.id === data_type_id)) return NOT_FOUND;
+  if (id && place < 0 && !domain.putCreates) return NOT_FOUND;
   const [old] = place < 0 ? [] : domain.rows.splice(place, 1);
   if (!old) {
     // Also for a PUT to an unknown id, which gets a new one.

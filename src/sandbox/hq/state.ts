@@ -34,6 +34,8 @@ export class SandboxDomain {
   /** Whether the account's role may use the APIs. */
   permission = true;
   twoFactor = false;
+  /** Whether a PUT to a row that is gone makes a new one. A newer HQ answers 404. */
+  putCreates = true;
   /** Answers the next `requests` authenticated requests with 429. */
   throttle: { requests: number; retryAfterSeconds?: number } = { requests: 0 };
 
@@ -43,6 +45,13 @@ export class SandboxDomain {
     const flat = ({ fields }: SandboxRow): Record<string, string> =>
       Object.fromEntries(Object.entries(fields).map(([name, cell]) => [name, cell.field_list[0]?.field_value ?? '']));
     return this.rows.filter((row) => row.data_type_id === id).map(flat);
+  }
+
+  /** Whether a phone could sync. It cannot if any row lacks an attribute that its table declares. */
+  get syncs(): boolean {
+    return this.tables.every(({ id, item_attributes: names }) =>
+      this.rows.every((row) => row.data_type_id !== id || names.every((name) => name in row.item_attributes)),
+    );
   }
 
   /** Adds rows as an upload would, making the table from the first row's columns if need be. */

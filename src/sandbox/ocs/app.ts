@@ -9,6 +9,7 @@ import {
   Halt,
   type Incoming,
   jsonReply,
+  noPermission,
   type Reply,
   redirect,
 } from '../web/messages.js';
@@ -91,9 +92,9 @@ function browse(state: State, accounts: Accounts, browsing: Browsing, route: Rou
   const toLogin = redirect(`${LOGIN_PATH}?next=${request.path}${encodeURIComponent(request.search)}`);
   if (!accounts.session(request)?.signedIn) return toLogin;
   const team = state.teams.get(route.params.team ?? '');
-  if (!team) return route.name === 'pipeline.table' ? errorPage(403, 'Forbidden.') : errorPage(404, 'Not found.');
+  if (!team) return route.name === 'pipeline.table' ? noPermission() : errorPage(404, 'Not found.');
   const refusal = refusalFor(team, route);
-  if (refusal) return refusal === 'login' ? toLogin : errorPage(403, 'Your roles in this team do not allow that.');
+  if (refusal) return refusal === 'login' ? toLogin : noPermission();
   return view({ ...browsing, state, team, params: route.params, root: `/a/${team.slug}` });
 }
 

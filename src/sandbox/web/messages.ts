@@ -39,6 +39,11 @@ export function errorPage(status: number, reason: string): Reply {
   return htmlReply(document(`Error ${status}`, html`<h1>Error ${status}</h1><p>${reason}</p>`), status);
 }
 
+/** The words are how a client tells OCS's own 403 from a firewall's. */
+export function noPermission(): Reply {
+  return errorPage(403, 'Your roles in this team do not have permission to do that.');
+}
+
 /** Ends a request early with the given reply. */
 export class Halt extends Error {
   constructor(readonly reply: Reply) {
