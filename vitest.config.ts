@@ -11,9 +11,13 @@ const timeouts = { testTimeout: 90_000, hookTimeout: 90_000 };
 /** What would take `npm test` past five minutes on two cores. */
 const slow = {
   name: 'slow',
-  include: ['batch/{command,onboard}', 'cli/*', 'engine/{embedded,temporal-ui}', 'faults/lock', 'server/jobs'].map(
-    (name) => `test/${name}.test.ts`,
-  ),
+  include: [
+    'batch/{command,onboard}',
+    'cli/*',
+    'engine/{embedded,temporal-ui}',
+    'faults/{large,lock*}',
+    'server/jobs',
+  ].map((name) => `test/${name}.test.ts`),
   testTimeout: 300_000,
 };
 const quick = {

@@ -1,15 +1,11 @@
-import {
-  type Client,
-  WorkflowExecutionAlreadyStartedError,
-  WorkflowNotFoundError,
-  type WorkflowOptions,
-} from '@temporalio/client';
+import { type Client, WorkflowExecutionAlreadyStartedError, type WorkflowOptions } from '@temporalio/client';
 import { hashOf } from '../../src/blueprint/marker.js';
 import type { Job } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { Admission, Holder, Pace } from '../types.js';
 import { type CallbackSettings, checkCallback } from './callback.js';
 import { checkJob } from './check-job.js';
+import { endOf, endStrandedLock } from './stranded-lock.js';
 
 export interface AdmissionSettings extends CallbackSettings {
   ocsBaseUrl: string;
@@ -53,17 +49,27 @@ export async function admit(
   const checked = checkJob(input, settings.defaultTeam, removing ? undefined : settings.allowedHosts(attended));
   checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
-  const freeSince = inBatch ? await endOf(client, lockId) : undefined;
+  const freeSince = inBatch ? await endOf(client, lockId).catch(unavailable) : undefined;
   const granted = await takeFreeLock(client, { lockId, holder });
   if (!granted) await requestLock(client, { lockId, holder });
   const { pace, searchAttributes } = settings;
   return { ...checked, job: hashOf(holder.runId), lockId, granted, freeSince, pace, searchAttributes };
 }
 
-export async function requestLock(client: Client, request: LockRequest): Promise<void> {
-  await client.workflow
-    .signalWithStart('botLock', { ...lockOptions(request), signal: 'requestLock', signalArgs: [request.holder] })
-    .catch(unavailable);
+/** Joins the queue for a bot, and sees that its lock is where a worker will run it. Asking again is harmless. */
+export async function requestLock(client: Client, { lockId, holder }: LockRequest): Promise<void> {
+  const join = (each: Holder): Promise<unknown> =>
+    client.workflow.signalWithStart('botLock', {
+      ...lockOptions({ lockId, holder: each }),
+      signal: 'requestLock',
+      signalArgs: [each],
+    });
+  try {
+    await join(holder);
+    for (const each of await endStrandedLock(client, lockId, holder.taskQueue)) await join(each);
+  } catch (error) {
+    unavailable(error);
+  }
 }
 
 /** Temporal runs one workflow under an id, so the job that starts the lock is first, and need not wait to be told. */
@@ -83,7 +89,7 @@ function lockOptions({ lockId, holder }: LockRequest): WorkflowOptions {
 
 /** Fails, to be tried again, for as long as the holder runs. Retries add nothing to the lock's history. */
 export async function awaitHolder(client: Client, { workflowId, runId }: Holder): Promise<void> {
-  if ((await endOf(client, workflowId, runId)) === undefined)
+  if ((await endOf(client, workflowId, runId).catch(unavailable)) === undefined)
     throw new BotwrightError('unavailable', `${workflowId} holds the lock.`);
 }
 
@@ -98,15 +104,6 @@ export async function hasLaterJob(client: Client, { team, key, since }: LaterJob
     return false;
   } catch (error) {
     return unavailable(error);
-  }
-}
-
-/** When a workflow ended: 0 if there is none, and undefined while it runs. */
-async function endOf(client: Client, workflowId: string, runId?: string): Promise<number | undefined> {
-  try {
-    return (await client.workflow.getHandle(workflowId, runId).describe()).closeTime?.getTime();
-  } catch (error) {
-    return error instanceof WorkflowNotFoundError ? 0 : unavailable(error);
   }
 }
 

@@ -41,6 +41,8 @@ export const COHORTS = defineSearchAttributeKey('BotwrightCohorts', 'KEYWORD_LIS
 export const MAX_COHORT_BYTES = 1800;
 
 type Entry = Pick<Admission, 'team' | 'lockId' | 'granted' | 'pace' | 'searchAttributes'>;
+/** Each asking adds to the job's history, so a job asks less often the longer it has waited. */
+const ASK_AGAIN_MS = { first: 5000, most: 5 * 60_000 };
 
 /** What every job on one bot does around its steps: its lock, its status, and how it ends. */
 export class JobRun {
@@ -114,9 +116,12 @@ export class JobRun {
 
   async awaitTurn(): Promise<void> {
     if (this.bot.status === 'running') return;
-    // Asking again is harmless, and starts a new lock if an operator has terminated ours.
-    const granted = (): Promise<boolean> =>
-      condition(() => this.#granted, '5 minutes', { summary: 'Wait for its turn at the bot' });
+    // Asking again starts a new lock if an operator has terminated ours, and moves one that no worker runs.
+    const since = Date.now();
+    const granted = (): Promise<boolean> => {
+      const waitMs = Math.min(Math.max(Math.round((Date.now() - since) / 4), ASK_AGAIN_MS.first), ASK_AGAIN_MS.most);
+      return condition(() => this.#granted, waitMs, { summary: 'Wait for its turn at the bot' });
+    };
     while (this.#lockId && !(await granted())) await this.#requestLock(this.#lockId);
     this.#announce('running');
   }
