@@ -14,13 +14,17 @@ async function abandonedJob() {
   const rig = await startRig();
   onTestFinished(rig.close);
   const settings = loadSettings({ ...rig.env, TEMPORAL_TASK_QUEUE: `other-${randomUUID()}` }, scratchFolder());
-  const other = await openEngine(settings, createLog(settings, 'error'));
-  onTestFinished(() => other.close());
+  const startOther = async () => {
+    const engine = await openEngine(settings, createLog(settings, 'error'));
+    onTestFinished(() => engine.close());
+    await engine.startWorker({ bundle: BUNDLE });
+    return engine;
+  };
+  const other = await startOther();
   const outage = rig.ocs.faults.inject({ route: 'chatbot.create', kind: 'status', status: 503, times: 'always' });
-  const worker = await other.startWorker({ bundle: BUNDLE });
   const { id } = await other.jobs.setUp(checkSpec(plain({ name: 'Abandoned' })).spec, {}, { attended: true });
   await outage.hit;
-  await worker.stop();
+  await other.close();
   rig.ocs.faults.clear();
   const { workflow } = rig.engine.temporal.client;
   const lock = workflow.getHandle(lockIdOf(rig.env.OCS_BASE_URL, rig.env.OCS_TEAM_SLUG, 'plain'));
@@ -30,7 +34,7 @@ async function abandonedJob() {
     expect((await rig.jobs.get(job)).status).toBe('queued');
     return job;
   };
-  return { rig, other, id, lock, queued, terminate: () => workflow.getHandle(id).terminate() };
+  return { rig, startOther, id, lock, queued, terminate: () => workflow.getHandle(id).terminate() };
 }
 
 test('a job that was terminated on a queue with no worker does not block another account', async () => {
@@ -49,11 +53,10 @@ test('jobs that were already waiting for it then go in their order', async () =>
 });
 
 test('a job that has only lost its worker keeps the lock', async () => {
-  const { rig, other, id, lock, queued } = await abandonedJob();
+  const { rig, startOther, id, lock, queued } = await abandonedJob();
   const { runId } = await lock.describe();
   const second = await queued('Second');
   expect(await lock.describe()).toMatchObject({ runId, status: { name: 'RUNNING' } });
-  await other.startWorker({ bundle: BUNDLE });
-  const jobs = await Promise.all([id, second].map((each) => rig.jobs.wait(each)));
+  const jobs = [await (await startOther()).jobs.wait(id), await rig.jobs.wait(second)];
   expect(jobs.map(({ bots }) => bots[0]?.version)).toEqual([2, 3]);
 });
