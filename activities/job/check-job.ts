@@ -10,13 +10,17 @@ export interface CheckedJob {
   warnings: string[];
 }
 
-/** The checks that every job passes, whichever front end it came through. They need no server. */
+/**
+ * The checks that every job passes, whichever front end it came through. They need no server.
+ * A job may have been handed in under an earlier release, so only a front end checks its spec as a new one.
+ */
 export function checkJob(
   input: unknown,
   defaultTeam: string | undefined,
   allowedHosts: string[] | undefined,
+  { stored = true } = {},
 ): CheckedJob {
-  const { spec, options, warnings } = checkJobInput(input);
+  const { spec, options, warnings } = checkJobInput(input, { stored });
   const team = spec.team ?? defaultTeam;
   const mistakes: Mistake[] = allowedHosts ? checkHosts(spec, options, allowedHosts) : [];
   if (!team)

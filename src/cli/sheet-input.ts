@@ -15,14 +15,22 @@ export async function readOnboarding(sheet: string, { bots, template }: SheetFla
   const path = bots ?? template;
   if (path === undefined || (bots !== undefined && template !== undefined))
     throw new BotwrightError('invalid-input', 'A sheet needs either --bots PATH or --template FILE.');
-  const specs = (await readSpecs([path], { filledBySheet: true })).map(({ spec }) => spec);
+  const files = await readSpecs([path], { filledBySheet: true });
+  const specs = files.map(({ spec }) => spec);
   const [first, ...more] = specs;
   if (template !== undefined && more.length > 0)
     throw new BotwrightError('invalid-input', `A template is one spec, and ${template} holds ${specs.length}.`);
-  return onboardSpecs(
+  const made = onboardSpecs(
     await readSheet(await bytesOf(sheet), sheet),
     template !== undefined && first ? { template: first } : { bots: specs },
   );
+  const keys = new Set(made.specs.map(({ key }) => key));
+  const ofSpecs = files
+    .filter(({ spec }) => template !== undefined || keys.has(spec.key))
+    .flatMap(({ warnings }) => warnings)
+    // The sheet may add a report that the spec lacks. If it does not, the job says so.
+    .filter(({ pointer }) => pointer !== '/completion' && pointer !== '/expiry');
+  return { ...made, warnings: [...ofSpecs, ...made.warnings] };
 }
 
 /** One byte past the limit is enough for the sheet to be refused. */

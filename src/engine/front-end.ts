@@ -15,7 +15,7 @@ export { allowedHosts, type CheckedJob };
 
 /** The checks that the job itself will run, for one that nobody attends. */
 export function checkUnattended(input: unknown, settings: Settings): CheckedJob {
-  const checked = checkJob(input, settings.ocs?.team, allowedHosts(settings, false));
+  const checked = checkJob(input, settings.ocs?.team, allowedHosts(settings, false), { stored: false });
   checkCallback(checked.options, settings.webhook.secret);
   return checked;
 }

@@ -4,6 +4,7 @@ import type { Engine } from '../engine/engine.js';
 import { probe, promptly } from '../engine/front-end.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
+import type { Mistake } from '../problem.js';
 import { refusal } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
@@ -74,12 +75,12 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
       },
     },
     async (request, reply) => {
-      const { spec, options, sent } = readBot(request, request.query, settings);
+      const { spec, options, sent, doubts } = readBot(request, request.query, settings);
       const job = await ask(async () => {
         const { id, job } = await submit(request, (key) => jobs.setUp(spec, options, { idempotencyKey: key, sent }));
         return job ?? jobs.get(id);
       });
-      return accepted(reply, job);
+      return accepted(reply, job, doubts);
     },
   );
 
@@ -97,13 +98,13 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
       },
     },
     async (request, reply) => {
-      const { specs, options, sent } = await readCohorts(request, request.query, settings, loaded);
+      const { specs, options, sent, doubts } = await readCohorts(request, request.query, settings, loaded);
       const job = await askAtLength(async () => {
         const { id } = await submit(request, (key) => jobs.onboard(specs, options, { idempotencyKey: key, sent }));
         // What a start gives of a batch has neither its bots nor their counts.
         return jobs.get(id);
       });
-      return accepted(reply, job);
+      return accepted(reply, job, doubts);
     },
   );
 
@@ -140,11 +141,11 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
   }
 }
 
-function accepted(reply: FastifyReply, job: Job): FastifyReply {
+function accepted(reply: FastifyReply, job: Job, warnings: Mistake[] = []): FastifyReply {
   return reply
     .code(202)
     .header('location', `/v1/jobs/${encodeURIComponent(job.id)}`)
-    .send(job);
+    .send({ ...job, ...(warnings.length > 0 && { warnings }) });
 }
 
 /** A signature covers `webhook-id` and no other key, so a signed request that is sent again starts nothing. */

@@ -50,6 +50,10 @@ export const jobSchema = z.object({
   bots: z.array(botSchema),
   counts: z.record(status, z.int()).optional().describe('For a batch: how many of its bots have each status.'),
   error: problemSchema.optional(),
+  warnings: z
+    .array(mistakeSchema)
+    .optional()
+    .describe('Only in the answer to a submission: what in its YAML or sheet may not be meant.'),
 }) satisfies z.ZodType<Job>;
 
 export const jobListSchema = z.object({

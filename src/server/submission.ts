@@ -4,8 +4,9 @@ import { z } from 'zod';
 import { checkCohorts, sourceOf } from '../engine/cohort-request.js';
 import { type CheckedJob, checkUnattended } from '../engine/front-end.js';
 import type { Settings } from '../engine/settings.js';
+import type { Mistake } from '../problem.js';
 import type { BatchOptions } from '../spec/batch.js';
-import { parseSpecText } from '../spec/files.js';
+import { parseSpecText, readSpecText } from '../spec/files.js';
 import { Findings, invalidInput, quote, refusal } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
 import { parseDraft } from '../spec/shape.js';
@@ -17,6 +18,8 @@ import { cohortsBody, type cohortsQuery, type optionsQuery } from './schemas.js'
 interface Submitted {
   /** What the caller sent, which stays the same when a loaded bot's file changes, or a release changes a default. */
   sent: unknown;
+  /** What was read with a doubt. The job gets only specs, so it cannot repeat these. */
+  doubts: Mistake[];
 }
 
 export interface CheckedCohorts extends Submitted {
@@ -33,10 +36,11 @@ export function readBot(
   settings: Settings,
 ): CheckedJob & Submitted {
   const json = jsonOf(request, 'a spec as JSON or YAML');
-  const input = json === undefined ? parseSpecText(bytesOf(request)) : json;
+  const { value: input, warnings } =
+    json === undefined ? readSpecText(bytesOf(request)) : { value: json, warnings: [] };
   const fromQuery = parametersOf(request, query);
   const whole = isObject(input) ? { ...input, options: merge(input.options, fromQuery) } : input;
-  return { ...checkUnattended(whole, settings), sent: whole };
+  return { ...checkUnattended(whole, settings), sent: whole, doubts: warnings };
 }
 
 export async function readCohorts(
@@ -54,8 +58,13 @@ export async function readCohorts(
   const { bot, template, ...fromQuery } = parametersOf(request, query);
   const source = sourceOf(body, { bot, template }, loaded, 'serve');
   const sheet = body ? sheetFromRows(body.rows) : await readSheet(bytes);
-  const { specs, options } = await checkCohorts(sheet, source, merge(body?.options, fromQuery), settings);
-  return { specs, options, sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery] };
+  const { specs, options, warnings } = await checkCohorts(sheet, source, merge(body?.options, fromQuery), settings);
+  return {
+    specs,
+    options,
+    doubts: warnings,
+    sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery],
+  };
 }
 
 function parametersOf<Q extends { app_id?: string }>({ signed }: FastifyRequest, query: Q): Omit<Q, 'app_id'> {

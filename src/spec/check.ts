@@ -3,12 +3,13 @@ import { Findings, invalidInput } from './findings.js';
 import { jsonBytes, LIMITS, megabytes } from './limits.js';
 import { isObject, plainJson, SPLIT_THE_BOT } from './plain-json.js';
 import { checkActions } from './rules/actions.js';
-import { checkCohorts } from './rules/cohorts.js';
+import { checkCohorts, expandShortNames } from './rules/cohorts.js';
 import { type Context, isGiven, type SpecDraft, sound } from './rules/context.js';
 import { checkEvents } from './rules/events.js';
 import { checkInterviews } from './rules/interviews.js';
 import { checkNodes } from './rules/nodes.js';
 import { checkReports } from './rules/reports.js';
+import { checkText } from './rules/text.js';
 import { jobInputSchema, specSchema } from './schema.js';
 import { parseDraft } from './shape.js';
 import type { JobOptions, Spec } from './types.js';
@@ -18,6 +19,8 @@ export { jobInputSchema, jobOptionsSchema, specJsonSchema, specSchema } from './
 export interface CheckOptions {
   /** A sheet will add interviews and may give `hq_domain`. What rests on those is checked once it has. */
   filledBySheet?: boolean;
+  /** The spec is that of a job or a bot that already exists, so a rule that an earlier release lacked only warns. */
+  stored?: boolean;
 }
 
 export interface CheckedSpec {
@@ -37,8 +40,8 @@ export function checkSpec(input: unknown, options: CheckOptions = {}): CheckedSp
 }
 
 /** Checks a job's input: a spec, with an optional `options` key. */
-export function checkJobInput(input: unknown): CheckedJobInput {
-  const findings = new Findings();
+export function checkJobInput(input: unknown, { stored }: Pick<CheckOptions, 'stored'> = {}): CheckedJobInput {
+  const findings = new Findings(stored);
   const result = inspect(input, findings, { isJob: true });
   if (!result?.options) throw invalidInput('The spec', findings.mistakes);
   return { spec: result.spec, options: result.options, warnings: findings.warnings };
@@ -49,7 +52,7 @@ export function inspectSpec(
   input: unknown,
   options: CheckOptions = {},
 ): { spec: Spec | undefined; mistakes: Mistake[]; warnings: Mistake[] } {
-  const findings = new Findings();
+  const findings = new Findings(options.stored);
   const spec = inspect(input, findings, options)?.spec;
   return { spec, mistakes: findings.mistakes, warnings: findings.warnings };
 }
@@ -66,6 +69,7 @@ function inspect(
     findings.refuse(['options'], '"options" belong to one job, not to a spec.', remedy);
     delete given.options;
   }
+  expandShortNames(given, findings);
   const draft: SpecDraft | undefined = parseDraft(isJob ? jobInputSchema : specSchema, given, [], findings);
   if (!draft || !isObject(given)) return undefined;
 
@@ -78,7 +82,7 @@ function inspect(
     interviewsKnown: !filledBySheet && ids !== undefined && !ids.includes(undefined),
   };
   if (!filledBySheet) checkWhole(context);
-  for (const rule of [checkInterviews, checkReports, checkActions, checkEvents, checkNodes, checkCohorts])
+  for (const rule of [checkText, checkInterviews, checkReports, checkActions, checkEvents, checkNodes, checkCohorts])
     rule(context);
 
   const { options, $schema: _forEditors, ...spec } = draft;

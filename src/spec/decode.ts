@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { refusal } from './findings.js';
+import type { Mistake } from '../problem.js';
+import { quote, refusal } from './findings.js';
 
 /** Bytes 0x80 to 0x9F. Node 20 decodes "windows-1252" as Latin-1, which has control characters there. */
 const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ';
@@ -7,10 +8,35 @@ const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd
 /** What other code pages, and UTF-8 with a stray byte, look like when they are read as Windows-1252. */
 const NOT_WESTERN = /\ufffd|[À-ÿ]{4}|[^\0-\x7f]{6}|Ã[\xa0-\xbf]|â€|[a-z][ŽŠŒÒÓÕ‚ƒˆ]|[a-z][³¹†‡‰][a-z]/;
 
+/**
+ * Excel's "CSV (Macintosh)" and "CSV (MS-DOS)" put accented letters where Windows-1252 has punctuation and rare letters.
+ * These are the places where no Western text has those.
+ */
+const MAC_OR_DOS = new RegExp(
+  [
+    '[A-Za-z][ƒ‚„ˆ‡‰†‹›˜™Ÿ•¡¢£¤¥§][a-zß-ÿ]',
+    '[ƒ‡ˆ][A-Za-z]|[A-Za-z][ƒˆ]|[A-Z]Ž[a-z]| ˆ ',
+    '(?<![^\\s,;"\'])(?:Ž(?![aeiouy])[a-z]|À[A-Z][a-zŽ—’œ‡]|[ÒÔ][A-Z][a-z])',
+    '[A-Z]Õ[a-z]|[a-z?.!]Ó',
+  ].join('|'),
+);
+/** Sound in Windows-1252, but as likely the ñ, ó, í, î or ô of a Mac, or the à or á of MS-DOS. */
+const MAYBE_MAC_OR_DOS = /[A-Za-z][–—”“‘][a-z]|[a-z]{2}’[ao]s?\b|[a-z]—[ ?,]|\bŽ| … [a-z]/;
+
 const SAVE_AS_UTF8 = 'Save the file as UTF-8 (in Excel: "CSV UTF-8").';
 
+export interface Decoded {
+  text: string;
+  /** Set if the text may be in another encoding than it was read in. A caller refuses it if it is `certain`. */
+  misread?: { mistake: Mistake; certain: boolean };
+}
+
+function mistakeAt(text: string, index: number, detail: string): Mistake {
+  return { line: text.slice(0, index).split(/\r\n?|\n/).length, detail, remedy: SAVE_AS_UTF8 };
+}
+
 function refuseAt(text: string, index: number, detail: string): never {
-  throw refusal({ line: text.slice(0, index).split('\n').length, detail, remedy: SAVE_AS_UTF8 });
+  throw refusal(mistakeAt(text, index, detail));
 }
 
 function decodeUtf16(bytes: Buffer, bigEndian: boolean): string {
@@ -18,15 +44,15 @@ function decodeUtf16(bytes: Buffer, bigEndian: boolean): string {
   return (bigEndian ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
 }
 
-function decode(bytes: Buffer): string {
+function decode(bytes: Buffer): Decoded {
   const mark = bytes.toString('hex', 0, 4);
   if (mark === 'fffe0000' || mark === '0000feff') refuseAt('', 0, 'The file is UTF-32, which is not supported.');
-  if (mark.startsWith('fffe') || mark.startsWith('feff')) return decodeUtf16(bytes, mark.startsWith('feff'));
+  if (mark.startsWith('fffe') || mark.startsWith('feff')) return { text: decodeUtf16(bytes, mark.startsWith('feff')) };
   // Without a mark, UTF-16 shows in the zero half of each ASCII character.
   const head = bytes.subarray(0, 2000);
   const [even = 0, odd = 0] = [0, 1].map((side) => head.filter((byte, at) => byte === 0 && at % 2 === side).length);
-  if (Math.abs(even - odd) > head.length / 8) return decodeUtf16(bytes, even > odd);
-  if (isUtf8(bytes)) return bytes.toString('utf8');
+  if (Math.abs(even - odd) > head.length / 8) return { text: decodeUtf16(bytes, even > odd) };
+  if (isUtf8(bytes)) return { text: bytes.toString('utf8') };
 
   if (mark.startsWith('efbbbf')) {
     const text = bytes.toString('utf8');
@@ -36,14 +62,39 @@ function decode(bytes: Buffer): string {
     .toString('latin1')
     .replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
   const strange = text.search(NOT_WESTERN);
-  if (strange >= 0) refuseAt(text, strange, 'The text is not UTF-8, UTF-16 or Windows-1252, so it would be misread.');
-  return text;
+  if (strange >= 0) {
+    const detail =
+      'The text is not UTF-8, UTF-16 or Windows-1252, so it would be misread. It may be Mac Roman, or another code page.';
+    refuseAt(text, strange, detail);
+  }
+  return { text, misread: misreading(text) };
+}
+
+function misreading(text: string): Decoded['misread'] {
+  // Only the programs that write Mac Roman end every line with a lone CR.
+  const isFromMac = text.includes('\r') && !text.includes('\n');
+  const sure = text.search(MAC_OR_DOS);
+  const at = sure >= 0 ? sure : text.search(MAYBE_MAC_OR_DOS);
+  if (at < 0) return undefined;
+  const certain = sure >= 0 || isFromMac;
+  const sample =
+    /[^\r\n]*$/.exec(text.slice(Math.max(0, at - 12), at))?.[0] + (/.*/.exec(text.slice(at, at + 16))?.[0] ?? '');
+  const detail = `The text ${certain ? 'seems to' : 'may'} be in the Mac Roman or MS-DOS encoding. As Windows-1252 it reads ${quote(sample)}.`;
+  return { mistake: mistakeAt(text, at, detail), certain };
 }
 
 /** Text as people save it: UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, with any line ends. */
-export function decodeText(input: Uint8Array | string): string {
-  const text = typeof input === 'string' ? input : decode(Buffer.from(input.buffer, input.byteOffset, input.length));
+export function readText(input: Uint8Array | string): Decoded {
+  const { text, misread }: Decoded =
+    typeof input === 'string' ? { text: input } : decode(Buffer.from(input.buffer, input.byteOffset, input.length));
   // Files that were joined have a mark on a later line, and DOS tools end a file with Ctrl-Z.
   const joined = text.replace(/\r\r\n|\r\n?/g, '\n').replace(/^\ufeff+/gm, '');
-  return joined.endsWith('\x1a') ? joined.slice(0, -1) : joined;
+  return { text: joined.endsWith('\x1a') ? joined.slice(0, -1) : joined, misread };
+}
+
+/** The same, for a caller that has no way to warn. */
+export function decodeText(input: Uint8Array | string): string {
+  const { text, misread } = readText(input);
+  if (misread?.certain) throw refusal(misread.mistake);
+  return text;
 }

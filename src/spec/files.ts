@@ -2,9 +2,10 @@ import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Mistake } from '../problem.js';
 import { type CheckOptions, inspectSpec } from './check.js';
-import { invalidInput, mistakesOf, pathOf, quote, refusal } from './findings.js';
+import { invalidInput, mistakesOf, type Path, pathOf, quote, refusal } from './findings.js';
 import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
+import { isCohortFile } from './sheet/cohort-file.js';
 import type { Json, Spec } from './types.js';
 import { parseYaml, tooLargeFile, type YamlDocument } from './yaml/parse.js';
 
@@ -14,6 +15,8 @@ export interface SpecFile {
   spec: Spec;
   file: string;
   warnings: Mistake[];
+  /** Those of `warnings` that are about the YAML. A job sees only the spec, so it cannot repeat them. */
+  textWarnings?: Mistake[];
   /** Gives a mistake that was found later, such as by a job, the file and line of its pointer. */
   locate(mistake: Mistake): Mistake[];
 }
@@ -27,6 +30,11 @@ interface Located {
 /** Hidden files and the lock files of editors are left out. */
 const SPEC_NAME = /^[^.~#].*\.(ya?ml|json)$/i;
 
+const NOT_A_SPEC = {
+  detail: 'This is a cohort file, not a spec.',
+  remedy: 'Give it as a sheet: `botwright validate --sheet FILE --bots SPECS`, and then `botwright onboard`.',
+};
+
 const CAUSES: Record<string, string> = {
   ENOENT: 'There is no such file or folder.',
   ENOTDIR: 'There is no such file or folder.',
@@ -39,9 +47,14 @@ export async function readSpecs(paths: string[], options: CheckOptions = {}): Pr
   const specs: SpecFile[] = [];
   const keys = new Map<string, string>();
   for (const file of await listFiles(paths, mistakes)) {
-    for (const document of await readDocuments(file, [], mistakes)) {
+    for (const document of await readDocuments(file, [], options, mistakes)) {
       const { value } = document;
       if (value === undefined || isCompanion(value) || mistakes.length > LIMITS.mistakes) continue;
+      if (isCohortFile(value)) {
+        // Beside the bots of a sheet, it may be that very sheet.
+        if (!options.filledBySheet) mistakes.push({ file, line: document.lineOf([]), ...NOT_A_SPEC });
+        continue;
+      }
       const checked = await checkDocument({ file, document }, options, mistakes);
       if (checked) specs.push(checked);
       const key = isObject(value) ? value.key : undefined;
@@ -63,6 +76,11 @@ export async function readSpecs(paths: string[], options: CheckOptions = {}): Pr
 
 /** Parses one spec that arrived as YAML or JSON text, for `checkJobInput`. It reads no file. */
 export function parseSpecText(input: Uint8Array | string): unknown {
+  return readSpecText(input).value;
+}
+
+/** The same, with the warnings that only the text can give. */
+export function readSpecText(input: Uint8Array | string): { value: unknown; warnings: Mistake[] } {
   const documents = parseYaml(input);
   const mistakes = documents.flatMap((document) => document.mistakes);
   if (documents.length !== 1) {
@@ -70,7 +88,7 @@ export function parseSpecText(input: Uint8Array | string): unknown {
     mistakes.push({ pointer: '', detail, remedy: 'Send one spec at a time.' });
   }
   if (mistakes.length > 0) throw invalidInput('The spec', mistakes);
-  return documents[0]?.value;
+  return { value: documents[0]?.value, warnings: documents[0]?.warnings ?? [] };
 }
 
 /** An OpenAPI document or a JSON Schema, which may sit among the specs. */
@@ -102,7 +120,12 @@ async function listFiles(paths: string[], mistakes: Mistake[]): Promise<string[]
   return [...files.values()];
 }
 
-async function readDocuments(file: string, base: (string | number)[], mistakes: Mistake[]): Promise<YamlDocument[]> {
+async function readDocuments(
+  file: string,
+  base: Path,
+  { stored }: CheckOptions,
+  mistakes: Mistake[],
+): Promise<YamlDocument[]> {
   const report = (found: Mistake[]): void => {
     for (const mistake of found) mistakes.push({ ...mistake, file });
   };
@@ -110,7 +133,7 @@ async function readDocuments(file: string, base: (string | number)[], mistakes: 
     const stats = await stat(file);
     if (!stats.isFile() && !stats.isFIFO()) throw refusal({ detail: 'This is not a file.', remedy: 'Check the path.' });
     if (stats.size > LIMITS.fileBytes) throw refusal(tooLargeFile());
-    const documents = parseYaml(await readFile(file), base);
+    const documents = parseYaml(await readFile(file), base, stored);
     for (const document of documents) report(document.mistakes);
     return documents;
   } catch (error) {
@@ -122,6 +145,7 @@ async function readDocuments(file: string, base: (string | number)[], mistakes: 
 /** Reads each OpenAPI file that the spec names into it. Gives them by pointer, undefined for one that failed. */
 async function inlineSchemas(
   { file, document }: Located,
+  options: CheckOptions,
   mistakes: Mistake[],
 ): Promise<Map<string, Located | undefined>> {
   const schemas = new Map<string, Located | undefined>();
@@ -140,7 +164,7 @@ async function inlineSchemas(
       continue;
     }
     const before = mistakes.length;
-    const [first, ...more] = await readDocuments(path, ['actions', index, 'schema'], mistakes);
+    const [first, ...more] = await readDocuments(path, ['actions', index, 'schema'], options, mistakes);
     if (first && isObject(first.value) && more.length === 0) {
       action.schema = first.value;
       schemas.set(pointer, { file: path, document: first });
@@ -156,7 +180,7 @@ async function checkDocument(
   options: CheckOptions,
   mistakes: Mistake[],
 ): Promise<SpecFile | undefined> {
-  const schemas = await inlineSchemas(source, mistakes);
+  const schemas = await inlineSchemas(source, options, mistakes);
   const locate = (mistake: Mistake): Mistake[] => {
     const path = pathOf(mistake.pointer ?? '');
     const owner = `/${path.slice(0, 3).join('/')}`;
@@ -166,15 +190,26 @@ async function checkDocument(
     return [{ ...mistake, file, line: mistake.line ?? document.lineOf(schema ? path.slice(3) : path) }];
   };
   const { spec, ...found } = inspectSpec(source.document.value, options);
-  mistakes.push(...found.mistakes.flatMap(locate));
+  const slips = [source, ...schemas.values()].flatMap((each) => each?.document.warnings ?? []);
+  mistakes.push(...found.mistakes.map((mistake) => withCause(mistake, slips)).flatMap(locate));
+  const textWarnings = slips.flatMap(locate);
   return (
     spec && {
       spec,
       file: source.file,
-      warnings: [...source.document.warnings, ...found.warnings].flatMap(locate),
+      warnings: [...textWarnings, ...found.warnings.flatMap(locate)],
+      textWarnings,
       locate,
     }
   );
+}
+
+/** Warnings are not shown beside mistakes, though a slip in the YAML may be why a field is empty. */
+function withCause(mistake: Mistake, slips: Mistake[]): Mistake {
+  const slip = slips.find(({ pointer }) => pointer === mistake.pointer);
+  return slip && /empty|missing/.test(mistake.detail)
+    ? { ...mistake, detail: slip.detail, remedy: slip.remedy }
+    : mistake;
 }
 
 /** By file and line. A broken OpenAPI file in a folder is met twice, and reported once. */

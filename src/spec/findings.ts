@@ -11,9 +11,20 @@ type Remedy = string | (() => string);
 export class Findings {
   readonly mistakes: Mistake[] = [];
   readonly warnings: Mistake[] = [];
+  readonly #stored: boolean;
+
+  /** `stored`: the spec is that of a job or a bot that already exists. */
+  constructor(stored = false) {
+    this.#stored = stored;
+  }
 
   refuse(path: Path, detail: string, remedy: Remedy): void {
     keep(this.mistakes, path, detail, remedy);
+  }
+
+  /** For a rule that release 0.1.0 lacked. What that release took must still run, and be removable, so it gets a warning. */
+  refuseUnlessStored(path: Path, detail: string, remedy: Remedy): void {
+    keep(this.#stored ? this.warnings : this.mistakes, path, detail, remedy);
   }
 
   warn(path: Path, detail: string, remedy: Remedy): void {

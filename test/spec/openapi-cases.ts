@@ -19,6 +19,18 @@ export const SOUND: Record<string, object> = {
   'one branch': property({ anyOf: [text] }),
   'one reference': property(ref('Text'), schemas),
   'a query parameter': parameter({ schema: { type: 'integer' } }),
+  'bounds and flags as OpenAPI 3.0 and YAML 1.1 write them': property({
+    type: 'number',
+    minimum: '1',
+    exclusiveMinimum: true,
+    readOnly: 'no',
+  }),
+  'a wrong field that OCS drops': operation({ tags: 'stock', deprecated: 'soon' }),
+  'extensions and examples': operation({
+    'x-limit': { required: true },
+    responses: { 200: { description: '', content: { 'text/plain': { example: { type: 5 } } } } },
+  }),
+  'a property named required': body({ type: 'object', properties: { required: text, type: text } }),
   'OpenAPI 3.0': { ...property({ type: 'string', nullable: true }), openapi: '3.0.3' },
 };
 
@@ -40,5 +52,32 @@ export const BROKEN: Record<string, [object, RegExp]> = {
   'a reference to a file': [body({ $ref: 'other.yaml#/a' }), /cannot follow/],
   'an object parameter': [parameter({ schema: { type: 'object' } }), /cannot read the parameter/],
   'an untyped parameter': [parameter({}), /no single type/],
+  'required on a property': [property({ ...text, required: true }), /"required" must be a list.*required: \[name\]/],
+  "required on a parameter's schema": [
+    parameter({ schema: { ...text, required: false } }),
+    /"required" must be a list/,
+  ],
+  'required in a linked component': [
+    body(ref('A'), { components: { schemas: { A: { type: 'object', required: true } } } }),
+    /"required" must be a list/,
+  ],
+  'a response with no description': [operation({ responses: { 200: {} } }), /"200" has no "description"/],
+  'a response that is a word': [operation({ responses: { 200: 'OK' } }), /description: OK/],
+  'an unknown type in a response': [
+    operation({ responses: { 200: { description: '', content: { 'text/csv': { schema: { type: 'file' } } } } } }),
+    /"type" must be one of/,
+  ],
+  'named examples in a schema': [property({ ...text, examples: { one: 'a' } }), /"examples" must be a list/],
+  'parameters left empty': [operation({ parameters: null }), /must be a list/],
+  'an empty enum': [property({ ...text, enum: [] }), /one value or more/],
+  'an enum with a value twice': [property({ ...text, enum: ['a', 'a'] }), /lists "a" twice/],
+  'an empty choice of a parameter': [parameter({ schema: { ...text, enum: ['', 'a'] } }), /enum holds ""/],
+  'tags that are words': [operation({}, { tags: ['stock'] }), /item of "tags" must be a mapping/],
+  'a server that is a word': [operation({}, { servers: ['https://api.example.org'] }), /item of "servers"/],
+  'a licence with no name': [{ ...operation({}), info: { title: 'A', version: '1', license: {} } }, /has no "name"/],
+  'a reference to definitions': [
+    body({ $ref: '#/definitions/A' }, { definitions: { A: { type: 'object' } } }),
+    /only under components.schemas/,
+  ],
   'a required cookie': [parameter({ in: 'cookie', required: true, schema: text }), /cookie/],
 };

@@ -6,26 +6,16 @@ import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import type { Job } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
-import { checkSpec } from '../../src/spec/check.js';
 import { readSpecs } from '../../src/spec/files.js';
-import {
-  type OnboardingSource,
-  onboardSpecs,
-  readSheet,
-  reportCsv,
-  sheetFromRows,
-} from '../../src/spec/sheet/index.js';
+import { type OnboardingSource, onboardSpecs, reportCsv, sheetFromRows } from '../../src/spec/sheet/index.js';
+import { bot, onboard, SHORT } from './sheet-support.js';
 import { minimal, refused } from './support.js';
 import { asDate, asScientific, asTwoDigits, raw, type Value, workbook } from './workbook.js';
 
-const bot = (change = {}) => checkSpec({ ...minimal, hq_domain: 'kano', ...change }, { filledBySheet: true }).spec;
-const onboard = async (content: string | Uint8Array, source: OnboardingSource = { bots: [bot()] }) =>
-  onboardSpecs(await readSheet(Buffer.from(content), 'sheet'), source);
 const cellsOf = async (content: string | Uint8Array, source?: OnboardingSource) =>
   (await refused(() => onboard(content, source))).map(({ row, column, detail }) => [row, column, detail]);
 const at = (row: number, column: string | undefined, words: RegExp) => [row, column, expect.stringMatching(words)];
 
-const SHORT = 'cohort_id,next_interview,frequency_days';
 const HEADER = ['cohort_id', 'previous_interview', 'next_interview', 'frequency_days', 'questions'];
 const ROWS: Value[][] = [
   ['08', '--', 'a', 2, ''],

@@ -29,6 +29,7 @@ export function define(command: Command, out: Output): void {
     .addHelpText('after', examples('apply bot.yaml', 'apply bots/ --yes --json', 'apply bot.yaml --prune --no-publish'))
     .action(async (paths: string[], flags: Flags) => {
       const sources = await readSpecs(paths);
+      out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
       const specs = sources.map(({ spec }) => spec);
       const { adopt, overwrite, prune, publish, yes, keepOnFailure } = flags;
       const options = { adopt, overwrite, prune, publish, yes, keep_on_failure: keepOnFailure };

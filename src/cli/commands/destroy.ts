@@ -21,7 +21,7 @@ export function define(command: Command, out: Output): void {
     .option('--overwrite', "on an adopted bot, go on even if that publishes other people's unpublished work")
     .addHelpText('after', examples('destroy bot.yaml', 'destroy bots/ --yes --json'))
     .action(async (paths: string[], { yes, overwrite }: { yes?: boolean; overwrite?: boolean }) => {
-      const sources = await readSpecs(paths);
+      const sources = await readSpecs(paths, { stored: true });
       const setup = setUp(out);
       const confirmed = yes ? sources : await askFirst(out, setup, sources, overwrite);
       if (confirmed.length === 0) {

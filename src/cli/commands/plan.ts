@@ -12,6 +12,7 @@ export function define(command: Command, out: Output): void {
     .addHelpText('after', examples('plan bot.yaml', 'plan bot.yaml --prune', 'plan bots/ --check'))
     .action(async (paths: string[], { check, adopt, overwrite, prune, publish }: ChangeFlags & { check?: boolean }) => {
       const sources = await readSpecs(paths);
+      out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
       await showPlans(out, sources, { adopt, overwrite, prune, publish }, check);
     });
 }

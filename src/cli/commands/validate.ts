@@ -10,7 +10,7 @@ export function define(command: Command, out: Output): void {
   command
     .description('Checks specs, or a sheet of cohorts, and reports every mistake at once. It needs no settings.')
     .argument('[path...]', PATHS[1])
-    .option('--sheet <sheet>', 'a CSV, TSV or xlsx file of cohorts')
+    .option('--sheet <sheet>', 'a CSV, TSV or xlsx file of cohorts, or a cohort file in YAML')
     .option('--bots <path>', "the specs of the sheet's bots")
     .option('--template <file>', "one spec that all the sheet's bots are made from")
     .addHelpText(
@@ -45,7 +45,8 @@ async function validateSheet(out: Output, sheet: string, flags: SheetFlags): Pro
 }
 
 function outline({ key, name, hq_domain, interviews, cohorts }: Spec): object {
-  return { key, name, hq_domain: hq_domain ?? null, interviews: interviews.map(({ id }) => id), cohorts };
+  const questions = Object.fromEntries(interviews.map((interview) => [interview.id, interview.questions]));
+  return { key, name, hq_domain: hq_domain ?? null, interviews: interviews.map(({ id }) => id), questions, cohorts };
 }
 
 function verdict({ key, interviews, cohorts }: Spec): string {

@@ -4,6 +4,8 @@ import { cleanOperationId, listOperations } from '../openapi.js';
 import type { JsonObject } from '../types.js';
 import { type Context, interviewNodes, mayExist, type SpecDraft, sound } from './context.js';
 import { lintDocument, lintTool, lintUnlinked } from './openapi/lint.js';
+import { lintParsing } from './openapi/parsing.js';
+import { lintServers } from './openapi/servers.js';
 
 type Action = NonNullable<NonNullable<SpecDraft['actions']>[number]>;
 
@@ -41,6 +43,7 @@ export function checkActions(context: Context): void {
 
 function checkDocument({ findings }: Context, action: Action, document: JsonObject, path: Path): void {
   const at = [...path, 'schema'];
+  const before = findings.mistakes.length;
   lintDocument(document, at, findings);
   const operations = new Map(listOperations(document).map((operation) => [operation.id, operation]));
   const linted = new Set<string>();
@@ -56,6 +59,9 @@ function checkDocument({ findings }: Context, action: Action, document: JsonObje
     link.operation = id;
   }
   for (const [id, operation] of operations) if (!linted.has(id)) lintUnlinked(document, operation, at, findings);
+  // A document that is already refused would have the same fault told twice.
+  if (findings.mistakes.length === before) lintParsing(document, linted, at, findings);
+  lintServers(document, at, findings);
   const form = [action.name, action.server_url, JSON.stringify(document)].join();
   const bytes = new URLSearchParams({ form }).toString().length + FORM_OVERHEAD_BYTES;
   if (bytes > LIMITS.actionFormBytes) {

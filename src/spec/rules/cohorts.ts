@@ -1,6 +1,7 @@
 import { type Findings, nearest, type Path, quote, repeats } from '../findings.js';
+import { isObject } from '../plain-json.js';
 import { NEVER } from '../schema.js';
-import type { ScheduleRow } from '../types.js';
+import type { Json, ScheduleRow } from '../types.js';
 import { type Context, isGiven, type SpecDraft, sound } from './context.js';
 
 type Rows = NonNullable<NonNullable<NonNullable<SpecDraft['cohorts']>[number]>['schedule']>;
@@ -10,6 +11,24 @@ interface Link {
   previous: string;
   next: string;
   days: number | undefined;
+}
+
+/** Rows that are pasted from a cohort file have `previous` and `next`. This gives them the names of HQ's table. */
+export function expandShortNames(given: Json, findings: Findings): void {
+  const itemsOf = (value: Json, key: string): Json[] =>
+    isObject(value) && Array.isArray(value[key]) ? value[key] : [];
+  for (const [cohort, each] of itemsOf(given, 'cohorts').entries()) {
+    for (const [index, row] of itemsOf(each, 'schedule').entries()) {
+      for (const short of ['previous', 'next']) {
+        if (!isObject(row) || row[short] === undefined) continue;
+        const long = `${short}_interview`;
+        const path = ['cohorts', cohort, 'schedule', index, short];
+        if (long in row) findings.refuse(path, `The row has both "${short}" and "${long}".`, 'Remove one.');
+        else row[long] = row[short];
+        delete row[short];
+      }
+    }
+  }
 }
 
 export function checkCohorts(context: Context): void {

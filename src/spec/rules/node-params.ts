@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { type Findings, nearest, type Path, quote, repeats } from '../findings.js';
+import { isObject } from '../plain-json.js';
 import { DATA_SOURCES, type NODE_TYPES } from '../schema.js';
 import { parseDraft } from '../shape.js';
 import type { JsonObject } from '../types.js';
+import { checkParamValues } from './param-values.js';
 import { checkPrompt, TOOLS } from './prompt.js';
 
 type NodeType = (typeof NODE_TYPES)[number];
@@ -66,6 +68,8 @@ const OURS = new Map([
 
 export function checkParams(type: NodeType, params: JsonObject, path: Path, findings: Findings): void {
   const shape = PARAMS[type];
+  // OCS wants JSON as text, where anyone who writes YAML would write a mapping.
+  if ('data_schema' in shape && isObject(params.data_schema)) params.data_schema = JSON.stringify(params.data_schema);
   for (const [key, schema] of Object.entries(shape)) parseDraft(schema, params[key], [...path, key], findings);
   for (const key of Object.keys(params).filter((name) => !Object.hasOwn(shape, name))) {
     const at = [...path, key];
@@ -78,6 +82,7 @@ export function checkParams(type: NodeType, params: JsonObject, path: Path, find
     else findings.warn(at, unknown, 'Check its name: OCS stores an unknown param and ignores it.');
   }
   if (type === 'LLMResponseWithPrompt' || type === 'RouterNode') checkPrompt(type, params, path, findings);
+  checkParamValues(Object.keys(shape), params, path, findings);
   if ('keywords' in shape) checkRoutes(params, path, findings);
   if (params.history_type === 'named' && !params.history_name) {
     findings.refuse([...path, 'history_name'], 'A named history has no name.', 'Add "history_name".');

@@ -4,6 +4,7 @@ import { pathOf, quote } from '../findings.js';
 import type { Interview, Spec } from '../types.js';
 import { type CellReader, describeRow, isDash } from './cells.js';
 import { BOT_COLUMNS, type Column } from './columns.js';
+import { doubtQuestions } from './questions.js';
 import type { SheetRow } from './types.js';
 
 export type Rows = [SheetRow, ...SheetRow[]];
@@ -64,11 +65,16 @@ function addedInterviews({ base, rows }: BotRows, cells: CellReader): { intervie
     const subject = `the interview ${quote(group[0].cells.next_interview?.text)}`;
     const title = agreed(group, 'title', subject, cells);
     const questions = agreed(group, 'questions', subject, cells);
-    if (!questions) return [];
     const defined = inSpec.get(folded);
+    if (defined && title && title.text.normalize() !== defined.title?.trim().normalize()) {
+      const detail = `The spec defines ${subject}, so this title is not used.`;
+      cells.warn(title.row, 'title', detail, 'Give the title in the spec.');
+    }
+    if (!questions) return [];
     if (!defined) {
       const id = questions.row.cells.next_interview?.text ?? '';
       const interview = { id, ...(title && { title: title.text }), questions: linesOf(questions.text) };
+      doubtQuestions(interview.questions, questions.row, cells);
       return [{ interview, row: questions.row }];
     }
     if (defined.questions.flatMap(linesOf).join('\n') !== questions.text) {
@@ -113,6 +119,8 @@ function settle({ key, base }: BotRows, settings: Settings): Spec {
 export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefined; unchecked: Spec } {
   const settings = settingsOf(bot, cells);
   const base = settle(bot, settings);
+  if (settings.auth && !base.completion && !base.expiry)
+    cells.warn(settings.auth.row, 'auth', 'The bot has no report, so this is not used.', 'Give it a completion_url.');
   const added = addedInterviews(bot, cells);
   const known = new Set(base.interviews.map(({ id }) => id.toUpperCase()));
   const isKnown = (id: string): boolean => known.has(id.toUpperCase());

@@ -21,6 +21,8 @@ function fold(header: string): string {
 const BY_HEADER = new Map<string, Column>([
   ...COLUMNS.map((column) => [fold(column), column] as const),
   ['interviewid', 'next_interview'],
+  ['previous', 'previous_interview'],
+  ['next', 'next_interview'],
   ['question', 'questions'],
   ['deleteyn', 'delete'],
 ]);

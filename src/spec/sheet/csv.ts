@@ -10,8 +10,8 @@ const SAMPLE_LENGTH = 65_536;
 /** Empty rows cost time too. No spreadsheet writes more lines than this. */
 const MOST_LINES = 1_048_576;
 
-export function readCsv(bytes: Uint8Array): Grid {
-  const whole = decodeText(bytes);
+export function readCsv(input: Uint8Array | string): Grid {
+  const whole = decodeText(input);
   // Excel's own hint, which it does not show as a row.
   const [hint = '', named] = /^"?sep=([^\n"])"?[,;\t]*\n/i.exec(whole) ?? [];
   const text = whole.slice(hint.length);
@@ -40,8 +40,7 @@ function cellOf(field: string): Cell | undefined {
   if (field.trim() === '') return undefined;
   // How exports keep a spreadsheet from rewriting a value.
   const guarded = /^="([^"]*)"\s*$/.exec(field)?.[1] ?? /^'(\d[^']*)$/.exec(field)?.[1];
-  if (guarded !== undefined) return { text: guarded, kind: 'text' };
-  return { text: field, kind: /^#(REF!|N\/A|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|##+)$/.test(field) ? 'error' : 'untyped' };
+  return guarded === undefined ? { text: field, kind: 'untyped' } : { text: guarded, kind: 'text', guarded: true };
 }
 
 /** The field that starts here, and where it ends. Undefined if it opens a quote that is never closed. */

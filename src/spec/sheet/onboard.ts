@@ -4,6 +4,7 @@ import { jsonBytes, LIMITS, megabytes } from '../limits.js';
 import type { Spec } from '../types.js';
 import { type BotRows, buildBot, empty, groupBy } from './bot.js';
 import { CellReader } from './cells.js';
+import { botOfCohort, withCohortFiles } from './cohort-bot.js';
 import { tooLarge } from './size.js';
 import type { Sheet, SheetRow } from './types.js';
 
@@ -39,7 +40,7 @@ export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generat
   }
   if (cells.mistakes.length === 0) return { specs, warnings: cells.warnings };
   const order = (a: Mistake, b: Mistake): number =>
-    (a.sheet ?? '').localeCompare(b.sheet ?? '') || (a.row ?? 0) - (b.row ?? 0);
+    (a.sheet ?? '').localeCompare(b.sheet ?? '') || (a.row ?? a.line ?? 0) - (b.row ?? b.line ?? 0);
   throw invalidInput('The sheet', cells.mistakes.sort(order));
 }
 
@@ -50,9 +51,13 @@ function botsOf(sheet: Sheet, source: OnboardingSource, cells: CellReader): BotR
   // With a template, an empty cell among named bots is a slip, not a wish for one more bot.
   const hasOneBot = keys.length === 1 && !(template && sheet.rows.some((row) => row.cells.bot));
 
-  const keyOf = (row: SheetRow): string | undefined =>
-    cells.id(row, 'bot', (key) => bases.has(key))?.toLowerCase() ?? (hasOneBot ? keys[0] : empty(row, 'bot', cells));
-  if (!hasOneBot && sheet.rows[0] && sheet.rows.every(({ headers }) => headers.bot === undefined)) {
+  const specs = [...bases.values()];
+  const keyOf = (row: SheetRow): string | undefined => {
+    const named = cells.id(row, 'bot', (key) => bases.has(key))?.toLowerCase();
+    if (named === undefined && row.target && !template) return botOfCohort(row, specs, cells);
+    return named ?? (hasOneBot ? keys[0] : empty(row, 'bot', cells));
+  };
+  if (!hasOneBot && sheet.rows[0] && sheet.rows.every(({ headers, target }) => headers.bot === undefined && !target)) {
     const detail = `The sheet has no column "bot", and there are ${keys.length} bots to choose from.`;
     cells.refuse(sheet.rows[0], 'bot', detail, "Add the column, with each row's bot by its key.");
     return [];
@@ -63,7 +68,8 @@ function botsOf(sheet: Sheet, source: OnboardingSource, cells: CellReader): BotR
   return [...groups].flatMap(([key, rows]) => {
     const cohorts = groupBy(rows, (row) => cells.id(row, 'cohort_id') ?? empty(row, 'cohort_id', cells));
     const base = template ?? bases.get(key);
-    if (base) return [{ key, base, isTemplate: template !== undefined, rows, cohorts }];
+    const isTemplate = template !== undefined;
+    if (base) return [{ key, base: withCohortFiles(base, rows, isTemplate, cells), isTemplate, rows, cohorts }];
     if (!cells.isFull) cells.refuse(rows[0], 'bot', `No spec has the key ${quote(key)}.`, suggest(key, keys));
     return [];
   });

@@ -16,12 +16,14 @@ import {
   type YAMLMap,
 } from 'yaml';
 import type { Mistake } from '../../problem.js';
-import { decodeText } from '../decode.js';
+import { readText } from '../decode.js';
 import { type Path, pointerTo, quote, refusal } from '../findings.js';
 import { LIMITS, megabytes } from '../limits.js';
 import { isObject } from '../plain-json.js';
 import type { Json, JsonObject } from '../types.js';
+import type { Fault } from '../url.js';
 import { scalarValue } from './scalars.js';
+import { listSlip, mappingSlip, scalarSlip } from './slips.js';
 
 /** These bound the work on one file, far above what its size allows a real spec. */
 const MOST_TOKENS = 1_000_000;
@@ -41,18 +43,21 @@ export interface YamlDocument {
 }
 
 interface Source {
+  text: string;
   lineAt(offset: number | undefined): number;
   textOf(line: number): string;
   /** How much more the file may expand to. */
   room: number;
 }
 
-/** Reads YAML or JSON. `base` is where in a spec the documents belong, which decides what is text. */
-export function parseYaml(input: Uint8Array | string, base: Path = []): YamlDocument[] {
+/** Reads YAML or JSON. `base` is where in a spec the documents belong, which decides what is text. `stored` is as in `CheckOptions`. */
+export function parseYaml(input: Uint8Array | string, base: Path = [], stored = false): YamlDocument[] {
   if (input.length > LIMITS.fileBytes) throw refusal(tooLargeFile());
   const lines = new LineCounter();
-  const text = decodeText(input);
+  const { text, misread } = readText(input);
+  if (misread?.certain && !stored) throw refusal(misread.mistake);
   const source: Source = {
+    text,
     lineAt: (offset = 0) => lines.linePos(offset).line,
     textOf: (line) => text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]),
     room: MOST_EXPANDED,
@@ -60,7 +65,9 @@ export function parseYaml(input: Uint8Array | string, base: Path = []): YamlDocu
   // The library's own search for repeated keys takes quadratic time.
   const composer = new Composer({ uniqueKeys: false });
   const documents = [...composer.compose(tokensOf(text, lines))];
-  return documents.map((document) => readDocument(document, base, source)).filter(({ value }) => value !== null);
+  const read = documents.map((document) => readDocument(document, base, source)).filter(({ value }) => value !== null);
+  if (misread) read[0]?.warnings.push(misread.mistake);
+  return read;
 }
 
 export function tooLargeFile(): Mistake {
@@ -87,6 +94,8 @@ function pastingRemedy(line: string): string | undefined {
   if (line.startsWith('```')) return 'Remove the ``` lines around the spec.';
   if (line.includes('\u00a0')) return 'The line holds a no-break space. Type an ordinary space in its place.';
   if (/^\s*\/[/*]/.test(line)) return 'Remove the comment. JSON has none, and those of YAML start with #.';
+  if (/[“”]/.test(line) && /[:{[,-] *[“”]|^\s*[“”]/.test(line)) return 'Use straight quotes ("), not curly ones.';
+  if (/[[{][^\]}"']* #/.test(line)) return 'Put the text in quotes: YAML reads " #" as the start of a comment.';
   return undefined;
 }
 
@@ -124,6 +133,7 @@ function readDocument(document: Document.Parsed, base: Path, source: Source): Ya
       mistakes.push({ line: lineOfNode(node), detail, remedy: QUOTE_IT });
     } else if (isNode(node) && node.anchor) anchors.set(node.anchor, node);
   });
+  const aliased = new Set(targets.values());
   const resolve = (node: unknown): unknown => (isAlias(node) ? targets.get(node) : node);
   const keyOf = (key: unknown): string => {
     const node = resolve(key);
@@ -163,6 +173,12 @@ function readDocument(document: Document.Parsed, base: Path, source: Source): Ya
     if (list.length <= LIMITS.mistakes) list.push({ pointer: pointerTo(path), line: lineOfNode(node), detail, remedy });
   }
 
+  /** An alias would repeat the warnings of its anchor. */
+  function warn(item: unknown, path: Path, slipOf: () => Fault | undefined): void {
+    const slip = isAlias(item) ? undefined : slipOf();
+    if (slip) note(warnings, item, path, slip.detail, slip.remedy);
+  }
+
   function convert(item: unknown, path: Path, depth: number, expectText = false): Json {
     const node = resolve(item);
     source.room -= NODE_COST + (isScalar(node) ? (node.source?.length ?? 0) : 0);
@@ -171,13 +187,16 @@ function readDocument(document: Document.Parsed, base: Path, source: Source): Ya
       throw refusal({ line: lineOfNode(item), detail, remedy: 'Use fewer aliases, or split it.' });
     }
     if (depth > LIMITS.depth) throw refusal({ ...TOO_DEEP, line: lineOfNode(item) });
-    if (isMap(node)) return convertMap(node, path, depth);
-    if (isSeq(node)) return node.items.map((child, index) => convert(child, [...path, index], depth + 1, expectText));
-    if (!isScalar(node)) return null;
-    if (node.type === 'PLAIN' && /^\S/.test(node.comment ?? '')) {
-      const detail = `The text ends at ${quote(node.source)}, since YAML reads " #" as the start of a comment.`;
-      note(warnings, node, path, detail, 'Put the text in quotes. If it is a comment, put a space after the #.');
+    if (isMap(node)) {
+      warn(item, path, () => mappingSlip(node));
+      return convertMap(node, path, depth);
     }
+    if (isSeq(node)) {
+      warn(item, path, () => listSlip(node, path));
+      return node.items.map((child, index) => convert(child, [...path, index], depth + 1, expectText));
+    }
+    if (!isScalar(node)) return null;
+    warn(item, path, () => scalarSlip(node, path, source.text, aliased.has(node)));
     // JSON quotes all its text, so there null is never a word.
     return isJson && node.value === null ? null : scalarValue(node, path, expectText);
   }

@@ -6,10 +6,10 @@ const words = (list: string): Set<unknown> => new Set(list.split(' '));
 
 const NOT_TEXT = words('chatbot_id times from_first_message frequency repetitions frequency_days');
 /** An id may be any word. A name or a question that is null comes from a program that had none. */
-const NEVER_NULL = words('id next_interview enum keywords');
+const NEVER_NULL = words('id next_interview next cohort_id enum keywords');
 const OPENAPI_TEXT = words('openapi version title summary description operationId name pattern required');
 const PARAMS_TEXT = words(
-  'prompt code tag template_string route_key keywords subject body recipient_list input_equals history_name key_name',
+  'prompt code tag template_string route_key keywords subject body recipient_list input_equals history_name key_name data_schema',
 );
 
 /**

@@ -13,7 +13,7 @@ export function isUsableProperty(name: string): boolean {
   return !/^(_|model_(config|fields|dump|validate))/.test(name);
 }
 
-function targetOf(document: JsonObject, reference: Json | undefined): JsonObject | undefined {
+export function targetOf(document: JsonObject, reference: Json | undefined): JsonObject | undefined {
   if (typeof reference !== 'string' || !reference.startsWith('#/')) return undefined;
   let target: Json | undefined = document;
   for (const key of reference.split('/').slice(1)) {
@@ -23,12 +23,12 @@ function targetOf(document: JsonObject, reference: Json | undefined): JsonObject
 }
 
 /** What a value stands for. Empty if it is a broken reference, which is reported apart. */
-function follow(document: JsonObject, value: Json | undefined): JsonObject {
+export function follow(document: JsonObject, value: Json | undefined): JsonObject {
   if (!isObject(value)) return {};
   return '$ref' in value ? (targetOf(document, value.$ref) ?? {}) : value;
 }
 
-function* references(value: Json | undefined, path: Path): Generator<[Json | undefined, Path]> {
+export function* references(value: Json | undefined, path: Path): Generator<[Json | undefined, Path]> {
   if (typeof value !== 'object' || value === null) return;
   if (isObject(value) && '$ref' in value) yield [value.$ref, [...path, '$ref']];
   else for (const [key, item] of Object.entries(value)) yield* references(item, [...path, key]);
