@@ -1,4 +1,4 @@
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
@@ -21,6 +21,8 @@ writeFileSync(join(dist, 'workflow-bundle.js'), code);
 
 const { specJsonSchema } = await import('../dist/src/spec/schema.js');
 writeFileSync(join(dist, 'spec.schema.json'), `${JSON.stringify(specJsonSchema(), null, 2)}\n`);
+
+cpSync(join(root, 'src', 'console', 'assets'), join(dist, 'src', 'console', 'assets'), { recursive: true });
 
 // Editors and commit hooks run it on every save.
 await bundleCommand(join(dist, 'src', 'cli', 'commands', 'validate.js'));

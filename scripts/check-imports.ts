@@ -11,9 +11,10 @@ const CLIENTS = ['src/ocs', 'src/hq'];
 
 /** What each layer may import values from. */
 const MAY_USE: Record<string, string[]> = {
-  'src/cli': ['src/server', 'src/mcp', 'src/sandbox', 'src/engine', ...WIRE, ...BOTTOM],
+  'src/cli': ['src/server', 'src/mcp', 'src/console', 'src/sandbox', 'src/engine', ...WIRE, ...BOTTOM],
   'src/server': ['src/engine', ...WIRE, ...BOTTOM],
   'src/mcp': ['src/engine', ...WIRE, ...BOTTOM],
+  'src/console': ['src/engine', ...WIRE, ...BOTTOM],
   'src/engine': ['workflows', 'activities', ...CLIENTS, ...WIRE, ...BOTTOM, '@temporalio/client'],
   workflows: BOTTOM,
   activities: [...CLIENTS, ...WIRE, ...BOTTOM, '@temporalio/client'],
