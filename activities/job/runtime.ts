@@ -1,8 +1,10 @@
+import { setMaxListeners } from 'node:events';
 import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
 import { z } from 'zod';
 import { BotwrightError, problemOf } from '../../src/problem.js';
 import type { StepContext } from '../context.js';
 import type { Attempted, FailureDetails } from '../types.js';
+import { fillIn, type Repeat } from './repeats.js';
 
 export type Attempt = Pick<StepContext, 'retry' | 'pause' | 'memory'>;
 
@@ -22,15 +24,18 @@ const MAX_CRASHES = 5;
 export function asActivity<I, O>(
   settings: RuntimeSettings,
   run: (attempt: Attempt, input: I) => Promise<O>,
-): (input: I) => Promise<Attempted<O>> {
-  return async (input) => {
+): (input: I, repeats?: Repeat[]) => Promise<Attempted<O>> {
+  return async (input, repeats) => {
     const context = Context.current();
+    // Each request that waits its turn listens, and a step may have a hundred. Node would warn of a leak past ten.
+    setMaxListeners(0, context.cancellationSignal);
     const retry = context.info.attempt > 1;
     const memory = z.record(z.string(), z.number()).catch({}).parse(context.info.heartbeatDetails);
     const inBatch = (context.info.priority?.priorityKey ?? 0) > DEFAULT_PRIORITY;
     // A cancellation reaches an activity only in the answer to a heartbeat.
     const heart = setInterval(() => context.heartbeat(memory), HEARTBEAT_MS[inBatch ? 'batch' : 'single']);
     try {
+      if (repeats) await fillIn(input, repeats);
       const value = await run({ retry, memory, pause: (ms) => context.sleep(ms) }, input);
       // A leftover quotes the server, as an error does.
       const quotes = value && typeof value === 'object' && 'leftovers' in value;

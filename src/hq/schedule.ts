@@ -34,6 +34,8 @@ export interface HqCheck {
 
 const TAG = 'interview_schedule';
 const COHORTS_AT_ONCE = 4;
+/** One for each of 10,000 cohorts would be more than Temporal stores, and the job could never end. */
+const MAX_LEFTOVERS = 100;
 
 export async function readSchedule(hq: Hq, domain: string, cohortIds: readonly string[] | 'all'): Promise<StoredRow[]> {
   const table = await findTable(hq, domain);
@@ -67,6 +69,18 @@ export async function writeSchedule(
 
 /** Puts these cohorts' rows back as `snapshot` has them. The table stays, since other cohorts may have come to it. */
 export async function restoreSchedule(
+  hq: Hq,
+  domain: string,
+  cohortIds: readonly string[],
+  snapshot: readonly StoredRow[],
+): Promise<Leftover[]> {
+  const leftovers = await restoreRows(hq, domain, cohortIds, snapshot);
+  const [next, ...rest] = leftovers.splice(MAX_LEFTOVERS);
+  if (next) leftovers.push(rest.length > 0 ? { ...next, name: `${rest.length + 1} more` } : next);
+  return leftovers;
+}
+
+async function restoreRows(
   hq: Hq,
   domain: string,
   cohortIds: readonly string[],

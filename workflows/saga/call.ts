@@ -1,7 +1,15 @@
-import { ActivityCancellationType, ApplicationFailure, isCancellation, scheduleActivity } from '@temporalio/workflow';
+import {
+  ActivityCancellationType,
+  type ActivityOptions,
+  ApplicationFailure,
+  CancellationScope,
+  isCancellation,
+  scheduleActivity,
+} from '@temporalio/workflow';
 import type { ActivityName, InputOf, OutputOf } from '../../activities/index.js';
 import type { Attempted, FailureDetails, Pace } from '../../activities/types.js';
 import { problem } from '../../src/problem.js';
+import { shorten } from './repeats.js';
 
 /** Until a worker has said what its settings are. */
 export const DEFAULT_PACE: Pace = { settleMs: 5000, patienceMs: 6 * 3_600_000, retryMs: 1000 };
@@ -13,12 +21,14 @@ export interface Call {
   maximumAttempts?: number;
 }
 
-export function call<N extends ActivityName>(
+export async function call<N extends ActivityName>(
   name: N,
   input: InputOf<N>,
   { pace, id, label, maximumAttempts }: Call,
 ): Promise<Attempted<OutputOf<N>>> {
-  return scheduleActivity(name, [input], {
+  const short = id === undefined ? undefined : shorten(id, input);
+  const args = short?.repeats.length ? [short.input, short.repeats] : [input];
+  const options = {
     activityId: id,
     summary: label,
     // Each request has its own deadline, and the heartbeat is what notices a dead worker.
@@ -29,7 +39,13 @@ export function call<N extends ActivityName>(
     // An eager activity would skip the task queue's rate limit and priorities.
     allowEagerDispatch: false,
     retry: { initialInterval: pace.retryMs, maximumInterval: pace.retryMs * 30, maximumAttempts },
-  });
+  } satisfies ActivityOptions;
+  try {
+    return await scheduleActivity(name, args, options);
+  } finally {
+    // A step that is cancelled at once never reaches the history.
+    if (!CancellationScope.current().consideredCancelled) short?.stored();
+  }
 }
 
 /** Why an activity failed, or a job was stopped. */
