@@ -1,6 +1,7 @@
 import type { Hq } from '../src/hq/client.js';
 import type { Ocs } from '../src/ocs/client.js';
 import type { Pipeline } from '../src/ocs/pipelines.js';
+import type { Secret } from '../src/secret.js';
 
 /** What a step is given. It holds nothing of Temporal, so `plan` and `verify` run the same code without a job. */
 export interface StepContext {
@@ -9,6 +10,8 @@ export interface StepContext {
   hq(): Hq;
   hasHq: boolean;
   hqTableIsGlobal: boolean;
+  /** The value of a `BOTWRIGHT_SECRET_*` setting. */
+  secret(name: string): Secret | undefined;
   publishTimeoutMs: number;
   /** A first attempt may trust what the job already knows. A retry always looks again. */
   retry: boolean;

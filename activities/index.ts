@@ -18,6 +18,7 @@ import {
 } from './job/admission.js';
 import { type CallbackInput, postResult } from './job/callback.js';
 import { type Attempt, asActivity, type RuntimeSettings } from './job/runtime.js';
+import { addChannels, removeChannels, replaceChannelToken } from './resources/channel/steps.js';
 import {
   createChatbot,
   findChatbots,
@@ -59,7 +60,9 @@ const steps = {
   addTimeoutEvent,
   publish,
   readBack,
+  addChannels,
   writeSchedule,
+  replaceChannelToken,
   removeTwinVersions,
   removeObsolete,
   surveyRemoval,
@@ -69,6 +72,7 @@ const steps = {
 
 const undos = {
   restoreSchedule,
+  removeChannels,
   awaitVersion,
   unpublish,
   removeEvents,

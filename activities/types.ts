@@ -90,6 +90,8 @@ export interface Work extends Pick<Survey, 'ownership' | 'seen' | 'expiryPipelin
   created: boolean;
   /** Whether triggers that are off will be switched on after the publish. */
   switchesOn?: boolean;
+  /** The platforms that its version's marker lists. */
+  channels?: string[];
 }
 
 export interface NewChatbot {
@@ -124,6 +126,8 @@ export interface Ledger {
   blanks?: number[];
   /** What the job's bot uses, when only twins are removed, or what a person's copy uses. */
   keep: { chatbot?: number; actions: number[]; pipeline?: number };
+  /** For `destroy`: whether there are channels to delete. */
+  channels?: boolean;
   hq?: { domain: string; cohorts: string[] };
 }
 

@@ -5,7 +5,17 @@ export type JobStatus = (typeof JOB_STATUSES)[number];
 
 export type Counts = Record<JobStatus, number>;
 
-export const RESOURCES = ['chatbot', 'pipeline', 'node', 'edge', 'action', 'event', 'version', 'schedule'] as const;
+export const RESOURCES = [
+  'chatbot',
+  'pipeline',
+  'node',
+  'edge',
+  'action',
+  'event',
+  'version',
+  'schedule',
+  'channel',
+] as const;
 export type Resource = (typeof RESOURCES)[number];
 
 /** One difference between the spec and what exists. */

@@ -9,6 +9,9 @@ import { invalidInput, mistakesOf, quote, repeats } from '../../src/spec/finding
 import { checkCallbackHost } from '../../src/spec/hosts.js';
 import { LIMITS } from '../../src/spec/limits.js';
 import { isObject } from '../../src/spec/plain-json.js';
+import type { ProviderOwners } from '../../src/spec/rules/auth-providers.js';
+import { claimProviders } from '../../src/spec/rules/auth-providers.js';
+import { claimChannels } from '../../src/spec/rules/channels.js';
 import { asMember } from '../bot/references.js';
 import type { StepContext } from '../context.js';
 import type { AdmissionSettings } from '../job/admission.js';
@@ -65,6 +68,8 @@ class Tally {
   readonly #teams = new Set<string>();
   readonly #domains = new Set<string>();
   readonly #cohorts = new Set<string>();
+  readonly #channels = new Map<string, string>();
+  readonly #providers: ProviderOwners = new Map();
   readonly #mistakes: Mistake[];
   readonly #check: (spec: unknown) => CheckedJob;
 
@@ -86,7 +91,13 @@ class Tally {
       const key = isObject(given) && typeof given.key === 'string' ? given.key : undefined;
       this.#keys.push(key);
       try {
-        this.#count(this.#check(given));
+        const checked = this.#check(given);
+        this.#count(checked);
+        for (const taken of [
+          ...claimChannels(checked.spec, this.#channels),
+          ...claimProviders(checked.spec, this.#providers),
+        ])
+          this.#mistakes.push({ ...taken, pointer: `/specs/${at}${taken.pointer}` });
       } catch (error) {
         for (const { pointer = '', detail, remedy } of mistakesOf(error)) {
           const named = key === undefined ? detail : `The bot ${quote(key)}: ${detail}`;

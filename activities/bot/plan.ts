@@ -40,7 +40,9 @@ export interface Todo {
   events: boolean;
   publish: boolean;
   switchOn?: boolean;
+  channels?: boolean;
   schedule: boolean;
+  channelToken?: boolean;
 }
 
 export interface Plan {

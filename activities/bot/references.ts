@@ -9,7 +9,7 @@ import type { Spec } from '../../src/spec/types.js';
 const MAX_LISTED = 100;
 
 /** A name in the spec, and where it stands. */
-interface Use {
+export interface Use {
   pointer: string;
   name: string;
 }
@@ -41,8 +41,13 @@ export async function resolveReferences(team: Team, spec: Spec, notBefore: numbe
   };
   mistakes.push(...unknownResources(spec, known));
   if (mistakes.length === 0) return references;
-  const detail = [...new Set(mistakes.map((mistake) => mistake.detail))].join(' ');
-  throw new BotwrightError('unknown-reference', detail, { mistakes });
+  throw unknownReferences(mistakes);
+}
+
+export function unknownReferences(mistakes: Mistake[]): BotwrightError {
+  return new BotwrightError('unknown-reference', [...new Set(mistakes.map(({ detail }) => detail))].join(' '), {
+    mistakes,
+  });
 }
 
 function modelOf({ model: named }: Spec, known: Catalogue, mistakes: Mistake[]): References['model'] {
@@ -67,7 +72,12 @@ function modelOf({ model: named }: Spec, known: Catalogue, mistakes: Mistake[]):
   return { llm_provider_id: provider ?? 0, llm_provider_model_id: model ?? 0 };
 }
 
-function pick<T extends Named>(kind: string, among: T[], { pointer, name }: Use, mistakes: Mistake[]): T | undefined {
+export function pick<T extends Named>(
+  kind: string,
+  among: T[],
+  { pointer, name }: Use,
+  mistakes: Mistake[],
+): T | undefined {
   const [found, second] = among.filter((each) => each.name === name);
   if (second) {
     mistakes.push({

@@ -103,7 +103,7 @@ function botChanges({ working, main, adopted }: Existing, key: string): Change[]
 
 /** As the undos run: what hangs on the chatbot, the chatbot and its graph, and then what they use. */
 function inRemovalOrder(changes: Change[]): Change[] {
-  const first: Resource[] = ['event', 'chatbot', 'node', 'edge', 'pipeline'];
+  const first: Resource[] = ['channel', 'event', 'chatbot', 'node', 'edge', 'pipeline'];
   const rank = ({ resource }: Change): number => (first.includes(resource) ? first.indexOf(resource) : first.length);
   return changes.toSorted((a, b) => rank(a) - rank(b));
 }
@@ -116,7 +116,7 @@ function notesOf(
 ): string[] {
   return [
     existing?.adopted === false &&
-      `The chatbot's channels (${existing.working.channels}) and scheduled messages go too, and OCS cannot bring them back.`,
+      `The chatbot's channels (${existing.working.channels.length}) and scheduled messages go too, and OCS cannot bring them back.`,
     existing?.adopted &&
       'The chatbot was adopted, so it stays, and is published without our parts. Our versions of it are archived.',
     archived.length > 0 &&

@@ -3,6 +3,7 @@ import type { Graph } from '../../src/blueprint/graph/graph.js';
 import type { StoredTrigger } from '../../src/blueprint/triggers.js';
 import type { Identity } from '../../src/blueprint/view.js';
 import type { StoredRow } from '../../src/hq/schedule.js';
+import type { ChannelBefore } from '../resources/channel/plan.js';
 
 /** What was there before the job wrote, which a failed job puts back. */
 export interface Snapshot {
@@ -16,6 +17,9 @@ export interface Snapshot {
     nextVersion: number;
   };
   schedule?: StoredRow[];
+  /** The channels that the job edits, and the version whose marker lists the bot's channels. */
+  channels?: ChannelBefore[];
+  channelRecord?: { number: number; description: string };
 }
 
 /** A graph can be larger than a Temporal payload, but most of it repeats from one interview to the next. */

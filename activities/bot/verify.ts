@@ -18,6 +18,8 @@ export interface Verdict {
   url: string | null;
   points: Point[];
   notes: string[];
+  /** What does not fail it, but keeps the bot from working, such as having no channel. */
+  warnings: string[];
 }
 
 /** Grades the Published Version, point by point. */
@@ -41,6 +43,7 @@ export async function verify(
       url: null,
       points: [point('chatbot', 'It has not been set up.')],
       notes: [],
+      warnings: [],
     };
   }
   const author = { key, job, bot: existing.ref.id, adopted: existing.adopted };
@@ -60,5 +63,6 @@ export async function verify(
     url: team.link(chatbotPath(existing.ref.id)),
     points,
     notes,
+    warnings: verified.flatMap((each) => each.warnings ?? []),
   };
 }

@@ -1,4 +1,5 @@
 import type { Resource } from '../../src/job.js';
+import { channel } from './channel/index.js';
 import { customAction } from './custom-action/index.js';
 import { event } from './event/index.js';
 import { expiryPipeline } from './expiry-pipeline/index.js';
@@ -13,6 +14,7 @@ const BY_RESOURCE: Record<Listed, Kind> = {
   action: customAction,
   pipeline: expiryPipeline,
   event,
+  channel,
   schedule,
 };
 

@@ -14,6 +14,8 @@ export interface Marker {
   /** On a version: the Custom Actions and the expiry pipeline that it needs. */
   actions?: number[];
   expiry?: number;
+  /** On a version: the platforms of the spec's channels. */
+  channels?: string[];
 }
 
 /** The role of the version with which `destroy` gives an adopted bot back. */
@@ -22,7 +24,7 @@ export const RELEASED = 'released';
 const FORMAT = 'v1';
 const PATTERN = /\[botwright v1((?: [a-z]+=[^\s\]]*)+)\]/g;
 
-export function formatMarker({ key, job, bot, role, hash, adopted, actions, expiry }: Marker): string {
+export function formatMarker({ key, job, bot, role, hash, adopted, actions, expiry, channels }: Marker): string {
   const fields = {
     key,
     job,
@@ -32,6 +34,7 @@ export function formatMarker({ key, job, bot, role, hash, adopted, actions, expi
     adopted: adopted ? 1 : undefined,
     actions: actions?.length ? actions.join('.') : undefined,
     expiry,
+    channels: channels?.length ? channels.join('.') : undefined,
   };
   const pairs = Object.entries(fields).flatMap(([name, value]) =>
     value === undefined ? [] : [`${name}=${new URLSearchParams({ '': String(value) }).toString().slice(1)}`],
@@ -54,6 +57,7 @@ export function parseMarker(text: unknown): Marker | undefined {
     adopted: fields.has('adopted'),
     actions: fields.get('actions')?.split('.').map(Number) ?? [],
     expiry: Number(fields.get('expiry')) || undefined,
+    channels: fields.get('channels')?.split('.'),
   };
 }
 
@@ -64,6 +68,11 @@ export function markerFor(key: string, text: unknown): Marker | undefined {
 
 export function withMarker(text: string, marker: Marker): string {
   return `${withoutMarker(text)}\n\n${formatMarker(marker)}`.trim();
+}
+
+/** Replaces the marker where it stands, and leaves the text around it as it is. */
+export function withNewMarker(text: string, marker: Marker): string {
+  return text.replace(PATTERN, () => formatMarker(marker));
 }
 
 /** Also undoes what a browser does to a description that is saved unchanged. */

@@ -52,7 +52,8 @@ export interface BotView {
   versionDescription: string;
   /** All else that a publish releases. */
   settings: JsonObject;
-  channels: number;
+  /** The chatbot's own, which are the same for all its versions. */
+  channels: { platform: string; name: string }[];
   valid: boolean;
   pipeline: PipelineView;
   triggers: TriggerView[];

@@ -30,6 +30,7 @@ export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal
       hq: () => (hq ??= openHq()),
       hasHq: settings.hq !== undefined,
       hqTableIsGlobal: settings.hq?.globalTable ?? true,
+      secret: (name) => settings.namedSecrets?.get(name),
       publishTimeoutMs,
       retry: false,
       pause: (ms) => sleep(ms),

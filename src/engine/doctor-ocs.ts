@@ -1,10 +1,15 @@
+import { findBot } from '../../activities/bot/find.js';
 import { resolveReferences } from '../../activities/bot/references.js';
+import type { StepContext } from '../../activities/context.js';
+import { reachWarnings } from '../../activities/resources/channel/grade.js';
+import { checkedChannels } from '../../activities/resources/channel/plan.js';
+import { platformName } from '../../activities/resources/channel/wanted.js';
 import { createHttp } from '../http/client.js';
 import type { HttpOptions } from '../http/types.js';
 import { actionForm } from '../ocs/actions.js';
 import { authProviders, catalogue, checkKeyTeam, type Named } from '../ocs/catalogue.js';
+import { listChannels } from '../ocs/channels.js';
 import { chatbotForm } from '../ocs/chatbots.js';
-import type { Ocs } from '../ocs/client.js';
 import { triggerForm } from '../ocs/events.js';
 import { blocked } from '../ocs/forbidden.js';
 import type { Team } from '../ocs/team.js';
@@ -25,7 +30,7 @@ const ROLES: [role: string, isFor: string, load: (team: Team) => Promise<unknown
   ['Team Admin', 'Custom Actions', actionForm],
 ];
 
-export async function checkOcs(checks: Checks, account: Account, ocs: Ocs, specs: Spec[]): Promise<void> {
+export async function checkOcs(checks: Checks, account: Account, context: StepContext, specs: Spec[]): Promise<void> {
   if (!(await checks.run('OCS', () => reach(account), 'Check OCS_BASE_URL, and that OCS is running.'))) return;
   const startedAt = Date.now();
   for (const slug of new Set(specs.length > 0 ? specs.map(({ team }) => team ?? account.team) : [account.team])) {
@@ -35,11 +40,17 @@ export async function checkOcs(checks: Checks, account: Account, ocs: Ocs, specs
       continue;
     }
     const own = specs.filter(({ team }) => (team ?? account.team) === slug);
-    await checkTeam(checks, ocs.team(slug), own, startedAt);
+    await checkTeam(checks, context, context.ocs.team(slug), own, startedAt);
   }
 }
 
-async function checkTeam(checks: Checks, team: Team, specs: Spec[], since: number): Promise<void> {
+async function checkTeam(
+  checks: Checks,
+  context: StepContext,
+  team: Team,
+  specs: Spec[],
+  since: number,
+): Promise<void> {
   const isMember = await checks.run(`Sign-in to ${team.slug}`, () => signIn(team));
   const hasKey = await checks.run('API key', () => checkKeyTeam(team).then(() => `It is for the team ${team.slug}.`));
   const held = new Set<string>();
@@ -58,7 +69,17 @@ async function checkTeam(checks: Checks, team: Team, specs: Spec[], since: numbe
     await checks.run(`Spec ${spec.key}`, () =>
       resolveReferences(team, spec, since).then(() => 'The team has all that it names.'),
     );
+    await checks.run(`Channels of ${spec.key}`, () => reachOf(context, team, spec, since));
   }
+}
+
+/** Goes by the channels that the bot has, or by the spec's while there is no bot. */
+async function reachOf(context: StepContext, team: Team, spec: Spec, since: number): Promise<Finding> {
+  const named = await checkedChannels(context, team, spec, since);
+  const found = await findBot(team, spec, since);
+  const on = found ? (await listChannels(team, found.id)).filter(({ enabled }) => enabled) : named;
+  const [detail] = reachWarnings(on, spec);
+  return detail ? { status: 'warning', detail } : `${on.map(({ platform }) => platformName(platform)).join(', ')}.`;
 }
 
 async function reach({ baseUrl, digest, network }: Account): Promise<Finding> {

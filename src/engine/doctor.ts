@@ -34,7 +34,7 @@ export async function diagnose(settings: Settings, log: Log, { specs = [], domai
     isRouted
   ) {
     const { context, close } = openClients(settings);
-    await checkOcs(checks, { ...requireOcs(settings), network: settings.network }, context.ocs, specs);
+    await checkOcs(checks, { ...requireOcs(settings), network: settings.network }, context, specs);
     await checkHqAccess(checks, settings, context, { specs, domain });
     await close();
   }

@@ -4,6 +4,7 @@ import { MAX_PASSWORD_WORKERS } from '../hq/lockout.js';
 import type { Credentials } from '../http/types.js';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { Secret } from '../secret.js';
+import { SECRET_PREFIX } from '../spec/values.js';
 import { type NetworkSettings, proxyPasswords, readNetwork } from './settings-network.js';
 import {
   type LogLevel,
@@ -88,6 +89,8 @@ export interface Settings {
   webhook: { apiToken?: Secret; digestUsers?: string; secret?: Secret };
   tuning: Tuning;
   logLevel?: LogLevel;
+  /** The `BOTWRIGHT_SECRET_*` settings, by name, which are all that a spec may name. */
+  namedSecrets?: ReadonlyMap<string, Secret>;
   /** Every secret that is configured, whether or not it is in use. */
   secrets: Secret[];
 }
@@ -108,6 +111,9 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
   guardHqAccount(source, variables);
   if (source.mistakes.length > 0) throw invalid(source.mistakes);
 
+  const named = Object.entries(source.values).filter(([name]) => name.startsWith(SECRET_PREFIX));
+  // Django trims what it is sent, so a secret is known in its errors only without the spaces at its ends.
+  const namedSecrets = new Map(named.map(([name, value]) => [name, new Secret(value.trim())]));
   const path = (value: string | undefined): string | undefined => value && source.path(value);
   const folders = envPaths('botwright', { suffix: '' });
   // On Linux env-paths calls the XDG state folder `log`; elsewhere that really is for logs.
@@ -146,7 +152,9 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
       stepsPerSecond: variables.BOTWRIGHT_STEPS_PER_SECOND ?? 100,
     },
     logLevel: variables.BOTWRIGHT_LOG_LEVEL,
+    namedSecrets,
     secrets: [
+      ...namedSecrets.values(),
       ...Object.values(variables),
       ...Object.values(teamTokens),
       totpSecret,

@@ -7,6 +7,9 @@ import type { Team } from './team.js';
 
 export const jsonObject = z.record(z.string(), z.custom<Json>());
 
+/** Each team has one channel of these, which OCS lists with every chatbot. */
+const TEAM_PLATFORMS = ['api', 'web', 'evaluations'];
+
 const nodeSchema = z.object({
   node_id: z.string(),
   type: z.string(),
@@ -58,7 +61,7 @@ const inspectSchema = z.object({
   consent_form: z.json().optional(),
   voice: z.json().optional(),
   trace_provider: z.json().optional(),
-  channels: z.array(z.unknown()),
+  channels: z.array(z.object({ platform: z.string(), name: z.string() })),
   pipeline_valid: z.boolean(),
   pipeline: pipelineSchema,
   events: z.object({
@@ -85,7 +88,7 @@ export async function inspect(team: Team, uuid: string, version?: 'published' | 
     version: bot.version_number,
     versionDescription: bot.version_description ?? '',
     settings: { ...bot.settings, ...byName({ consent_form, voice, trace_provider }) },
-    channels: bot.channels.length,
+    channels: bot.channels.filter(({ platform }) => !TEAM_PLATFORMS.includes(platform)),
     valid: bot.pipeline_valid,
     pipeline: pipelineView(bot.pipeline),
     triggers: [

@@ -161,7 +161,8 @@ export class Team {
   }
 
   #path(path: string): string {
-    return `/a/${encodeURIComponent(this.slug)}${path}`;
+    // The pages of channels name the team themselves.
+    return path.startsWith('/channels/') ? path : `/a/${encodeURIComponent(this.slug)}${path}`;
   }
 }
 

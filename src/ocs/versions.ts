@@ -5,7 +5,7 @@ import { chatbotPath } from './chatbots.js';
 import { CHATBOT_HOME } from './events.js';
 import { formErrors, header, html } from './html.js';
 import { formRequest } from './session.js';
-import { expectRedirect, refusal, type Team } from './team.js';
+import { expectRedirect, refusal, type Team, unexpected } from './team.js';
 
 const flashSchema = z.object({
   djangoMessages: z.object({ messages: z.array(z.object({ message: z.string(), tags: z.string() })) }),
@@ -56,4 +56,11 @@ function lastError(reply: HttpReply): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** The only part of a version that can be edited. */
+export async function describeVersion(team: Team, botId: number, version: number, description: string): Promise<void> {
+  const reply = await team.send(formRequest(`${versionPath(botId, 'description', version)}update`, { description }));
+  if (reply.status !== 200) throw unexpected("answer to saving a version's description", reply);
+  if (reply.text.trim() !== '') throw refusal("the version's description", reply);
 }

@@ -20,6 +20,8 @@ export const optionsSchema = z.strictObject({
   readOnlyKey: z.boolean().default(false),
   /** OCS's `flag_events`, off in a new team. Without it a chatbot's home page lists no events, though they work. */
   eventsFlag: z.boolean().default(false),
+  /** OCS's `flag_commcare_connect`, without which a team can make no CommCare Connect channel. */
+  connectFlag: z.boolean().default(true),
   /** Whether each team has an LLM provider. Without one, a new chatbot's graph is invalid. */
   llmProvider: z.boolean().default(true),
   /** Added to each request. */

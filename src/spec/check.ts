@@ -3,6 +3,8 @@ import { Findings, invalidInput } from './findings.js';
 import { jsonBytes, LIMITS, megabytes } from './limits.js';
 import { isObject, plainJson, SPLIT_THE_BOT } from './plain-json.js';
 import { checkActions } from './rules/actions.js';
+import { checkAuthProviders } from './rules/auth-providers.js';
+import { checkChannels } from './rules/channels.js';
 import { checkCohorts, expandShortNames } from './rules/cohorts.js';
 import { type Context, isGiven, type SpecDraft, sound } from './rules/context.js';
 import { checkEvents } from './rules/events.js';
@@ -82,7 +84,17 @@ function inspect(
     interviewsKnown: !filledBySheet && ids !== undefined && !ids.includes(undefined),
   };
   if (!filledBySheet) checkWhole(context);
-  for (const rule of [checkText, checkInterviews, checkReports, checkActions, checkEvents, checkNodes, checkCohorts])
+  for (const rule of [
+    checkText,
+    checkInterviews,
+    checkReports,
+    checkActions,
+    checkEvents,
+    checkNodes,
+    checkChannels,
+    checkAuthProviders,
+    checkCohorts,
+  ])
     rule(context);
 
   const { options, $schema: _forEditors, ...spec } = draft;

@@ -2,8 +2,11 @@ import * as z from 'zod';
 import { DURATION_REMEDY, parseDuration } from './duration.js';
 import { quote } from './findings.js';
 import { LIMITS } from './limits.js';
+import { authProviderSchema } from './rules/auth-providers.js';
+import { channelSchema } from './rules/channels.js';
 import type { JsonObject } from './types.js';
-import { type Fault, urlFault } from './url.js';
+import { urlFault } from './url.js';
+import { label, matching, oneLine, rule } from './values.js';
 
 export const STATIC_TRIGGERS = [
   'conversation_start',
@@ -39,20 +42,6 @@ export const DATA_SOURCES = ['participant_data', 'temp_state', 'session_state'] 
 /** HQ's frequency for a cohort's last row. */
 export const NEVER = 9999;
 
-/** A check on text whose message has a remedy. Empty text is left to `min`. */
-function rule(faultOf: (value: string) => Fault | false | undefined): z.core.CheckFn<string> {
-  return ({ value, issues }) => {
-    const fault = typeof value === 'string' && value !== '' && faultOf(value);
-    if (fault) issues.push({ code: 'custom', input: value, message: fault.detail, params: { remedy: fault.remedy } });
-  };
-}
-
-function matching(pattern: RegExp, what: string, remedy: string): z.core.CheckFn<string> {
-  return rule((value) => !pattern.test(value) && { detail: `is ${quote(value)}, which is not ${what}`, remedy });
-}
-
-const oneLine = matching(/^[^\p{Cc}\u2028\u2029]*$/u, 'one line', 'Remove line ends, tabs and control characters.');
-const label = (longest: number): z.ZodString => z.string().trim().normalize('NFC').min(1).max(longest).check(oneLine);
 const prose = z
   .string()
   .min(1)
@@ -245,6 +234,12 @@ export const specSchema = z.strictObject({
   actions: list(actionSchema, LIMITS.actions).describe('More Custom Actions.'),
   events: list(eventSchema, LIMITS.events).describe('More events.'),
   nodes: list(nodeSchema, LIMITS.nodes).describe('More Pipeline Nodes, spliced in this order.'),
+  channels: z.array(channelSchema).max(4).optional().describe('How Participants reach the bot.'),
+  auth_providers: z
+    .array(authProviderSchema)
+    .max(LIMITS.actions + 2)
+    .optional()
+    .describe('Made if the team lacks them.'),
   chatbot_id: count(1).optional().describe('An existing Chatbot to adopt: the number in its URL.'),
   hq_domain: slug(/^[A-Za-z0-9][\w.:-]*$/, 128, 'Use the name that follows /a/ in the URLs of HQ.')
     .optional()

@@ -18,6 +18,8 @@ export interface Spec {
   actions: ActionSpec[];
   events: EventSpec[];
   nodes: NodeSpec[];
+  channels?: ChannelSpec[];
+  auth_providers?: AuthProviderSpec[];
   chatbot_id?: number;
   hq_domain?: string;
   cohorts: Cohort[];
@@ -95,6 +97,23 @@ export interface NodeSpec {
   params: JsonObject;
   /** The names of the two nodes whose edge this one is spliced into. Splices apply in order. */
   between: [string, string];
+}
+
+export type ChannelSpec =
+  | { platform: 'commcare_connect'; bot_name: string }
+  | { platform: 'embedded_widget'; allowed_domains: string[] }
+  | { platform: 'whatsapp'; provider: string; number: string }
+  | { platform: 'telegram'; token_from: string };
+
+export type Platform = ChannelSpec['platform'];
+
+export interface AuthProviderSpec {
+  name: string;
+  type: 'commcare' | 'basic' | 'bearer' | 'api_key';
+  username?: string;
+  header?: string;
+  /** The name of a `BOTWRIGHT_SECRET_*` setting. */
+  secret_from: string;
 }
 
 export interface Cohort {

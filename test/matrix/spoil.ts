@@ -88,7 +88,9 @@ export function spoilEveryUndo(scenario: Scenario) {
       const job = await undoWith(write, fault);
       // OCS stores a graph that it finds fault with, so that undo has worked.
       const stored = write.route === 'pipeline.save' && name === 'a form error';
-      await (stored ? trials.expectUnchanged(job, 'cancelled') : trials.expectResumable(job, 'cancelled'));
+      // Archiving a chatbot deletes its channels.
+      const archived = write.route === 'channel.delete' && !scenario.before;
+      await (stored || archived ? trials.expectUnchanged(job, 'cancelled') : trials.expectResumable(job, 'cancelled'));
     },
   );
 

@@ -29,7 +29,11 @@ function anonymous(key: string, value: unknown) {
 
 test.each(PATHS)('%s', async (path, run) => {
   const rig = await startRig({
-    env: { BOTWRIGHT_WEBHOOK_SECRET: `whsec_${randomBytes(32).toString('base64')}` },
+    env: {
+      BOTWRIGHT_WEBHOOK_SECRET: `whsec_${randomBytes(32).toString('base64')}`,
+      BOTWRIGHT_SECRET_ONE: '1:first',
+      BOTWRIGHT_SECRET_TWO: '2:second',
+    },
   });
   onTestFinished(rig.close);
   await run(rig);

@@ -5,4 +5,5 @@ import './conformance/pipelines.js';
 import './conformance/actions.js';
 import './conformance/events.js';
 import './conformance/versions.js';
+import './conformance/channels.js';
 import './conformance/chat.js';

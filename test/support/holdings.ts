@@ -1,4 +1,5 @@
 import { firingTimeouts, type Sandbox } from '../../src/sandbox/index.js';
+import { channelsOf, type HeldChannel } from './channels.js';
 import type { Bot, Graph, InspectedTrigger, Inspection, ListedVersion, Params, Person, TriggerKind } from './person.js';
 
 /** Nodes and edges in order of id, and no revision, so that a graph that was put back compares equal. */
@@ -25,6 +26,7 @@ export interface HeldChatbot extends HeldVersion {
   description: string;
   settings: Params;
   versions: ListedVersion[];
+  channels: HeldChannel[];
   published?: HeldVersion & { version: number };
 }
 
@@ -107,6 +109,7 @@ async function heldChatbot(person: Person, id: number): Promise<HeldChatbot> {
     settings,
     ...(await heldVersion(person, working)),
     versions,
+    channels: await channelsOf(person, id),
     ...(published && { published }),
   };
 }

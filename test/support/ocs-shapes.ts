@@ -64,6 +64,7 @@ export interface InspectedTrigger {
 }
 
 export interface Inspection {
+  channels: { platform: string; name: string }[];
   id: string;
   name: string;
   description: string;

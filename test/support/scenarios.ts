@@ -32,7 +32,12 @@ const cohort = (...days: [string, number][]) => ({
     { id: '08TRS', schedule: days.map(([next_interview, frequency_days]) => ({ next_interview, frequency_days })) },
   ],
 });
-const first = kano(cohort(['te001', 2], ['te002', 9999]));
+/** OCS lets one chatbot of all its teams have a name in Connect, and test runs may share an OCS. */
+export const connect = (name: string) => ({
+  platform: 'commcare_connect',
+  bot_name: `${name} of ${process.env.OCS_TEAM_SLUG ?? 'the sandbox'}`,
+});
+const first = kano({ ...cohort(['te001', 2], ['te002', 9999]), channels: [connect('Kano')] });
 
 export const SET_UP: Scenario = {
   name: 'a new bot',
@@ -47,6 +52,7 @@ export const SET_UP: Scenario = {
     'pipeline.save',
     'timeout.create',
     'version.publish',
+    'channel.create',
     'hq.table.create',
     'hq.row.create',
     'hq.row.create',
@@ -54,6 +60,7 @@ export const SET_UP: Scenario = {
   undoWrites: numbered(
     'hq.row.delete',
     'hq.row.delete',
+    'channel.delete',
     'timeout.toggle',
     'timeout.delete',
     'chatbot.archive',
@@ -77,6 +84,7 @@ export const UPDATE: Scenario = {
     completion: { ...first.completion, url: 'https://hq.example.org/a/kano/api/case/custom/new-completion-key/' },
     expiry: { ...first.expiry, url: 'https://hq.example.org/a/kano/api/case/custom/new-expiry-key/', after: '12h' },
     events: [{ trigger: 'conversation_end', action: 'log' }],
+    channels: [connect('Kano again'), { platform: 'embedded_widget', allowed_domains: ['example.org'] }],
     ...cohort(['te001', 2], ['te002', 3], ['te004', 9999]),
   }),
   writes: numbered(
@@ -89,12 +97,16 @@ export const UPDATE: Scenario = {
     'timeout.update',
     'static.create',
     'version.publish',
+    'channel.update',
+    'channel.create',
     'hq.row.create',
     'hq.row.update',
   ),
   undoWrites: numbered(
     'hq.row.update',
     'hq.row.delete',
+    'channel.update',
+    'channel.delete',
     'version.set-default',
     'version.archive',
     'timeout.update',
@@ -171,6 +183,7 @@ export function shapeOf(world: World) {
       name: bot.name,
       description: plain(bot.description),
       versions: bot.versions.length,
+      channels: bot.channels.map(({ platform, enabled, fields }) => ({ platform, enabled, fields })),
       working: version(bot),
       published: version(bot.published),
     })),
@@ -191,6 +204,7 @@ export function residue(before: World, after: World): string[] {
     return [
       !same([old.name, old.description], [bot.name, bot.description]) && `chatbot ${bot.id}`,
       !same(triggers(old), triggers(bot)) && 'event',
+      !same(old.channels, bot.channels) && 'channel',
       !same(old.versions, bot.versions) && 'version',
     ];
   });

@@ -1,4 +1,5 @@
 import type { UndoName } from '../../activities/index.js';
+import type { ChannelWork } from '../../activities/resources/channel/steps.js';
 import type { Admission, Ledger, Survey, Work } from '../../activities/types.js';
 import type { BotRef, Identity } from '../../src/blueprint/view.js';
 import type { JobRun } from '../saga/job-run.js';
@@ -13,7 +14,7 @@ export class Build {
   readonly #work: Work;
   readonly #ledger: Ledger;
 
-  constructor(run: JobRun, { spec, team, job }: Admission, survey: Survey) {
+  constructor(run: JobRun, { spec, options, team, job }: Admission, survey: Survey) {
     const { bot, design, ownership, seen, expiryPipeline, lastPipeline, snapshot } = survey;
     const created = bot === undefined;
     this.#run = run;
@@ -25,6 +26,8 @@ export class Build {
       bot: bot ?? { id: 0, uuid: '', pipelineId: 0 },
       created,
       switchesOn: survey.todo.switchOn,
+      // A job that keeps what it has done may stop before it makes them, and they would then seem deleted by hand.
+      channels: options.keep_on_failure && survey.todo.channels ? [] : spec.channels?.map(({ platform }) => platform),
       ownership,
       seen,
       expiryPipeline,
@@ -129,6 +132,18 @@ export class Build {
     return this.#saga.read('Read the Published Version back', 'readBack', this.#work);
   }
 
+  async addChannels(again = false): Promise<void> {
+    const input = { ...this.#channelWork(), bare: this.#work.created && !again };
+    const label = again ? 'Remove twin channels' : 'Add the channels';
+    this.#run.bot.notes.push(...(await this.#saga.write(label, 'addChannels', input, ['removeChannels'])));
+  }
+
+  async replaceChannelToken(): Promise<void> {
+    this.#run.bot.notes.push(
+      ...(await this.#saga.write('Replace the Telegram token', 'replaceChannelToken', this.#channelWork())),
+    );
+  }
+
   writeSchedule(again = false): Promise<void> {
     const { hq_domain: domain = '', cohorts } = this.#work.design.spec;
     this.#ledger.hq = { domain, cohorts: cohorts.map(({ id }) => id) };
@@ -149,6 +164,7 @@ export class Build {
       if (served !== this.#run.bot.version) await this.readBack();
       this.#run.bot.version = served ?? null;
     }
+    if (uncertainWrites.has('addChannels')) await this.addChannels(true);
     if (uncertainWrites.has('writeSchedule')) await this.writeSchedule(true);
     const twinned = new Set(uncertainWrites);
     // Saving a pipeline that was there makes no second one.
@@ -179,6 +195,11 @@ export class Build {
     bot.version = this.#survey.version ?? null;
     if (this.#work.created && bot.leftovers.length === 0)
       Object.assign(bot, { chatbot_id: null, public_id: null, url: null });
+  }
+
+  #channelWork(): ChannelWork {
+    const { team, key, job } = this.#ledger;
+    return { team, key, job, bot: this.#work.bot, channels: this.#work.design.spec.channels ?? [] };
   }
 
   #removeTwinEvents(switchOn?: boolean): Promise<void> {

@@ -31,8 +31,11 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
     if (todo.publish) await build.publish();
     if (todo.switchOn) await build.switchEventsOn();
     if (todo.publish) await build.readBack();
+    if (todo.channels) await build.addChannels();
     if (todo.schedule) await build.writeSchedule();
     await build.removeDuplicates();
+    // From here on nothing can be put back, so a cancel comes too late.
+    if (todo.channelToken) await CancellationScope.nonCancellable(async () => build?.replaceChannelToken());
 
     run.bot.changes = survey.changes;
     await CancellationScope.nonCancellable(async () => build?.removeObsolete());

@@ -36,6 +36,15 @@ export const UNDOS: Record<UndoName, Row> = {
     twins: null,
     creates: true,
   },
+  removeChannels: {
+    label: 'Take the channels back',
+    resource: 'channel',
+    inDestroy: ({ channels }) => channels === true,
+    destroyLabel: 'Delete the channels',
+    afterLaterJob: never,
+    twins: null,
+    creates: false,
+  },
   awaitVersion: {
     label: 'Let OCS finish its version',
     resource: 'version',

@@ -15,11 +15,13 @@ import { fingerprint, manualEditsOf } from '../../bot/manual-edits.js';
 import { unpack } from '../../bot/snapshot.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
+import { channelMarker } from '../channel/wanted.js';
 import { lastSaved, remember } from '../edit-pipeline.js';
 import { orLeftover } from '../leftovers.js';
 import { awaitIdle, poll, stuck, untilIdle } from './lock.js';
 
 const MAX_REQUESTS = 3;
+const STOCK_VERSION = 1;
 
 /** Gives the number of the new Published Version. */
 export function publish(context: StepContext, work: Work): Promise<number> {
@@ -29,6 +31,7 @@ export function publish(context: StepContext, work: Work): Promise<number> {
     ...author,
     actions: Object.values(actionIds),
     expiry: spec.expiry && work.expiryPipeline,
+    channels: work.channels,
   });
   const check = work.created ? undefined : () => checkNothingNew(context, team, work);
   return ensureVersion(context, team, work.bot, author, `Published by Botwright. ${marker}`, check);
@@ -87,6 +90,8 @@ export async function unpublish(context: StepContext, ledger: Ledger): Promise<U
     const refused = await orLeftover(asLeftover(team, bot, `version ${number}`), async () => {
       if (published && before === undefined)
         throw new BotwrightError('conflict', 'There is no earlier version to serve.');
+      if (published && before === STOCK_VERSION && (await hasOurChannel(team, bot)))
+        throw new BotwrightError('conflict', "A channel is still there, and would serve OCS's stock first version.");
       if (published && before !== undefined) await makePublished(team, bot.id, before);
       await archiveVersion(team, bot.id, number);
     });
@@ -192,6 +197,10 @@ async function checkNothingNew(
       news.map((detail) => ({ detail })),
       'They were saved while the job ran, and have been kept.',
     );
+}
+
+async function hasOurChannel(team: Team, bot: BotRef): Promise<boolean> {
+  return (await inspect(team, bot.uuid))?.channels.some(({ name }) => channelMarker(name)) ?? false;
 }
 
 async function versionsOf(team: Team, bot: BotRef): Promise<Version[]> {

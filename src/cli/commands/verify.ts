@@ -34,9 +34,10 @@ export function define(command: Command, out: Output): void {
     });
 }
 
-function verdictText({ key, version, url, points, notes }: Verdict): string {
+function verdictText({ key, version, url, points, notes, warnings }: Verdict): string {
   const lines = [
     ...points.map(({ ok, name, detail }) => checkLine(ok ? 'ok' : 'failed', name, detail)),
+    ...warnings.map((warning) => checkLine('warning', warning)),
     ...notes.map((note) => `Note: ${note}`),
     ...(url ? [url] : []),
   ];

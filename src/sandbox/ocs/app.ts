@@ -18,6 +18,7 @@ import type { State, Team } from './state.js';
 import { Accounts, LOGIN_PATH, randomToken, setCookie } from './views/accounts.js';
 import { actionViews } from './views/actions.js';
 import { apiEndpoints } from './views/api.js';
+import { channelViews } from './views/channels.js';
 import { chatEndpoints } from './views/chat.js';
 import { chatbotViews } from './views/chatbots.js';
 import { eventViews } from './views/events.js';
@@ -38,15 +39,17 @@ const VIEWS: ByRoute<(visit: Visit) => Reply> = {
   ...actionViews,
   ...eventViews,
   ...versionViews,
+  ...channelViews,
 };
 const ENDPOINTS: ByRoute<(call: Call) => Reply> = { ...apiEndpoints, ...chatEndpoints };
 
 /** The first match decides. Some views answer a missing role as they do an expired session. */
 const PERMISSIONS: [routes: RegExp, needs?: Role, refusal?: 'login'][] = [
-  [/^(team\.|flags\.|api\.me|event\.params|chatbot\.copy|version\.(set-default|archive))/],
+  [/^(team\.|flags\.|api\.me|event\.params|chatbot\.copy|version\.(set-default|archive|describe))/],
   [/^pipeline\.(read|save)/, 'Chatbot Admin', 'login'],
+  [/^channel\.delete/, 'Chatbot Admin', 'login'],
   [/^(timeout|static)\./, 'Event Admin', 'login'],
-  [/^(action|auth)\./, 'Team Admin'],
+  [/^(action|auth|messaging)\.|^api\.team/, 'Team Admin'],
   [/./, 'Chatbot Admin'],
 ];
 

@@ -84,6 +84,7 @@ export function newChatbot(scope: Scope, name: string, description: string, give
     versionNumber: 1,
     archived: false,
     versions: [],
+    channels: [],
     busy: false,
   };
   scope.team.chatbots.set(id, chatbot);

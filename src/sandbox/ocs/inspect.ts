@@ -2,6 +2,7 @@ import { isValid, validate } from './graph/check-graph.js';
 import { type Handle, outputHandles, takes } from './graph/node-types.js';
 import {
   type Chatbot,
+  configurations,
   ifLive,
   live,
   type Params,
@@ -11,6 +12,7 @@ import {
   type Trigger,
   type Version,
 } from './state.js';
+import { inspectChannels } from './views/channels.js';
 
 const HIDDEN_PARAMS = new Set([
   ...['name', 'llm_provider_id', 'llm_provider_model_id', 'synthetic_voice_id', 'source_material_id'],
@@ -123,6 +125,7 @@ function inspectTrigger(team: Team, { id, when, action, active }: Trigger): Para
 
 export function inspect(team: Team, target: Chatbot | Version): Params {
   const version = 'published' in target ? target : undefined;
+  const chatbot = configurations(team).find(({ configuration }) => configuration === target)?.chatbot;
   const errors = validate(team, target.pipeline);
   const triggers = (kind: string): Params[] =>
     live(target.triggers)
@@ -141,7 +144,7 @@ export function inspect(team: Team, target: Chatbot | Version): Params {
     consent_form: null,
     voice: null,
     trace_provider: null,
-    channels: [],
+    channels: chatbot ? inspectChannels(team, chatbot) : [],
     pipeline: inspectPipeline(team, target.pipeline),
     pipeline_valid: isValid(errors),
     pipeline_errors: errors,

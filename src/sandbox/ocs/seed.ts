@@ -4,6 +4,7 @@ import type { Options } from '../options.js';
 import { blankPipeline, newChatbot } from './factories.js';
 import { buildVersion } from './snapshots.js';
 import type { Scope, State, Team } from './state.js';
+import { CONNECT_FLAG } from './views/channels.js';
 
 function newTeam(slug: string, options: Options, nextId: State['nextId']): Team {
   const model = { type: 'openai', maxTokenLimit: 1_000_000, deprecated: false, isDefault: false };
@@ -12,6 +13,7 @@ function newTeam(slug: string, options: Options, nextId: State['nextId']): Team 
     apiKey: `sandbox.${randomBytes(16).toString('hex')}`,
     roles: [...options.roles],
     eventsFlag: options.eventsFlag,
+    flags: options.connectFlag ? [CONNECT_FLAG] : [],
     llmProviders: options.llmProvider ? [{ id: nextId('provider'), name: 'Scripted', type: 'openai' }] : [],
     // As in OCS, the model that a new chatbot gets is not the first, which the options API calls the default.
     models: [
@@ -20,6 +22,10 @@ function newTeam(slug: string, options: Options, nextId: State['nextId']): Team 
       { ...model, id: 27, name: 'gpt-4', deprecated: true },
     ],
     authProviders: [{ id: nextId('provider'), name: 'HQ key', type: 'commcare' }],
+    messagingProviders: [
+      { id: nextId('messaging'), name: 'Twilio', type: 'twilio' },
+      { id: nextId('messaging'), name: 'Turn', type: 'turnio' },
+    ],
     chatbots: new Map(),
     pipelines: new Map(),
     actions: new Map(),

@@ -81,7 +81,20 @@ export interface Version extends Configuration {
   createdAt: Date;
 }
 
+export interface Channel {
+  id: number;
+  platform: string;
+  name: string;
+  enabled: boolean;
+  disabledMessage: string;
+  providerId?: number;
+  /** The platform's own fields. */
+  data: Params;
+}
+
 export interface Chatbot extends Configuration {
+  /** Those that are not deleted. They serve whichever version is published. */
+  channels: Channel[];
   versions: Version[];
   /** The version lock, held until the background task ends. */
   busy: boolean;
@@ -141,6 +154,9 @@ export interface Team {
   apiKey: string;
   roles: Role[];
   eventsFlag: boolean;
+  /** The feature flags that only OCS's staff can give. */
+  flags: string[];
+  messagingProviders: Provider[];
   llmProviders: Provider[];
   models: Model[];
   authProviders: Provider[];
@@ -161,7 +177,9 @@ export interface State {
   /** The first team. */
   team: Team;
   /** As in a database, each kind counts by itself and across teams. */
-  nextId(kind: 'chatbot' | 'pipeline' | 'node' | 'action' | 'timeout' | 'static' | 'provider'): number;
+  nextId(
+    kind: 'chatbot' | 'pipeline' | 'node' | 'action' | 'timeout' | 'static' | 'provider' | 'channel' | 'messaging',
+  ): number;
 }
 
 /** The state, seen from one team. */

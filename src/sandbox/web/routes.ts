@@ -1,6 +1,7 @@
 const T = '/a/:team';
 const BOT = `${T}/chatbots/#bot`;
 const VERSIONS = `${T}/experiments/e/#bot/versions`;
+const CHANNELS = '/channels/:team/chatbots/#bot/channels';
 const HQ_TABLES = '/a/:domain/api/(?:lookup_table/v1|v0\\.5/lookup_table)/';
 const HQ_ROWS = '/a/:domain/api/(?:lookup_table_item/v[12]|v0\\.[56]/lookup_table_item)/';
 
@@ -47,6 +48,13 @@ const ROUTES = {
   'auth.create': ['POST', `${T}/service_providers/auth/create/:type/`, 'writes'],
   'auth.delete': ['DELETE', `${T}/service_providers/auth/#id/delete/`, 'writes'],
 
+  'channel.form': ['GET', `${CHANNELS}/create-dialog/:platform/`],
+  'channel.create': ['POST', `${CHANNELS}/create-dialog/:platform/`, 'writes'],
+  'channel.edit-form': ['GET', `${CHANNELS}/#id/edit-dialog/`],
+  'channel.update': ['POST', `${CHANNELS}/#id/edit-dialog/`, 'writes'],
+  'channel.delete': ['*', `${CHANNELS}/#id/delete/`, 'writes'],
+  'messaging.table': ['GET', `${T}/service_providers/messaging/table/`],
+
   'event.params': ['GET', `${BOT}/events/action-params/`],
   'timeout.form': ['GET', `${BOT}/events/timeout/new/`],
   'timeout.create': ['POST', `${BOT}/events/timeout/new/`, 'writes'],
@@ -69,9 +77,11 @@ const ROUTES = {
   'version.status': ['GET', `${BOT}/versions/status`],
   'version.revert': ['POST', `${BOT}/versions/revert/#version/`, 'writes'],
   'version.set-default': ['POST', `${VERSIONS}/set_default/#version/`, 'writes'],
+  'version.describe': ['POST', `${VERSIONS}/description/#version/update`, 'writes'],
   'version.archive': ['POST', `${VERSIONS}/archive/#version/`, 'writes'],
 
   'api.me': ['GET', '/api/v2/me/'],
+  'api.team': ['GET', '/api/export/team/'],
   'api.chatbots': ['GET', '/api/v2/chatbots/'],
   'api.chatbot': ['GET', '/api/v2/chatbots/:uuid/'],
   'api.inspect': ['GET', '/api/v2/chatbots/:uuid/inspect/'],

@@ -5,6 +5,7 @@ import type { Interview, Spec } from '../types.js';
 import { type CellReader, describeRow, isDash } from './cells.js';
 import { BOT_COLUMNS, type Column } from './columns.js';
 import { doubtQuestions } from './questions.js';
+import { columnAt, fromTemplate, unplaced, valuesIn } from './template.js';
 import type { SheetRow } from './types.js';
 
 export type Rows = [SheetRow, ...SheetRow[]];
@@ -86,9 +87,7 @@ function addedInterviews({ base, rows }: BotRows, cells: CellReader): { intervie
 }
 
 function settingsOf({ key, base, rows, isTemplate }: BotRows, cells: CellReader): Settings {
-  const { name, hq_domain, completion, expiry } = base;
-  const auth = completion?.auth ?? expiry?.auth;
-  const inSpec = { bot_name: name, hq_domain, completion_url: completion?.url, expiry_url: expiry?.url, auth };
+  const inSpec = valuesIn(base);
   const settings: Settings = {};
   for (const column of BOT_COLUMNS) {
     const value = agreed(rows, column, `the bot ${quote(key)}`, cells);
@@ -101,24 +100,19 @@ function settingsOf({ key, base, rows, isTemplate }: BotRows, cells: CellReader)
   return settings;
 }
 
-/** The base, with the sheet's settings. What identifies the template's own bot does not pass to the others. */
-function settle({ key, base }: BotRows, settings: Settings): Spec {
-  const { chatbot_id: _chatbot, ...shared } = base;
-  const spec: Spec = key === base.key ? { ...base } : { ...shared, key, name: `${base.name} (${key})`, cohorts: [] };
-  spec.name = settings.bot_name?.text ?? spec.name;
-  spec.hq_domain = settings.hq_domain?.text ?? spec.hq_domain;
-  const blank = { fields: {}, via: 'action' } as const;
-  if (settings.completion_url) spec.completion = { ...blank, ...base.completion, url: settings.completion_url.text };
-  if (settings.expiry_url) spec.expiry = { ...blank, after: '24h', ...base.expiry, url: settings.expiry_url.text };
-  if (settings.auth && spec.completion) spec.completion = { ...spec.completion, auth: settings.auth.text };
-  if (settings.auth && spec.expiry) spec.expiry = { ...spec.expiry, auth: settings.auth.text };
-  return spec;
-}
-
 /** A bot's spec with its rows worked in, checked as any other. Each mistake is traced back to its cell. */
 export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefined; unchecked: Spec } {
   const settings = settingsOf(bot, cells);
-  const base = settle(bot, settings);
+  const values = Object.fromEntries(Object.entries(settings).map(([column, value]) => [column, value?.text]));
+  const base = fromTemplate(bot.base, bot.key, values);
+  for (const [column, lack] of unplaced(bot.base, values)) {
+    cells.refuse(
+      settings[column]?.row ?? bot.rows[0],
+      column,
+      `The template has no ${lack}.`,
+      'Add one to it, or empty this cell.',
+    );
+  }
   if (settings.auth && !base.completion && !base.expiry)
     cells.warn(settings.auth.row, 'auth', 'The bot has no report, so this is not used.', 'Give it a completion_url.');
   const added = addedInterviews(bot, cells);
@@ -150,8 +144,7 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
       const row = added[Number(index) - base.interviews.length]?.row;
       return [row, field === 'id' ? 'next_interview' : field === 'title' ? 'title' : 'questions'];
     }
-    const name = section === 'name' ? 'bot_name' : index === 'url' ? `${section}_url` : (index ?? section);
-    const setting = BOT_COLUMNS.find((candidate) => candidate === name);
+    const setting = columnAt(pathOf(pointer));
     return [setting && settings[setting]?.row, setting ?? 'bot'];
   }
 

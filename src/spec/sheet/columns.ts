@@ -2,7 +2,18 @@ import { distance } from 'fastest-levenshtein';
 import type { GridRow } from './types.js';
 
 /** Each replaces a field of the template. */
-export const BOT_COLUMNS = ['bot_name', 'hq_domain', 'completion_url', 'expiry_url', 'auth'] as const;
+export const BOT_COLUMNS = [
+  'bot_name',
+  'hq_domain',
+  'completion_url',
+  'expiry_url',
+  'auth',
+  'auth_username',
+  'auth_secret_from',
+  'connect_bot_name',
+  'whatsapp_number',
+  'telegram_token_from',
+] as const;
 export const NEEDED_COLUMNS = ['cohort_id', 'next_interview', 'frequency_days'] as const;
 const COLUMNS = [...NEEDED_COLUMNS, 'previous_interview', 'bot', 'title', 'questions', ...BOT_COLUMNS] as const;
 

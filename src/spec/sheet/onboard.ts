@@ -1,11 +1,15 @@
 import type { Mistake } from '../../problem.js';
-import { invalidInput, quote, suggest } from '../findings.js';
+import { invalidInput, pathOf, quote, suggest } from '../findings.js';
 import { jsonBytes, LIMITS, megabytes } from '../limits.js';
+import type { ProviderOwners } from '../rules/auth-providers.js';
+import { claimProviders } from '../rules/auth-providers.js';
+import { claimChannels } from '../rules/channels.js';
 import type { Spec } from '../types.js';
 import { type BotRows, buildBot, empty, groupBy } from './bot.js';
 import { CellReader } from './cells.js';
 import { botOfCohort, withCohortFiles } from './cohort-bot.js';
 import { tooLarge } from './size.js';
+import { columnAt } from './template.js';
 import type { Sheet, SheetRow } from './types.js';
 
 /** Specs that were checked with `filledBySheet`: one for each bot, or one that all bots are made from. */
@@ -28,11 +32,19 @@ export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generat
   const cells = new CellReader(sheet);
   const specs: Spec[] = [];
   const owners = new Map<string, Owner>();
+  const channels = new Map<string, string>();
+  const providers: ProviderOwners = new Map();
   let bytes = 0;
   for (const bot of botsOf(sheet, source, cells)) {
     if (cells.isFull) break;
     const { spec, unchecked } = buildBot(bot, cells);
     if (spec) specs.push(spec);
+    for (const { pointer = '', detail, remedy } of spec
+      ? [...claimChannels(spec, channels), ...claimProviders(spec, providers)]
+      : []) {
+      const column = columnAt(pathOf(pointer)) ?? 'bot';
+      cells.refuse(bot.rows[0], column, detail, bot.isTemplate ? `${remedy} The column for it is ${column}.` : remedy);
+    }
     claimCohorts(bot, unchecked, owners, cells);
     bytes += jsonBytes(spec ?? unchecked);
     if (bytes > LIMITS.batchBytes) throw tooLarge(`makes more than ${megabytes(LIMITS.batchBytes)} of specs`);

@@ -104,6 +104,8 @@ export const apiEndpoints: Endpoints<'api'> = {
     return jsonReply({ id: 1, ...names, email_verified: true, team: { name: slug, slug } });
   },
 
+  'api.team': ({ team: { slug, flags } }) => jsonReply({ name: slug, slug, feature_flags: flags }),
+
   'api.chatbots': list,
 
   'api.chatbot': (call) => jsonReply(summary(call, chatbotByUuid(call.team, call.params.uuid))),

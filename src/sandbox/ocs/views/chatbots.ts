@@ -8,6 +8,7 @@ import { copyChatbot, queueVersion } from '../snapshots.js';
 import { type Chatbot, configurations, live } from '../state.js';
 import { byName, NO_VALUE, pagedTable, recordAttributes } from '../tables.js';
 import { anyChatbot, liveChatbot, page, type Views, type Visit } from '../visit.js';
+import { channelButtons } from './channels.js';
 import { eventsTable } from './events-table.js';
 import { editorPage } from './pipelines.js';
 import { archiveStaticTriggers, versionStatus } from './versions.js';
@@ -68,7 +69,7 @@ function home(visit: Visit): Reply {
   const chatbot = anyChatbot(visit);
   return page(visit, chatbot.name, [
     html`<h1 id="chatbot-name">${chatbot.name}</h1><p id="chatbot-description">${chatbot.description}</p>`,
-    chatbot.archived ? html`<p>Archived</p>` : versionStatus(visit, chatbot),
+    chatbot.archived ? html`<p>Archived</p>` : [versionStatus(visit, chatbot), channelButtons(visit, chatbot)],
     visit.team.eventsFlag && html`<div id="content-events">${eventsTable(visit, chatbot)}</div>`,
     html`<open-chat-studio-widget id="chatbot-widget" chatbot-id="${chatbot.uuid}"></open-chat-studio-widget>`,
   ]);
@@ -155,6 +156,7 @@ export const chatbotViews: Views<'chatbot'> = {
     const chatbot = liveChatbot(visit);
     for (const each of [chatbot, ...chatbot.versions]) each.archived = true;
     archiveStaticTriggers(chatbot);
+    chatbot.channels = [];
     return emptyReply(200, { 'hx-redirect': `${visit.root}/chatbots/` });
   },
 

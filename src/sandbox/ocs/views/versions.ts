@@ -1,6 +1,6 @@
 import { type Flash, PUBLISH_BUSY, PUBLISH_QUEUED, VERSION_IN_PROGRESS } from '../../web/idioms.js';
 import { html, type Markup } from '../../web/markup.js';
-import { errorPage, found, htmlReply, type Reply, redirect } from '../../web/messages.js';
+import { emptyReply, errorPage, found, htmlReply, type Reply, redirect } from '../../web/messages.js';
 import { type Field, Form } from '../forms.js';
 import { isValid, validate } from '../graph/check-graph.js';
 import { archivePipeline } from '../references.js';
@@ -92,6 +92,11 @@ export const versionViews: Views<'version'> = {
     const chosen = versionOf(visit);
     for (const version of anyChatbot(visit).versions) version.published = version === chosen;
     return backToVersions(visit);
+  },
+
+  'version.describe': (visit) => {
+    versionOf(visit).versionDescription = visit.form.get('description')?.trim() ?? '';
+    return emptyReply();
   },
 
   'version.archive': (visit) => {

@@ -1,0 +1,45 @@
+import * as z from 'zod';
+import { quote } from './findings.js';
+import type { Fault } from './url.js';
+
+// The kinds of text that the spec's schemas share.
+
+/** A check on text whose message has a remedy. Empty text is left to `min`. */
+export function rule(faultOf: (value: string) => Fault | false | undefined): z.core.CheckFn<string> {
+  return ({ value, issues }) => {
+    const fault = typeof value === 'string' && value !== '' && faultOf(value);
+    if (fault) issues.push({ code: 'custom', input: value, message: fault.detail, params: { remedy: fault.remedy } });
+  };
+}
+
+export function matching(pattern: RegExp, what: string, remedy: string): z.core.CheckFn<string> {
+  return rule((value) => !pattern.test(value) && { detail: `is ${quote(value)}, which is not ${what}`, remedy });
+}
+
+export const oneLine = matching(
+  /^[^\p{Cc}\u2028\u2029]*$/u,
+  'one line',
+  'Remove line ends, tabs and control characters.',
+);
+
+export const label = (longest: number): z.ZodString =>
+  z.string().trim().normalize('NFC').min(1).max(longest).check(oneLine);
+
+/** The prefix keeps a spec from the network from naming any other setting, such as OCS_PASSWORD. */
+export const SECRET_PREFIX = 'BOTWRIGHT_SECRET_';
+
+// The message leaves the value out, since it may be the secret itself.
+export const secretName = z
+  .string()
+  .trim()
+  .min(1)
+  .max(200)
+  .check(
+    rule(
+      (value) =>
+        !new RegExp(`^${SECRET_PREFIX}[A-Za-z0-9_]+$`).test(value) && {
+          detail: `is not the name of a setting that starts with ${SECRET_PREFIX}`,
+          remedy: `Keep the secret in a setting such as ${SECRET_PREFIX}KANO, and write that name here.`,
+        },
+    ),
+  );
