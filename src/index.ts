@@ -7,6 +7,7 @@ export {
   type BotResults,
   type Due,
   type DueList,
+  type Handoff,
   type InterviewCounts,
   type InterviewResult,
   type Outcome,

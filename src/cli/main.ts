@@ -21,6 +21,7 @@ const COMMANDS: Record<string, Entry> = {
   apply: { summary: 'set up or change bots', load: () => import('./commands/apply.js') },
   onboard: { summary: "set up a sheet's bots and cohorts", load: () => import('./commands/onboard.js') },
   verify: { summary: 'grade Published Versions', load: () => import('./commands/verify.js') },
+  handoff: { summary: 'print how HQ starts an interview', load: () => import('./commands/handoff.js') },
   destroy: { summary: 'remove what Botwright made', load: () => import('./commands/destroy.js') },
   jobs: { summary: 'list, show, cancel and resume jobs', load: () => import('./commands/jobs.js') },
   passwd: { summary: 'add a Digest user for the webhook', load: () => import('./commands/passwd.js') },

@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Drift } from '../../activities/bot/drift.js';
+import type { Handoff } from '../../activities/bot/handoff.js';
+import { handoff } from '../../activities/bot/handoff.js';
 import { surveyRemoval } from '../../activities/bot/removal.js';
 import { blocker, readAndPlan } from '../../activities/bot/survey.js';
 import { type Verdict, verify } from '../../activities/bot/verify.js';
@@ -18,7 +20,7 @@ import type { Settings } from './settings.js';
 
 export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
 export { OUTCOMES, type Outcome } from '../../activities/sessions/types.js';
-export type { BotResults, Due, DueList, ResultsQuery, Timing, Verdict };
+export type { BotResults, Due, DueList, Handoff, ResultsQuery, Timing, Verdict };
 
 /** What a job would do. */
 export interface BotPlan {
@@ -87,6 +89,12 @@ export class Reader {
   async due(spec: Spec, timing: Partial<Timing> = {}): Promise<DueList> {
     const [input, checked] = [this.#input(spec, {}), checkTiming(timing)];
     return this.#read((context) => dueList(context, input, checked));
+  }
+
+  /** The call by which HQ starts an interview on the bot. */
+  handoff(spec: Spec): Promise<Handoff> {
+    const input = this.#input(spec, {});
+    return this.#read((context) => handoff(context, input));
   }
 
   close(): Promise<void> {
