@@ -20,6 +20,10 @@ interviews:
       - How many households did you visit this week?
       - What made a visit hard?
 
+# How participants reach the bot. HQ cannot start an interview without one. No other bot on the OCS may have this name.
+# channels:
+#   - { platform: commcare_connect, bot_name: My Programme Interviews }
+
 # Where a finished interview is reported. \`auth\` names an auth provider of the team.
 # With \`via: code\` the bot sends the report itself; with \`via: action\` the model does.
 # completion:
