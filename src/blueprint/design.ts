@@ -1,4 +1,5 @@
 import type { JsonObject, Spec } from '../spec/types.js';
+import type { Edition } from './content/edition.js';
 import type { Author } from './graph/node-record.js';
 
 /** The ids of what a spec names, as one team has them. */
@@ -26,6 +27,8 @@ export interface Design {
   /** The signatures of the triggers that we manage. */
   events: string[];
   prune: boolean;
+  /** Only `verify` sets this, to recognise an older bot. */
+  edition?: Edition;
 }
 
 const NEEDS_MODEL = new Set([

@@ -27,7 +27,7 @@ export async function chatOnce(team: Team, uuid: string, opening: Opening, messa
     call('/api/participants', z.unknown(), { identifier: email, platform: 'api', data: [{ experiment: uuid, data }] });
 
   // The session comes first: a participant that was made by setting its data is not tied to the key, and cannot chat.
-  const start = { experiment: uuid, participant: email, state: opening.sessionState };
+  const start = { experiment: uuid, participant: email, state: { ...opening.sessionState, botwright_verify: true } };
   const { id } = await call('/api/sessions/', z.object({ id: z.string() }), start);
   try {
     await setData({ botwright_verify: true, ...opening.participantData });

@@ -36,7 +36,7 @@ def run(code, input, world, answer):
         posts.append({"url": url, "auth": auth, "body": json})
         if answer == "unreachable":
             raise ConnectionError("refused")
-        return {"status_code": answer, "is_success": 200 <= answer < 300}
+        return {"status_code": answer, "is_success": 200 <= answer < 300, "text": "No\n such case" if answer == 400 else ""}
 
     def abort(message):
         raise Abort(message)

@@ -84,8 +84,9 @@ export class Session {
     return this.run(fallbackContent(this.spec), 'Hello').output;
   }
 
-  timeout(modelSays = 'Reported.') {
-    let input = 'ai: How many?';
+  timeout(modelSays = 'Reported.', lastMessage = 'ai: How many?') {
+    let input = lastMessage;
+    this.world.temp_state.user_input = lastMessage;
     for (const { content, reports } of expiryChain(this.spec)) {
       if (reports) {
         this.prompts.push(this.render(content));

@@ -12,6 +12,8 @@ import { z } from 'zod';
 export const NONSENSE = 'asdf asdf';
 /** The model says whatever follows this in a message. */
 export const REPEAT = 'Repeat after me: ';
+/** A last answer after which the model makes its call, and then says nothing. */
+export const LAST_BEFORE_SILENCE = 'Twelve, and that is all';
 export const GOODBYE = 'Thank you, that was the last question.';
 export const WRITE_LATER = 'Please write again later.';
 
@@ -83,8 +85,10 @@ function decide({ prompt, tools, messages, toolResult }: ModelRequest) {
     return { type: 'function_call', call_id: `call_${randomUUID()}`, name: tool, arguments: input };
   }
   if (tool && !toolResult?.includes('"ok":true')) {
-    return say(/If the call fails, reply (\S+)/.exec(prompt)?.[1] ?? WRITE_LATER);
+    const unsent = (genuine ? /marker (\[\[[^\]]*: unsent\]\])/ : /(\[\[[^\]]*invalid, unsent\]\])/).exec(prompt)?.[1];
+    return say(/If the call fails, reply (\S+)/.exec(prompt)?.[1] ?? `${WRITE_LATER}\n${unsent ?? ''}`.trim());
   }
+  if (latest === LAST_BEFORE_SILENCE) return say('');
   const token = (genuine ? /^(\[\[.*\]\]) if the answers were/m : /^(\[\[.*\]\]) if they were not/m).exec(prompt);
   return say(token ? `${GOODBYE}\n${token[1]}` : 'Reported.');
 }

@@ -1,5 +1,6 @@
-import type { JsonObject, Spec } from '../../spec/types.js';
-import { type Field, type ReportKind, reportFields, reportUrl, type Source } from './fields.js';
+import type { JsonObject, Report, Spec } from '../../spec/types.js';
+import { type Edition, sinceFirstRelease } from './edition.js';
+import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from './fields.js';
 import { promptText } from './text.js';
 
 export interface ReportAction {
@@ -80,6 +81,11 @@ export function fieldLine(
   if (!('ask' in source)) return `${label} ${otherwise(source)}`;
   const among = source.enum ? `, one of ${quoted(source.enum)}` : '';
   return `${label} your own answer, from the conversation, to ${quoted(source.ask)}${among}`;
+}
+
+/** OCS shows a model the reply's body and not its status, and a 204 has no body. */
+export function emptyResultLines(report: Report, edition: Edition): string[] {
+  return isTaken(report, 204) ? [] : sinceFirstRelease(edition, 'A call whose result is empty has failed.');
 }
 
 function quoted(value: string | number | boolean | string[]): string {

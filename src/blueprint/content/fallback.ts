@@ -1,4 +1,5 @@
 import type { Spec } from '../../spec/types.js';
+import type { Edition } from './edition.js';
 import { closing, completionByCode, deliveringInChat, READING } from './helpers.js';
 import { codeNode, type NodeContent } from './node.js';
 import { python } from './text.js';
@@ -17,11 +18,11 @@ if get_session_state_key("interview_status") != "in_progress":
 `;
 
 /** The node for a participant whose route key names no interview. */
-export function fallbackContent(spec: Spec): NodeContent {
+export function fallbackContent(spec: Spec, edition: Edition = 'current'): NodeContent {
   const report = completionByCode(spec);
   return codeNode([
     // The route key can change while a completion is unsent, and ending the session would lose that report.
-    ...(report ? [READING, closing(spec.router), deliveringInChat(spec, report)] : []),
+    ...(report ? [READING, closing(spec.router), deliveringInChat(spec, report, edition)] : []),
     spec.expiry ? END_UNLESS_OPEN : 'end_session()',
     `return ${python(fallbackMessage(spec))}`,
   ]);

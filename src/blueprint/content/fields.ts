@@ -6,7 +6,7 @@ export type ReportKind = 'completion' | 'expiry';
 export type Source = ReportField | { computed: 'date' | 'validation' };
 export type Field = [name: string, source: Source];
 
-const ID_KEYS = ['interview_id', 'cohort_id', 'participant_id'];
+export const ID_KEYS = ['interview_id', 'cohort_id', 'participant_id'];
 const IDS = ID_KEYS.map((key): Field => [key, { participant_data: key }]);
 
 const DEFAULTS: Record<ReportKind, Field[]> = {
@@ -45,4 +45,16 @@ export function reportUrl(report: Report): { origin: string; target: string } {
   const { origin, pathname, search } = new URL(report.url);
   // Python's URL joining drops a semicolon that ends the path and is the only one in its segment.
   return { origin, target: pathname.replace(/(\/[^/;]*);$/, '$1%3B') + search };
+}
+
+/** An inbound API of HQ answers 204 when its filter has dropped the report, and nothing was stored. */
+function isInboundApi({ url }: Report): boolean {
+  return /\/a\/[^/]+\/api\/case\/custom\//.test(new URL(url).pathname);
+}
+
+/** Whether this status means that the report was taken. */
+export function isTaken(report: Report, status: number): boolean {
+  return (
+    report.accept?.includes(status) ?? (status >= 200 && status < 300 && !(status === 204 && isInboundApi(report)))
+  );
 }

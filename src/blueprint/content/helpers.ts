@@ -3,7 +3,8 @@
  * no `str.format`, no names that start with `_`, and no `list` type.
  */
 import type { Report, Router, Spec } from '../../spec/types.js';
-import { type Field, type ReportKind, reportFields, reportUrl, type Source } from './fields.js';
+import type { Edition } from './edition.js';
+import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from './fields.js';
 import { python } from './text.js';
 
 /** Well above OCS's default of 5: a slow receiver that is cut off would get the report and never be known to. */
@@ -71,37 +72,60 @@ function pythonValue(name: string, source: Source): string {
   return source.computed === 'date' ? 'get_session_state_key("last_interaction_date")' : 'validation';
 }
 
-/** Defines `send(…)`, which returns why the report was not taken, or None after a 2xx. Needs READING. */
-export function sending(report: Report, kind: ReportKind): string {
+const UNLESS_TRIAL = `
+    if get_session_state_key("botwright_verify"):
+        return None`;
+
+/** Defines `send(…)`, which returns why the report was not taken, or None if it was. Needs READING. */
+export function sending(report: Report, kind: ReportKind, edition: Edition): string {
   const { origin, target } = reportUrl(report);
   const auth = report.auth === undefined ? 'None' : python(report.auth);
   return `
-def send(${kind === 'completion' ? 'validation' : ''}):
+def send(${kind === 'completion' ? 'validation' : ''}):${edition === '0.1.0' ? '' : UNLESS_TRIAL}
     url = ${python(origin + target)}
     body = ${pythonFields(reportFields(report, kind), '    ')}
     try:
         response = http.post(url, json=body, auth=${auth}, timeout=${REPORT_TIMEOUT_SECONDS})
     except Exception as error:
         return repr(error)
-    return None if response["is_success"] else "HTTP " + str(response["status_code"])
+    ${edition === '0.1.0' ? ANY_2XX : judging(report)}
 `;
 }
+
+const ANY_2XX = 'return None if response["is_success"] else "HTTP " + str(response["status_code"])';
+
+function judging(report: Report): string {
+  const byDefault = `response["is_success"]${isTaken(report, 204) ? '' : ' and response["status_code"] != 204'}`;
+  const listed = report.accept && [...new Set(report.accept)].sort((a, b) => a - b);
+  return `if ${listed ? `response["status_code"] in [${listed.join(', ')}]` : byDefault}:
+        return None
+    return " ".join(["HTTP", str(response["status_code"])] + response["text"][:200].split())`;
+}
+
+/** Says, for `results`, whether HQ's answer to the report that closed the Session is known. */
+export function reportedBy(via: Report['via']): string {
+  return `set_session_state_key("reported_by", ${python(via === 'code' ? 'code' : 'model')})`;
+}
+
+/** Names this Session's interview in participant data, which outlasts a `/reset`. Needs READING. */
+export const THIS_INTERVIEW = '(recorded("cohort_id") + " " + get_session_state_key("interview_route")).upper()';
 
 /** The completion report, if a Code Node is what sends it. */
 export function completionByCode(spec: Spec): Report | undefined {
   return spec.completion?.via === 'code' ? spec.completion : undefined;
 }
 
-/** Defines `deliver()`, which sends the session's unsent completion and closes on a 2xx. Needs READING and `close`. */
-export function delivering(report: Report): string {
-  return `${sending(report, 'completion')}
+/** Defines `deliver()`, which sends the session's unsent completion and closes once it is taken. Needs READING and `close`. */
+export function delivering(report: Report, edition: Edition): string {
+  const marking = edition === '0.1.0' ? '' : `\n        ${reportedBy('code')}`;
+  return `${sending(report, 'completion', edition)}
 def deliver():
     unsent = get_session_state_key("unsent_completion")
     error = send(unsent["validation"])
     if error:
         set_session_state_key("unsent_completion", unsent | {"error": error})
     else:
-        set_session_state_key("unsent_completion", None)
+        set_session_state_key("unsent_completion", None)${marking}
         close("completed")
     return error
 `;
@@ -110,12 +134,12 @@ def deliver():
 const WRITE_AGAIN = '\n\nYour answers are saved, but could not be submitted yet. Please send another message later.';
 
 /** Defines `deliver_and_reply()`, for a chat turn. Needs READING and `close`. */
-export function deliveringInChat(spec: Spec, report: Report): string {
+export function deliveringInChat(spec: Spec, report: Report, edition: Edition): string {
   // Without a timeout, only another message from the participant sends the report again.
   const reply = spec.expiry
     ? 'deliver()\n    return reply'
     : `return reply + ${python(WRITE_AGAIN)} if deliver() else reply`;
-  return `${delivering(report)}
+  return `${delivering(report, edition)}
 def deliver_and_reply():
     # The model's own goodbye, which is in the participant's language.
     reply = get_session_state_key("unsent_completion")["reply"]

@@ -1,5 +1,6 @@
 /** What goes inside the bot's nodes, as pure functions of a spec. docs/bot.md describes the behaviour. */
 export { type ReportAction, reportAction } from './action.js';
+export type { Edition } from './edition.js';
 export { type ExpiryNode, expiryChain } from './expiry.js';
 export { DEFAULT_FALLBACK_MESSAGE, fallbackContent } from './fallback.js';
 export type { ReportKind } from './fields.js';

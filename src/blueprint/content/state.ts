@@ -1,7 +1,16 @@
 import type { Report, Router, Spec } from '../../spec/types.js';
+import { type Edition, sinceFirstRelease } from './edition.js';
 import { fallbackMessage } from './fallback.js';
 import { rememberedKeys, reportFields } from './fields.js';
-import { closing, completionByCode, deliveringInChat, pythonFields, READING } from './helpers.js';
+import {
+  closing,
+  completionByCode,
+  deliveringInChat,
+  pythonFields,
+  READING,
+  reportedBy,
+  THIS_INTERVIEW,
+} from './helpers.js';
 import { codeNode, type NodeContent } from './node.js';
 import { python } from './text.js';
 
@@ -26,9 +35,36 @@ validation = "invalid" if "invalid" in "".join(verdicts).lower() else "valid"
 set_session_state_key("payment_eligibility", "eligible" if validation == "valid" else "not_eligible")
 `;
 
-const FINISH_BY_CODE = `
-set_session_state_key("unsent_completion", {"validation": validation, "reply": reply})
-return deliver_and_reply()
+const HOLD = 'set_session_state_key("unsent_completion", {"validation": validation, "reply": reply})';
+
+/** Until the completion is taken the route key stays, so a `/reset` starts the interview again, and that must not expire. */
+const REMEMBER_COMPLETED = `set_participant_data_key("completed_interview", ${THIS_INTERVIEW})`;
+
+const FINISH_BY_CODE: Record<Edition, string> = {
+  '0.1.0': `${HOLD}\nreturn deliver_and_reply()`,
+  current: `
+${HOLD}
+reply = deliver_and_reply()
+if get_session_state_key("unsent_completion"):
+    ${REMEMBER_COMPLETED}
+return reply
+`,
+};
+
+const NOTE_SILENCE = `
+# A model may call its tool and then say nothing. OCS does not show the call, so no expiry may follow.
+if not input.strip() or get_session_state_key("unconfirmed_completion"):
+    set_session_state_key("unconfirmed_completion", not input.strip())
+if get_session_state_key("unsent_completion") and get_session_state_key("payment_eligibility") == "pending":
+    # It was the completion of the interview that this session has just left.
+    set_session_state_key("unsent_completion", None)
+`;
+
+const HOLD_IF_CALL_FAILED = `
+if "unsent" in "".join(verdicts).lower():
+    set_session_state_key("unsent_completion", {"validation": validation, "reply": reply, "error": "the model's call failed"})
+    ${REMEMBER_COMPLETED}
+    return reply
 `;
 
 const FINISH = `
@@ -38,18 +74,20 @@ return reply
 `;
 
 /** The node after every interview: it keeps session state, and closes a finished interview. */
-export function stateContent(spec: Spec): NodeContent {
+export function stateContent(spec: Spec, edition: Edition = 'current'): NodeContent {
   const byCode = completionByCode(spec);
+  const byModel = spec.completion?.via === 'action' ? spec.completion : undefined;
   return codeNode([
     READING,
     closing(spec.router),
-    ...(byCode ? [deliveringInChat(spec, byCode)] : []),
+    ...(byCode ? [deliveringInChat(spec, byCode, edition)] : []),
     READ_MARKER,
     opening(spec),
     recording(spec),
-    ...(spec.completion?.via === 'action' ? [handingToModel(spec.completion)] : []),
+    ...(byModel ? [handingToModel(byModel), ...sinceFirstRelease(edition, NOTE_SILENCE)] : []),
     JUDGE,
-    byCode ? FINISH_BY_CODE : FINISH,
+    ...(byModel ? sinceFirstRelease(edition, HOLD_IF_CALL_FAILED, reportedBy('action')) : []),
+    byCode ? FINISH_BY_CODE[edition] : FINISH,
   ]);
 }
 

@@ -13,8 +13,8 @@ export function expiryName({ key, job, bot }: Author): string {
 
 /** The expiry pipeline as the design wants it, built over `current`. */
 export function expiryGraph(current: Graph, design: Design): Graph {
-  const { spec, author } = design;
-  const chain = expiryChain(spec);
+  const { spec, author, edition } = design;
+  const chain = expiryChain(spec, edition, author.adopted);
   const ids = chain.map(({ name }) => nodeId(name));
   const operation = reportAction(spec, 'expiry')?.operation ?? '';
   const existing = byId(current.nodes);

@@ -122,7 +122,7 @@ function wantedNodes(
   theirs: GraphNode[],
   placement: Placement,
 ): NamedNode[] {
-  const { spec } = design;
+  const { spec, edition } = design;
   const completion = reportAction(spec, 'completion');
   const reporting = completion ? [{ role: 'completion', operation: completion.operation }] : [];
   const node = (id: string, role: NodeRole, name: string, label: string, content: NodeContent): NamedNode => ({
@@ -136,13 +136,13 @@ function wantedNodes(
     links: linksTo([...(role === 'interview' ? reporting : []), ...usesOf(design, name)], design),
   });
   return [
-    ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', fallbackContent(spec))] : []),
+    ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', fallbackContent(spec, edition))] : []),
     ...interviews.map((interview) => {
       const { id, title } = interview;
-      const content = interviewContent(spec, interview);
+      const content = interviewContent(spec, interview, edition);
       return { ...node(interviewId(id), 'interview', `interview-${id}`, title ?? id, content), interview };
     }),
-    node(STATE_ID, 'state', 'state', 'State', stateContent(spec)),
+    node(STATE_ID, 'state', 'state', 'State', stateContent(spec, edition)),
     ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
   ];
 }
