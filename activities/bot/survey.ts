@@ -8,6 +8,7 @@ import { remember } from '../resources/edit-pipeline.js';
 import { KINDS } from '../resources/index.js';
 import type { Difference } from '../resources/kind.js';
 import type { Survey, SurveyInput } from '../types.js';
+import { checkCallable } from './callable.js';
 import type { Drift } from './drift.js';
 import { driftError, driftId } from './drift.js';
 import { botToAdopt, checkNoClash, type Found, findBot, readBot } from './find.js';
@@ -36,6 +37,7 @@ export async function readAndPlan(
   context: StepContext,
   { spec, options, team: slug, job, maxAgeMs = 0 }: SurveyInput,
 ): Promise<Reading> {
+  checkCallable(context.ocs.baseUrl, spec);
   const team = context.ocs.team(slug);
   const notBefore = Date.now() - (context.retry ? 0 : maxAgeMs);
   const references = await resolveReferences(team, spec, notBefore);

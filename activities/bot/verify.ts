@@ -1,14 +1,19 @@
+import type { Graph } from '../../src/blueprint/graph/graph.js';
+import { mainGraph } from '../../src/blueprint/graph/main-graph.js';
+import type { BotView } from '../../src/blueprint/view.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
+import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { KINDS } from '../resources/index.js';
 import type { Verified } from '../resources/kind.js';
 import type { Point } from '../resources/point.js';
 import { point } from '../resources/point.js';
 import type { SurveyInput } from '../types.js';
+import { uncallableReports } from './callable.js';
 import { gradeChat } from './chat.js';
 import { findBot, readBot } from './find.js';
 import { grade } from './grade.js';
-import { planBot } from './plan.js';
+import { type Plan, planBot } from './plan.js';
 import { resolveReferences } from './references.js';
 
 export interface Verdict {
@@ -49,7 +54,7 @@ export async function verify(
   const author = { key, job, bot: existing.ref.id, adopted: existing.adopted };
   const subject = { context, team, spec, options, notBefore: now, existing, published };
   const plan = await planBot(subject, references, author);
-  const verified: Verified[] = [{ points: grade(published, plan.main, plan.design) }];
+  const verified: Verified[] = [gradeAnyEdition(published, existing.main, plan), gradeUrls(context, spec)];
   for (const kind of KINDS) verified.push(await kind.verify(subject, plan));
   const notes = verified.flatMap((each) => each.notes ?? []);
   const points = [
@@ -65,4 +70,23 @@ export async function verify(
     notes,
     warnings: verified.flatMap((each) => each.warnings ?? []),
   };
+}
+
+const OLDER =
+  "Botwright 0.1.0 built this bot. It works, but it takes HQ's 204 for success and can lose a report in other ways. " +
+  '"botwright apply" upgrades it in place, and open Sessions carry on.';
+
+/** A bot that an earlier release built is graded by what that release would have built. */
+function gradeAnyEdition(published: BotView, working: Graph, { main, design }: Plan): Verified {
+  const points = grade(published, main, design);
+  const failures = (all: Point[]): number => all.filter(({ ok }) => !ok).length;
+  // That release could not honour `accept`.
+  if (failures(points) === 0 || design.spec.completion?.accept || design.spec.expiry?.accept) return { points };
+  const older = { ...design, edition: '0.1.0' as const };
+  const asOlder = grade(published, mainGraph(working, older), older);
+  return failures(asOlder) < failures(points) ? { points: asOlder, notes: [OLDER] } : { points };
+}
+
+function gradeUrls({ ocs }: StepContext, spec: Spec): Verified {
+  return { points: uncallableReports(ocs.baseUrl, spec).map(({ detail }) => point('report URL', detail)) };
 }

@@ -13,6 +13,7 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   const { drift, error } = await team.rig.plan(spec);
   expect([drift, error]).toEqual([[], undefined]);
   expect(await team.faultsOf(spec)).toEqual([]);
+  expect((await team.rig.verify(spec)).notes).toContainEqual(expect.stringContaining('0.1.0 built this bot'));
 
   const changed = { ...spec, interviews: [...(spec.interviews as object[]), ...interviews('added')] };
   expect(await team.apply(changed)).toMatchObject({ id, version: before.versions.length + 1 });
@@ -22,6 +23,7 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   // A new timeout would pass over the participants who are waiting.
   expect(after.triggers).toEqual(expect.arrayContaining(before.triggers.map(sameTrigger)));
   await team.expectSettled(changed);
+  expect((await team.rig.verify(changed)).notes).not.toContainEqual(expect.stringContaining('0.1.0'));
 
   const byHand = spec.chatbot_id
     ? await team.person.readGraph((await team.person.inspect(id, 2)).pipeline.id)
