@@ -17,6 +17,8 @@ const slow = {
     'engine/{embedded,temporal-ui}',
     'faults/{large,lock*}',
     'server/jobs',
+    'mcp/jobs',
+    'contract/mcp-authoring',
   ].map((name) => `test/${name}.test.ts`),
   testTimeout: 300_000,
 };

@@ -1,4 +1,5 @@
 import type { Client } from '@temporalio/client';
+import { admitAuthoring, authoringSteps, authoringUndos } from './authoring/index.js';
 import { admitBatch, checkServers } from './batch/admission.js';
 import { gatherResults, lookAtBots, readSpecs } from './batch/steps.js';
 import type { JobReader } from './batch/types.js';
@@ -68,6 +69,7 @@ const steps = {
   surveyRemoval,
   findInUse,
   checkServers,
+  ...authoringSteps,
 };
 
 const undos = {
@@ -86,6 +88,7 @@ const undos = {
   restoreExpiryPipeline,
   removeExpiryPipelines,
   removeCustomActions,
+  ...authoringUndos,
 };
 
 /** Those that talk to Temporal or to a caller, not to OCS or HQ. */
@@ -93,6 +96,7 @@ function coordination(dependencies: Dependencies) {
   const { client, pace } = dependencies;
   return {
     admit: (_: StepContext, input: AdmitInput) => admit(client, dependencies, input),
+    admitAuthoring: (_: StepContext, input: { input: unknown; runId: string }) => admitAuthoring(dependencies, input),
     requestLock: async (_: StepContext, input: LockRequest): Promise<Pace> => {
       await requestLock(client, input);
       return pace;

@@ -4,6 +4,7 @@ import type { BotRef, Identity } from '../src/blueprint/view.js';
 import type { Change, Leftover } from '../src/job.js';
 import type { Problem } from '../src/problem.js';
 import type { JobOptions, Spec } from '../src/spec/types.js';
+import type { AuthoringLedger } from './authoring/types.js';
 import type { Todo } from './bot/plan.js';
 import type { Ownership } from './resources/event/diff.js';
 
@@ -129,6 +130,7 @@ export interface Ledger {
   /** For `destroy`: whether there are channels to delete. */
   channels?: boolean;
   hq?: { domain: string; cohorts: string[] };
+  authoring?: AuthoringLedger;
 }
 
 export interface Undone {

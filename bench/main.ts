@@ -1,7 +1,7 @@
 import { cpus } from 'node:os';
 
 /** Each is a module beside this one. */
-const PARTS = ['cost', 'resume', 'batch', 'load'];
+const PARTS = ['cost', 'mcp', 'resume', 'batch', 'load'];
 
 const asked = process.argv.slice(2);
 const unknown = asked.filter((part) => !PARTS.includes(part));

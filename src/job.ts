@@ -47,6 +47,8 @@ export interface BotResult {
   leftovers: Leftover[];
   /** Warnings, and what was left alone. */
   notes: string[];
+  /** For the job of an authoring tool: what the tool returns. */
+  result?: Record<string, string | number | boolean>;
   error?: Problem;
 }
 

@@ -1,5 +1,6 @@
 // A workflow's name is its export's, and is public: never rename one.
 
+export { authorBot } from './authoring/author-bot.js';
 export { onboardCohorts } from './batch/onboard-cohorts.js';
 export { batchPage } from './batch/window.js';
 export { finishUndo } from './bot/finish-undo.js';

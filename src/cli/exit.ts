@@ -15,7 +15,14 @@ const TO_MEND: ProblemCode[] = [
   'authentication',
   'permission',
 ];
-const STEPS_BEFORE_ANY_WRITE = ['Check the spec', 'Survey the team and the bot', 'Find what is ours'];
+const STEPS_BEFORE_ANY_WRITE = [
+  'Check the spec',
+  'Survey the team and the bot',
+  'Find what is ours',
+  'Check the call',
+  'Find the bot',
+  'Plan the change',
+];
 
 export function cameBeforeAnyWrite({ step }: Problem): boolean {
   return step !== undefined && STEPS_BEFORE_ANY_WRITE.includes(step);

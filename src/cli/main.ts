@@ -26,6 +26,7 @@ const COMMANDS: Record<string, Entry> = {
   jobs: { summary: 'list, show, cancel and resume jobs', load: () => import('./commands/jobs.js') },
   passwd: { summary: 'add a Digest user for the webhook', load: () => import('./commands/passwd.js') },
   serve: { summary: 'run the webhook and a worker', load: () => import('./commands/serve.js') },
+  mcp: { summary: 'serve an agent over MCP', load: () => import('./commands/mcp.js') },
   worker: { summary: 'run jobs until stopped', load: () => import('./commands/worker.js') },
   sandbox: { summary: 'run a stand-in OCS and HQ', load: () => import('./commands/sandbox.js') },
 };

@@ -13,6 +13,7 @@ import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Pr
 import { BotwrightError, problem } from '../problem.js';
 import type { BatchOptions } from '../spec/batch.js';
 import type { JobOptions, Spec } from '../spec/types.js';
+import { AUTHORING_WORKFLOW } from './authoring.js';
 import { Batches, batchStartOf, batchSummary } from './batch.js';
 import { describe, type JobRequest, type Started, type StartOptions, startJob } from './job-start.js';
 import type { Temporal } from './temporal/index.js';
@@ -25,7 +26,7 @@ export interface ListedJob extends Job {
   ended_at: string | null;
 }
 
-export const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', BATCH_WORKFLOW];
+export const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', AUTHORING_WORKFLOW, BATCH_WORKFLOW];
 const QUERY_TIMEOUT_MS = 3000;
 /** A worker asks for work at least once a minute. */
 const POLLER_AGE_MS = 70_000;

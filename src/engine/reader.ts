@@ -47,11 +47,15 @@ export class Reader {
     this.#clients = openClients(settings);
   }
 
-  /** With `shared`, the team's listings are read once for all the plans of this reader. */
-  async plan(spec: Spec, options: Partial<JobOptions> = {}, { shared = false } = {}): Promise<BotPlan> {
+  /** With `shared`, the team's listings are read once for all plans: once `since` then, or since the reader opened. */
+  async plan(
+    spec: Spec,
+    options: Partial<JobOptions> = {},
+    { shared = false, since = this.#openedAt } = {},
+  ): Promise<BotPlan> {
     const input = {
       ...this.#input(spec, options, allowedHosts(this.#settings, true)),
-      maxAgeMs: shared ? Date.now() - this.#openedAt + 1 : 0,
+      maxAgeMs: shared ? Date.now() - since + 1 : 0,
     };
     const seen = await this.#read((context) => readAndPlan(context, input));
     const id = seen.existing?.ref.id ?? null;

@@ -151,6 +151,22 @@ export const UNDOS: Record<UndoName, Row> = {
     twins: { of: 'addCustomAction', label: 'Remove twin Custom Actions' },
     creates: false,
   },
+  undoGraphEdit: {
+    label: 'Put the graph back',
+    resource: 'pipeline',
+    inDestroy: never,
+    afterLaterJob: never,
+    twins: null,
+    creates: false,
+  },
+  removeNewTimeouts: {
+    label: 'Delete the timeout',
+    resource: 'event',
+    inDestroy: never,
+    afterLaterJob: never,
+    twins: { of: 'saveNewTimeout', label: 'Remove twin timeouts' },
+    creates: false,
+  },
 };
 
 const NAMES = Object.keys(UNDOS) as UndoName[];

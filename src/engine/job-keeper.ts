@@ -1,0 +1,54 @@
+import { spawn } from 'node:child_process';
+import type { Writable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import type { Jobs } from './jobs.js';
+import type { Log } from './log.js';
+
+/**
+ * Sees that jobs outlive this process. Temporal keeps them in any case, but with no other worker they would stand
+ * still, half done, until someone next ran a command.
+ */
+export class JobKeeper {
+  readonly #log: Log;
+  readonly #ends = new Map<string, Promise<void>>();
+  #finisher?: Writable;
+
+  constructor(log: Log) {
+    this.#log = log;
+  }
+
+  /** Resolves once the job has ended, or is out of sight. */
+  keep(jobs: Jobs, id: string): Promise<void> {
+    const known = this.#ends.get(id);
+    if (known) return known;
+    this.#tell(`+${id}`);
+    const ended = jobs
+      .wait(id)
+      .then(
+        () => this.#tell(`-${id}`),
+        () => undefined,
+      )
+      .finally(() => this.#ends.delete(id));
+    this.#ends.set(id, ended);
+    return ended;
+  }
+
+  #tell(line: string): void {
+    this.#finisher ??= this.#startFinisher();
+    this.#finisher.write(`${line}\n`);
+  }
+
+  #startFinisher(): Writable {
+    const program = fileURLToPath(new URL('finisher.js', import.meta.url));
+    // Detached, as a client may end our whole process group.
+    const child = spawn(process.execPath, [program], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+      windowsHide: true,
+    });
+    const lost = (error: Error): void =>
+      this.#log.error({ err: error }, 'Jobs that outlive this process will wait for the next worker');
+    child.on('error', lost).unref();
+    return child.stdin.on('error', lost);
+  }
+}
