@@ -30,8 +30,9 @@ test('an adopted bot holds our interviews and its old flow, and only the old flo
   const code = 'def main(input, **kwargs):\n    return "The old flow."';
   await person.saveGraph(pipelineId, chain(node('old', 'CodeNode', { code })));
   await person.publish(id);
+  await stage.addChannelByHand(id);
 
-  const bot = await stage.apply('code', { chatbot_id: id }, { adopt: true });
+  const bot = await stage.apply('code', { chatbot_id: id, channels: undefined }, { adopt: true });
   expect(await bot.say('Hello')).toBe('The old flow.');
   await bot.start(IDS);
   expect([await bot.say('Hello'), await bot.say('Twelve')]).toEqual(['How many households?', GOODBYE]);

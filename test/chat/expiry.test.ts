@@ -69,7 +69,8 @@ describe.each(VIAS)('expiry via: %s', (via) => {
 });
 
 test('a session that is idle through an update still expires, and no timeout fires after destroy', async () => {
-  const doomed = await stage.apply('code', { expiry: expiry('code', '/doomed/') });
+  const doomed = await stage.apply('code', { expiry: expiry('code', '/doomed/'), channels: undefined });
+  await stage.addChannelByHand(doomed.id);
   const fault = stage.faults().inject({ route: 'timeout.toggle', kind: 'before', hook: () => begin(doomed) });
   await stage.destroy(doomed.key);
   await stage.faults().settled();

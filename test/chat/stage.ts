@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
 import type { JobOptions } from '../../src/spec/types.js';
+import { addChannel } from '../support/channels.js';
 import { type Participant, participantOf } from '../support/chat.js';
 import { CONNECT_SETTINGS, type Connect, startConnect } from '../support/connect.js';
 import { type Receiver, startReceiver } from '../support/receiver.js';
@@ -28,7 +29,7 @@ export const COMPLETED = { ...EXPIRED, session_completion: 'session completed', 
 export const SOON = '8s';
 export const UNTIL_TIMEOUT = { timeout: 240_000, interval: 2000 };
 
-/** The real OCS, the scripted model, the stand-in for Connect and a receiver for one test file. Each test's bots are destroyed after it. */
+/** The real OCS, a receiver, and stand-ins for the model and Connect. Each test's bots are destroyed after it. */
 export function useStage() {
   let rig: Awaited<ReturnType<typeof startRig>>;
   let model: ScriptedModel;
@@ -76,13 +77,7 @@ export function useStage() {
     await person.toggleTrigger(id, 'timeout', (await person.inspect(id)).events.timeout_triggers[0]?.id ?? 0);
   }
 
-  /** As a person does, in the chatbot's page. */
-  async function addChannel(id: number, botName: string) {
-    const path = `/channels/${process.env.OCS_TEAM_SLUG}/chatbots/${id}/channels/create-dialog/commcare_connect/`;
-    const person = await rig.person();
-    const form = { platform: 'commcare_connect', commcare_connect_bot_name: botName, enabled: true };
-    expect((await person.post(path, form)).must(200).errors).toEqual({});
-  }
+  const newParticipant = (uuid: string) => participantOf(process.env, uuid, connect.newPhone());
 
   function report(via: Via, target: string, more: object = {}) {
     return { url: receiver.url + target, auth: 'HQ key', via, ...more };
@@ -93,6 +88,10 @@ export function useStage() {
     received: () => receiver.received,
     failNext: (...statuses: number[]) => receiver.failNext(...statuses),
     report,
+    newParticipant,
+    /** A Connect channel that no spec names, and that `destroy` therefore does not delete first. */
+    addChannelByHand: async (id: number) =>
+      addChannel(await rig.person(), id, 'commcare_connect', { commcare_connect_bot_name: randomUUID() }),
     destroy,
     person: () => rig.person(),
     faults: () => rig.ocs.faults,
@@ -109,16 +108,16 @@ export function useStage() {
         interviews: INTERVIEWS,
         completion: report(via, '/complete/'),
         expiry: report(via, '/expire/'),
+        channels: [{ platform: 'commcare_connect', bot_name: key }],
         ...changes,
       };
       live.set(spec.key, spec);
       const job = await rig.apply(spec, options);
       expect(job.status, JSON.stringify(job)).toBe('succeeded');
       const { chatbot_id: id, public_id: uuid } = job.bots[0] ?? {};
-      if (!participants.has(key)) await addChannel(id ?? 0, key);
-      const participant = participants.get(key) ?? participantOf(process.env, uuid ?? '', connect.newPhone());
+      const participant = participants.get(key) ?? newParticipant(uuid ?? '');
       participants.set(key, participant);
-      return { key, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participant };
+      return { key, id: id ?? 0, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participant };
     },
   };
 }
