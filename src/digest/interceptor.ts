@@ -143,7 +143,7 @@ class DigestClient {
       'authentication',
       `Digest sign-in as ${this.options.username} was refused. Likely causes: a wrong name or password, an account ` +
         'with no access to this address, or one that needs a second factor. So that the account is not locked, the ' +
-        'password is not tried again until Botwright is restarted.',
+        `password is not tried again until Botwright is restarted.${this.options.password.hint}`,
       { status: 401 },
     );
   }

@@ -73,7 +73,7 @@ export class Session {
 
     const { username, password } = this.#account;
     const reply = await this.#post(jar, LOGIN, { login: username, password: password.reveal() });
-    if (reply.status === 200) throw this.#refused(reply, 'Check OCS_USERNAME and OCS_PASSWORD.');
+    if (reply.status === 200) throw this.#refused(reply, `Check OCS_USERNAME and OCS_PASSWORD.${password.hint}`);
     const next = redirectOf(reply);
     if (next === undefined) throw notOcs(this.#http.baseUrl, reply);
     if (next.endsWith(SECOND_FACTOR)) await this.#secondFactor(jar);

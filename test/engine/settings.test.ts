@@ -30,6 +30,17 @@ function mistakesOf(action: () => unknown) {
 
 const namesIn = (action: () => unknown) => mistakesOf(action).map(({ detail }) => detail.split(' ')[0]);
 
+test.each([
+  ['OCS_PASSWORD=pass#word', 'pass', true],
+  ['export OCS_PASSWORD = pass #word\r', 'pass', true],
+  ["OCS_PASSWORD='pass#word' # a comment", 'pass#word', false],
+  ['OCS_PASSWORD=pass#word\nOCS_PASSWORD=other', 'other', false],
+])('%j gives the password %s, with a hint if a # has cut it', (line, value, isCut) => {
+  const { password } = requireOcs(load({ ...OCS, OCS_PASSWORD: undefined }, `${line}\n`));
+  expect(password.reveal()).toBe(value);
+  expect(password.hint).toEqual(isCut ? expect.stringMatching(/line 1 of .env, a # .* OCS_PASSWORD='...'/) : '');
+});
+
 test('with nothing set there is no host, and the defaults hold', () => {
   const settings = load({});
   expect(settings).toMatchObject({ ocs: undefined, hq: undefined, allowedHosts: undefined, secrets: [] });

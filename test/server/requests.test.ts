@@ -93,6 +93,13 @@ test.each<[string, string, unknown, string[]]>([
   expect(keysOf(await hook.post(`/v1/cohorts${query}`, body))).toEqual(keys);
 });
 
+test('the answer tells what in a sheet or in YAML was left out', async () => {
+  const sheet = await hook.post('/v1/cohorts?bot=kano', `${HEADER},Probe\n09ABT,te001,9999,Why?\n`);
+  expect(sheet).toMatchObject({ status: 202, json: { warnings: [{ row: 1, column: 'Probe' }] } });
+  const yaml = 'key: cut\nname: Cut\ninterviews:\n  - id: a\n    questions:\n      - The # of homes?\n';
+  expect(await hook.post('/v1/bots', yaml)).toMatchObject({ status: 202, json: { warnings: [{ line: 6 }] } });
+});
+
 test('a batch takes its concurrency from the query or the body', async () => {
   const inQuery = await hook.post('/v1/cohorts?bot=kano&concurrency=3', CSV);
   const inBody = await hook.post('/v1/cohorts', { rows, bots: ['kano'], options: { concurrency: 4 } });

@@ -45,6 +45,7 @@ describe('a sheet as people save it', () => {
     ['tabs in UTF-16', iconv.encode(csv(undefined, { delimiter: '\t' }), 'utf16le', { addBOM: true })],
     ['Windows-1252 with CRLF', iconv.encode(csv().replaceAll('\n', '\r\n'), 'win1252')],
     ['a BOM, CR and 2.0', `\ufeff${csv().replaceAll('\n', '\r').replace(',2,', ',2.0,')}`],
+    ['the fence of a chat', `\`\`\`csv\n${csv()}\`\`\`\n`],
     ['a sep line', `sep=;\n${csv(undefined, { delimiter: ';' })}`],
     [
       'a title and empty rows',

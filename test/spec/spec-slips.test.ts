@@ -93,6 +93,17 @@ describe('a clean id is the same in a spec and in a sheet', () => {
     },
   );
 
+  it('and a schedule says why an id is not the one that it looks like', async () => {
+    const schedule = [
+      { previous: '“”', next: 'a', frequency_days: 1 },
+      { previous: 'a', next: 'b\u200b' },
+    ];
+    expect(await refused(() => check({ hq_domain: 'kano', cohorts: [{ id: 'x', schedule }] }))).toMatchObject([
+      { detail: words(/curly quotes/), remedy: 'Leave it empty.' },
+      { detail: words(/U\+200B/), remedy: 'Type it again, as b' },
+    ]);
+  });
+
   it('and a URL keeps nothing invisible either', async () => {
     const mistakes = await refused(() => check({ completion: { url: 'https://hq.example.org/c/\u200b' } }));
     expect(mistakes).toMatchObject([{ pointer: '/completion/url', detail: words(/U\+200B/) }]);
@@ -119,8 +130,8 @@ describe('node params', () => {
     [extract('["district"]'), /names no field/],
     [extract({ 'home town': 'Where' }), /"home town"/],
     [extract({ homes: ['Whose'] }), /list of plain values/],
-    [mail({ recipient_list: 'a@example.org; b@example.org' }), /not one email address/],
-    [mail({ recipient_list: 'Amina <a@example.org>' }), /not one email address/],
+    [mail({ recipient_list: 'a@example.org; b@example.org' }), /in place of one email address/],
+    [mail({ recipient_list: 'Amina <a@example.org>' }), /in place of one email address/],
     [mail({ recipient_list: 'a@example.org,' }), /comma too many/],
     [mail({ subject: 'From {{ input }' }), /never closes/],
     [mail({ body: '{% if input %}Yes' }), /never closes its/],
@@ -131,7 +142,7 @@ describe('node params', () => {
     [code('def main(input, **kwargs):\n  set_session_state_key("outputs", 1)'), /read-only/],
     [llm({ max_results: 0 }), /is 0/],
     [llm({ built_in_tools: ['web_search'] }), /"web_search"/],
-    [llm({ tool_config: { 'web-search': { allowed_domains: ['https://example.org'] } } }), /not a domain name/],
+    [llm({ tool_config: { 'web-search': { allowed_domains: ['https://example.org'] } } }), /in place of a domain name/],
     [node('AssistantNode', { assistant_id: 1, input_formatter: 'Say {text}' }), /must use \{input\}/],
   ])('refuses %j', async (change, detail) => {
     expect(await refused(() => check(change))).toMatchObject([{ detail: words(detail) }]);
@@ -144,7 +155,7 @@ describe('node params', () => {
       body: '{%- if a %}{{ {"a": {"b": 1}} }}{% endif %}{# {{ #}',
     }),
     code(
-      '"""\ndef old(a): a._b\n"""\ndef main(\n  input: str,  # the text\n  **kwargs: dict[str, int],\n) -> str:\n  def tidy(a): return a\n  for _ in "x._y": pass\n  return input',
+      '"""\ndef old(a): a._b\n"""\ndef main(\n  input: str,  # the text\n  **kwargs: dict,\n) -> str:\n  def tidy(a): return a\n  for _ in "x._y": pass\n  return input',
     ),
     llm({
       max_results: 100,

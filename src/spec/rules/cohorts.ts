@@ -1,6 +1,7 @@
 import { type Findings, nearest, type Path, quote, repeats } from '../findings.js';
 import { isObject } from '../plain-json.js';
 import { NEVER } from '../schema.js';
+import { idFlaw } from '../text/ids.js';
 import type { Json, ScheduleRow } from '../types.js';
 import { type Context, isGiven, type SpecDraft, sound } from './context.js';
 
@@ -52,8 +53,16 @@ function linksOf({ interviews, interviewsKnown, findings }: Context, rows: Rows,
   const inRowOrder = rows.every(
     (row, index) => !(index === 0 ? spelt(row?.previous_interview) : row?.previous_interview),
   );
+  /** Or the mistake would be that an id differs from one that looks the same. */
+  const isUnclean = (id: string | undefined, index: number, field: string): boolean => {
+    const flaw = interviewsKnown && id && !interviews.has(id.toUpperCase()) ? idFlaw(id) : undefined;
+    if (flaw?.certain) findings.refuse([...path, index, field], `The id ${quote(id)} ${flaw.detail}.`, flaw.remedy);
+    return flaw?.certain === true;
+  };
   const links = sound(rows).flatMap(([index, { previous_interview, next_interview: next, frequency_days: days }]) => {
     if (next === undefined) return [];
+    if (isUnclean(previous_interview, index, 'previous_interview') || isUnclean(next, index, 'next_interview'))
+      return [];
     if (interviewsKnown && !interviews.has(next.toUpperCase())) {
       findings.refuse([...path, index, 'next_interview'], `The interview ${quote(next)} is not defined.`, () => {
         const near = nearest(next, [...interviews.values()]);

@@ -22,8 +22,7 @@ function recipientsFault(text: string): Fault | undefined {
   const wrong = text.split(',').find((address) => address.trim().length > 320 || !EMAIL.test(address.trim()));
   if (wrong === undefined) return undefined;
   return {
-    detail:
-      wrong.trim() === '' ? 'has a comma too many' : `holds ${quote(wrong.trim())}, which is not one email address`,
+    detail: wrong.trim() === '' ? 'has a comma too many' : `holds ${quote(wrong.trim())} in place of one email address`,
     remedy: 'Write bare addresses with commas between them, such as a@example.org, b@example.org.',
   };
 }
@@ -80,7 +79,7 @@ function toolConfigFault(config: Json): Fault | undefined {
     for (const domains of [settings.allowed_domains, settings.blocked_domains].filter((each) => each !== undefined)) {
       if (!Array.isArray(domains)) return { detail: `has ${quote(domains)} in place of a list`, remedy };
       const wrong = domains.find((name) => typeof name !== 'string' || (name !== '' && !DOMAIN_NAME.test(name.trim())));
-      if (wrong !== undefined) return { detail: `holds ${quote(wrong)}, which is not a domain name`, remedy };
+      if (wrong !== undefined) return { detail: `holds ${quote(wrong)} in place of a domain name`, remedy };
     }
   }
   return undefined;

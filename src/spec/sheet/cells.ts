@@ -72,6 +72,8 @@ export class CellReader {
   id(row: SheetRow, column: Column, isKnown: (id: string) => boolean = () => false): string | undefined {
     const id = this.text(row, column);
     const kind = row.cells[column]?.kind;
+    // Taken for an id, an error would also show as a gap in its schedule.
+    if (kind === 'error' && !isKnown(id ?? '')) return undefined;
     if (id === undefined || isKnown(id)) return id;
     const isDate = kind === 'untyped' ? isRewrittenDate(id) : undefined;
     if (kind === 'rounded' || (kind === 'untyped' && isRewrittenNumber(id))) {

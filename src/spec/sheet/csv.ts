@@ -11,7 +11,8 @@ const SAMPLE_LENGTH = 65_536;
 const MOST_LINES = 1_048_576;
 
 export function readCsv(input: Uint8Array | string): Grid {
-  const whole = decodeText(input);
+  // A table that is copied from a chat has ``` lines around it.
+  const whole = decodeText(input).replace(/^```\w*(\n.*\n)```\s*$/s, '$1');
   // Excel's own hint, which it does not show as a row.
   const [hint = '', named] = /^"?sep=([^\n"])"?[,;\t]*\n/i.exec(whole) ?? [];
   const text = whole.slice(hint.length);

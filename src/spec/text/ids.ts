@@ -72,7 +72,12 @@ export function idFlaw(id: string): Flaw | undefined {
   if (/^[A-Za-z0-9_-]*$/.test(id)) return undefined;
   const never = "so HQ's id would never match it";
   const pasted = pastedInto(id);
-  if (pasted) return { certain: true, detail: `has ${pasted}, ${never}`, remedy: `Type it again, as ${plain(id)}` };
+  if (pasted)
+    return {
+      certain: true,
+      detail: `has ${pasted}, ${never}`,
+      remedy: plain(id) ? `Type it again, as ${plain(id)}` : 'Leave it empty.',
+    };
   const damage = damageIn(id);
   if (damage?.certain) return damage;
   if (id.includes('??')) return LOST_LETTERS;

@@ -1,0 +1,40 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { cliFixture } from '../support/cli-fixture.js';
+import { runCommand } from '../support/command.js';
+import { scratchFolder } from '../support/temporal.js';
+
+test("each command tells of a slip in a spec's YAML, and validate shows a cohort file and the questions", async () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'bot.yaml'), readFileSync('examples/kano.yaml', 'utf8').replace('How many', 'What # of'));
+  writeFileSync(join(cwd, 'cohort.yaml'), 'cohort_id: 08\nschedule: [{ previous: "", next: te001 }]\n');
+  const { json } = await runCommand(['validate', '--sheet', 'cohort.yaml', '--bots', '.', '--json'], { cwd });
+  expect(json()).toMatchObject({
+    bots: [{ questions: { te001: ['What', 'What made a visit hard?'] }, cohorts: [{ id: '08' }] }],
+    warnings: [{ file: 'bot.yaml', detail: expect.stringContaining('# of') }],
+  });
+  for (const command of ['plan', 'apply'])
+    expect((await runCommand([command, 'bot.yaml'], { cwd })).stderr).toMatch(/^Warning: bot.yaml:\d+.*# of/);
+});
+
+test('a spec that only an earlier release took can still remove its bot', async () => {
+  const { run, write, holdings } = await cliFixture();
+  const empty = await holdings();
+  expect((await run('apply bot.json')).status).toBe(0);
+  write({ interviews: [{ id: '“te001”', questions: ['Why?'] }], cohorts: [] });
+  expect((await run('apply bot.json')).status).toBe(2);
+  expect((await run('destroy bot.json --yes')).status).toBe(0);
+  expect(await holdings()).toEqual(empty);
+});
+
+test('a sign-in that fails names the # that cut its password', async () => {
+  const { env } = await cliFixture();
+  const { OCS_PASSWORD: _ocs, HQ_PASSWORD: _hq, ...others } = env;
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, '.env'), 'OCS_PASSWORD=first#half\nHQ_PASSWORD=second#half\n');
+  writeFileSync(join(cwd, 'bot.yaml'), readFileSync('examples/sokoto.yaml'));
+  const { stdout } = await runCommand(['doctor', 'bot.yaml'], { cwd, env: others });
+  expect(stdout).toMatch(/line 1 of .env, a # .*OCS_PASSWORD='...'.*line 2 of .env, a # .*HQ_PASSWORD='...'/s);
+  expect(stdout).not.toContain('half');
+});
