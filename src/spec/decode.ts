@@ -17,11 +17,16 @@ const MAC_OR_DOS = new RegExp(
     '[A-Za-z][ƒ‚„ˆ‡‰†‹›˜™Ÿ•¡¢£¤¥§][a-zß-ÿ]',
     '[ƒ‡ˆ][A-Za-z]|[A-Za-z][ƒˆ]|[A-Z]Ž[a-z]| ˆ ',
     '(?<![^\\s,;"\'])(?:Ž(?![aeiouy])[a-z]|À[A-Z][a-zŽ—’œ‡]|[ÒÔ][A-Z][a-z])',
-    '[A-Z]Õ[a-z]|[a-z?.!]Ó',
+    '[A-Z]Õ[a-z]|[a-z?.!]Ó|[a-z][‚‡¢¤ÆÊÈ]| [ŠŽ] ',
   ].join('|'),
 );
 /** Sound in Windows-1252, but as likely the ñ, ó, í, î or ô of a Mac, or the à or á of MS-DOS. */
-const MAYBE_MAC_OR_DOS = /[A-Za-z][–—”“‘][a-z]|[a-z]{2}’[ao]s?\b|[a-z]—[ ?,]|\bŽ| … [a-z]/;
+const MAYBE_MAC_OR_DOS = new RegExp(
+  [
+    '[A-Za-z][–—”“‘][a-z]|[a-z]{2}’[ao]s?\\b|[a-z]—[ ?,]| … [a-z]|[a-z][¡£]|[a-z]\\xa0[ ,.]|[a-z]œ(?![uid])',
+    '[ƒˆ˜‡ŽžŠšŸ¤]|[‚„](?![^\\n]*[‘’“”])|Ò[^\\n]*Ó|Ç[ Ê]| [ÐÑ] ',
+  ].join('|'),
+);
 
 const SAVE_AS_UTF8 = 'Save the file as UTF-8 (in Excel: "CSV UTF-8").';
 

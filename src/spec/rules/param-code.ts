@@ -32,7 +32,9 @@ export function pythonFault(source: string): Fault | undefined {
   if (other) return { detail: `defines ${other} beside main`, remedy: 'Move it inside main.' };
   if (parametersAt(code, main.index + main[0].length).join() !== 'input,**kwargs')
     return { detail: 'gives main other parameters than OCS passes', remedy: 'Write def main(input, **kwargs).' };
-  const hidden = /(?:\.|\bdef (?!__))(_\w+)|^[ \t]*(_\w+) *=(?!=)/m.exec(code)?.find((name, group) => group > 0 && name);
+  const hidden = /(?:\.|\bdef (?!__))(_\w+)|^[ \t]*(_\w+) *=(?!=)/m
+    .exec(code)
+    ?.find((name, group) => group > 0 && name);
   return hidden ? { detail: `uses the name ${quote(hidden)}`, remedy: 'Use no name that starts with _.' } : undefined;
 }
 
