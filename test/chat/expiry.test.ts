@@ -4,7 +4,7 @@ import { GOODBYE } from '../support/scripted-model.js';
 import { AUTHORIZATION, COMPLETED, EXPIRED, FALLBACK, IDS, SOON, UNTIL_TIMEOUT, useStage, VIAS } from './stage.js';
 
 const stage = useStage();
-const expiry = (via: (typeof VIAS)[number], target = '/expire/') => stage.report(via, target, { after: SOON });
+const expiry = (via: (typeof VIAS)[number]) => stage.report(via, '/expire/', { after: SOON });
 const expiryModelCalls = () => stage.modelRequests().filter((request) => request.tools.includes('report_expiry'));
 
 async function begin(bot: Participant, data = IDS) {
@@ -69,18 +69,23 @@ describe.each(VIAS)('expiry via: %s', (via) => {
 });
 
 test('a session that is idle through an update still expires, and no timeout fires after destroy', async () => {
-  const doomed = await stage.apply('code', { expiry: expiry('code', '/doomed/'), channels: undefined });
-  await stage.addChannelByHand(doomed.id);
-  const fault = stage.faults().inject({ route: 'timeout.toggle', kind: 'before', hook: () => begin(doomed) });
+  // Long enough for destroy to get from the channel, its first write, to the timeout.
+  const slow = (target: string) => stage.report('code', target, { after: '30s' });
+  const doomed = await stage.apply('code', { expiry: slow('/doomed/') });
+  const fault = stage.faults().inject({ route: 'channel.delete', kind: 'before', hook: () => begin(doomed) });
   await stage.destroy(doomed.key);
   await stage.faults().settled();
   expect(fault.hits).toBe(1);
 
   // Its session begins later, so by the time it expires OCS has passed over the other.
-  const kept = await stage.apply('code', { expiry: expiry('code') });
+  const kept = await stage.apply('code', { expiry: slow('/expire/') });
   await kept.switchTimeout();
   const idle = await begin(kept);
-  await stage.apply('code', { key: kept.key, expiry: expiry('code'), instructions: 'Be brief.' }, { overwrite: true });
+  await stage.apply(
+    'code',
+    { key: kept.key, expiry: slow('/expire/'), instructions: 'Be brief.' },
+    { overwrite: true },
+  );
   await idle.untilEnded();
   expect(stage.received()).toMatchObject([{ target: '/expire/', body: EXPIRED }]);
 });

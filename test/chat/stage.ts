@@ -89,7 +89,7 @@ export function useStage() {
     failNext: (...statuses: number[]) => receiver.failNext(...statuses),
     report,
     newParticipant,
-    /** A Connect channel that no spec names, and that `destroy` therefore does not delete first. */
+    /** A Connect channel that no spec names. */
     addChannelByHand: async (id: number) =>
       addChannel(await rig.person(), id, 'commcare_connect', { commcare_connect_bot_name: randomUUID() }),
     destroy,
@@ -117,7 +117,7 @@ export function useStage() {
       const { chatbot_id: id, public_id: uuid } = job.bots[0] ?? {};
       const participant = participants.get(key) ?? newParticipant(uuid ?? '');
       participants.set(key, participant);
-      return { key, id: id ?? 0, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participant };
+      return { key, uuid, switchTimeout: () => switchTimeout(id ?? 0), ...participant };
     },
   };
 }
