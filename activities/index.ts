@@ -41,9 +41,15 @@ import {
   removeTwinVersions,
   unpublish,
 } from './resources/version/steps.js';
+import { admitReconcile, type ReconcileInput } from './sessions/admission.js';
+import { refreshWatch, stopWatch, type WatchUpdate } from './sessions/schedule.js';
+import type { SenderSettings } from './sessions/sender.js';
+import { findDue, sendDue } from './sessions/steps.js';
+import type { DutyInput } from './sessions/types.js';
+import { checkBot } from './sessions/watch.js';
 import type { Attempted, Holder, Ledger, Pace } from './types.js';
 
-export interface Dependencies extends AdmissionSettings, RuntimeSettings {
+export interface Dependencies extends AdmissionSettings, RuntimeSettings, SenderSettings {
   client: Client;
   jobs: JobReader;
   clients: Omit<StepContext, keyof Attempt>;
@@ -118,7 +124,19 @@ function coordination(dependencies: Dependencies) {
   };
 }
 
-type Functions = typeof steps & typeof undos & ReturnType<typeof coordination>;
+/** Those of `reconcile` and `watch`. */
+function sessions(dependencies: Dependencies) {
+  return {
+    admitReconcile: (context: StepContext, input: ReconcileInput) => admitReconcile(context, dependencies, input),
+    findDue,
+    sendDue: (context: StepContext, input: DutyInput) => sendDue(context, dependencies, input),
+    checkBot: (context: StepContext, input: ReconcileInput) => checkBot(context, dependencies, input),
+    refreshWatch: (_: StepContext, input: WatchUpdate) => refreshWatch(dependencies.client, input),
+    stopWatch: (_: StepContext, id: string) => stopWatch(dependencies.client, id),
+  };
+}
+
+type Functions = typeof steps & ReturnType<typeof sessions> & typeof undos & ReturnType<typeof coordination>;
 export type ActivityName = keyof Functions;
 export type UndoName = keyof typeof undos;
 export type InputOf<N extends ActivityName> = Parameters<Functions[N]>[1];
@@ -134,6 +152,7 @@ export function createActivities(dependencies: Dependencies): Activities {
     ...steps,
     ...undos,
     ...coordination(dependencies),
+    ...sessions(dependencies),
   };
   return Object.fromEntries(
     Object.entries(functions).map(([name, run]) => [

@@ -15,9 +15,12 @@ export {
   type ResultsQuery,
   type Verdict,
 } from './engine/reader.js';
+export { resultsCsv } from './engine/results-csv.js';
 export { loadSettings, type Settings } from './engine/settings.js';
-export type { BotResult, Change, Job, JobStatus, Leftover, Progress, StepProgress } from './job.js';
+export type { Watch, WatchRun } from './engine/watches.js';
+export type { BotResult, Change, Finding, Job, JobStatus, Leftover, Progress, Reports, StepProgress } from './job.js';
 export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';
 export { type CheckedSpec, checkSpec } from './spec/check.js';
 export { readSpecs, type SpecFile } from './spec/files.js';
+export type { ReconcileOptions, WatchOptions } from './spec/reconcile.js';
 export type { JobOptions, Spec } from './spec/types.js';

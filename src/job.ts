@@ -35,6 +35,27 @@ export interface Leftover {
   reason: string;
 }
 
+/** What `reconcile` sent, and what it left. */
+export interface Reports {
+  completions: number;
+  expiries: number;
+  reminders: number;
+  /** Reports that were due, and could not be sent. */
+  owed: number;
+  /** Reports that HQ has refused, in this job or before. */
+  refused: number;
+  /** Interviews that need a person's look. */
+  unknown: number;
+}
+
+export const FINDING_KINDS = ['drift', 'verify', 'owed', 'refused', 'unknown', 'error'] as const;
+
+/** Something that a watch's run found, and that a person must mend. */
+export interface Finding {
+  kind: (typeof FINDING_KINDS)[number];
+  detail: string;
+}
+
 export interface BotResult {
   key: string;
   status: JobStatus;
@@ -47,6 +68,10 @@ export interface BotResult {
   leftovers: Leftover[];
   /** Warnings, and what was left alone. */
   notes: string[];
+  /** For `reconcile`, and a watch's run. */
+  reports?: Reports;
+  /** For a watch's run. */
+  findings?: Finding[];
   /** For the job of an authoring tool: what the tool returns. */
   result?: Record<string, string | number | boolean>;
   error?: Problem;

@@ -8,3 +8,6 @@ export { removeBot } from './bot/remove-bot.js';
 export { setUpBot } from './bot/set-up-bot.js';
 export { deliverResult } from './saga/callback.js';
 export { botLock } from './saga/lock.js';
+export { reconcilePass } from './sessions/pass.js';
+export { reconcileBot } from './sessions/reconcile.js';
+export { watchBot } from './sessions/watch-bot.js';

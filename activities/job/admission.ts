@@ -2,6 +2,7 @@ import { type Client, WorkflowExecutionAlreadyStartedError, type WorkflowOptions
 import { hashOf } from '../../src/blueprint/marker.js';
 import type { Job } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
+import { isWatched, watchIdOf } from '../sessions/schedule.js';
 import type { Admission, Holder, Pace } from '../types.js';
 import { type CallbackSettings, checkCallback } from './callback.js';
 import { checkJob } from './check-job.js';
@@ -50,10 +51,21 @@ export async function admit(
   checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
   const freeSince = inBatch ? await endOf(client, lockId).catch(unavailable) : undefined;
+  const watchId = watchIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
+  const watched = await isWatched(client, watchId);
   const granted = await takeFreeLock(client, { lockId, holder });
   if (!granted) await requestLock(client, { lockId, holder });
   const { pace, searchAttributes } = settings;
-  return { ...checked, job: hashOf(holder.runId), lockId, granted, freeSince, pace, searchAttributes };
+  return {
+    ...checked,
+    job: hashOf(holder.runId),
+    lockId,
+    granted,
+    freeSince,
+    pace,
+    searchAttributes,
+    ...(watched && { watchId }),
+  };
 }
 
 /** Joins the queue for a bot, and sees that its lock is where a worker will run it. Asking again is harmless. */

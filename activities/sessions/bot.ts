@@ -39,5 +39,6 @@ export async function findReportingBot(context: StepContext, { spec, team: slug 
     expiry,
     expireAfterMs: expiry && Math.max(seconds(expiry.after), served) * 1000,
     reminder,
+    authProviders: spec.auth_providers,
   };
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sameRoute } from '../../src/blueprint/graph/routing.js';
 import type { ListedSession, WholeSession } from '../../src/ocs/sessions.js';
 import type { Json, JsonObject } from '../../src/spec/types.js';
 import type { ReportingBot } from './types.js';
@@ -117,6 +118,12 @@ export function idsIn(data: Json | undefined, route = ''): Ids {
     cohort_id: textAt(data, 'cohort_id'),
     participant_id: textAt(data, 'participant_id'),
   };
+}
+
+/** A cohort that one side does not know is no difference. */
+export function isSame(a: Ids, b: Ids): boolean {
+  const sameCohort = !a.cohort_id || !b.cohort_id || sameRoute(a.cohort_id, b.cohort_id);
+  return a.interview_id !== '' && sameRoute(a.interview_id, b.interview_id) && sameCohort;
 }
 
 export function filled(ids: Ids, others: Ids): Ids {

@@ -1,6 +1,5 @@
-import { sameRoute } from '../../src/blueprint/graph/routing.js';
 import type { JsonObject } from '../../src/spec/types.js';
-import { filled, type Ids, idsIn, type SessionRecord, textAt } from './record.js';
+import { filled, type Ids, idsIn, isSame, type SessionRecord, textAt } from './record.js';
 import type { ReportingBot } from './types.js';
 
 /** A participant, a cohort and an interview id, with the Sessions that it took. */
@@ -64,15 +63,9 @@ type Named = Pick<Interview, 'ids' | 'route'>;
 const UNNAMED: Named = { ids: idsIn({}), route: '' };
 
 /** The interview that a participant's next message would go to. */
-export function namedIn(data: JsonObject, { router }: ReportingBot): Named {
+function namedIn(data: JsonObject, { router }: ReportingBot): Named {
   const route = router.data_source === 'session_state' ? '' : textAt(data, router.route_key);
   return { ids: idsIn(data, route), route };
-}
-
-/** A cohort that one side does not know is no difference. */
-export function isSame(a: Ids, b: Ids): boolean {
-  const sameCohort = !a.cohort_id || !b.cohort_id || sameRoute(a.cohort_id, b.cohort_id);
-  return a.interview_id !== '' && sameRoute(a.interview_id, b.interview_id) && sameCohort;
 }
 
 /**

@@ -1,4 +1,5 @@
-import type { Report, Router, Spec } from '../../src/spec/types.js';
+import type { Problem } from '../../src/problem.js';
+import type { AuthProviderSpec, Report, Router, Spec } from '../../src/spec/types.js';
 
 export const OUTCOMES = ['waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
@@ -25,6 +26,7 @@ export interface ReportingBot {
   /** How long an interview may be idle. Unset: for ever. */
   expireAfterMs?: number;
   reminder?: Spec['reminder'];
+  authProviders?: AuthProviderSpec[];
 }
 
 /** What one run acts on. Times are in milliseconds. */
@@ -37,3 +39,30 @@ export interface Bounds {
   /** Reports that HQ refused before this are sent again. */
   retryRefusedBefore?: number;
 }
+
+/** Something to send for one interview. */
+export interface Duty {
+  kind: DutyKind;
+  /** The Session that decides the interview's outcome. */
+  session: string;
+  /** The interview's other Sessions. */
+  others: string[];
+}
+
+export interface DutyInput {
+  bot: ReportingBot;
+  bounds: Bounds;
+  duty: Duty;
+  /** When the newest Session that the scan saw began. Any newer one may change the outcome. */
+  newestAt: number;
+}
+
+/** How one duty went. */
+export type Done =
+  /** `left`: it is no longer due, as the bot has sent it or the participant has written. */
+  | { status: 'sent' | 'left' }
+  /**
+   * `refused`: HQ will not take this report. `failed`: this Session met an error that may pass. `down`: a server is not
+   * answering. `blocked`: nothing of this kind can be sent until a person mends something.
+   */
+  | { status: 'refused' | 'failed' | 'down' | 'blocked'; problem: Problem; retryAfterMs?: number };

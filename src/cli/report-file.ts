@@ -11,7 +11,7 @@ import type { Output } from './output.js';
 const NOT_CSV = ['.xlsx', '.xls', '.ods', '.yaml', '.yml', '.json'];
 
 /** Refuses, before anything is written, a report that could not be saved or would replace the sheet. */
-export async function checkReportFile(file: string, sheet: string): Promise<void> {
+export async function checkReportFile(file: string, sheet = ''): Promise<void> {
   const refuse = (detail: string, remedy: string): never => {
     throw new BotwrightError('invalid-input', 'The report cannot be written.', {
       mistakes: [{ file, detail, remedy }],
@@ -28,10 +28,14 @@ export async function checkReportFile(file: string, sheet: string): Promise<void
   );
 }
 
+export function writeReport(out: Output, file: string, specs: Spec[], outcome: Outcome): Promise<void> {
+  return saveReport(out, file, reportCsv(specs, outcome));
+}
+
 /** The result has been printed by now, so a failure here must not hide it. */
-export async function writeReport(out: Output, file: string, specs: Spec[], outcome: Outcome): Promise<void> {
+export async function saveReport(out: Output, file: string, csv: string): Promise<void> {
   try {
-    await writeFile(file, reportCsv(specs, outcome));
+    await writeFile(file, csv);
     out.say(`The report is in ${file}.`);
   } catch (error) {
     out.say(`The report could not be written to ${file} (${(error as NodeJS.ErrnoException).code}).`);

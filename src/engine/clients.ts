@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { StepContext } from '../../activities/context.js';
+import type { CheckSettings } from '../../activities/sessions/admission.js';
 import { createHq, type Hq } from '../hq/client.js';
 import { digestInFlight } from '../hq/lockout.js';
 import type { HttpOptions } from '../http/types.js';
@@ -48,4 +49,13 @@ export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal
 export function allowedHosts({ allowedHosts: named, hqBaseUrl }: Settings, attended: boolean): string[] | undefined {
   if (named || attended) return named;
   return hqBaseUrl ? [new URL(hqBaseUrl).host] : [];
+}
+
+/** What the checks of a job that sends reports need. */
+export function checkSettingsOf(settings: Settings): CheckSettings {
+  return {
+    defaultTeam: settings.ocs?.team,
+    allowedHosts: (attended) => allowedHosts(settings, attended),
+    webhookSecret: settings.webhook.secret,
+  };
 }

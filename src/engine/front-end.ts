@@ -1,9 +1,12 @@
 import { isGrpcServiceError, ServiceError } from '@temporalio/client';
 import { checkCallback } from '../../activities/job/callback.js';
 import { type CheckedJob, checkJob } from '../../activities/job/check-job.js';
+import { checkReconcile } from '../../activities/sessions/admission.js';
 import { BotwrightError } from '../problem.js';
 import { Secret } from '../secret.js';
-import { allowedHosts } from './clients.js';
+import type { ReconcileOptions } from '../spec/reconcile.js';
+import type { Spec } from '../spec/types.js';
+import { allowedHosts, checkSettingsOf } from './clients.js';
 import { describe } from './job-start.js';
 import type { Settings } from './settings.js';
 import type { Temporal } from './temporal/index.js';
@@ -18,6 +21,16 @@ export function checkUnattended(input: unknown, settings: Settings): CheckedJob 
   const checked = checkJob(input, settings.ocs?.team, allowedHosts(settings, false), { stored: false });
   checkCallback(checked.options, settings.webhook.secret);
   return checked;
+}
+
+/** The same for `reconcile`, so that a mistake is told before any job starts. */
+export function checkReconcileRequest(
+  spec: Spec,
+  options: ReconcileOptions,
+  settings: Settings,
+  attended = false,
+): void {
+  checkReconcile(checkSettingsOf(settings), { input: { ...spec, options }, attended });
 }
 
 /** Runs calls to Temporal, and fails as `unavailable` if it refuses them or they take longer than `ms` in all. */

@@ -12,6 +12,7 @@ import { JOB_MEMO, NEEDS_ATTENTION, PROGRESS_QUERY } from '../../workflows/share
 import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Progress } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
 import type { BatchOptions } from '../spec/batch.js';
+import type { ReconcileOptions } from '../spec/reconcile.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { AUTHORING_WORKFLOW } from './authoring.js';
 import { Batches, batchStartOf, batchSummary } from './batch.js';
@@ -26,7 +27,14 @@ export interface ListedJob extends Job {
   ended_at: string | null;
 }
 
-export const JOB_WORKFLOWS = ['setUpBot', 'removeBot', 'finishUndo', AUTHORING_WORKFLOW, BATCH_WORKFLOW];
+export const JOB_WORKFLOWS = [
+  'setUpBot',
+  'removeBot',
+  'finishUndo',
+  'reconcileBot',
+  AUTHORING_WORKFLOW,
+  BATCH_WORKFLOW,
+];
 const QUERY_TIMEOUT_MS = 3000;
 /** A worker asks for work at least once a minute. */
 const POLLER_AGE_MS = 70_000;
@@ -51,6 +59,11 @@ export class Jobs {
 
   remove(spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>> = {}, how: StartOptions = {}): Promise<Started> {
     return this.start(request('removeBot', 'remove', 'Remove', spec, options), how);
+  }
+
+  /** Sends the reports that HQ is owed, and the reminders that are due. Unless attended, it waits out an outage. */
+  reconcile(spec: Spec, options: ReconcileOptions = {}, how: StartOptions = {}): Promise<Started> {
+    return this.start(request('reconcileBot', 'reconcile', 'Reconcile', spec, options), how);
   }
 
   /** Sets up many bots as one batch. When it returns, Temporal holds all of the specs. */
@@ -208,7 +221,7 @@ export class Jobs {
   }
 }
 
-function request(workflow: string, name: string, verb: string, spec: Spec, options: Partial<JobOptions>): JobRequest {
+function request(workflow: string, name: string, verb: string, spec: Spec, options: object): JobRequest {
   const summary = `${verb} ${escapeMarkdown([...spec.name].slice(0, 45).join(''))}`;
   return { workflow, input: { ...spec, options }, name: `${name}-${spec.key}`, summary, keys: [spec.key] };
 }

@@ -2,7 +2,7 @@ import type { Context } from '@temporalio/activity';
 import type { ActivityInboundCallsInterceptor } from '@temporalio/worker';
 import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
 import { isUndo } from '../../activities/index.js';
-import { isFinished, JOB_STATUSES } from '../job.js';
+import { FINDING_KINDS, isFinished, JOB_STATUSES } from '../job.js';
 import { JOB_WORKFLOWS } from './jobs.js';
 import type { Log } from './log.js';
 import type { WorkerHooks } from './worker.js';
@@ -32,6 +32,9 @@ export function createMetrics(log: Log): Metrics {
   const steps = counter('steps', 'Attempts at steps.', 'step', 'outcome');
   const undos = counter('undos', 'Attempts at undos.', 'step', 'outcome');
   const retries = counter('retries', 'Attempts after the first, at steps and undos.', 'step');
+  const sent = counter('reconciled', 'Reports and reminders that reconcile has tried.', 'kind', 'outcome');
+  const findings = counter('watch_findings', 'Runs of a watch that found something of this kind.', 'kind');
+  for (const kind of FINDING_KINDS) findings.inc({ kind }, 0);
   const jobTimes = timer('job', 'From the start of a job to its end, waits included.', JOB_BUCKETS, 'workflow');
   const stepTimes = timer('step', 'One attempt at a step or an undo.', REQUEST_BUCKETS, 'step');
   const upstream = timer('upstream_request', 'Requests to OCS and HQ.', REQUEST_BUCKETS, 'service', 'method', 'status');
@@ -66,6 +69,12 @@ export function createMetrics(log: Log): Metrics {
       interceptors: { activity: [(context) => ({ inbound: watch(context) })] },
       observe({ service, method, status, seconds }): void {
         upstream.observe({ service, method, status: status ? `${Math.floor(status / 100)}xx` : 'none' }, seconds);
+      },
+      onDutyDone: (kind, outcome) => sent.inc({ kind, outcome }),
+      onWatched({ workflowId: job }, found): void {
+        const kinds = [...new Set(found)];
+        for (const kind of kinds) findings.inc({ kind });
+        if (kinds.length > 0) log.warn({ job, kinds }, 'A watched bot needs attention');
       },
       onJobEnd({ workflowId: job, workflowType: workflow, startTime }, status): void {
         const ms = Math.max(0, Date.now() - startTime.getTime());

@@ -126,6 +126,7 @@ export const variablesSchema = z.object({
   BOTWRIGHT_SETTLE: duration(0),
   BOTWRIGHT_PATIENCE: duration(1),
   BOTWRIGHT_RETRY_INTERVAL: duration(1),
+  BOTWRIGHT_REPORT_INTERVAL: duration(1),
   BOTWRIGHT_PUBLISH_TIMEOUT: duration(1),
   BOTWRIGHT_REQUEST_TIMEOUT: duration(1),
   BOTWRIGHT_MAX_REQUESTS: count,

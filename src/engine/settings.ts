@@ -61,6 +61,8 @@ export interface Tuning {
   patienceMs: number;
   /** The first pause between attempts. */
   retryMs: number;
+  /** Between the reports that `reconcile` sends to one domain. */
+  reportIntervalMs: number;
   publishTimeoutMs: number;
   requestTimeoutMs: number;
   /** In flight to one host. */
@@ -146,6 +148,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
       settleMs: variables.BOTWRIGHT_SETTLE ?? 5000,
       patienceMs: variables.BOTWRIGHT_PATIENCE ?? 6 * 3_600_000,
       retryMs: variables.BOTWRIGHT_RETRY_INTERVAL ?? 1000,
+      reportIntervalMs: variables.BOTWRIGHT_REPORT_INTERVAL ?? 1000,
       publishTimeoutMs: variables.BOTWRIGHT_PUBLISH_TIMEOUT ?? 300_000,
       requestTimeoutMs: variables.BOTWRIGHT_REQUEST_TIMEOUT ?? 60_000,
       maxRequests: variables.BOTWRIGHT_MAX_REQUESTS ?? 8,

@@ -11,8 +11,9 @@ import {
 import type { WorkflowInfo } from '@temporalio/workflow';
 import { createActivities } from '../../activities/index.js';
 import { cancellationSignal, requestRank } from '../../activities/job/runtime.js';
+import type { Done, DutyKind } from '../../activities/sessions/types.js';
 import type { HttpOptions } from '../http/types.js';
-import type { JobStatus } from '../job.js';
+import type { Finding, JobStatus } from '../job.js';
 import { allowedHosts, openClients } from './clients.js';
 import { Jobs } from './jobs.js';
 import { type Log, redactor } from './log.js';
@@ -31,6 +32,9 @@ export interface WorkerHooks extends Pick<HttpOptions, 'observe'>, Pick<WorkerOp
   bundle?: string;
   /** Called when a job ends, and not when its history is replayed. */
   onJobEnd?(workflow: WorkflowInfo, status: JobStatus): void;
+  /** Likewise when `reconcile` has tried a report or a reminder, and when a watch's run has its findings. */
+  onDutyDone?(kind: DutyKind, status: Done['status']): void;
+  onWatched?(workflow: WorkflowInfo, findings: Finding['kind'][]): void;
 }
 
 let runtimeInstalled = false;
@@ -52,7 +56,13 @@ export async function startWorker(
     taskQueue: settings.temporal.taskQueue,
     workflowBundle: { codePath: hooks.bundle ?? fileURLToPath(new URL('../../workflow-bundle.js', import.meta.url)) },
     interceptors: hooks.interceptors,
-    sinks: { telemetry: { jobEnded: { fn: (workflow, status: JobStatus) => hooks.onJobEnd?.(workflow, status) } } },
+    sinks: {
+      telemetry: {
+        jobEnded: { fn: (workflow, status: JobStatus) => hooks.onJobEnd?.(workflow, status) },
+        dutyDone: { fn: (_, kind: DutyKind, status: Done['status']) => hooks.onDutyDone?.(kind, status) },
+        watched: { fn: (workflow, findings: Finding['kind'][]) => hooks.onWatched?.(workflow, findings) },
+      },
+    },
     activities: createActivities({
       client: temporal.client,
       jobs: new Jobs(temporal, settings.temporal.taskQueue),
@@ -65,6 +75,8 @@ export async function startWorker(
       pace: { settleMs, patienceMs, retryMs },
       searchAttributes: temporal.searchAttributes,
       settleMs,
+      requestTimeoutMs,
+      reportIntervalMs: settings.tuning.reportIntervalMs,
       redact: redactor(settings.secrets),
     }),
     // Steps also wait on OCS's background tasks, so it takes more of them than requests to keep OCS busy.

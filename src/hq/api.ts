@@ -27,13 +27,8 @@ export class Api {
 
   async send(call: Call): Promise<HttpReply> {
     const { method, domain, json, shared } = call;
-    const headers = {
-      accept: 'application/json',
-      ...(json !== undefined && { 'content-type': 'application/json' }),
-      ...(this.apiKey && { authorization: `ApiKey ${this.username}:${this.apiKey.reveal()}` }),
-    };
     const reply = await this.http
-      .send({ method, path: pathOf(call), headers, body: JSON.stringify(json), shared })
+      .send({ method, path: pathOf(call), headers: this.#headers(json), body: JSON.stringify(json), shared })
       .catch((failure: unknown) => {
         const askElsewhere = (): Promise<unknown> => this.send({ method: 'GET', domain, resource: ELSEWHERE });
         const error = withCrash(failure, `HQ ${method} ${pathOf(call)}`, askElsewhere);
@@ -58,6 +53,18 @@ export class Api {
       'unexpected-reply',
       `HQ ${call.method} ${pathOf(call)}: the reply was not understood: ${why}`,
     );
+  }
+
+  post(path: string, json: unknown): Promise<HttpReply> {
+    return this.http.send({ method: 'POST', path, headers: this.#headers(json), body: JSON.stringify(json) });
+  }
+
+  #headers(json: unknown): Record<string, string> {
+    return {
+      accept: 'application/json',
+      ...(json !== undefined && { 'content-type': 'application/json' }),
+      ...(this.apiKey && { authorization: `ApiKey ${this.username}:${this.apiKey.reveal()}` }),
+    };
   }
 
   #membership(domain: string): string {

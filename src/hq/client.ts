@@ -1,5 +1,5 @@
 import { createHttp } from '../http/client.js';
-import type { HttpOptions } from '../http/types.js';
+import type { HttpOptions, HttpReply } from '../http/types.js';
 import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
 import { Api } from './api.js';
@@ -21,6 +21,8 @@ export interface Hq {
   readonly baseUrl: string;
   readonly tables: Tables;
   readonly rows: Rows;
+  /** Posts JSON to a path of HQ's as the account, and leaves the reply to be judged. */
+  post(path: string, json: unknown): Promise<HttpReply>;
   close(): Promise<void>;
 }
 
@@ -45,6 +47,7 @@ export function createHq({ username: typed, password, apiKey, ...options }: HqOp
     baseUrl: http.baseUrl,
     tables: createTables(api, new Listings(api, options.signal)),
     rows: createRows(api, new Listings(api, options.signal)),
+    post: (path, json) => api.post(path, json),
     close: () => http.close(),
   };
 }

@@ -120,11 +120,48 @@ export async function readParticipantData(team: Team, chatbot: string, who: Part
   } catch (error) {
     if (!(error instanceof BotwrightError)) throw error;
     // An error names its request, and ends up in histories and logs.
-    const { cause: _, ...facts } = error.facts;
+    const { cause: _, crash: __, ...facts } = error.facts;
     throw new BotwrightError(error.code, error.message.replaceAll(query, ''), facts);
   }
 }
 
 function apiPath(id: string): string {
   return `/api/sessions/${encodeURIComponent(id)}/`;
+}
+
+/** On a messaging channel, the participant's next message then starts a new Session. */
+export async function endSession(team: Team, id: string): Promise<void> {
+  await team.api(`${apiPath(id)}end_experiment_session/`, z.unknown(), {});
+}
+
+/** Replaces all of it. So does a turn that is running, when it ends. */
+export async function saveState(team: Team, id: string, state: JsonObject): Promise<void> {
+  await team.api(`${apiPath(id)}update_state/`, z.unknown(), { state }, 'PATCH');
+}
+
+/** Replaces all that this chatbot holds of the participant. */
+export async function saveParticipantData(
+  team: Team,
+  chatbot: string,
+  { identifier, platform }: ParticipantRef,
+  data: JsonObject,
+): Promise<void> {
+  await team.api('/api/participants', z.unknown(), { identifier, platform, data: [{ experiment: chatbot, data }] });
+}
+
+/**
+ * Sends `text` as written, in the participant's open Session, and merges `state` into that Session's in the same
+ * transaction. If none is open OCS makes one. Gives the Session's id.
+ */
+export async function sendMessage(
+  team: Team,
+  chatbot: string,
+  { identifier, platform }: ParticipantRef,
+  text: string,
+  state: JsonObject,
+): Promise<string> {
+  const body = { experiment: chatbot, identifier, platform, message_text: text, session_data: state };
+  const sent = await team.api('/api/trigger_bot', z.object({ session_id: z.string() }), body);
+  if (!sent) throw new BotwrightError('refused', 'OCS knows no such chatbot, or Connect no such participant.');
+  return sent.session_id;
 }

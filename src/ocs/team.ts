@@ -122,7 +122,12 @@ export class Team {
   }
 
   /** Calls the key API. Gives undefined for a 404. */
-  async api<T>(path: string, schema: z.ZodType<T>, body?: unknown): Promise<T | undefined> {
+  async api<T>(
+    path: string,
+    schema: z.ZodType<T>,
+    body?: unknown,
+    verb: 'POST' | 'PATCH' = 'POST',
+  ): Promise<T | undefined> {
     if (!this.#token)
       throw new BotwrightError('invalid-settings', `No API key for the team "${this.slug}". Set OCS_API_TOKEN.`);
     const headers = {
@@ -130,7 +135,7 @@ export class Team {
       accept: 'application/json',
       'content-type': 'application/json',
     };
-    const method = body === undefined ? 'GET' : 'POST';
+    const method = body === undefined ? 'GET' : verb;
     const reply = await this.#http
       .send({ method, path, headers, body: JSON.stringify(body) })
       .catch((error: unknown) => this.#fail(error, { method, path }));
@@ -145,6 +150,7 @@ export class Team {
         new BotwrightError('permission', `OCS forbade ${method} ${path}. ${remedy}`, { status: 403 })
       );
     }
+    if (reply.status === 400 && path === '/api/trigger_bot') throw notTriggered(reply);
     if (reply.status >= 300) throw unexpected(`answer to ${method} ${path}`, reply);
     return parseJson(`answer to ${method} ${path}`, reply, schema);
   }
@@ -164,6 +170,14 @@ export class Team {
     // The pages of channels name the team themselves.
     return path.startsWith('/channels/') ? path : `/a/${encodeURIComponent(this.slug)}${path}`;
   }
+}
+
+/** In our own words, as OCS's may name the participant. */
+function notTriggered({ text }: HttpReply): BotwrightError {
+  const why = /consent/i.test(text)
+    ? 'the participant has not consented'
+    : "the bot's channel is missing or switched off";
+  return new BotwrightError('refused', `OCS would not send a message, as ${why}.`, { status: 400 });
 }
 
 /** OCS's own challenge is Bearer. */

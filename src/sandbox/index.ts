@@ -10,7 +10,8 @@ export { type FaultProxy, type FaultProxyOptions, startFaultProxy } from './faul
 export { type Fault, faultSchema, type LoggedRequest } from './faults/schema.js';
 export type { FaultyServer } from './faults/serve.js';
 export { startSandboxHq } from './hq/index.js';
-export { firingTimeouts, type State, type Team } from './ocs/state.js';
+export { CONNECT, endSession, enrol, hear, ongoingSession, openSession, say } from './ocs/sessions.js';
+export { type ChatSession, firingTimeouts, type State, type Team } from './ocs/state.js';
 export type { Role, SandboxOptions } from './options.js';
 export { ROUTE_NAMES, type RouteName } from './web/routes.js';
 

@@ -89,7 +89,9 @@ export async function createApp({ log, registry, keys, limits, trustProxy }: App
   app.setSerializerCompiler(() => (data) => JSON.stringify(data));
   app.setErrorHandler(sendProblem);
   app.setNotFoundHandler(({ method, url }, reply) => {
-    const allowed = (['GET', 'POST'] as const).filter((each) => app.findRoute({ method: each, url })).join(', ');
+    const allowed = (['GET', 'POST', 'PUT', 'DELETE'] as const)
+      .filter((each) => app.findRoute({ method: each, url }))
+      .join(', ');
     if (!allowed) throw new BotwrightError('not-found', 'There is no such route. /openapi.json lists them.');
     reply.header('allow', allowed);
     throw new RequestError(405, { detail: `This route does not take ${method}.`, remedy: `Use ${allowed}.` });

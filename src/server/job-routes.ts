@@ -41,16 +41,6 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
     422,
   );
 
-  async function submit(request: Submission, start: (idempotencyKey?: string) => Promise<Started>): Promise<Started> {
-    const parameter = keyHeaderOf(request);
-    const started = await start(request.headers[parameter]).catch((error: unknown) => {
-      if (!(error instanceof KeyReusedError)) throw error;
-      throw refusal({ parameter, detail: error.message, remedy: 'Give each request a key of its own.' });
-    });
-    request.logged = { ...request.logged, job: started.id, joined: started.joined };
-    return started;
-  }
-
   function withJob(request: FastifyRequest, id: string, act?: () => Promise<void>): Promise<Job> {
     request.logged = { ...request.logged, job: id };
     return askAtLength(async () => {
@@ -141,7 +131,20 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
   }
 }
 
-function accepted(reply: FastifyReply, job: Job, warnings: Mistake[] = []): FastifyReply {
+export async function submit(
+  request: Submission,
+  start: (idempotencyKey?: string) => Promise<Started>,
+): Promise<Started> {
+  const parameter = keyHeaderOf(request);
+  const started = await start(request.headers[parameter]).catch((error: unknown) => {
+    if (!(error instanceof KeyReusedError)) throw error;
+    throw refusal({ parameter, detail: error.message, remedy: 'Give each request a key of its own.' });
+  });
+  request.logged = { ...request.logged, job: started.id, joined: started.joined };
+  return started;
+}
+
+export function accepted(reply: FastifyReply, job: Job, warnings: Mistake[] = []): FastifyReply {
   return reply
     .code(202)
     .header('location', `/v1/jobs/${encodeURIComponent(job.id)}`)

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { components } from './schemas.js';
 
 /** Bodies reach a route as bytes, so a route names here what it reads from them: a component, or a file. */
-export type Bodies = Record<string, 'SpecWithOptions' | 'Cohorts' | 'file'>;
+export type Bodies = Record<string, 'Spec' | 'SpecWithOptions' | 'Cohorts' | 'file'>;
 
 const refTo = (id: string): string => `#/components/schemas/${id}`;
 
@@ -37,10 +37,18 @@ export async function addOpenApi(app: FastifyInstance): Promise<void> {
     },
     transformObject(document) {
       const whole = 'openapiObject' in document ? document.openapiObject : {};
+      for (const path of Object.values(whole.paths ?? {}))
+        for (const operation of Object.values(path ?? {})) allowNoSpec(operation);
       return { ...whole, components: { ...whole.components, schemas: namedSchemas() } } as typeof whole;
     },
   });
   app.get('/openapi.json', { config: { open: true }, schema: { hide: true } }, () => app.swagger());
+}
+
+/** The plugin calls every body required, but a loaded bot stands in for a bare spec. */
+function allowNoSpec(operation: unknown): void {
+  const { requestBody } = operation as { requestBody?: { required?: boolean } };
+  if (requestBody && JSON.stringify(requestBody).includes(`"${refTo('Spec')}"`)) requestBody.required = false;
 }
 
 function contentOf(bodies: Bodies): object {

@@ -13,6 +13,7 @@ import { openKeys } from './auth.js';
 import { addHealthRoutes } from './health-routes.js';
 import { addJobRoutes } from './job-routes.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import { addSessionRoutes } from './session-routes.js';
 
 export interface ServiceOptions {
   host: string;
@@ -60,7 +61,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
   let notReady: string | undefined = 'The worker is starting.';
   let closed: Promise<void> | undefined;
   addHealthRoutes(app, engine.temporal, registry, () => (closed ? 'The server is stopping.' : notReady));
-  if (webhook) addJobRoutes(app, engine, limits, webhook.bots);
+  if (webhook) for (const add of [addJobRoutes, addSessionRoutes]) add(app, engine, limits, webhook.bots);
   // Otherwise a connection that was busy when the server began to close would be kept alive.
   app.addHook('onSend', async (_request, reply) => {
     if (closed) reply.header('connection', 'close');

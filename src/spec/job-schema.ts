@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type BotResult, JOB_STATUSES, type Job, RESOURCES } from '../job.js';
+import { type BotResult, FINDING_KINDS, JOB_STATUSES, type Job, RESOURCES, type Reports } from '../job.js';
 import type { Mistake, Problem } from '../problem.js';
 
 // Jobs and problems, as the webhook and the MCP server describe them to their callers.
@@ -31,6 +31,17 @@ export const problemSchema = z.object({
 
 export const changeSchema = z.object({ action: z.enum(['create', 'update', 'remove']), resource, name: z.string() });
 
+export const reportsSchema = z.object({
+  completions: z.int(),
+  expiries: z.int(),
+  reminders: z.int(),
+  owed: z.int().describe('Reports that were due, and could not be sent.'),
+  refused: z.int().describe('Reports that HQ has refused, in this job or before.'),
+  unknown: z.int().describe("Interviews that need a person's look."),
+}) satisfies z.ZodType<Reports>;
+
+export const findingSchema = z.object({ kind: z.enum(FINDING_KINDS), detail: z.string() });
+
 export const botSchema = z.object({
   key: z.string(),
   status,
@@ -41,6 +52,8 @@ export const botSchema = z.object({
   changes: z.array(changeSchema),
   leftovers: z.array(z.object({ resource, name: z.string(), url: z.string(), reason: z.string() })),
   notes: z.array(z.string()),
+  reports: reportsSchema.optional().describe('What reconcile sent, and what it left.'),
+  findings: z.array(findingSchema).optional().describe("What a watch's run found."),
   result: z
     .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
     .optional()

@@ -7,3 +7,4 @@ import './conformance/events.js';
 import './conformance/versions.js';
 import './conformance/channels.js';
 import './conformance/chat.js';
+import './conformance/sessions.js';

@@ -49,12 +49,24 @@ export function releasedBots(): string[] {
     .sort();
 }
 
+/** For a bot that is to send reports: where HQ is, and how soon it expires. */
+interface Changes {
+  hq?: string;
+  afterSeconds?: number;
+}
+
+const STORED_HQ = 'https://hq.example.org';
+
 /** Builds the bot in the person's team, on its default model. Gives the chatbot's number, and the spec for it. */
-export async function loadReleased(person: Person, name: string): Promise<{ id: number; spec: Params }> {
+export async function loadReleased(
+  person: Person,
+  name: string,
+  changes: Changes = {},
+): Promise<{ id: number; spec: Params }> {
   const stored: ReleasedBot = JSON.parse(readFileSync(join(RELEASED, `${name}.json`), 'utf8'));
   const bot = await person.createBot(stored.versions[0]?.name ?? '');
   const { llm_provider_id, llm_provider_model_id } = (await person.llmNode('any')).data.params;
-  const ids = new Ids({ llm_provider_id, llm_provider_model_id });
+  const ids = new Ids({ llm_provider_id, llm_provider_model_id }, changes);
   ids.bot.set(stored.chatbotId, bot.id);
 
   for (const action of stored.actions) ids.actions.set(action.id, await loadAction(person, action, ids));
@@ -66,7 +78,9 @@ export async function loadReleased(person: Person, name: string): Promise<{ id: 
     for (const { kind, fields } of triggers) await person.addTrigger(bot, kind, ids.inTrigger(fields));
     await person.publish(bot, ids.inMarker(versionDescription));
   }
-  return { id: bot.id, spec: { ...stored.spec, ...('chatbot_id' in stored.spec && { chatbot_id: bot.id }) } };
+  const spec = JSON.parse(ids.atHq(JSON.stringify(stored.spec)));
+  if (changes.afterSeconds) spec.expiry.after = `${changes.afterSeconds}s`;
+  return { id: bot.id, spec: { ...spec, ...('chatbot_id' in stored.spec && { chatbot_id: bot.id }) } };
 }
 
 /** The team's auth providers, as the form of a Custom Action offers them. */
@@ -81,15 +95,19 @@ async function loadAction(person: Person, action: StoredAction, ids: Ids): Promi
   const { name, server_url, schema, operations, auth } = action;
   const provider = auth && (await authProviders(person)).find((each) => each.name === auth.name);
   if (auth && !provider) throw new Error(`The team has no auth provider "${auth.name}".`);
-  const content = (id?: number) => ({
-    server_url: server_url.replace(/\/$/, ''),
+  const content = (id: number | undefined, url: string) => ({
+    server_url: url.replace(/\/$/, ''),
     auth_provider: id ?? null,
     operations: [...operations].sort(),
     schema,
   });
   return person.createAction(name, {
-    description: rehashed(ids.inMarker(action.description), content(auth?.id), content(provider?.id)),
-    server_url,
+    description: rehashed(
+      ids.inMarker(action.description),
+      content(auth?.id, server_url),
+      content(provider?.id, ids.atHq(server_url)),
+    ),
+    server_url: ids.atHq(server_url),
     api_schema: JSON.stringify(schema),
     auth_provider: provider?.id,
   });
@@ -101,7 +119,14 @@ class Ids {
   readonly actions = new Map<number, number>();
   readonly pipelines = new Map<number, number>();
 
-  constructor(readonly model: Params) {}
+  constructor(
+    readonly model: Params,
+    readonly changes: Changes,
+  ) {}
+
+  atHq(text: string): string {
+    return text.replaceAll(STORED_HQ, this.changes.hq ?? STORED_HQ);
+  }
 
   inMarker(text: string): string {
     const tables = { bot: this.bot, actions: this.actions, expiry: this.pipelines };
@@ -112,7 +137,12 @@ class Ids {
   }
 
   inTrigger(fields: Fields): Fields {
-    return { ...fields, pipeline_id: fields.pipeline_id && mapped(this.pipelines, fields.pipeline_id) };
+    const delay = 'delay' in fields && this.changes.afterSeconds;
+    return {
+      ...fields,
+      ...(delay && { delay }),
+      pipeline_id: fields.pipeline_id && mapped(this.pipelines, fields.pipeline_id),
+    };
   }
 
   inGraph({ nodes, edges }: Graph): Graph {
@@ -123,6 +153,7 @@ class Ids {
     const relink = (links: string[]) =>
       links.map((link) => link.replace(/^\d+/, (id) => `${mapped(this.actions, id)}`));
     const params: Params = { ...old, ...('llm_provider_id' in old && this.model) };
+    if (typeof old.code === 'string') params.code = this.atHq(old.code);
     if (Array.isArray(old.custom_actions)) params.custom_actions = relink(old.custom_actions);
     if (typeof old.botwright !== 'string') return params;
 

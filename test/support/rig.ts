@@ -23,6 +23,7 @@ export const SETTLE_MS = realOcs ? 5000 : 400;
 export const PACE = {
   BOTWRIGHT_SETTLE: `${SETTLE_MS}ms`,
   BOTWRIGHT_RETRY_INTERVAL: '50ms',
+  BOTWRIGHT_REPORT_INTERVAL: realOcs ? '1s' : '5ms',
   BOTWRIGHT_PATIENCE: '5m',
   BOTWRIGHT_PUBLISH_TIMEOUT: realOcs ? '60s' : '20s',
 };
@@ -108,6 +109,7 @@ export async function startRig(options: RigOptions = {}) {
     env,
     engine,
     jobs,
+    reader,
     start,
     apply: async (input: unknown, jobOptions?: Partial<JobOptions>) => jobs.wait(await start(input, jobOptions)),
     destroy: async (input: unknown, jobOptions?: { overwrite: boolean }) =>

@@ -3,6 +3,7 @@ import type { Admission, Survey } from '../../activities/types.js';
 import { type Job, type JobStatus, NOTHING_UNDONE } from '../../src/job.js';
 import { callbackOf } from '../saga/callback.js';
 import { JobRun } from '../saga/job-run.js';
+import { refreshWatch } from '../sessions/keep-watch.js';
 import { ATTENDED_ATTEMPTS, type JobContext } from '../shared.js';
 import { Build } from './build.js';
 
@@ -39,6 +40,7 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
 
     run.bot.changes = survey.changes;
     await CancellationScope.nonCancellable(async () => build?.removeObsolete());
+    await refreshWatch(run, admission, context);
   } catch (error) {
     outcome = run.stoppedBy(error);
     if (!admission?.options.keep_on_failure) await CancellationScope.nonCancellable(async () => build?.undo());

@@ -1,9 +1,12 @@
 import { proxySinks, type Sinks } from '@temporalio/workflow';
-import type { JobStatus } from '../../src/job.js';
+import type { Done, DutyKind } from '../../activities/sessions/types.js';
+import type { Finding, JobStatus } from '../../src/job.js';
 
 export interface Telemetry extends Sinks {
   telemetry: {
     jobEnded(status: JobStatus): void;
+    dutyDone(kind: DutyKind, status: Done['status']): void;
+    watched(findings: Finding['kind'][]): void;
   };
 }
 

@@ -1,4 +1,4 @@
-import type { Report, ReportField, Spec } from '../../spec/types.js';
+import type { Report, ReportField } from '../../spec/types.js';
 
 export type ReportKind = 'completion' | 'expiry';
 
@@ -31,7 +31,7 @@ export function reportFields(report: Report, kind: ReportKind): Field[] {
 }
 
 /** The keys of participant data that a session has to remember for its reports. */
-export function rememberedKeys(spec: Spec): string[] {
+export function rememberedKeys(spec: Partial<Record<ReportKind, Report>>): string[] {
   const keys = (['completion', 'expiry'] as const).flatMap((kind) => {
     const report = spec[kind];
     const fields = report ? reportFields(report, kind) : [];

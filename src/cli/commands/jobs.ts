@@ -11,6 +11,7 @@ import { stepLine } from '../jobs/step-view.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, wholeNumber } from '../options.js';
 import { count, type Output } from '../output.js';
+import { columns } from '../terminal/columns.js';
 
 type Verb = (engine: Engine, out: Output, id: string) => Promise<void>;
 
@@ -94,7 +95,5 @@ function table(jobs: ListedJob[]): string {
     started_at.slice(0, 19).replace('T', ' '),
     counts ? count(totalOf(counts), 'bot') : bots.map(({ key }) => key).join(', '),
   ]);
-  const widths = header.map((name, column) => Math.max(name.length, ...rows.map((row) => row[column]?.length ?? 0)));
-  const line = (row: string[]): string => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
-  return [header, ...rows].map((row) => line(row).trimEnd()).join('\n');
+  return columns([header, ...rows]);
 }

@@ -13,6 +13,7 @@ import {
 import { cameBeforeAnyWrite, EXIT, exitOfJob } from '../exit.js';
 import { located, locatedInBatch, type Source } from '../locate.js';
 import { count, indent, type Output, problemText } from '../output.js';
+import { reportsText } from '../sessions/results-text.js';
 
 const SIGNS: Record<Change['action'], string> = { create: '+', update: '~', remove: '-' };
 const WORST_FIRST: JobStatus[] = ['needs_attention', 'running', 'queued', 'cancelled', 'failed', 'succeeded'];
@@ -87,7 +88,8 @@ function botText(bot: BotResult, brief = false): string {
   return [`${key}: ${headline(bot)}`, ...lines.map((line) => indent(line))].join('\n');
 }
 
-function headline({ status, changes, version, error, notes }: BotResult): string {
+function headline({ status, changes, version, error, notes, reports }: BotResult): string {
+  if (reports) return `${status === 'succeeded' ? '' : `${status}; `}${reportsText(reports)}`;
   if (status === 'succeeded') {
     if (version === null && changes.length > 0 && changes.every(({ action }) => action === 'remove')) return 'removed';
     const published = version === null ? '' : ` (Published Version ${version})`;

@@ -69,7 +69,10 @@ export async function startSandboxHq(options: SandboxHqOptions = {}): Promise<Sa
     }
     if (table) return tables(domain, { method, id: table[1], query, body, maxPageSize });
     if (row) return rows(domain, { method, id: row[1], query, body, maxPageSize }, /\/v2\/|^v0\.6/.test(resource));
-    domain.reports.push({ key: inbound?.[1] ?? '', body });
+    const report = { key: inbound?.[1] ?? '', body };
+    const refused = domain.refuseReport?.(report);
+    if (refused) return refused;
+    domain.reports.push(report);
     return { status: 200, json: { form_id: randomUUID(), cases: [] } };
   }
 

@@ -27,6 +27,8 @@ export class SandboxDomain {
   tables: SandboxTable[] = [];
   rows: SandboxRow[] = [];
   reports: SandboxReport[] = [];
+  /** Decides what an inbound API answers, such as 204 from its filter or 400 from a validation. Unset: it stores all. */
+  refuseReport?: (report: SandboxReport) => Reply | undefined;
   exists = true;
   member = true;
   /** Whether the subscription includes API access. */

@@ -23,6 +23,7 @@ import { chatEndpoints } from './views/chat.js';
 import { chatbotViews } from './views/chatbots.js';
 import { eventViews } from './views/events.js';
 import { pipelineViews } from './views/pipelines.js';
+import { sessionEndpoints, transcriptViews } from './views/sessions.js';
 import { teamViews } from './views/team.js';
 import { versionViews } from './views/versions.js';
 import { type Browsing, type Call, page, type Visit } from './visit.js';
@@ -39,9 +40,10 @@ const VIEWS: ByRoute<(visit: Visit) => Reply> = {
   ...actionViews,
   ...eventViews,
   ...versionViews,
+  ...transcriptViews,
   ...channelViews,
 };
-const ENDPOINTS: ByRoute<(call: Call) => Reply> = { ...apiEndpoints, ...chatEndpoints };
+const ENDPOINTS: ByRoute<(call: Call) => Reply> = { ...apiEndpoints, ...chatEndpoints, ...sessionEndpoints };
 
 /** The first match decides. Some views answer a missing role as they do an expired session. */
 const PERMISSIONS: [routes: RegExp, needs?: Role, refusal?: 'login'][] = [

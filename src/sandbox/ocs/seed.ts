@@ -76,6 +76,7 @@ export function seed(options: Options): State {
       totpSecret: options.totp ? new Secret().base32 : undefined,
     },
     teams: new Map([team, ...others].map((each) => [each.slug, each])),
+    connect: { down: false, strangers: new Set(), withoutConsent: new Set() },
     team,
     nextId,
   };

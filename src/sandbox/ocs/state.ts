@@ -136,13 +136,23 @@ export interface Model extends Provider {
 export interface ChatSession {
   id: string;
   chatbot: Chatbot;
-  participant: string;
+  participant: Participant;
+  /** One that was made through the Sessions API has none. */
+  platform: string | null;
+  /** No reply yet; replied to; ended. */
+  status: 'setup' | 'active' | 'pending-review';
+  /** In milliseconds. A turn does not move `updatedAt`. */
+  createdAt: number;
+  updatedAt: number;
   state: Params;
-  messages: { role: string; content: string }[];
-  ended: boolean;
+  messages: { role: string; content: string; at: number; version?: number }[];
 }
 
 export interface Participant {
+  identifier: string;
+  platform: string;
+  /** Their channels in Connect, by chatbot uuid. */
+  lines: Map<string, string>;
   /** By chatbot uuid. */
   data: Map<string, Params>;
   /** Whether it is tied to the account. One that was first made by setting its data is not, until it first chats. */
@@ -166,7 +176,7 @@ export interface Team {
   pipelines: Map<number, Pipeline>;
   actions: Map<number, Action>;
   sessions: Map<string, ChatSession>;
-  /** By identifier. */
+  /** By platform and identifier. */
   participants: Map<string, Participant>;
 }
 
@@ -174,6 +184,8 @@ export interface State {
   options: Options;
   account: { email: string; password: string; totpSecret?: string };
   teams: Map<string, Team>;
+  /** Stands for Connect's server, which by default knows everyone and has their consent. The sets hold identifiers. */
+  connect: { down: boolean; strangers: Set<string>; withoutConsent: Set<string> };
   /** The first team. */
   team: Team;
   /** As in a database, each kind counts by itself and across teams. */

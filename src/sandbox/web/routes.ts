@@ -95,6 +95,12 @@ const ROUTES = {
   'chat.message': ['POST', '/channels/api/:uuid/(?:v#version/)?incoming_message', 'writes'],
   'chat.completion': ['POST', '/api/openai/:uuid/(?:v#version/)?chat/completions', 'writes'],
 
+  'session.list': ['GET', '/api/sessions/'],
+  'session.state': ['PATCH', '/api/sessions/:session/update_state/', 'writes'],
+  'session.trigger': ['POST', '/api/(?:trigger_bot|v2/trigger_bot/)', 'writes'],
+  'session.participants': ['GET', '/api/participants/?'],
+  'transcript.view': ['GET', `${T}/chatbots/e/:uuid/s/:session/view/`],
+
   'hq.table.list': ['GET', HQ_TABLES],
   'hq.table.create': ['POST', HQ_TABLES, 'writes'],
   'hq.table.read': ['GET', `${HQ_TABLES}:id/`],

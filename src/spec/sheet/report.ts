@@ -28,10 +28,18 @@ export function reportCsv(specs: Spec[], job: Outcome): string {
     // A bot with no result was never reached, whatever became of the others.
     const status = result?.status ?? (job.status === 'cancelled' ? 'cancelled' : 'queued');
     const error = describe(result?.error ?? (status === 'succeeded' ? undefined : job.error));
-    return cohorts.map(({ id }) => [key, id, status, result?.url ?? '', error].map(asText));
+    return cohorts.map(({ id }) => [key, id, status, result?.url ?? '', error]);
   });
+  return csvOf([['bot', 'cohort_id', 'status', 'link', 'error'], ...rows]);
+}
+
+/** CSV in which every cell stays text when a spreadsheet opens it. */
+export function csvOf(rows: string[][]): string {
   // Where the separator is a semicolon or a tab, one left unquoted would start a new cell.
-  const csv = stringify([['bot', 'cohort_id', 'status', 'link', 'error'], ...rows], { quoted_match: /[;\t\r]/ });
+  const csv = stringify(
+    rows.map((row) => row.map(asText)),
+    { quoted_match: /[;\t\r]/ },
+  );
   // Excel needs the mark to read UTF-8, and other tools are better off without it.
   return /\P{ASCII}/u.test(csv) ? `\ufeff${csv}` : csv;
 }

@@ -8,7 +8,7 @@ export const VALID = { node: {}, edge: [], pipeline: [] };
 export const HTMX = { 'hx-request': 'true' };
 export const CODE = 'def main(input, **kwargs):\n    return input\n';
 
-let sandbox: Sandbox | undefined;
+export let sandbox: Sandbox | undefined;
 export let person: Person;
 let since: Mark;
 /** `/a/<slug>` */

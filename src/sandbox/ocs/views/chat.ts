@@ -1,22 +1,20 @@
-import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { emptyReply, errorPage, Halt, jsonBody, jsonReply } from '../../web/messages.js';
+import { emptyReply, errorPage, Halt, jsonReply } from '../../web/messages.js';
 import { outputHandles, takes } from '../graph/node-types.js';
+import { endSession, enrol, hear, ongoingSession, openSession, say } from '../sessions.js';
 import {
   type Chatbot,
   type ChatSession,
   liveVersion,
   type Params,
-  type Participant,
   type Pipeline,
   type PipelineNode,
   publishedVersion,
-  type Team,
 } from '../state.js';
 import type { Call, Endpoints } from '../visit.js';
 import { chatbotByUuid, foundInApi } from './api.js';
+import { body, describe, messagesOf, record, sessionOf } from './sessions.js';
 
-const record = z.record(z.string(), z.unknown());
 const messages = z.array(z.object({ role: z.string(), content: z.string() }));
 
 const participantBody = z.object({
@@ -32,12 +30,6 @@ const sessionBody = z.object({
 });
 const messageBody = z.object({ message: z.string(), session: z.string().optional() });
 const completionBody = z.object({ messages: messages.min(1), user: z.string().optional() });
-
-function body<T>({ request }: Call, schema: z.ZodType<T>): T {
-  const result = schema.safeParse(jsonBody(request));
-  if (!result.success) throw new Halt(jsonReply(z.flattenError(result.error).fieldErrors, 400));
-  return result.data;
-}
 
 function chosenHandle(router: PipelineNode, sources: Params): string {
   const { route_key = '', data_source = 'participant_data', default_keyword_index = 0 } = router.params;
@@ -61,88 +53,62 @@ function nodeReached({ nodes, edges }: Pipeline, sources: Params): PipelineNode 
   return undefined;
 }
 
-function converse({ state, team, params }: Call, session: ChatSession, message: string): string {
+function converse({ state, params }: Call, session: ChatSession, message: string): string {
   const { chatbot, participant } = session;
-  if (participant !== state.account.email) throw new Halt(errorPage(500, 'An API key chats only as its owner.'));
-  enrol(team, participant, true).hasUser = true;
+  if (participant.identifier !== state.account.email)
+    throw new Halt(errorPage(500, 'An API key chats only as its owner.'));
+  participant.hasUser = true;
   const number = Number(params.version ?? 0);
   const version = number === 0 ? (publishedVersion(chatbot) ?? chatbot) : liveVersion(chatbot, number);
   const { pipeline } = number === chatbot.versionNumber ? chatbot : foundInApi(version);
-  const participant_data = team.participants.get(participant)?.data.get(chatbot.uuid);
+  const participant_data = participant.data.get(chatbot.uuid);
   const node = nodeReached(pipeline, { participant_data, session_state: session.state });
   // As in OCS, a run that stops short gives the participant their own words back.
   const reply = node ? `Reached the node "${node.params.name}". The sandbox runs no model and no Python.` : message;
-  session.messages.push({ role: 'user', content: message }, { role: 'assistant', content: reply });
+  hear(session, message);
+  say(session, reply, Date.now(), number || undefined);
   return reply;
 }
 
-function enrol({ participants }: Team, identifier: string, hasUser: boolean): Participant {
-  const participant = participants.get(identifier) ?? { data: new Map(), hasUser };
-  participants.set(identifier, participant);
-  return participant;
-}
-
-function open({ state, team }: Call, chatbot: Chatbot, participant = state.account.email): ChatSession {
-  const session: ChatSession = { id: randomUUID(), chatbot, participant, state: {}, messages: [], ended: false };
-  enrol(team, participant, true);
-  team.sessions.set(session.id, session);
-  return session;
-}
-
-function describe({ origin, team }: Call, { id, chatbot, participant, state, ended }: ChatSession): Params {
-  return {
-    url: `${origin}/api/sessions/${id}/`,
-    id,
-    team: { name: team.slug, slug: team.slug },
-    experiment: { id: chatbot.uuid, name: chatbot.name },
-    participant: { identifier: participant, remote_id: '' },
-    status: ended ? 'pending-review' : 'active',
-    platform: null,
-    tags: [],
-    state,
-  };
-}
-
-function sessionOf({ team }: Call, id = ''): ChatSession {
-  return foundInApi(team.sessions.get(id));
+function open({ state, team }: Call, chatbot: Chatbot, identifier = state.account.email): ChatSession {
+  return openSession(team, chatbot, enrol(team, identifier, 'api', true));
 }
 
 export const chatEndpoints: Endpoints<'chat'> = {
   'chat.participant': (call) => {
-    const { identifier, data: entries } = body(call, participantBody);
-    const { data: held } = enrol(call.team, identifier, false);
+    const { identifier, platform, data: entries } = body(call, participantBody);
+    const { data: held } = enrol(call.team, identifier, platform);
     for (const { experiment, data } of entries) {
       const { uuid } = chatbotByUuid(call.team, experiment);
       if (Object.keys(data).length > 0) held.set(uuid, data);
     }
-    return jsonReply({ identifier, platform: 'api' });
+    return jsonReply({ identifier, platform });
   },
 
   'chat.start': (call) => {
-    const { experiment, participant, ...start } = body(call, sessionBody);
-    const session = Object.assign(open(call, chatbotByUuid(call.team, experiment), participant), start);
+    const { experiment, participant, state, messages: said } = body(call, sessionBody);
+    const session = open(call, chatbotByUuid(call.team, experiment), participant);
+    Object.assign(session, { platform: null, state, messages: said.map((each) => ({ ...each, at: Date.now() })) });
     return jsonReply(describe(call, session), 201);
   },
 
   'chat.session': (call) => {
     const session = sessionOf(call, call.params.session);
-    return jsonReply({ ...describe(call, session), messages: session.messages });
+    return jsonReply({ ...describe(call, session), messages: messagesOf(session) });
   },
 
   'chat.end': (call) => {
-    sessionOf(call, call.params.session).ended = true;
+    endSession(sessionOf(call, call.params.session));
     return emptyReply();
   },
 
   'chat.message': (call) => {
     const { message, session: id } = body(call, messageBody);
     const chatbot = chatbotByUuid(call.team, call.params.uuid);
-    const ongoing = (session: ChatSession): boolean =>
-      session.chatbot === chatbot && session.participant === call.state.account.email && !session.ended;
-    const session = id
-      ? sessionOf(call, id)
-      : ([...call.team.sessions.values()].findLast(ongoing) ?? open(call, chatbot));
-    if (id && (session.chatbot !== chatbot || !enrol(call.team, session.participant, false).hasUser)) {
+    const ongoing = (): ChatSession | undefined =>
+      ongoingSession(call.team, chatbot, enrol(call.team, call.state.account.email, 'api', true));
+    const session = id ? sessionOf(call, id) : (ongoing() ?? open(call, chatbot));
+    if (id && (session.chatbot !== chatbot || !session.participant.hasUser)) {
       return jsonReply({ detail: 'Not found.' }, 404);
     }
     return jsonReply({ response: converse(call, session, message), attachments: [] });

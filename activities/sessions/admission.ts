@@ -1,0 +1,64 @@
+import { chatbotPath } from '../../src/ocs/chatbots.js';
+import { Findings, invalidInput } from '../../src/spec/findings.js';
+import { isObject } from '../../src/spec/plain-json.js';
+import { type ReconcileOptions, reconcileOptionsSchema } from '../../src/spec/reconcile.js';
+import { parseDraft } from '../../src/spec/shape.js';
+import type { StepContext } from '../context.js';
+import type { AdmissionSettings } from '../job/admission.js';
+import { checkCallback } from '../job/callback.js';
+import { type CheckedJob, checkJob } from '../job/check-job.js';
+import type { Pace } from '../types.js';
+import { findReportingBot } from './bot.js';
+import { boundsOf, checkTiming, type Timing } from './timing.js';
+import type { Bounds, ReportingBot } from './types.js';
+
+export type CheckSettings = Pick<AdmissionSettings, 'defaultTeam' | 'allowedHosts' | 'webhookSecret'>;
+
+export interface ReconcileInput {
+  /** A spec, with `options`. */
+  input: unknown;
+  attended: boolean;
+}
+
+export interface ReconcileAdmission {
+  bot: ReportingBot;
+  bounds: Bounds;
+  url: string;
+  /** Temporal runs one workflow under an id, so a bot's passes take turns by sharing this one. */
+  passId: string;
+  pace: Pace;
+  searchAttributes: boolean;
+}
+
+/** The checks of a job that sends reports, whichever front end it came through. They need no server. */
+export function checkReconcile(
+  settings: CheckSettings,
+  { input, attended }: ReconcileInput,
+): CheckedJob & { timing: Timing } {
+  const findings = new Findings();
+  const given = isObject(input) ? (input.options ?? {}) : {};
+  const options = parseDraft(reconcileOptionsSchema, given, ['options'], findings) as ReconcileOptions;
+  if (findings.mistakes.length > 0) throw invalidInput('The request', findings.mistakes);
+  const { callback_url, ...timing } = options;
+  const job = isObject(input) ? { ...input, options: { callback_url } } : input;
+  const checked = checkJob(job, settings.defaultTeam, settings.allowedHosts(attended));
+  checkCallback(checked.options, settings.webhookSecret);
+  return { ...checked, timing: checkTiming(timing) };
+}
+
+export async function admitReconcile(
+  context: StepContext,
+  settings: AdmissionSettings,
+  request: ReconcileInput,
+): Promise<ReconcileAdmission> {
+  const checked = checkReconcile(settings, request);
+  const bot = await findReportingBot(context, checked);
+  return {
+    bot,
+    bounds: boundsOf(checked.timing, Date.now()),
+    url: context.ocs.team(bot.team).link(chatbotPath(bot.id)),
+    passId: `reconcile:${new URL(settings.ocsBaseUrl).host}/${bot.team}/${bot.key}`,
+    pace: settings.pace,
+    searchAttributes: settings.searchAttributes,
+  };
+}

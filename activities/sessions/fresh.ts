@@ -1,0 +1,77 @@
+import {
+  LARGEST_PAGE,
+  type ListedSession,
+  listSessions,
+  readParticipantData,
+  readSession,
+  type WholeSession,
+} from '../../src/ocs/sessions.js';
+import type { Team } from '../../src/ocs/team.js';
+import type { JsonObject } from '../../src/spec/types.js';
+import { type Judgement, judge } from './outcome.js';
+import { recordOf } from './record.js';
+import { participantKey } from './scan.js';
+import { interviewsOf } from './timeline.js';
+import type { Duty, ReportingBot } from './types.js';
+
+/** One interview as OCS has it now. */
+export interface Fresh {
+  judgement: Judgement;
+  /** The Session that decides its outcome. */
+  session: WholeSession;
+  data: JsonObject;
+  /** The ids of the participant's Sessions that were read, in this interview or not. */
+  seen: string[];
+  /** How many messages they have written in this interview. */
+  replies: number;
+}
+
+/** A Session is dated before its transaction commits, so it can appear below a newer one. */
+const COMMIT_MS = 10_000;
+const FIRST_PAGE = 25;
+
+/** Reads a duty's interview again, with whatever its participant has begun since the scan. */
+export async function readFresh(
+  team: Team,
+  bot: ReportingBot,
+  duty: Duty,
+  newestAt: number,
+): Promise<Fresh | undefined> {
+  const read = async (ids: string[]): Promise<WholeSession[]> =>
+    (await Promise.all(ids.map((id) => readSession(team, id)))).filter((each) => each !== undefined);
+  const ids = [duty.session, ...duty.others];
+  const known = await read(ids);
+  const session = known.find(({ id }) => id === duty.session);
+  if (!session) return undefined;
+  const [data, newer] = await Promise.all([
+    readParticipantData(team, bot.uuid, session),
+    begunSince(team, bot, session, newestAt, ids),
+  ]);
+  const open = await read(newer.filter(({ ended }) => !ended).map(({ id }) => id));
+  const sessions = [...known, ...open, ...newer.filter(({ ended }) => ended)];
+  const records = sessions.map((each) => recordOf(each, bot)).sort((a, b) => a.startedAt - b.startedAt);
+  const interview = interviewsOf(records, bot, data).find((each) => each.sessions.some(({ id }) => id === session.id));
+  const judgement = interview && judge(interview, bot, Date.now());
+  if (judgement?.session.id !== session.id || data.botwright_verify) return undefined;
+  const replies = judgement.interview.sessions.reduce((sum, each) => sum + (each.conversation?.replies ?? 0), 0);
+  return { judgement, session, data, seen: sessions.map(({ id }) => id), replies };
+}
+
+/** The participant's Sessions that began after `time`, but for those that are known. Newest first. */
+export async function begunSince(
+  team: Team,
+  { uuid }: ReportingBot,
+  who: ListedSession,
+  time: number,
+  known: string[],
+): Promise<ListedSession[]> {
+  const found: ListedSession[] = [];
+  const isRecent = ({ startedAt }: ListedSession): boolean => startedAt >= time - COMMIT_MS;
+  for (let cursor: string | undefined, size = FIRST_PAGE; ; size = LARGEST_PAGE) {
+    const { sessions, next } = await listSessions(team, uuid, { cursor, size });
+    const theirs = sessions.filter((each) => isRecent(each) && participantKey(each) === participantKey(who));
+    found.push(...theirs.filter(({ id }) => !known.includes(id)));
+    if (!next || !sessions.every(isRecent)) return found;
+    cursor = next;
+  }
+}

@@ -1,0 +1,103 @@
+import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
+import type { Team } from '../../src/ocs/team.js';
+import { BotwrightError, problemOf } from '../../src/problem.js';
+import type { StepContext } from '../context.js';
+import { type Fresh, readFresh } from './fresh.js';
+import { dutyOf, type Judgement } from './outcome.js';
+import { markTaken, sendReport } from './report.js';
+import { isOfOneSession, scan } from './scan.js';
+import type { SenderSettings } from './sender.js';
+import type { Bounds, Done, Duty, DutyInput, DutyKind, ReportingBot } from './types.js';
+
+export interface FindDueInput {
+  bot: ReportingBot;
+  bounds: Bounds;
+  /** The Sessions that this job has tried, and means to try again only after the rest. */
+  skip: string[];
+}
+
+export interface FoundDue {
+  duties: Duty[];
+  /** Whether more is due than one pass takes. */
+  more: boolean;
+  newestAt: number;
+  /** The reports that are due, those that were skipped or did not fit included. */
+  owed: number;
+  /** The reports that HQ has refused, and that are not tried again. */
+  refused: number;
+  unknown: number;
+}
+
+/** With `MAX_OTHERS`, this bounds a pass's history. */
+const MAX_DUTIES = 500;
+const MAX_OTHERS = 10;
+/** Pay waits on a completion, and a reminder soon goes stale. */
+const URGENCY: Record<DutyKind, number> = { completion: 0, reminder: 1, expiry: 2 };
+
+export async function findDue(context: StepContext, { bot, bounds, skip }: FindDueInput): Promise<FoundDue> {
+  const { judgements, newestAt } = await scan(context, bot, bounds);
+  const all = judgements.toReversed().map((judgement) => ({ judgement, kind: dutyOf(judgement, bot, bounds) }));
+  const due = all.flatMap(({ judgement, kind }) => (kind ? { judgement, kind } : []));
+  const skipped = new Set(skip);
+  // What was tried last goes last, so that a few reports which always fail cannot keep the rest waiting.
+  const triedAt = ({ session }: Judgement): number => Date.parse(session.attempt?.at ?? '') || 0;
+  const next = due
+    .filter(({ judgement }) => !skipped.has(judgement.session.id))
+    .sort((a, b) => triedAt(a.judgement) - triedAt(b.judgement) || URGENCY[a.kind] - URGENCY[b.kind]);
+  return {
+    duties: next.slice(0, MAX_DUTIES).map(({ kind, judgement: { session, interview } }) => {
+      const others = interview.sessions.filter((each) => each !== session).slice(-MAX_OTHERS);
+      return { kind, session: session.id, others: others.map(({ id }) => id) };
+    }),
+    more: next.length > MAX_DUTIES,
+    newestAt,
+    owed: due.filter(({ kind }) => kind !== 'reminder').length,
+    refused: all.filter(({ judgement, kind }) => !kind && judgement.owed && judgement.session.attempt?.refused).length,
+    unknown: judgements.filter(({ outcome }) => outcome === 'unknown').length,
+  };
+}
+
+/**
+ * Looks at one interview again, and sends what is still due. A failure is a result, so that the pass goes on to the
+ * next. It throws, to be tried again, only once HQ has taken a report that is not yet marked.
+ */
+export async function sendDue(context: StepContext, settings: SenderSettings, input: DutyInput): Promise<Done> {
+  const { bot, bounds, duty, newestAt } = input;
+  const { kind } = duty;
+  const team = context.ocs.team(bot.team);
+  try {
+    if (context.memory.taken && kind !== 'reminder') {
+      await markTaken(team, bot, duty.session, kind);
+      return { status: 'sent' };
+    }
+    const fresh = await readFresh(team, bot, duty, newestAt);
+    if (!fresh || dutyOf(fresh.judgement, bot, bounds) !== kind) return { status: 'left' };
+    const result =
+      kind === 'reminder' ? await remind(team, bot, fresh) : await sendReport(context, settings, input, kind, fresh);
+    if (typeof result === 'string') return { status: result };
+    return result.refused ? { status: 'refused', problem: problemOf(result.error) } : failed(result.error, settings);
+  } catch (error) {
+    if (context.memory.taken || !(error instanceof BotwrightError)) throw error;
+    return failed(error, settings);
+  }
+}
+
+function failed(error: BotwrightError, { redact }: SenderSettings): Done {
+  const problem = { ...problemOf(error), detail: redact(error.message) };
+  if (isOfOneSession(error) || error.code === 'refused') return { status: 'failed', problem };
+  return error.retryable
+    ? { status: 'down', problem, retryAfterMs: error.facts.retryAfterMs }
+    : { status: 'blocked', problem };
+}
+
+/** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */
+async function remind(team: Team, bot: ReportingBot, { session }: Fresh): Promise<'sent' | 'left'> {
+  const id = await sendMessage(team, bot.uuid, session, bot.reminder?.message ?? '', { reminded: session.id });
+  if (id === session.id) return 'sent';
+  // The Session ended in that instant. If OCS made a new one for the reminder alone, it must not stay open.
+  const other = await readSession(team, id);
+  const isEmpty = other?.unanswered && Object.keys(other.state).length === 1;
+  if (isEmpty && other.messages.every(({ content }) => content.trim() === bot.reminder?.message.trim()))
+    await endSession(team, id);
+  return 'left';
+}

@@ -1,0 +1,32 @@
+import type { Finding } from '../../src/job.js';
+import { BotwrightError } from '../../src/problem.js';
+import { readAndPlan } from '../bot/survey.js';
+import { verify } from '../bot/verify.js';
+import type { StepContext } from '../context.js';
+import type { SurveyInput } from '../types.js';
+import { type CheckSettings, checkReconcile, type ReconcileInput } from './admission.js';
+
+/** What `verify` fails, and what `plan` calls drift. It reads, and writes nothing. */
+export async function checkBot(
+  context: StepContext,
+  settings: CheckSettings & { redact(text: string): string },
+  request: ReconcileInput,
+): Promise<Finding[]> {
+  const input = { ...checkReconcile(settings, request), job: 'watch' };
+  const { points, version } = await verify(context, input, false);
+  const findings: Finding[] = [
+    ...points.flatMap(({ ok, name, detail }) => (ok ? [] : { kind: 'verify' as const, detail: `${name}: ${detail}` })),
+    ...(version === null ? [] : await driftOf(context, input)),
+  ];
+  return findings.map(({ kind, detail }) => ({ kind, detail: settings.redact(detail) }));
+}
+
+async function driftOf(context: StepContext, input: SurveyInput): Promise<Finding[]> {
+  try {
+    return (await readAndPlan(context, input)).drift.map(({ detail }) => ({ kind: 'drift', detail }));
+  } catch (error) {
+    // What would stop a plan must not hide what `verify` has found.
+    if (!(error instanceof BotwrightError) || error.retryable) throw error;
+    return [{ kind: 'error', detail: error.message }];
+  }
+}

@@ -1,0 +1,73 @@
+import type { BotResults, DueList, InterviewResult } from '../../engine/reader.js';
+import type { Reports } from '../../job.js';
+import { count, indent } from '../output.js';
+import { columns } from '../terminal/columns.js';
+
+const COUNTED = ['total', 'waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown', 'owed'] as const;
+const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'reminders' };
+
+/** Every interview, and then what needs attention and the counts, where they are still on the screen. */
+export function resultsText({ key, counts, interviews }: BotResults, explainAll: boolean): string {
+  if (interviews.length === 0) return `${key}: no interviews`;
+  const explained = interviews.filter(({ owed, outcome }) => explainAll || owed || outcome === 'unknown');
+  const totals = counts.map((each) => [
+    id(each.cohort_id),
+    id(each.interview_id),
+    ...COUNTED.map((name) => String(each[name])),
+  ]);
+  const rows = interviews.map((each) => [
+    ...idsOf(each),
+    each.outcome,
+    each.payment_eligibility,
+    each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : each.owed ? 'OWED' : 'no',
+    each.started_at.slice(0, 16).replace('T', ' '),
+  ]);
+  const parts = explainAll
+    ? explained.map(explanation)
+    : [
+        columns([['PARTICIPANT', 'COHORT', 'INTERVIEW', 'OUTCOME', 'PAY', 'REPORTED', 'STARTED (UTC)'], ...rows]),
+        ...explained.map(explanation),
+        columns([['COHORT', 'INTERVIEW', ...COUNTED.map((name) => name.toUpperCase())], ...totals]),
+      ];
+  return `${key}: ${count(interviews.length, 'interview')}\n${indent(parts.join('\n\n'))}`;
+}
+
+export function dueText({ key, due, held }: DueList): string {
+  const rows = due.map((each) => [each.send, ...idsOf(each), each.session_url]);
+  const parts = [
+    ...(due.length > 0 ? [columns([['SEND', 'PARTICIPANT', 'COHORT', 'INTERVIEW', 'SESSION'], ...rows])] : []),
+    ...(held.length > 0 ? ["Left for now, as HQ has refused them or they are still the bot's to send:"] : []),
+    ...held.map(explanation),
+  ];
+  const sent = (kind: keyof typeof PLURALS): number => due.filter(({ send }) => send === kind).length;
+  const summary = kindsText(sent('completion'), sent('expiry'), sent('reminder'));
+  return [`${key}: ${summary || 'nothing'} to send`, ...parts.map((part) => indent(part))].join('\n');
+}
+
+export function reportsText({ completions, expiries, reminders, owed, refused, unknown }: Reports): string {
+  const left = [owed && `${owed} still owed`, refused && `${refused} refused by HQ`, unknown && `${unknown} unknown`];
+  return [`sent ${kindsText(completions, expiries, reminders) || 'nothing'}`, ...left.filter(Boolean)].join('; ');
+}
+
+function kindsText(...numbers: [completions: number, expiries: number, reminders: number]): string {
+  const some = Object.entries(PLURALS).flatMap(([one, many], index) => {
+    const number = numbers[index];
+    return number ? `${number} ${number === 1 ? one : many}` : [];
+  });
+  return new Intl.ListFormat('en-GB').format(some);
+}
+
+function explanation(interview: InterviewResult): string {
+  const [participant, cohort, name] = idsOf(interview);
+  const lines = [interview.detail, interview.session_url].join('\n');
+  return `${participant}, ${name} of cohort ${cohort}: ${interview.outcome}\n${indent(lines)}`;
+}
+
+function idsOf({ participant_id, cohort_id, interview_id }: InterviewResult): string[] {
+  return [participant_id, cohort_id, interview_id].map(id);
+}
+
+/** An id is whatever HQ sent, and must not start a line of its own. */
+function id(value: string | null): string {
+  return value?.replace(/\s/g, ' ') ?? '?';
+}

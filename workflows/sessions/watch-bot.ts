@@ -1,0 +1,55 @@
+import { isCancellation, TemporalFailure } from '@temporalio/workflow';
+import type { Finding, Job, Reports } from '../../src/job.js';
+import { problem } from '../../src/problem.js';
+import { checkArguments } from '../saga/arguments.js';
+import { detailsOf } from '../saga/call.js';
+import { callbackOf } from '../saga/callback.js';
+import { JobRun } from '../saga/job-run.js';
+import { telemetry } from '../saga/telemetry.js';
+import { ATTENDED_ATTEMPTS, type JobContext } from '../shared.js';
+import { reconcile } from './reconcile.js';
+
+const MAX_FINDINGS = 50;
+
+/** One run of a bot's Schedule. It reconciles and verifies, changes no bot, and fails if it finds anything. */
+export async function watchBot(input: unknown, context: JobContext = {}): Promise<Job> {
+  const run = new JobRun(input);
+  const report = callbackOf(input, context);
+  const found: Finding[] = [];
+  // A failure of one half is a finding, and does not stop the other.
+  const note = (error: unknown): undefined => {
+    if (isCancellation(error) || !(error instanceof TemporalFailure)) throw error;
+    const { detail } = detailsOf(error).problem;
+    if (!found.some((each) => each.detail === detail)) found.push({ kind: 'error', detail });
+  };
+  try {
+    checkArguments(input, context);
+    const cause = await reconcile(run, input, context, { title: 'Watch', patient: false }).catch(note);
+    if (run.bot.reports) found.push(...findingsOf(run.bot.reports, cause?.detail));
+    const request = { input, attended: context.attended === true };
+    found.push(...((await run.saga.read('Verify the bot', 'checkBot', request, ATTENDED_ATTEMPTS).catch(note)) ?? []));
+  } catch (error) {
+    return run.end(run.stoppedBy(error), report);
+  }
+  run.bot.findings = found.slice(0, MAX_FINDINGS);
+  telemetry.watched(found.map(({ kind }) => kind));
+  if (found.length === 0) return run.end('succeeded', report);
+  const isChanged = found.some(({ kind }) => kind === 'drift' || kind === 'verify');
+  run.bot.error = problem(isChanged ? 'drift' : 'conflict', run.bot.findings.map(({ detail }) => detail).join(' '));
+  return run.end('failed', report);
+}
+
+function findingsOf({ owed, refused, unknown }: Reports, cause = ''): Finding[] {
+  const some = (count: number, one: string, many: string): string => `${count} ${count === 1 ? one : many}`;
+  const see = '"botwright results" says why.';
+  const all: (Finding | false)[] = [
+    owed > 0 && { kind: 'owed', detail: `${some(owed, 'report is', 'reports are')} still owed. ${cause}`.trim() },
+    refused > 0 && { kind: 'refused', detail: `HQ has refused ${some(refused, 'report', 'reports')}. ${see}` },
+    unknown > 0 && {
+      kind: 'unknown',
+      detail: `${some(unknown, 'interview needs', 'interviews need')} a person's look. ${see}`,
+    },
+    owed + refused === 0 && cause !== '' && { kind: 'error', detail: cause },
+  ];
+  return all.filter((each) => each !== false);
+}
