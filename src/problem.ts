@@ -55,6 +55,8 @@ export interface Problem {
 
 export interface ErrorFacts {
   mistakes?: Mistake[];
+  /** For a sheet with mistakes: what else is worth mending while it is open. */
+  warnings?: Mistake[];
   /** The write may have been committed, or may still be. */
   outcomeUnknown?: boolean;
   /** How long the server asked us to stay away. */

@@ -14,15 +14,16 @@ export const STOPPING = 'Stopping, once the writes in hand have finished.';
 export async function runService(
   setup: Setup,
   options: ServiceOptions,
-  announce: (engine: Engine, service: Service) => void,
+  announce: (engine: Engine, service: Service) => void | Promise<void>,
 ): Promise<void> {
   checkExposure(options.host, setup.settings);
   const stopped = untilStopped();
   await withEngine(setup, async (engine) => {
     const service = await startService(engine, setup.log, options);
     try {
-      announce(engine, service);
-      await Promise.race([stopped, service.failed]);
+      const ended = Promise.race([stopped, service.failed]);
+      await Promise.race([announce(engine, service), ended]);
+      await ended;
       setup.log.info(STOPPING);
     } finally {
       await service.close();

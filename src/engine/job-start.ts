@@ -77,9 +77,7 @@ export async function startJob(
   };
 
   if (idempotencyKey !== undefined) {
-    // From the key alone, since the same key with another body must meet this job.
-    const words = idempotencyKey.slice(0, 40).match(/[A-Za-z0-9]+/g) ?? [];
-    const id = ['request', ...words, hashOf([taskQueue, idempotencyKey])].join('-');
+    const id = keyedJobId(taskQueue, idempotencyKey);
     // A repeat is spared a start that Temporal would refuse. Temporal still has the last word on it.
     const known = wasAskedFor(id) ? await describe(client, id) : undefined;
     const started = known ? undefined : await start(id);
@@ -105,6 +103,12 @@ export async function startJob(
     const joined = run > tried && (await join(run));
     if (joined) return joined;
   }
+}
+
+/** From the key alone, since the same key with another body must meet the same job. */
+export function keyedJobId(taskQueue: string, idempotencyKey: string): string {
+  const words = idempotencyKey.slice(0, 40).match(/[A-Za-z0-9]+/g) ?? [];
+  return ['request', ...words, hashOf([taskQueue, idempotencyKey])].join('-');
 }
 
 /** Whether a later job for one of these bots is open. */

@@ -3,6 +3,7 @@ import type { Drift } from '../../activities/bot/drift.js';
 import type { Handoff } from '../../activities/bot/handoff.js';
 import { handoff } from '../../activities/bot/handoff.js';
 import { surveyRemoval } from '../../activities/bot/removal.js';
+import { type Served, served } from '../../activities/bot/served.js';
 import { blocker, readAndPlan } from '../../activities/bot/survey.js';
 import { type Verdict, verify } from '../../activities/bot/verify.js';
 import type { StepContext } from '../../activities/context.js';
@@ -11,16 +12,18 @@ import { type Due, type DueList, dueList } from '../../activities/sessions/due.j
 import { type BotResults, type ResultsQuery, results } from '../../activities/sessions/results.js';
 import { checkTiming, type Timing } from '../../activities/sessions/timing.js';
 import type { SurveyInput } from '../../activities/types.js';
+import { readSchedule } from '../hq/schedule.js';
+import { cohortsIn } from '../hq/schedule-plan.js';
 import type { Change } from '../job.js';
 import { chatbotPath } from '../ocs/chatbots.js';
 import { BotwrightError, type Problem, problemOf } from '../problem.js';
-import type { JobOptions, Spec } from '../spec/types.js';
+import type { Cohort, JobOptions, Spec } from '../spec/types.js';
 import { allowedHosts, type Clients, openClients } from './clients.js';
 import type { Settings } from './settings.js';
 
 export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
 export { OUTCOMES, type Outcome } from '../../activities/sessions/types.js';
-export type { BotResults, Due, DueList, Handoff, ResultsQuery, Timing, Verdict };
+export type { BotResults, Due, DueList, Handoff, ResultsQuery, Served, Timing, Verdict };
 
 /** What a job would do. */
 export interface BotPlan {
@@ -99,6 +102,18 @@ export class Reader {
   handoff(spec: Spec): Promise<Handoff> {
     const input = this.#input(spec, {});
     return this.#read((context) => handoff(context, input));
+  }
+
+  /** What participants get of a bot, or undefined if it has not been published. Its spec may still lack interviews. */
+  async served(spec: Spec, notBefore: number = Date.now()): Promise<Served | undefined> {
+    const team = spec.team ?? this.#settings.ocs?.team;
+    if (!team) throw new BotwrightError('invalid-settings', 'Set OCS_TEAM_SLUG, or give the spec a team.');
+    return this.#read((context) => served(context, { spec, team }, notBefore));
+  }
+
+  /** Every cohort's schedule that an HQ domain holds. */
+  schedules(domain: string): Promise<Cohort[]> {
+    return this.#read(async ({ hq }) => cohortsIn(await readSchedule(hq(), domain, 'all')));
   }
 
   close(): Promise<void> {

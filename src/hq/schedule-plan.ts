@@ -38,6 +38,19 @@ export function describeRow(row: RowContent): string {
   return `${previousOf(row) || '(start)'} → ${textOf(row, 'next_interview')}, frequency_days ${textOf(row, 'frequency_days')}`;
 }
 
+/** The schedules that these rows hold, by cohort. Days that are not a number are NaN. */
+export function cohortsIn(rows: readonly StoredRow[]): Cohort[] {
+  const rowsOf = byCohort(rows);
+  return [...new Set(rows.map(cohortOf))].sort().map((id) => ({
+    id,
+    schedule: inChainOrder(rowsOf(id), (row) => row).map((row) => ({
+      previous_interview: previousOf(row),
+      next_interview: nextInterviewOf(row),
+      frequency_days: Number(textOf(row, 'frequency_days') || Number.NaN),
+    })),
+  }));
+}
+
 /** One change for each cohort whose rows `writeSchedule` would touch. */
 export function diffSchedule(stored: readonly StoredRow[], cohorts: readonly Cohort[]): Change[] {
   const rowsOf = byCohort(stored);

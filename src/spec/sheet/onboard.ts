@@ -53,7 +53,9 @@ export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generat
   if (cells.mistakes.length === 0) return { specs, warnings: cells.warnings };
   const order = (a: Mistake, b: Mistake): number =>
     (a.sheet ?? '').localeCompare(b.sheet ?? '') || (a.row ?? a.line ?? 0) - (b.row ?? b.line ?? 0);
-  throw invalidInput('The sheet', cells.mistakes.sort(order));
+  const refused = invalidInput('The sheet', cells.mistakes.sort(order));
+  refused.facts.warnings = cells.warnings;
+  throw refused;
 }
 
 function botsOf(sheet: Sheet, source: OnboardingSource, cells: CellReader): BotRows[] {
