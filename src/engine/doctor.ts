@@ -11,7 +11,7 @@ import { checkNetwork } from './doctor-network.js';
 import { checkOcs } from './doctor-ocs.js';
 import { type Log, redactor } from './log.js';
 import { requireHq, requireOcs, type Settings } from './settings.js';
-import { findBinary } from './temporal/binary.js';
+import { caveatOf, findBinary } from './temporal/binary.js';
 import { reachCluster } from './temporal/connection.js';
 
 export type { Check };
@@ -73,14 +73,17 @@ async function checkHqAccess(
   }
 }
 
-async function checkTemporal(settings: Settings, log: Log): Promise<string> {
+async function checkTemporal(settings: Settings, log: Log): Promise<Finding> {
   const { address, namespace, taskQueue } = settings.temporal;
   if (address) {
     await reachCluster(address, settings);
     return `${address} answers, and has the namespace ${namespace}. The task queue is ${taskQueue}.`;
   }
   await checkWritable(settings.home);
-  return `The embedded server will run ${await findBinary(settings, log)}, with its data in ${settings.home}.`;
+  const binary = await findBinary(settings, log);
+  const detail = `The embedded server will run ${binary}, with its data in ${settings.home}.`;
+  const remedy = caveatOf(binary);
+  return remedy ? { status: 'warning', detail, remedy } : detail;
 }
 
 /** A folder that does not exist yet needs a parent that can be written to. */

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, inject, onTestFinished, test } from 'vitest';
 import { createLog } from '../../src/engine/log.js';
 import { type Environment, loadSettings } from '../../src/engine/settings.js';
 import { openTemporal, type Temporal } from '../../src/engine/temporal/index.js';
@@ -55,7 +55,8 @@ test('simultaneous commands share one server, which ends with the last; jobs and
   const { config } = await first.client.workflowService.describeNamespace({ namespace: 'default' });
   expect(Number(config?.workflowExecutionRetentionTtl?.seconds)).toBe(30 * 86_400);
   const ui = await (await fetch(`${first.uiUrl}/api/v1/settings`)).json();
-  expect(ui).toMatchObject({ DisableNewsFetch: true });
+  // An older UI has no news, and no such setting.
+  expect(ui).not.toMatchObject({ DisableNewsFetch: false });
   expect(ui).not.toMatchObject({ NotifyOnNewVersion: true });
   await startJob(first, 'kept');
 
@@ -159,4 +160,13 @@ test('a server that cannot start gives its own words, and a home that is a file 
     message: expect.stringMatching(/not a database/),
   });
   await expect(open({ ...env, BOTWRIGHT_HOME: database })).rejects.toMatchObject({ code: 'invalid-settings' });
+});
+
+test('a CLI that lacks the flag against news is started without it', async () => {
+  const binary = join(scratchFolder(), 'temporal');
+  const refuse = 'case "$*" in *news*) echo "Error: unknown flag: --ui-disable-news-fetch" >&2; exit 1;; esac';
+  writeFileSync(binary, `#!/bin/sh\n${refuse}\nexec '${inject('temporalBinary')}' "$@"\n`, { mode: 0o755 });
+  const temporal = await open({ ...embeddedTemporalEnv(), BOTWRIGHT_TEMPORAL_BIN: binary });
+  await startJob(temporal, 'job');
+  expect(await statusOf(temporal, 'job')).toBe('RUNNING');
 });

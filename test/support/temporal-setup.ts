@@ -21,7 +21,10 @@ export default async function setUp(project: TestProject) {
   const home = mkdtempSync(join(tmpdir(), 'botwright-run-'));
   // Only these, and no .env: a developer's own settings may name a real cluster.
   const { BOTWRIGHT_TEMPORAL_BIN: binary, BOTWRIGHT_CACHE: cache, BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: url } = process.env;
+  const network = Object.entries(process.env).filter(([name]) => /^(https?|no)_proxy$/i.test(name));
   const env = {
+    // For fetching the Temporal CLI. They go no further than this set-up.
+    ...Object.fromEntries(network),
     BOTWRIGHT_HOME: home,
     BOTWRIGHT_CACHE: cache && resolve(cache),
     BOTWRIGHT_TEMPORAL_BIN: binary && resolve(binary),

@@ -28,6 +28,18 @@ const DYNAMIC_CONFIG = {
   'history.transferProcessorMaxPollRPS': 100,
 };
 
+/** What a CLI must have, to be started as below. */
+export const NEEDED_FLAGS = [
+  '--ip',
+  '--port',
+  '--ui-port',
+  '--db-filename',
+  '--sqlite-pragma',
+  '--dynamic-config-value',
+];
+/** A CLI without it has a UI from before the news feed, so it can do without. */
+export const NO_NEWS_FLAG = '--ui-disable-news-fetch';
+
 export interface ServerProcess {
   pid: number | undefined;
   /** Rejects with the server's own last words if it ends first. */
@@ -36,10 +48,10 @@ export interface ServerProcess {
   stop(): Promise<void>;
 }
 
-export function spawnServer(binary: string, folder: string, ports: Ports): ServerProcess {
+export function spawnServer(binary: string, folder: string, ports: Ports, flags: string[]): ServerProcess {
   const logFile = join(folder, 'server.log');
   const log = openSync(logFile, 'w');
-  const child = spawn(binary, argumentsOf(folder, ports), {
+  const child = spawn(binary, [...argumentsOf(folder, ports), ...flags], {
     cwd: folder,
     stdio: ['ignore', 'pipe', log],
     windowsHide: true,
@@ -77,7 +89,7 @@ export function spawnServer(binary: string, folder: string, ports: Ports): Serve
 function argumentsOf(folder: string, ports: Ports): string[] {
   return [
     ...['server', 'start-dev', badgeOf(folder)],
-    ...['--ip=127.0.0.1', `--port=${ports.grpc}`, `--ui-port=${ports.ui}`, '--ui-disable-news-fetch'],
+    ...['--ip=127.0.0.1', `--port=${ports.grpc}`, `--ui-port=${ports.ui}`],
     // Relative, as SQLite limits a path's length and reads `?` and `#` in it as parts of a URL.
     '--db-filename=temporal.db',
     // A power cut can lose the last commits, which is safe: every step looks before it writes.

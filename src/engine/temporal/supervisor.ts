@@ -8,7 +8,7 @@ import { stakeClaim } from './claim.js';
 import { endOrphans } from './orphans.js';
 import { choosePorts, listen } from './ports.js';
 import { greeting, type News, type ServerFacts } from './protocol.js';
-import { type ServerProcess, spawnServer } from './server-process.js';
+import { NO_NEWS_FLAG, type ServerProcess, spawnServer } from './server-process.js';
 
 /** A port can be taken between our choosing it and the server's binding it. */
 const START_ATTEMPTS = 3;
@@ -50,17 +50,20 @@ class Supervisor {
     await this.#stop();
   }
 
-  async #start(attempts: number): Promise<ServerFacts> {
+  async #start(attempts: number, flags: string[] = [NO_NEWS_FLAG]): Promise<ServerFacts> {
     const ports = await choosePorts(this.#folder);
     if (this.#stopping) throw new Error('it is no longer needed');
-    const server = spawnServer(this.#binary, this.#folder, ports);
+    const server = spawnServer(this.#binary, this.#folder, ports, flags);
     this.#server = server;
     try {
       await server.ready;
     } catch (error) {
-      if (attempts === 1 || !/\bbind\b|can't set .*port/.test((error as Error).message)) throw error;
+      const { message } = error as Error;
+      // Asking the CLI for its flags beforehand would slow every command's start.
+      if (flags.length > 0 && message.includes(`unknown flag: ${NO_NEWS_FLAG}`)) return this.#start(attempts, []);
+      if (attempts === 1 || !/\bbind\b|can't set .*port/.test(message)) throw error;
       await server.stop();
-      return this.#start(attempts - 1);
+      return this.#start(attempts - 1, flags);
     }
     const [address, uiUrl] = [`127.0.0.1:${ports.grpc}`, `http://127.0.0.1:${ports.ui}`];
     return { address, uiUrl, supervisorPid: process.pid, serverPid: server.pid ?? 0 };
