@@ -2,6 +2,7 @@ import { chatbotForm, chatbotPath } from '../../src/ocs/chatbots.js';
 import { type Pipeline, standalonePipelines } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
+import { jsonBytes, LIMITS, megabytes } from '../../src/spec/limits.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { remember } from '../resources/edit-pipeline.js';
@@ -102,7 +103,7 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
   if (existing && (todo.router || todo.link)) remember(context, input.job, existing.mainPipeline);
   // For a new chatbot, the id of its own pipeline serves, which saves listing the team's.
   const pipelines = existing && todo.expiryPipeline && !existing.expiry ? await standalonePipelines(team) : [];
-  return {
+  return withinLimit({
     design,
     bot: existing?.ref,
     url: existing && team.link(chatbotPath(existing.ref.id)),
@@ -129,7 +130,17 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
       },
       ...Object.assign({}, ...differences.map((each) => each.snapshot)),
     }),
-  };
+  });
+}
+
+function withinLimit(survey: Survey): Survey {
+  const bytes = jsonBytes(survey);
+  if (bytes <= LIMITS.surveyBytes) return survey;
+  throw new BotwrightError(
+    'too-large',
+    `What the job must keep to undo its changes takes ${megabytes(bytes)}, and the most is ` +
+      `${megabytes(LIMITS.surveyBytes)}. Apply the cohorts a part at a time, or make the bot's Pipeline smaller.`,
+  );
 }
 
 async function botToWorkOn(team: Team, spec: Spec, adopt: boolean, notBefore: number): Promise<Found | undefined> {

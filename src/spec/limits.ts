@@ -2,6 +2,8 @@
 export const LIMITS = {
   /** A checked spec as JSON: it travels in Temporal payloads, which are capped at 2 MB. */
   specBytes: 1_000_000,
+  /** A survey's result is one payload. The rest of the 2 MB is for the leftovers that may be stored with its snapshot. */
+  surveyBytes: 1_800_000,
   /** OCS refuses a pipeline save past this. */
   graphBytes: 2_500_000,
   /** The firewall of hosted OCS refuses a Custom Action form past this. */

@@ -59,3 +59,14 @@ test('prune refuses an interview that HQ still schedules, for any cohort', async
   await team.apply(scheduled(['a']), { prune: true });
   expect(flow(await team.published(id))).toEqual(flowOf('a'));
 });
+
+test('rows that a push from a master domain has replaced are missed, with the likely cause, and written again', async () => {
+  await team.apply(scheduled(['a', 'b']));
+  domain().rows = [];
+  domain().seed([OTHER]);
+  expect((await team.rig.verify(scheduled(['a', 'b']))).points.filter(({ ok }) => !ok)).toMatchObject([
+    { name: 'HQ rows of cohort 08TRS', detail: expect.stringContaining('push of interview_schedule from a master') },
+  ]);
+  await team.apply(scheduled(['a', 'b']));
+  await team.expectSettled(scheduled(['a', 'b']));
+});

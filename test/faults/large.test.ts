@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { checkSpec } from '../../src/spec/check.js';
 import { jsonBytes, LIMITS } from '../../src/spec/limits.js';
-import { useTeam } from '../contract/team.js';
+import { problem, useTeam } from '../contract/team.js';
 import { NOTHING } from '../support/holdings.js';
 import { kanoWithCohort } from '../support/specs.js';
 
@@ -75,4 +75,10 @@ test('a job with the most cohorts still ends, and says what is left, when HQ tur
       .table()
       .filter((row) => /^C\d/.test(row.cohort_id)),
   ).toEqual([]);
+});
+
+test('a job that could not keep all that its undo needs says so before its first write', async () => {
+  const row = { cohort_id: '08TRS', previous_interview: '', next_interview: 'x', frequency_days: '1' };
+  team.rig.hq.state.domain('huge').seed([{ ...row, notes: noise('notes', 2_000_000) }]);
+  expect(await team.refusal(kanoWithCohort({ hq_domain: 'huge' }))).toMatchObject(problem('too-large', /1\.8 MB/));
 });

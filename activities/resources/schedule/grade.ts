@@ -5,6 +5,11 @@ import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
 import type { Subject, Verified } from '../kind.js';
 import { point } from '../point.js';
 
+const DIFFER = 'They differ from the spec.';
+const GONE =
+  'HQ has none. If they were once written, the likely cause is a push of interview_schedule from a master domain, ' +
+  'which replaces every row. Leave that table out of pushes, and apply the spec again.';
+
 export async function verifySchedule({
   context,
   spec,
@@ -24,7 +29,9 @@ export async function verifySchedule({
   const scheduled = new Map(cohorts.map(({ id, schedule }) => [id, schedule.map((row) => row.next_interview)]));
   for (const row of rows) scheduled.set(cohortOf(row), [...(scheduled.get(cohortOf(row)) ?? []), nextInterviewOf(row)]);
 
-  const differing = diffSchedule(rows, cohorts).map(({ name }) => name);
+  const faults = new Map(
+    diffSchedule(rows, cohorts).map(({ name, action }) => [name, action === 'create' ? GONE : DIFFER]),
+  );
   const points = [...scheduled].flatMap(([id, interviews]) => {
     const inSpec = cohorts.some((cohort) => cohort.id === id);
     // A domain can serve several bots. A cohort with none of this bot's interviews is another's.
@@ -32,7 +39,7 @@ export async function verifySchedule({
     const lacking = [...new Set(interviews.filter((each) => each !== '' && !isRouted(each)))];
     return [
       point(`routes for cohort ${id}`, lacking.length > 0 && `The bot has no route for ${lacking.join(', ')}.`),
-      ...(inSpec ? [point(`HQ rows of cohort ${id}`, differing.includes(id) && 'They differ from the spec.')] : []),
+      ...(inSpec ? [point(`HQ rows of cohort ${id}`, faults.get(id))] : []),
     ];
   });
   return { points };
