@@ -15,7 +15,7 @@ const slow = {
     'batch/{command,onboard}',
     'cli/*',
     'engine/{embedded,temporal-ui}',
-    'faults/{large,lock*}',
+    'faults/{hung,large,lock*}',
     'server/jobs',
     'mcp/jobs',
     'contract/mcp-authoring',
@@ -41,7 +41,7 @@ const record = { name: 'record', include: ['test/replay/record.ts'] };
 const recordBots = { name: 'record', include: ['test/released/record.ts'] };
 const projects = realOcs ? [ocs, ocsMatrix, recordBots] : [quick, slow, ...others, record];
 
-// Tests, and the commands that they start, get the Temporal CLI from PATH, the cache or pip.
+// Tests, and the commands that they start, get the Temporal CLI from PATH, the cache, conda-forge or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
 
 export default defineConfig({

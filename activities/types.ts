@@ -28,6 +28,8 @@ export interface Pace {
   settleMs: number;
   patienceMs: number;
   retryMs: number;
+  /** How long one attempt at a step may take. */
+  attemptMs?: number;
 }
 
 /** A job that is waiting for a bot's lock, or holds it. */

@@ -36,7 +36,7 @@ export function asActivity<I, O>(
     const heart = setInterval(() => context.heartbeat(memory), HEARTBEAT_MS[inBatch ? 'batch' : 'single']);
     try {
       if (repeats) await fillIn(input, repeats);
-      const value = await run({ retry, memory, pause: (ms) => context.sleep(ms) }, input);
+      const value = await unlessAbandoned(context, run({ retry, memory, pause: (ms) => context.sleep(ms) }, input));
       // A leftover quotes the server, as an error does.
       const quotes = value && typeof value === 'object' && 'leftovers' in value;
       return { value: quotes ? { ...value, leftovers: redacted(value.leftovers, settings) } : value, retried: retry };
@@ -49,6 +49,18 @@ export function asActivity<I, O>(
       clearInterval(heart);
     }
   };
+}
+
+/**
+ * Temporal gives up on an attempt that is past its time, and the attempt is told to stop. One that hangs all the same
+ * would hold a slot of the worker's for ever, so it is left behind. One that is cancelled in time is waited for.
+ */
+function unlessAbandoned<T>({ info, cancelled }: Context, work: Promise<T>): Promise<T> {
+  let timer: NodeJS.Timeout | undefined;
+  const overdue = new Promise((resolve) => {
+    timer = setTimeout(resolve, info.startToCloseTimeoutMs || info.scheduleToCloseTimeoutMs);
+  });
+  return Promise.race([work, overdue.then(() => cancelled)]).finally(() => clearTimeout(timer));
 }
 
 /** The running activity's, for the HTTP clients. */

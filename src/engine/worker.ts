@@ -72,7 +72,8 @@ export async function startWorker(
       allowedHosts: (attended) => allowedHosts(settings, attended),
       webhookSecret: settings.webhook.secret,
       network: settings.network,
-      pace: { settleMs, patienceMs, retryMs },
+      // A publish may wait for an earlier version and then for its own.
+      pace: { settleMs, patienceMs, retryMs, attemptMs: 2 * settings.tuning.publishTimeoutMs + 5 * requestTimeoutMs },
       searchAttributes: temporal.searchAttributes,
       settleMs,
       requestTimeoutMs,

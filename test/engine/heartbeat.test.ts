@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { MockActivityEnvironment } from '@temporalio/testing';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { asActivity } from '../../activities/job/runtime.js';
@@ -16,4 +17,19 @@ test.each([
   await environment.run(step, undefined);
   vi.advanceTimersByTime(6000);
   expect(beats).toBe(expected);
+});
+
+test.each([
+  ['is waited for while it has time', 60_000, () => sleep(50, 'written'), 'written'],
+  ['is left behind once it is overdue', 10, () => new Promise(() => {}), 'left'],
+])('an attempt that does not stop when it is told to %s', async (_, startToCloseTimeoutMs, work, expected) => {
+  const environment = new MockActivityEnvironment({ startToCloseTimeoutMs });
+  const ended = environment.run(asActivity({ settleMs: 0, redact: (text) => text }, work), undefined);
+  environment.cancel();
+  expect(
+    await ended.then(
+      ({ value }) => value,
+      () => 'left',
+    ),
+  ).toBe(expected);
 });

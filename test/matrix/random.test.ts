@@ -28,30 +28,40 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
   const stops = scenario.writes.filter(({ route }) => route !== 'pipeline.save');
   const ending = fc.option(fc.record({ write: fc.constantFrom(...stops), cancel: fc.boolean() }), { freq: 3 });
 
-  test('ends whole or unchanged, whatever faults come together', { timeout: 1_200_000 }, () =>
-    fc.assert(
-      fc.asyncProperty(
-        fc.array(passing, { minLength: 2, maxLength: 6 }),
-        fc.array(failedRead, { maxLength: 3 }),
-        ending,
-        async (faults, reads, end) => {
-          await trials.prepare();
-          const { rig } = trials;
-          const isEnd = ({ route }: Write) => route === end?.write.route;
-          for (const { write, fault, times } of faults) {
-            if (!isEnd(write) && !(isHq(write) && fault.kind === 'expired-sign-in'))
-              inject(rig, write, { ...fault, times });
-          }
-          for (const read of reads) inject(rig, read, { kind: 'reset' });
+  async function runUntil(end?: { write: Write; cancel: boolean } | null) {
+    if (!end) return trials.expectWhole(await trials.run());
+    if (end.cancel) return trials.expectUnchanged(await trials.cancelAt(end.write), 'cancelled');
+    const refusal = inject(trials.rig, end.write, LASTING['a form error']);
+    await trials.expectUnchanged(await trials.run(), 'failed');
+    expect(refusal.hits).toBeGreaterThan(0);
+  }
 
-          if (!end) return trials.expectWhole(await trials.run());
-          if (end.cancel) return trials.expectUnchanged(await trials.cancelAt(end.write), 'cancelled');
-          const refusal = inject(rig, end.write, LASTING['a form error']);
-          await trials.expectUnchanged(await trials.run(), 'failed');
-          expect(refusal.hits).toBeGreaterThan(0);
-        },
-      ),
-      { seed, numRuns: 25, endOnFailure: true },
-    ),
-  );
+  test('ends whole or unchanged, whatever faults come together', { timeout: 1_200_000 }, async () => {
+    const fired = { writes: 0, undos: 0, reads: 0 };
+    const property = fc.asyncProperty(
+      fc.array(passing, { minLength: 2, maxLength: 6 }),
+      fc.array(failedRead, { maxLength: 3 }),
+      ending,
+      async (faults, reads, end) => {
+        await trials.prepare();
+        const spoiled = faults
+          .filter(({ write }) => write.route !== end?.write.route)
+          .filter(({ write, fault }) => !(isHq(write) && fault.kind === 'expired-sign-in'))
+          .map(({ write, fault, times }) => ({ write, handle: inject(trials.rig, write, { ...fault, times }) }));
+        const failedReads = reads.map((read) => inject(trials.rig, read, { kind: 'reset' }));
+        await runUntil(end);
+
+        // The job must have met a fault at each spoiled write before its end. Of two on one route, one may go unmet.
+        const hit = spoiled.filter(({ handle }) => handle.hits > 0).map(({ write }) => write);
+        const made = scenario.writes.slice(0, end ? scenario.writes.indexOf(end.write) : undefined);
+        for (const { write } of spoiled.filter((each) => made.includes(each.write)))
+          expect(hit.map(({ route }) => route)).toContain(write.route);
+        for (const write of hit) fired[scenario.writes.includes(write) ? 'writes' : 'undos'] += 1;
+        fired.reads += failedReads.filter(({ hits }) => hits > 0).length;
+      },
+    );
+    await fc.assert(property, { seed, numRuns: 25, endOnFailure: true });
+    // Which undos and reads a run comes to depends on its other faults, so these are counted over all the runs.
+    for (const [where, count] of Object.entries(fired)) expect(count, `faults met in ${where}`).toBeGreaterThan(0);
+  });
 });

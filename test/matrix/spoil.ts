@@ -14,9 +14,6 @@ async function writesOf({ ocs, hqProxy }: Rig, act: () => Promise<unknown>) {
     .sort();
 }
 
-/** A trial that stalls is run once more (see docs/failures.md). One that ends wrong never is. */
-const TRIAL = { retry: { count: 1, condition: /^Test timed out/ } };
-
 const routes = (...lists: Write[][]) =>
   lists
     .flat()
@@ -31,14 +28,14 @@ export function spoilEveryWrite(scenario: Scenario) {
     expect(await writesOf(trials.rig, trials.run)).toEqual(routes(scenario.writes));
   });
 
-  test.each(pairs(scenario.writes, PASSING))('%s ends whole', TRIAL, async (_, { write, fault }) => {
+  test.each(pairs(scenario.writes, PASSING))('%s ends whole', async (_, { write, fault }) => {
     await trials.prepare();
     const spoiled = inject(trials.rig, write, fault);
     await trials.expectWhole(await trials.run());
     expect(spoiled.hits).toBe(1);
   });
 
-  test.each(pairs(scenario.writes, LASTING))('%s ends unchanged', TRIAL, async (_, { write, fault, name }) => {
+  test.each(pairs(scenario.writes, LASTING))('%s ends unchanged', async (_, { write, fault, name }) => {
     await trials.prepare();
     const spoiled = inject(trials.rig, write, fault);
     const job = await trials.run();
@@ -49,7 +46,7 @@ export function spoilEveryWrite(scenario: Scenario) {
     expect(job.bots[0]?.error?.step).toBeDefined();
   });
 
-  test.each(pairs(scenario.writes, { 'a cancel': {} }))('%s ends unchanged', TRIAL, async (_, { write }) => {
+  test.each(pairs(scenario.writes, { 'a cancel': {} }))('%s ends unchanged', async (_, { write }) => {
     await trials.prepare();
     await trials.expectUnchanged(await trials.cancelAt(write), 'cancelled');
   });
@@ -77,24 +74,20 @@ export function spoilEveryUndo(scenario: Scenario) {
     );
   });
 
-  test.each(pairs(scenario.undoWrites, PASSING))('%s ends unchanged', TRIAL, async (_, { write, fault }) => {
+  test.each(pairs(scenario.undoWrites, PASSING))('%s ends unchanged', async (_, { write, fault }) => {
     await trials.expectUnchanged(await undoWith(write, fault), 'cancelled');
   });
 
-  test.each(pairs(scenario.undoWrites, LASTING))(
-    '%s reports what is left',
-    TRIAL,
-    async (_, { write, fault, name }) => {
-      const job = await undoWith(write, fault);
-      // OCS stores a graph that it finds fault with, so that undo has worked.
-      const stored = write.route === 'pipeline.save' && name === 'a form error';
-      // Archiving a chatbot deletes its channels.
-      const archived = write.route === 'channel.delete' && !scenario.before;
-      await (stored || archived ? trials.expectUnchanged(job, 'cancelled') : trials.expectResumable(job, 'cancelled'));
-    },
-  );
+  test.each(pairs(scenario.undoWrites, LASTING))('%s reports what is left', async (_, { write, fault, name }) => {
+    const job = await undoWith(write, fault);
+    // OCS stores a graph that it finds fault with, so that undo has worked.
+    const stored = write.route === 'pipeline.save' && name === 'a form error';
+    // Archiving a chatbot deletes its channels.
+    const archived = write.route === 'channel.delete' && !scenario.before;
+    await (stored || archived ? trials.expectUnchanged(job, 'cancelled') : trials.expectResumable(job, 'cancelled'));
+  });
 
-  test.each(pairs(scenario.undoWrites, { 'a second cancel': {} }))('%s ends unchanged', TRIAL, async (_, { write }) => {
+  test.each(pairs(scenario.undoWrites, { 'a second cancel': {} }))('%s ends unchanged', async (_, { write }) => {
     const { jobs } = trials.rig;
     const hook = async () => Promise.all((await jobs.list({ status: 'running' })).map(({ id }) => jobs.cancel(id)));
     await trials.expectUnchanged(await undoWith(write, { kind: 'after', hook }), 'cancelled');

@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import { isFinished, type Job } from '../../src/job.js';
+import type { Job } from '../../src/job.js';
 import { type Rig, type RigOptions, realOcs, SETTLE_MS, startRig } from './rig.js';
 import {
   clear,
@@ -13,6 +13,10 @@ import {
   type Write,
   worldOf,
 } from './scenarios.js';
+import { stallReport } from './stall.js';
+
+/** Many times what a trial takes, and well within its time limit. */
+const SLOW_MS = realOcs ? 180_000 : 60_000;
 
 /** Faults that a job must survive. */
 export const PASSING = {
@@ -47,12 +51,16 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
   let whole: ReturnType<typeof shapeOf>;
   let before: World;
   let dirty = true;
+  let watch: NodeJS.Timeout | undefined;
+  const report = async (why: string) => console.error(`${why}\n${await stallReport(rig, scenario.spec.key)}`);
   const trials = {
     get rig() {
       return rig;
     },
     /** Puts the servers where the scenario begins. */
     async prepare() {
+      clearTimeout(watch);
+      watch = setTimeout(() => report(`This trial has taken ${SLOW_MS / 1000} s.`), SLOW_MS);
       for (const server of [rig.ocs, rig.hqProxy]) server.faults.clear();
       if (dirty) {
         await clear(rig, scenario.before !== undefined);
@@ -115,15 +123,12 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
     expect(await trials.run()).toMatchObject({ status: 'succeeded' });
     whole = shapeOf(await worldOf(rig));
   });
-  // A trial that fails with a job still open says where that job stands.
   afterEach(async ({ task }) => {
-    if (task.result?.state !== 'fail') return;
-    for (const { id } of (await rig.jobs.list()).filter(({ status }) => !isFinished(status))) {
-      const { raw } = await rig.engine.temporal.client.workflow.getHandle(id).describe();
-      console.error(task.name, id, JSON.stringify([raw.pendingActivities, raw.pendingWorkflowTask]));
-    }
+    clearTimeout(watch);
+    if (task.result?.state === 'fail') await report('This trial failed.');
   });
   afterAll(async () => {
+    clearTimeout(watch);
     await clear(rig, false);
     await rig.close();
   });

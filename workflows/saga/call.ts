@@ -14,6 +14,9 @@ import { shorten } from './repeats.js';
 /** Until a worker has said what its settings are. */
 export const DEFAULT_PACE: Pace = { settleMs: 5000, patienceMs: 6 * 3_600_000, retryMs: 1000 };
 
+/** Likewise, and for a job that an earlier release admitted. */
+const DEFAULT_ATTEMPT_MS = 15 * 60_000;
+
 export interface Call {
   pace: Pace;
   id?: string;
@@ -31,8 +34,9 @@ export async function call<N extends ActivityName>(
   const options = {
     activityId: id,
     summary: label,
-    // Each request has its own deadline, and the heartbeat is what notices a dead worker.
+    // The heartbeat notices a dead worker, but goes on while an attempt hangs.
     heartbeatTimeout: '8 seconds',
+    startToCloseTimeout: pace.attemptMs ?? DEFAULT_ATTEMPT_MS,
     scheduleToCloseTimeout: pace.patienceMs,
     // An undo must not start while the write that it undoes is still in flight.
     cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,

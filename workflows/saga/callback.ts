@@ -12,6 +12,7 @@ const PRIORITY = 5;
 const { postResult } = proxyActivities<Activities>({
   summary: 'Post the result',
   heartbeatTimeout: '8 seconds',
+  startToCloseTimeout: '1 minute',
   scheduleToCloseTimeout: '24 hours',
   retry: { initialInterval: '1 second', backoffCoefficient: 2, maximumInterval: '1 hour' },
 });
