@@ -17,18 +17,18 @@ export class JobKeeper {
     this.#log = log;
   }
 
-  /** Resolves once the job has ended, or is out of sight. */
+  /** Resolves once the job has ended. If Temporal stops answering it never does, and the next call asks anew. */
   keep(jobs: Jobs, id: string): Promise<void> {
     const known = this.#ends.get(id);
     if (known) return known;
     this.#tell(`+${id}`);
-    const ended = jobs
-      .wait(id)
-      .then(
-        () => this.#tell(`-${id}`),
-        () => undefined,
-      )
-      .finally(() => this.#ends.delete(id));
+    const ended = new Promise<void>((resolve) => {
+      jobs
+        .wait(id)
+        .then(() => resolve(this.#tell(`-${id}`)))
+        .catch((error: unknown) => this.#log.debug({ err: error, job: id }, 'Lost sight of a job'))
+        .finally(() => this.#ends.delete(id));
+    });
     this.#ends.set(id, ended);
     return ended;
   }

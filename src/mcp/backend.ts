@@ -77,17 +77,20 @@ export class Backend {
   }
 
   /** Runs a job, and reports its steps, until it ends or the call has waited long enough. */
-  async follow(id: string, call: Call, waitSeconds: number = call.waitSeconds): Promise<Progress> {
+  follow(id: string, call: Call, waitSeconds: number = call.waitSeconds): Promise<Progress> {
+    return this.#follow(id, call, call.startedAt + waitSeconds * 1000).catch((cause: Error) => {
+      const detail = `The job ${id} has begun, but is out of sight: ${cause.message} Ask get_job how it stands.`;
+      throw new BotwrightError('unavailable', detail, { cause });
+    });
+  }
+
+  async #follow(id: string, call: Call, deadline: number): Promise<Progress> {
     const engine = await this.#open();
     const ended = this.#keeper.keep(engine.jobs, id);
     await this.#startWorker(engine);
-    const deadline = call.startedAt + waitSeconds * 1000;
     for (let told = 0; ; ) {
       await Promise.race([ended, sleep(Math.max(0, Math.min(POLL_MS, deadline - Date.now())))]);
-      const progress = await this.jobs((jobs) => jobs.progress(id)).catch((cause: unknown) => {
-        const detail = `Temporal did not say how the job ${id} stands. It carries on: ask get_job.`;
-        throw new BotwrightError('unavailable', detail, { cause });
-      });
+      const progress = await this.jobs((jobs) => jobs.progress(id));
       const { job, steps, paused } = progress;
       for (const { kind, label } of steps.slice(told)) call.report(kind === 'undo' ? `Undo: ${label}` : label);
       told = Math.max(told, steps.length);

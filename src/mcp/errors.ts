@@ -26,12 +26,12 @@ export function cut(text: string, length: number = MAX_TEXT): string {
 }
 
 /** Small enough for a model's context. */
-export function inBrief({ errors, ...problem }: Problem): Problem {
+export function inBrief({ errors, ...problem }: Problem, redact = (text: string): string => text): Problem {
   const more = (errors?.length ?? 0) > MAX_MISTAKES ? ` The first ${MAX_MISTAKES} of ${errors?.length} are shown.` : '';
   const shown = errors
     ?.slice(0, MAX_MISTAKES)
-    .map(({ diff: _, ...mistake }) => ({ ...mistake, detail: cut(mistake.detail) }));
-  return { ...problem, detail: cut(problem.detail) + more, ...(shown && { errors: shown }) };
+    .map(({ diff: _, ...mistake }) => ({ ...mistake, detail: cut(redact(mistake.detail)) }));
+  return { ...problem, detail: cut(redact(problem.detail)) + more, ...(shown && { errors: shown }) };
 }
 
 export function problemText(whole: Problem): string {
@@ -56,6 +56,7 @@ export function jobError({ id, status, bots: [bot], error = bot?.error }: Job, k
 export function aftermath(id: string, bot: BotResult | undefined): string {
   if (bot?.notes.includes(NOTHING_UNDONE)) return NOTHING_UNDONE;
   if (bot?.status !== 'needs_attention') return 'Nothing was changed.';
+  if (bot.leftovers.length === 0) return 'It may have left its work half done.';
   const left = bot.leftovers
     .slice(0, MAX_MISTAKES)
     .map(({ resource, name, url, reason }) => `${resource} ${name} (${url}): ${reason}`);

@@ -1,5 +1,5 @@
 // The five authoring tools, through the official client. With `npm run test:ocs` these run on a real OCS.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import type { Fault } from '../../src/sandbox/faults/schema.js';
 import type { RouteName } from '../../src/sandbox/index.js';
 import { ACTION, between, handMade, ROUTER, useAgent } from '../mcp/support.js';
@@ -130,7 +130,8 @@ describe.each(Object.entries(TOOLS))('%s', (name, { route, prepare }) => {
     const { agent, rig } = stage;
     const [input] = await prepare();
     const before = await rig.holdings();
-    const hook = async () => rig.jobs.cancel((await rig.jobs.list({ status: 'running' }))[0]?.id ?? '');
+    const running = async () => (await rig.jobs.list({ status: 'running' }))[0]?.id;
+    const hook = async () => rig.jobs.cancel(await vi.waitUntil(running, 30_000));
     rig.ocs.faults.inject({ route, kind: 'after', hook });
     expect(await agent.refused(name, { ...input })).toMatch(/\(cancelled\)\. Nothing was changed/);
     expect(await rig.holdings()).toEqual(before);
@@ -235,6 +236,18 @@ test('a call on a bot that a spec manages says that it will show as drift, and i
   expect((await addNode(copy.pipelineId, 'Passthrough')).notes).toEqual([]);
 });
 
+test('a spec can adopt a chatbot that an agent made', async () => {
+  const { agent, person } = stage;
+  const { experiment_id } = await agent.ok('ocs_create_chatbot', { name: 'Plain', description: 'Begun in steps.' });
+  expect((await person.inspect(experiment_id)).description).toMatch(
+    /^Begun in steps\.\s+\[botwright v1 key=_authored /,
+  );
+  const spec = plain({ chatbot_id: experiment_id });
+  expect(await agent.refused('apply_bot', { spec })).toContain('options.adopt');
+  await agent.ok('apply_bot', { spec, options: { adopt: true } });
+  expect(await agent.ok('verify_bot', { spec })).toMatchObject({ ok: true });
+});
+
 test('a mistake is refused before any write, with its remedy', async () => {
   const { agent, person } = stage;
   const { id, pipelineId, llm } = await handMade(person);
@@ -258,6 +271,8 @@ test('a mistake is refused before any write, with its remedy', async () => {
     [node({ node_type: 'PythonNode' }), /Use CodeNode/],
     [node({ node_id: 'a:b' }), /cannot have the id/],
     [node({ node_id: llm }), /already/],
+    [node({ connect_from: 'end' }), /No edge may leave/],
+    [node({ params: { name: 'a\0' } }), /\n\/params\/name: .*NUL/],
     [node({ params: { name: ['a'] } }), /must be text/],
     [node({ params: { ...ROUTER, default_keyword_index: 3 } }), /from 0 to 2/],
     [node({ disconnect_edge: { source: 'start', target: 'end' } }), new RegExp(`leads to: "${llm}"`)],

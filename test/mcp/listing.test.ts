@@ -107,6 +107,12 @@ test('a call that needs settings names them, and starts no Temporal', async () =
   expect([existsSync(home), bare.errors]).toEqual([false, []]);
 });
 
+test('a message that is too large ends the server, which would otherwise hang', async () => {
+  const doomed = await connect();
+  onTestFinished(doomed.close);
+  await expect(doomed.call('validate_spec', { spec: 'x'.repeat(11 * 2 ** 20) })).rejects.toThrow(/closed/i);
+});
+
 test('it starts without the code that runs jobs, prints nothing of its own, and ends with its input', async () => {
   expect((await modulesOf(['mcp'])).filter((url) => WORKER_CODE.test(url))).toEqual([]);
   expect(await runCommand(['mcp'])).toMatchObject({ status: 0, stdout: '', stderr: '' });

@@ -64,6 +64,8 @@ export function planNode(
     findings.refuse(['node_id'], `There is a node ${quote(id)} already.`, 'Use that node, or give another id.');
   const from = find(input.connect_from, 'connect_from');
   const to = find(input.connect_to, 'connect_to');
+  if (from?.type === 'EndNode')
+    findings.refuse(['connect_from'], 'No edge may leave the End node.', 'Put the node before it, with connect_to.');
   const source = find(input.disconnect_edge?.source, 'disconnect_edge', 'source');
   const target = find(input.disconnect_edge?.target, 'disconnect_edge', 'target');
   const removed = graph.edges.filter((edge) => edge.source === source?.id && edge.target === target?.id);

@@ -110,7 +110,7 @@ const onboardCohorts = tool({
     const warnings = formatMistakes(found.slice(0, MAX_WARNINGS)) || undefined;
     if (dry_run) {
       const { concurrency: _, ...each } = options;
-      const load = async (): Promise<object> => planView(await backend.plans(specs, each, call));
+      const load = async (): Promise<object> => planView(await backend.plans(specs, each, call), backend.redact);
       return { plan: await paged('onboard_cohorts', cursor, load), warnings };
     }
     const { id } = await backend.start('onboard_cohorts', key, (jobs, how) => jobs.onboard(specs, options, how));

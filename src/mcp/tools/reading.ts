@@ -45,7 +45,7 @@ const planBot = tool({
     paged('plan_bot', cursor, async () => {
       const { spec, options, doubts } = await backend.inputs.job(choice, given);
       report(`Plan ${spec.key}`);
-      return planView([withDoubts(await backend.reader.plan(spec, options), doubts)]);
+      return planView([withDoubts(await backend.reader.plan(spec, options), doubts)], backend.redact);
     }),
 });
 

@@ -55,7 +55,7 @@ export const planOutput = z.object({
   next_cursor: cursorOutput,
 });
 
-export function planView(plans: BotPlan[]): z.input<typeof planOutput> {
+export function planView(plans: BotPlan[], redact: (text: string) => string): z.input<typeof planOutput> {
   const listed = <T extends { diff?: string }>(of: (plan: BotPlan) => T[]): (T & { bot: string })[] =>
     plans.flatMap((plan) =>
       of(plan).map((each) => ({ bot: plan.key, ...each, diff: each.diff && cut(each.diff, MAX_DIFF) })),
@@ -66,7 +66,8 @@ export function planView(plans: BotPlan[]): z.input<typeof planOutput> {
       chatbot_id,
       url,
       change_count: changes.length,
-      error: error && inBrief(error),
+      // A job's errors are redacted by its worker, but a plan's are not.
+      error: error && inBrief(error, redact),
     })),
     notes: notesOf(plans),
     drift: listed(({ drift }) => drift),

@@ -41,7 +41,9 @@ export function checkAuthoring(given: unknown, defaultTeam: string | undefined, 
   const stopAtMistakes = (): void => {
     if (findings.mistakes.length > 0) throw invalidInput('The call', findings.mistakes);
   };
-  const frame = parseDraft(frameSchema, plainJson(given, findings) ?? {}, [], findings);
+  const plain = plainJson(given, findings);
+  for (const mistake of findings.mistakes) mistake.pointer = mistake.pointer?.replace(/^\/input(?=\/)/, '');
+  const frame = parseDraft(frameSchema, plain ?? {}, [], findings);
   stopAtMistakes();
   const { tool, input, team = defaultTeam } = frame as z.output<typeof frameSchema>;
   const call = { tool, input: parseDraft(authoringInputs[tool], input, [], findings), team } as CheckedCall;
