@@ -30,7 +30,7 @@ export async function readSheet(bytes: Uint8Array, fileName?: string): Promise<S
 async function addFile(bytes: Uint8Array, file: SheetRow['place'], sheet: Sheet): Promise<void> {
   if (bytes.length > LIMITS.sheetBytes) throw tooLarge(`is larger than ${megabytes(LIMITS.sheetBytes)}`);
   if (Buffer.from(bytes.subarray(0, 4)).toString('hex') === '504b0304')
-    return addGrids((await import('./xlsx.js')).readXlsx(bytes), file, sheet);
+    return addGrids((await import('./xlsx/read.js')).readXlsx(bytes), file, sheet);
   const other = otherFormat(bytes);
   if (other) throw refusal({ detail: `The file ${other.detail}.`, remedy: other.remedy });
   const { text, misread } = readText(bytes);

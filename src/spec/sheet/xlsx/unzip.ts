@@ -1,6 +1,6 @@
 import { Unzip, UnzipInflate, unzipSync } from 'fflate';
-import { LIMITS, megabytes } from '../limits.js';
-import { tooLarge } from './size.js';
+import { LIMITS, megabytes } from '../../limits.js';
+import { tooLarge } from '../size.js';
 
 /** Deflate expands about a thousandfold at most, so one slice cannot overshoot the limit by much. */
 const SLICE_BYTES = 8192;

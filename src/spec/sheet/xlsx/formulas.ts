@@ -1,4 +1,4 @@
-import type { Cell } from './types.js';
+import type { Cell } from '../types.js';
 
 const RECALCULATE =
   'Open the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it. Or type the value.';

@@ -1,5 +1,5 @@
 import { Parser } from 'saxen';
-import { decodeText } from '../decode.js';
+import { decodeText } from '../../decode.js';
 
 export type Attributes = (name: string) => string | undefined;
 

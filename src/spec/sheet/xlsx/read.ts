@@ -1,13 +1,13 @@
 import { posix } from 'node:path';
 import querystring from 'node:querystring';
-import { BotwrightError } from '../../problem.js';
-import { refusal } from '../findings.js';
+import { BotwrightError } from '../../../problem.js';
+import { refusal } from '../../findings.js';
+import { otherArchive } from '../other-formats.js';
+import { limitCells, limitFilledRows } from '../size.js';
+import type { Cell, Grid, GridRow } from '../types.js';
+import { builtInFormat, unescapeText, workbookCell } from './cell.js';
 import { Formulas } from './formulas.js';
-import { otherArchive } from './other-formats.js';
-import { limitCells, limitFilledRows } from './size.js';
-import type { Cell, Grid, GridRow } from './types.js';
 import { unzipParts } from './unzip.js';
-import { builtInFormat, unescapeText, workbookCell } from './xlsx-cell.js';
 import { type Attributes, walkXml } from './xml.js';
 
 interface Workbook {

@@ -1,4 +1,4 @@
-import type { Cell } from './types.js';
+import type { Cell } from '../types.js';
 
 /** The built-in number formats that matter here. Workbooks name them only by id. */
 export function builtInFormat(id: number): string {
