@@ -23,8 +23,8 @@ const MAC_OR_DOS = new RegExp(
 /** Sound in Windows-1252, but as likely the ñ, ó, í, î or ô of a Mac, or the à or á of MS-DOS. */
 const MAYBE_MAC_OR_DOS = new RegExp(
   [
-    '[A-Za-z][–—”“‘][a-z]|[a-z]{2}’[ao]s?\\b|[a-z]—[ ?,]| … [a-z]|[a-z][¡£]|[a-z]\\xa0[ ,.]|[a-z]œ(?![uid])',
-    '[ƒˆ˜‡ŽžŠšŸ¤]|[‚„](?![^\\n]*[‘’“”])|Ò[^\\n]*Ó|Ç[ Ê]| [ÐÑ] ',
+    '[A-Za-z][–—”“‘][a-z]|[a-z]{2}’[ao]s?\\b|[a-z]—(?![^\\s?,.;"])| … ?[a-z]|[a-z][¡£†]|£[a-z]|[a-z]\\xa0[ ,.]|[a-z]œ(?![uid])',
+    '[ƒˆ˜‡ŽžŠšŸ¤]|[‚„](?![^\\n]{0,500}[‘’“”])|Ò[^\\n]{0,500}Ó|Ç[ Ê]| [ÐÑ] ',
   ].join('|'),
 );
 
@@ -79,9 +79,12 @@ function misreading(text: string): Decoded['misread'] {
   // Only the programs that write Mac Roman end every line with a lone CR.
   const isFromMac = text.includes('\r') && !text.includes('\n');
   const sure = text.search(MAC_OR_DOS);
-  const at = sure >= 0 ? sure : text.search(MAYBE_MAC_OR_DOS);
+  const maybe = text.search(MAYBE_MAC_OR_DOS);
+  // With no accent of Windows-1252 anywhere, a mark within a word is likelier a letter of another encoding.
+  const inWord = /[à-þ]/.test(text) ? -1 : text.search(/[a-z]\xa0[a-z]|[a-z]’(?!(?:[stdm]|re|ve|ll|clock)\b|[aeiouh])[a-z]/);
+  const at = [sure, maybe, inWord].find((index) => index >= 0) ?? -1;
   if (at < 0) return undefined;
-  const certain = sure >= 0 || isFromMac;
+  const certain = sure >= 0 || (isFromMac && maybe >= 0);
   const sample =
     /[^\r\n]*$/.exec(text.slice(Math.max(0, at - 12), at))?.[0] + (/.*/.exec(text.slice(at, at + 16))?.[0] ?? '');
   const detail = `The text ${certain ? 'seems to' : 'may'} be in the Mac Roman or MS-DOS encoding. As Windows-1252 it reads ${quote(sample)}.`;

@@ -18,6 +18,14 @@ test("each command tells of a slip in a spec's YAML, and validate shows a cohort
     expect((await runCommand([command, 'bot.yaml'], { cwd })).stderr).toMatch(/^Warning: bot.yaml:\d+.*# of/);
 });
 
+test('onboard writes the schedule of a cohort file to HQ', async () => {
+  const { run, cwd, hq } = await cliFixture();
+  const schedule = '[{ previous: "", next: te001, frequency_days: 2 }, { previous: te001, next: te002 }]';
+  writeFileSync(join(cwd, 'cohort.yaml'), `cohort_id: 08\nhq_downstream_domain: kano\nschedule: ${schedule}\n`);
+  expect((await run('onboard cohort.yaml --bots bot.json')).status).toBe(0);
+  expect(SCHEDULE).toEqual([]);
+});
+
 test('a spec that only an earlier release took can still remove its bot', async () => {
   const { run, write, holdings } = await cliFixture();
   const empty = await holdings();

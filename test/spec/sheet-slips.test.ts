@@ -239,6 +239,14 @@ describe('encodings', () => {
     ]);
   });
 
+  it.each([
+    ['macintosh', 'Foi atribuída?'],
+    ['cp850', 'Dados inválidos?'],
+    ['cp850', 'La última vez?'],
+  ])('warns of %s with %s, where it cannot be sure', async (encoding, question) => {
+    expect((await read(iconv.encode(sheet('x', question), encoding))).warnings).toMatchObject([{ line: 2 }]);
+  });
+
   it('tells ñ from a dash by the line ends, or else warns', async () => {
     const text = sheet('x', 'Este año?');
     expect(await mistakesOf(iconv.encode(text.replaceAll('\n', ''), 'macintosh'))).toMatchObject([{ line: 2 }]);

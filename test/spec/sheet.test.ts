@@ -46,6 +46,7 @@ describe('a sheet as people save it', () => {
     ['Windows-1252 with CRLF', iconv.encode(csv().replaceAll('\n', '\r\n'), 'win1252')],
     ['a BOM, CR and 2.0', `\ufeff${csv().replaceAll('\n', '\r').replace(',2,', ',2.0,')}`],
     ['the fence of a chat', `\`\`\`csv\n${csv()}\`\`\`\n`],
+    ['titles that look like YAML', `programme: Kano\nschedule: May\n${csv()}`],
     ['a sep line', `sep=;\n${csv(undefined, { delimiter: ';' })}`],
     [
       'a title and empty rows',

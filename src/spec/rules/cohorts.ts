@@ -55,7 +55,7 @@ function linksOf({ interviews, interviewsKnown, findings }: Context, rows: Rows,
   );
   /** Or the mistake would be that an id differs from one that looks the same. */
   const isUnclean = (id: string | undefined, index: number, field: string): boolean => {
-    const flaw = interviewsKnown && id && !interviews.has(id.toUpperCase()) ? idFlaw(id) : undefined;
+    const flaw = interviewsKnown && id && !interviews.has(id.toUpperCase()) ? idFlaw(id.slice(0, 200)) : undefined;
     if (flaw?.certain) findings.refuse([...path, index, field], `The id ${quote(id)} ${flaw.detail}.`, flaw.remedy);
     return flaw?.certain === true;
   };

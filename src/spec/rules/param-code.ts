@@ -3,7 +3,7 @@ import type { Fault } from '../url.js';
 
 // The commonest faults in a node's Python and Jinja. These parse neither language, so OCS may still find others.
 
-const STRINGS_AND_COMMENTS = /"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:[^"\\\n]|\\[\s\S])*"|'(?:[^'\\\n]|\\[\s\S])*'|#.*/g;
+const STRINGS_AND_COMMENTS = /"""[\s\S]*?"""|'''[\s\S]*?'''|"(?:[^"\\\n]|\\[\s\S])*"?|'(?:[^'\\\n]|\\[\s\S])*'?|#.*/g;
 const RESERVED_STATE = /set_session_state_key\([\s*"']*(user_input|outputs|attachments|remote_context)[\s*"']/;
 
 /** The names of the parameters that start at this place, each with its stars. */

@@ -29,12 +29,12 @@ export function isCohortFile(value: Json | undefined): boolean {
   return isObject(value) && 'cohort_id' in value && !('key' in value);
 }
 
-/** No CSV header has a colon after these words. */
+/** The titles above a sheet's header may look like fields too, but its header has no colon after the name of a column. */
 export function looksLikeCohortFile(text: string): boolean {
-  return (
-    /(^|[{,])[ \t-]*["']?(cohort_id|schedule)["']?[ \t]*:/m.test(text) &&
-    /^[\s{[]*("\w+"\s*:|[\w-]+\s*:|[#%-]|```)/.test(text)
-  );
+  const top = text.slice(0, 65_536);
+  const startsAsYaml = /^[\s{[]*("\w+"\s*:|[\w-]+\s*:|[#%-]|```)/.test(top);
+  const hasHeader = /^[^#\n]*frequency.?days["' ]*([,;\t|]|$)/im.test(top);
+  return startsAsYaml && !hasHeader && /(^|[{,])[ \t-]{0,20}["']?(cohort_id|schedule)["']?[ \t]*:/m.test(top);
 }
 
 /** Adds the rows of each cohort in the text: one, several with `---` between them, or a list. */

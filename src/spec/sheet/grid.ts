@@ -1,6 +1,6 @@
 import type { Mistake } from '../../problem.js';
 import { columnOf, findHeader, NEEDED_COLUMNS } from './columns.js';
-import { columnLetter, ignoredColumn, isRead, type Layout, matchHeaders } from './headers.js';
+import { columnLetter, ignoredColumn, isRead, type Layout, matchHeaders, positionsOf } from './headers.js';
 import { addRow, headersOf } from './rows.js';
 import type { Grid, GridRow, Sheet, SheetRow } from './types.js';
 
@@ -65,7 +65,7 @@ function addGrid(grid: Grid, tab: Place, sheet: Sheet): void {
     if (!header) continue;
     const refuse = (mistake: Mistake): void => void sheet.mistakes.push({ ...tab, row: header.number, ...mistake });
     const names = header.cells.map((cell) => cell?.text.trim());
-    const layout = matchHeaders(names, (position) => rows.map(({ cells }) => cells[position]), refuse);
+    const layout = matchHeaders(names, rows.map(({ cells }) => cells), refuse);
     const missing = NEEDED_COLUMNS.filter((column) => !layout.positions.has(column));
     for (const column of missing)
       refuse({ column, detail: `The column ${column} is missing.`, remedy: NAME_THE_COLUMNS });
@@ -108,9 +108,7 @@ function looksLikeData({ cells }: GridRow, { positions }: Layout): boolean {
 
 /** The columns that hold something and are not read, or are read and cannot be seen. */
 function columnWarnings({ hiddenColumns = [] }: Grid, layout: Layout, rows: GridRow[]): Mistake[] {
-  const filled = new Set<number>();
-  for (const { cells } of rows) cells.forEach((cell, position) => void (cell && filled.add(position)));
-  return [...filled]
+  return [...positionsOf(rows.map(({ cells }) => cells))]
     .sort((a, b) => a - b)
     .flatMap((position): Mistake[] => {
       const column = layout.names[position];

@@ -25,20 +25,30 @@ function questionNumber(name: string, hasWords: () => boolean): number | undefin
   return number === undefined || (short && !hasWords()) ? undefined : Number(number);
 }
 
+/** The columns in which some cell passes the test. */
+export function positionsOf(rows: (Cell | undefined)[][], passes: (cell: Cell) => boolean = () => true): Set<number> {
+  const positions = new Set<number>();
+  for (const cells of rows) cells.forEach((cell, position) => void (cell && passes(cell) && positions.add(position)));
+  return positions;
+}
+
 /** Matches headers to columns. Others are the user's own, unless one looks like a slip that would lose a column. */
 export function matchHeaders(
   names: (string | undefined)[],
-  cellsAt: (position: number) => (Cell | undefined)[],
+  rows: (Cell | undefined)[][],
   refuse: (mistake: Mistake) => void,
 ): Layout {
   const positions = new Map<Column, number>();
   const questions = new Map<number, number>();
   const unknown: string[] = [];
+  let wordy: Set<number> | undefined;
+  const hasWords = (position: number): boolean => {
+    wordy ??= positionsOf(rows, ({ text }) => /\?|\p{L}\s+\p{L}/u.test(text));
+    return wordy.has(position);
+  };
   const named = names.flatMap((name, position) => (name ? [{ name, position, isShort: SHORT_NAME.test(name) }] : []));
   for (const { name, position, isShort } of named.sort((a, b) => Number(a.isShort) - Number(b.isShort))) {
-    const number = questionNumber(name, () =>
-      cellsAt(position).some((cell) => /\?|\p{L}\s+\p{L}/u.test(cell?.text ?? '')),
-    );
+    const number = questionNumber(name, () => hasWords(position));
     const column = number === undefined ? columnOf(name) : 'questions';
     if (column === undefined) unknown.push(name);
     else if (number !== undefined && !questions.has(number)) questions.set(number, position);

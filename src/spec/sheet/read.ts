@@ -73,7 +73,7 @@ export function sheetFromRows(rows: unknown): Sheet {
     const names = Object.keys(data ?? {});
     const values = names.map((name) => valueSchema.safeParse(data?.[name]));
     const cells = values.map((value) => jsonCell(value.data));
-    const layout = matchHeaders(names, (position) => [cells[position]], refuse);
+    const layout = matchHeaders(names, [cells], refuse);
     for (const [position, name] of names.entries()) {
       const isSound = values[position]?.success;
       if (isRead(layout, position)) {

@@ -14,7 +14,7 @@ export const LOST_LETTERS: Flaw = {
 };
 
 /** "Really???" and the French "Vraiment ???" are meant. Whole words of question marks, one after another, are not. */
-const LOST_WORDS = /^[^\p{L}]*\?\?[^\p{L}]*$|^\s*\?\?|(?<!\S)\?{2,}[,.:;]? +\?{2}|\p{L}\?{2,}\p{Ll}/u;
+const LOST_WORDS = /^\s*\?\?|(?<!\S)\?{2,}[,.:;]? +\?{2}|\p{L}\?{2,}\p{Ll}/u;
 /** Hausa, Yoruba and Fula lose only some letters of a word. */
 const LOST_IN_WORD = /\?\p{Ll}/u;
 /** UTF-8 that was opened as Windows-1252 and saved again: é has become Ã©, and ’ has become â€™. */
@@ -36,7 +36,7 @@ export function damageIn(text: string): Flaw | undefined {
     .split(/\s+/)
     .filter((word) => !/[/=]/.test(word))
     .join(' ');
-  if (LOST_WORDS.test(words)) return LOST_LETTERS;
+  if (LOST_WORDS.test(words) || (words.includes('??') && !/\p{L}/u.test(words))) return LOST_LETTERS;
   if (!LOST_IN_WORD.test(words)) return undefined;
   const detail = 'has a ? inside a word, which may stand for a letter that was lost in saving';
   return { certain: false, detail, remedy: `If so: ${SAVE_AGAIN}` };
