@@ -12,6 +12,7 @@ export interface Setup {
 /** Commands that show their own progress log errors only, unless BOTWRIGHT_LOG_LEVEL says otherwise. */
 export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Settings = loadSettings()): Setup {
   out.redact = redactor(settings.secrets);
+  out.warn(settings.warnings ?? []);
   return { settings, log: createLog(settings, logLevel) };
 }
 

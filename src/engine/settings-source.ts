@@ -7,6 +7,9 @@ import { Secret } from '../secret.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
+/** Other programs may share the file. */
+const OURS = /^(OCS|HQ|TEMPORAL|BOTWRIGHT)_|_PROXY$/i;
+
 /** The environment laid over `.env`, and the mistakes found in them so far. */
 export class SettingsSource {
   readonly values: Readonly<Record<string, string>>;
@@ -31,14 +34,16 @@ export class SettingsSource {
 
   /** If a # ends the setting's value in `.env`, says so. It may start a comment, so this is no mistake by itself. */
   cutByHash(name: string): string | undefined {
-    const index = this.#lineOf(name);
-    const typed =
-      this.#fileText
-        .split('\n')
-        [index]?.replace(/^[^=]*=/, '')
-        .trim() ?? '';
-    if (!typed.includes('#') || /^(["'`]).*\1\s*(#.*)?$/.test(typed)) return undefined;
-    return `On line ${index + 1} of .env, a # ends the value of ${name}. If the # is part of it, add quotes: ${name}='...'.`;
+    if (!this.#unquoted(name).includes('#')) return undefined;
+    const place = `On line ${this.#lineOf(name) + 1} of .env`;
+    return `${place}, a # ends the value of ${name}. If the # is part of it, add quotes: ${name}='...'.`;
+  }
+
+  /** A # with no space before it is hardly a comment. No sign-in would show that a secret for a bot was cut. */
+  warnings(): Mistake[] {
+    return Object.keys(parse(this.#fileText))
+      .filter((name) => OURS.test(name) && /^([^#]*[^\s#])?#/.test(this.#unquoted(name)))
+      .map((name) => ({ detail: this.cutByHash(name) ?? '' }));
   }
 
   /** Notes a mistake in one setting, with its place if it came from the file. */
@@ -71,6 +76,12 @@ export class SettingsSource {
       value instanceof Secret ? new Secret(value.reveal(), this.cutByHash(name)) : value,
     ]);
     return Object.fromEntries(hinted) as T;
+  }
+
+  /** What follows the = of a setting in `.env`, or nothing if that is in quotes. */
+  #unquoted(name: string): string {
+    const typed = this.#fileText.split('\n')[this.#lineOf(name)]?.replace(/^[^=]*=/, '') ?? '';
+    return /^(["'`]).*\1\s*(#.*)?$/.test(typed.trim()) ? '' : typed;
   }
 
   /** The index of the line that gives a setting, or -1 if it does not come from the file. */

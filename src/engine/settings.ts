@@ -80,6 +80,8 @@ export interface Settings {
   hqBaseUrl?: string;
   /** What keeps `ocs` and `hq` unset. */
   missing: { ocs: Mistake[]; hq: Mistake[] };
+  /** What in `.env` may not have been read as it was meant. */
+  warnings?: Mistake[];
   temporal: TemporalSettings;
   /** Unset: no proxy, and only Node's own certificate authorities. */
   network?: NetworkSettings;
@@ -125,7 +127,8 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     ocs: ocsOf({ ...variables, OCS_TOTP_SECRET: totpSecret }, teamTokens),
     hq: hqOf(variables),
     hqBaseUrl: variables.HQ_BASE_URL,
-    missing: missingFrom(variables),
+    missing: missingFrom(variables, source),
+    warnings: source.warnings(),
     temporal: {
       address: variables.TEMPORAL_ADDRESS,
       namespace: variables.TEMPORAL_NAMESPACE ?? 'default',
@@ -229,11 +232,16 @@ function hqOf(variables: Variables): HqSettings | undefined {
   };
 }
 
-function missingFrom(variables: Variables): Settings['missing'] {
+function missingFrom(variables: Variables, source: SettingsSource): Settings['missing'] {
   const need = (name: keyof Variables, what: string): Mistake[] =>
     variables[name]
       ? []
-      : [{ detail: `${name} is not set.`, remedy: `In the environment or .env, set it to ${what}.` }];
+      : [
+          {
+            detail: `${name} is not set.`,
+            remedy: source.cutByHash(name) ?? `In the environment or .env, set it to ${what}.`,
+          },
+        ];
   return {
     ocs: [
       ...need('OCS_BASE_URL', 'the address of your Open Chat Studio'),

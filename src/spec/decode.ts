@@ -81,7 +81,9 @@ function misreading(text: string): Decoded['misread'] {
   const sure = text.search(MAC_OR_DOS);
   const maybe = text.search(MAYBE_MAC_OR_DOS);
   // With no accent of Windows-1252 anywhere, a mark within a word is likelier a letter of another encoding.
-  const inWord = /[à-þ]/.test(text) ? -1 : text.search(/[a-z]\xa0[a-z]|[a-z]’(?!(?:[stdm]|re|ve|ll|clock)\b|[aeiouh])[a-z]/);
+  const inWord = /[à-þ]/.test(text)
+    ? -1
+    : text.search(/[a-z]\xa0[a-z]|[a-z]’(?!(?:[stdm]|re|ve|ll|clock)\b|[aeiouh])[a-z]/);
   const at = [sure, maybe, inWord].find((index) => index >= 0) ?? -1;
   if (at < 0) return undefined;
   const certain = sure >= 0 || (isFromMac && maybe >= 0);

@@ -23,7 +23,13 @@ test('onboard writes the schedule of a cohort file to HQ', async () => {
   const schedule = '[{ previous: "", next: te001, frequency_days: 2 }, { previous: te001, next: te002 }]';
   writeFileSync(join(cwd, 'cohort.yaml'), `cohort_id: 08\nhq_downstream_domain: kano\nschedule: ${schedule}\n`);
   expect((await run('onboard cohort.yaml --bots bot.json')).status).toBe(0);
-  expect(SCHEDULE).toEqual([]);
+  expect(
+    hq.state
+      .domain('kano')
+      .table()
+      .map((row) => Object.values(row).join())
+      .sort(),
+  ).toEqual(['08,,te001,2', '08,te001,te002,9999']);
 });
 
 test('a spec that only an earlier release took can still remove its bot', async () => {

@@ -41,6 +41,17 @@ test.each([
   expect(password.hint).toEqual(isCut ? expect.stringMatching(/line 1 of .env, a # .* OCS_PASSWORD='...'/) : '');
 });
 
+test('a # with no space before it gets a warning, and is named if it leaves a setting empty', () => {
+  const file =
+    'OCS_PASSWORD=#word\nBOTWRIGHT_SECRET_HQ=a#b\nOCS_TEAM_SLUG=kano # ours\nHQ_PASSWORD= # later\nCOLOUR=#fff\n';
+  const settings = load({ ...OCS, OCS_PASSWORD: undefined }, file);
+  expect(settings.warnings?.map(({ detail }) => /value of (\w+)/.exec(detail)?.[1])).toEqual([
+    'OCS_PASSWORD',
+    'BOTWRIGHT_SECRET_HQ',
+  ]);
+  expect(mistakesOf(() => requireOcs(settings))).toMatchObject([{ remedy: expect.stringContaining('add quotes') }]);
+});
+
 test('with nothing set there is no host, and the defaults hold', () => {
   const settings = load({});
   expect(settings).toMatchObject({ ocs: undefined, hq: undefined, allowedHosts: undefined, secrets: [] });

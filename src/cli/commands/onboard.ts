@@ -23,7 +23,7 @@ export function define(command: Command, out: Output): void {
     .description(
       'For each bot in the sheet: creates it if need be, adds the interviews that it lacks, publishes once, and writes its schedules to HQ. A bot that fails is undone alone. Running it again does only what is missing.',
     )
-    .argument('<sheet>', 'a CSV, TSV or xlsx file of cohorts')
+    .argument('<sheet>', 'a CSV, TSV or xlsx file of cohorts, or a cohort file in YAML')
     .option('--bots <path>', "the specs of the sheet's bots")
     .option('--template <file>', "one spec that all the sheet's bots are made from")
     .option('--dry-run', 'show what would change, and write nothing')

@@ -65,7 +65,11 @@ function addGrid(grid: Grid, tab: Place, sheet: Sheet): void {
     if (!header) continue;
     const refuse = (mistake: Mistake): void => void sheet.mistakes.push({ ...tab, row: header.number, ...mistake });
     const names = header.cells.map((cell) => cell?.text.trim());
-    const layout = matchHeaders(names, rows.map(({ cells }) => cells), refuse);
+    const layout = matchHeaders(
+      names,
+      rows.map(({ cells }) => cells),
+      refuse,
+    );
     const missing = NEEDED_COLUMNS.filter((column) => !layout.positions.has(column));
     for (const column of missing)
       refuse({ column, detail: `The column ${column} is missing.`, remedy: NAME_THE_COLUMNS });

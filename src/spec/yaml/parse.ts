@@ -104,7 +104,8 @@ function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
   for (const { message, pos } of errors) {
     const line = source.lineAt(pos[0]);
     const detail = `This is not valid YAML or JSON: ${message.slice(0, 200)}.`;
-    if (!byLine.has(line)) byLine.set(line, { line, detail, remedy: pastingRemedy(source.textOf(line).slice(0, 2000)) });
+    if (!byLine.has(line))
+      byLine.set(line, { line, detail, remedy: pastingRemedy(source.textOf(line).slice(0, 2000)) });
   }
   const mistakes = [...byLine.values()];
   // After such a cause the parser has lost its way, and blames lines that are right.
