@@ -27,7 +27,7 @@ test('onboard writes the schedule of a cohort file to HQ', async () => {
     hq.state
       .domain('kano')
       .table()
-      .map((row) => Object.values(row).join())
+      .map((row) => [row.cohort_id, row.previous_interview, row.next_interview, row.frequency_days].join())
       .sort(),
   ).toEqual(['08,,te001,2', '08,te001,te002,9999']);
 });

@@ -116,6 +116,7 @@ describe('what is left out, or read though it looks left out, gets a warning', (
       ['x', 'y'],
       { detail: words(/Rows 2, 3 are hidden/) },
     ],
+    ['a hidden tab', workbook(tab(two[0]), { name: 'Old', rows: two, hidden: true }), ['x'], { sheet: 'Old' }],
     ['a hidden column', workbook({ ...tab(...two), hiddenColumn: 2 }), ['x', 'y'], { column: 'next_interview' }],
     ['a struck row', workbook(tab(two[0], [struck('y'), 'a'])), ['x', 'y'], { detail: words(/Row 3 is struck/) }],
     ['a title that the spec overrules', `${SHORT},title\nx,a,,Other`, ['x'], { column: 'title' }],

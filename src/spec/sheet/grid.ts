@@ -28,7 +28,7 @@ export function addGrids(grids: Grid[], file: Place, sheet: Sheet): void {
         detail: `The tab ${JSON.stringify(grid.name)} ${why}, so it is not read.`,
         remedy,
       });
-    if (grid.hidden) ours.includes(grid) && warn('is hidden', 'Show it to use it.');
+    if (grid.hidden) warn('is hidden', 'Show it to use it.');
     else if (table) warn("is not part of HQ's table", `If it holds cohorts, move its rows to the tab ${HQ_TABLE}.`);
     else warn('has no header that Botwright knows', `If it holds cohorts, give it one. ${NAME_THE_COLUMNS}`);
   }
