@@ -60,6 +60,7 @@ test('with nothing set there is no host, and the defaults hold', () => {
     settleMs: 5000,
     patienceMs: 21_600_000,
     retryMs: 1000,
+    reportIntervalMs: 1000,
     publishTimeoutMs: 300_000,
     requestTimeoutMs: 60_000,
     maxRequests: 8,
