@@ -23,6 +23,8 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** Needs no credentials. */
     open?: boolean;
+    /** One of the console's, which signs people in by itself. */
+    console?: boolean;
     /** Takes a Standard Webhooks signature, which covers neither the method nor the URL, in place of credentials. */
     signable?: boolean;
     bodies?: Bodies;
@@ -129,7 +131,7 @@ function observe(app: App, registry: Registry): void {
     const { method, ip, logged } = request;
     const { url: route = 'unknown', config } = request.routeOptions;
     times.observe({ method, route, status }, elapsedTime / 1000);
-    const isRoutine = status < 400 && (config.open || route === '/metrics');
+    const isRoutine = status < 400 && (config.open || (config.console && method === 'GET') || route === '/metrics');
     const fields = { method, route, status, ms: Math.round(elapsedTime), ip, ...logged };
     request.log[isRoutine ? 'debug' : 'info'](fields, 'Request answered');
   });

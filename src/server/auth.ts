@@ -28,7 +28,7 @@ export async function openKeys({ settings, temporal }: Engine): Promise<Keys> {
   };
 }
 
-/** Puts every route that is not marked `open` behind the throttle and authentication, unknown routes included. */
+/** Puts every route that is not marked `open` behind the throttle, and all but the console's behind authentication. */
 export function guard(app: FastifyInstance, { token, digest, signer }: Keys, throttle: Throttle): void {
   async function refuse(
     request: FastifyRequest,
@@ -54,6 +54,7 @@ export function guard(app: FastifyInstance, { token, digest, signer }: Keys, thr
     const { open, signable } = request.routeOptions.config;
     if (open) return;
     await throttle.admit(request);
+    if (request.routeOptions.config.console) return;
     const { authorization, 'webhook-signature': signature } = request.headers;
     const bearer = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (token && bearer && isSame(bearer, token)) {

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type AddressInfo, BlockList, isIP } from 'node:net';
+import type { FastifyInstance } from 'fastify';
 import type { Engine } from '../engine/engine.js';
 import type { Log } from '../engine/log.js';
 import { createMetrics } from '../engine/metrics.js';
@@ -21,6 +22,8 @@ export interface ServiceOptions {
   port: number;
   /** Serves the job routes, with these bots for sheets to name. Without it, only health and metrics are served. */
   webhook?: { bots: Spec[] };
+  /** Adds routes that answer for their own sign-in. `token` is the API's, whether set or made for this run. */
+  mount?(app: FastifyInstance, engine: Engine, token: Secret | undefined): Promise<void>;
   /** False leaves the jobs to other processes. */
   worker?: false | Pick<WorkerHooks, 'bundle'>;
   trustProxy?: string;
@@ -72,6 +75,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
   };
 
   try {
+    await options.mount?.(app, engine, token ?? keys.token);
     // The port first: a process that cannot listen should not take steps, only to drop them.
     await listen(app, host, port);
     const running = worker ? await engine.startWorker({ ...hooks, ...worker }) : undefined;

@@ -18,20 +18,25 @@ import { runBatch } from '../jobs/batch.js';
 import { followJob } from '../jobs/follow-job.js';
 import { jobText } from '../jobs/job-report.js';
 import { setUp, withEngine } from '../open.js';
-import { examples } from '../options.js';
+import { examples, wholeNumber } from '../options.js';
 import { count, type Output } from '../output.js';
 import { readOnboarding } from '../sheet-input.js';
 import { onSignals, untilStopped } from '../terminal/signals.js';
 
 const EXAMPLES = join(dirname(createRequire(import.meta.url).resolve('botwright/package.json')), 'examples');
+/** Under `npm start`, the command is not on the PATH yet. */
+const COMMAND = process.env.npm_lifecycle_event ? 'npx botwright' : 'botwright';
+const NEXT = `\nNext, try the web console that a programme manager uses: ${COMMAND} demo --serve`;
 
 export function define(command: Command, out: Output): void {
   command
     .description(
       'Publishes the sample bot on a sandbox, shows a job that is refused midway and undone, and onboards a small sheet. Your OCS, HQ and Temporal settings play no part.',
     )
-    .addHelpText('after', examples('demo', 'demo --json'))
-    .action(async () => {
+    .option('--serve', 'open the console on sample bots and results instead, until Ctrl-C')
+    .option('--port <number>', "the console's port, with --serve; 0 takes a free one", wholeNumber(0, 65_535), 0)
+    .addHelpText('after', examples('demo', 'demo --serve', 'demo --json'))
+    .action(async ({ serve, port }: { serve?: boolean; port: number }) => {
       const home = mkdtempSync(join(tmpdir(), 'botwright-demo-'));
       process.once('exit', () => rmSync(home, { recursive: true, force: true, maxRetries: 3 }));
       // Dying of a signal would skip that removal.
@@ -41,14 +46,21 @@ export function define(command: Command, out: Output): void {
       });
       out.say('This demo runs on a sandbox: a stand-in, not Open Chat Studio. Temporal is the real server.');
       const [ocs, hq] = await Promise.all([startSandbox(), startSandboxHq()]);
-      const settings = loadSettings({ ...borrowedSettings(), ...ocs.env, ...hq.env, BOTWRIGHT_HOME: home }, home);
-      await withEngine(setUp(out, 'error', settings), async (engine) => {
+      const env = { ...borrowedSettings(), ...ocs.env, ...hq.env, BOTWRIGHT_HOME: home };
+      if (serve) {
+        const [{ serveDemo }, sample] = await Promise.all([import('../demo/console.js'), sampleSpec()]);
+        restoreSignals();
+        return serveDemo(out, { ocs, env, sample, port });
+      }
+      await withEngine(setUp(out, 'error', loadSettings(env, home)), async (engine) => {
         restoreSignals();
         await perform(engine, out, ocs);
-        if (out.json || !out.interactive || !process.stdout.isTTY) return;
+        if (out.json) return;
+        if (!out.interactive || !process.stdout.isTTY) return out.say(NEXT);
         const stop = untilStopped();
         out.say(`\nSee each job's steps in the Temporal UI: ${engine.temporal.uiUrl}`);
         out.say(`The sandbox's sign-in is ${ocs.env.OCS_USERNAME} with ${ocs.env.OCS_PASSWORD}. Ctrl-C ends the demo.`);
+        out.say(NEXT);
         await stop;
       });
     });
@@ -71,6 +83,11 @@ function borrowedSettings(): Environment {
   };
 }
 
+async function sampleSpec(): Promise<Spec> {
+  const [source] = await readSpecs([join(EXAMPLES, 'kano.yaml')]);
+  return source?.spec as Spec;
+}
+
 async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void> {
   const apply = async (spec: Spec): Promise<Job> => {
     const { job, stopped } = await followJob(engine, out, () => engine.jobs.setUp(spec, {}, { attended: true }));
@@ -78,8 +95,7 @@ async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void>
     out.say(jobText(job));
     return job;
   };
-  const [source] = await readSpecs([join(EXAMPLES, 'kano.yaml')]);
-  const sample = source?.spec as Spec;
+  const sample = await sampleSpec();
 
   out.say('\n1. Set up the sample bot, examples/kano.yaml.');
   const published = await apply(sample);

@@ -3,6 +3,7 @@ import { allowedHosts } from '../../engine/front-end.js';
 import { DEFAULT_LIMITS } from '../../server/limits.js';
 import { readSpecs } from '../../spec/files.js';
 import { checkHosts } from '../../spec/hosts.js';
+import { webAddress, withConsole } from '../console.js';
 import { setUp } from '../open.js';
 import { examples, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
@@ -15,14 +16,17 @@ interface Flags {
   worker: boolean;
   trustProxy?: string;
   rateLimit: number;
+  temporalUi?: string;
 }
 
 export function define(command: Command, out: Output): void {
   command
-    .description('Runs the webhook and a worker, on the embedded Temporal unless TEMPORAL_ADDRESS names a cluster.')
+    .description(
+      'Runs the console, the webhook and a worker, on the embedded Temporal unless TEMPORAL_ADDRESS names a cluster.',
+    )
     .option('--host <address>', 'the address to listen on; any but loopback needs credentials to be set', '127.0.0.1')
     .option('--port <number>', 'the port to listen on; 0 takes a free one', wholeNumber(0, 65_535), 8080)
-    .option('--bots <path>', 'a spec file or a folder, whose bots a sheet may name')
+    .option('--bots <path>', 'a spec file or a folder, whose bots the console shows and a sheet may name')
     .option('--no-worker', 'only take requests, and leave the jobs to `botwright worker`')
     .option('--trust-proxy <addresses>', 'proxies whose X-Forwarded-For names the caller', addressList)
     .option(
@@ -31,8 +35,9 @@ export function define(command: Command, out: Output): void {
       wholeNumber(1, 1e9),
       DEFAULT_LIMITS.requestsPerMinute,
     )
+    .option('--temporal-ui <url>', "the address of a cluster's Temporal UI, for the console's links", webAddress)
     .addHelpText('after', examples('serve', 'serve --host 0.0.0.0 --port 8080 --bots bots/'))
-    .action(async ({ host, port, trustProxy, ...flags }: Flags) => {
+    .action(async ({ host, port, trustProxy, temporalUi, ...flags }: Flags) => {
       const setup = setUp(out, 'info');
       const hosts = allowedHosts(setup.settings, false) ?? [];
       const files = flags.bots ? await readSpecs([flags.bots], { filledBySheet: true }) : [];
@@ -42,13 +47,15 @@ export function define(command: Command, out: Output): void {
       const bots = files.map(({ spec }) => spec);
       const keys = bots.map(({ key }) => key);
       const limits = { requestsPerMinute: flags.rateLimit };
-      const options = { host, port, trustProxy, limits, webhook: { bots }, worker: flags.worker && {} };
+      const mount = withConsole({ bots, temporalUi });
+      const options = { host, port, trustProxy, limits, mount, webhook: { bots }, worker: flags.worker && {} };
 
       await runService(setup, options, ({ temporal }, { url, token }) => {
         const { uiUrl } = temporal;
         const lines = [
           `Listening on ${url}`,
           token && tokenText(token),
+          `The console is at ${url}/${token ? ' and takes the same token' : ''}`,
           allowedHostsText(setup.settings),
           keys.length > 0 && `Bots that a sheet may name: ${keys.join(', ')}`,
           uiUrl && `Temporal UI: ${uiUrl}`,

@@ -9,6 +9,8 @@ type Place = SheetRow['place'];
 const HQ_TABLE = 'interview_schedule';
 const NAME_THE_COLUMNS = `Name the columns in a row near the top: ${NEEDED_COLUMNS.join(', ')}.`;
 const MOST_RANGES = 20;
+/** The tabs that the console's workbook has beside the one to fill in. */
+export const HELP_TABS = { columns: 'How to fill it in', bots: 'Your bots' };
 
 /** Adds the rows of HQ's table if the workbook has it, or else of every visible tab that has our header. */
 export function addGrids(grids: Grid[], file: Place, sheet: Sheet): void {
@@ -30,7 +32,8 @@ export function addGrids(grids: Grid[], file: Place, sheet: Sheet): void {
       });
     if (grid.hidden) warn('is hidden', 'Show it to use it.');
     else if (table) warn("is not part of HQ's table", `If it holds cohorts, move its rows to the tab ${HQ_TABLE}.`);
-    else warn('has no header that Botwright knows', `If it holds cohorts, give it one. ${NAME_THE_COLUMNS}`);
+    else if (!Object.values(HELP_TABS).includes(grid.name ?? ''))
+      warn('has no header that Botwright knows', `If it holds cohorts, give it one. ${NAME_THE_COLUMNS}`);
   }
   for (const grid of chosen) addGrid(grid, placeOf(grid), sheet);
 }

@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { setHtdigestUser } from '../../digest/htdigest.js';
+import type { Engine } from '../../engine/engine.js';
+import { type Environment, loadSettings } from '../../engine/settings.js';
+import { BotwrightError } from '../../problem.js';
+import type { Sandbox } from '../../sandbox/index.js';
+import { Secret } from '../../secret.js';
+import { checkSpec } from '../../spec/check.js';
+import type { Spec } from '../../spec/types.js';
+import { withConsole } from '../console.js';
+import { setUp } from '../open.js';
+import type { Output } from '../output.js';
+import { runService } from '../service.js';
+import { addSampleInterviews } from './interviews.js';
+
+interface Demo {
+  ocs: Sandbox;
+  /** Settings that lead to the sandboxes, and to a home that is removed at the end. */
+  env: Environment & { BOTWRIGHT_HOME: string; HQ_BASE_URL: string };
+  sample: Spec;
+  port: number;
+}
+
+const USER = 'demo';
+const BANNER = 'This is a demo, on a stand-in for Open Chat Studio. The participants are made up, and nothing is kept.';
+
+/** Each cohort's days between interviews, and its number of participants. */
+type Cohorts = Record<string, { days: number[]; participants: number }>;
+
+/** Sokoto is left for the visitor to onboard, and Yobe has no channel, so that something needs attention. */
+const PROGRAMME: Record<string, Cohorts> = {
+  Bauchi: { '01BAU': { days: [7, 7], participants: 38 } },
+  Gombe: { '01GOM': { days: [3], participants: 21 }, '02GOM': { days: [], participants: 17 } },
+  Kano: { '06KAN': { days: [3, 4], participants: 46 }, '07KAN': { days: [7], participants: 32 } },
+  Sokoto: {},
+  Yobe: { '01YOB': { days: [2], participants: 0 } },
+};
+
+/** Serves the console on the sandboxes, with sample bots and interviews, until a signal comes. */
+export async function serveDemo(out: Output, { ocs, env, sample, port }: Demo): Promise<void> {
+  const users = join(env.BOTWRIGHT_HOME, 'users.htdigest');
+  const password = randomBytes(6).toString('hex');
+  await setHtdigestUser(users, USER, new Secret(password));
+  const settings = loadSettings({ ...env, BOTWRIGHT_DIGEST_USERS: users }, env.BOTWRIGHT_HOME);
+  const bots = Object.keys(PROGRAMME).map((place) => botOf(sample, place, env.HQ_BASE_URL));
+  const options = { host: '127.0.0.1', port, webhook: { bots }, mount: withConsole({ bots, banner: BANNER }) };
+
+  out.say('Setting up sample bots…');
+  await runService(setUp(out, 'error', settings), options, async (engine, { url }) => {
+    await fill(engine, ocs, bots);
+    const lines = [
+      `\nThe console is at ${url}`,
+      `Sign in as ${USER}, with the password ${password}`,
+      `Its links to the sandbox need ${ocs.env.OCS_USERNAME}, with ${ocs.env.OCS_PASSWORD}. Ctrl-C ends the demo.`,
+    ];
+    out.result({ url, user: USER, password, sandbox: true }, lines.join('\n'));
+  });
+}
+
+function botOf(sample: Spec, place: string, hq: string): Spec {
+  const key = place.toLowerCase();
+  const url = (kind: string): string => `${hq}/a/${key}/api/case/custom/${kind}-key/`;
+  return checkSpec({
+    ...sample,
+    key,
+    name: `${place} Interviews`,
+    description: `Interviews with community health workers in ${place}.`,
+    completion: { ...sample.completion, url: url('completion') },
+    expiry: { ...sample.expiry, url: url('expiry') },
+    channels: place === 'Yobe' ? [] : [{ platform: 'commcare_connect', bot_name: `${place} Interviews` }],
+    hq_domain: key,
+  }).spec;
+}
+
+async function fill({ jobs, watches }: Engine, { state }: Sandbox, bots: Spec[]): Promise<void> {
+  const planned = Object.values(PROGRAMME);
+  const specs = bots.flatMap((bot, index) => {
+    const cohorts = Object.entries(planned[index] ?? {}).map(([id, { days }]) => ({
+      id,
+      schedule: [...days, 9999].map((frequency_days, at) => ({
+        next_interview: bot.interviews[at]?.id,
+        frequency_days,
+      })),
+    }));
+    return cohorts.length > 0 ? checkSpec({ ...bot, cohorts }).spec : [];
+  });
+  const job = await jobs.wait((await jobs.onboard(specs)).id);
+  if (job.status !== 'succeeded') throw new BotwrightError('internal', `The sample bots' job ended as ${job.status}.`);
+
+  // Checked once, before there are interviews: a watch's run would send the reports that the visitor is to send.
+  await Promise.all(specs.map((spec) => watches.start(spec, { every: '365d' })));
+  for (const spec of specs) {
+    while (!(await watches.get(spec))?.last_run) await sleep(100);
+  }
+  const sizes: Cohorts = Object.assign({}, ...planned);
+  for (const { key, cohorts } of specs) {
+    const id = job.bots.find((bot) => bot.key === key)?.chatbot_id ?? 0;
+    for (const cohort of cohorts) addSampleInterviews(state.team, id, cohort, sizes[cohort.id]?.participants ?? 0);
+  }
+}

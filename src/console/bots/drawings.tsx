@@ -1,0 +1,108 @@
+import type { VNode } from 'preact';
+import type { Served } from '../../engine/reader.js';
+import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
+import { Bullets } from '../ui/parts.js';
+import { Pager } from '../ui/table.js';
+import { clip, count, durationText, number } from '../ui/words.js';
+import { lightPageOf } from '../web/paging.js';
+import { useVisit } from '../web/visit.js';
+import { channelsText } from './status.js';
+
+const MOST_QUESTIONS = 40;
+const MOST_STOPS = 100;
+
+/** From HQ's start, down one of the interviews, to the report. */
+export function Routes({ spec: { completion, expiry, reminder }, bot }: { spec: Spec; bot: Served }): VNode {
+  const interviews = bot.interviews.map(({ id, title = '', questions }) => ({
+    id,
+    title: clip(title, 120),
+    total: questions.length,
+    questions: questions.map((question, index) => (index < MOST_QUESTIONS ? clip(question) : '')),
+  }));
+  const page = lightPageOf(useVisit(), interviews, 10, 'routes');
+  return (
+    <>
+      <div class="card routes">
+        <div class="box">
+          <strong>HQ starts an interview</strong>
+          <span class="sub">{bot.live ? `On ${channelsText(bot)}` : 'It has no channel to do that on'}</span>
+        </div>
+        <ul class="branches" aria-label="Interviews">
+          {page.items.map(({ id, title, total, questions }) => (
+            <li>
+              <details class="box">
+                <summary>
+                  <code>{id}</code> <strong dir="auto">{title}</strong>{' '}
+                  <span class="muted small">{count(total, 'question')}</span>
+                </summary>
+                <Bullets items={questions} most={MOST_QUESTIONS} />
+              </details>
+            </li>
+          ))}
+        </ul>
+        <ul class="endings" aria-label="How it ends">
+          <li class="box good">
+            <strong>They finish</strong>
+            <span class="sub">{completion ? 'HQ is told, so they can be paid' : 'HQ is not told'}</span>
+          </li>
+          {reminder && (
+            <li class="box">
+              <strong>Silent for {durationText(reminder.after)}</strong>
+              <span class="sub">They are due one reminder</span>
+            </li>
+          )}
+          <li class="box warn">
+            <strong>{expiry ? `Silent for ${durationText(expiry.after)}` : 'They fall silent'}</strong>
+            <span class="sub">{expiry ? 'It expires, and HQ is told' : 'The interview stays open'}</span>
+          </li>
+        </ul>
+      </div>
+      <Pager of="interviews" page={page} anchor="routes" />
+    </>
+  );
+}
+
+export function Schedules({ cohorts, bot }: { cohorts: Cohort[]; bot: Served }): VNode {
+  const titles = new Map(bot.interviews.map(({ id, title = '' }) => [id.toUpperCase(), clip(title, 60)]));
+  const drawn = cohorts.map(({ id, schedule }) => ({
+    id: clip(id, 120),
+    total: schedule.length,
+    stops: stopsOf(schedule.slice(0, MOST_STOPS)).map((stop) => ({
+      ...stop,
+      title: titles.get(stop.id.toUpperCase()),
+    })),
+  }));
+  const page = lightPageOf(useVisit(), drawn, 10, 'cohorts');
+  return (
+    <>
+      <div class="card schedules">
+        {page.items.map(({ id, total, stops }) => (
+          <section>
+            <h3 dir="auto">{id}</h3>
+            <ol class="timeline">
+              {stops.map(({ id, day, title }) => (
+                <li class={title === undefined ? 'missing' : undefined}>
+                  <strong>{day}</strong> <code>{id}</code>
+                  <span class="sub">{title ?? 'The bot lacks this interview'}</span>
+                </li>
+              ))}
+              {total > stops.length && <li>And {number(total - stops.length)} more</li>}
+            </ol>
+          </section>
+        ))}
+      </div>
+      <Pager of="cohorts" page={page} anchor="cohorts" />
+    </>
+  );
+}
+
+/** Each interview with its day, the first being day 1. A row's days are those until the interview after it. */
+export function stopsOf(schedule: ScheduleRow[]): { id: string; day: string }[] {
+  let day = 1;
+  return schedule.map(({ next_interview: id, frequency_days: days }) => {
+    // HQ's rows may have been typed by hand.
+    const stop = { id: clip(id, 80), day: Number.isFinite(day) ? `Day ${number(day)}` : 'Day unknown' };
+    day += days;
+    return stop;
+  });
+}

@@ -1,0 +1,41 @@
+import type { FastifyInstance } from 'fastify';
+import type { Spec } from '../../spec/types.js';
+import type { Context } from '../context.js';
+import { includesText } from '../ui/words.js';
+import { pageOf } from '../web/paging.js';
+import { isKnown } from '../web/readings.js';
+import { show, type Visit, visitOf } from '../web/visit.js';
+import { BotPage } from './bot-page.js';
+import { BotsPage } from './list-page.js';
+import { statusOf } from './status.js';
+
+export const BOTS_A_PAGE = 20;
+
+export function addBotPages(app: FastifyInstance, context: Context): void {
+  app.get('/', async (request, reply) => {
+    const visit = visitOf(request);
+    const specs = namedBots(context, visit);
+    const loaded = context.bots.length;
+    if (visit.query.get('show') === 'attention') {
+      const all = await Promise.all(specs.map((spec) => statusOf(context, visit.reads, spec, 'search')));
+      const read = all.filter(({ served, schedules = served }) => isKnown(served) && isKnown(schedules));
+      const needy = all.filter(({ attention }) => attention.length > 0);
+      const page = pageOf(visit, needy, BOTS_A_PAGE);
+      return show(reply, <BotsPage loaded={loaded} page={page} asked={all} searched={read.length} />);
+    }
+    const page = pageOf(visit, specs, BOTS_A_PAGE);
+    const items = await Promise.all(page.items.map((spec) => statusOf(context, visit.reads, spec, 'row')));
+    return show(reply, <BotsPage loaded={loaded} page={{ ...page, items }} asked={items} />);
+  });
+
+  app.get<{ Params: { key: string } }>('/bots/:key', async (request, reply) => {
+    const status = await statusOf(context, visitOf(request).reads, context.bot(request.params.key), 'subject');
+    return show(reply, <BotPage status={status} />);
+  });
+}
+
+/** The bots that the page's search for a name leaves. */
+export function namedBots({ bots }: Context, { query }: Visit): Spec[] {
+  const wanted = query.get('name') ?? '';
+  return bots.filter(({ key, name }) => includesText(name, wanted) || includesText(key, wanted));
+}

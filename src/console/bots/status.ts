@@ -1,0 +1,103 @@
+import type { Served, Verdict } from '../../engine/reader.js';
+import type { WatchRun } from '../../engine/watches.js';
+import type { Finding } from '../../job.js';
+import { codeOf } from '../../problem.js';
+import type { Cohort, Spec } from '../../spec/types.js';
+import type { Context } from '../context.js';
+import type { Label } from '../ui/parts.js';
+import { meaningOf } from '../ui/trouble.js';
+import { listOf } from '../ui/words.js';
+import { isKnown, isOutage, type Need, type PageReads, type Reading } from '../web/readings.js';
+import { cohortsOf, schedulesSource, servedSource, verdictSource, watchSource } from './sources.js';
+
+export interface Check {
+  at: number;
+  findings: Finding[];
+}
+
+export interface BotStatus {
+  spec: Spec;
+  served: Reading<Served | null>;
+  /** Missing if the bot has no domain, or Botwright no HQ account. */
+  schedules?: Reading<Cohort[]>;
+  cohorts?: Cohort[];
+  check?: Check;
+  /** What needs a person, in a manager's words. */
+  attention: string[];
+}
+
+const FOUND: Record<Finding['kind'], string> = {
+  drift: 'Someone has changed it by hand.',
+  verify: 'It differs from your engineer’s description of it.',
+  owed: 'HQ is owed reports: see its results.',
+  refused: 'HQ has refused some of its reports: see its results.',
+  unknown: 'The outcome of some interviews is unknown: see its results.',
+  error: 'Its last check could not be finished.',
+};
+
+/** A bot's own page checks it. A list shows only the checks that have been made. */
+export async function statusOf(context: Context, reads: PageReads, spec: Spec, need: Need): Promise<BotStatus> {
+  const domain = context.engine.settings.hq && spec.hq_domain;
+  const verdicts = verdictSource(context, spec);
+  const [served, schedules, verdict, watch] = await Promise.all([
+    reads.of(servedSource(context, spec), need),
+    domain ? reads.of(schedulesSource(context, domain), need) : undefined,
+    need === 'subject' ? reads.of(verdicts) : context.readings.known(verdicts),
+    reads.of(watchSource(context, spec), need),
+  ]);
+  const cohorts = served.value && schedules?.value ? cohortsOf(spec, served.value, schedules.value) : undefined;
+  // A check says nothing of a version that was published after it.
+  const own = verdict.value && verdict.value.version !== served.value?.version ? undefined : checkOf(verdict);
+  const check = served.value ? lastCheck(own, watch.value?.last_run) : undefined;
+  const status = { spec, served, schedules, cohorts, check };
+  return { ...status, attention: attentionOf(status) };
+}
+
+export function stateOf({ served }: BotStatus): Label {
+  if (!isKnown(served)) return ['Reading…', 'plain'];
+  if (served.problem) return ['Unknown', 'plain'];
+  if (!served.value) return ['Not set up', 'plain'];
+  return served.value.live ? ['Live', 'good'] : ['Not live', 'warn'];
+}
+
+export function channelsText({ channels }: Served): string {
+  return listOf(channels.map(({ name, enabled }) => (enabled ? name : `${name} (off)`))) || 'None';
+}
+
+function checkOf({ value, problem, at }: Reading<Verdict>): Check | undefined {
+  if (at === undefined || isOutage(problem) || (problem && codeOf(problem) === 'not-found')) return undefined;
+  if (problem) return { at, findings: [{ kind: 'error', detail: problem.detail }] };
+  const failed = value?.points.filter(({ ok }) => !ok) ?? [];
+  return { at, findings: failed.map(({ name, detail }) => ({ kind: 'verify', detail: `${name}: ${detail}` })) };
+}
+
+/** A watch looks at more than the page does, so a later check of the page replaces only what both look at. */
+function lastCheck(own: Check | undefined, run: WatchRun | null | undefined): Check | undefined {
+  if (!run) return own;
+  const at = Date.parse(run.at);
+  if (!own || own.at < at) return { at, findings: run.findings };
+  return { at: own.at, findings: [...own.findings, ...run.findings.filter(({ kind }) => kind !== 'verify')] };
+}
+
+function attentionOf({
+  served: { value, problem },
+  schedules,
+  cohorts,
+  check,
+}: Omit<BotStatus, 'attention'>): string[] {
+  if (problem) return isOutage(problem) ? [] : [meaningOf(problem)];
+  if (value === null) return ['Onboard a sheet with its cohorts to set it up.'];
+  if (!value) return [];
+  const routes = new Set(value.interviews.map(({ id }) => id.toUpperCase()));
+  const stranded = (cohorts ?? []).filter(({ schedule }) =>
+    schedule.some(({ next_interview: id }) => id !== '' && !routes.has(id.toUpperCase())),
+  );
+  const ids = stranded.map(({ id }) => id);
+  return [
+    !value.live && 'It needs a channel before HQ can start interviews. Ask your engineer.',
+    cohorts?.length === 0 && 'It has no cohorts yet. Onboard a sheet to add some.',
+    ids.length > 0 && `The bot lacks an interview that HQ schedules for ${listOf(ids, 3)}.`,
+    schedules?.problem && !isOutage(schedules.problem) && 'Its cohorts cannot be read from HQ.',
+    ...new Set(check?.findings.map(({ kind }) => FOUND[kind])),
+  ].filter((each) => typeof each === 'string');
+}

@@ -1,0 +1,95 @@
+import type { FastifyError, FastifyInstance } from 'fastify';
+import type { Engine } from '../engine/engine.js';
+import { probe, promptly } from '../engine/front-end.js';
+import { redactor } from '../engine/log.js';
+import { Reader } from '../engine/reader.js';
+import { BotwrightError, type ProblemCode } from '../problem.js';
+import { quote } from '../spec/findings.js';
+import { addBotPages } from './bots/routes.js';
+import type { ConsoleOptions, Context } from './context.js';
+import { addJobPages } from './jobs/routes.js';
+import { addOnboardPages } from './onboard/routes.js';
+import { addResultPages } from './results/routes.js';
+import { addSignIn } from './sign-in/routes.js';
+import { ErrorPage } from './ui/error-page.js';
+import { addAssets } from './web/assets.js';
+import { Readings } from './web/readings.js';
+import { beginVisits, show } from './web/visit.js';
+
+export type { ConsoleOptions };
+
+const PROBE_MS = 4000;
+const TEMPORAL_MS = 20_000;
+const FORM_BYTES = 16_384;
+
+const HEADERS = {
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+  'cross-origin-opener-policy': 'same-origin',
+  'cross-origin-resource-policy': 'same-origin',
+  // An address can hold a participant's id, which a link to OCS must not pass on.
+  'referrer-policy': 'same-origin',
+  'x-content-type-options': 'nosniff',
+};
+
+const STATUSES: Partial<Record<ProblemCode, number>> = {
+  'invalid-input': 400,
+  permission: 403,
+  'not-found': 404,
+  conflict: 409,
+  'too-large': 413,
+  'rate-limited': 429,
+  unavailable: 503,
+};
+
+/** Adds the console's pages to a server. Its hooks, headers and error pages apply to no other route. */
+export async function mountConsole(server: FastifyInstance, engine: Engine, options: ConsoleOptions): Promise<void> {
+  const { temporal, settings } = engine;
+  const byKey = new Map(options.bots.map((spec) => [spec.key, spec]));
+  const redact = redactor(settings.secrets);
+  const context: Context = {
+    ...options,
+    bots: options.bots.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true })),
+    engine,
+    reader: new Reader(settings),
+    readings: new Readings(server.log),
+    bot(key) {
+      const spec = byKey.get(key);
+      if (!spec) throw new BotwrightError('not-found', `There is no bot ${quote(key)}.`);
+      return spec;
+    },
+    ask: (calls) =>
+      promptly(temporal, PROBE_MS, () => probe(temporal)).then(() => promptly(temporal, TEMPORAL_MS, calls)),
+  };
+
+  await server.register(async (app) => {
+    app.addHook('onRoute', (route) => {
+      route.config = { ...route.config, console: true };
+      route.schema = { hide: true };
+      route.bodyLimit ??= FORM_BYTES;
+    });
+    app.addHook('onSend', async (_request, reply) => {
+      reply.headers(HEADERS);
+      if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'no-store');
+    });
+    app.addHook('onClose', async () => {
+      context.readings.close();
+      // Not awaited: a read that OCS leaves unanswered must not hold up the stop.
+      context.reader.close().catch(() => undefined);
+    });
+    app.setErrorHandler((thrown: FastifyError, request, reply) => {
+      const known = thrown instanceof BotwrightError ? thrown : undefined;
+      const status = known ? (STATUSES[known.code] ?? 502) : (thrown.statusCode ?? 500);
+      if (status >= 500) request.log[known ? 'warn' : 'error']({ err: thrown }, 'A page could not be shown');
+      if (known?.facts.retryAfterMs) reply.header('retry-after', Math.ceil(known.facts.retryAfterMs / 1000));
+      const detail = status === 500 ? `The server's log has the cause, under the id ${request.id}.` : thrown.message;
+      return show(reply.code(status), <ErrorPage status={status} detail={detail} />);
+    });
+
+    beginVisits(app, { readings: context.readings, banner: options.banner, redact });
+    addAssets(app);
+    await addSignIn(app, context);
+    for (const addPages of [addBotPages, addOnboardPages, addJobPages, addResultPages]) addPages(app, context);
+  });
+}

@@ -1,0 +1,213 @@
+import type { VNode } from 'preact';
+import type { JobFacts } from '../../engine/job-facts.js';
+import { type BotResult, isFinished, type Job, type Progress, type StepProgress } from '../../job.js';
+import { Bar, Legend } from '../ui/chart.js';
+import { Heading, Layout } from '../ui/layout.js';
+import { Badge, Form, Notice, Time } from '../ui/parts.js';
+import { Pager, Table } from '../ui/table.js';
+import { detailsOf, ForEngineer, meaningOf } from '../ui/trouble.js';
+import { clip } from '../ui/words.js';
+import { type Page, pageOf } from '../web/paging.js';
+import { useVisit } from '../web/visit.js';
+import { jobPath, outcomeText, STATUSES, segmentsOf } from './words.js';
+
+export interface BotRow {
+  bot: BotResult;
+  name: string;
+  /** Of its own job, once that has begun. */
+  path?: string;
+  step?: StepProgress;
+}
+
+interface Props {
+  title: string;
+  progress: Progress;
+  facts?: JobFacts;
+  /** For a batch. */
+  bots?: Page<BotRow>;
+  hasWorker: boolean;
+  temporalUrl?: string;
+}
+
+export function JobPage({
+  title,
+  progress: { job, steps, paused },
+  facts,
+  bots,
+  hasWorker,
+  temporalUrl,
+}: Props): VNode {
+  const isOver = isFinished(job.status);
+  const [state] = STATUSES[job.status];
+  const isStopping = useVisit().query.has('stopping');
+  return (
+    <Layout title={`${state}: ${title}`} section="Jobs" live={!isOver} status={`${title}: ${state}.`}>
+      <Heading
+        title={title}
+        badge={<Badge label={STATUSES[job.status]} />}
+        back={
+          facts?.batch ? { href: jobPath(facts.batch), name: 'All bots of this job' } : { href: '/jobs', name: 'Jobs' }
+        }
+        lead={
+          facts && (
+            <>
+              Started <Time at={facts.startedAt} />. {!isOver && 'It goes on if you close this page.'}
+            </>
+          )
+        }
+      >
+        {job.bots.length > 0 && (
+          <a class="button" href={`${jobPath(job.id)}/report.csv`}>
+            Download the report
+          </a>
+        )}
+      </Heading>
+      {isOver && <Ending job={job} />}
+      {!isOver && isStopping && (
+        <Notice tone="info" title="Stopping">
+          Whatever is half done is being put back.
+        </Notice>
+      )}
+      {!hasWorker && (
+        <Notice tone="warn" title="Nothing is working on this job">
+          It is safe, and goes on when your engineer starts a Botwright worker.
+        </Notice>
+      )}
+      {!isOver && paused && (
+        <Notice tone="warn" title="Waiting for a server">
+          Open Chat Studio or HQ is not answering. The job goes on by itself when it does.
+          <ForEngineer lines={[paused]} />
+        </Notice>
+      )}
+      {job.counts && (
+        <div class="card summary">
+          <Bar segments={segmentsOf(job.counts)} />
+          <Legend segments={segmentsOf(job.counts)} counted />
+        </div>
+      )}
+      {bots && bots.items.length > 0 && <Table of="bots" page={bots} columns={COLUMNS} class="batch" />}
+      {steps.length > 0 && (!bots || steps.some((step) => step.retry || step.state === 'failed')) && (
+        <Steps steps={steps} />
+      )}
+      {!isOver && !isStopping && <Cancel job={job} />}
+      {temporalUrl && (
+        <p class="muted small as-of">
+          For your engineer: <a href={temporalUrl}>this job in the Temporal UI</a>
+        </p>
+      )}
+    </Layout>
+  );
+}
+
+const COLUMNS: Record<string, (row: BotRow) => VNode> = {
+  Bot: ({ name, path }) => (path ? <a href={path}>{name}</a> : <span>{name}</span>),
+  State: ({ bot }) => <Badge label={STATUSES[bot.status]} />,
+  Progress: ({ bot, step }) =>
+    step ? (
+      <>
+        <span class="busy">{step.kind === 'undo' ? `Undoing: ${step.label}` : step.label}</span>
+        <Retry step={step} />
+      </>
+    ) : (
+      <>
+        {outcomeText(bot)}
+        {bot.status !== 'cancelled' && <ForEngineer lines={bot.error ? detailsOf(bot.error) : []} most={2} />}
+      </>
+    ),
+};
+
+function Ending({ job: { id, status, error, counts, bots } }: { job: Job }): VNode {
+  const bot = counts ? undefined : bots[0];
+  const problem = error ?? bot?.error;
+  const leftovers = bot?.leftovers.map(
+    ({ resource, name, url, reason }) => `Left over: ${resource} ${name}, at ${url}. ${reason}`,
+  );
+  const details = [
+    ...(problem && status !== 'cancelled' ? detailsOf(problem) : []),
+    ...(leftovers ?? []),
+    ...(bot?.notes ?? []),
+  ];
+  const ofBatch = {
+    succeeded: 'Each bot below is whole, and up to date.',
+    needs_attention: 'Some bots could not be put back in full.',
+  }[status as string];
+  return (
+    <Notice tone={STATUSES[status][1]} title={ENDINGS[status] ?? ''}>
+      <p>
+        {error && status !== 'cancelled' && `${meaningOf(error)} `}
+        {bot ? outcomeText(bot) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
+        {bot?.reports ? (
+          <a href={`/results/${bot.key}`}>See the results</a>
+        ) : (
+          status === 'succeeded' && <a href="/">See your bots</a>
+        )}
+      </p>
+      {status === 'needs_attention' && (
+        <Form action={`${jobPath(id)}/resume`}>
+          <p>Once your engineer has mended the cause, resume the job to finish the clean-up.</p>
+          <button type="submit" class="primary">
+            Resume
+          </button>
+        </Form>
+      )}
+      <ForEngineer lines={details} most={15} />
+    </Notice>
+  );
+}
+
+const ENDINGS: Partial<Record<Job['status'], string>> = {
+  succeeded: 'The job is done',
+  failed: 'The job did not succeed',
+  cancelled: 'The job was cancelled',
+  needs_attention: 'The job needs attention',
+};
+const PARTLY_DONE =
+  'The bots that are done stay, and the others are as they were. Upload the sheet again to do the rest.';
+const STATES: Record<StepProgress['state'], string> = { done: 'Done', running: 'Running', failed: 'Failed' };
+
+function Steps({ steps }: { steps: StepProgress[] }): VNode {
+  const page = pageOf(useVisit(), steps, 100, 'steps');
+  return (
+    <>
+      <h2 id="steps">Steps</h2>
+      <ol class="card steps">
+        {page.items.map((step) => (
+          <li class={`${step.state} ${step.kind}`}>
+            <span class="unseen">{STATES[step.state]}: </span>
+            {step.kind === 'undo' && <Badge label={['Undo', 'warn']} />} {clip(step.label, 200)}
+            <Retry step={step} />
+          </li>
+        ))}
+      </ol>
+      <Pager of="steps" page={page} anchor="steps" />
+    </>
+  );
+}
+
+function Retry({ step: { retry } }: { step: StepProgress }): VNode | null {
+  const { redact } = useVisit();
+  if (!retry) return null;
+  return (
+    <span class="sub retry">
+      Trying again (attempt {retry.attempt}). {clip(redact(retry.reason), 300)}
+    </span>
+  );
+}
+
+function Cancel({ job: { id, counts } }: { job: Job }): VNode {
+  return (
+    <details class="card cancel">
+      <summary>Cancel this job…</summary>
+      <Form action={`${jobPath(id)}/cancel`}>
+        <p>
+          {counts
+            ? 'Bots that are done stay as they are. Those that are being changed are put back as they were.'
+            : 'The job stops, and changes to the bot are put back. Reports that have been sent stay sent.'}
+        </p>
+        <button type="submit" class="danger">
+          Cancel the job
+        </button>
+      </Form>
+    </details>
+  );
+}

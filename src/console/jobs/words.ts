@@ -1,0 +1,98 @@
+import type { JobFacts } from '../../engine/job-facts.js';
+import {
+  type BotResult,
+  type Counts,
+  type Job,
+  type JobStatus,
+  NOTHING_UNDONE,
+  type Reports,
+  totalOf,
+} from '../../job.js';
+import type { Spec } from '../../spec/types.js';
+import type { Segment } from '../ui/chart.js';
+import type { Label } from '../ui/parts.js';
+import { meaningOf } from '../ui/trouble.js';
+import { count, listOf } from '../ui/words.js';
+
+/** In the order in which a batch's bots are shown. */
+export const STATUSES: Record<JobStatus, Label> = {
+  needs_attention: ['Needs attention', 'warn'],
+  failed: ['Failed', 'bad'],
+  running: ['Running', 'info'],
+  succeeded: ['Done', 'good'],
+  queued: ['Waiting', 'plain'],
+  cancelled: ['Cancelled', 'plain'],
+};
+
+const VERBS: Record<string, string> = {
+  setUpBot: 'Set up',
+  removeBot: 'Remove',
+  finishUndo: 'Finish cleaning up',
+  reconcileBot: 'Send owed reports of',
+};
+
+export type Names = (key: string) => string;
+
+export function jobPath(id: string): string {
+  return `/jobs/${encodeURIComponent(id)}`;
+}
+
+export function namesOf(bots: Spec[]): Names {
+  const names = new Map(bots.map(({ key, name }) => [key, name]));
+  return (key) => names.get(key) ?? key;
+}
+
+export function titleOf({ counts, bots: [bot] }: Job, facts: JobFacts | undefined, nameOf: Names): string {
+  if (counts) return `Onboard ${count(totalOf(counts), 'bot')}`;
+  return `${VERBS[facts?.workflow ?? ''] ?? 'Change'} ${bot?.key ? nameOf(bot.key) : 'a bot'}`;
+}
+
+export function segmentsOf(counts: Counts): Segment[] {
+  const order: JobStatus[] = ['succeeded', 'failed', 'needs_attention', 'cancelled', 'running', 'queued'];
+  return order.map((kind) => ({ kind, name: STATUSES[kind][0], value: counts[kind] })).filter(({ value }) => value > 0);
+}
+
+/** What became of one bot, in a sentence or two. */
+export function outcomeText({ status, error, version, changes, notes, leftovers, reports }: BotResult): string {
+  const cause = error ? `${meaningOf(error)} ` : '';
+  if (reports) return `${status === 'failed' ? cause : ''}${reportsText(reports)}`;
+  const state = notes.includes(NOTHING_UNDONE) ? 'What had been done was kept.' : 'The bot is as it was before.';
+  switch (status) {
+    case 'succeeded':
+      if (changes.length === 0) return 'There was nothing to change.';
+      return version === null ? 'The changes were made.' : `Participants get version ${version}.`;
+    case 'failed':
+      return `${cause}${state}`;
+    case 'cancelled':
+      return state;
+    case 'needs_attention':
+      return `${cause}${leftovers.length > 0 ? count(leftovers.length, 'thing') : 'Some things'} could not be put back.`;
+    default:
+      return '';
+  }
+}
+
+export function sentText({
+  completions,
+  expiries,
+  reminders,
+}: Pick<Reports, 'completions' | 'expiries' | 'reminders'>): string {
+  const kinds = [
+    completions > 0 && count(completions, 'completion'),
+    expiries > 0 && count(expiries, 'expiry', 'expiries'),
+    reminders > 0 && count(reminders, 'reminder'),
+  ];
+  return listOf(kinds.filter((kind) => kind !== false)) || 'nothing';
+}
+
+function reportsText(reports: Reports): string {
+  const { owed, refused, unknown } = reports;
+  return [
+    `Botwright sent ${sentText(reports)}.`,
+    owed > 0 && `It could not send ${count(owed, 'report')}.`,
+    refused > 0 && `HQ has refused ${count(refused, 'report')}.`,
+    unknown > 0 && `Someone should look at ${count(unknown, 'interview')} whose outcome is unknown.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}

@@ -1,0 +1,145 @@
+import type { VNode } from 'preact';
+import type { BotResults, InterviewCounts } from '../../engine/reader.js';
+import type { Spec } from '../../spec/types.js';
+import { Bar, Legend } from '../ui/chart.js';
+import { AsOf, Heading, Layout } from '../ui/layout.js';
+import { Empty, Notice, Search, Tabs } from '../ui/parts.js';
+import { Pager, Table } from '../ui/table.js';
+import { Trouble } from '../ui/trouble.js';
+import { clip, count, number } from '../ui/words.js';
+import { pageOf, runsOf } from '../web/paging.js';
+import type { Reading } from '../web/readings.js';
+import { useVisit, withQuery } from '../web/visit.js';
+import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
+import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf } from './words.js';
+
+interface Props {
+  spec: Spec;
+  all: Reading<BotResults | null>;
+  /** With only the interviews that the page's filters leave. */
+  some: Reading<BotResults | null>;
+}
+
+const FILTERS = ['participant', 'outcome', 'cohort', 'interview'];
+const BARS_A_PAGE = 24;
+
+export function BotResultsPage({ spec, all, some }: Props): VNode {
+  const visit = useVisit();
+  const totals = totalsOf(all.value?.counts ?? []);
+  const isFiltered = FILTERS.some((name) => visit.query.get(name));
+  const csv = withQuery({ ...visit, path: `${visit.path.replace(/\/$/, '')}/interviews.csv` }, {});
+  return (
+    <Layout title={`Results of ${spec.name}`} section="Results">
+      <Heading
+        title={spec.name}
+        lead={totals.total > 0 && `${number(totals.completed)} of ${count(totals.total, 'interview')} completed.`}
+        back={{ href: '/results', name: 'Results' }}
+      >
+        <a class="button" href={`/bots/${spec.key}`}>
+          See the bot
+        </a>
+        {(some.value?.interviews.length ?? 0) > 0 && (
+          <a class="button" href={csv}>
+            {isFiltered ? `Download these ${number(some.value?.interviews.length ?? 0)} as CSV` : 'Download CSV'}
+          </a>
+        )}
+      </Heading>
+      <Trouble reading={all} />
+      {all.value === null && (
+        <Empty title="This bot has not been set up">
+          <a href="/onboard">Onboard a sheet</a> with its cohorts first.
+        </Empty>
+      )}
+      {all.value && totals.total === 0 && (
+        <Empty title="No interviews yet">
+          They show here as soon as HQ starts them. <a href={`/bots/${spec.key}`}>Check that the bot is live</a>.
+        </Empty>
+      )}
+      {all.value && totals.total > 0 && (
+        <>
+          {totals.owed > 0 && (
+            <Notice tone="warn" title={`HQ is still owed ${count(totals.owed, 'report')}`}>
+              A participant cannot be paid for an interview until HQ has its report.{' '}
+              <a href={`/results/${spec.key}/owed`}>See the list, and send them</a>
+            </Notice>
+          )}
+          {!visit.query.get('participant') && <Chart counts={all.value.counts} totals={totals} />}
+          <Interviews some={some} totals={totals} isFiltered={isFiltered} />
+        </>
+      )}
+      <AsOf />
+    </Layout>
+  );
+}
+
+function Chart({ counts, totals }: { counts: InterviewCounts[]; totals: Totals }): VNode {
+  const visit = useVisit();
+  const page = pageOf(visit, counts, BARS_A_PAGE, 'chart');
+  const only = ({ cohort_id, interview_id }: InterviewCounts): string => {
+    const [cohort, interview] = [cohort_id, interview_id].map((id) => (id ?? '').slice(0, 300));
+    return `${withQuery(visit, { cohort, interview, outcome: undefined, page: undefined })}#interviews`;
+  };
+  return (
+    <>
+      <h2 id="chart">By cohort and interview</h2>
+      <div class="card chart">
+        <Legend segments={segmentsOf(totals).filter(({ value }) => value > 0)} counted />
+        {runsOf(page.items, ({ cohort_id }) => cohort_id?.toUpperCase() ?? '').map((run) => (
+          <section>
+            <h3 dir="auto">{idText(run[0].cohort_id)}</h3>
+            <ul>
+              {run.map((each) => (
+                <li>
+                  <a href={only(each)}>{idText(each.interview_id)}</a>
+                  <Bar segments={segmentsOf(each)} />
+                  <span>
+                    {number(each.completed)} of {number(each.total)} completed
+                  </span>
+                </li>
+              ))}
+            </ul>
+          </section>
+        ))}
+      </div>
+      <Pager of="bars" page={page} anchor="chart" />
+    </>
+  );
+}
+
+function Interviews({ some, totals, isFiltered }: { some: Props['some']; totals: Totals; isFiltered: boolean }): VNode {
+  const visit = useVisit();
+  const { query, path } = visit;
+  const page = pageOf(visit, some.value?.interviews ?? [], INTERVIEWS_A_PAGE);
+  const tab = (name: string, outcome?: string): [string, string, boolean] => [
+    name,
+    `${withQuery(visit, { outcome, page: undefined })}#interviews`,
+    query.get('outcome') === (outcome ?? null),
+  ];
+  const present = Object.entries(OUTCOME_NAMES).filter(([kind]) => totals[kind as keyof Totals] > 0);
+  const named = ['participant', 'cohort', 'interview'].filter((name) => query.get(name));
+  return (
+    <>
+      <h2 id="interviews">Interviews</h2>
+      <div class="tools">
+        <Tabs label="Which interviews" tabs={[tab('All'), ...present.map(([kind, name]) => tab(name, kind))]} />
+        <Search name="participant" label="Participant" hint="Id or Connect name" />
+      </div>
+      {named.length > 0 && (
+        <p>
+          Only {named.map((name) => `${name} “${clip(query.get(name) ?? '', 80)}”`).join(', ')}.{' '}
+          <a href={path}>Show all</a>
+        </p>
+      )}
+      <Trouble reading={some} />
+      {page.items.length > 0 && (
+        <Table of="interviews" page={page} columns={INTERVIEW_COLUMNS} anchor="interviews" class="interviews" />
+      )}
+      {some.value && page.items.length === 0 && isFiltered && (
+        <Empty title="No interview matches">
+          If the id is right, HQ has not started such an interview on this bot. You can{' '}
+          <a href="/results">search all bots</a> too.
+        </Empty>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,42 @@
+import type { VNode } from 'preact';
+import type { InterviewResult } from '../../engine/reader.js';
+import { Badge, Time } from '../ui/parts.js';
+import { clip } from '../ui/words.js';
+import { useVisit } from '../web/visit.js';
+import { idText, OUTCOME_NAMES, payOf } from './words.js';
+
+type Row = InterviewResult & { bot?: string };
+
+export const INTERVIEWS_A_PAGE = 20;
+
+export const INTERVIEW_COLUMNS = {
+  Participant: ({ participant_id, bot }: Row): VNode => (
+    <>
+      <bdi>{idText(participant_id)}</bdi>
+      {bot && <span class="sub">{bot}</span>}
+    </>
+  ),
+  Interview: ({ interview_id, cohort_id }: Row): VNode => (
+    <>
+      {idText(interview_id)} <span class="sub">Cohort {idText(cohort_id)}</span>
+    </>
+  ),
+  Outcome: ({ outcome, started_at }: Row): VNode => (
+    <>
+      {OUTCOME_NAMES[outcome]}{' '}
+      <span class="sub">
+        Began <Time at={started_at} />
+      </span>
+    </>
+  ),
+  Pay: (row: Row): VNode => <Badge label={payOf(row)} />,
+  Why: (row: Row): VNode => <Why row={row} />,
+};
+
+function Why({ row }: { row: Row }): VNode {
+  return (
+    <p class="why">
+      {clip(useVisit().redact(row.detail))} <a href={row.session_url}>Read the chat</a>
+    </p>
+  );
+}

@@ -1,0 +1,90 @@
+import type { VNode } from 'preact';
+import type { Due, DueList } from '../../engine/reader.js';
+import type { Spec } from '../../spec/types.js';
+import { sentText } from '../jobs/words.js';
+import { AsOf, Heading, Layout } from '../ui/layout.js';
+import { Badge, Empty, Form, type Label, Tabs } from '../ui/parts.js';
+import { Table } from '../ui/table.js';
+import { Trouble } from '../ui/trouble.js';
+import { pageOf } from '../web/paging.js';
+import type { Reading } from '../web/readings.js';
+import { useVisit, withQuery } from '../web/visit.js';
+import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
+
+const SENDS: Record<Due['send'], Label> = {
+  completion: ['Completion, to HQ', 'good'],
+  expiry: ['Expiry, to HQ', 'warn'],
+  reminder: ['Reminder, to them', 'info'],
+};
+
+export function OwedPage({ spec, reading }: { spec: Spec; reading: Reading<DueList> }): VNode {
+  const { path, query } = useVisit();
+  const isAll = query.get('show') === 'all';
+  // A list that is about to be replaced is not one to confirm.
+  const list = reading.busy ? undefined : reading.value;
+  return (
+    <Layout title={`Owed reports of ${spec.name}`} section="Results">
+      <Heading
+        title="Owed reports"
+        lead="Interviews that have ended without HQ being told. Nothing is sent until you confirm."
+        back={{ href: `/results/${spec.key}`, name: spec.name }}
+      />
+      <Tabs
+        label="Which reports"
+        tabs={[
+          ['Last 30 days', path, !isAll],
+          ['Older and refused too', `${path}?show=all`, isAll],
+        ]}
+      />
+      <Trouble reading={list || reading.problem ? reading : { busy: true, steps: 0 }} />
+      {list && <Lists list={list} />}
+      <AsOf />
+    </Layout>
+  );
+}
+
+function Lists({ list: { due, held, as_of } }: { list: DueList }): VNode {
+  const visit = useVisit();
+  const { Participant, Interview, Why } = INTERVIEW_COLUMNS;
+  const columns = { Participant, Interview, 'Will send': ({ send }: Due) => <Badge label={SENDS[send]} />, Why };
+  const counted = (kind: Due['send']): number => due.filter(({ send }) => send === kind).length;
+  const what = sentText({
+    completions: counted('completion'),
+    expiries: counted('expiry'),
+    reminders: counted('reminder'),
+  });
+  return (
+    <>
+      {due.length === 0 ? (
+        <Empty title="There is nothing to send">
+          {held.length > 0 ? 'The reports below are held back for now.' : 'No report in this list is due.'}
+        </Empty>
+      ) : (
+        <>
+          <Table of="messages" page={pageOf(visit, due, INTERVIEWS_A_PAGE)} columns={columns} />
+          <Form action={withQuery(visit, { page: undefined, held: undefined })} fields={{ as_of }} class="card confirm">
+            <div>
+              <strong>This will send {what}.</strong>
+              <p class="muted">What has been sent cannot be taken back. Anything that falls due later is left.</p>
+            </div>
+            <button type="submit" class="primary">
+              Send them
+            </button>
+          </Form>
+        </>
+      )}
+      {held.length > 0 && (
+        <>
+          <h2 id="held">Held back</h2>
+          <p class="muted">HQ has refused these, or the bot is still given a few minutes to send them itself.</p>
+          <Table
+            of="held reports"
+            page={pageOf(visit, held, INTERVIEWS_A_PAGE, 'held')}
+            columns={{ Participant, Interview, Why }}
+            anchor="held"
+          />
+        </>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,39 @@
+import { type InterviewCounts, type InterviewResult, OUTCOMES, type Outcome } from '../../engine/reader.js';
+import type { Segment } from '../ui/chart.js';
+import type { Label } from '../ui/parts.js';
+import { clip } from '../ui/words.js';
+
+export type Totals = Record<Outcome | 'total' | 'owed', number>;
+
+/** In the order in which a bar draws them. */
+export const OUTCOME_NAMES: Record<Outcome, string> = {
+  completed: 'Completed',
+  in_progress: 'In progress',
+  waiting: 'No reply yet',
+  expired: 'Expired',
+  replaced: 'Replaced',
+  unknown: 'Unknown',
+};
+
+export function totalsOf(counts: InterviewCounts[]): Totals {
+  const names = [...OUTCOMES, 'total', 'owed'] as const;
+  return Object.fromEntries(names.map((name) => [name, counts.reduce((sum, each) => sum + each[name], 0)])) as Totals;
+}
+
+export function segmentsOf(totals: Totals): Segment[] {
+  return Object.entries(OUTCOME_NAMES).map(([kind, name]) => ({ kind, name, value: totals[kind as Outcome] }));
+}
+
+/** Botwright knows what HQ was told, and not what HQ has paid. So pay is "earned", and never "paid". */
+export function payOf({ payment_eligibility: pay, reported, outcome }: InterviewResult): Label {
+  if (outcome === 'unknown') return ['Needs a look', 'bad'];
+  if (pay === 'pending') return ['Not yet', 'info'];
+  if (pay === 'not_eligible') return ['Not earned', 'plain'];
+  if (reported === null) return ['Earned, unconfirmed', 'warn'];
+  return reported ? ['Earned', 'good'] : ['Earned, not reported', 'warn'];
+}
+
+/** An id is whatever HQ sent. */
+export function idText(id: string | null): string {
+  return id === null ? 'Unknown' : clip(id, 80);
+}

@@ -1,0 +1,104 @@
+import { parse, serialize } from 'cookie';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { sameDigest } from '../../digest/core.js';
+import { openHtdigest } from '../../digest/htdigest.js';
+import { deploymentKey } from '../../engine/front-end.js';
+import { BotwrightError } from '../../problem.js';
+import type { Context } from '../context.js';
+import { count } from '../ui/words.js';
+import { field, readForm, show, visitOf } from '../web/visit.js';
+import { Attempts } from './attempts.js';
+import { SignInPage } from './page.js';
+import { randomText, SESSION_SECONDS, Sessions } from './sessions.js';
+
+const SESSION_COOKIE = 'botwright_session';
+/** Ties the sign-in form to the browser that asked for it, before there is a session. */
+const FORM_COOKIE = 'botwright_form';
+
+/** Adds the sign-in page, and puts every other route behind a session and every POST behind a CSRF check. */
+export async function addSignIn(app: FastifyInstance, { engine, token }: Context): Promise<void> {
+  const { digestUsers } = engine.settings.webhook;
+  const users = digestUsers ? await openHtdigest(digestUsers) : undefined;
+  const sessions = new Sessions(await deploymentKey(engine.temporal), { users, token });
+  const attempts = new Attempts();
+  const ways = { byName: users !== undefined, byToken: token !== undefined };
+
+  app.addHook('onRequest', async (request, reply) => {
+    if (request.routeOptions.config.signedOut) return;
+    const cookie = cookieOf(request, SESSION_COOKIE);
+    const user = await sessions.userOf(cookie);
+    if (user === undefined) {
+      const next = request.method === 'GET' && request.url !== '/' ? `?next=${encodeURIComponent(request.url)}` : '';
+      return reply.redirect(`/sign-in${next}`, 303);
+    }
+    Object.assign(visitOf(request), { user, csrf: sessions.csrfOf(cookie) });
+    request.logged = { caller: user === '' ? 'console' : `console:${user}` };
+  });
+
+  app.addHook('preHandler', async (request) => {
+    if (request.method !== 'POST') return;
+    const visit = visitOf(request);
+    visit.form = await readForm(request);
+    const cookie = cookieOf(request, request.routeOptions.config.signedOut ? FORM_COOKIE : SESSION_COOKIE);
+    const isOurs = ['same-origin', 'none', undefined].includes(request.headers['sec-fetch-site']);
+    if (cookie && isOurs && sameDigest(field(visit, 'csrf'), sessions.csrfOf(cookie))) return;
+    throw new BotwrightError('permission', 'The form is out of date, or did not come from this console.');
+  });
+
+  function form(request: FastifyRequest, reply: FastifyReply, next: string, refusal?: string): FastifyReply {
+    const cookie = cookieOf(request, FORM_COOKIE) || randomText();
+    setCookie(reply, FORM_COOKIE, cookie);
+    visitOf(request).csrf = sessions.csrfOf(cookie);
+    return show(reply, <SignInPage {...ways} next={ownPath(next)} refusal={refusal} />);
+  }
+
+  const signedOut = { config: { signedOut: true } };
+  app.get('/sign-in', signedOut, (request, reply) => form(request, reply, visitOf(request).query.get('next') ?? ''));
+
+  app.post('/sign-in', signedOut, async (request, reply) => {
+    const visit = visitOf(request);
+    const [name, next, byToken] = [field(visit, 'name').trim(), field(visit, 'next'), visit.form.has('token')];
+    const attempt = attempts.begin(request.ip, byToken ? '' : name);
+    if ('waitMs' in attempt) {
+      reply.code(429).header('retry-after', Math.ceil(attempt.waitMs / 1000));
+      const wait = count(Math.ceil(attempt.waitMs / 60_000), 'minute');
+      return form(request, reply, next, `There have been too many wrong tries. Wait ${wait}, and try again.`);
+    }
+    const session = byToken
+      ? await sessions.begin('', field(visit, 'token').trim())
+      : await sessions.begin(name, field(visit, 'password'));
+    if (!session) {
+      return form(
+        request,
+        reply.code(403),
+        next,
+        byToken ? 'That is not the token.' : 'The name or password is wrong.',
+      );
+    }
+    attempt.wasRight();
+    request.logged = { caller: byToken ? 'console' : `console:${name}` };
+    setCookie(reply, SESSION_COOKIE, session, SESSION_SECONDS);
+    return reply.redirect(ownPath(next), 303);
+  });
+
+  app.post('/sign-out', (_request, reply) => {
+    setCookie(reply, SESSION_COOKIE, '', 0);
+    return reply.redirect('/sign-in', 303);
+  });
+}
+
+function cookieOf({ headers }: FastifyRequest, name: string): string {
+  return parse(headers.cookie ?? '')[name] ?? '';
+}
+
+function setCookie(reply: FastifyReply, name: string, value: string, maxAge?: number): void {
+  const { protocol, headers } = reply.request;
+  // The browser's own word covers a proxy that ends TLS and is not named by --trust-proxy.
+  const secure = protocol === 'https' || headers.origin?.startsWith('https:');
+  reply.header('set-cookie', serialize(name, value, { path: '/', httpOnly: true, sameSite: 'lax', secure, maxAge }));
+}
+
+/** A link to the sign-in page must not be able to send a person on to another site. */
+function ownPath(next: string): string {
+  return /^\/(?![/\\])[!-~]*$/.test(next) ? next : '/';
+}

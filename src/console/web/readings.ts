@@ -1,0 +1,173 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyBaseLogger } from 'fastify';
+import { LRUCache } from 'lru-cache';
+import PQueue from 'p-queue';
+import { BotwrightError, codeOf, type Problem, problemOf } from '../../problem.js';
+
+/** Something that takes requests to OCS or HQ to find out. */
+export interface Source<T> {
+  key: string;
+  /** It may call `step` to count how far it has come. */
+  load(step: () => void): Promise<T>;
+  /** How many rows the value holds, if that can be many. */
+  rows?(value: T): number;
+  /** The least time for which a value is used again. */
+  keepMs?: number;
+}
+
+/** What is known of a source. With neither a value nor a problem, its first reading has not ended. */
+export interface Reading<T> {
+  value?: T;
+  problem?: Problem;
+  /** When the reading that gave them began. */
+  at?: number;
+  /** A newer reading is on its way. */
+  busy: boolean;
+  steps: number;
+}
+
+/** What a page needs it for: its subject, one row of its list, or a search through all bots. */
+export type Need = 'subject' | 'row' | 'search';
+
+interface Outcome {
+  value?: unknown;
+  problem?: Problem;
+  at: number;
+  endedAt: number;
+}
+
+interface Flight {
+  askedAt: number;
+  steps: number;
+  /** The most pressing need for which it has been queued. */
+  priority: number;
+  start(): Promise<void>;
+  ended: Promise<void>;
+}
+
+const WAIT_MS = 2000;
+const KEEP_MS: Record<Need, number> = { subject: 3000, row: 10_000, search: 300_000 };
+/** A reading is used again for this many times as long as it took, so that a slow one is not made on every click. */
+const KEEP_FACTOR = 10;
+const LONGEST_KEEP_MS = 300_000;
+const FORGET_MS = 900_000;
+const MAX_ROWS = 500_000;
+const LIST_READS_AT_ONCE = 4;
+
+/**
+ * Reads OCS and HQ in the background, so that no page waits long for them. A page shows what is known after a short
+ * wait, and is refreshed until the rest has come. Any process can make any reading, so none depends on this memory.
+ */
+export class Readings {
+  readonly #outcomes = new LRUCache<string, Outcome>({ max: 20_000, maxSize: MAX_ROWS, ttl: FORGET_MS });
+  readonly #flights = new Map<string, Flight>();
+  readonly #queue = new PQueue({ concurrency: LIST_READS_AT_ONCE });
+  /** When a job that this process has seen last ended. */
+  changedAt = 0;
+
+  constructor(private readonly log: FastifyBaseLogger) {}
+
+  /** Notes that a job ended then, so that nothing which was read before is taken for current. */
+  changed(at: number): void {
+    this.changedAt = Math.max(this.changedAt, Math.min(at, Date.now()));
+  }
+
+  /** With `settling`, only `notBefore` makes a value be read again, so that a page's refreshes come to an end. */
+  async read<T>(source: Source<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
+    const earliest = settling ? notBefore : Math.max(notBefore, this.changedAt);
+    const isTooOld = (outcome?: Outcome): boolean => !outcome || outcome.at < earliest;
+    const hasAged = ({ at, endedAt, problem }: Outcome): boolean => {
+      const keepMs = Math.max(source.keepMs ?? KEEP_MS[need], Math.min((endedAt - at) * KEEP_FACTOR, LONGEST_KEEP_MS));
+      const age = Date.now() - endedAt;
+      return isOutage(problem) ? age > KEEP_MS.subject : !settling && age > (problem ? KEEP_MS[need] : keepMs);
+    };
+    const known = this.#outcomes.get(source.key);
+    if (this.#flights.has(source.key) || !known || isTooOld(known) || hasAged(known)) {
+      const flight = this.#fly(source, need);
+      await Promise.race([flight.ended, sleep(Math.max(0, flight.askedAt + WAIT_MS - Date.now()), 0, { ref: false })]);
+    }
+    const reading = this.known(source);
+    return { ...reading, busy: reading.busy || isTooOld(this.#outcomes.get(source.key)) };
+  }
+
+  /** What has been read of it already. */
+  known<T>({ key }: Source<T>): Reading<T> {
+    const [{ value, problem, at } = {} as Partial<Outcome>, flight] = [this.#outcomes.get(key), this.#flights.get(key)];
+    return { value: value as T | undefined, problem, at, busy: flight !== undefined, steps: flight?.steps ?? 0 };
+  }
+
+  close(): void {
+    this.#queue.clear();
+  }
+
+  #fly<T>(source: Source<T>, need: Need): Flight {
+    const flight = this.#flights.get(source.key) ?? this.#prepare(source);
+    const priority = need === 'row' ? 1 : 0;
+    if (need === 'subject') void flight.start();
+    else if (priority > flight.priority) {
+      flight.priority = priority;
+      void this.#queue.add(flight.start, { priority });
+    }
+    return flight;
+  }
+
+  #prepare<T>({ key, load, rows }: Source<T>): Flight {
+    const run = async (): Promise<void> => {
+      const at = Date.now();
+      try {
+        const value = await load(() => flight.steps++);
+        const size = Math.min(1 + (rows?.(value) ?? 0), MAX_ROWS / 2);
+        this.#outcomes.set(key, { value, at, endedAt: Date.now() }, { size });
+      } catch (error) {
+        if (!(error instanceof BotwrightError)) this.log.error({ err: error }, 'A reading met an error of ours');
+        this.#outcomes.set(key, { problem: problemOf(error), at, endedAt: Date.now() }, { size: 1 });
+      }
+      this.#flights.delete(key);
+    };
+    let running: Promise<void> | undefined;
+    let end: () => void;
+    const flight: Flight = {
+      askedAt: Date.now(),
+      steps: 0,
+      priority: -1,
+      start: () => (running ??= run().then(end)),
+      ended: new Promise((resolve) => {
+        end = resolve;
+      }),
+    };
+    this.#flights.set(key, flight);
+    return flight;
+  }
+}
+
+/** The readings of one page, and what they add up to. */
+export class PageReads {
+  /** Whether the page will show more, or better, if it is asked for again. */
+  pending = false;
+  /** When the oldest reading on the page began. */
+  oldest?: number;
+  readonly #notBefore: number;
+
+  constructor(
+    private readonly readings: Readings,
+    notBefore: number,
+    private readonly settling: boolean,
+  ) {
+    this.#notBefore = notBefore <= Date.now() ? notBefore : 0;
+  }
+
+  async of<T>(source: Source<T>, need: Need = 'subject'): Promise<Reading<T>> {
+    const reading = await this.readings.read(source, need, this.#notBefore, this.settling);
+    this.pending ||= reading.busy || isOutage(reading.problem);
+    if (reading.at !== undefined) this.oldest = Math.min(this.oldest ?? reading.at, reading.at);
+    return reading;
+  }
+}
+
+export function isOutage(problem: Problem | undefined): boolean {
+  return problem !== undefined && codeOf(problem) === 'unavailable';
+}
+
+export function isKnown({ at }: Reading<unknown>): boolean {
+  return at !== undefined;
+}

@@ -1,0 +1,174 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import AxeBuilder from '@axe-core/playwright';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { spawnService } from '../support/service.js';
+import { embeddedTemporalEnv } from '../support/temporal.js';
+import { openChromium } from './chromium.js';
+
+/** Set it to a folder to keep a picture of every page, wide and narrow. */
+const PICTURES = process.env.BOTWRIGHT_SCREENSHOTS;
+const WIDTHS = { wide: 1200, narrow: 360 };
+
+const home = mkdtempSync(join(tmpdir(), 'botwright-test-'));
+let demo: Awaited<ReturnType<typeof spawnService>>;
+let browser: Awaited<ReturnType<typeof openChromium>>;
+const errors: string[] = [];
+beforeAll(async () => {
+  demo = await spawnService(['demo', '--serve'], embeddedTemporalEnv(home));
+  browser = await openChromium(demo.said.url);
+  browser.page.on('pageerror', (error) => errors.push(error.message));
+  // This is where a breach of the content security policy shows.
+  browser.page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+}, 200_000);
+afterAll(async () => {
+  await browser?.close();
+  rmSync(home, { recursive: true });
+  expect(await demo?.stop()).toBe(0);
+});
+
+const link = (name: string | RegExp) => browser.page.getByRole('link', { name, exact: true }).first();
+const button = (name: string) => browser.page.getByRole('button', { name, exact: true });
+const see = (words: string | RegExp) => browser.page.locator('main').getByText(words).first().waitFor();
+
+/** Checks the page, once it has settled, at both widths: for accessibility, for overflow and for weight. */
+async function inspect(name: string, { isLive = false } = {}) {
+  const { page } = browser;
+  await page.waitForLoadState();
+  if (!isLive) await page.locator('main:not([data-refresh])').waitFor();
+  for (const [size, width] of Object.entries(WIDTHS)) {
+    await page.setViewportSize({ width, height: 700 });
+    if (PICTURES) {
+      mkdirSync(PICTURES, { recursive: true });
+      await page.screenshot({ path: join(PICTURES, `${name}-${size}.png`), fullPage: true });
+    }
+    const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
+    const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0]?.html}`);
+    expect.soft(found, `${name}, ${size}`).toEqual([]);
+    expect.soft(await page.evaluate('document.documentElement.scrollWidth'), `${name}, ${size}`).toBe(width);
+  }
+  const bytes = await page.evaluate(() =>
+    [...performance.getEntriesByType('navigation'), ...performance.getEntriesByType('resource')]
+      .filter((each) => each.initiatorType !== 'fetch' && each.initiatorType !== 'xmlhttprequest')
+      .reduce((sum, each) => sum + each.decodedBodySize, 0),
+  );
+  expect.soft(bytes, name).toSatisfy((size: number) => size > 10_000 && size < 150_000);
+}
+
+/** Reaches a control with the Tab key alone, and presses Enter on it. */
+async function pressByKeyboard(name: string) {
+  const { page } = browser;
+  await page.waitForLoadState();
+  for (let presses = 0; (await page.evaluate('document.activeElement.textContent')) !== name; presses++) {
+    expect(presses, `Tab never reaches "${name}"`).toBeLessThan(60);
+    await page.keyboard.press('Tab');
+  }
+  await page.keyboard.press('Enter');
+}
+
+async function upload(...rows: string[]) {
+  const content = ['bot,cohort_id,next_interview,frequency_days,title,questions', ...rows].join('\n');
+  const file = { name: 'January cohorts.csv', mimeType: 'text/csv', buffer: Buffer.from(content) };
+  await browser.page.getByLabel('Excel or CSV file').setInputFiles(file);
+  await pressByKeyboard('Check the sheet');
+}
+
+async function downloaded(name: string | RegExp) {
+  const [download] = await Promise.all([browser.page.waitForEvent('download'), link(name).click()]);
+  return text(await download.createReadStream());
+}
+
+test('a manager signs in by keyboard, and sees their bots', async () => {
+  const { page } = browser;
+  await page.goto('/');
+  await inspect('sign-in');
+  await page.getByLabel('Name').focus();
+  await page.keyboard.type(demo.said.user);
+  await page.keyboard.press('Tab');
+  await page.keyboard.type(`${demo.said.password}\n`);
+  await see('needs a channel');
+  await inspect('bots');
+  await pressByKeyboard('Kano Interviews');
+  await see('Day 8');
+  await page.getByText('2 questions').first().click();
+  await see('What made a visit hard?');
+  await inspect('bot');
+});
+
+test('a sheet with a mistake is mended, and becomes live bots', async () => {
+  const { page } = browser;
+  await pressByKeyboard('Onboard');
+  await see('Upload your sheet');
+  await inspect('onboard');
+  expect(await downloaded('Download as CSV')).toMatch(/^bot,cohort_id,/);
+  const kano = [
+    'kano,08KAN,te001,7,,How was your week?',
+    'kano,08KAN,te004,,Referrals,"Whom did you refer?\nDid they go?"',
+  ];
+  await upload(...kano, 'sokoto,01SOK,te001,two,,', 'sokoto,01SOK,te02,,,');
+  await see('The sheet has 2 mistakes.');
+  await inspect('mistakes');
+
+  await upload(...kano, 'sokoto,01SOK,te001,2,,', 'sokoto,01SOK,te002,,,');
+  await see('This will create 1 bot and change 1 bot.');
+  await inspect('review');
+  await button('Confirm and start').dblclick();
+  await page.waitForURL(/\/jobs\//);
+  // With no reload: the page keeps itself up to date, and keeps the focus where it was.
+  await link('Download the report').focus();
+  await see('The job is done');
+  expect(await page.evaluate('document.activeElement.textContent')).toBe('Download the report');
+  await inspect('job');
+  expect(await downloaded('Download the report')).toMatch(/kano,08KAN,succeeded.*\nsokoto,01SOK,succeeded/);
+  await link('Sokoto Interviews').click();
+  await see('Write the schedule to HQ');
+  await inspect('steps');
+
+  await link('Jobs').click();
+  await see('Onboard 2 bots');
+  expect(await page.getByRole('link', { name: 'Onboard 2 bots' }).count()).toBe(1);
+  await inspect('jobs', { isLive: true });
+  await link('Bots').click();
+  await page.getByRole('row', { name: /Sokoto.*Live.*01SOK/ }).waitFor();
+});
+
+test('results say why a worker was not paid, and the owed reports are sent', async () => {
+  const { page } = browser;
+  await link('Results').click();
+  await inspect('results');
+  await link('Kano Interviews').click();
+  await see('By cohort and interview');
+  await inspect('chart');
+  expect((await downloaded('Download CSV')).trim().split('\n')).toHaveLength(1 + 46 * 3 + 32 * 2);
+
+  await link('See the list, and send them').click();
+  await inspect('owed');
+  const unpaid = await page
+    .getByRole('row', { name: /Completion/ })
+    .first()
+    .locator('bdi')
+    .innerText();
+  const find = async () => {
+    await link('Results').click();
+    await page.getByLabel('Why was someone paid').fill(unpaid);
+    await page.keyboard.press('Enter');
+    await see('Their interviews with all of your bots');
+  };
+  await find();
+  await see('but HQ has not taken the report yet');
+  await inspect('participant');
+
+  await page.goto('/results/kano/owed');
+  await button('Send them').click();
+  await see(/Botwright sent \d+ completions and \d+ expiries/);
+  await find();
+  await page.locator('main:not([data-refresh])').waitFor();
+  expect(await page.locator('main').innerText()).toMatch(/^(?!.*not reported).*HQ took the report/s);
+
+  await button('Sign out').click();
+  await page.goto('/results');
+  await see('If you cannot sign in');
+  expect([errors, browser.refused]).toEqual([[], []]);
+});
