@@ -17,6 +17,7 @@ const slow = {
     'engine/{embedded,temporal-ui}',
     'faults/{hung,large,lock*}',
     'server/jobs',
+    'sessions/*',
     'mcp/jobs',
     'contract/mcp-authoring',
   ].map((name) => `test/${name}.test.ts`),

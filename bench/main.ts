@@ -1,9 +1,13 @@
 import { cpus } from 'node:os';
 
 /** Each is a module beside this one. */
-const PARTS = ['cost', 'mcp', 'resume', 'batch', 'load'];
+const PARTS = ['cost', 'mcp', 'resume', 'batch', 'load', 'results'];
 
-const asked = process.argv.slice(2);
+/** A part may be given a size, as in `results=5000`. */
+const sizes = new Map(
+  process.argv.slice(2).map((arg) => [arg.replace(/=\d+$/, ''), Number(/=(\d+)$/.exec(arg)?.[1]) || undefined]),
+);
+const asked = [...sizes.keys()];
 const unknown = asked.filter((part) => !PARTS.includes(part));
 if (unknown.length > 0) {
   console.error(`No such benchmark: ${unknown.join(', ')}. There are: ${PARTS.join(', ')}.`);
@@ -12,7 +16,7 @@ if (unknown.length > 0) {
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
 for (const part of asked.length > 0 ? asked : PARTS) {
-  const { run }: { run(): Promise<boolean> } = await import(`./${part}.js`);
+  const { run }: { run(size?: number): Promise<boolean> } = await import(`./${part}.js`);
   console.log(`\n${part}`);
-  if (!(await run())) process.exitCode = 1;
+  if (!(await run(sizes.get(part)))) process.exitCode = 1;
 }

@@ -6,7 +6,7 @@ const DOUBTS: Record<Doubt, string> = {
     'The ids of this interview cannot be told, so nothing is reported: look at the Session, and at what HQ sent.',
   'no-route': 'HQ started an interview that the bot does not have, so it cannot be answered and nothing is reported.',
   unconfirmed:
-    "The model's last reply was empty and it may have reported a completion first, so no expiry is sent: look in HQ.",
+    "The model's last reply was empty or a repeat, and it may have reported a completion first, so no expiry is sent: look in HQ.",
   unreadable: 'OCS could not show this Session, so its outcome cannot be told.',
 };
 

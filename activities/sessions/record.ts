@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { STOCK_APOLOGY } from '../../src/blueprint/content/helpers.js';
 import { sameRoute } from '../../src/blueprint/graph/routing.js';
 import type { ListedSession, WholeSession } from '../../src/ocs/sessions.js';
 import type { Json, JsonObject } from '../../src/spec/types.js';
@@ -28,6 +29,7 @@ export interface Conversation {
   lastReplyAt?: number;
   /** The bot wrote first, as it does when HQ starts an interview, and not after a `/reset`. */
   opened: boolean;
+  /** The model's last reply was empty. OCS then sends the message before it again, if there is one. */
   endsEmpty: boolean;
   hasReminder: boolean;
 }
@@ -106,9 +108,14 @@ function conversationOf({ messages }: WholeSession, { reminder }: ReportingBot):
     replies: replies.length,
     lastReplyAt: replies.at(-1)?.at,
     opened: messages[0]?.fromParticipant === false,
-    endsEmpty: replies.length > 0 && said.at(-1) === '',
+    endsEmpty: messages.at(-2)?.fromParticipant === true && isRepeat(said),
     hasReminder: reminder !== undefined && said.slice(1).includes(reminder.message.trim()),
   };
+}
+
+function isRepeat(said: string[]): boolean {
+  const [before, last] = [said.at(-2), said.at(-1)];
+  return last === '' || (last !== undefined && last === before && !last.startsWith(STOCK_APOLOGY));
 }
 
 /** If the data has no `interview_id`, the bot reports the route key's value. */

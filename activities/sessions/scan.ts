@@ -11,7 +11,7 @@ import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { isRouted, type Judgement, judge, wantsReminder } from './outcome.js';
 import { recordOf, type SessionRecord } from './record.js';
-import { completionOf, type Interview, interviewsOf, isFinished } from './timeline.js';
+import { completionOf, interviewsOf, isFinished } from './timeline.js';
 import type { ReportingBot } from './types.js';
 
 export interface Scan {
@@ -125,9 +125,11 @@ class SessionReader {
 
   async judge(timeline: Timeline, now: number, earlier: Set<string>): Promise<Judgement[]> {
     const { bot } = this;
-    const predates = ({ sessions }: Interview): boolean => sessions.some(({ id }) => earlier.has(id));
-    const isOurs = (interview: Interview): boolean =>
-      predates(interview) ? interview.sessions.some(({ recorded }) => recorded) : isRouted(interview, bot);
+    // The earlier flow may have completed the interview, so any Session of its time rules out an expiry.
+    const predates = ({ outcome, session, interview }: Judgement): boolean =>
+      (outcome === 'completed' ? [session] : interview.sessions).some(({ id }) => earlier.has(id));
+    const isOurs = (each: Judgement): boolean =>
+      predates(each) ? each.interview.sessions.some(({ recorded }) => recorded) : isRouted(each.interview, bot);
 
     // Each read can change what the next has to be.
     for (;;) {
@@ -141,7 +143,7 @@ class SessionReader {
       }
       const shown = timeline.unreadable ? judgements.map(unlessOpen) : judgements;
       if (!bot.adopted) return shown;
-      return shown.flatMap((each) => (isOurs(each.interview) ? { ...each, predates: predates(each.interview) } : []));
+      return shown.flatMap((each) => (isOurs(each) ? { ...each, predates: predates(each) } : []));
     }
   }
 

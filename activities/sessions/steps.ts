@@ -92,12 +92,14 @@ function failed(error: BotwrightError, { redact }: SenderSettings): Done {
 
 /** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */
 async function remind(team: Team, bot: ReportingBot, { session }: Fresh): Promise<'sent' | 'left'> {
-  const id = await sendMessage(team, bot.uuid, session, bot.reminder?.message ?? '', { reminded: session.id });
+  const message = bot.reminder?.message.trim() ?? '';
+  // By `last_reply` the bot knows an empty reply of its model's, for which OCS repeats the message before.
+  const id = await sendMessage(team, bot.uuid, session, message, { reminded: session.id, last_reply: message });
   if (id === session.id) return 'sent';
   // The Session ended in that instant. If OCS made a new one for the reminder alone, it must not stay open.
   const other = await readSession(team, id);
-  const isEmpty = other?.unanswered && Object.keys(other.state).length === 1;
-  if (isEmpty && other.messages.every(({ content }) => content.trim() === bot.reminder?.message.trim()))
-    await endSession(team, id);
+  const isEmpty =
+    other?.unanswered && Object.keys(other.state).every((key) => key === 'reminded' || key === 'last_reply');
+  if (isEmpty && other.messages.every(({ content }) => content.trim() === message)) await endSession(team, id);
   return 'left';
 }

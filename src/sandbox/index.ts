@@ -9,7 +9,7 @@ export { BYSTANDER_HEADER, type FaultHandle, type Faults, type Outage } from './
 export { type FaultProxy, type FaultProxyOptions, startFaultProxy } from './faults/proxy.js';
 export { type Fault, faultSchema, type LoggedRequest } from './faults/schema.js';
 export type { FaultyServer } from './faults/serve.js';
-export { startSandboxHq } from './hq/index.js';
+export { type SandboxHq, startSandboxHq } from './hq/index.js';
 export { CONNECT, endSession, enrol, hear, ongoingSession, openSession, say } from './ocs/sessions.js';
 export { type ChatSession, firingTimeouts, type State, type Team } from './ocs/state.js';
 export type { Role, SandboxOptions } from './options.js';

@@ -71,13 +71,17 @@ describe('a Session in which no turn has succeeded', () => {
 describe('with via: action', () => {
   const byModel = { completion: completion('action') };
 
-  test('an empty reply stops the expiry, until the model carries on with the interview', () => {
-    const session = opened(byModel);
-    session.turn(' ');
-    expect([session.timeout(), session.posts]).toEqual(['aborted', []]);
-    session.turn('And how many children?');
-    expect(session.timeout()).toBe('returned');
-  });
+  // OCS gives the bot's message before it in place of an empty reply.
+  test.each([' ', 'How many?', APOLOGY.slice(4)])(
+    'a reply of %j stops the expiry, until the model carries on',
+    (reply) => {
+      const session = opened(byModel);
+      session.turn(reply);
+      expect([session.timeout(), session.posts]).toEqual(['aborted', []]);
+      session.turn('And how many children?');
+      expect(session.timeout()).toBe('returned');
+    },
+  );
 
   test('a completion whose call failed is held, and is not reported as an expiry', () => {
     const session = opened(byModel);

@@ -15,7 +15,7 @@ test('every command has examples in its help, and every flag is in the docs', as
   const docs = readFileSync(fromRoot('docs/commands.md'), 'utf8');
   const list = /Commands:\n(.*?)\n\n/s.exec((await runCommand(['--help'])).stdout)?.[1] ?? '';
   const names = [...list.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name ?? '').filter((name) => name !== 'help');
-  expect(names).toHaveLength(18);
+  expect(names).toHaveLength(20);
   for (const name of names) {
     const { status, stdout } = await runCommand([name, '--help']);
     expect([name, status]).toEqual([name, 0]);
@@ -39,7 +39,7 @@ test('validate gives every mistake at once, with file, line and remedy', async (
   writeFileSync(join(cwd, 'bot.yaml'), text);
   const { status, stdout, stderr } = await runCommand(['validate', 'bot.yaml'], { cwd });
   expect([status, stdout]).toEqual([2, '']);
-  expect(stderr).toMatch(/bot\.yaml:3\b.*"description".*bot\.yaml:30\b.*24h/s);
+  expect(stderr).toMatch(/bot\.yaml:3\b.*"description".*bot\.yaml:32\b.*24h/s);
 });
 
 test('validate loads no worker code', async () => {

@@ -147,7 +147,9 @@ test('with via: action, an empty reply gets no expiry, and a failed call is made
     await bot.worker('failed').start(),
     await bot.worker('fine').start(),
   ];
-  for (const [index, modelSays] of ['', 'Later. [[INTERVIEW_COMPLETE: unsent]]', DONE].entries()) {
+  await workers[0].write('What about it?');
+  // In place of an empty reply, OCS gives the one before it.
+  for (const [index, modelSays] of ['What about it?', 'Later. [[INTERVIEW_COMPLETE: unsent]]', DONE].entries()) {
     await workers[index].write(modelSays);
     workers[index].wait(LONG - index * 1000);
     await workers[index].timeout();

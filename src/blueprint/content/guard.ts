@@ -2,7 +2,7 @@ import { seconds } from '../../spec/duration.js';
 import type { Spec } from '../../spec/types.js';
 import type { Edition } from './edition.js';
 import { ID_KEYS, rememberedKeys } from './fields.js';
-import { READING, THIS_INTERVIEW } from './helpers.js';
+import { READING, STOCK_APOLOGY, THIS_INTERVIEW } from './helpers.js';
 import { python } from './text.js';
 
 const UNLESS_OPEN = `
@@ -32,7 +32,7 @@ export function guardBlocks(spec: Spec, edition: Edition, adopted: boolean): str
 }
 
 /** How the last message starts after a turn that failed: it is the participant's, or OCS's stock apology. */
-const AFTER_FAILURE = ['human:', 'ai: Sorry, something went wrong'].map(python).join(', ');
+const AFTER_FAILURE = ['human:', `ai: ${STOCK_APOLOGY}`].map(python).join(', ');
 
 /**
  * Does what the `state` node would have done, had the model not failed before it. It asks for a sign of that failure,

@@ -10,6 +10,9 @@ import { python } from './text.js';
 /** Well above OCS's default of 5: a slow receiver that is cut off would get the report and never be known to. */
 const REPORT_TIMEOUT_SECONDS = 30;
 
+/** How OCS's reply to a failed turn starts, when no model is there to write another. */
+export const STOCK_APOLOGY = 'Sorry, something went wrong while';
+
 export const READING = `
 def dig(data, path):
     for key in path:

@@ -9,6 +9,7 @@ import {
   pythonFields,
   READING,
   reportedBy,
+  STOCK_APOLOGY,
   THIS_INTERVIEW,
 } from './helpers.js';
 import { codeNode, type NodeContent } from './node.js';
@@ -53,8 +54,11 @@ return reply
 
 const NOTE_SILENCE = `
 # A model may call its tool and then say nothing. OCS does not show the call, so no expiry may follow.
-if not input.strip() or get_session_state_key("unconfirmed_completion"):
-    set_session_state_key("unconfirmed_completion", not input.strip())
+# In place of an empty reply, OCS gives the bot's message before it.
+silent = input.strip() in ["", get_session_state_key("last_reply")] or input.startswith(${python(STOCK_APOLOGY)})
+if silent or get_session_state_key("unconfirmed_completion"):
+    set_session_state_key("unconfirmed_completion", silent)
+set_session_state_key("last_reply", reply.strip())
 if get_session_state_key("unsent_completion") and get_session_state_key("payment_eligibility") == "pending":
     # It was the completion of the interview that this session has just left.
     set_session_state_key("unsent_completion", None)

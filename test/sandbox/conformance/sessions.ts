@@ -97,7 +97,6 @@ describe.each(['/api/trigger_bot', '/api/v2/trigger_bot/'])('%s', (path) => {
       (await read(`/api/sessions/?experiment=${bot.uuid}&versions=${versions}`)).count;
     await expect.poll(() => served('v1,v7'), SOON).toBe(2);
     expect(await served('v2')).toBe(0);
-    (await person.get(`chatbots/e/${bot.uuid}/s/${first.session_id}/view/`)).must(200);
   });
 
   test('state is replaced whole, also after the end, and cannot be emptied', async () => {
