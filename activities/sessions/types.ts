@@ -1,7 +1,8 @@
 import type { Problem } from '../../src/problem.js';
+import { OUTCOMES } from '../../src/spec/results-schema.js';
 import type { AuthProviderSpec, Report, Router, Spec } from '../../src/spec/types.js';
 
-export const OUTCOMES = ['waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown'] as const;
+export { OUTCOMES };
 export type Outcome = (typeof OUTCOMES)[number];
 
 export type DutyKind = 'completion' | 'expiry' | 'reminder';

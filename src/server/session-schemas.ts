@@ -1,42 +1,20 @@
 import { z } from 'zod';
-import { type BotResults, type DueList, type InterviewResult, OUTCOMES } from '../engine/reader.js';
+import type { BotResults, DueList } from '../engine/reader.js';
 import type { Watch } from '../engine/watches.js';
 import { findingSchema, reportsSchema } from '../spec/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../spec/reconcile.js';
+import { botResultsSchema, interviewResultSchema, OUTCOMES } from '../spec/results-schema.js';
 
-const id = z.string().nullable().describe('Null if it cannot be told.');
-
-const interviewSchema = z.object({
-  participant_id: id,
-  cohort_id: id,
-  interview_id: id,
-  outcome: z.enum(OUTCOMES),
-  payment_eligibility: z.enum(['pending', 'eligible', 'not_eligible']),
-  reported: z.boolean().nullable().describe('Whether HQ took the report. Null where a model made the call.'),
-  owed: z.enum(['completion', 'expiry']).nullable().describe('The report that HQ still lacks.'),
-  detail: z.string().describe('One sentence that says why the participant is paid, or is not.'),
-  started_at: z.iso.datetime(),
-  session_url: z.string(),
-}) satisfies z.ZodType<InterviewResult>;
-
-export const resultsSchema = z.object({
-  key: z.string(),
-  url: z.string(),
-  counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...OUTCOMES, 'total', 'owed']) })),
-  interviews: z.array(interviewSchema).describe('Newest first.'),
+export const resultsSchema = botResultsSchema.extend({
   next: z.string().optional().describe('The `cursor` of the next page.'),
 }) satisfies z.ZodType<BotResults>;
-
-function integers<Name extends string>(names: Name[]): Record<Name, z.ZodInt> {
-  return Object.fromEntries(names.map((name) => [name, z.int()])) as Record<Name, z.ZodInt>;
-}
 
 export const dueSchema = z.object({
   key: z.string(),
   as_of: z.iso.datetime().describe('Give this to `reconcile`, and it sends nothing that fell due later.'),
-  due: z.array(interviewSchema.extend({ send: z.enum(['completion', 'expiry', 'reminder']) })),
+  due: z.array(interviewResultSchema.extend({ send: z.enum(['completion', 'expiry', 'reminder']) })),
   held: z
-    .array(interviewSchema)
+    .array(interviewResultSchema)
     .describe("Owed, and not sent: HQ has refused them, or they are still the bot's to send."),
 }) satisfies z.ZodType<DueList>;
 

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { interviews, paramsOf, plain } from '../contract/team.js';
+import { botOf, DONE, fieldOn } from '../sessions/field.js';
 import { runCommand, serverPids } from '../support/command.js';
 import { NOTHING } from '../support/holdings.js';
 import { kano } from '../support/specs.js';
@@ -173,4 +174,25 @@ test('a long plan comes in pages that ask OCS nothing more', async () => {
   expect(pages.flatMap(({ changes }) => changes.map(({ name }: { name: string }) => name))).toEqual(
     (await rig.plan(spec)).changes.map(({ name }) => name),
   );
+});
+
+test('get_results says who has finished, and its pages are of one moment', async () => {
+  const { rig } = stage;
+  const agent = await connect({ ...rig.env, BOTWRIGHT_ALLOWED_HOSTS: '' });
+  onTestFinished(agent.close);
+  const channels = [{ platform: 'commcare_connect', bot_name: 'Plain' }];
+  const spec = plain({ completion: fieldOn(rig).report('completion'), channels });
+  const bot = botOf(rig, (await agent.ok('apply_bot', { spec })).bots[0].chatbot_id, spec);
+  await (await bot.worker('amina').start()).write(DONE);
+  for (let index = 0; index < 120; index++) await bot.worker(`p${index}`).start();
+
+  const paid = { participant_id: 'amina', outcome: 'completed', reported: true, payment_eligibility: 'eligible' };
+  expect((await agent.ok('get_results', { spec, outcome: 'completed' })).interviews).toMatchObject([paid]);
+  const first = await agent.ok('get_results', { spec });
+  expect(first.counts).toMatchObject([{ total: 121, completed: 1, waiting: 120 }]);
+  await bot.worker('latecomer').start();
+  const second = await agent.ok('get_results', { spec, cursor: first.next_cursor });
+  const ids = [...first.interviews, ...second.interviews].map(({ participant_id }) => participant_id);
+  expect([ids.length, new Set(ids).size, second.next_cursor]).toEqual([121, 121, undefined]);
+  expect(await agent.refused('get_results', { spec, since: 'lately' })).toContain('such as 30d');
 });
