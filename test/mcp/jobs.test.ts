@@ -8,7 +8,7 @@ import { botOf, DONE, fieldOn } from '../sessions/field.js';
 import { runCommand, serverPids } from '../support/command.js';
 import { NOTHING } from '../support/holdings.js';
 import { kano } from '../support/specs.js';
-import { embeddedTemporalEnv, scratchFolder } from '../support/temporal.js';
+import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from '../support/temporal.js';
 import { connect, useAgent } from './support.js';
 
 const root = mkdtempSync(join(tmpdir(), 'botwright-test-'));
@@ -178,7 +178,8 @@ test('a long plan comes in pages that ask OCS nothing more', async () => {
 
 test('get_results says who has finished, and its pages are of one moment', async () => {
   const { rig } = stage;
-  const agent = await connect({ ...rig.env, BOTWRIGHT_ALLOWED_HOSTS: '' });
+  // On a task queue of its own, since the other server's worker does not allow HQ's host.
+  const agent = await connect({ ...rig.env, ...sharedTemporalEnv(), BOTWRIGHT_ALLOWED_HOSTS: '' });
   onTestFinished(agent.close);
   const channels = [{ platform: 'commcare_connect', bot_name: 'Plain' }];
   const spec = plain({ completion: fieldOn(rig).report('completion'), channels });
