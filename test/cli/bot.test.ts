@@ -43,12 +43,18 @@ test('an unknown auth provider is bad input, with its line and what exists', asy
   expect(stdout).toMatch(/nothing was written.*bot\.json:\d+.*"HQ key"/s);
 });
 
-test('the demo publishes one bot, undoes another and onboards a sheet', async () => {
+test('the demo publishes one bot, undoes another, onboards a sheet and delivers lost reports', async () => {
   const { status, stderr, json } = await runCommand(['demo', '--json'], { env: embeddedTemporalEnv() });
   expect(status).toBe(0);
   expect(stderr).toContain('a stand-in, not Open Chat Studio');
   const { jobs, holdings } = json();
-  expect(jobs).toMatchObject([{ status: 'succeeded' }, { status: 'failed' }, { counts: { succeeded: 3 } }]);
+  expect(jobs).toMatchObject([
+    { status: 'succeeded' },
+    { status: 'failed' },
+    { counts: { succeeded: 3 } },
+    { bots: [{ reports: { completions: 1, expiries: 1 } }] },
+  ]);
+  expect(stderr).toMatch(/HQ holds 0 reports.*HQ holds 2 reports/s);
   expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([1, 2, 0, 1]);
   expect(holdings.after).toEqual(holdings.before);
 });

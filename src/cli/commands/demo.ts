@@ -9,10 +9,11 @@ import { type Environment, loadSettings } from '../../engine/settings.js';
 import { SettingsSource } from '../../engine/settings-source.js';
 import type { Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
-import { firingTimeouts, type Sandbox, startSandbox, startSandboxHq } from '../../sandbox/index.js';
+import { firingTimeouts, type Sandbox, type SandboxHq, startSandbox, startSandboxHq } from '../../sandbox/index.js';
 import { checkSpec } from '../../spec/check.js';
 import { readSpecs } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
+import { deliverLostReports, reportingTo } from '../demo/lost-reports.js';
 import { EXIT } from '../exit.js';
 import { runBatch } from '../jobs/batch.js';
 import { followJob } from '../jobs/follow-job.js';
@@ -31,7 +32,7 @@ const NEXT = `\nNext, try the web console that a programme manager uses: ${COMMA
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'Publishes the sample bot on a sandbox, shows a job that is refused midway and undone, and onboards a small sheet. Your OCS, HQ and Temporal settings play no part.',
+      'Publishes the sample bot on a sandbox, shows a job that is refused midway and undone, onboards a small sheet, and delivers two lost reports. Your OCS, HQ and Temporal settings play no part.',
     )
     .option('--serve', 'open the console on sample bots and results instead, until Ctrl-C')
     .option('--port <number>', "the console's port, with --serve; 0 takes a free one", wholeNumber(0, 65_535), 0)
@@ -54,7 +55,7 @@ export function define(command: Command, out: Output): void {
       }
       await withEngine(setUp(out, 'error', loadSettings(env, home)), async (engine) => {
         restoreSignals();
-        await perform(engine, out, ocs);
+        await perform(engine, out, ocs, hq);
         if (out.json) return;
         if (!out.interactive || !process.stdout.isTTY) return out.say(NEXT);
         const stop = untilStopped();
@@ -88,14 +89,14 @@ async function sampleSpec(): Promise<Spec> {
   return source?.spec as Spec;
 }
 
-async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void> {
+async function perform(engine: Engine, out: Output, ocs: Sandbox, hq: SandboxHq): Promise<void> {
   const apply = async (spec: Spec): Promise<Job> => {
     const { job, stopped } = await followJob(engine, out, () => engine.jobs.setUp(spec, {}, { attended: true }));
     if (stopped) throw new BotwrightError('cancelled', 'The demo was stopped, and keeps nothing.');
     out.say(jobText(job));
     return job;
   };
-  const sample = await sampleSpec();
+  const sample = reportingTo(hq, await sampleSpec());
 
   out.say('\n1. Set up the sample bot, examples/kano.yaml.');
   const published = await apply(sample);
@@ -118,12 +119,19 @@ async function perform(engine: Engine, out: Output, ocs: Sandbox): Promise<void>
   out.say(jobText(batch));
   out.say(`The sandbox holds ${holdingsText(holdingsOf(ocs))}.\n`);
 
+  out.say('4. Find the reports that the sample bot lost: HQ was down for one, and another participant never replied.');
+  const lost = await deliverLostReports(engine, out, { ocs, hq }, sample, published.bots[0]?.chatbot_id ?? 0);
+
   const ok =
-    published.status === 'succeeded' && refused.status === 'failed' && nothingLeft && batch.status === 'succeeded';
+    lost.ok &&
+    published.status === 'succeeded' &&
+    refused.status === 'failed' &&
+    nothingLeft &&
+    batch.status === 'succeeded';
   out.result(
-    { ok, sandbox: true, jobs: [published, refused, batch], holdings: { before, after } },
+    { ok, sandbox: true, jobs: [published, refused, batch, lost.job], holdings: { before, after } },
     ok
-      ? 'One bot was published. Another was undone, and nothing of it was left. A sheet made three more.'
+      ? 'One bot was published. Another was undone, and nothing of it was left. A sheet made three more. Two lost reports were delivered.'
       : 'The demo did not go as it should.',
   );
   out.status = ok ? EXIT.done : EXIT.failed;

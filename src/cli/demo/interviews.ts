@@ -33,6 +33,7 @@ export function addSampleInterviews(
   chatbotId: number,
   { id, schedule }: Cohort,
   participants: number,
+  latest: Story[] = LATEST,
 ): void {
   const chatbot = team.chatbots.get(chatbotId);
   if (!chatbot) throw new Error(`The sandbox has no chatbot ${chatbotId}`);
@@ -41,7 +42,7 @@ export function addSampleInterviews(
     const participant = enrol(team, `connect-${participantId}`, CONNECT);
     for (const [index, { next_interview }] of schedule.entries()) {
       const later = schedule.length - 1 - index;
-      const stories = later === 0 ? LATEST : PAST;
+      const stories = later === 0 ? latest : PAST;
       const story = stories[(number * (index + 1) + participants) % stories.length] ?? 'paid';
       const at =
         Date.now() - (story === 'silent' ? 30 : 2 + (number % 18) + later * 72) * HOUR - (number % 60) * 60_000;

@@ -2,14 +2,15 @@ import type { Engine } from '../../engine/engine.js';
 import { Reader } from '../../engine/reader.js';
 import type { Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
-import { CONNECT, enrol, hear, openSession, type Sandbox, type SandboxHq, say } from '../../sandbox/index.js';
+import type { Sandbox, SandboxHq } from '../../sandbox/index.js';
 import type { Spec } from '../../spec/types.js';
 import { followJob } from '../jobs/follow-job.js';
 import { jobText } from '../jobs/job-report.js';
 import { count, type Output } from '../output.js';
-import { resultsText } from './results-text.js';
+import { resultsText } from '../sessions/results-text.js';
+import { addSampleInterviews } from './interviews.js';
 
-const HOUR = 3_600_000;
+const COHORT = { id: '08TRS', schedule: [{ previous_interview: '', next_interview: 'te001', frequency_days: 9999 }] };
 
 /** The spec, with its reports going to the sandbox's HQ. */
 export function reportingTo({ url }: SandboxHq, spec: Spec): Spec {
@@ -24,8 +25,9 @@ export async function deliverLostReports(
   out: Output,
   { ocs, hq }: { ocs: Sandbox; hq: SandboxHq },
   spec: Spec,
+  chatbotId: number,
 ): Promise<{ ok: boolean; job: Job }> {
-  loseReports(ocs, spec);
+  addSampleInterviews(ocs.state.team, chatbotId, COHORT, 2, ['silent', 'unreported']);
   const { reports } = hq.state.domain(spec.hq_domain ?? '');
   const show = async (): Promise<void> => {
     const reader = new Reader(engine.settings);
@@ -39,32 +41,4 @@ export async function deliverLostReports(
   out.say(jobText(job));
   await show();
   return { ok: job.status === 'succeeded' && reports.length === 2, job };
-}
-
-/** The sandbox runs no bot, so the Sessions are written as a real OCS leaves them. */
-function loseReports({ state: { team } }: Sandbox, { name }: Spec): void {
-  const chatbot = [...team.chatbots.values()].find((each) => each.name === name && !each.archived);
-  if (!chatbot) return;
-  const at = Date.now() - 30 * HOUR;
-  const begin = (participant_id: string): ReturnType<typeof openSession> => {
-    const ids = { interview_id: 'te001', cohort_id: '08TRS', participant_id };
-    const participant = enrol(team, `connect-${participant_id}`, CONNECT);
-    participant.data.set(chatbot.uuid, ids);
-    const session = Object.assign(openSession(team, chatbot, participant, at), { state: ids });
-    say(session, 'Sannu! Are you ready for your interview?', at);
-    return session;
-  };
-  begin('c1f3');
-  const finished = begin('9b2e');
-  hear(finished, 'I visited twelve households. The rains made it hard.', at + HOUR);
-  say(finished, 'Thank you, that was the last question.', at + HOUR);
-  finished.state = {
-    ...finished.state,
-    report_data: finished.state,
-    interview_route: 'te001',
-    interview_status: 'in_progress',
-    payment_eligibility: 'eligible',
-    last_interaction_date: new Date(at + HOUR).toISOString().slice(0, 10),
-    unsent_completion: { validation: 'valid', reply: 'Thank you, that was the last question.', error: 'HTTP 503' },
-  };
 }
