@@ -14,6 +14,7 @@ const slow = {
   include: [
     'batch/{command,onboard}',
     'cli/*',
+    'console/pages',
     'engine/{embedded,temporal-ui}',
     'faults/{hung,large,lock*}',
     'server/jobs',

@@ -32,7 +32,8 @@ async function check(folder: string, source: string): Promise<void> {
   writeFileSync(join(folder, 'package.json'), '{"private": true}');
   run(folder, cleanEnv, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--engine-strict', source);
   const installed = join(folder, 'node_modules', 'botwright');
-  for (const file of ['spec.schema.json', 'workflow-bundle.js', 'src/index.js', 'src/index.d.ts']) {
+  const ofConsole = ['index.js', 'assets/base.css', 'assets/console.js'].map((name) => `src/console/${name}`);
+  for (const file of ['spec.schema.json', 'workflow-bundle.js', 'src/index.js', 'src/index.d.ts', ...ofConsole]) {
     assert(existsSync(join(installed, 'dist', file)), `The package lacks dist/${file}`);
   }
 

@@ -9,7 +9,7 @@ import { embeddedTemporalEnv } from '../support/temporal.js';
 import { openChromium } from './chromium.js';
 
 /** Set it to a folder to keep a picture of every page, wide and narrow. */
-const PICTURES = process.env.BOTWRIGHT_SCREENSHOTS;
+const PICTURES = process.env.BOTWRIGHT_TEST_SCREENSHOTS;
 const WIDTHS = { wide: 1200, narrow: 360 };
 
 const home = mkdtempSync(join(tmpdir(), 'botwright-test-'));
