@@ -64,10 +64,13 @@ async function keepFresh() {
     await new Promise((resolve) => setTimeout(resolve, interval));
     if (document.hidden) continue;
     interval = Math.min(interval * 1.25, LONGEST_INTERVAL_MS);
+    const began = Date.now();
     await refresh().catch(() => {
       main.classList.add('offline');
       announce('The connection is lost. Trying again.');
     });
+    // A busy server is given time for its jobs.
+    interval = Math.max(interval, Math.min(2 * (Date.now() - began), LONGEST_INTERVAL_MS));
   }
 }
 

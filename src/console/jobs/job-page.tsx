@@ -79,6 +79,7 @@ export function JobPage({
           <ForEngineer lines={[paused]} />
         </Notice>
       )}
+      {!isOver && !isStopping && <Cancel job={job} />}
       {job.counts && (
         <div class="card summary">
           <Bar segments={segmentsOf(job.counts)} />
@@ -89,7 +90,6 @@ export function JobPage({
       {steps.length > 0 && (!bots || steps.some((step) => step.retry || step.state === 'failed')) && (
         <Steps steps={steps} />
       )}
-      {!isOver && !isStopping && <Cancel job={job} />}
       {temporalUrl && (
         <p class="muted small as-of">
           For your engineer: <a href={temporalUrl}>this job in the Temporal UI</a>
@@ -196,7 +196,7 @@ function Retry({ step: { retry } }: { step: StepProgress }): VNode | null {
 
 function Cancel({ job: { id, counts } }: { job: Job }): VNode {
   return (
-    <details class="card cancel">
+    <details class="cancel">
       <summary>Cancel this job…</summary>
       <Form action={`${jobPath(id)}/cancel`}>
         <p>

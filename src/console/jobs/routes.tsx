@@ -40,14 +40,13 @@ export function addJobPages(app: FastifyInstance, context: Context): void {
   app.get<OfJob>('/jobs/:id', async (request, reply) => {
     const { id } = request.params;
     const shown = await ask(async () => {
-      const progress = await jobs.progress(id);
-      const isOver = isFinished(progress.job.status);
       // While a batch runs, its progress holds only some of its bots.
-      const job = progress.job.counts && !isOver ? await jobs.get(id) : progress.job;
-      const [facts, bots, hasWorker] = await Promise.all([
+      const job = await jobs.get(id);
+      const [progress, facts, bots, hasWorker] = await Promise.all([
+        jobs.progress(id),
         factsOfJob(temporal, id),
         job.counts && botsOf(job, visitOf(request)),
-        isOver || jobs.hasWorker(),
+        isFinished(job.status) || jobs.hasWorker(),
       ]);
       return { progress: { ...progress, job }, facts, bots, hasWorker, title: titleOf(job, facts, nameOf) };
     });

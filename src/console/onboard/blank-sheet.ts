@@ -8,8 +8,9 @@ export const COLUMN_HELP = {
   cohort_id: 'The cohort, as HQ knows it.',
   next_interview: 'The id of one interview. List a cohort’s interviews in the order in which they happen.',
   frequency_days: 'The days until the following interview. Leave it empty in a cohort’s last row.',
-  title: 'Only for a new interview: a short name for it.',
-  questions: 'Only for a new interview: its questions, one on each line of the cell.',
+  title: 'Only for an interview of your own: a short name for it.',
+  questions:
+    'Only for an interview of your own: one question on each line of the cell. Give them in every sheet that uses it.',
 };
 
 export const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
