@@ -12,12 +12,17 @@ import type { ReportingBot } from './types.js';
 export interface BotInput {
   spec: Spec;
   team: string;
+  /** A listing of the team's chatbots that began after this will do. Default: now. */
+  notBefore?: number;
 }
 
-export async function findReportingBot(context: StepContext, { spec, team: slug }: BotInput): Promise<ReportingBot> {
+export async function findReportingBot(
+  context: StepContext,
+  { spec, team: slug, notBefore = Date.now() }: BotInput,
+): Promise<ReportingBot> {
   const { key, router, completion, expiry, reminder } = spec;
   const team = context.ocs.team(slug);
-  const found = await findBot(team, spec, Date.now());
+  const found = await findBot(team, spec, notBefore);
   const first = found && versionsOfKey(found.listed.versions, key)[0];
   const published = first && (await inspect(team, found.listed.uuid, 'published'));
   if (!published) {

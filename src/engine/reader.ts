@@ -87,8 +87,8 @@ export class Reader {
   }
 
   /** The bot's interviews, newest first, each with its outcome and whether HQ took its report. */
-  async results(spec: Spec, query: ResultsQuery = {}): Promise<BotResults> {
-    const input = this.#input(spec, {});
+  async results(spec: Spec, query: ResultsQuery = {}, notBefore?: number): Promise<BotResults> {
+    const input = { ...this.#input(spec, {}), notBefore };
     return this.#read((context) => results(context, input, query));
   }
 

@@ -35,7 +35,11 @@ test('in a browser, a sheet with a mistake becomes a live bot, and its finished 
   const see = (words: string | RegExp) => page.locator('main').getByText(words).first().waitFor({ timeout: 120_000 });
   const click = (role: 'link' | 'button', name: string) => page.getByRole(role, { name, exact: true }).click();
   async function upload(days: string) {
-    const rows = ['cohort_id,next_interview,frequency_days,questions', `08TRS,te001,${days},How many households?`, '08TRS,te002,,'];
+    const rows = [
+      'cohort_id,next_interview,frequency_days,questions',
+      `08TRS,te001,${days},How many households?`,
+      '08TRS,te002,,',
+    ];
     const sheet = { name: 'cohorts.csv', mimeType: 'text/csv', buffer: Buffer.from(rows.join('\n')) };
     await page.getByLabel('Excel or CSV file').setInputFiles(sheet);
     await click('button', 'Check the sheet');

@@ -3,7 +3,7 @@ import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import { includesText } from '../ui/words.js';
 import { pageOf } from '../web/paging.js';
-import { isKnown } from '../web/readings.js';
+import { isKnown, type Need } from '../web/readings.js';
 import { show, type Visit, visitOf } from '../web/visit.js';
 import { BotPage } from './bot-page.js';
 import { BotsPage } from './list-page.js';
@@ -17,7 +17,7 @@ export function addBotPages(app: FastifyInstance, context: Context): void {
     const specs = namedBots(context, visit);
     const loaded = context.bots.length;
     if (visit.query.get('show') === 'attention') {
-      const all = await Promise.all(specs.map((spec) => statusOf(context, visit.reads, spec, 'search')));
+      const all = await Promise.all(specs.map((spec) => statusOf(context, visit.reads, spec, needOf(specs))));
       const read = all.filter(({ served, schedules = served }) => isKnown(served) && isKnown(schedules));
       const needy = all.filter(({ attention }) => attention.length > 0);
       const page = pageOf(visit, needy, BOTS_A_PAGE);
@@ -38,4 +38,9 @@ export function addBotPages(app: FastifyInstance, context: Context): void {
 export function namedBots({ bots }: Context, { query }: Visit): Spec[] {
   const wanted = query.get('name') ?? '';
   return bots.filter(({ key, name }) => includesText(name, wanted) || includesText(key, wanted));
+}
+
+/** A search through no more bots than a page holds can be as fresh as a page. */
+export function needOf(specs: Spec[]): Need {
+  return specs.length > BOTS_A_PAGE ? 'search' : 'row';
 }

@@ -7,13 +7,9 @@ import type { Cohort, Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import type { Source } from '../web/readings.js';
 
-/** The rows of a list share one listing of the team's chatbots. */
-const LISTING_MS = 2000;
-
 /** Null if the bot has not been set up. */
-export function servedSource({ reader, readings }: Context, spec: Spec): Source<Served | null> {
-  const notBefore = (): number => Math.max(Date.now() - LISTING_MS, readings.changedAt);
-  return { key: `served ${spec.key}`, load: async () => (await reader.served(spec, notBefore())) ?? null };
+export function servedSource({ reader }: Context, spec: Spec): Source<Served | null> {
+  return { key: `served ${spec.key}`, load: async ({ askedAt }) => (await reader.served(spec, askedAt)) ?? null };
 }
 
 export function schedulesSource({ reader }: Context, domain: string): Source<Cohort[]> {
@@ -34,9 +30,9 @@ export function watchSource({ engine, ask }: Context, spec: Spec): Source<Watch 
 }
 
 /** A loaded spec may leave its interviews to sheets. The bot itself then has them. */
-export async function wholeSpec({ reader }: Context, spec: Spec): Promise<Spec> {
+export async function wholeSpec({ reader }: Context, spec: Spec, notBefore?: number): Promise<Spec> {
   if (inspectSpec(spec, { stored: true }).spec) return spec;
-  const served = await reader.served(spec);
+  const served = await reader.served(spec, notBefore);
   if (!served) throw new BotwrightError('not-found', `The bot "${spec.key}" has not been set up.`);
   const added = served.interviews.filter(({ id }) => !spec.interviews.some((each) => sameRoute(each.id, id)));
   return { ...spec, interviews: [...spec.interviews, ...added] };

@@ -31,8 +31,7 @@ export interface Review {
 const KEEP_MS = 600_000;
 
 export function reviewSource({ reader, engine }: Context, id: string, specs: Spec[]): Source<Review> {
-  async function load(step: () => void): Promise<Review> {
-    const since = Date.now();
+  async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
     const schedules = new Map<string, Spec['cohorts']>();
     const plans = await planEach(specs, engine.settings, async (spec) => {
       const plan = await reader.plan(spec, {}, { shared: true, since }).finally(step);

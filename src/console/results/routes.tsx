@@ -5,12 +5,12 @@ import type { BotResults, Timing } from '../../engine/reader.js';
 import { resultsCsv } from '../../engine/results-csv.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
-import { BOTS_A_PAGE, namedBots } from '../bots/routes.js';
+import { BOTS_A_PAGE, namedBots, needOf } from '../bots/routes.js';
 import { wholeSpec } from '../bots/sources.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';
 import { pageOf } from '../web/paging.js';
-import type { Need, Reading } from '../web/readings.js';
+import type { Reading } from '../web/readings.js';
 import { download, field, show, type Visit, visitOf, withQuery } from '../web/visit.js';
 import { BotResultsPage } from './bot-page.js';
 import { type BotReading, DownloadPage, ParticipantPage, ResultsPage } from './list-page.js';
@@ -24,19 +24,20 @@ const CSV = 'text/csv; charset=utf-8';
 
 export function addResultPages(app: FastifyInstance, context: Context): void {
   const { bots, engine, ask } = context;
-  const readEach = ({ reads }: Visit, specs: Spec[], need: Need): Promise<BotReading[]> =>
-    Promise.all(specs.map(async (spec) => ({ spec, reading: await reads.of(resultsSource(context, spec), need) })));
+  const readEach = ({ reads }: Visit, specs: Spec[]): Promise<BotReading[]> =>
+    Promise.all(
+      specs.map(async (spec) => ({ spec, reading: await reads.of(resultsSource(context, spec), needOf(specs)) })),
+    );
   const participantOf = ({ query }: Visit): string => query.get('participant')?.trim().slice(0, 200) ?? '';
 
   app.get('/results', async (request, reply) => {
     const visit = visitOf(request);
     const [participant, view] = [participantOf(visit), visit.query.get('show')];
-    if (participant)
-      return show(reply, <ParticipantPage all={await readEach(visit, bots, 'search')} id={participant} />);
-    if (view === 'download') return show(reply, <DownloadPage all={await readEach(visit, bots, 'search')} />);
+    if (participant) return show(reply, <ParticipantPage all={await readEach(visit, bots)} id={participant} />);
+    if (view === 'download') return show(reply, <DownloadPage all={await readEach(visit, bots)} />);
     const specs = namedBots(context, visit);
     if (view === 'owed') {
-      const all = await readEach(visit, specs, 'search');
+      const all = await readEach(visit, specs);
       const owing = all.filter(({ reading }) => totalsOf(reading.value?.counts ?? []).owed > 0);
       return show(
         reply,
@@ -44,13 +45,13 @@ export function addResultPages(app: FastifyInstance, context: Context): void {
       );
     }
     const page = pageOf(visit, specs, BOTS_A_PAGE);
-    const items = await readEach(visit, page.items, 'row');
+    const items = await readEach(visit, page.items);
     return show(reply, <ResultsPage loaded={bots.length} page={{ ...page, items }} asked={items} />);
   });
 
   app.get('/results.csv', async (request, reply) => {
     const visit = visitOf(request);
-    const all = await readEach(visit, bots, 'search');
+    const all = await readEach(visit, bots);
     // People are paid from this file, and it has no place to say that a bot is missing.
     if (all.some(({ reading }) => reading.value === undefined)) return reply.redirect('/results?show=download', 303);
     return download(reply, fileName('all', visit), CSV, resultsCsv(all.flatMap(({ reading }) => reading.value ?? [])));

@@ -11,9 +11,9 @@ import type { Source } from '../web/readings.js';
  * once, and paged and searched here. With `participant`, only those of someone whom OCS knows by that name.
  */
 export function resultsSource(context: Context, spec: Spec, participant?: string): Source<BotResults | null> {
-  async function load(): Promise<BotResults | null> {
+  async function load({ askedAt }: { askedAt: number }): Promise<BotResults | null> {
     try {
-      return await context.reader.results(await wholeSpec(context, spec), { participant });
+      return await context.reader.results(await wholeSpec(context, spec, askedAt), { participant }, askedAt);
     } catch (error) {
       if (error instanceof BotwrightError && error.code === 'not-found') return null;
       throw error;

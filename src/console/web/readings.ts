@@ -7,8 +7,8 @@ import { BotwrightError, codeOf, type Problem, problemOf } from '../../problem.j
 /** Something that takes requests to OCS or HQ to find out. */
 export interface Source<T> {
   key: string;
-  /** It may call `step` to count how far it has come. */
-  load(step: () => void): Promise<T>;
+  /** Whatever it reads must be newer than `askedAt`, so bots that were asked for together can share a listing. */
+  load(how: { askedAt: number; step(): void }): Promise<T>;
   /** How many rows the value holds, if that can be many. */
   rows?(value: T): number;
   /** The least time for which a value is used again. */
@@ -19,10 +19,11 @@ export interface Source<T> {
 export interface Reading<T> {
   value?: T;
   problem?: Problem;
-  /** When the reading that gave them began. */
+  /** When the reading that gave them was asked for. */
   at?: number;
   /** A newer reading is on its way. */
   busy: boolean;
+  /** How often that one has called `step`. */
   steps: number;
 }
 
@@ -33,6 +34,7 @@ interface Outcome {
   value?: unknown;
   problem?: Problem;
   at: number;
+  tookMs: number;
   endedAt: number;
 }
 
@@ -63,21 +65,21 @@ export class Readings {
   readonly #flights = new Map<string, Flight>();
   readonly #queue = new PQueue({ concurrency: LIST_READS_AT_ONCE });
   /** When a job that this process has seen last ended. */
-  changedAt = 0;
+  #changedAt = 0;
 
   constructor(private readonly log: FastifyBaseLogger) {}
 
   /** Notes that a job ended then, so that nothing which was read before is taken for current. */
   changed(at: number): void {
-    this.changedAt = Math.max(this.changedAt, Math.min(at, Date.now()));
+    this.#changedAt = Math.max(this.#changedAt, Math.min(at, Date.now()));
   }
 
   /** With `settling`, only `notBefore` makes a value be read again, so that a page's refreshes come to an end. */
   async read<T>(source: Source<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
-    const earliest = settling ? notBefore : Math.max(notBefore, this.changedAt);
+    const earliest = settling ? notBefore : Math.max(notBefore, this.#changedAt);
     const isTooOld = (outcome?: Outcome): boolean => !outcome || outcome.at < earliest;
-    const hasAged = ({ at, endedAt, problem }: Outcome): boolean => {
-      const keepMs = Math.max(source.keepMs ?? KEEP_MS[need], Math.min((endedAt - at) * KEEP_FACTOR, LONGEST_KEEP_MS));
+    const hasAged = ({ tookMs, endedAt, problem }: Outcome): boolean => {
+      const keepMs = Math.max(source.keepMs ?? KEEP_MS[need], Math.min(tookMs * KEEP_FACTOR, LONGEST_KEEP_MS));
       const age = Date.now() - endedAt;
       return isOutage(problem) ? age > KEEP_MS.subject : !settling && age > (problem ? KEEP_MS[need] : keepMs);
     };
@@ -113,14 +115,15 @@ export class Readings {
 
   #prepare<T>({ key, load, rows }: Source<T>): Flight {
     const run = async (): Promise<void> => {
-      const at = Date.now();
+      const [{ askedAt }, began] = [flight, Date.now()];
+      const times = (): Outcome => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now() });
       try {
-        const value = await load(() => flight.steps++);
+        const value = await load({ askedAt, step: () => flight.steps++ });
         const size = Math.min(1 + (rows?.(value) ?? 0), MAX_ROWS / 2);
-        this.#outcomes.set(key, { value, at, endedAt: Date.now() }, { size });
+        this.#outcomes.set(key, { value, ...times() }, { size });
       } catch (error) {
         if (!(error instanceof BotwrightError)) this.log.error({ err: error }, 'A reading met an error of ours');
-        this.#outcomes.set(key, { problem: problemOf(error), at, endedAt: Date.now() }, { size: 1 });
+        this.#outcomes.set(key, { problem: problemOf(error), ...times() }, { size: 1 });
       }
       this.#flights.delete(key);
     };
@@ -144,7 +147,7 @@ export class Readings {
 export class PageReads {
   /** Whether the page will show more, or better, if it is asked for again. */
   pending = false;
-  /** When the oldest reading on the page began. */
+  /** When the oldest reading on the page was asked for. */
   oldest?: number;
   readonly #notBefore: number;
 
@@ -159,7 +162,8 @@ export class PageReads {
   async of<T>(source: Source<T>, need: Need = 'subject'): Promise<Reading<T>> {
     const reading = await this.readings.read(source, need, this.#notBefore, this.settling);
     this.pending ||= reading.busy || isOutage(reading.problem);
-    if (reading.at !== undefined) this.oldest = Math.min(this.oldest ?? reading.at, reading.at);
+    if (reading.at !== undefined && !isOutage(reading.problem))
+      this.oldest = Math.min(this.oldest ?? reading.at, reading.at);
     return reading;
   }
 }
