@@ -13,6 +13,8 @@ export interface StepContext {
   /** The value of a `BOTWRIGHT_SECRET_*` setting. */
   secret(name: string): Secret | undefined;
   publishTimeoutMs: number;
+  /** In a job: whether a job on another bot of the team is under way, or has ended since that time. */
+  hasOtherJobs?(team: string, key: string, since: number): Promise<boolean>;
   /** A first attempt may trust what the job already knows. A retry always looks again. */
   retry: boolean;
   /** Ends early if the job is cancelled. */

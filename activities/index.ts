@@ -18,7 +18,9 @@ import {
   requestLock,
 } from './job/admission.js';
 import { type CallbackInput, postResult } from './job/callback.js';
+import { otherJobsOn } from './job/other-jobs.js';
 import { type Attempt, asActivity, type RuntimeSettings } from './job/runtime.js';
+import { addAuthProvider, findAuthProvider, removeAuthProviders } from './resources/auth-provider/steps.js';
 import { addChannels, removeChannels, replaceChannelToken } from './resources/channel/steps.js';
 import {
   createChatbot,
@@ -32,6 +34,8 @@ import { addTimeoutEvent, removeEvents, restoreEvents } from './resources/event/
 import { addExpiryPipeline, removeExpiryPipelines, restoreExpiryPipeline } from './resources/expiry-pipeline/steps.js';
 import { addRouter, linkAction, removeRouter, restoreRouter } from './resources/router/steps.js';
 import { restoreSchedule, writeSchedule } from './resources/schedule/steps.js';
+import { addSourceMaterial, removeSourceMaterial } from './resources/source-material/steps.js';
+import { endRehearsal, promote, rehearse } from './resources/version/rehearsal.js';
 import {
   awaitVersion,
   hasLaterVersion,
@@ -58,14 +62,19 @@ export interface Dependencies extends AdmissionSettings, RuntimeSettings, Sender
 /** Their names are stored in job histories: add to them, and never rename one. */
 const steps = {
   survey,
+  findAuthProvider,
+  addAuthProvider,
   createChatbot,
   updateChatbot,
+  addSourceMaterial,
   addRouter,
   addCustomAction,
   linkAction,
   addExpiryPipeline,
   addTimeoutEvent,
   publish,
+  rehearse,
+  promote,
   readBack,
   addChannels,
   writeSchedule,
@@ -81,6 +90,7 @@ const steps = {
 const undos = {
   restoreSchedule,
   removeChannels,
+  endRehearsal,
   awaitVersion,
   unpublish,
   removeEvents,
@@ -94,6 +104,8 @@ const undos = {
   restoreExpiryPipeline,
   removeExpiryPipelines,
   removeCustomActions,
+  removeSourceMaterial,
+  removeAuthProviders,
   ...authoringUndos,
 };
 
@@ -154,10 +166,12 @@ export function createActivities(dependencies: Dependencies): Activities {
     ...coordination(dependencies),
     ...sessions(dependencies),
   };
+  const { clients, client, ocsBaseUrl } = dependencies;
+  const shared = { ...clients, hasOtherJobs: otherJobsOn(client, ocsBaseUrl) };
   return Object.fromEntries(
     Object.entries(functions).map(([name, run]) => [
       name,
-      asActivity(dependencies, (attempt, input: never) => run({ ...dependencies.clients, ...attempt }, input)),
+      asActivity(dependencies, (attempt, input: never) => run({ ...shared, ...attempt }, input)),
     ]),
   ) as Activities;
 }

@@ -79,7 +79,7 @@ export interface Survey {
   /** Any blank pipeline that this job makes has a higher id. */
   lastPipeline: number;
   /** Ours, and needed by no version. */
-  obsolete: { actions: number[]; pipeline?: number };
+  obsolete: { actions: number[]; pipeline?: number; materials?: number[] };
   /** A packed `Snapshot`. */
   snapshot: string;
 }
@@ -95,6 +95,8 @@ export interface Work extends Pick<Survey, 'ownership' | 'seen' | 'expiryPipelin
   switchesOn?: boolean;
   /** The platforms that its version's marker lists. */
   channels?: string[];
+  /** Whether its version is made without being served. */
+  rehearses?: boolean;
 }
 
 export interface NewChatbot {
@@ -128,15 +130,24 @@ export interface Ledger {
   /** Those that the undo found. By the time that the job is resumed, newer ones are people's. */
   blanks?: number[];
   /** What the job's bot uses, when only twins are removed, or what a person's copy uses. */
-  keep: { chatbot?: number; actions: number[]; pipeline?: number };
-  /** For `destroy`: whether there are channels to delete. */
+  keep: { chatbot?: number; actions: number[]; pipeline?: number; materials?: number[]; providers?: number[] };
+  /** For `destroy`: whether there are channels, or Source Material, to delete. */
   channels?: boolean;
+  materials?: boolean;
+  /** The ids of the auth providers that we made. */
+  providers?: number[];
+  /** Set while a write may have made a provider of one of these names, under an id that we have not heard. */
+  providerNames?: string[];
+  /** When a rehearsal began, by Temporal's clock. */
+  rehearsedAt?: number;
   hq?: { domain: string; cohorts: string[] };
   authoring?: AuthoringLedger;
 }
 
 export interface Undone {
   leftovers: Leftover[];
+  /** What it left on purpose. */
+  notes?: string[];
   /** What later undos need to know. */
-  learned?: Partial<Pick<Ledger, 'chatbots' | 'triggers' | 'blanks'>>;
+  learned?: Partial<Pick<Ledger, 'chatbots' | 'triggers' | 'blanks' | 'providers'>>;
 }

@@ -15,6 +15,8 @@ export const RESOURCES = [
   'version',
   'schedule',
   'channel',
+  'auth_provider',
+  'source_material',
 ] as const;
 export type Resource = (typeof RESOURCES)[number];
 
@@ -141,3 +143,6 @@ export function describeCounts(counts: Counts): string {
     .map(([status, count]) => `${count} ${status === 'needs_attention' ? 'with leftovers' : status}`)
     .join(', ');
 }
+
+/** Stands in the place of a bot's key in the id of the lock on a team's auth providers. No key can have a colon. */
+export const PROVIDERS_LOCK = ':auth-providers';

@@ -10,6 +10,7 @@ export const PROBLEM_TITLES = {
   'confirmation-needed': 'This change needs a confirmation',
   refused: 'The server refused a write',
   'publish-failed': 'The version was not published',
+  'rehearsal-failed': 'The new version did not answer properly',
   unavailable: 'A server is not available',
   'unexpected-reply': 'A reply was not understood',
   'not-found': 'There is no such thing',

@@ -1,6 +1,7 @@
 import { markerFor, withMarker } from '../../src/blueprint/marker.js';
 import { actionForm, actionPath, createAction, listActions, readAction } from '../../src/ocs/actions.js';
-import { authProviders, catalogue, checkKeyTeam } from '../../src/ocs/catalogue.js';
+import { authProviders } from '../../src/ocs/auth-providers.js';
+import { catalogue, checkKeyTeam } from '../../src/ocs/catalogue.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
 import { documentOf } from '../../src/spec/authoring/check.js';

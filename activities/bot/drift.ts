@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { stockNode } from '../../src/blueprint/graph/adoption.js';
 import { edgesHash } from '../../src/blueprint/graph/expiry-graph.js';
+import type { GraphNode } from '../../src/blueprint/graph/graph.js';
 import { byId, type Graph, keywordAt, listParam, nameOf, sameEdges } from '../../src/blueprint/graph/graph.js';
 import { isIntact, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import {
@@ -37,8 +38,12 @@ export function editedNodes(current: Graph, wanted: Graph, key: string): Drift[]
     const nodeRecord = nodeRecordOf(node, key);
     const [now, then] = [nodeText(node), nodeText(after.get(node.id))];
     if (!nodeRecord || isIntact(node, nodeRecord) || now === then) return [];
-    return { detail: `The node "${nameOf(node)}" was edited by hand.`, diff: textDiff(now, then), seen: hashOf(now) };
+    return { ...nodeEdit(node), diff: textDiff(now, then) };
   });
+}
+
+export function nodeEdit(node: GraphNode): Drift {
+  return { detail: `The node "${nameOf(node)}" was edited by hand.`, seen: hashOf(nodeText(node)) };
 }
 
 export function mainDrift(current: Graph, wanted: Graph, key: string): Drift[] {

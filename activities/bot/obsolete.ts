@@ -5,6 +5,7 @@ import type { Change } from '../../src/job.js';
 import { actionPath, deleteAction } from '../../src/ocs/actions.js';
 import { inspect } from '../../src/ocs/inspect.js';
 import { deletePipeline, pipelinePath } from '../../src/ocs/pipelines.js';
+import { deleteMaterial, materialPath } from '../../src/ocs/source-material.js';
 import type { Team } from '../../src/ocs/team.js';
 import type { StepContext } from '../context.js';
 import { removed } from '../resources/kind.js';
@@ -28,6 +29,14 @@ export async function removeObsolete(
   for (const id of input.actions) {
     const action = { resource: 'action', name: `action ${id}`, url: team.link(actionPath(id)) } as const;
     leftovers.push(...(await orLeftover(action, () => deleteAction(team, id))));
+  }
+  for (const id of input.materials ?? []) {
+    const material = {
+      resource: 'source_material',
+      name: `Source Material ${id}`,
+      url: team.link(materialPath(id)),
+    } as const;
+    leftovers.push(...(await orLeftover(material, () => deleteMaterial(team, id))));
   }
   return { leftovers };
 }

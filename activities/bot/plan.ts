@@ -9,12 +9,14 @@ import type { Identity, StoredAction } from '../../src/blueprint/view.js';
 import { type BotRef, type BotView, type Version, versionsOfKey } from '../../src/blueprint/view.js';
 import type { Change } from '../../src/job.js';
 import type { Spec } from '../../src/spec/types.js';
+import type { WantedProvider } from '../resources/auth-provider/wanted.js';
 import { identityHash, identityText, isIdentityIntact, wantedIdentity } from '../resources/chatbot/wanted.js';
 import type { Ownership } from '../resources/event/diff.js';
 import { ownsNothing } from '../resources/event/diff.js';
 import { KINDS } from '../resources/index.js';
 import type { Difference, Subject } from '../resources/kind.js';
 import { droppedRoutes, graphChanges, verb } from '../resources/router/plan.js';
+import type { Route } from '../resources/version/rehearsal.js';
 import { type Drift, mainDrift, unpublishedWork } from './drift.js';
 import { grade } from './grade.js';
 
@@ -32,13 +34,17 @@ export interface Existing {
 
 /** Which steps have something to do. */
 export interface Todo {
+  providers?: WantedProvider[];
   identity?: Identity;
+  materials?: boolean;
   router: boolean;
   actions: { role: string; title: string }[];
   link: boolean;
   expiryPipeline: boolean;
   events: boolean;
   publish: boolean;
+  /** The routes to rehearse. Without it, the version is served at once. */
+  rehearse?: Route[];
   switchOn?: boolean;
   channels?: boolean;
   schedule: boolean;

@@ -1,9 +1,14 @@
 import type { References } from '../../src/blueprint/design.js';
-import { authProviders, type Catalogue, catalogue, checkKeyTeam, type Named } from '../../src/ocs/catalogue.js';
+import { NEW_ID } from '../../src/blueprint/design.js';
+import { authProviders } from '../../src/ocs/auth-providers.js';
+import { type Catalogue, catalogue, checkKeyTeam, type Named } from '../../src/ocs/catalogue.js';
 import { standalonePipelines } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, type Mistake } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
+import { authUses, wantedProviders } from '../resources/auth-provider/wanted.js';
+import { chooseModel } from '../resources/model/wanted.js';
+import type { Existing } from './plan.js';
 
 /** An error travels in a job's history, so it is kept small. */
 const MAX_LISTED = 100;
@@ -14,62 +19,59 @@ export interface Use {
   name: string;
 }
 
-/** Finds the ids of all that a spec names, and reports at once every name that the team lacks. */
-export async function resolveReferences(team: Team, spec: Spec, notBefore: number): Promise<References> {
+/** What the team has of the sorts that a spec names. */
+export interface Offered {
+  known: Catalogue;
+  auth: Named[];
+  pipelines: Named[];
+}
+
+export async function readOffered(team: Team, spec: Spec, notBefore: number): Promise<Offered> {
   await checkKeyTeam(team);
-  const authUses = [
-    { pointer: '/completion/auth', name: spec.completion?.auth },
-    { pointer: '/expiry/auth', name: spec.expiry?.auth },
-    ...spec.actions.map(({ auth }, index) => ({ pointer: `/actions/${index}/auth`, name: auth })),
-  ].filter((use): use is Use => use.name !== undefined);
-  const pipelineUses = spec.events.flatMap((event, index) =>
-    event.action === 'pipeline_start' ? { pointer: `/events/${index}/pipeline`, name: event.pipeline } : [],
-  );
   const [known, auth, pipelines] = await Promise.all([
     catalogue(team, notBefore),
-    authUses.length > 0 ? asMember(team, authProviders(team, notBefore)) : [],
-    pipelineUses.length > 0 ? standalonePipelines(team, notBefore) : [],
+    authUses(spec).length > 0 ? asMember(team, authProviders(team, notBefore)) : [],
+    pipelineUses(spec).length > 0 ? standalonePipelines(team, notBefore) : [],
   ]);
+  return { known, auth, pipelines };
+}
 
+/** The ids of all that a spec names, and a mistake for each name that the team lacks. */
+export function referencesOf(
+  spec: Spec,
+  { known, auth, pipelines }: Offered,
+  existing?: Existing,
+): { references: References; mistakes: Mistake[] } {
   const mistakes: Mistake[] = [];
   const pairs = (kind: string, among: Named[], uses: Use[]): [string, number][] =>
     uses.flatMap((use) => pick(kind, among, use, mistakes) ?? []).map(({ name, id }) => [name, id]);
   const references = {
-    model: modelOf(spec, known, mistakes),
-    auth: pairs('auth provider', auth, authUses),
-    pipelines: pairs('standalone pipeline', pipelines, pipelineUses),
+    model: chooseModel(spec, known, existing, mistakes),
+    auth: pairs('auth provider', auth, authUses(spec)),
+    pipelines: pairs('standalone pipeline', pipelines, pipelineUses(spec)),
   };
-  mistakes.push(...unknownResources(spec, known));
-  if (mistakes.length === 0) return references;
-  throw unknownReferences(mistakes);
+  return { references, mistakes: [...mistakes, ...unknownResources(spec, known)] };
+}
+
+/** For a job, which makes the spec's auth providers if need be. Throws all the mistakes at once. */
+export function resolveReferences(spec: Spec, offered: Offered, existing?: Existing): References {
+  const toMake = wantedProviders(spec).filter(({ name }) => !offered.auth.some((each) => each.name === name));
+  const auth = [...offered.auth, ...toMake.map(({ name }) => ({ name, id: NEW_ID }))];
+  const { references, mistakes } = referencesOf(spec, { ...offered, auth }, existing);
+  if (mistakes.length > 0) throw unknownReferences(mistakes);
+  return references;
+}
+
+function pipelineUses({ events }: Spec): Use[] {
+  return events.flatMap((event, index) =>
+    event.action === 'pipeline_start' ? { pointer: `/events/${index}/pipeline`, name: event.pipeline } : [],
+  );
 }
 
 export function unknownReferences(mistakes: Mistake[]): BotwrightError {
   return new BotwrightError('unknown-reference', [...new Set(mistakes.map(({ detail }) => detail))].join(' '), {
     mistakes,
   });
-}
-
-function modelOf({ model: named }: Spec, known: Catalogue, mistakes: Mistake[]): References['model'] {
-  let { provider, model } = known.defaultModel;
-  if (named) {
-    const chosen = pick(
-      'LLM provider',
-      known.providers,
-      { pointer: '/model/provider', name: named.provider },
-      mistakes,
-    );
-    const offered = known.models.filter(({ type }) => type === chosen?.type);
-    provider = chosen?.id;
-    model = chosen && pick('model', offered, { pointer: '/model/name', name: named.name }, mistakes)?.id;
-  } else if (!provider || !model) {
-    mistakes.push({
-      pointer: '/model',
-      detail: 'The team has no default model.',
-      remedy: 'Add an LLM provider in OCS.',
-    });
-  }
-  return { llm_provider_id: provider ?? 0, llm_provider_model_id: model ?? 0 };
 }
 
 export function pick<T extends Named>(

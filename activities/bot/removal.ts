@@ -103,7 +103,7 @@ function botChanges({ working, main, adopted }: Existing, key: string): Change[]
 
 /** As the undos run: what hangs on the chatbot, the chatbot and its graph, and then what they use. */
 function inRemovalOrder(changes: Change[]): Change[] {
-  const first: Resource[] = ['channel', 'event', 'chatbot', 'node', 'edge', 'pipeline'];
+  const first: Resource[] = ['channel', 'event', 'chatbot', 'node', 'edge', 'pipeline', 'action', 'source_material'];
   const rank = ({ resource }: Change): number => (first.includes(resource) ? first.indexOf(resource) : first.length);
   return changes.toSorted((a, b) => rank(a) - rank(b));
 }

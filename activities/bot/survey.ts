@@ -8,6 +8,9 @@ import type { StepContext } from '../context.js';
 import { remember } from '../resources/edit-pipeline.js';
 import { KINDS } from '../resources/index.js';
 import type { Difference } from '../resources/kind.js';
+import { checkNoneDeprecated } from '../resources/model/grade.js';
+import { markAnew, withReplacedModels } from '../resources/model/replacement.js';
+import { changedRoutes } from '../resources/version/rehearsal.js';
 import type { Survey, SurveyInput } from '../types.js';
 import { checkCallable } from './callable.js';
 import type { Drift } from './drift.js';
@@ -15,14 +18,16 @@ import { driftError, driftId } from './drift.js';
 import { botToAdopt, checkNoClash, type Found, findBot, readBot } from './find.js';
 import { fingerprint, manualEditsOf } from './manual-edits.js';
 import { findObsolete, obsoleteChanges } from './obsolete.js';
+import type { Todo } from './plan.js';
 import { type Existing, type Plan, planBot, withTodos } from './plan.js';
-import { asMember, resolveReferences } from './references.js';
+import { asMember, readOffered, resolveReferences } from './references.js';
 import { pack } from './snapshot.js';
 
 /** Everything that reading can tell, with the plan that follows from it. */
 export interface Reading {
   existing?: Existing & { mainPipeline: Pipeline };
   plan: Plan;
+  todo: Todo;
   /** Those of every kind. */
   differences: Difference[];
   drift: Drift[];
@@ -41,12 +46,17 @@ export async function readAndPlan(
   checkCallable(context.ocs.baseUrl, spec);
   const team = context.ocs.team(slug);
   const notBefore = Date.now() - (context.retry ? 0 : maxAgeMs);
-  const references = await resolveReferences(team, spec, notBefore);
+  const offered = await readOffered(team, spec, notBefore);
   const found = await botToWorkOn(team, spec, options.adopt, notBefore);
   const existing = found && (await readBot(team, spec.key, found, notBefore));
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };
-  const subject = { context, team, spec, options, notBefore, existing };
-  const plan = await planBot(subject, references, author);
+  const replaced = existing && withReplacedModels(existing, spec.key, offered.known.models);
+  const subject = { context, team, spec, options, notBefore, existing: replaced?.existing };
+  const plan = await planBot(subject, resolveReferences(spec, offered, subject.existing), author);
+  checkNoneDeprecated(plan.main, existing?.working);
+  if (replaced) markAnew(plan, replaced);
+  const routes = options.rehearse && plan.todo.publish ? changedRoutes(plan.main, plan.design, subject.existing) : [];
+  if (routes.length > 0) plan.todo.rehearse = routes;
   const pruned = options.prune ? plan.extraInterviews : [];
   const live: Difference[] = [];
   for (const kind of KINDS) if (kind.stage === 'live') live.push(await kind.plan({ ...subject, pruned }, plan.design));
@@ -55,16 +65,24 @@ export async function readAndPlan(
   const differences = [...plan.differences, ...live];
   const conflicts = differences.flatMap((each) => each.conflict ?? []);
   const notes = differences.flatMap((each) => each.notes ?? []);
+  if (options.rehearse && plan.todo.publish && routes.length === 0)
+    notes.push('No route changes, so none is rehearsed.');
   if (plan.extraInterviews.length > 0 && !options.prune) {
     notes.push(`Kept, though the spec lacks them (--prune removes them): ${plan.extraInterviews.join(', ')}.`);
   }
   return {
     existing,
     plan,
+    todo: withTodos(plan.todo, live),
     differences,
-    obsolete,
+    obsolete: Object.assign(obsolete, ...differences.map((each) => each.obsolete?.ids)),
     conflicts,
-    changes: [...plan.changes, ...live.flatMap((each) => each.changes ?? []), ...obsoleteChanges(obsolete, existing)],
+    changes: [
+      ...plan.changes,
+      ...live.flatMap((each) => each.changes ?? []),
+      ...obsoleteChanges(obsolete, existing),
+      ...differences.flatMap((each) => each.obsolete?.changes ?? []),
+    ],
     drift: [...plan.drift, ...live.flatMap((each) => each.drift ?? [])],
     notes: [...notes, ...conflicts],
     confirmations: differences.flatMap((each) => each.confirmations ?? []),
@@ -95,8 +113,7 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
   const refusal = blocker(seen, input.options);
   if (refusal) throw refusal;
 
-  const { existing, plan, differences, obsolete, notes } = seen;
-  const todo = withTodos(plan.todo, differences);
+  const { existing, plan, todo, differences, obsolete, notes } = seen;
   const { spec, ...design } = plan.design;
   const forms = KINDS.map((kind) => kind.checkAccess(team, todo, existing?.ref.id ?? 0));
   await asMember(team, Promise.all([!existing && chatbotForm(team), ...forms]));

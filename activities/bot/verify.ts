@@ -2,10 +2,13 @@ import type { Graph } from '../../src/blueprint/graph/graph.js';
 import { mainGraph } from '../../src/blueprint/graph/main-graph.js';
 import type { BotView } from '../../src/blueprint/view.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
+import type { Mistake } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { KINDS } from '../resources/index.js';
 import type { Verified } from '../resources/kind.js';
+import { gradeModel } from '../resources/model/grade.js';
+import { withReplacedModels } from '../resources/model/replacement.js';
 import type { Point } from '../resources/point.js';
 import { point } from '../resources/point.js';
 import type { SurveyInput } from '../types.js';
@@ -14,7 +17,7 @@ import { gradeChat } from './chat.js';
 import { findBot, readBot } from './find.js';
 import { grade } from './grade.js';
 import { type Plan, planBot } from './plan.js';
-import { resolveReferences } from './references.js';
+import { readOffered, referencesOf, unknownReferences } from './references.js';
 
 export interface Verdict {
   key: string;
@@ -36,9 +39,16 @@ export async function verify(
   const { key } = spec;
   const team = context.ocs.team(slug);
   const now = Date.now();
-  const references = await resolveReferences(team, spec, now);
+  const offered = await readOffered(team, spec, now);
   const found = await findBot(team, spec, now);
-  const existing = found && (await readBot(team, key, found, now));
+  const existing =
+    found && withReplacedModels(await readBot(team, key, found, now), key, offered.known.models).existing;
+  const { references, mistakes } = referencesOf(spec, offered, existing);
+  // A live bot that has lost its model or an auth provider fails a point. Any other name is a mistake in the spec.
+  const ofModel = mistakes.filter(({ pointer }) => pointer?.startsWith('/model'));
+  const isPoint = (mistake: Mistake): boolean =>
+    ofModel.includes(mistake) || mistake.pointer?.endsWith('/auth') === true;
+  if (mistakes.some((mistake) => !existing || !isPoint(mistake))) throw unknownReferences(mistakes);
   const published = existing?.published;
   if (!existing || !published) {
     return {
@@ -54,7 +64,11 @@ export async function verify(
   const author = { key, job, bot: existing.ref.id, adopted: existing.adopted };
   const subject = { context, team, spec, options, notBefore: now, existing, published };
   const plan = await planBot(subject, references, author);
-  const verified: Verified[] = [gradeAnyEdition(published, existing.main, plan), gradeUrls(context, spec)];
+  const verified: Verified[] = [
+    gradeAnyEdition(published, existing.main, plan),
+    { points: [gradeModel(published, ofModel)] },
+    gradeUrls(context, spec),
+  ];
   for (const kind of KINDS) verified.push(await kind.verify(subject, plan));
   const notes = verified.flatMap((each) => each.notes ?? []);
   const points = [

@@ -10,7 +10,7 @@ import type { Drift } from '../bot/drift.js';
 import type { Existing, Plan, Todo } from '../bot/plan.js';
 import type { Snapshot } from '../bot/snapshot.js';
 import type { StepContext } from '../context.js';
-import type { Ledger } from '../types.js';
+import type { Ledger, Survey } from '../types.js';
 import type { Ownership } from './event/diff.js';
 import type { Point } from './point.js';
 
@@ -43,6 +43,8 @@ export interface Difference {
   /** What its undo puts back. */
   snapshot?: Partial<Snapshot>;
   ownership?: Ownership;
+  /** What of ours is no longer needed, and goes once the bot is whole. */
+  obsolete?: { ids: Partial<Survey['obsolete']>; changes: Change[] };
 }
 
 /** What `verify` finds. A warning does not fail it. */

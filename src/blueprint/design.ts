@@ -26,6 +26,10 @@ export interface Design {
   actionIds: Record<string, number>;
   /** The signatures of the triggers that we manage. */
   events: string[];
+  /** By the id of an interview's node, its Source Material. */
+  materials?: Record<string, number>;
+  /** The auth providers that this bot's jobs have made, as pairs of name and id. */
+  providers?: [string, number][];
   prune: boolean;
   /** Only `verify` sets this, to recognise an older bot. */
   edition?: Edition;

@@ -16,15 +16,31 @@ export interface Marker {
   expiry?: number;
   /** On a version: the platforms of the spec's channels. */
   channels?: string[];
+  /** On a version: the auth providers that we made for a bot that has gone, and that this one uses. */
+  providers?: number[];
 }
 
 /** The role of the version with which `destroy` gives an adopted bot back. */
 export const RELEASED = 'released';
 
+/** The role of a version that is made for a rehearsal, until it has passed. */
+export const REHEARSAL = 'rehearsal';
+
 const FORMAT = 'v1';
 const PATTERN = /\[botwright v1((?: [a-z]+=[^\s\]]*)+)\]/g;
 
-export function formatMarker({ key, job, bot, role, hash, adopted, actions, expiry, channels }: Marker): string {
+export function formatMarker({
+  key,
+  job,
+  bot,
+  role,
+  hash,
+  adopted,
+  actions,
+  expiry,
+  channels,
+  providers,
+}: Marker): string {
   const fields = {
     key,
     job,
@@ -35,6 +51,7 @@ export function formatMarker({ key, job, bot, role, hash, adopted, actions, expi
     actions: actions?.length ? actions.join('.') : undefined,
     expiry,
     channels: channels?.length ? channels.join('.') : undefined,
+    providers: providers?.length ? providers.join('.') : undefined,
   };
   const pairs = Object.entries(fields).flatMap(([name, value]) =>
     value === undefined ? [] : [`${name}=${new URLSearchParams({ '': String(value) }).toString().slice(1)}`],
@@ -58,6 +75,7 @@ export function parseMarker(text: unknown): Marker | undefined {
     actions: fields.get('actions')?.split('.').map(Number) ?? [],
     expiry: Number(fields.get('expiry')) || undefined,
     channels: fields.get('channels')?.split('.'),
+    providers: fields.get('providers')?.split('.').map(Number),
   };
 }
 

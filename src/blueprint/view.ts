@@ -1,6 +1,6 @@
 import type { JsonObject } from '../spec/types.js';
 import type { Graph } from './graph/graph.js';
-import { type Marker, markerFor, RELEASED } from './marker.js';
+import { type Marker, markerFor, REHEARSAL, RELEASED } from './marker.js';
 import type { StoredTrigger } from './triggers.js';
 
 /** A chatbot's name and description. The description ends with our marker. */
@@ -32,12 +32,21 @@ export interface LinkedAction {
   paths: string[];
 }
 
+export interface LinkedModel {
+  id: number;
+  name: string;
+  deprecated: boolean;
+}
+
 /** A pipeline as OCS's inspection shows it. Its nodes have no positions or names, and name resources without ids. */
 export interface PipelineView {
   id: number;
   name: string;
   graph: Graph;
   actions: LinkedAction[];
+  models: LinkedModel[];
+  /** In a snapshot, each `id` is a frozen copy's, and must never be written to. */
+  materials: { node: string; id: number; text: string }[];
 }
 
 export interface TriggerView extends StoredTrigger {
@@ -59,9 +68,14 @@ export interface BotView {
   triggers: TriggerView[];
 }
 
+/** The main pipeline, and those that events start. */
+export function pipelinesOf({ pipeline, triggers }: BotView): PipelineView[] {
+  return [pipeline, ...triggers.flatMap((trigger) => trigger.pipeline ?? [])];
+}
+
 /** The actions that a version links, in any of its pipelines. */
-export function actionsOf({ pipeline, triggers }: BotView): LinkedAction[] {
-  return [pipeline, ...triggers.map((trigger) => trigger.pipeline)].flatMap((each) => each?.actions ?? []);
+export function actionsOf(view: BotView): LinkedAction[] {
+  return pipelinesOf(view).flatMap(({ actions }) => actions);
 }
 
 export interface Version {
@@ -74,7 +88,8 @@ export interface Version {
 export function versionsOfKey(versions: Version[], key: string): (Version & { marker: Marker })[] {
   const marked = versions.flatMap((version) => {
     const marker = markerFor(key, version.description);
-    return marker ? { ...version, marker } : [];
+    const isUnserved = marker?.role === REHEARSAL && !version.published;
+    return marker && !isUnserved ? { ...version, marker } : [];
   });
   return marked.slice(marked.findLastIndex(({ marker }) => marker.role === RELEASED) + 1);
 }

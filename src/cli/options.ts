@@ -3,7 +3,12 @@ import type { JobOptions } from '../spec/types.js';
 
 export const PATHS = ['<path...>', 'spec files, or folders of them'] as const;
 
-export type ChangeFlags = Partial<Pick<JobOptions, 'adopt' | 'overwrite' | 'prune' | 'publish'>>;
+export const REHEARSE = [
+  '--rehearse',
+  'chat with the new version down each changed route before it is served',
+] as const;
+
+export type ChangeFlags = Partial<Pick<JobOptions, 'adopt' | 'overwrite' | 'prune' | 'publish' | 'rehearse'>>;
 
 /** The flags that decide what a job changes, which `plan` takes too. */
 export function changeOptions(command: Command): Command {
@@ -11,6 +16,7 @@ export function changeOptions(command: Command): Command {
     .option('--adopt', "take over the hand-built bot named by the spec's chatbot_id")
     .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
     .option('--prune', 'remove interviews that the spec lacks')
+    .option(...REHEARSE)
     .option('--no-publish', 'stop at the Working Version');
 }
 

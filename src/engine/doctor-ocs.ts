@@ -1,13 +1,17 @@
-import { findBot } from '../../activities/bot/find.js';
-import { resolveReferences } from '../../activities/bot/references.js';
+import { findBot, readBot } from '../../activities/bot/find.js';
+import { readOffered, resolveReferences } from '../../activities/bot/references.js';
 import type { StepContext } from '../../activities/context.js';
+import { providerForm, wantedProviders } from '../../activities/resources/auth-provider/wanted.js';
 import { reachWarnings } from '../../activities/resources/channel/grade.js';
 import { checkedChannels } from '../../activities/resources/channel/plan.js';
 import { platformName } from '../../activities/resources/channel/wanted.js';
+import { firstOffered } from '../../activities/resources/model/wanted.js';
+import { idOf, NEW_ID } from '../blueprint/design.js';
 import { createHttp } from '../http/client.js';
 import type { HttpOptions } from '../http/types.js';
 import { actionForm } from '../ocs/actions.js';
-import { authProviders, catalogue, checkKeyTeam, type Named } from '../ocs/catalogue.js';
+import { authProviders } from '../ocs/auth-providers.js';
+import { catalogue, checkKeyTeam } from '../ocs/catalogue.js';
 import { listChannels } from '../ocs/channels.js';
 import { chatbotForm } from '../ocs/chatbots.js';
 import { triggerForm } from '../ocs/events.js';
@@ -62,15 +66,34 @@ async function checkTeam(
   if (!held.has('Team Admin')) return;
   await checks.run('Auth providers', async () => {
     const providers = await authProviders(team, since);
-    const remedy = "For reports that need HQ's key, add one in the team's settings.";
+    const doubled = providers.filter(({ name }, index) => providers.findIndex((each) => each.name === name) < index);
+    if (doubled.length > 0) {
+      const detail = `The team has more than one named ${names(doubled)}, so every Code Node that uses that name fails.`;
+      return { status: 'warning', detail, remedy: 'Delete or rename all but one.' };
+    }
+    const remedy = 'For reports that need HQ\'s key, list one under "auth_providers" in the spec.';
     return providers.length > 0 ? names(providers) : { status: 'warning', detail: 'The team has none.', remedy };
   });
   for (const spec of hasKey ? specs : []) {
-    await checks.run(`Spec ${spec.key}`, () =>
-      resolveReferences(team, spec, since).then(() => 'The team has all that it names.'),
-    );
+    await checks.run(`Spec ${spec.key}`, () => namesIn(context, team, spec, since));
     await checks.run(`Channels of ${spec.key}`, () => reachOf(context, team, spec, since));
   }
+}
+
+async function namesIn(context: StepContext, team: Team, spec: Spec, since: number): Promise<Finding> {
+  const offered = await readOffered(team, spec, since);
+  const found = await findBot(team, spec, since);
+  const { auth } = resolveReferences(spec, offered, found && (await readBot(team, spec.key, found, since)));
+  const absent = wantedProviders(spec).filter(({ name }) => idOf(auth, name) === NEW_ID);
+  for (const provider of absent) providerForm(context, provider);
+  if (absent.length === 0) return 'The team has all that it names.';
+  if (!found) return `The team has all that it names, but for ${names(absent)}, which apply will make.`;
+  const detail = `The team has no auth provider named ${names(absent)}. If the bot uses it already, every report fails.`;
+  return {
+    status: 'failed',
+    detail,
+    remedy: 'Apply the spec, which makes it. If it was renamed, give it its name back.',
+  };
 }
 
 /** Goes by the channels that the bot has, or by the spec's while there is no bot. */
@@ -107,10 +130,11 @@ async function signIn(team: Team): Promise<Finding> {
 }
 
 async function defaultModel(team: Team, since: number): Promise<Finding> {
-  const { providers, models, defaultModel: ids } = await catalogue(team, since);
-  const provider = providers.find(({ id }) => id === ids.provider);
-  const model = models.find(({ id }) => id === ids.model);
-  if (provider && model) return `"${model.name}" from "${provider.name}". The LLM providers are ${names(providers)}.`;
+  const known = await catalogue(team, since);
+  const { providers } = known;
+  const [oldest] = providers.toSorted((a, b) => a.id - b.id);
+  if (oldest && firstOffered(known))
+    return `A new bot gets OCS's default model for "${oldest.name}". The LLM providers are ${names(providers)}.`;
   if (providers.length === 0)
     return { status: 'failed', detail: 'The team has no LLM provider.', remedy: "Add one in the team's settings." };
   return {
@@ -120,6 +144,6 @@ async function defaultModel(team: Team, since: number): Promise<Finding> {
   };
 }
 
-function names(things: Named[]): string {
+function names(things: { name: string }[]): string {
   return things.map(({ name }) => `"${name}"`).join(', ');
 }

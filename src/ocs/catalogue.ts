@@ -62,13 +62,6 @@ export function catalogue(team: Team, notBefore: number = Date.now()): Promise<C
   });
 }
 
-export function authProviders(team: Team, notBefore: number = Date.now()): Promise<Named[]> {
-  return team.shared('auth providers', notBefore, async () => {
-    const rows = await team.table('/service_providers/auth/table/', ['name']);
-    return rows.map(({ id, cells }) => ({ id, name: cells.name ?? '' }));
-  });
-}
-
 /** A key reads its own team whatever team the pages show, so a mismatch would make every bot look absent. */
 export async function checkKeyTeam(team: Team): Promise<void> {
   const keyTeam = await team.shared('key', Date.now() - ACCESS_MS, async () => {

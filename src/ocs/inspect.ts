@@ -15,7 +15,14 @@ const nodeSchema = z.object({
   type: z.string(),
   label: z.string(),
   params: jsonObject,
-  llm: z.object({ provider_id: z.number().nullable(), model_id: z.number().nullable() }).nullish(),
+  llm: z
+    .object({
+      provider_id: z.number().nullable(),
+      model_id: z.number().nullable(),
+      model: z.string().nullish(),
+      deprecated: z.boolean().nullish(),
+    })
+    .nullish(),
   custom_actions: z
     .array(
       z.object({
@@ -29,7 +36,7 @@ const nodeSchema = z.object({
     )
     .default([]),
   voice: z.json().optional(),
-  source_material: z.json().optional(),
+  source_material: z.object({ id: z.number(), topic: z.string(), material: z.string() }).nullish(),
   assistant: z.json().optional(),
   media_collection: z.json().optional(),
   indexed_collections: z.json().optional(),
@@ -131,6 +138,12 @@ function pipelineView({ id, name, nodes, graph }: z.infer<typeof pipelineSchema>
         handle: source_handle ?? 'output',
       })),
     },
+    models: nodes.flatMap(({ llm }) =>
+      llm?.model_id ? { id: llm.model_id, name: llm.model ?? '', deprecated: llm.deprecated === true } : [],
+    ),
+    materials: nodes.flatMap(({ node_id, source_material: held }) =>
+      held ? { node: node_id, id: held.id, text: held.material } : [],
+    ),
     actions: nodes.flatMap(({ custom_actions }) =>
       custom_actions.map((action) => ({
         id: action.id,

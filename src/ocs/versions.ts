@@ -17,17 +17,17 @@ export async function isBusy(team: Team, botId: number): Promise<boolean> {
 }
 
 /**
- * Asks for a new Published Version. OCS gives the same redirect when it is busy and drops the request, and its flash
+ * Asks for a new version, which with `serve` becomes the Published Version. OCS gives the same redirect when it is busy and drops the request, and its flash
  * messages are shared by all jobs on this sign-in, so only the list of versions can tell whether one was made.
  */
-export async function requestVersion(team: Team, botId: number, description: string): Promise<void> {
+export async function requestVersion(team: Team, botId: number, description: string, serve = true): Promise<void> {
   const path = `${chatbotPath(botId)}versions/create`;
   // OCS leaves the form out while it is busy or sees no change, and takes the post all the same.
   const defaults = await team.formDefaults('version', path, ['version_description']).catch((error: unknown) => {
     if (error instanceof BotwrightError && error.code === 'unexpected-reply') return {};
     throw error;
   });
-  const form = { ...defaults, version_description: description, is_default_version: 'on' };
+  const form = { ...defaults, version_description: description, is_default_version: serve ? 'on' : undefined };
   // As htmx, so that OCS hands its flash messages over instead of piling them up in a cookie.
   const reply = await team.send(formRequest(path, form, { 'hx-request': 'true' }));
   if (reply.status !== 200) return void expectRedirect('the new version', reply, CHATBOT_HOME);

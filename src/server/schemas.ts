@@ -22,6 +22,7 @@ export const optionsQuery = query.extend({
   overwrite: flag('overwrite'),
   prune: flag('prune'),
   publish: flag('publish'),
+  rehearse: flag('rehearse'),
   keep_on_failure: flag('keep_on_failure'),
   yes: flag('yes'),
   callback_url: z.string().optional().describe('Gets the signed result.'),

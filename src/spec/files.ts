@@ -1,6 +1,7 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Mistake } from '../problem.js';
+import { inlineBackgrounds } from './background-files.js';
 import { type CheckOptions, inspectSpec } from './check.js';
 import { invalidInput, mistakesOf, type Path, pathOf, quote, refusal } from './findings.js';
 import { LIMITS } from './limits.js';
@@ -189,6 +190,7 @@ async function checkDocument(
     const { file, document } = schema ?? source;
     return [{ ...mistake, file, line: mistake.line ?? document.lineOf(schema ? path.slice(3) : path) }];
   };
+  mistakes.push(...(await inlineBackgrounds(source.file, source.document.value)).flatMap(locate));
   const { spec, ...found } = inspectSpec(source.document.value, options);
   const slips = [source, ...schemas.values()].flatMap((each) => each?.document.warnings ?? []);
   mistakes.push(...found.mistakes.map((mistake) => withCause(mistake, slips)).flatMap(locate));

@@ -11,6 +11,8 @@ export const LIMITS = {
   depth: 64,
   interviews: 1000,
   questions: 500,
+  /** As a form, this many characters of any script stay under the 2.5 MB that OCS takes. */
+  backgroundCharacters: 200_000,
   actions: 100,
   events: 100,
   nodes: 1000,

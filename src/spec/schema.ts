@@ -96,6 +96,12 @@ export const interviewSchema = z.strictObject({
   title: z.string().optional().describe('What the interview is about.'),
   questions: z.array(prose).min(1).max(LIMITS.questions).describe('Asked one at a time, in this order.'),
   instructions: z.string().optional().describe('Added to the shared instructions, for this interview.'),
+  background: z
+    .union([z.string(), z.strictObject({ file: z.string() })])
+    .optional()
+    .describe(
+      "Reference text for this interview's model or, in a spec file, {file} with the path of one beside the spec.",
+    ),
 });
 
 export const fieldSchema = z.strictObject({
@@ -255,6 +261,8 @@ export const jobOptionsSchema = z.strictObject({
   overwrite: flag('Go ahead despite drift.'),
   prune: flag('Remove interviews that the spec lacks.'),
   publish: flag('Publish. False stops at the Working Version.', true),
+  // With no default, so that a request from before this option keeps its fingerprint.
+  rehearse: z.boolean().optional().describe('Chat with the new version down each changed route before it is served.'),
   keep_on_failure: flag('Do not undo a job that fails.'),
   yes: flag('Confirm a change that would be asked about, such as a new timeout.'),
   callback_url: url.optional().describe('Gets the signed result.'),

@@ -36,6 +36,8 @@ export interface Interview {
   title?: string;
   questions: string[];
   instructions?: string;
+  /** Kept as Source Material. A file that a spec names is read into here. */
+  background?: string;
 }
 
 export interface Router {
@@ -134,6 +136,7 @@ export interface JobOptions {
   overwrite: boolean;
   prune: boolean;
   publish: boolean;
+  rehearse?: boolean;
   keep_on_failure: boolean;
   /** Confirms a change that would otherwise be asked about, such as a new timeout. */
   yes: boolean;

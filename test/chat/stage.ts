@@ -94,9 +94,18 @@ export function useStage() {
       addChannel(await rig.person(), id, 'commcare_connect', { commcare_connect_bot_name: randomUUID() }),
     destroy,
     person: () => rig.person(),
+    rig: () => rig,
+    spec: (key: string) => live.get(key) as object,
+    results: (key: string) => rig.results(live.get(key)),
+    async openSessions(uuid: string | null | undefined) {
+      const { results } = (await (await rig.person()).get(`/api/sessions/?experiment=${uuid}`)).json<{
+        results: { status: string }[];
+      }>();
+      return results.filter(({ status }) => status !== 'pending-review');
+    },
     faults: () => rig.ocs.faults,
     verify: (key: string) => rig.verify(live.get(key), { chat: true }),
-    refuseModelCalls: (refuse: boolean) => model.refuse(refuse),
+    refuseModelCalls: (refuse: boolean | string) => model.refuse(refuse),
 
     /** Builds a bot, or updates the one whose `key` is among `changes`, and gives its participant. */
     async apply(via: Via, changes: { key?: string; [field: string]: unknown } = {}, options?: Partial<JobOptions>) {

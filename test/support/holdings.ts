@@ -44,6 +44,9 @@ export interface Holdings {
   /** Standalone pipelines, and main ones, which have the `chatbotId` of their live or archived chatbot. */
   pipelines: (HeldPipeline & { chatbotId?: number })[];
   actions: { id: number; name: string; description: string; server_url: string }[];
+  materials: { id: number; topic: string; description: string }[];
+  /** The auth providers, but for `HQ key`, which every test team has. */
+  providers: { id: number; name: string; type: string }[];
   strayTriggers: StrayTrigger[];
 }
 
@@ -60,7 +63,14 @@ export interface Looking {
   sandbox?: Sandbox;
 }
 
-export const NOTHING: Holdings = { chatbots: [], pipelines: [], actions: [], strayTriggers: [] };
+export const NOTHING: Holdings = {
+  chatbots: [],
+  pipelines: [],
+  actions: [],
+  materials: [],
+  providers: [],
+  strayTriggers: [],
+};
 
 async function inTurn<T, R>(items: readonly T[], read: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
@@ -157,18 +167,24 @@ export async function holdings(person: Person, { since = [], sandbox }: Looking 
       server_url,
     }),
   );
+  const materials = (await person.rows('experiments/source_material')).map(
+    ({ id, cells: [topic = '', description = ''] }) => ({ id, topic, description }),
+  );
+  const providers = (await person.rows('service_providers/auth'))
+    .map(({ id, cells: [name = '', type = ''] }) => ({ id, name, type }))
+    .filter(({ name }) => name !== 'HQ key');
   const listed =
     archived.length === 0
       ? []
       : await person.withEventsShown(() => inTurn(archived, (id) => listedTriggers(person, id)));
   const strayTriggers = [...listed.flat(), ...stillFiring(person, sandbox, archived)];
-  return { chatbots, pipelines: pipelines.sort((a, b) => a.id - b.id), actions, strayTriggers };
+  return { chatbots, pipelines: pipelines.sort((a, b) => a.id - b.id), actions, materials, providers, strayTriggers };
 }
 
 /** Removes everything that a test team holds, and returns a mark for later looks. Never use it on a real team. */
 export async function wipe(person: Person, { since = [] }: Looking = {}): Promise<Mark> {
   for (const { id } of await person.rows('chatbots')) await person.waitUntilIdle(id);
-  const { chatbots, pipelines, actions, strayTriggers } = await holdings(person, { since });
+  const { chatbots, pipelines, actions, materials, providers, strayTriggers } = await holdings(person, { since });
   for (const { id, triggers, published } of chatbots) {
     // By the published copy's own id, since the working one may be gone.
     const firing = published?.triggers.filter(({ kind, is_active }) => kind === 'timeout' && is_active) ?? [];
@@ -183,6 +199,8 @@ export async function wipe(person: Person, { since = [] }: Looking = {}): Promis
   for (const [table, held] of [
     ['pipelines', pipelines],
     ['actions', actions],
+    ['experiments/source_material', materials],
+    ['service_providers/auth', providers],
   ] as const) {
     for (const { id } of held) {
       const blockers = await person.tryDelete(table, id);

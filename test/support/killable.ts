@@ -32,14 +32,14 @@ async function withJobs<T>(env: Env, use: (jobs: Engine['jobs']) => Promise<T>) 
 }
 
 /** `botwright worker`, on a Temporal server that lives on, and a task queue that no other worker serves. */
-export function aWorker(servers: Env, input: unknown): Killable {
+export function aWorker(servers: Env, input: unknown, options?: { rehearse: boolean }): Killable {
   const env = { ...servers, ...sharedTemporalEnv() };
   const { spec } = checkSpec(input);
   let worker: RunningCommand;
   let id = '';
   return {
     async start() {
-      id ||= (await withJobs(env, (jobs) => jobs.setUp(spec, { yes: true }, { attended: true }))).id;
+      id ||= (await withJobs(env, (jobs) => jobs.setUp(spec, { yes: true, ...options }, { attended: true }))).id;
       worker = command(['worker'], env);
     },
     cancel: () => withJobs(env, (jobs) => jobs.cancel(id)),
@@ -49,7 +49,7 @@ export function aWorker(servers: Env, input: unknown): Killable {
 }
 
 /** `botwright apply`, with its embedded server and that server's supervisor. */
-export function aCommand(servers: Env, input: unknown): Killable {
+export function aCommand(servers: Env, input: unknown, options?: { rehearse: boolean }): Killable {
   const home = scratchFolder();
   const file = join(home, 'bot.json');
   writeFileSync(file, JSON.stringify(input));
@@ -59,7 +59,7 @@ export function aCommand(servers: Env, input: unknown): Killable {
   const id = () => /Job (\S+)/.exec(first.output.stderr)?.[1] ?? '';
   return {
     async start() {
-      apply = command(['apply', file, '--yes', '--json'], env);
+      apply = command(['apply', file, '--yes', '--json', ...(options?.rehearse ? ['--rehearse'] : [])], env);
       first ??= apply;
     },
     cancel: () => withJobs(env, (jobs) => jobs.cancel(id())),

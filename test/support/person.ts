@@ -143,7 +143,10 @@ export class Person extends Browser {
   }
 
   /** The links in OCS's refusal, or undefined if it deleted the object. */
-  async tryDelete(table: 'pipelines' | 'actions', id: number): Promise<string[] | undefined> {
+  async tryDelete(
+    table: 'pipelines' | 'actions' | 'experiments/source_material' | 'service_providers/auth',
+    id: number,
+  ): Promise<string[] | undefined> {
     const { page } = (await this.send('DELETE', `${table}/${id}/delete/`)).must(200);
     const links = page.querySelector('dialog#referenced-objects-modal')?.querySelectorAll('a[href]');
     return links?.map((link) => link.attributes.href ?? '');
@@ -160,6 +163,10 @@ export class Person extends Browser {
 
   async editAction(id: number, changes: Fields): Promise<void> {
     (await this.edit(`actions/${id}/`, 'server_url', changes)).must(302);
+  }
+
+  async createAuthProvider(name: string): Promise<void> {
+    (await this.post('service_providers/auth/create/bearer/', { name, token: 'theirs' })).must(302);
   }
 
   /** By default it only logs. */

@@ -28,6 +28,9 @@ export const PACE = {
   BOTWRIGHT_PUBLISH_TIMEOUT: realOcs ? '60s' : '20s',
 };
 
+/** For specs to name. */
+export const SECRETS = { BOTWRIGHT_SECRET_PARTNER: 'partner-sEcReT+/=' };
+
 export interface RigOptions {
   sandbox?: SandboxOptions;
   env?: Record<string, string>;
@@ -57,7 +60,10 @@ export async function startServers(options: SandboxOptions = {}) {
     ocs,
     hq,
     hqProxy,
-    env: { ...direct, OCS_BASE_URL: ocs.url, ...hq.env, HQ_BASE_URL: hqProxy.url } as Record<string, string>,
+    env: { ...direct, OCS_BASE_URL: ocs.url, ...hq.env, HQ_BASE_URL: hqProxy.url, ...SECRETS } as Record<
+      string,
+      string
+    >,
     /** Someone who works in the same team by hand. No fault touches their requests, and no log counts them. */
     person: () => (person ??= Person.signIn(direct)),
     holdings: async () => holdings(await servers.person(), { since, sandbox }),
@@ -115,6 +121,7 @@ export async function startRig(options: RigOptions = {}) {
     destroy: async (input: unknown, jobOptions?: { overwrite: boolean }) =>
       jobs.wait((await jobs.remove(checkSpec(input).spec, jobOptions, { attended: true })).id),
     plan: (input: unknown, jobOptions?: Partial<JobOptions>) => reader.plan(checkSpec(input).spec, jobOptions),
+    results: (input: unknown) => reader.results(checkSpec(input).spec),
     planRemoval: (input: unknown) => reader.planRemoval(checkSpec(input).spec),
     verify: (input: unknown, how?: { chat: boolean }) => reader.verify(checkSpec(input).spec, how),
     async close() {

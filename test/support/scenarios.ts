@@ -18,6 +18,9 @@ export interface Scenario {
   spec: ReturnType<typeof kano>;
   writes: Write[];
   undoWrites: Write[];
+  options?: { rehearse: boolean };
+  /** The routes to spoil, if other scenarios cover the rest. */
+  only?: RegExp;
 }
 
 function numbered(...routes: RouteName[]): Write[] {
@@ -120,6 +123,62 @@ export const UPDATE: Scenario = {
   ),
 };
 
+export const provider = (name = 'Partner') => ({
+  name,
+  type: 'commcare',
+  username: 'partner@example.org',
+  secret_from: 'BOTWRIGHT_SECRET_PARTNER',
+});
+const BARE = { key: 'kano', name: 'Kano', interviews: [{ id: 'a', questions: ['How?'] }] };
+const PARTNER = {
+  ...BARE,
+  interviews: [{ id: 'a', questions: ['How?'], background: 'The programme in {brief}.' }],
+  completion: { url: 'https://hq.example.org/done/', auth: 'Partner', via: 'code' },
+  auth_providers: [provider()],
+  channels: [connect('Kano')],
+};
+/** One message down a route. The tests of rehearsals spoil these. */
+const CHAT: RouteName[] = ['chat.start', 'chat.participant', 'chat.message', 'chat.end', 'chat.participant'];
+const REHEARSED: RouteName[] = [
+  'pipeline.save',
+  'version.publish',
+  ...CHAT,
+  ...CHAT,
+  'version.set-default',
+  'version.describe',
+  'channel.create',
+];
+
+export const PARTNER_SET_UP: Scenario = {
+  name: 'a rehearsed new bot with a provider and a background',
+  spec: PARTNER,
+  options: { rehearse: true },
+  only: /^(auth|material|version)\./,
+  writes: numbered('auth.create', 'chatbot.create', 'material.create', ...REHEARSED),
+  undoWrites: numbered('channel.delete', 'chatbot.archive', 'pipeline.delete', 'material.delete', 'auth.delete'),
+};
+
+export const PARTNER_UPDATE: Scenario = {
+  ...PARTNER_SET_UP,
+  name: 'the same for a live bot',
+  before: BARE,
+  // The others would meet the faults that they meet above.
+  only: /^(material\.|version\.(publish|describe))/,
+  writes: numbered('auth.create', 'material.create', ...REHEARSED),
+  undoWrites: numbered(
+    'channel.delete',
+    'version.set-default',
+    'version.archive',
+    'pipeline.save',
+    'material.delete',
+    'auth.delete',
+  ),
+};
+
+export function toSpoil({ only }: Scenario, writes: Write[]): Write[] {
+  return writes.filter(({ route }) => only?.test(route) ?? true);
+}
+
 export function isHq({ route }: Pick<Write, 'route'>): boolean {
   return route.startsWith('hq.');
 }
@@ -158,8 +217,11 @@ export function shapeOf(world: World) {
   const actions = new Map(
     world.actions.map(({ id, description }) => [String(id), /role=\S+ hash=\w+/.exec(description)?.[0]]),
   );
+  // The hash of a node covers the id of its Source Material.
+  const ids = world.materials.length > 0 ? /(hash=|"source_material_id",|\\"Partner\\",)\w+/g : /(?!)()/g;
   const plain = (value: unknown) =>
     JSON.stringify(value)
+      .replace(ids, '$1')
       .replace(/(job|bot|actions|expiry)=[\w.]+/g, '$1')
       .replace(/"(\d+):(report_\w+)/g, (_, id, operation) => `"${actions.get(id)}:${operation}`)
       .replace(/\\"wiring\\":\\"\w+/g, '');
@@ -189,6 +251,8 @@ export function shapeOf(world: World) {
     })),
     pipelines: world.pipelines.map(({ name }) => plain(name)).sort(),
     actions: [...actions.values()].sort(),
+    materials: world.materials.map(({ topic, description }) => plain([topic, description])),
+    providers: world.providers.map(({ name, type }) => [name, type]),
     strayTriggers: world.strayTriggers,
     schedule: world.schedule,
   };
@@ -222,6 +286,8 @@ export function residue(before: World, after: World): string[] {
     ...ofBots,
     ...changed('pipeline', before.pipelines, after.pipelines),
     ...changed('action', before.actions, after.actions),
+    ...changed('source_material', before.materials, after.materials),
+    ...changed('auth_provider', before.providers, after.providers),
     after.strayTriggers.length > 0 && 'event',
     !same(before.schedule, after.schedule) && 'schedule',
   ];
@@ -230,7 +296,9 @@ export function residue(before: World, after: World): string[] {
 
 export function leftoversOf({ bots }: { bots: { leftovers: { resource: string; url: string }[] }[] }): string[] {
   const named = bots[0]?.leftovers.map(({ resource, url }) =>
-    ['chatbot', 'pipeline', 'action'].includes(resource) ? `${resource} ${/(\d+)\/$/.exec(url)?.[1]}` : resource,
+    ['chatbot', 'pipeline', 'action', 'source_material', 'auth_provider'].includes(resource)
+      ? `${resource} ${/(\d+)\/$/.exec(url)?.[1]}`
+      : resource,
   );
   return [...new Set(named)].sort();
 }

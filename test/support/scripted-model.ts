@@ -111,13 +111,14 @@ export type ScriptedModel = Awaited<ReturnType<typeof startScriptedModel>>;
 
 export async function startScriptedModel(port: number) {
   const requests: ModelRequest[] = [];
-  let refusing = false;
+  let refusing: boolean | string = false;
   const server = createServer(async (incoming, response) => {
     const answer = (status: number, body: unknown) =>
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
-    if (refusing) return answer(401, { error: { message: 'Incorrect API key.', code: 'invalid_api_key' } });
     try {
       const body = bodySchema.parse(await json(incoming));
+      if (refusing === true || refusing === body.model)
+        return answer(401, { error: { message: 'Incorrect API key.', code: 'invalid_api_key' } });
       const request = readRequest(body);
       requests.push(request);
       answer(200, {
@@ -138,8 +139,8 @@ export async function startScriptedModel(port: number) {
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
     requests,
-    /** As a provider does whose key was revoked. */
-    refuse(on: boolean) {
+    /** As a provider does whose key was revoked: for all models, or for the one that is named. */
+    refuse(on: boolean | string) {
       refusing = on;
     },
     async close() {

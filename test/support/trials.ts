@@ -70,7 +70,7 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
       // A trial that proves that nothing changed leaves the servers ready for the next.
       dirty = true;
     },
-    start: () => rig.start(scenario.spec, { yes: true }),
+    start: () => rig.start(scenario.spec, { yes: true, ...scenario.options }),
     run: async () => rig.jobs.wait(await trials.start()),
     /** Cancels the job while `write` is in flight, and runs `then` before the undo begins. */
     async cancelAt(write: Write, then?: () => void) {

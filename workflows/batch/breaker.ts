@@ -4,7 +4,7 @@ import { codeOf, type Problem, type ProblemCode } from '../../src/problem.js';
 /** Certain to meet every bot of the same team and HQ domain. */
 const DENIALS: ProblemCode[] = ['permission', 'invalid-settings'];
 /** As likely to be the server's fault as the bot's. */
-const SUSPECT: ProblemCode[] = [...DENIALS, 'unavailable', 'publish-failed', 'unexpected-reply'];
+const SUSPECT: ProblemCode[] = [...DENIALS, 'unavailable', 'publish-failed', 'rehearsal-failed', 'unexpected-reply'];
 /** One bot's own, unless bot after bot gets the same words: then the mistake is in what they were made from. */
 const OWN: ProblemCode[] = ['refused', 'unknown-reference', 'internal'];
 const MAX_IN_A_ROW = 5;

@@ -1,10 +1,13 @@
 import type { UndoName } from '../../activities/index.js';
+import type { WantedProvider } from '../../activities/resources/auth-provider/wanted.js';
 import type { ChannelWork } from '../../activities/resources/channel/steps.js';
+import type { Route } from '../../activities/resources/version/rehearsal.js';
 import type { Admission, Ledger, Survey, Work } from '../../activities/types.js';
 import type { BotRef, Identity } from '../../src/blueprint/view.js';
 import type { JobRun } from '../saga/job-run.js';
 import type { Saga } from '../saga/saga.js';
 import { undosNamed, undosOfTwins } from '../saga/undos.js';
+import { ensureProviders } from './auth-providers.js';
 
 /** The steps of `setUpBot`, each with the undos that it calls for, and what they hand on to one another. */
 export class Build {
@@ -13,6 +16,8 @@ export class Build {
   readonly #survey: Survey;
   readonly #work: Work;
   readonly #ledger: Ledger;
+  /** The number of the version that this job has made. */
+  #version = 0;
 
   constructor(run: JobRun, { spec, options, team, job }: Admission, survey: Survey) {
     const { bot, design, ownership, seen, expiryPipeline, lastPipeline, snapshot } = survey;
@@ -26,6 +31,7 @@ export class Build {
       bot: bot ?? { id: 0, uuid: '', pipelineId: 0 },
       created,
       switchesOn: survey.todo.switchOn,
+      rehearses: survey.todo.rehearse && true,
       // A job that keeps what it has done may stop before it makes them, and they would then seem deleted by hand.
       channels: options.keep_on_failure && survey.todo.channels ? [] : spec.channels?.map(({ platform }) => platform),
       ownership,
@@ -49,6 +55,10 @@ export class Build {
     run.bot.version = survey.version ?? null;
   }
 
+  ensureAuthProviders(wanted: WantedProvider[]): Promise<void> {
+    return ensureProviders(this.#run, wanted, this.#work.design, this.#ledger);
+  }
+
   async ensureChatbot(identity: Identity): Promise<void> {
     if (!this.#work.created) {
       return this.#saga.write('Update the name and description', 'updateChatbot', { work: this.#work, identity }, [
@@ -56,14 +66,24 @@ export class Build {
       ]);
     }
     const { team, key, job } = this.#ledger;
-    const { bot, url } = await this.#saga.write('Create the chatbot', 'createChatbot', { team, key, job, identity }, [
-      'findChatbots',
-      'removeChatbots',
-    ]);
+    const { bot, url, model } = await this.#saga.write(
+      'Create the chatbot',
+      'createChatbot',
+      { team, key, job, identity },
+      ['findChatbots', 'removeChatbots'],
+    );
     if (!this.#saga.uncertainWrites.has('createChatbot')) this.#saga.owed.delete('findChatbots');
     this.#ledger.chatbots = [{ id: bot.id, pipelineId: bot.pipelineId }];
+    const { design } = this.#work;
+    if (model && !design.spec.model) design.references = { ...design.references, model };
     this.#found(bot, url);
     this.#run.bot.version = 1;
+  }
+
+  async addSourceMaterial(): Promise<void> {
+    this.#work.design.materials = await this.#saga.write('Add the Source Material', 'addSourceMaterial', this.#work, [
+      'removeSourceMaterial',
+    ]);
   }
 
   addRouter(): Promise<void> {
@@ -112,12 +132,31 @@ export class Build {
   }
 
   async publish(): Promise<void> {
-    this.#run.bot.version = await this.#saga.write(
-      'Publish',
-      'publish',
-      this.#work,
-      this.#undos(['awaitVersion'], ['unpublish']),
-    );
+    const { rehearses } = this.#work;
+    const label = rehearses ? 'Make the version' : 'Publish';
+    this.#version = await this.#saga.write(label, 'publish', this.#work, this.#undos(['awaitVersion'], ['unpublish']));
+    if (!rehearses) this.#run.bot.version = this.#version;
+  }
+
+  /** Serves the new version once it has answered on each of these routes. */
+  async rehearse(routes: Route[]): Promise<void> {
+    const { team, key, job } = this.#ledger;
+    const { bot, design } = this.#work;
+    this.#ledger.rehearsedAt = Date.now();
+    const input = {
+      team,
+      key,
+      job,
+      bot,
+      version: this.#version,
+      router: design.spec.router,
+      routes,
+      since: this.#ledger.rehearsedAt,
+    };
+    const passed = await this.#saga.write('Rehearse', 'rehearse', input, ['endRehearsal']);
+    await this.#saga.write('Serve the version', 'promote', input);
+    this.#run.bot.version = this.#version;
+    this.#run.bot.notes.push(passed);
   }
 
   async switchEventsOn(): Promise<void> {
@@ -169,7 +208,13 @@ export class Build {
     const twinned = new Set(uncertainWrites);
     // Saving a pipeline that was there makes no second one.
     if (this.#survey.expiryPipeline !== undefined) twinned.delete('addExpiryPipeline');
-    const keep = { chatbot: bot.id, actions: Object.values(design.actionIds), pipeline: expiryPipeline };
+    const keep = {
+      chatbot: bot.id,
+      actions: Object.values(design.actionIds),
+      pipeline: expiryPipeline,
+      materials: Object.values(design.materials ?? {}),
+      providers: design.references.auth.map(([, id]) => id),
+    };
     await this.#run.clean({ ...this.#ledger, discard: false, chatbots: [], keep }, undosOfTwins(twinned), 'step');
     this.#saga.stopIfCancelled();
   }
@@ -177,7 +222,7 @@ export class Build {
   /** The bot is whole by now, so what cannot be removed is only mentioned. */
   async removeObsolete(): Promise<void> {
     const { obsolete } = this.#survey;
-    if (obsolete.actions.length === 0 && obsolete.pipeline === undefined) return;
+    if (obsolete.actions.length === 0 && obsolete.pipeline === undefined && !obsolete.materials) return;
     const input = { team: this.#work.team, ...obsolete };
     const reasons = await this.#saga.read('Remove what no version needs', 'removeObsolete', input, 5).then(
       ({ leftovers }) => leftovers.map(({ url, reason }) => `${url}: ${reason}`),

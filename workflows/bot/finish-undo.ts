@@ -7,7 +7,7 @@ import type { Undo, Unfinished } from '../shared.js';
 /** Carries on the clean-up of a job that ended `needs_attention`, under that job's id. */
 export async function finishUndo(unfinished: Unfinished): Promise<Job> {
   const { undos, outcome, since } = unfinished;
-  const ledger = { ...unfinished.ledger, blanksAbove: undefined };
+  const ledger = { ...unfinished.ledger, blanksAbove: undefined, providerNames: undefined };
   const run = new JobRun(unfinished.bot);
   try {
     await run.readmit(unfinished);

@@ -23,13 +23,16 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
     const { todo } = survey;
     build = new Build(run, admission, survey);
 
+    if (todo.providers) await build.ensureAuthProviders(todo.providers);
     if (todo.identity) await build.ensureChatbot(todo.identity);
+    if (todo.materials) await build.addSourceMaterial();
     if (todo.router) await build.addRouter();
     for (const action of todo.actions) await build.addCustomAction(action);
     if (todo.link) await build.linkAction();
     if (todo.expiryPipeline) await build.addExpiryPipeline();
     if (todo.events) await build.addTimeoutEvent();
     if (todo.publish) await build.publish();
+    if (todo.rehearse) await build.rehearse(todo.rehearse);
     if (todo.switchOn) await build.switchEventsOn();
     if (todo.publish) await build.readBack();
     if (todo.channels) await build.addChannels();

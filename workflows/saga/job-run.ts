@@ -15,7 +15,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { Admission, Ledger } from '../../activities/types.js';
-import { type BotResult, blankBot, type Job, type JobStatus, type Progress } from '../../src/job.js';
+import { type BotResult, blankBot, type Job, type JobStatus, PROVIDERS_LOCK, type Progress } from '../../src/job.js';
 import { codeOf, problem } from '../../src/problem.js';
 import {
   inBrief,
@@ -116,14 +116,22 @@ export class JobRun {
 
   async awaitTurn(): Promise<void> {
     if (this.bot.status === 'running') return;
-    // Asking again starts a new lock if an operator has terminated ours, and moves one that no worker runs.
-    const since = Date.now();
-    const granted = (): Promise<boolean> => {
-      const waitMs = Math.min(Math.max(Math.round((Date.now() - since) / 4), ASK_AGAIN_MS.first), ASK_AGAIN_MS.most);
-      return condition(() => this.#granted, waitMs, { summary: 'Wait for its turn at the bot' });
-    };
-    while (this.#lockId && !(await granted())) await this.#requestLock(this.#lockId);
+    if (this.#lockId) await this.#awaitGrant(this.#lockId, 'Wait for its turn at the bot');
     this.#announce('running');
+  }
+
+  /** Runs `work` while no other job in the team makes an auth provider. The job holds its bot's lock throughout. */
+  async withProvidersLock(work: () => Promise<void>): Promise<void> {
+    const lockId = (this.#lockId ?? '').replace(/[^/]*$/, PROVIDERS_LOCK);
+    const label = "Wait for the team's auth providers";
+    this.#granted = false;
+    try {
+      await this.#requestLock(lockId, label);
+      await this.#awaitGrant(lockId, label);
+      await work();
+    } finally {
+      await CancellationScope.nonCancellable(() => release(lockId));
+    }
   }
 
   /** Records why the job stops, and gives the status that it has once nothing is left. */
@@ -141,6 +149,7 @@ export class JobRun {
 
   async clean(ledger: Ledger, undos: Undo[], kind?: 'step' | 'undo'): Promise<void> {
     this.bot.leftovers = await this.saga.undo(ledger, undos, this.bot.url ?? '', kind);
+    this.bot.notes.push(...[...this.saga.notes].filter((note) => !this.bot.notes.includes(note)));
     this.#unfinished = { ledger, undos };
   }
 
@@ -149,11 +158,7 @@ export class JobRun {
     const { bot } = this;
     const lockId = this.#lockId ?? '';
     await CancellationScope.nonCancellable(async () => {
-      // If the lock is gone, there is nothing to release.
-      if (lockId)
-        await getExternalWorkflowHandle(lockId)
-          .signal(releaseLock, thisHolder())
-          .catch(() => undefined);
+      if (lockId) await release(lockId);
       this.#announce(bot.leftovers.length > 0 ? 'needs_attention' : outcome);
       await report?.(this.job);
     });
@@ -181,9 +186,19 @@ export class JobRun {
     );
   }
 
-  async #requestLock(lockId: string): Promise<void> {
+  /** Asking again starts a new lock if an operator has terminated ours, and moves one that no worker runs. */
+  async #awaitGrant(lockId: string, summary: string): Promise<void> {
+    const since = Date.now();
+    const granted = (): Promise<boolean> => {
+      const waitMs = Math.min(Math.max(Math.round((Date.now() - since) / 4), ASK_AGAIN_MS.first), ASK_AGAIN_MS.most);
+      return condition(() => this.#granted, waitMs, { summary });
+    };
+    while (!(await granted())) await this.#requestLock(lockId, summary);
+  }
+
+  async #requestLock(lockId: string, label = 'Wait for the bot'): Promise<void> {
     this.saga.pace = (
-      await call('requestLock', { lockId, holder: thisHolder() }, { pace: this.saga.pace, label: 'Wait for the bot' })
+      await call('requestLock', { lockId, holder: thisHolder() }, { pace: this.saga.pace, label })
     ).value;
   }
 
@@ -208,6 +223,13 @@ export class JobRun {
       ...(listed.length > 0 ? [{ key: COHORTS, value: listed }] : []),
     ]);
   }
+}
+
+/** If the lock is gone, there is nothing to release. */
+function release(lockId: string): Promise<void> {
+  return getExternalWorkflowHandle(lockId)
+    .signal(releaseLock, thisHolder())
+    .catch(() => undefined);
 }
 
 export function failure(type: string, message: string, details: unknown[]): ApplicationFailure {

@@ -13,6 +13,8 @@ export class Saga {
   readonly owed = new Set<UndoName>();
   /** The steps that may have a write still on its way, or a twin. */
   readonly uncertainWrites = new Set<ActivityName>();
+  /** What the undos have left on purpose. */
+  readonly notes = new Set<string>();
   pace: Pace = DEFAULT_PACE;
   readonly #onChange: () => void;
 
@@ -67,6 +69,7 @@ export class Saga {
         const once = async (): Promise<Attempted<Leftover[]>> => {
           const { value, retried } = await this.#run(kind, label, name, ledger);
           Object.assign(ledger, value.learned);
+          for (const note of value.notes ?? []) this.notes.add(note);
           return { value: value.leftovers, retried };
         };
         try {

@@ -45,6 +45,14 @@ export const UNDOS: Record<UndoName, Row> = {
     twins: null,
     creates: false,
   },
+  endRehearsal: {
+    label: "End the rehearsal's Sessions",
+    resource: 'version',
+    inDestroy: never,
+    afterLaterJob: always,
+    twins: { of: 'rehearse', label: 'End twin Sessions' },
+    creates: false,
+  },
   awaitVersion: {
     label: 'Let OCS finish its version',
     resource: 'version',
@@ -149,6 +157,22 @@ export const UNDOS: Record<UndoName, Row> = {
     inDestroy: always,
     afterLaterJob: always,
     twins: { of: 'addCustomAction', label: 'Remove twin Custom Actions' },
+    creates: false,
+  },
+  removeSourceMaterial: {
+    label: 'Delete the Source Material',
+    resource: 'source_material',
+    inDestroy: ({ materials }) => materials === true,
+    afterLaterJob: always,
+    twins: { of: 'addSourceMaterial', label: 'Remove twin Source Material' },
+    creates: false,
+  },
+  removeAuthProviders: {
+    label: 'Delete the auth providers that nothing uses',
+    resource: 'auth_provider',
+    inDestroy: ({ providers }) => providers !== undefined,
+    afterLaterJob: always,
+    twins: { of: 'addAuthProvider', label: 'Remove twin auth providers' },
     creates: false,
   },
   undoGraphEdit: {

@@ -1,7 +1,9 @@
+import type { References } from '../../../src/blueprint/design.js';
 import { writtenFor } from '../../../src/blueprint/graph/node-record.js';
 import { markerFor } from '../../../src/blueprint/marker.js';
 import type { BotRef, Identity } from '../../../src/blueprint/view.js';
 import type { Leftover } from '../../../src/job.js';
+import { catalogue } from '../../../src/ocs/catalogue.js';
 import * as chatbots from '../../../src/ocs/chatbots.js';
 import { changedShape } from '../../../src/ocs/html.js';
 import { inspect } from '../../../src/ocs/inspect.js';
@@ -12,6 +14,7 @@ import { unpack } from '../../bot/snapshot.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, NewChatbot, Undone, Work } from '../../types.js';
 import { orLeftover } from '../leftovers.js';
+import { firstOffered, modelIn } from '../model/wanted.js';
 import { inSpecTerms } from '../spec-terms.js';
 import { awaitIdle, untilIdle } from '../version/lock.js';
 import { identityHash } from './wanted.js';
@@ -19,7 +22,10 @@ import { identityHash } from './wanted.js';
 const specField = (field: string): string | undefined =>
   ['name', 'description'].includes(field) ? `/${field}` : undefined;
 
-export async function createChatbot(context: StepContext, input: NewChatbot): Promise<{ bot: BotRef; url: string }> {
+export async function createChatbot(
+  context: StepContext,
+  input: NewChatbot,
+): Promise<{ bot: BotRef; url: string; model?: References['model'] }> {
   const { key, job, identity } = input;
   const team = context.ocs.team(input.team);
   const [earlier] = context.retry ? await madeBy(team, identity.name, key, job) : [];
@@ -31,7 +37,9 @@ export async function createChatbot(context: StepContext, input: NewChatbot): Pr
     throw changedShape("chatbot's page", "the new chatbot's public id");
   // OCS publishes version 1 by itself, from whatever the graph then holds, so nothing may be built before that.
   if (working.version === 1) await untilIdle(context, team, id);
-  return { bot: { id, uuid, pipelineId: working.pipeline.id }, url: team.link(chatbots.chatbotPath(id)) };
+  // The stock node has OCS's default model, which nothing else shows.
+  const model = modelIn(working.pipeline.graph, key) ?? firstOffered(await catalogue(team));
+  return { bot: { id, uuid, pipelineId: working.pipeline.id }, url: team.link(chatbots.chatbotPath(id)), model };
 }
 
 export async function updateChatbot(

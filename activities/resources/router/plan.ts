@@ -19,7 +19,10 @@ export function graphChanges(before: Graph, after: Graph, prefix: string): Chang
     const [was, will] = [nodeText(old.get(node.id)), nodeText(node)];
     // A router whose record alone changes, for a new event say, is no news.
     if (isTerminal(node) || was === will) return [];
-    const diff = textDiff(was, will).replaceAll(`"${NEW_ID}:`, '"(new):');
+    const diff = textDiff(was, will)
+      .replaceAll(`"${NEW_ID}:`, '"(new):')
+      .replace(/^(.source_material_id): 0$/m, '$1: (new)')
+      .replace(/^(.llm_provider(_model)?_id): 0$/gm, "$1: (OCS's default)");
     return [{ action: verb(old.get(node.id)), resource: 'node', name: prefix + nameOf(node), diff }];
   });
   const removed = nodes.remove.map(

@@ -1,6 +1,6 @@
 import { mainGraph } from '../../../src/blueprint/graph/main-graph.js';
 import { nodeRecordOf } from '../../../src/blueprint/graph/node-record.js';
-import { formatMarker, markerFor, RELEASED } from '../../../src/blueprint/marker.js';
+import { formatMarker, markerFor, REHEARSAL, RELEASED } from '../../../src/blueprint/marker.js';
 import { type BotRef, type Version, versionsOfKey } from '../../../src/blueprint/view.js';
 import type { Leftover } from '../../../src/job.js';
 import { chatbotPath, getChatbot, listChatbots } from '../../../src/ocs/chatbots.js';
@@ -15,6 +15,7 @@ import { fingerprint, manualEditsOf } from '../../bot/manual-edits.js';
 import { unpack } from '../../bot/snapshot.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
+import { checkProvidersRemain } from '../auth-provider/steps.js';
 import { channelMarker } from '../channel/wanted.js';
 import { lastSaved, remember } from '../edit-pipeline.js';
 import { orLeftover } from '../leftovers.js';
@@ -23,7 +24,7 @@ import { awaitIdle, poll, stuck, untilIdle } from './lock.js';
 const MAX_REQUESTS = 3;
 const STOCK_VERSION = 1;
 
-/** Gives the number of the new Published Version. */
+/** Gives the number of the new version, which is served at once unless it is to be rehearsed. */
 export function publish(context: StepContext, work: Work): Promise<number> {
   const team = context.ocs.team(work.team);
   const { author, actionIds, spec } = work.design;
@@ -32,9 +33,13 @@ export function publish(context: StepContext, work: Work): Promise<number> {
     actions: Object.values(actionIds),
     expiry: spec.expiry && work.expiryPipeline,
     channels: work.channels,
+    role: work.rehearses ? REHEARSAL : undefined,
   });
   const check = work.created ? undefined : () => checkNothingNew(context, team, work);
-  return ensureVersion(context, team, work.bot, author, `Published by Botwright. ${marker}`, check);
+  return ensureVersion(context, team, work.bot, author, `Published by Botwright. ${marker}`, {
+    check,
+    serve: !work.rehearses,
+  });
 }
 
 export async function readBack(context: StepContext, work: Work): Promise<void> {
@@ -51,6 +56,7 @@ export async function readBack(context: StepContext, work: Work): Promise<void> 
       'Someone published another version, or archived the chatbot, as the job ended.',
     );
   }
+  await checkProvidersRemain(team, design.spec);
   const faults = grade(published, mainGraph(working.graph, design), design).filter(({ ok }) => !ok);
   if (faults.length === 0) return;
   const mistakes = faults.slice(0, 50).map(({ name, detail }) => ({ detail: `${name}: ${detail}` }));
@@ -145,7 +151,7 @@ async function ensureVersion(
   bot: BotRef,
   by: { key: string; job: string },
   description: string,
-  check?: () => Promise<void>,
+  { check, serve = true }: { check?: () => Promise<void>; serve?: boolean } = {},
 ): Promise<number> {
   const find = async (): Promise<number | undefined> => madeBy(await versionsOf(team, bot), by).at(-1)?.number;
   for (let requests = 0; requests < MAX_REQUESTS; requests++) {
@@ -153,7 +159,7 @@ async function ensureVersion(
     const earlier = context.retry || requests > 0 ? await find() : undefined;
     if (earlier) return earlier;
     await check?.();
-    await requestVersion(team, bot.id, description);
+    await requestVersion(team, bot.id, description, serve);
     await context.pause(100);
     // OCS frees its lock even when the task fails, so the lock is read first and the list second.
     const outcome = await poll(context, async (round) => {

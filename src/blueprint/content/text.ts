@@ -21,6 +21,11 @@ export function promptText(text: string): string {
   );
 }
 
+/** For prompt text in a node that has Source Material, whose variable OCS then counts as it does those above. */
+export function besideSourceMaterial(text: string): string {
+  return text.replaceAll('{source_material}', `{source_material${BLANK}}`);
+}
+
 /** Prompt text between tags that the text itself cannot close. */
 export function tagged(name: string, text: string): string {
   let tag = name;

@@ -46,7 +46,13 @@ export function mainGraph(current: Graph, design: Design): Graph {
 
   const routerId = router?.id ?? ROUTER_ID;
   const splices = splicesOf(design, namer(current, wanted, theirs, routerId));
-  const layout: Layout = { mode, routes: routes.toSorted(), splices, events: design.events };
+  const layout: Layout = {
+    mode,
+    routes: routes.toSorted(),
+    splices,
+    events: design.events,
+    ...(design.providers?.length && { providers: design.providers }),
+  };
   const keywords = keywordsFor(router, old, { ...layout, routes });
 
   const existing = byId(current.nodes);
@@ -137,9 +143,9 @@ function wantedNodes(
   });
   return [
     ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', fallbackContent(spec, edition))] : []),
-    ...interviews.map((interview) => {
+    ...interviews.map(({ background: _, ...interview }) => {
       const { id, title } = interview;
-      const content = interviewContent(spec, interview, edition);
+      const content = interviewContent(spec, interview, edition, design.materials?.[interviewId(id)]);
       return { ...node(interviewId(id), 'interview', `interview-${id}`, title ?? id, content), interview };
     }),
     node(STATE_ID, 'state', 'state', 'State', stateContent(spec, edition)),

@@ -17,6 +17,8 @@ const layoutSchema = z.object({
   splices: z.array(z.object({ node: z.string(), between: z.tuple([z.string(), z.string()]) })),
   /** Triggers cannot carry a marker, so the router lists the signatures of ours. */
   events: z.array(z.string()),
+  /** Nor can auth providers. These are the names and ids of those that we made. */
+  providers: z.array(z.tuple([z.string(), z.number()])).optional(),
 });
 
 const writtenSchema = z.object({
@@ -136,6 +138,14 @@ export function touched(node: GraphNode, key: string, job: string): GraphNode {
   return nodeRecord
     ? { ...node, params: { ...node.params, [MARKER]: formatMarker({ ...nodeRecord.marker, job }) } }
     : node;
+}
+
+/** The node with the marker that it would have if we had written what `like` holds now. */
+export function markedAs(node: GraphNode, like: GraphNode, key: string): GraphNode {
+  const nodeRecord = nodeRecordOf(node, key);
+  if (!nodeRecord) return node;
+  const marker = formatMarker({ ...nodeRecord.marker, hash: contentHash(like.params, nodeRecord.written.keys) });
+  return { ...node, params: { ...node.params, [MARKER]: marker } };
 }
 
 /** A node without its links, as it must be saved before it is removed or changes type. */

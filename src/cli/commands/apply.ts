@@ -31,8 +31,8 @@ export function define(command: Command, out: Output): void {
       const sources = await readSpecs(paths);
       out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
       const specs = sources.map(({ spec }) => spec);
-      const { adopt, overwrite, prune, publish, yes, keepOnFailure } = flags;
-      const options = { adopt, overwrite, prune, publish, yes, keep_on_failure: keepOnFailure };
+      const { adopt, overwrite, prune, rehearse, publish, yes, keepOnFailure } = flags;
+      const options = { adopt, overwrite, prune, rehearse, publish, yes, keep_on_failure: keepOnFailure };
       await withEngine(setUp(out), async (engine) => {
         if (flags.detach) return detach(engine, out, sources, options);
         const [only, another] = specs;

@@ -5,7 +5,7 @@ import { runBatch } from '../jobs/batch.js';
 import { reportJob } from '../jobs/job-report.js';
 import type { Source } from '../locate.js';
 import { setUp, withEngine } from '../open.js';
-import { examples, wholeNumber } from '../options.js';
+import { examples, REHEARSE, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
 import { showPlans } from '../planning.js';
 import { checkReportFile, writeReport } from '../report-file.js';
@@ -13,7 +13,7 @@ import { readOnboarding, type SheetFlags } from '../sheet-input.js';
 
 interface Flags
   extends SheetFlags,
-    Partial<Pick<BatchOptions, 'adopt' | 'overwrite' | 'prune' | 'yes' | 'concurrency'>> {
+    Partial<Pick<BatchOptions, 'adopt' | 'overwrite' | 'prune' | 'rehearse' | 'yes' | 'concurrency'>> {
   dryRun?: boolean;
   report?: string;
 }
@@ -37,6 +37,7 @@ export function define(command: Command, out: Output): void {
     .option('--adopt', "take over the hand-built bots named by the specs' chatbot_id")
     .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
     .option('--prune', 'remove interviews that neither the spec nor the sheet has')
+    .option(...REHEARSE)
     .option('-y, --yes', 'go on without asking, where a change needs a confirmation')
     .addHelpText(
       'after',
@@ -47,13 +48,13 @@ export function define(command: Command, out: Output): void {
       ),
     )
     .action(async (sheet: string, flags: Flags) => {
-      const { dryRun, report, adopt, overwrite, prune, yes, concurrency } = flags;
+      const { dryRun, report, adopt, overwrite, prune, rehearse, yes, concurrency } = flags;
       const { specs, warnings } = await readOnboarding(sheet, flags);
       if (report !== undefined) await checkReportFile(report, sheet);
       out.warn(warnings);
       // Such a spec is made of a file and of cells, so a pointer into it has no one line.
       const sources = specs.map((spec): Source => ({ spec, locate: (mistake) => [mistake] }));
-      const options = { adopt, overwrite, prune, yes };
+      const options = { adopt, overwrite, prune, rehearse, yes };
       const outcome = await (dryRun ? plan(out, sources, options) : onboard(out, sources, { ...options, concurrency }));
       if (report !== undefined) await writeReport(out, report, specs, outcome);
     });

@@ -10,9 +10,14 @@ export function define(command: Command, out: Output): void {
     .argument(...PATHS)
     .option('--check', 'exit 1 if anything would change')
     .addHelpText('after', examples('plan bot.yaml', 'plan bot.yaml --prune', 'plan bots/ --check'))
-    .action(async (paths: string[], { check, adopt, overwrite, prune, publish }: ChangeFlags & { check?: boolean }) => {
-      const sources = await readSpecs(paths);
-      out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
-      await showPlans(out, sources, { adopt, overwrite, prune, publish }, check);
-    });
+    .action(
+      async (
+        paths: string[],
+        { check, adopt, overwrite, prune, rehearse, publish }: ChangeFlags & { check?: boolean },
+      ) => {
+        const sources = await readSpecs(paths);
+        out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
+        await showPlans(out, sources, { adopt, overwrite, prune, rehearse, publish }, check);
+      },
+    );
 }

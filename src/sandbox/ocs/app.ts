@@ -24,6 +24,7 @@ import { chatbotViews } from './views/chatbots.js';
 import { eventViews } from './views/events.js';
 import { pipelineViews } from './views/pipelines.js';
 import { sessionEndpoints, transcriptViews } from './views/sessions.js';
+import { materialViews } from './views/source-material.js';
 import { teamViews } from './views/team.js';
 import { versionViews } from './views/versions.js';
 import { type Browsing, type Call, page, type Visit } from './visit.js';
@@ -42,6 +43,7 @@ const VIEWS: ByRoute<(visit: Visit) => Reply> = {
   ...versionViews,
   ...transcriptViews,
   ...channelViews,
+  ...materialViews,
 };
 const ENDPOINTS: ByRoute<(call: Call) => Reply> = { ...apiEndpoints, ...chatEndpoints, ...sessionEndpoints };
 
@@ -51,7 +53,7 @@ const PERMISSIONS: [routes: RegExp, needs?: Role, refusal?: 'login'][] = [
   [/^pipeline\.(read|save)/, 'Chatbot Admin', 'login'],
   [/^channel\.delete/, 'Chatbot Admin', 'login'],
   [/^(timeout|static)\./, 'Event Admin', 'login'],
-  [/^(action|auth|messaging)\.|^api\.team/, 'Team Admin'],
+  [/^(action|auth|messaging)\.|^api\.(team|traces)/, 'Team Admin'],
   [/./, 'Chatbot Admin'],
 ];
 

@@ -55,6 +55,7 @@ function customActions(team: Team, { links }: PipelineNode): Params[] {
 
 function inspectNode(team: Team, node: PipelineNode): Params {
   const { id, type, label, params } = node;
+  const material = team.materials.get(Number(params.source_material_id));
   const shown = Object.entries(params)
     .filter(([name]) => !HIDDEN_PARAMS.has(name))
     .map(([name, value]) => [name === 'max_results' ? 'max_indexed_collection_search_results' : name, value]);
@@ -67,7 +68,7 @@ function inspectNode(team: Team, node: PipelineNode): Params {
     ...(takes(type, 'llm_provider_id') && { llm: llm(team, node) }),
     ...(takes(type, 'custom_actions') && {
       voice: null,
-      source_material: null,
+      source_material: material ? { id: material.id, ...material.fields } : null,
       custom_actions: customActions(team, node),
       media_collection: null,
       indexed_collections: [],

@@ -29,6 +29,8 @@ function newTeam(slug: string, options: Options, nextId: State['nextId']): Team 
     chatbots: new Map(),
     pipelines: new Map(),
     actions: new Map(),
+    materials: new Map(),
+    traces: new Map(),
     sessions: new Map(),
     participants: new Map(),
   };

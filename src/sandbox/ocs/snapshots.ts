@@ -1,9 +1,11 @@
 /** Publishing, reverting and copying: the three ways in which OCS duplicates a chatbot's contents. */
+
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { addPipeline, newChatbot, newNode, randomNodeId } from './factories.js';
 import { flowNode, storeGraph } from './graph/store.js';
 import { breaksPublishing } from './openapi.js';
+import type { Params } from './state.js';
 import {
   type Chatbot,
   type Configuration,
@@ -15,6 +17,7 @@ import {
   type Trigger,
   type Version,
 } from './state.js';
+import { frozenMaterial } from './views/source-material.js';
 
 /** Copies of the nodes, less their links to operations that the action does not allow. */
 function carriedNodes({ team }: Scope, pipeline: Pipeline): PipelineNode[] {
@@ -29,16 +32,26 @@ function carriedNodes({ team }: Scope, pipeline: Pipeline): PipelineNode[] {
 function snapshot(scope: Scope, pipeline: Pipeline): Pipeline {
   for (const node of pipeline.nodes) node.published = true;
   const copy = addPipeline(scope, pipeline.name, carriedNodes(scope, pipeline), structuredClone(pipeline.edges));
+  for (const { params } of copy.nodes)
+    if (params.source_material_id) params.source_material_id = frozenMaterial(scope, params.source_material_id) ?? null;
   Object.assign(copy, { workingId: pipeline.id, revision: pipeline.revision, versionNumber: pipeline.versionNumber++ });
   pipeline.snapshots.push(copy);
   return copy;
+}
+
+function withWorkingMaterial({ team }: Scope, params: Params): Params {
+  const workingId = team.materials.get(Number(params.source_material_id))?.workingId;
+  return workingId ? { ...params, source_material_id: workingId } : params;
 }
 
 /** All that OCS's change test sees of a pipeline. Edges are not part of it. */
 function essence(scope: Scope, pipeline: Pipeline): unknown {
   const nodes = pipeline.workingId ? pipeline.nodes : carriedNodes(scope, pipeline);
   const compared = nodes.filter(({ type }) => type !== 'StartNode' && type !== 'EndNode');
-  return [pipeline.name, new Map(compared.map(({ lineage, params, links }) => [lineage, [params, links]]))];
+  return [
+    pipeline.name,
+    new Map(compared.map(({ lineage, params, links }) => [lineage, [withWorkingMaterial(scope, params), links]])),
+  ];
 }
 
 function pin(scope: Scope, pipelineId: unknown): unknown {
@@ -122,7 +135,7 @@ export function revert(scope: Scope, chatbot: Chatbot, version: Version): void {
   storeGraph(
     scope,
     chatbot.pipeline,
-    pipeline.nodes.map((node) => flowNode(scope.team, node)),
+    pipeline.nodes.map((node) => flowNode(scope.team, { ...node, params: withWorkingMaterial(scope, node.params) })),
     pipeline.edges,
   );
   Object.assign(chatbot, { name, description, settings: structuredClone(settings) });

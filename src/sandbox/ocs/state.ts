@@ -126,6 +126,19 @@ export interface Provider {
   type: string;
 }
 
+export interface LlmProvider extends Provider {
+  /** Set it, and every run that reaches one of its models fails with these words, as with a wrong key. */
+  error?: string;
+}
+
+export interface Material {
+  id: number;
+  fields: { topic: string; description: string; material: string };
+  archived: boolean;
+  /** Set on a version's frozen copy: the Source Material that it was taken from. */
+  workingId?: number;
+}
+
 export interface Model extends Provider {
   maxTokenLimit: number;
   deprecated: boolean;
@@ -145,7 +158,7 @@ export interface ChatSession {
   createdAt: number;
   updatedAt: number;
   state: Params;
-  messages: { role: string; content: string; at: number; version?: number }[];
+  messages: { role: string; content: string; at: number; version?: number; trace?: number }[];
 }
 
 export interface Participant {
@@ -167,7 +180,7 @@ export interface Team {
   /** The feature flags that only OCS's staff can give. */
   flags: string[];
   messagingProviders: Provider[];
-  llmProviders: Provider[];
+  llmProviders: LlmProvider[];
   models: Model[];
   authProviders: Provider[];
   /** Archived ones included. */
@@ -175,6 +188,10 @@ export interface Team {
   /** Archived ones and snapshots included. */
   pipelines: Map<number, Pipeline>;
   actions: Map<number, Action>;
+  /** Deleted ones and frozen copies included. */
+  materials: Map<number, Material>;
+  /** The error of each run that failed, by the id of its trace. */
+  traces: Map<number, string>;
   sessions: Map<string, ChatSession>;
   /** By platform and identifier. */
   participants: Map<string, Participant>;
@@ -190,7 +207,18 @@ export interface State {
   team: Team;
   /** As in a database, each kind counts by itself and across teams. */
   nextId(
-    kind: 'chatbot' | 'pipeline' | 'node' | 'action' | 'timeout' | 'static' | 'provider' | 'channel' | 'messaging',
+    kind:
+      | 'chatbot'
+      | 'pipeline'
+      | 'node'
+      | 'action'
+      | 'timeout'
+      | 'static'
+      | 'provider'
+      | 'channel'
+      | 'messaging'
+      | 'material'
+      | 'trace',
   ): number;
 }
 

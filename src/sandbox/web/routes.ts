@@ -1,6 +1,7 @@
 const T = '/a/:team';
 const BOT = `${T}/chatbots/#bot`;
 const VERSIONS = `${T}/experiments/e/#bot/versions`;
+const MATERIAL = `${T}/experiments/source_material`;
 const CHANNELS = '/channels/:team/chatbots/#bot/channels';
 const HQ_TABLES = '/a/:domain/api/(?:lookup_table/v1|v0\\.5/lookup_table)/';
 const HQ_ROWS = '/a/:domain/api/(?:lookup_table_item/v[12]|v0\\.[56]/lookup_table_item)/';
@@ -46,7 +47,15 @@ const ROUTES = {
   'auth.table': ['GET', `${T}/service_providers/auth/table/`],
   'auth.form': ['GET', `${T}/service_providers/auth/create/:type/`],
   'auth.create': ['POST', `${T}/service_providers/auth/create/:type/`, 'writes'],
+  'auth.usages': ['GET', `${T}/service_providers/auth/#id/usages/content/`],
   'auth.delete': ['DELETE', `${T}/service_providers/auth/#id/delete/`, 'writes'],
+
+  'material.table': ['GET', `${MATERIAL}/table/`],
+  'material.form': ['GET', `${MATERIAL}/new/`],
+  'material.create': ['POST', `${MATERIAL}/new/`, 'writes'],
+  'material.edit-form': ['GET', `${MATERIAL}/#id/`],
+  'material.update': ['POST', `${MATERIAL}/#id/`, 'writes'],
+  'material.delete': ['DELETE', `${MATERIAL}/#id/delete/`, 'writes'],
 
   'channel.form': ['GET', `${CHANNELS}/create-dialog/:platform/`],
   'channel.create': ['POST', `${CHANNELS}/create-dialog/:platform/`, 'writes'],
@@ -82,6 +91,7 @@ const ROUTES = {
 
   'api.me': ['GET', '/api/v2/me/'],
   'api.team': ['GET', '/api/export/team/'],
+  'api.traces': ['GET', '/api/export/traces/'],
   'api.chatbots': ['GET', '/api/v2/chatbots/'],
   'api.chatbot': ['GET', '/api/v2/chatbots/:uuid/'],
   'api.inspect': ['GET', '/api/v2/chatbots/:uuid/inspect/'],

@@ -23,7 +23,20 @@ export function checkInterviews(context: Context): void {
       'Give each interview its own id. The router ignores case.',
     );
   }
+  for (const [index, { background }] of sound(draft.interviews)) checkBackground(context, index, background);
   checkGraphSize(context);
+}
+
+function checkBackground({ findings }: Context, index: number, background: unknown): void {
+  const refuse = (detail: string, remedy: string): void =>
+    findings.refuse(['interviews', index, 'background'], detail, remedy);
+  if (background === undefined) return;
+  if (typeof background !== 'string') refuse('Only a spec file can name a file here.', 'Put the text itself here.');
+  else if (!/[^\s\p{Cc}]/u.test(background)) refuse('The background is empty.', 'Write some text, or remove it.');
+  else if (background.length > LIMITS.backgroundCharacters) {
+    const detail = `The background has ${background.length} characters, and the limit is ${LIMITS.backgroundCharacters}.`;
+    refuse(detail, 'Shorten it. The model is sent all of it with every message.');
+  }
 }
 
 /** Braces are doubled in a prompt. */
@@ -34,7 +47,10 @@ function promptBytes(value: unknown): number {
 function checkGraphSize({ draft, findings }: Context): void {
   const shared = promptBytes(draft.instructions) + promptBytes(draft.completion?.fields) + NODE_BYTES;
   const others = jsonBytes(draft.nodes) + jsonBytes(draft.fallback_message);
-  const bytes = (draft.interviews ?? []).reduce((sum, interview) => sum + shared + 2 * promptBytes(interview), others);
+  const bytes = (draft.interviews ?? []).reduce(
+    (sum, interview) => sum + shared + 2 * promptBytes({ ...interview, background: undefined }),
+    others,
+  );
   if (bytes <= LIMITS.graphBytes) return;
   findings.refuse(
     ['interviews'],

@@ -66,7 +66,21 @@ function addedInterviews({ base, rows }: BotRows, cells: CellReader): { intervie
     const subject = `the interview ${quote(group[0].cells.next_interview?.text)}`;
     const title = agreed(group, 'title', subject, cells);
     const questions = agreed(group, 'questions', subject, cells);
+    const given = agreed(group, 'background', subject, cells);
+    // Unlike questions, it keeps its blank lines and indents.
+    const background = given && cells.text(given.row, 'background')?.replace(/\r\n?|[\v\u2028]/g, '\n');
     const defined = inSpec.get(folded);
+    if (
+      defined &&
+      given &&
+      given.text.normalize() !==
+        linesOf(defined.background ?? '')
+          .join('\n')
+          .normalize()
+    ) {
+      const detail = `The spec defines ${subject}, so this background is not used.`;
+      cells.warn(given.row, 'background', detail, 'Give the background in the spec.');
+    }
     if (defined && title && title.text.normalize() !== defined.title?.trim().normalize()) {
       const detail = `The spec defines ${subject}, so this title is not used.`;
       cells.warn(title.row, 'title', detail, 'Give the title in the spec.');
@@ -74,7 +88,12 @@ function addedInterviews({ base, rows }: BotRows, cells: CellReader): { intervie
     if (!questions) return [];
     if (!defined) {
       const id = questions.row.cells.next_interview?.text ?? '';
-      const interview = { id, ...(title && { title: title.text }), questions: linesOf(questions.text) };
+      const interview = {
+        id,
+        ...(title && { title: title.text }),
+        questions: linesOf(questions.text),
+        ...(background && { background }),
+      };
       doubtQuestions(interview.questions, questions.row, cells);
       return [{ interview, row: questions.row }];
     }
@@ -142,7 +161,10 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
     }
     if (section === 'interviews') {
       const row = added[Number(index) - base.interviews.length]?.row;
-      return [row, field === 'id' ? 'next_interview' : field === 'title' ? 'title' : 'questions'];
+      return [
+        row,
+        field === 'id' ? 'next_interview' : field === 'title' || field === 'background' ? field : 'questions',
+      ];
     }
     const setting = columnAt(pathOf(pointer));
     return [setting && settings[setting]?.row, setting ?? 'bot'];

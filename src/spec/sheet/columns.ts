@@ -15,7 +15,15 @@ export const BOT_COLUMNS = [
   'telegram_token_from',
 ] as const;
 export const NEEDED_COLUMNS = ['cohort_id', 'next_interview', 'frequency_days'] as const;
-const COLUMNS = [...NEEDED_COLUMNS, 'previous_interview', 'bot', 'title', 'questions', ...BOT_COLUMNS] as const;
+const COLUMNS = [
+  ...NEEDED_COLUMNS,
+  'previous_interview',
+  'bot',
+  'title',
+  'questions',
+  'background',
+  ...BOT_COLUMNS,
+] as const;
 
 /** `delete` is the `Delete(Y/N)` of a workbook from HQ. */
 export type Column = (typeof COLUMNS)[number] | 'delete';

@@ -1,5 +1,6 @@
 import type { Model, Params, Team } from '../state.js';
 import { byName } from '../tables.js';
+import { workingMaterials } from '../views/source-material.js';
 import { DATA_VARIABLES, LLM_VARIABLES } from './check-prompt.js';
 import { TOOLS } from './node-types.js';
 
@@ -20,7 +21,7 @@ export function nodeOptions(team: Team, offered: Model[]): Params {
       max_token_limit: maxTokenLimit,
     })),
     synthetic_voice_id: [],
-    source_material: [],
+    source_material: workingMaterials(team).map(({ id, fields }) => ({ value: id, label: fields.topic })),
     collection: [],
     collection_index: [],
     tools: [...TOOLS.keys()].map((value) => ({ value, label: value })),

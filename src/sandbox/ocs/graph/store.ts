@@ -55,7 +55,7 @@ export function flowNode(team: Team, { id, type, label, params, position }: Pipe
   const resources = {
     llm_provider_id: existing(team.llmProviders, params.llm_provider_id),
     llm_provider_model_id: existing(team.models, params.llm_provider_model_id),
-    source_material_id: null,
+    source_material_id: existing([...team.materials.values()], params.source_material_id),
     collection_id: null,
     assistant_id: null,
     synthetic_voice_id: null,

@@ -106,6 +106,15 @@ export const apiEndpoints: Endpoints<'api'> = {
 
   'api.team': ({ team: { slug, flags } }) => jsonReply({ name: slug, slug, feature_flags: flags }),
 
+  'api.traces': ({ team, query }) => {
+    const after = [...team.traces].filter(([id]) => id > Number(query.get('cursor')));
+    const results = after
+      .slice(0, positiveInteger(query.get('limit'), 100))
+      .map(([id, error]) => ({ id, status: 'error', error }));
+    const has_more = after.length > results.length;
+    return jsonReply({ cursor: has_more ? String(results.at(-1)?.id) : null, has_more, results });
+  },
+
   'api.chatbots': list,
 
   'api.chatbot': (call) => jsonReply(summary(call, chatbotByUuid(call.team, call.params.uuid))),

@@ -53,7 +53,7 @@ function nodeReached({ nodes, edges }: Pipeline, sources: Params): PipelineNode 
   return undefined;
 }
 
-function converse({ state, params }: Call, session: ChatSession, message: string): string {
+function converse({ state, team, params }: Call, session: ChatSession, message: string): string {
   const { chatbot, participant } = session;
   if (participant.identifier !== state.account.email)
     throw new Halt(errorPage(500, 'An API key chats only as its owner.'));
@@ -66,6 +66,14 @@ function converse({ state, params }: Call, session: ChatSession, message: string
   // As in OCS, a run that stops short gives the participant their own words back.
   const reply = node ? `Reached the node "${node.params.name}". The sandbox runs no model and no Python.` : message;
   hear(session, message);
+  const { error } = team.llmProviders.find(({ id }) => id === Number(node?.params.llm_provider_id)) ?? {};
+  if (error) {
+    const trace = state.nextId('trace');
+    team.traces.set(trace, error);
+    Object.assign(session.messages.at(-1) ?? {}, { trace });
+    say(session, 'Sorry, something went wrong.');
+    throw new Halt(errorPage(500, 'The run failed.'));
+  }
   say(session, reply, Date.now(), number || undefined);
   return reply;
 }

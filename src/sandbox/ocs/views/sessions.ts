@@ -59,11 +59,11 @@ export function describe({ origin, team }: Call, session: ChatSession): Params {
 }
 
 export function messagesOf({ messages }: ChatSession): Params[] {
-  return messages.map(({ role, content, at, version }) => ({
+  return messages.map(({ role, content, at, version, trace }) => ({
     created_at: new Date(at).toISOString(),
     role,
     content,
-    metadata: {},
+    metadata: trace ? { trace_info: [{ trace_id: trace, trace_provider: 'ocs' }] } : {},
     tags: version === undefined ? [] : [`v${version}`],
     attachments: [],
   }));

@@ -1,5 +1,5 @@
 import { html } from '../../web/markup.js';
-import { emptyReply, found, redirect } from '../../web/messages.js';
+import { emptyReply, found, htmlReply, redirect } from '../../web/messages.js';
 import { type Field, Form } from '../forms.js';
 import type { Provider } from '../state.js';
 import { byName, pagedTable, recordAttributes } from '../tables.js';
@@ -59,6 +59,15 @@ export const teamViews: Views<'team' | 'flags' | 'auth'> = {
     const id = visit.state.nextId('provider');
     visit.team.authProviders.push({ id, name: form.text('name'), type: visit.params.type ?? '' });
     return redirect(`${visit.root}/team/`);
+  },
+
+  'auth.usages': ({ team, params, root }) => {
+    const provider = found(team.authProviders.find(({ id }) => id === Number(params.id)));
+    const users = [...team.actions.values()].filter(({ authProviderId }) => authProviderId === provider.id);
+    if (users.length === 0) return htmlReply(html`<div class="alert-info">Nothing refers to it.</div>`);
+    return htmlReply(
+      html`<ul>${users.map(({ id, name }) => html`<li><a href="${root}/actions/${id}/">${name}</a></li>`)}</ul>`,
+    );
   },
 
   'auth.delete': ({ team, params }) => {

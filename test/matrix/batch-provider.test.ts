@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { checkSpec } from '../../src/spec/check.js';
+import { interviews, plain, useTeam } from '../contract/team.js';
+import { provider } from '../support/scenarios.js';
+import { PASSING } from '../support/trials.js';
+
+const team = useTeam();
+
+test('a batch of 50 bots that name one provider ends with one, though its write lands twice', async () => {
+  const specs = Array.from({ length: 50 }, (_, n) => {
+    const completion = { url: 'https://hq.example.org/', auth: 'Partner', via: n % 2 ? 'code' : 'action' };
+    return checkSpec(
+      plain({ key: `b${n}`, name: `Bot ${n}`, interviews: interviews('a'), completion, auth_providers: [provider()] }),
+    ).spec;
+  });
+  const fault = team.rig.ocs.faults.inject({
+    route: 'auth.create',
+    ...PASSING['a 504 and a commit after the retry'],
+  } as never);
+  const { id } = await team.rig.jobs.onboard(specs, {}, { attended: true });
+  expect(await team.rig.jobs.wait(id)).toMatchObject({ status: 'succeeded', counts: { succeeded: 50 } });
+  const { authProviders = [], actions = new Map() } = team.rig.sandbox?.state.team ?? {};
+  const made = authProviders.filter(({ name }) => name === 'Partner');
+  expect([fault.hits, made.length]).toEqual([1, 1]);
+  expect([...actions.values()].map(({ authProviderId }) => authProviderId)).toEqual(Array(25).fill(made[0]?.id));
+});

@@ -1,0 +1,4 @@
+import { PARTNER_SET_UP } from '../support/scenarios.js';
+import { killAfterEveryWrite } from './kill.js';
+
+killAfterEveryWrite(PARTNER_SET_UP);

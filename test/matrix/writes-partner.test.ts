@@ -1,0 +1,5 @@
+import { describe } from 'vitest';
+import { PARTNER_SET_UP, PARTNER_UPDATE } from '../support/scenarios.js';
+import { spoilEveryWrite } from './spoil.js';
+
+describe.each([PARTNER_SET_UP, PARTNER_UPDATE])('$name', (scenario) => spoilEveryWrite(scenario));
