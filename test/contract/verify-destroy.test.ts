@@ -15,7 +15,8 @@ describe('verify', () => {
     const points = [
       ...['name and description', 'valid pipeline', 'router', 'fallback node', 'route a', 'route b', 'state node'],
       ...['completion action', 'expiry action', 'expiry pipeline', 'timeout after 24h: pipeline_start'],
-      ...['valid expiry pipeline', 'no other timeout', 'routes for cohort 08TRS', 'HQ rows of cohort 08TRS'],
+      ...['model', 'auth provider HQ key', 'valid expiry pipeline', 'no other timeout'],
+      ...['routes for cohort 08TRS', 'HQ rows of cohort 08TRS'],
     ].map((name) => ({ name, ok: true }));
     const writes = await team.writesOf(async () => {
       expect(await team.rig.verify(spec)).toMatchObject({ ok: true, version: 2, points });
