@@ -19,6 +19,7 @@ const MEANINGS: Record<ProblemCode, string> = {
   'confirmation-needed': 'This change has a consequence that someone must accept first.',
   refused: 'A change was refused.',
   'publish-failed': 'Open Chat Studio did not publish the new version.',
+  'rehearsal-failed': 'The new version did not answer properly when it was tried, so participants did not get it.',
   unavailable: 'A server did not answer.',
   'unexpected-reply': OF_BOTWRIGHT,
   'not-found': 'Something that this needs is not there.',
