@@ -83,7 +83,7 @@ function misreading(text: string): Decoded['misread'] {
   // With no accent of Windows-1252 anywhere, a mark within a word is likelier a letter of another encoding.
   const inWord = /[à-þ]/.test(text)
     ? -1
-    : text.search(/[a-z]\xa0[a-z]|[a-z]’(?!(?:[stdm]|re|ve|ll|clock)\b|[aeiouh])[a-z]/);
+    : text.search(/[a-z]\xa0[a-z]|[a-z]’(?!(?:[stdm]|re|ve|ll|clock)\b|[aeiouyh])[a-z]/);
   const at = [sure, maybe, inWord].find((index) => index >= 0) ?? -1;
   if (at < 0) return undefined;
   const certain = sure >= 0 || (isFromMac && maybe >= 0);

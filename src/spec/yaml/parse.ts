@@ -95,17 +95,23 @@ function pastingRemedy(line: string): string | undefined {
   if (line.includes('\u00a0')) return 'The line holds a no-break space. Type an ordinary space in its place.';
   if (/^\s*\/[/*]/.test(line)) return 'Remove the comment. JSON has none, and those of YAML start with #.';
   if (/[“”]/.test(line) && /[:{[,-] *[“”]|^\s*[“”]/.test(line)) return 'Use straight quotes ("), not curly ones.';
-  if (/[[{][^\]}"']* #/.test(line)) return 'Put the text in quotes: YAML reads " #" as the start of a comment.';
   return undefined;
+}
+
+/** A comment within brackets takes the closing one with it, and the parser notices on the next line. */
+function hashRemedy(lines: string): string | undefined {
+  const isCut = /[[{][^\]}"'\n]* #.*[\]}]/.test(lines);
+  return isCut ? 'Put the text in the brackets in quotes: YAML reads " #" as the start of a comment.' : undefined;
 }
 
 function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
   const byLine = new Map<number, Mistake>();
   for (const { message, pos } of errors) {
     const line = source.lineAt(pos[0]);
+    if (byLine.has(line)) continue;
+    const [above, own] = [Math.max(1, line - 1), line].map((each) => source.textOf(each).slice(0, 500));
     const detail = `This is not valid YAML or JSON: ${message.slice(0, 200)}.`;
-    if (!byLine.has(line))
-      byLine.set(line, { line, detail, remedy: pastingRemedy(source.textOf(line).slice(0, 2000)) });
+    byLine.set(line, { line, detail, remedy: pastingRemedy(own ?? '') ?? hashRemedy(`${above}\n${own}`) });
   }
   const mistakes = [...byLine.values()];
   // After such a cause the parser has lost its way, and blames lines that are right.
