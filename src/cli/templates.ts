@@ -4,7 +4,7 @@ export const SPEC_TEMPLATE = `# One interview chatbot. \`botwright validate\` ch
 key: interviews
 name: Interviews
 
-# The defaults are OCS_TEAM_SLUG and the team's default model. \`botwright doctor\` lists what the team has.
+# The defaults are OCS_TEAM_SLUG and OCS's default model. \`botwright doctor\` lists what the team has.
 # team: my-team
 # model: { provider: OpenAI, name: gpt-4.1 }
 
@@ -30,6 +30,10 @@ interviews:
 #   url: https://hq.example.org/a/my-domain/api/case/custom/completion-key/
 #   auth: HQ key
 #   via: code
+
+# The auth provider is made if the team lacks it. Its key comes from the setting that is named here.
+# auth_providers:
+#   - { name: HQ key, type: commcare, username: bot@example.org, secret_from: BOTWRIGHT_SECRET_HQ }
 
 # Where an interview that was left idle is reported.
 # expiry:
