@@ -185,12 +185,12 @@ function Steps({ steps }: { steps: StepProgress[] }): VNode {
 }
 
 function Retry({ step: { retry } }: { step: StepProgress }): VNode | null {
-  const { redact } = useVisit();
   if (!retry) return null;
   return (
-    <span class="sub retry">
-      Trying again (attempt {retry.attempt}). {clip(redact(retry.reason), 300)}
-    </span>
+    <>
+      <span class="sub retry">That did not go through. Trying again (attempt {retry.attempt}).</span>
+      <ForEngineer lines={[retry.reason]} />
+    </>
   );
 }
 
