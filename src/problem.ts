@@ -22,6 +22,19 @@ export const PROBLEM_TITLES = {
 
 export type ProblemCode = keyof typeof PROBLEM_TITLES;
 
+/** For the codes that a caller can bring about. */
+export const HTTP_STATUSES: Partial<Record<ProblemCode, number>> = {
+  'invalid-input': 422,
+  'unknown-reference': 422,
+  authentication: 401,
+  permission: 403,
+  'not-found': 404,
+  conflict: 409,
+  'too-large': 413,
+  'rate-limited': 429,
+  unavailable: 503,
+};
+
 const TYPE_PREFIX = 'urn:botwright:problem:';
 
 /** One thing to mend, and where it is. */

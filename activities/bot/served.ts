@@ -1,4 +1,5 @@
 import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
+import { interviewId } from '../../src/blueprint/graph/routing.js';
 import { versionsOfKey } from '../../src/blueprint/view.js';
 import { listChannels } from '../../src/ocs/channels.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
@@ -34,10 +35,15 @@ export async function served(
   if (!published) return undefined;
   // Only a channel's own form says whether it is on.
   const channels = published.channels.length > 0 ? await listChannels(team, found.id) : [];
+  const { graph, materials } = published.pipeline;
+  const withBackground = (interview: Interview): Interview => {
+    const background = materials.find(({ node }) => node === interviewId(interview.id))?.text;
+    return background ? { ...interview, background } : interview;
+  };
   return {
     url: team.link(chatbotPath(found.id)),
     version: published.version,
-    interviews: extraInterviews(published.pipeline.graph, { spec: { ...spec, interviews: [] } }),
+    interviews: extraInterviews(graph, { spec: { ...spec, interviews: [] } }).map(withBackground),
     channels: channels.map(({ platform, enabled }) => ({ name: platformName(platform), enabled })),
     live: channels.some(({ platform, enabled }) => enabled && STARTABLE.includes(platform)),
   };

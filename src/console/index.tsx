@@ -3,7 +3,7 @@ import type { Engine } from '../engine/engine.js';
 import { probe, promptly } from '../engine/front-end.js';
 import { redactor } from '../engine/log.js';
 import { Reader } from '../engine/reader.js';
-import { BotwrightError, type ProblemCode } from '../problem.js';
+import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
 import { addBotPages } from './bots/routes.js';
 import type { ConsoleOptions, Context } from './context.js';
@@ -33,15 +33,8 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-const STATUSES: Partial<Record<ProblemCode, number>> = {
-  'invalid-input': 400,
-  permission: 403,
-  'not-found': 404,
-  conflict: 409,
-  'too-large': 413,
-  'rate-limited': 429,
-  unavailable: 503,
-};
+/** Here, a refused sign-in is Botwright's own at OCS or HQ, and never the visitor's. */
+const STATUSES = { ...HTTP_STATUSES, authentication: 502 };
 
 /** Adds the console's pages to a server. Its hooks, headers and error pages apply to no other route. */
 export async function mountConsole(server: FastifyInstance, engine: Engine, options: ConsoleOptions): Promise<void> {

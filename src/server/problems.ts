@@ -1,23 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { BotwrightError, type Mistake, type ProblemCode, problem } from '../problem.js';
+import { BotwrightError, HTTP_STATUSES, type Mistake, type ProblemCode, problem } from '../problem.js';
 import { tooLarge } from './limits.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
 const RETRY_AFTER_MS = 5000;
-
-const STATUSES: Partial<Record<ProblemCode, number>> = {
-  'invalid-input': 422,
-  'unknown-reference': 422,
-  authentication: 401,
-  permission: 403,
-  'not-found': 404,
-  conflict: 409,
-  'too-large': 413,
-  'rate-limited': 429,
-  unavailable: 503,
-};
 
 /** A mistake in the request that has a more exact status than its code's. */
 export class RequestError extends BotwrightError {
@@ -32,7 +20,7 @@ export class RequestError extends BotwrightError {
 /** Every error becomes an RFC 9457 problem. Whatever is our fault is a 5xx, which senders try again. */
 export function sendProblem(thrown: FastifyError | Error, request: FastifyRequest, reply: FastifyReply): void {
   const error = explain(thrown, request);
-  const status = error instanceof RequestError ? error.status : (STATUSES[error.code] ?? 500);
+  const status = error instanceof RequestError ? error.status : (HTTP_STATUSES[error.code] ?? 500);
   if (status === 500) request.log.error({ err: thrown }, 'A request met an error of ours');
   else if (status === 503 && error.cause) request.log.warn({ err: error.cause }, error.message);
   if (status === 429 || status === 503)
@@ -47,7 +35,7 @@ export function sendProblem(thrown: FastifyError | Error, request: FastifyReques
 }
 
 function explain(error: FastifyError | Error, request: FastifyRequest): BotwrightError {
-  if (error instanceof BotwrightError && STATUSES[error.code]) return error;
+  if (error instanceof BotwrightError && HTTP_STATUSES[error.code]) return error;
   const status = 'statusCode' in error ? (error.statusCode ?? 500) : 500;
   if (status === 413) return tooLarge(request);
   if (status < 500) return new RequestError(status, { detail: error.message });

@@ -109,7 +109,8 @@ test('a change with a consequence waits until that is accepted', async () => {
 });
 
 test('a bot that has its interviews from a sheet alone is drawn, checked and has results', async () => {
-  await onboard(`bare,C,new,,${MARKUP},${MARKUP}?`);
+  const review = await person.upload(`${HEADER},background\nbare,C,new,,${MARKUP},${MARKUP}?,Clinics open at nine.`);
+  await person.settled(await person.confirm(review));
   const page = await person.settled('/bots/bare');
   expect(page.text).toMatch(/Not live.*needs a channel.*Passed/);
   expect(page.html.querySelectorAll('h1, .branches strong, .branches .bullets li').map(({ text }) => text)).toEqual([

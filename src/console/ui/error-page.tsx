@@ -6,11 +6,11 @@ import { clip } from './words.js';
 
 /** A title and what to do. Where there is no advice, the error's own words say it. */
 const WORDS: Record<number, [title: string, advice?: string]> = {
-  400: ['That did not work'],
   403: ['Nothing was changed', 'The form was out of date. Go back, reload the page and try again.'],
   404: ['There is nothing here'],
   409: ['That cannot be done now', 'Nothing was changed. Go back, and reload the page to see how things stand.'],
   413: ['That file is too large', 'Split the sheet, or save it as CSV, and upload it again.'],
+  422: ['That did not work'],
   429: ['Too many requests', 'Wait a minute, and try again.'],
   503: [
     'A server is not answering',
