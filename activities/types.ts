@@ -51,6 +51,8 @@ export interface Admission {
   granted?: boolean;
   /** When the lock was last in use, by Temporal's clock. Missing if it is in use now. */
   freeSince?: number;
+  /** The id of the bot's Schedule, if it is watched. */
+  watchId?: string;
   pace: Pace;
   searchAttributes: boolean;
 }

@@ -68,10 +68,10 @@ export async function begunSince(
   const found: ListedSession[] = [];
   const isRecent = ({ startedAt }: ListedSession): boolean => startedAt >= time - COMMIT_MS;
   for (let cursor: string | undefined, size = FIRST_PAGE; ; size = LARGEST_PAGE) {
-    const { sessions, next } = await listSessions(team, uuid, { cursor, size });
+    const { sessions, oldestAt, next } = await listSessions(team, uuid, { cursor, size });
     const theirs = sessions.filter((each) => isRecent(each) && participantKey(each) === participantKey(who));
     found.push(...theirs.filter(({ id }) => !known.includes(id)));
-    if (!next || !sessions.every(isRecent)) return found;
+    if (!next || oldestAt < time - COMMIT_MS) return found;
     cursor = next;
   }
 }

@@ -72,10 +72,10 @@ export async function results(context: StepContext, input: BotInput, query: Resu
     (matches(participant, ids.participant_id, identifier) || (!ids.participant_id && !ended));
   const { judgements } = await scan(context, bot, { since, only: (sessions) => sessions.some(mayMatch) });
   const found = judgements.filter(
-    ({ interview: { ids, last }, ...judgement }) =>
+    ({ interview: { ids, last }, outcome: actual }) =>
       matches(cohort, ids.cohort_id) &&
       matches(participant, ids.participant_id, last.identifier) &&
-      matches(outcome, judgement.outcome),
+      matches(outcome, actual),
   );
 
   const from = cursor === undefined ? 0 : found.findIndex((each) => cursorOf(each) === cursor);

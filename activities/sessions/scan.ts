@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import {
   listSessions,
   type ParticipantRef,
@@ -106,12 +107,17 @@ class SessionReader {
   ): Promise<string | undefined> {
     const read = (from?: string): Promise<SessionPage> =>
       this.#patiently(() => listSessions(this.#team, this.bot.uuid, { cursor: from, versions }));
-    for (let page = await read(cursor); ; page = await read(page.next)) {
-      for (const session of page.sessions) {
-        const record = recordOf(session, this.bot);
-        if (!record.isTrial) take(record);
-      }
-      if (!page.next || (page.sessions.at(-1)?.startedAt ?? 0) < since) return page.next;
+    for (let page = await read(cursor); ; ) {
+      const { oldestAt, next } = page;
+      const takeAll = async (): Promise<void> => {
+        // Lets the request for the next page go out first.
+        await setImmediate();
+        for (const record of page.sessions.map((session) => recordOf(session, this.bot)))
+          if (!record.isTrial) take(record);
+      };
+      const [following] = await Promise.all([next && oldestAt >= since ? read(next) : undefined, takeAll()]);
+      if (!following) return next;
+      page = following;
     }
   }
 

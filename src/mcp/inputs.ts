@@ -12,6 +12,7 @@ import { readSpecs, readSpecText, type SpecFile } from '../spec/files.js';
 import { invalidInput, quote, refusal, suggest } from '../spec/findings.js';
 import { checkHosts } from '../spec/hosts.js';
 import { LIMITS } from '../spec/limits.js';
+import { isLeftOutVia } from '../spec/rules/reports.js';
 import { type Onboarding, readSheet, type Sheet, sheetFromRows } from '../spec/sheet/index.js';
 
 export interface BotChoice {
@@ -62,7 +63,8 @@ export class Inputs {
   /** Checked as the webhook checks a job. The team is written in, as another worker may have another default. */
   async job(choice: BotChoice, options: unknown = {}): Promise<CheckedJob & Doubts> {
     requireOcs(this.#settings);
-    const { spec, doubts } = await this.spec(choice);
+    const { spec, warnings, ...read } = await this.spec(choice);
+    const doubts = [...read.doubts, ...warnings.filter(isLeftOutVia)];
     const checked = checkUnattended({ ...spec, options }, this.#settings);
     return { ...checked, doubts, spec: { ...checked.spec, team: checked.team } };
   }

@@ -34,8 +34,10 @@ export interface WholeSession extends ListedSession {
 }
 
 export interface SessionPage {
-  /** Newest first. */
-  sessions: ListedSession[];
+  /** Newest first. They are checked only when this is read, so that the next page can be on its way meanwhile. */
+  readonly sessions: ListedSession[];
+  /** When its oldest Session began, or 0 if it has none. */
+  oldestAt: number;
   /** The cursor of the page of older ones. */
   next?: string;
 }
@@ -59,7 +61,7 @@ const rowSchema = z.object({
   status: z.string(),
   state: object,
 });
-const pageSchema = z.object({ next: z.string().nullable(), results: z.array(rowSchema) });
+const pageSchema = z.object({ next: z.string().nullable(), results: z.array(z.unknown()) });
 const wholeSchema = rowSchema.extend({
   messages: z.array(z.object({ created_at: time, role: z.string(), content: z.string() })),
 });
@@ -99,7 +101,19 @@ export async function listSessions(
   const page = await team.api(`/api/sessions/?${query}`, pageSchema);
   if (!page) throw changedShape('API', 'a list at /api/sessions/');
   const next = (page.next && new URL(page.next).searchParams.get('cursor')) || undefined;
-  return { sessions: page.results.map(sessionOf), next };
+  const checked = (row: unknown): ListedSession => {
+    const { data, error } = rowSchema.safeParse(row);
+    if (!data) throw changedShape('list of Sessions', error.issues.map(({ path }) => path.join('.')).join(', '));
+    return sessionOf(data);
+  };
+  const last = page.results.at(-1);
+  return {
+    get sessions() {
+      return page.results.map(checked);
+    },
+    oldestAt: last ? checked(last).startedAt : 0,
+    next,
+  };
 }
 
 /** Undefined once it has been deleted. */

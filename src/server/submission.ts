@@ -9,6 +9,7 @@ import type { BatchOptions } from '../spec/batch.js';
 import { parseSpecText, readSpecText } from '../spec/files.js';
 import { Findings, invalidInput, quote, refusal } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
+import { leftOutVia } from '../spec/rules/reports.js';
 import { parseDraft } from '../spec/shape.js';
 import { readSheet, sheetFromRows } from '../spec/sheet/index.js';
 import type { Spec } from '../spec/types.js';
@@ -40,7 +41,7 @@ export function readBot(
     json === undefined ? readSpecText(bytesOf(request)) : { value: json, warnings: [] };
   const fromQuery = parametersOf(request, query);
   const whole = isObject(input) ? { ...input, options: merge(input.options, fromQuery) } : input;
-  return { ...checkUnattended(whole, settings), sent: whole, doubts: warnings };
+  return { ...checkUnattended(whole, settings), sent: whole, doubts: [...warnings, ...leftOutVia(input)] };
 }
 
 export async function readCohorts(

@@ -71,3 +71,22 @@ test('a command that is killed as HQ takes a report repeats that one, and loses 
   expect([second.status, second.stderr]).toEqual([0, expect.stringContaining('Picking up job')]);
   expect(stored()).toEqual(['p1', 'p2', 'p2', 'p3'].map((name) => `expiry a ${name}`));
 });
+
+test('on a terminal it shows what it will send, and sends it only after a yes', async () => {
+  const { start, stored } = await withSilent('p1');
+  for (const [answer, status, reports] of [
+    ['n', 1, []],
+    ['y', 0, ['expiry a p1']],
+  ] as const) {
+    const command = start('reconcile bot.json', { terminal: true });
+    await command.says(/expiry +p1 +08TRS.*Send all this/s);
+    command.child.stdin.write(`${answer}\r`);
+    expect([(await command.ended).status, stored()]).toEqual([status, reports]);
+  }
+});
+
+test('plan warns of a report that leaves `via` out', async () => {
+  const { run, write } = await cliFixture();
+  write({ completion: { url: 'https://hq.example.org/done/' } });
+  expect((await run('plan bot.json')).stderr).toMatch(/Warning: bot\.json:\d+.*"completion" has no "via"/s);
+});

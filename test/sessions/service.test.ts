@@ -130,6 +130,9 @@ test('a watch reconciles, tells of what needs a person, follows an apply, and go
     bots: [{ findings: expect.arrayContaining([expect.objectContaining({ kind: 'owed' })]) }],
   });
 
+  for (const model of hook.rig.sandbox?.state.team.models ?? []) model.deprecated ||= model.isDefault;
+  expect((await nextRun()).findings).toContainEqual({ kind: 'verify', detail: expect.stringContaining('deprecated') });
+
   expect((await hook.rig.destroy(changed)).bots[0].notes).toContain('Its watch was removed.');
   expect([(await hook.get(at)).status, (await hook.send('DELETE', at)).json.stopped]).toEqual([404, false]);
 });

@@ -1,4 +1,3 @@
-import type { Admission } from '../../activities/types.js';
 import type { Job } from '../../src/job.js';
 import { JobRun } from '../saga/job-run.js';
 import { undosOfDestroy } from '../saga/undos.js';
@@ -9,11 +8,7 @@ import { ATTENDED_ATTEMPTS, type JobContext } from '../shared.js';
 export async function removeBot(input: unknown, context: JobContext = {}): Promise<Job> {
   const run = new JobRun(input);
   try {
-    const { spec, options, team, job, watchId }: Admission & { watchId?: string } = await run.admit(
-      input,
-      context,
-      true,
-    );
+    const { spec, options, team, job, watchId } = await run.admit(input, context, true);
     await run.awaitTurn();
     const attempts = context.attended ? ATTENDED_ATTEMPTS : undefined;
     const { ledger, url, changes, notes } = await run.saga.read(

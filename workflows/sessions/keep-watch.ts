@@ -8,7 +8,7 @@ import type { JobContext } from '../shared.js';
 /** The bot is whole by now, so a failure here is only noted. */
 export async function refreshWatch(
   run: JobRun,
-  { watchId: id, spec, options }: Admission & { watchId?: string },
+  { watchId: id, spec, options }: Admission,
   { attended = false }: JobContext,
 ): Promise<void> {
   if (!id || !options.publish) return;

@@ -12,6 +12,7 @@ import { setUp, withEngine } from '../open.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
 import { confirm } from '../terminal/prompt.js';
+import { unrepeatedWarnings } from '../warnings.js';
 
 interface Flags extends ChangeFlags {
   yes?: boolean;
@@ -29,7 +30,7 @@ export function define(command: Command, out: Output): void {
     .addHelpText('after', examples('apply bot.yaml', 'apply bots/ --yes --json', 'apply bot.yaml --prune --no-publish'))
     .action(async (paths: string[], flags: Flags) => {
       const sources = await readSpecs(paths);
-      out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
+      out.warn(sources.flatMap(unrepeatedWarnings));
       const specs = sources.map(({ spec }) => spec);
       const { adopt, overwrite, prune, rehearse, publish, yes, keepOnFailure } = flags;
       const options = { adopt, overwrite, prune, rehearse, publish, yes, keep_on_failure: keepOnFailure };

@@ -3,6 +3,7 @@ import { readSpecs } from '../../spec/files.js';
 import { type ChangeFlags, changeOptions, examples, PATHS } from '../options.js';
 import type { Output } from '../output.js';
 import { showPlans } from '../planning.js';
+import { unrepeatedWarnings } from '../warnings.js';
 
 export function define(command: Command, out: Output): void {
   changeOptions(command)
@@ -16,7 +17,7 @@ export function define(command: Command, out: Output): void {
         { check, adopt, overwrite, prune, rehearse, publish }: ChangeFlags & { check?: boolean },
       ) => {
         const sources = await readSpecs(paths);
-        out.warn(sources.flatMap(({ textWarnings = [] }) => textWarnings));
+        out.warn(sources.flatMap(unrepeatedWarnings));
         await showPlans(out, sources, { adopt, overwrite, prune, rehearse, publish }, check);
       },
     );

@@ -1,31 +1,44 @@
+import type { Mistake } from '../../problem.js';
 import { parseDuration } from '../duration.js';
 import { quote, repeats } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { type Context, isGiven } from './context.js';
 import { isUsableProperty } from './openapi/lint.js';
 
+const KINDS = ['completion', 'expiry'] as const;
+const SAY_VIA = 'Add "via: code", or "via: action" to keep it so.';
 const SOURCES = ['value', 'participant_data', 'ask'];
 const UNREPORTED = { completion: 'a finished interview', expiry: 'an abandoned interview' };
 
 export function checkReports(context: Context): void {
-  for (const kind of ['completion', 'expiry'] as const) {
+  for (const kind of KINDS) {
     if (isGiven(context.given, kind)) {
       checkFields(context, kind);
-      checkSender(context, kind);
+      checkAccept(context, kind);
     } else {
       const detail = `The spec has no "${kind}", so ${UNREPORTED[kind]} is not reported.`;
       context.findings.warn([kind], detail, `Add "${kind}" with the URL that takes the report.`);
     }
   }
+  context.findings.warnings.push(...leftOutVia(context.given));
   checkReminder(context);
 }
 
-function checkSender({ draft, given, findings }: Context, kind: 'completion' | 'expiry'): void {
+/** A job gets its spec with the defaults filled in, so it cannot repeat these warnings, and a front end must show them. */
+export function leftOutVia(given: unknown): Mistake[] {
+  return KINDS.filter((kind) => isGiven(given, kind, 'url') && !isGiven(given, kind, 'via')).map((kind) => ({
+    pointer: `/${kind}`,
+    detail: `"${kind}" has no "via", so a model sends the report, and nobody can confirm that it arrived.`,
+    remedy: SAY_VIA,
+  }));
+}
+
+export function isLeftOutVia({ remedy }: Mistake): boolean {
+  return remedy === SAY_VIA;
+}
+
+function checkAccept({ draft, findings }: Context, kind: 'completion' | 'expiry'): void {
   const { via, accept = [] } = draft[kind] ?? {};
-  if (via && !isGiven(given, kind, 'via')) {
-    const detail = `"${kind}" has no "via", so a model sends the report, and nobody can confirm that it arrived.`;
-    findings.warn([kind], detail, 'Add "via: code", or "via: action" to keep it so.');
-  }
   if (via === 'action' && accept.some((status) => status !== undefined && status >= 300)) {
     const detail = 'With via: action, OCS tells the model that any status above 299 is a failure.';
     findings.refuse([kind, 'accept'], detail, 'List only 2xx statuses, or set via: code.');
