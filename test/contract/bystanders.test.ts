@@ -20,6 +20,8 @@ test("a person's bot, action and pipeline of the same name are untouched", async
       chatbots: held.chatbots.filter((each) => each.id === bot.id),
       pipelines: held.pipelines.filter((each) => [bot.pipelineId, ...pipelines].includes(each.id)),
       actions: held.actions.filter((each) => each.id === action),
+      materials: [],
+      providers: [],
       strayTriggers: [],
     };
   };

@@ -64,7 +64,7 @@ test('errors under node, edge and pipeline each fail the job, and the stored gra
     expect(bots[0]).toMatchObject({ error: problem('refused', said), leftovers: [] });
     expect(await team.held()).toEqual(before);
   };
-  const params = { code: 'def answer(text):\n    return text' };
+  const params = { code: 'def main(input, **kwargs)\n    return input' };
   await expectRefused(/"bad", code/, { nodes: [{ name: 'bad', type: 'CodeNode', between: ['state', 'end'], params }] });
 
   await team.edit(id, (graph) => insert(graph, node('theirs', 'CodeNode', PASS_ON), 'router'));

@@ -104,11 +104,11 @@ describe('a refusal', () => {
   });
 
   test('of a graph that OCS has stored all the same is undone, and names the node in the spec', async () => {
-    const params = { code: 'def answer(text):\n    return text' };
+    const params = { code: 'def main(input, **kwargs)\n    return input' };
     const nodes = [{ name: 'broken', type: 'CodeNode', between: ['start', 'router'], params }];
     const { bots } = await team.rig.apply(plain({ nodes }));
     expect(bots[0]?.error).toMatchObject({
-      ...problem('refused', "define a 'main' function"),
+      ...problem('refused', 'SyntaxError'),
       step: 'Add the router and interviews',
       errors: [{ pointer: '/nodes/0/params/code' }],
     });

@@ -16,6 +16,7 @@ function oneOf(...values: string[]): z.ZodType {
 /** The sandbox has no Python, so of code it checks only the top-level functions. */
 function codeError(code: string): string | undefined {
   if (!code) return undefined;
+  if (/^def\s+\w+\s*\([^()]*\)[ \t]*$/m.test(code)) return "SyntaxError: expected ':'";
   const functions = [...code.matchAll(/^def\s+(\w+)\s*\(([^)]*)\)/gm)];
   const main = functions.find(([, name]) => name === 'main');
   if (!main) return "You must define a 'main' function";
