@@ -5,6 +5,7 @@ import { BotwrightError } from '../../src/problem.js';
 import { jsonBytes, LIMITS, megabytes } from '../../src/spec/limits.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
+import { onceTwinsHaveGone } from '../resources/auth-provider/twins.js';
 import { remember } from '../resources/edit-pipeline.js';
 import { KINDS } from '../resources/index.js';
 import type { Difference } from '../resources/kind.js';
@@ -47,6 +48,7 @@ export async function readAndPlan(
   const team = context.ocs.team(slug);
   const notBefore = Date.now() - (context.retry ? 0 : maxAgeMs);
   const offered = await readOffered(team, spec, notBefore);
+  offered.auth = await onceTwinsHaveGone(context, team, spec, offered.auth);
   const found = await botToWorkOn(team, spec, options.adopt, notBefore);
   const existing = found && (await readBot(team, spec.key, found, notBefore));
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };

@@ -18,7 +18,9 @@ test('a batch of 50 bots that name one provider ends with one, though its write 
     ...PASSING['a 504 and a commit after the retry'],
   } as never);
   const { id } = await team.rig.jobs.onboard(specs, {}, { attended: true });
-  expect(await team.rig.jobs.wait(id)).toMatchObject({ status: 'succeeded', counts: { succeeded: 50 } });
+  const job = await team.rig.jobs.wait(id);
+  expect(job.bots.flatMap(({ error }) => error ?? [])).toEqual([]);
+  expect(job).toMatchObject({ status: 'succeeded', counts: { succeeded: 50 } });
   const { authProviders = [], actions = new Map() } = team.rig.sandbox?.state.team ?? {};
   const made = authProviders.filter(({ name }) => name === 'Partner');
   expect([fault.hits, made.length]).toEqual([1, 1]);

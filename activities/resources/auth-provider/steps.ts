@@ -17,6 +17,7 @@ import type { Ledger, Undone } from '../../types.js';
 import { orLeftover } from '../leftovers.js';
 import { inSpecTerms } from '../spec-terms.js';
 import { gradeProviders } from './grade.js';
+import { onceTwinsHaveGone } from './twins.js';
 import type { User } from './users.js';
 import { findUser, staysText } from './users.js';
 import type { WantedProvider } from './wanted.js';
@@ -87,9 +88,11 @@ export async function removeAuthProviders(context: StepContext, ledger: Ledger):
 }
 
 /** The undo of another job may have deleted a provider that it made, just as this job came to rely on it. */
-export async function checkProvidersRemain(team: Team, spec: Spec): Promise<void> {
+export async function checkProvidersRemain(context: StepContext, team: Team, spec: Spec): Promise<void> {
   if (wantedProviders(spec).length === 0) return;
-  const fault = (await gradeProviders(team, spec, Date.now())).find(({ ok }) => !ok);
+  const since = Date.now();
+  await onceTwinsHaveGone(context, team, spec, await authProviders(team, since));
+  const fault = (await gradeProviders(team, spec, since)).find(({ ok }) => !ok);
   if (fault) throw new BotwrightError('conflict', `The ${fault.name} changed while the job ran. ${fault.detail}`);
 }
 

@@ -56,7 +56,7 @@ export async function readBack(context: StepContext, work: Work): Promise<void> 
       'Someone published another version, or archived the chatbot, as the job ended.',
     );
   }
-  await checkProvidersRemain(team, design.spec);
+  await checkProvidersRemain(context, team, design.spec);
   const faults = grade(published, mainGraph(working.graph, design), design).filter(({ ok }) => !ok);
   if (faults.length === 0) return;
   const mistakes = faults.slice(0, 50).map(({ name, detail }) => ({ detail: `${name}: ${detail}` }));
