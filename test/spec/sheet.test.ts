@@ -229,6 +229,13 @@ describe('a template', () => {
     expect(north).not.toHaveProperty('chatbot_id');
   });
 
+  it('warns that a report which only the sheet gives is sent by a model', async () => {
+    const sheet = `bot,${SHORT},completion_url,expiry_url\nnorth,x,a,,https://hq.example.org/c/,https://hq.example.org/e/`;
+    const { warnings } = await onboard(sheet, { template });
+    const unconfirmed = warnings.filter(({ detail }) => detail.includes('nobody can confirm'));
+    expect(unconfirmed).toMatchObject([{ row: 2, column: 'expiry_url' }]);
+  });
+
   it('traces a bad setting to its cell', async () => {
     const sheet = `${header}\nnorth,x,a,1,North,,,\nnorth,x,b,,Nord,,ftp://x,\nso uth,y,a,,,,,`;
     expect(await cellsOf(sheet, { template })).toEqual([

@@ -134,6 +134,12 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
   }
   if (settings.auth && !base.completion && !base.expiry)
     cells.warn(settings.auth.row, 'auth', 'The bot has no report, so this is not used.', 'Give it a completion_url.');
+  for (const kind of ['completion', 'expiry'] as const) {
+    const given = settings[`${kind}_url`];
+    if (!given || bot.base[kind]) continue;
+    const detail = `The template has no "${kind}", so a model sends this report, and nobody can confirm that it arrived.`;
+    cells.warn(given.row, `${kind}_url`, detail, `Add "${kind}" to the template, with "via: code".`);
+  }
   const added = addedInterviews(bot, cells);
   const known = new Set(base.interviews.map(({ id }) => id.toUpperCase()));
   const isKnown = (id: string): boolean => known.has(id.toUpperCase());
