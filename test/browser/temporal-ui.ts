@@ -7,6 +7,8 @@ const WORKFLOWS = '/namespaces/default/workflows';
 export function temporalUi(page: Page, taskQueue: string) {
   const field = (name: string) => page.getByRole('textbox', { name, exact: true });
   const main = page.getByRole('main');
+  // conda-forge's CLI has an older UI, which gives neither this nor a job's status an accessible name.
+  const data = main.locator('.cm-content').first();
   /** The UI renders Markdown in frames. The last one of the User Metadata tab holds the live details. */
   const frames = main.locator('iframe');
   const details = frames.last().contentFrame().locator('main');
@@ -31,18 +33,20 @@ export function temporalUi(page: Page, taskQueue: string) {
       await field('Workflow ID').fill(id);
       await field('Task Queue').fill(taskQueue);
       await field('Workflow Type').fill('setUpBot');
-      await field('Data').click();
+      await data.click();
       await page.keyboard.insertText(JSON.stringify(input));
       // The form reads its editor only when that loses the focus.
-      await field('Data').blur();
+      await data.blur();
       await submit(id);
     },
 
-    /** Starts a job from the form that the list fills in from an earlier one. */
+    /** Starts a job from the form that the UI fills in from an earlier one. */
     async startLike(earlier: string, id: string, key: string) {
-      await page.goto(`${WORKFLOWS}?query=${encodeURIComponent(`WorkflowId = "${earlier}"`)}`);
-      await page.getByRole('button', { name: 'Start Workflow Like This One' }).click();
-      await field('Data').getByText(key).first().waitFor();
+      await page.goto(`${WORKFLOWS}/${earlier}`);
+      await page.getByRole('button', { name: 'More Actions' }).click();
+      await page.getByRole('menuitem', { name: 'Start Workflow Like This One' }).click();
+      await page.waitForURL(/start-workflow/);
+      await data.getByText(key).first().waitFor();
       await field('Workflow ID').fill(id);
       await submit(id);
     },
@@ -51,7 +55,7 @@ export function temporalUi(page: Page, taskQueue: string) {
     async open(id: string) {
       await page.goto(`${WORKFLOWS}/${id}`);
       await page.getByRole('heading', { name: id }).waitFor();
-      return (await main.getByRole('status').first().textContent())?.trim();
+      return (await main.getByTestId('workflow-status').first().textContent())?.trim();
     },
 
     /** The items of the live details, once one of them holds `awaited`. */
