@@ -35,6 +35,8 @@ export function explain(judgement: Judgement, bot: ReportingBot): string {
 
 function delivery({ session, owed, predates }: Judgement, kind: 'completion' | 'expiry', bot: ReportingBot): string {
   if (!bot[kind]) return `and the spec has no "${kind}" to report it with`;
+  // It is not owed: a person may have recorded it in HQ since, and a report could then pay twice.
+  if (session.byNobody) return 'but the bot was not set up to report it then, which is left to a person';
   if (!owed)
     return session.byModel ? 'and a model sent the report, which nobody can confirm' : 'and HQ took the report';
   if (predates) return 'but HQ lacks the report, which is left to a person as the Session began before the adoption';

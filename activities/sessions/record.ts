@@ -48,6 +48,8 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
   unsent?: string;
   /** Whether a model made the call that closed it. */
   byModel: boolean;
+  /** It was completed while the bot had no completion to send. */
+  byNobody: boolean;
   /** The model may have reported a completion, and said nothing. */
   unconfirmed: boolean;
   attempt?: Attempt;
@@ -82,6 +84,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     valid: state.payment_eligibility !== 'not_eligible',
     unsent: unsent ? textAt(unsent, 'error') : undefined,
     byModel: isByModel(state, bot),
+    byNobody: state.reported_by === 'nobody',
     unconfirmed: state.unconfirmed_completion === true,
     attempt: state.report_attempt ? attemptSchema.safeParse(state.report_attempt).data : undefined,
     reminded: textAt(state, 'reminded'),

@@ -122,7 +122,7 @@ function eligibilityOf({ outcome, session }: Judgement): InterviewResult['paymen
 function isReported({ outcome, session, owed, doubt }: Judgement, bot: ReportingBot): boolean | null {
   if (doubt === 'unconfirmed') return null;
   const report = outcome === 'completed' ? bot.completion : outcome === 'expired' ? bot.expiry : undefined;
-  if (!report || owed) return false;
+  if (!report || owed || session.byNobody) return false;
   return session.byModel ? null : true;
 }
 

@@ -167,3 +167,15 @@ test('a Session that is open through the upgrade of a 0.1.0 bot carries on', asy
   await worker.write(DONE);
   expect([field.stored(), worker.sessions()[0].state.reported_by]).toEqual([['completion a p'], 'code']);
 });
+
+test('an interview from before the bot had a completion is not said to be reported', async () => {
+  const bot = await field.rig.reset().then(() => field.bot({ completion: undefined }));
+  const worker = await bot.worker('p').start();
+  await worker.write();
+  await worker.write(DONE);
+  worker.wait(LONG);
+  const reporting = await field.bot({ ...bot.spec, completion: field.report('completion') });
+  expect(reporting.id).toBe(bot.id);
+  expect((await reporting.reconcile()).reports).toMatchObject(NOTHING);
+  expect([field.stored(), await reporting.outcomes()]).toEqual([[], ['a completed false']]);
+});

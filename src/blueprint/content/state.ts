@@ -71,6 +71,9 @@ if "unsent" in "".join(verdicts).lower():
     return reply
 `;
 
+/** The spec may gain a completion later, and `results` must not then say that HQ took this one. */
+const NOTE_UNREPORTED = 'set_session_state_key("reported_by", "nobody")';
+
 const FINISH = `
 set_session_state_key("unsent_completion", None)
 close("completed")
@@ -91,6 +94,7 @@ export function stateContent(spec: Spec, edition: Edition = 'current'): NodeCont
     ...(byModel ? [handingToModel(byModel), ...sinceFirstRelease(edition, NOTE_SILENCE)] : []),
     JUDGE,
     ...(byModel ? sinceFirstRelease(edition, HOLD_IF_CALL_FAILED, reportedBy('action')) : []),
+    ...(spec.completion ? [] : sinceFirstRelease(edition, NOTE_UNREPORTED)),
     byCode ? FINISH_BY_CODE[edition] : FINISH,
   ]);
 }
