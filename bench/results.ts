@@ -33,7 +33,7 @@ import { Figures, median } from './figures.js';
 const HOUR = 3_600_000;
 const INTERVIEWS = ['te001', 'te002', 'te003', 'te004', 'te005'];
 const UNSETTLED = ['waiting', 'in_progress', 'unsent', 'silent', 'idle'] as const;
-/** The target is for the delay that the other benchmarks add. With none, the command's own start and output stand out. */
+/** The delay that the other benchmarks add, and none. With none, the command's own start and output stand out. */
 const LATENCIES_MS = [150, 0];
 const TURNS = 3;
 const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
@@ -158,8 +158,7 @@ export async function run(size = 50_000): Promise<boolean> {
       figures.show(`${at}: the bare requests`, median(turns.map(({ bare }) => bare.seconds)), 's');
       figures.show(`${at}: results`, median(turns.map(({ results }) => results.seconds)), 's');
       const ratio = median(turns.map(({ bare, results }) => results.seconds / bare.seconds));
-      if (latencyMs > 0) figures.atMost(`${at}: as a ratio`, ratio, 1.5, '×');
-      else figures.show(`${at}: as a ratio`, ratio, '×');
+      figures.atMost(`${at}: as a ratio`, ratio, 1.5, '×');
     }
     figures.atMost('results: memory', peak, 300, 'MB');
     figures.exactly(
