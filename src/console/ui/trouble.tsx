@@ -17,7 +17,7 @@ const MEANINGS: Record<ProblemCode, string> = {
   conflict: 'Something that is already there is in the way.',
   drift: 'Someone has changed this bot by hand, and going on would overwrite their work.',
   'confirmation-needed': 'This change has a consequence that someone must accept first.',
-  refused: 'A change was refused.',
+  refused: 'A server refused what Botwright sent it.',
   'publish-failed': 'Open Chat Studio did not publish the new version.',
   'rehearsal-failed': 'The new version did not answer properly when it was tried, so participants did not get it.',
   unavailable: 'A server did not answer.',
