@@ -29,8 +29,12 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
     (fault) => everyRead(fault, trials.expectWhole),
   );
 
-  test('ends unchanged when any one read is forbidden', { timeout: 600_000 }, () =>
-    everyRead({ kind: 'forbidden' }, (job) => trials.expectUnchanged(job, 'failed')),
+  test('ends unchanged when a read that it needs is forbidden', { timeout: 600_000 }, () =>
+    everyRead({ kind: 'forbidden' }, (job) => {
+      // Only a team's admin may read its feature flags, so a job does without them.
+      const isOptional = trials.rig.ocs.requests.findLast(({ status }) => status === 403)?.route === 'api.team';
+      return isOptional ? trials.expectWhole(job) : trials.expectUnchanged(job, 'failed');
+    }),
   );
 
   test.each<RouteName>(['hq.table.list', 'hq.row.list'])('ends whole when %s fails', async (route) => {
