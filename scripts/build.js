@@ -2,7 +2,7 @@ import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { bundleWorkflowCode, DefaultLogger } from '@temporalio/worker';
-import { bundleCommand } from './bundle-command.js';
+import { bundle } from './bundle.js';
 import { node, root, stamp, stampFile } from './project.js';
 
 const dist = join(root, 'dist');
@@ -17,15 +17,22 @@ const { code } = await bundleWorkflowCode({
   workflowsPath: join(dist, 'workflows', 'index.js'),
   logger: new DefaultLogger('WARN'),
 });
-writeFileSync(join(dist, 'workflow-bundle.js'), code);
+// Every worker parses the source map as it starts. Stack traces need its positions, and not its copy of the sources.
+const [, script, map] = /^(.*;base64,)([^,]*)$/s.exec(code);
+const positions = JSON.stringify({ ...JSON.parse(Buffer.from(map, 'base64')), sourcesContent: undefined });
+writeFileSync(join(dist, 'workflow-bundle.js'), script + Buffer.from(positions).toString('base64'));
 
 const { specJsonSchema } = await import('../dist/src/spec/schema.js');
 writeFileSync(join(dist, 'spec.schema.json'), `${JSON.stringify(specJsonSchema(), null, 2)}\n`);
 
 cpSync(join(root, 'src', 'console', 'assets'), join(dist, 'src', 'console', 'assets'), { recursive: true });
 
+const command = (name) => join(dist, 'src', 'cli', 'commands', `${name}.js`);
 // Editors and commit hooks run it on every save.
-await bundleCommand(join(dist, 'src', 'cli', 'commands', 'validate.js'));
+await bundle([command('validate')]);
+// People wait for these, and the embedded server waits for its supervisor.
+await bundle(['plan', 'apply', 'onboard'].map(command), { splitting: true });
+await bundle([join(dist, 'src', 'engine', 'temporal', 'supervisor.js')]);
 
 chmodSync(join(dist, 'src', 'cli', 'main.js'), 0o755);
 writeFileSync(stampFile, inputs);
