@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { resolveReferences } from '../activities/bot/references.js';
+import { readOffered, resolveReferences } from '../activities/bot/references.js';
 import { actionDescription, actionName, wantedActions } from '../activities/resources/custom-action/wanted.js';
+import { modelIn } from '../activities/resources/model/wanted.js';
 import type { Design, References } from '../src/blueprint/design.js';
 import { expiryGraph, expiryName } from '../src/blueprint/graph/expiry-graph.js';
 import { diffGraph, type Graph } from '../src/blueprint/graph/graph.js';
@@ -9,28 +10,36 @@ import { mainGraph } from '../src/blueprint/graph/main-graph.js';
 import { expiryTrigger } from '../src/blueprint/triggers.js';
 import { openClients } from '../src/engine/clients.js';
 import type { Settings } from '../src/engine/settings.js';
-import { createAction } from '../src/ocs/actions.js';
-import { createChatbot, getChatbot, pipelineIdOf, publicIdOf } from '../src/ocs/chatbots.js';
-import { createTrigger } from '../src/ocs/events.js';
+import { actionForm, createAction } from '../src/ocs/actions.js';
+import { chatbotForm, createChatbot, getChatbot, pipelineIdOf, publicIdOf } from '../src/ocs/chatbots.js';
+import { createTrigger, triggerForm } from '../src/ocs/events.js';
 import { createBlankPipeline, type Pipeline, patchPipeline, readPipeline } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
 import { isBusy, requestVersion } from '../src/ocs/versions.js';
 import type { Spec } from '../src/spec/types.js';
+import { secondsOf } from './figures.js';
 
 const MAX_POLLS = 100;
 const offeredSchema = z.object({ custom_actions: z.array(z.object({ value: z.string(), label: z.string() })) });
 
 /**
  * The baseline: the bare requests that make these bots in OCS, with nothing checked and nothing durable. Several at a
- * time, all bots go at once through the limit on requests, so that no place under it is ever idle.
+ * time, all bots go at once through the limit on requests, so that no place under it is ever idle. It gives the seconds
+ * of the sign-in and the writes, without those of looking up ids and blank forms, which a script could have built in.
  */
-export async function buildBare(settings: Settings, specs: Spec[], inFlight: number): Promise<void> {
+export async function buildBare(settings: Settings, specs: Spec[], inFlight: number): Promise<number> {
   const clients = openClients({ ...settings, tuning: { ...settings.tuning, maxRequests: inFlight } });
   const team = clients.context.ocs.team(settings.ocs?.team ?? '');
   try {
-    const references = await resolveReferences(team, specs[0] as Spec, Date.now());
-    if (inFlight > 1) await Promise.all(specs.map((spec) => build(team, spec, references)));
-    else for (const spec of specs) await build(team, spec, references);
+    const signIn = await secondsOf(() => clients.context.ocs.signIn());
+    const first = specs[0] as Spec;
+    const references = resolveReferences(first, await readOffered(team, first, Date.now()));
+    await Promise.all([chatbotForm(team), actionForm(team), triggerForm(team, 0, 'timeout')]);
+    const writes = await secondsOf(async () => {
+      if (inFlight > 1) await Promise.all(specs.map((spec) => build(team, spec, references)));
+      else for (const spec of specs) await build(team, spec, references);
+    });
+    return signIn + writes;
   } finally {
     await clients.close();
   }
@@ -46,6 +55,7 @@ async function build(team: Team, spec: Spec, references: References): Promise<vo
 
   const uuid = await publicIdOf(team, id);
   const main = await readPipeline(team, await pipelineIdOf(team, id));
+  design.references = { ...references, model: modelIn(main.graph, spec.key) ?? references.model };
   for (const action of wantedActions(spec, references)) {
     const name = actionName(action, author);
     await createAction(team, name, actionDescription(action, author), action);

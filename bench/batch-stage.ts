@@ -1,7 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
-import { startFaultProxy, startSandbox, startSandboxHq } from '../src/sandbox/index.js';
+import { forward } from '../src/sandbox/faults/proxy.js';
+import { type FaultyServer, serveWithFaults } from '../src/sandbox/faults/serve.js';
+import { startSandbox, startSandboxHq } from '../src/sandbox/index.js';
 import { mark, wipe } from '../test/support/holdings.js';
 import { Person } from '../test/support/person.js';
+import { kano } from '../test/support/specs.js';
 
 export const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 
@@ -23,12 +27,13 @@ export interface Stage {
   close(): Promise<void>;
 }
 
-export async function openStage(): Promise<Stage> {
+/** The sandbox always adds a delay to each request, and a real OCS's proxy only with `delayReal`. */
+export async function openStage({ delayReal = false } = {}): Promise<Stage> {
   const sandbox = realOcs ? undefined : await startSandbox({ latencyMs: LATENCY_MS });
   const named = Object.entries(process.env).filter(([name]) => name.startsWith('OCS_'));
   const direct = sandbox?.env ?? (Object.fromEntries(named) as Record<string, string>);
   const empty = sandbox ? undefined : await emptier(direct);
-  const ocs = sandbox ?? (await startFaultProxy({ upstream: direct.OCS_BASE_URL ?? '' }));
+  const ocs = sandbox ?? (await proxyTo(new URL(direct.OCS_BASE_URL ?? ''), delayReal ? LATENCY_MS : 0));
   const hq = await startSandboxHq({ latencyMs: LATENCY_MS });
   const { HQ_BASE_URL, HQ_USERNAME } = hq.env;
   return {
@@ -50,6 +55,15 @@ export async function openStage(): Promise<Stage> {
       await empty?.();
     },
   };
+}
+
+/** The sample's reports go to the stage's HQ, as a real OCS refuses an action whose host it cannot find. */
+export function sampleOn({ env }: Stage): object {
+  return JSON.parse(JSON.stringify(kano()).replaceAll('https://hq.example.org', env.HQ_BASE_URL ?? ''));
+}
+
+function proxyTo(upstream: URL, delayMs: number): Promise<FaultyServer> {
+  return serveWithFaults(0, {}, (request) => sleep(delayMs).then(() => forward(upstream, request)));
 }
 
 /** Gives what empties the team afterwards, once it is sure that this can cost nobody anything. */

@@ -25,10 +25,9 @@ import { checkSpec } from '../src/spec/check.js';
 import { onboardSpecs, readSheet } from '../src/spec/sheet/index.js';
 import type { Spec } from '../src/spec/types.js';
 import { spawnService } from '../test/support/service.js';
-import { kano } from '../test/support/specs.js';
 import { buildBare } from './bare.js';
-import { openStage, realOcs, type Stage } from './batch-stage.js';
-import { Figures } from './figures.js';
+import { openStage, realOcs, type Stage, sampleOn } from './batch-stage.js';
+import { chosenSides, Figures } from './figures.js';
 
 const BOTS = 50;
 const MANY_BOTS = 500;
@@ -58,10 +57,8 @@ function sheetOf(bots: number): Uint8Array {
   return Buffer.from(['bot,cohort_id,next_interview,frequency_days', ...rows.flat()].join('\n'));
 }
 
-/** The reports go to the stage's HQ, as a real OCS refuses an action whose host it cannot find. */
-async function specsOf(sheet: Uint8Array, { env }: Stage): Promise<Spec[]> {
-  const template = JSON.parse(JSON.stringify(kano()).replaceAll('https://hq.example.org', env.HQ_BASE_URL ?? ''));
-  return onboardSpecs(await readSheet(sheet, 'cohorts.csv'), { template: checkSpec(template).spec }).specs;
+async function specsOf(sheet: Uint8Array, stage: Stage): Promise<Spec[]> {
+  return onboardSpecs(await readSheet(sheet, 'cohorts.csv'), { template: checkSpec(sampleOn(stage)).spec }).specs;
 }
 
 async function timed(stage: Stage, bots: number, work: () => Promise<void>): Promise<Measurement> {
@@ -129,9 +126,7 @@ async function watchCost({ url, token }: { url: string; token: string }) {
 }
 
 export async function run(): Promise<boolean> {
-  const sides = process.env.BOTWRIGHT_BENCH_SIDES?.split(',') ?? SIDES.filter((side) => !realOcs || side !== 'large');
-  const unknown = sides.find((side) => !SIDES.includes(side));
-  if (unknown !== undefined) throw new Error(`There is no side "${unknown}". There are: ${SIDES.join(', ')}.`);
+  const sides = chosenSides(SIDES, realOcs ? SIDES.filter((side) => side !== 'large') : SIDES);
   const figures = new Figures();
   console.log(`  On ${realOcs ? 'a real OCS' : 'the sandbox, with 150 ms added to each request'}`);
   const take = async <T extends Measurement>(side: string, name: string, bots: number, measure: () => Promise<T>) => {

@@ -28,3 +28,17 @@ export class Figures {
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
 }
+
+/** The measurements of a part that BOTWRIGHT_BENCH_SIDES names. */
+export function chosenSides(all: string[], byDefault: string[] = all): string[] {
+  const sides = process.env.BOTWRIGHT_BENCH_SIDES?.split(',') ?? byDefault;
+  const unknown = sides.find((side) => !all.includes(side));
+  if (unknown !== undefined) throw new Error(`There is no side "${unknown}". There are: ${all.join(', ')}.`);
+  return sides;
+}
+
+export async function secondsOf(work: () => Promise<unknown>): Promise<number> {
+  const began = performance.now();
+  await work();
+  return (performance.now() - began) / 1000;
+}
