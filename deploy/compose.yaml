@@ -50,7 +50,7 @@ services:
     restart: unless-stopped
 
   temporal-schema:
-    image: &tools temporalio/admin-tools:1.30.1
+    image: &tools temporalio/admin-tools:1.31.2
     entrypoint: [/bin/sh, /temporal-schema.sh]
     environment:
       SQL_PASSWORD: *password
@@ -61,7 +61,7 @@ services:
 
   # It has no authentication, so its port is not published.
   temporal:
-    image: temporalio/server:1.30.1
+    image: temporalio/server:1.31.2
     environment:
       DB: postgres12
       DB_PORT: "5432"
@@ -69,6 +69,7 @@ services:
       POSTGRES_USER: temporal
       POSTGRES_PWD: *password
       BIND_ON_IP: 0.0.0.0
+      TEMPORAL_ALLOW_NO_AUTH: "true"
       DYNAMIC_CONFIG_FILE_PATH: config/dynamicconfig/botwright.yaml
     volumes: ["./temporal-config.yaml:/etc/temporal/config/dynamicconfig/botwright.yaml:ro"]
     healthcheck:
@@ -100,7 +101,7 @@ services:
 
   # Whoever reaches it can start any job.
   temporal-ui:
-    image: temporalio/ui:2.34.0
+    image: temporalio/ui:2.49.1
     environment:
       TEMPORAL_ADDRESS: temporal:7233
       TEMPORAL_DEFAULT_NAMESPACE: botwright

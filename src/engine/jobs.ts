@@ -17,6 +17,7 @@ import type { JobOptions, Spec } from '../spec/types.js';
 import { AUTHORING_WORKFLOW } from './authoring.js';
 import { Batches, batchStartOf, batchSummary } from './batch.js';
 import { describe, type JobRequest, type Started, type StartOptions, startJob } from './job-start.js';
+import { isOutage } from './temporal/grpc-status.js';
 import type { Temporal } from './temporal/index.js';
 import { exists } from './temporal/protocol.js';
 
@@ -36,6 +37,7 @@ export const JOB_WORKFLOWS = [
   BATCH_WORKFLOW,
 ];
 const QUERY_TIMEOUT_MS = 3000;
+const OUTAGE = { pauseMs: 1000, longestMs: 10 * 60_000 };
 /** A worker asks for work at least once a minute. */
 const POLLER_AGE_MS = 70_000;
 
@@ -113,15 +115,14 @@ export class Jobs {
   /** Waits for the job to end, however it ends. `onProgress` is told of its steps a few times a second, and at the end. */
   async wait(id: string, onProgress?: (progress: Progress) => void, intervalMs = 250): Promise<Job> {
     let ended = false;
-    const outcome = this.#describe(id)
-      .then((found) => this.#outcome(found))
-      .finally(() => {
-        ended = true;
-      });
+    const outcome = this.#awaitEnd(id).finally(() => {
+      ended = true;
+    });
     const over = outcome.catch(() => undefined);
     while (onProgress && !ended) {
-      await this.progress(id).then(onProgress, () => undefined);
+      // The pause comes first, as a query would only hold up a job that has just been started.
       await Promise.race([over, sleep(intervalMs)]);
+      if (!ended) await this.progress(id).then(onProgress, () => undefined);
     }
     const { job } = await outcome;
     if (onProgress) onProgress({ ...(await this.progress(id)), job });
@@ -199,6 +200,20 @@ export class Jobs {
     const found = id.trim() === '' || id.length > 255 ? undefined : await describe(this.#client, id);
     if (found && JOB_WORKFLOWS.includes(found.type) && found.taskQueue === this.#taskQueue) return found;
     throw new BotwrightError('not-found', `There is no job "${id}" for this OCS account.`);
+  }
+
+  /** The SDK gives up after some 20 seconds, and a restart of Temporal or of its database can take longer. */
+  async #awaitEnd(id: string): Promise<{ job: Job }> {
+    for (let downSince: number | undefined; ; await sleep(OUTAGE.pauseMs)) {
+      try {
+        const found = await this.#describe(id);
+        downSince = undefined;
+        return await this.#outcome(found);
+      } catch (error) {
+        downSince ??= Date.now();
+        if (!isOutage(error) || Date.now() - downSince > OUTAGE.longestMs) throw error;
+      }
+    }
   }
 
   async #outcome(found: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {

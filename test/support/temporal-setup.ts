@@ -16,7 +16,7 @@ declare module 'vitest' {
   }
 }
 
-/** Vitest's global set-up. */
+/** Vitest's global set-up. It starts a server, unless BOTWRIGHT_TEST_TEMPORAL has the address of one. */
 export default async function setUp(project: TestProject) {
   const home = mkdtempSync(join(tmpdir(), 'botwright-run-'));
   // Only these, and no .env: a developer's own settings may name a real cluster.
@@ -26,6 +26,7 @@ export default async function setUp(project: TestProject) {
     // For fetching the Temporal CLI. They go no further than this set-up.
     ...Object.fromEntries(network),
     BOTWRIGHT_HOME: home,
+    TEMPORAL_ADDRESS: process.env.BOTWRIGHT_TEST_TEMPORAL,
     BOTWRIGHT_CACHE: cache && resolve(cache),
     BOTWRIGHT_TEMPORAL_BIN: binary && resolve(binary),
     BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: url || 'off',
