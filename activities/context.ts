@@ -2,6 +2,7 @@ import type { Hq } from '../src/hq/client.js';
 import type { Ocs } from '../src/ocs/client.js';
 import type { Pipeline } from '../src/ocs/pipelines.js';
 import type { Secret } from '../src/secret.js';
+import type { ReadAhead } from './bot/read-ahead.js';
 
 /** What a step is given. It holds nothing of Temporal, so `plan` and `verify` run the same code without a job. */
 export interface StepContext {
@@ -23,4 +24,6 @@ export interface StepContext {
   memory: Record<string, number>;
   /** Pipelines as this worker last read or saved them, by job and id. */
   saved: Map<string, Pipeline>;
+  /** Only in the worker of a command that sets one bot up. */
+  readAhead?: ReadAhead;
 }

@@ -64,6 +64,8 @@ export interface SurveyInput {
   job: string;
   /** How old a team-wide listing that other jobs have read may be. */
   maxAgeMs?: number;
+  /** How long no other job has held the bot's lock. */
+  freeForMs?: number;
 }
 
 export interface Survey {

@@ -21,6 +21,7 @@ import { fingerprint, manualEditsOf } from './manual-edits.js';
 import { findObsolete, obsoleteChanges } from './obsolete.js';
 import type { Todo } from './plan.js';
 import { type Existing, type Plan, planBot, withTodos } from './plan.js';
+import { type Readings, readNow } from './read-ahead.js';
 import { asMember, readOffered, resolveReferences } from './references.js';
 import { pack } from './snapshot.js';
 
@@ -43,17 +44,17 @@ export interface Reading {
 export async function readAndPlan(
   context: StepContext,
   { spec, options, team: slug, job, maxAgeMs = 0 }: SurveyInput,
+  { notBefore, once }: Readings = { notBefore: Date.now() - (context.retry ? 0 : maxAgeMs), once: readNow },
 ): Promise<Reading> {
   checkCallable(context.ocs.baseUrl, spec);
   const team = context.ocs.team(slug);
-  const notBefore = Date.now() - (context.retry ? 0 : maxAgeMs);
   const offered = await readOffered(team, spec, notBefore);
   offered.auth = await onceTwinsHaveGone(context, team, spec, offered.auth);
-  const found = await botToWorkOn(team, spec, options.adopt, notBefore);
-  const existing = found && (await readBot(team, spec.key, found, notBefore));
+  const found = await once('found', () => botToWorkOn(team, spec, options.adopt, notBefore));
+  const existing = found && (await once('bot', () => readBot(team, spec.key, found, notBefore)));
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };
   const replaced = existing && withReplacedModels(existing, spec.key, offered.known.models);
-  const subject = { context, team, spec, options, notBefore, existing: replaced?.existing };
+  const subject = { context, team, spec, options, notBefore, once, existing: replaced?.existing };
   const plan = await planBot(subject, resolveReferences(spec, offered, subject.existing), author);
   checkNoneDeprecated(plan.main, existing?.working);
   if (replaced) markAnew(plan, replaced);
@@ -109,16 +110,24 @@ export function blocker(
   return new BotwrightError('confirmation-needed', `${confirmations.join(' ')} Use --yes to go on.`);
 }
 
-export async function survey(context: StepContext, input: SurveyInput): Promise<Survey> {
+/** Reads and plans, and throws unless the job may go on and the account may open each form that it needs. */
+export async function readForSurvey(context: StepContext, input: SurveyInput, readings?: Readings): Promise<Reading> {
   const team = context.ocs.team(input.team);
-  const seen = await readAndPlan(context, input);
+  const seen = await readAndPlan(context, input, readings);
   const refusal = blocker(seen, input.options);
   if (refusal) throw refusal;
-
-  const { existing, plan, todo, differences, obsolete, notes } = seen;
-  const { spec, ...design } = plan.design;
+  const { existing, todo } = seen;
   const forms = KINDS.map((kind) => kind.checkAccess(team, todo, existing?.ref.id ?? 0));
   await asMember(team, Promise.all([!existing && chatbotForm(team), ...forms]));
+  return seen;
+}
+
+export async function survey(context: StepContext, input: SurveyInput): Promise<Survey> {
+  const team = context.ocs.team(input.team);
+  const readings = context.readAhead?.take(input);
+  const seen = await readForSurvey(context, input, context.retry ? undefined : readings);
+  const { existing, plan, todo, differences, obsolete, notes } = seen;
+  const { spec, ...design } = plan.design;
   if (existing && (todo.router || todo.link)) remember(context, input.job, existing.mainPipeline);
   // For a new chatbot, the id of its own pipeline serves, which saves listing the team's.
   const pipelines = existing && todo.expiryPipeline && !existing.expiry ? await standalonePipelines(team) : [];

@@ -21,7 +21,6 @@ export interface AdmitInput {
   attended: boolean;
   /** Nothing is sent to the spec's hosts. */
   removing?: boolean;
-  /** Whether to find out when the lock was last in use. */
   inBatch?: boolean;
 }
 
@@ -50,9 +49,12 @@ export async function admit(
   const checked = checkJob(input, settings.defaultTeam, removing ? undefined : settings.allowedHosts(attended));
   checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
-  const freeSince = inBatch ? await endOf(client, lockId).catch(unavailable) : undefined;
   const watchId = watchIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
-  const watched = await isWatched(client, watchId);
+  const [lastEnded, watched] = await Promise.all([
+    // These are the jobs whose survey may use what was read before they had the lock.
+    inBatch || attended ? endOf(client, lockId).catch(unavailable) : undefined,
+    isWatched(client, watchId),
+  ]);
   const granted = await takeFreeLock(client, { lockId, holder });
   if (!granted) await requestLock(client, { lockId, holder });
   const { pace, searchAttributes } = settings;
@@ -61,7 +63,7 @@ export async function admit(
     job: hashOf(holder.runId),
     lockId,
     granted,
-    freeSince,
+    freeSince: granted ? lastEnded : undefined,
     pace,
     searchAttributes,
     ...(watched && { watchId }),

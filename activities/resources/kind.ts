@@ -8,6 +8,7 @@ import type { Team } from '../../src/ocs/team.js';
 import type { JobOptions, Spec } from '../../src/spec/types.js';
 import type { Drift } from '../bot/drift.js';
 import type { Existing, Plan, Todo } from '../bot/plan.js';
+import type { Once } from '../bot/read-ahead.js';
 import type { Snapshot } from '../bot/snapshot.js';
 import type { StepContext } from '../context.js';
 import type { Ledger, Survey } from '../types.js';
@@ -22,6 +23,8 @@ export interface Subject {
   options: JobOptions;
   /** Team-wide listings read since then may be shared. */
   notBefore: number;
+  /** For a read that a command may have made ahead of its job. */
+  once?: Once;
   existing?: Existing;
 }
 

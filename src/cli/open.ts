@@ -1,4 +1,5 @@
 import type { Engine } from '../engine/engine.js';
+import type { Coming } from '../engine/head-start.js';
 import { createLog, type Log, redactor } from '../engine/log.js';
 import type { Reader } from '../engine/reader.js';
 import { type LogLevel, loadSettings, type Settings } from '../engine/settings.js';
@@ -16,9 +17,13 @@ export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Setti
   return { settings, log: createLog(settings, logLevel) };
 }
 
-export async function withEngine<T>({ settings, log }: Setup, use: (engine: Engine) => Promise<T>): Promise<T> {
+export async function withEngine<T>(
+  { settings, log }: Setup,
+  use: (engine: Engine) => Promise<T>,
+  coming?: Coming,
+): Promise<T> {
   const { openEngine } = await import('../engine/engine.js');
-  const engine = await openEngine(settings, log);
+  const engine = await openEngine(settings, log, coming);
   return use(engine).finally(() => engine.close());
 }
 

@@ -10,11 +10,21 @@ import { requireHq, requireOcs, type Settings } from './settings.js';
 export interface Clients {
   /** For work outside a job. An activity lays its own attempt over it. */
   context: StepContext;
+  /** A worker's, for the requests from now on. */
+  useHooks(hooks: Hooks): void;
   close(): Promise<void>;
 }
 
+type Hooks = Pick<HttpOptions, 'signal' | 'rank' | 'observe'>;
+
 /** One sign-in and one limit on requests for each server, shared by all that this process does. */
-export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal' | 'rank' | 'observe'> = {}): Clients {
+export function openClients(settings: Settings): Clients {
+  let given: Hooks = {};
+  const hooks: Hooks = {
+    signal: () => given.signal?.(),
+    rank: () => given.rank?.() ?? 0,
+    observe: (request) => given.observe?.(request),
+  };
   const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs } = settings.tuning;
   const { network } = settings;
   const ocs = createOcs({ ...requireOcs(settings), ...hooks, network, maxInFlight: maxRequests, deadlineMs });
@@ -37,6 +47,9 @@ export function openClients(settings: Settings, hooks: Pick<HttpOptions, 'signal
       pause: (ms) => sleep(ms),
       memory: {},
       saved: new Map(),
+    },
+    useHooks(next: Hooks): void {
+      given = next;
     },
     close: async () => void (await Promise.all([ocs.close(), hq?.close()])),
   };

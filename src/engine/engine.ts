@@ -1,8 +1,10 @@
-import { Jobs } from './jobs.js';
+import type { Clients } from './clients.js';
+import type { Coming } from './head-start.js';
+import type { Jobs } from './jobs.js';
 import type { Log } from './log.js';
 import { requireOcs, type Settings } from './settings.js';
 import { openTemporal, type Temporal } from './temporal/index.js';
-import { Watches } from './watches.js';
+import type { Watches } from './watches.js';
 import type { RunningWorker, WorkerHooks } from './worker.js';
 
 export interface Engine {
@@ -16,9 +18,19 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-export async function openEngine(settings: Settings, log: Log): Promise<Engine> {
+/** With `coming`, the engine signs in to OCS and reads for those bots' job while Temporal starts. */
+export async function openEngine(settings: Settings, log: Log, coming?: Coming): Promise<Engine> {
   requireOcs(settings);
-  const temporal = await openTemporal(settings, log);
+  let clients: Clients | undefined;
+  // Nothing that needs Temporal's SDK is imported above, so that the embedded server starts while that loads.
+  const temporal = await openTemporal(settings, log, async () => {
+    if (coming) clients = (await import('./head-start.js')).openWithHeadStart(settings, coming);
+    await (coming ? import('./worker.js') : import('./jobs.js'));
+  }).catch((error: unknown) => {
+    void clients?.close();
+    throw error;
+  });
+  const [{ Jobs }, { Watches }] = await Promise.all([import('./jobs.js'), import('./watches.js')]);
   let worker: Promise<RunningWorker> | undefined;
   return {
     settings,
@@ -26,13 +38,13 @@ export async function openEngine(settings: Settings, log: Log): Promise<Engine> 
     jobs: new Jobs(temporal, settings.temporal.taskQueue),
     watches: new Watches(temporal.client, settings),
     startWorker(hooks?: WorkerHooks): Promise<RunningWorker> {
-      // The worker SDK takes a second to load, which commands that only read should not pay.
-      worker ??= import('./worker.js').then(({ startWorker }) => startWorker(settings, temporal, log, hooks));
+      // Commands that only read should not pay for loading the worker.
+      worker ??= import('./worker.js').then(({ startWorker }) => startWorker(settings, temporal, log, hooks, clients));
       return worker;
     },
     async close(): Promise<void> {
       await worker?.then((running) => running.stop()).catch(() => undefined);
-      await temporal.close();
+      await Promise.all([temporal.close(), clients?.close()]);
     },
   };
 }

@@ -14,7 +14,7 @@ import { cancellationSignal, requestRank } from '../../activities/job/runtime.js
 import type { Done, DutyKind } from '../../activities/sessions/types.js';
 import type { HttpOptions } from '../http/types.js';
 import type { Finding, JobStatus } from '../job.js';
-import { allowedHosts, openClients } from './clients.js';
+import { allowedHosts, type Clients, openClients } from './clients.js';
 import { Jobs } from './jobs.js';
 import { type Log, redactor } from './log.js';
 import { requireOcs, type Settings } from './settings.js';
@@ -30,6 +30,8 @@ export interface RunningWorker {
 export interface WorkerHooks extends Pick<HttpOptions, 'observe'>, Pick<WorkerOptions, 'interceptors'> {
   /** A workflow bundle to run in place of the package's own. */
   bundle?: string;
+  /** The worker gets ready at once, and takes no work until this has settled. */
+  after?: Promise<unknown>;
   /** Called when a job ends, and not when its history is replayed. */
   onJobEnd?(workflow: WorkflowInfo, status: JobStatus): void;
   /** Likewise when `reconcile` has tried a report or a reminder, and when a watch's run has its findings. */
@@ -44,11 +46,12 @@ export async function startWorker(
   temporal: Temporal,
   log: Log,
   hooks: WorkerHooks = {},
+  clients: Clients = openClients(settings),
 ): Promise<RunningWorker> {
   const { baseUrl, team } = requireOcs(settings);
   const { settleMs, patienceMs, retryMs, maxRequests, stepsPerSecond, requestTimeoutMs } = settings.tuning;
   installRuntime(log);
-  const clients = openClients(settings, { signal: cancellationSignal, rank: requestRank, observe: hooks.observe });
+  clients.useHooks({ signal: cancellationSignal, rank: requestRank, observe: hooks.observe });
   const connection = await NativeConnection.connect(temporal.nativeOptions);
   const worker = await Worker.create({
     connection,
@@ -89,6 +92,7 @@ export async function startWorker(
     stickyQueueScheduleToStartTimeout: '2 seconds',
     shutdownGraceTime: requestTimeoutMs,
   });
+  await hooks.after?.catch(() => undefined);
   const stopped = worker.run().finally(() => Promise.all([connection.close(), clients.close()]));
   stopped.catch((error: unknown) => log.error({ err: error }, 'The worker stopped'));
   return {

@@ -13,6 +13,8 @@ export interface OcsOptions extends Account, Omit<HttpOptions, 'service'> {
 export interface Ocs {
   readonly baseUrl: string;
   team(slug: string): Team;
+  /** Signs in now, and not when a page is first asked for. */
+  signIn(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -36,6 +38,7 @@ export function createOcs(options: OcsOptions): Ocs {
       teams.set(slug, team);
       return team;
     },
+    signIn: () => session.signIn(),
     close: () => http.close(),
   };
 }

@@ -52,6 +52,11 @@ export class Session {
     throw new BotwrightError('unavailable', `OCS ended ${MAX_SIGN_INS} sign-ins in a row before ${request.path}.`);
   }
 
+  /** `send` signs in by itself. This is for having it done beforehand. */
+  async signIn(): Promise<void> {
+    await this.#signedIn();
+  }
+
   #signedIn(): Promise<CookieJar> {
     if (this.#refusal) return Promise.reject(this.#refusal);
     this.#jar ??= forAll(() => this.#signIn()).catch((error: unknown) => {

@@ -3,7 +3,7 @@ import type { HttpReply } from '../http/types.js';
 import { BotwrightError } from '../problem.js';
 import { chatbotPath } from './chatbots.js';
 import { CHATBOT_HOME } from './events.js';
-import { formErrors, header, html } from './html.js';
+import { type Form, formErrors, header, html } from './html.js';
 import { formRequest } from './session.js';
 import { expectRedirect, refusal, type Team, unexpected } from './team.js';
 
@@ -16,20 +16,23 @@ export async function isBusy(team: Team, botId: number): Promise<boolean> {
   return (await team.page(`${chatbotPath(botId)}versions/status`)).querySelector('#version_check') !== null;
 }
 
+/** OCS leaves the form out while it is busy or sees no change, and takes the post all the same. */
+export function versionForm(team: Team, botId: number): Promise<Form> {
+  return team.formDefaults('version', formPath(botId), ['version_description']).catch((error: unknown) => {
+    if (error instanceof BotwrightError && error.code === 'unexpected-reply') return {};
+    throw error;
+  });
+}
+
 /**
  * Asks for a new version, which with `serve` becomes the Published Version. OCS gives the same redirect when it is busy and drops the request, and its flash
  * messages are shared by all jobs on this sign-in, so only the list of versions can tell whether one was made.
  */
 export async function requestVersion(team: Team, botId: number, description: string, serve = true): Promise<void> {
-  const path = `${chatbotPath(botId)}versions/create`;
-  // OCS leaves the form out while it is busy or sees no change, and takes the post all the same.
-  const defaults = await team.formDefaults('version', path, ['version_description']).catch((error: unknown) => {
-    if (error instanceof BotwrightError && error.code === 'unexpected-reply') return {};
-    throw error;
-  });
+  const defaults = await versionForm(team, botId);
   const form = { ...defaults, version_description: description, is_default_version: serve ? 'on' : undefined };
   // As htmx, so that OCS hands its flash messages over instead of piling them up in a cookie.
-  const reply = await team.send(formRequest(path, form, { 'hx-request': 'true' }));
+  const reply = await team.send(formRequest(formPath(botId), form, { 'hx-request': 'true' }));
   if (reply.status !== 200) return void expectRedirect('the new version', reply, CHATBOT_HOME);
   const said = formErrors(html(reply.text)).length > 0 ? undefined : lastError(reply);
   throw said ? new BotwrightError('refused', `OCS refused to publish. ${said}`) : refusal('to publish', reply);
@@ -43,6 +46,10 @@ export async function makePublished(team: Team, botId: number, version: number):
 export async function archiveVersion(team: Team, botId: number, version: number): Promise<void> {
   const path = versionPath(botId, 'archive', version);
   await team.unlessGone(() => team.submit(`to archive version ${version}`, path, {}, CHATBOT_HOME));
+}
+
+function formPath(botId: number): string {
+  return `${chatbotPath(botId)}versions/create`;
 }
 
 function versionPath(botId: number, verb: string, version: number): string {

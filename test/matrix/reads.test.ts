@@ -32,7 +32,9 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
   test('ends unchanged when a read that it needs is forbidden', { timeout: 600_000 }, () =>
     everyRead({ kind: 'forbidden' }, (job) => {
       // Only a team's admin may read its feature flags, so a job does without them.
-      const isOptional = trials.rig.ocs.requests.findLast(({ status }) => status === 403)?.route === 'api.team';
+      const { route } = trials.rig.ocs.requests.findLast(({ status }) => status === 403) ?? {};
+      // A new bot's version form is read ahead, and again if that fails.
+      const isOptional = route === 'api.team' || (route === 'version.form' && !scenario.before);
       return isOptional ? trials.expectWhole(job) : trials.expectUnchanged(job, 'failed');
     }),
   );

@@ -61,7 +61,8 @@ async function takeSurvey(
   // Every writer holds the lock, so a listing read since it was last held is right about this bot.
   const since =
     batchStartedAt === undefined || freeSince === undefined ? Date.now() : Math.max(batchStartedAt, freeSince);
-  const input = { spec, options, team, job, maxAgeMs: Math.min(Date.now() - since, MAX_LISTING_AGE_MS) };
+  const maxAgeMs = Math.min(Date.now() - since, MAX_LISTING_AGE_MS);
+  const input = { spec, options, team, job, maxAgeMs, freeForMs: Date.now() - (freeSince ?? Date.now()) };
   const attempts = attended && batchStartedAt === undefined ? ATTENDED_ATTEMPTS : undefined;
   const survey = await run.saga.read('Survey the team and the bot', 'survey', input, attempts);
   run.bot.notes.push(...warnings, ...survey.notes);

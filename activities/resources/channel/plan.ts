@@ -10,6 +10,7 @@ import type { BotwrightError } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
 import type { Drift } from '../../bot/drift.js';
 import type { Todo } from '../../bot/plan.js';
+import { readNow } from '../../bot/read-ahead.js';
 import { unknownReferences } from '../../bot/references.js';
 import type { StepContext } from '../../context.js';
 import type { Difference, Subject } from '../kind.js';
@@ -31,12 +32,12 @@ const CONNECT_FLAG = 'flag_commcare_connect';
 const RENAMED = 'Participants who have used the bot already may go on seeing its old name in CommCare Connect.';
 
 export async function planChannels(subject: Subject): Promise<Difference> {
-  const { context, team, spec, options, existing, notBefore } = subject;
+  const { context, team, spec, options, existing, notBefore, once = readNow } = subject;
   const wanted = await checkedChannels(context, team, spec, notBefore);
   if (wanted.length === 0) return { notes: leftAlone(subject) };
   if (!options.publish) return { notes: ['Channels are not made or changed until the bot is published.'] };
 
-  const stored = existing ? await listChannels(team, existing.ref.id) : [];
+  const stored = existing ? await once('channels', () => listChannels(team, existing.ref.id)) : [];
   const recorded = recordedChannels(existing?.versions ?? [], spec.key);
   const plan = { changes: [] as Change[], drift: [] as Drift[], notes: leftAlone(subject) };
   const before: ChannelBefore[] = [];

@@ -13,6 +13,7 @@ import { chatbotPath } from '../../../src/ocs/chatbots.js';
 import { createTrigger, deleteTrigger, editTrigger, toggleTrigger } from '../../../src/ocs/events.js';
 import { inspect } from '../../../src/ocs/inspect.js';
 import type { Team } from '../../../src/ocs/team.js';
+import { versionForm } from '../../../src/ocs/versions.js';
 import { BotwrightError } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
 import { unpack } from '../../bot/snapshot.js';
@@ -37,9 +38,12 @@ export async function addTimeoutEvent(
   const wanted = all.filter((trigger) => events.includes(signature(trigger)));
   const current = work.created && !context.retry && !again ? [] : await triggersOf(team, work.bot);
   const patch = diffTriggers(current, wanted, work.ownership);
+  // The publish comes next, and OCS is slow to draw its form. If this read fails, the publish makes it again.
+  const ahead = work.created && !again && versionForm(team, work.bot.id).catch(() => undefined);
   for (const { trigger, write } of writesOf(team, work.bot.id, switchOn ? patch : { ...patch, toggle: [] })) {
     await inSpecTerms(write(), (field) => specField(spec, all.indexOf(trigger), field));
   }
+  await ahead;
 }
 
 /** Puts our triggers back as they were. For `destroy`, the snapshot has none. */

@@ -34,15 +34,16 @@ export function define(command: Command, out: Output): void {
       const specs = sources.map(({ spec }) => spec);
       const { adopt, overwrite, prune, rehearse, publish, yes, keepOnFailure } = flags;
       const options = { adopt, overwrite, prune, rehearse, publish, yes, keep_on_failure: keepOnFailure };
-      await withEngine(setUp(out), async (engine) => {
-        if (flags.detach) return detach(engine, out, sources, options);
+      if (flags.detach) return withEngine(setUp(out), (engine) => detach(engine, out, sources, options));
+      const run = async (engine: Engine): Promise<void> => {
         const [only, another] = specs;
         const { job } = await (only && !another
           ? apply(engine, out, only, options)
           : runBatch(engine, out, specs, options));
         reportJob(out, job, sources);
         if (!publish && out.status === EXIT.done) out.say('Nothing was published. To publish, leave --no-publish out.');
-      });
+      };
+      await withEngine(setUp(out), run, { specs, options });
     });
 }
 

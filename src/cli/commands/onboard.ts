@@ -62,7 +62,7 @@ export function define(command: Command, out: Output): void {
 
 async function onboard(out: Output, sources: Source[], options: Partial<BatchOptions>): Promise<Outcome> {
   const specs = sources.map(({ spec }) => spec);
-  const { job } = await withEngine(setUp(out), (engine) => runBatch(engine, out, specs, options));
+  const { job } = await withEngine(setUp(out), (engine) => runBatch(engine, out, specs, options), { specs, options });
   reportJob(out, job, sources);
   return job;
 }

@@ -40,6 +40,8 @@ export async function followJob(
   const view = await openView(out);
   // The job comes before the worker, which could otherwise finish a killed command's job before it is joined.
   const starting = start();
+  const working = engine.startWorker({ after: starting });
+  working.catch(() => undefined);
   let stopped = false;
   let latest: Job | undefined;
   let cancelling: Promise<unknown> | undefined;
@@ -62,14 +64,14 @@ export async function followJob(
       stopped = true;
       view.note('Stopping, once the writes in hand have finished.');
       const done = (): void => leave(EXIT.terminated);
-      starting.then(async () => (await engine.startWorker()).stop()).then(done, done);
+      working.then((worker) => worker.stop()).then(done, done);
     },
   });
 
   try {
     const { id, joined } = await starting;
     view.note(joined ? `Picking up job ${id}, which was already running.` : `Job ${id}`);
-    const worker = await engine.startWorker();
+    const worker = await working;
     const tellIfQueued = queueWatch(view);
     let showing = true;
     const ended = engine.jobs.wait(

@@ -1,10 +1,11 @@
 import { Client, Connection, type ConnectionOptions, isGrpcServiceError, type TLSConfig } from '@temporalio/client';
+import proto from '@temporalio/proto';
 import type { ProxyConfig } from '@temporalio/worker';
 import { trustedAuthorities } from '../../http/network.js';
 import { BotwrightError } from '../../problem.js';
 import type { Log } from '../log.js';
 import type { Settings } from '../settings.js';
-import { type EmbeddedServer, useEmbeddedServer } from './embedded.js';
+import type { EmbeddedServer } from './embedded.js';
 import { GRPC } from './grpc-status.js';
 import { ensureNamespace } from './namespace.js';
 import { clientRoute, proxyConfigOf, temporalProxy } from './proxy.js';
@@ -37,16 +38,22 @@ export interface Temporal {
 
 const REACH_TIMEOUT_MS = 8000;
 
-/** Connects to the cluster that the settings name, or else to the embedded server of their home. */
-export async function openTemporal(settings: Settings, log: Log): Promise<Temporal> {
-  const { address, namespace } = settings.temporal;
-  if (address) {
-    const options = clusterOptions(address, settings);
-    await reach(options, namespace);
-    return attach(options, namespace, log);
-  }
-  const server = await useEmbeddedServer(settings, log);
-  return attach({ address: server.facts.address, tls: false }, namespace, log, server);
+export async function connectToCluster(settings: Settings, log: Log): Promise<Temporal> {
+  const { address = '', namespace } = settings.temporal;
+  const options = clusterOptions(address, settings);
+  await reach(options, namespace);
+  return attach(options, namespace, log);
+}
+
+export async function connectToEmbedded(
+  starting: Promise<EmbeddedServer>,
+  settings: Settings,
+  log: Log,
+): Promise<Temporal> {
+  // The first message that is encoded links all of Temporal's types, which need not wait for the server.
+  proto.temporal.api.workflowservice.v1.GetSystemInfoRequest.encode({});
+  const server = await starting;
+  return attach({ address: server.facts.address, tls: false }, settings.temporal.namespace, log, server);
 }
 
 /** Throws what `openTemporal` would for a cluster, and registers nothing. */

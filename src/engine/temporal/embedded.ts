@@ -29,11 +29,14 @@ const REJOIN_PAUSE_MS = 500;
 /** All that the server is told of our environment, which holds secrets and settings meant for a Temporal client. */
 const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'TEMP', 'TMP', 'TZ', 'SystemRoot', 'USERPROFILE', 'APPDATA'];
 
-/** Joins the server of `settings.home`, starting it if need be, and again if it dies while the share is held. */
-export async function useEmbeddedServer(settings: Settings, log: Log): Promise<EmbeddedServer> {
+/**
+ * Joins the server of `settings.home`, starting it if need be, and again if it dies while the share is held. `onLaunch`
+ * is told once a new server needs nothing more of this process in order to start.
+ */
+export async function useEmbeddedServer(settings: Settings, log: Log, onLaunch?: () => void): Promise<EmbeddedServer> {
   const folder = await prepareFolder(settings.home);
   const releasing = new AbortController();
-  let share = await takeShare(folder, settings, log);
+  let share = await takeShare(folder, settings, log, onLaunch);
 
   async function keep(): Promise<void> {
     for (let failures = 0; ; ) {
@@ -83,14 +86,16 @@ async function prepareFolder(home: string): Promise<string> {
   }
 }
 
-async function takeShare(folder: string, settings: Settings, log: Log): Promise<Share> {
+async function takeShare(folder: string, settings: Settings, log: Log, onLaunch?: () => void): Promise<Share> {
   let started: ChildProcess | undefined;
   try {
     for (let attempt = 0; attempt < JOIN_ATTEMPTS; attempt++) {
       const line = await dialHolder(folder);
       if (started?.connected) started.disconnect();
       if (!line) {
-        started = await startSupervisor(folder, await findBinary(settings, log));
+        const starting = startSupervisor(folder, await findBinary(settings, log));
+        onLaunch?.();
+        started = await starting;
         continue;
       }
       const news = await line.news;

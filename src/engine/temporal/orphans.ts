@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { readdir, readFile } from 'node:fs/promises';
+import { readdirSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
@@ -34,13 +34,18 @@ async function processes(): Promise<{ pid: number; command: string }[]> {
   // Windows ends a child with its parent, so it leaves no orphan.
   if (process.platform === 'win32') return [];
   if (process.platform === 'linux') {
-    const found = [];
-    for (const name of (await readdir('/proc')).filter((entry) => /^\d+$/.test(entry))) {
-      const command = await readFile(`/proc/${name}/cmdline`, 'utf8').catch(() => '');
-      found.push({ pid: Number(name), command: command.replaceAll('\0', ' ') });
-    }
-    return found;
+    const pids = readdirSync('/proc').filter((entry) => /^\d+$/.test(entry));
+    return pids.map((pid) => ({ pid: Number(pid), command: commandOf(pid) }));
   }
   const { stdout } = await promisify(execFile)('/bin/ps', ['-xww', '-o', 'pid=,command='], { maxBuffer: 2 ** 26 });
   return stdout.split('\n').map((line) => ({ pid: Number.parseInt(line, 10), command: line }));
+}
+
+/** Every command waits for this, and reading hundreds of tiny files is many times faster without promises. */
+function commandOf(pid: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ');
+  } catch {
+    return '';
+  }
 }

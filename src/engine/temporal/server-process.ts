@@ -5,8 +5,6 @@ import { badgeOf } from './orphans.js';
 import type { Ports } from './ports.js';
 
 const START_TIMEOUT_MS = 60_000;
-/** The database is safe from a kill at any moment, so a slow farewell is not worth a user's wait. */
-const STOP_GRACE_MS = 300;
 /** How soon the server sees a new namespace, retention or search attribute: before a first job can need it. */
 export const NAMESPACE_REFRESH_MS = 500;
 
@@ -77,11 +75,10 @@ export function spawnServer(binary: string, folder: string, ports: Ports, flags:
   });
   const exited = ended.then(() => undefined);
 
-  async function stop(): Promise<void> {
-    child.kill('SIGTERM');
-    const timer = setTimeout(() => child.kill('SIGKILL'), STOP_GRACE_MS);
-    await exited;
-    clearTimeout(timer);
+  // The database is safe from a kill at any moment, and an orderly stop would keep the user waiting for a second.
+  function stop(): Promise<void> {
+    child.kill('SIGKILL');
+    return exited;
   }
   return { pid: child.pid, ready, exited, stop };
 }
