@@ -5,8 +5,9 @@ import { defineConfig } from 'vitest/config';
 const apart = ['interop', 'matrix', 'browser', 'cluster'];
 const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 
-// The tests mostly wait on servers, so more files run at once than a small machine has cores.
-const maxWorkers = Math.max(3, Math.min(availableParallelism() - 1, 8));
+// The tests mostly wait on servers, so more files run at once than a small machine has cores. The matrix waits most.
+const leastWorkers = process.argv.includes('matrix') ? 5 : 3;
+const maxWorkers = Math.max(leastWorkers, Math.min(availableParallelism() - 1, 8));
 const timeouts = { testTimeout: 90_000, hookTimeout: 90_000 };
 /** What would take `npm test` past five minutes on two cores. */
 const slow = {
@@ -37,7 +38,7 @@ const ocs = {
   testTimeout: 300_000,
   hookTimeout: 300_000,
 };
-const ocsMatrix = { name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'], fileParallelism: false };
+const ocsMatrix = { ...ocs, name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'] };
 const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000 }));
 const record = { name: 'record', include: ['test/replay/record.ts'] };
 const recordBots = { name: 'record', include: ['test/released/record.ts'] };
