@@ -108,7 +108,9 @@ test('a cluster that refuses search attributes still works; where they can be re
 
 test.each([
   ['settings.ts', []],
-  ['temporal/index.ts', ['client']],
+  ['engine.ts', []],
+  ['head-start.ts', []],
+  ['temporal/connection.ts', ['client']],
 ])('of the client and the worker, %s loads %j', (file, expected) => {
   const program = `import('./src/engine/${file}').then(() => console.log(Object.keys(require.cache).join()))`;
   const loaded = execFileSync(process.execPath, ['--import', 'tsx', '-e', program], { encoding: 'utf8' });
