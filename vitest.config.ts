@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** Suites that need more than `npm test` sets up, or more time, each run by a script of its own. */
 const apart = ['interop', 'matrix', 'browser', 'cluster'];
@@ -47,11 +48,20 @@ const projects = realOcs ? [ocs, ocsMatrix, recordBots] : [quick, slow, ...other
 // Tests, and the commands that they start, get the Temporal CLI from PATH, the cache, conda-forge or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
 
+/** Vitest begins with the largest files, but the matrix's longest are tiny, and would run alone at the end. */
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const isLong = ({ moduleId }: TestSpecification) => /matrix\/(reads|kills-set-up|\w+-update)\./.test(moduleId);
+    return (await super.sort(files)).sort((a, b) => Number(isLong(b)) - Number(isLong(a)));
+  }
+}
+
 export default defineConfig({
   test: {
     // Here, and not in the projects, so that a run has one server.
     globalSetup: 'test/support/temporal-setup.ts',
     maxWorkers,
+    sequence: { sequencer: LongestFirst },
     projects: projects.map((project) => ({ test: { ...timeouts, ...project } })),
   },
 });

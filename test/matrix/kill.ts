@@ -14,14 +14,14 @@ export function killAfterEveryWrite(scenario: Scenario) {
     Promise.all(writes.map((write) => after(write, () => killable.kill().then(killable.start))));
 
   async function inTheJob(killableOf: typeof aWorker, writes: Write[]) {
-    await trials.prepare();
+    await trials.prepare(writes.length);
     const killable = killableOf(trials.rig.env, scenario.spec, scenario.options);
     await Promise.all([killAfter(writes, killable), killable.start()]);
     await trials.expectWhole(await killable.result());
   }
 
   async function inTheUndo(killableOf: typeof aWorker, writes: Write[]) {
-    await trials.prepare();
+    await trials.prepare(writes.length);
     const killable = killableOf(trials.rig.env, scenario.spec, scenario.options);
     let killed: Promise<unknown[]> | undefined;
     const cancelled = after(scenario.writes.at(-1) as Write, async () => {

@@ -57,10 +57,11 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
     get rig() {
       return rig;
     },
-    /** Puts the servers where the scenario begins. */
-    async prepare() {
+    /** Puts the servers where the scenario begins. A trial with several kills takes that many times as long. */
+    async prepare(kills = 1) {
       clearTimeout(watch);
-      watch = setTimeout(() => report(`This trial has taken ${SLOW_MS / 1000} s.`), SLOW_MS);
+      const slowMs = SLOW_MS * kills;
+      watch = setTimeout(() => report(`This trial has taken ${slowMs / 1000} s.`), slowMs);
       for (const server of [rig.ocs, rig.hqProxy]) server.faults.clear();
       if (dirty) {
         await clear(rig, scenario.before !== undefined);

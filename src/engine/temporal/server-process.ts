@@ -22,6 +22,9 @@ const DYNAMIC_CONFIG = {
   'history.workflowIdReuseMinimalInterval': '0s',
   // Allows for clocks that differ between hosts, and otherwise makes every pause last at least a second.
   'history.timerProcessorMaxTimeShift': '50ms',
+  // With that, timers are read several times a second, and the server takes their reader for stuck. It then hands that
+  // second's timers to another reader, which under load gets a turn only minutes later. A step's retry is such a timer.
+  'history.queueReaderStuckCriticalAttempts': 0,
   // At the usual 20, each step waits up to 50 ms to be handed out, and its result as long again.
   'history.transferProcessorMaxPollRPS': 100,
 };
