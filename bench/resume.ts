@@ -13,7 +13,7 @@ import { Figures } from './figures.js';
 const SAMPLE = fileURLToPath(new URL('../examples/kano.yaml', import.meta.url));
 const WRITES: RouteName[] = ['chatbot.create', 'pipeline.create', 'version.publish'];
 
-/** Seconds from the start of the last `apply` to its first request to OCS, and to its end. */
+/** Seconds from the start of the last `apply` to its first write to OCS, and to its end. It reads at once in any case. */
 async function timeApply(killedAfter?: RouteName): Promise<{ goesOn: number; ends: number }> {
   const home = realpathSync(mkdtempSync(join(tmpdir(), 'botwright-resume-')));
   const sandbox = await startSandbox();
@@ -27,7 +27,9 @@ async function timeApply(killedAfter?: RouteName): Promise<{ goesOn: number; end
     }
     const start = performance.now();
     const seconds = (): number => (performance.now() - start) / 1000;
-    const goesOn = sandbox.faults.inject({ route: 'any', kind: 'before', hook: () => undefined }).hit.then(seconds);
+    const goesOn = sandbox.faults
+      .inject({ route: 'any-write', kind: 'before', hook: () => undefined })
+      .hit.then(seconds);
     const { status, stderr } = await apply().ended;
     if (status !== 0) throw new Error(`apply failed:\n${stderr}`);
     return { goesOn: await goesOn, ends: seconds() };

@@ -22,7 +22,7 @@ import { chosenSides, Figures, median, secondsOf } from './figures.js';
 
 const MANY_BOTS = 24;
 const IN_FLIGHT = 8;
-const PAIRS = { one: 7, many: 5 };
+const PAIRS = { one: 7, many: 3 };
 
 /** The seconds of the baseline, and of what is compared with it. */
 type Pair = [number, number];

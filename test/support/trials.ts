@@ -13,6 +13,7 @@ import {
   type Write,
   worldOf,
 } from './scenarios.js';
+import { type ScriptedModel, startScriptedModel } from './scripted-model.js';
 import { stallReport } from './stall.js';
 
 /** Many times what a trial takes, and well within its time limit. */
@@ -50,6 +51,7 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
   let rig: Rig;
   let whole: ReturnType<typeof shapeOf>;
   let before: World;
+  let model: ScriptedModel | undefined;
   let dirty = true;
   let watch: NodeJS.Timeout | undefined;
   const report = async (why: string) => console.error(`${why}\n${await stallReport(rig, scenario.spec.key)}`);
@@ -119,6 +121,9 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
   };
 
   beforeAll(async () => {
+    // A real OCS asks its model in a rehearsal.
+    if (realOcs && scenario.options?.rehearse)
+      model = await startScriptedModel(Number(process.env.SCRIPTED_MODEL_PORT));
     rig = await startRig(options);
     await trials.prepare();
     expect(await trials.run()).toMatchObject({ status: 'succeeded' });
@@ -132,6 +137,7 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
     clearTimeout(watch);
     await clear(rig, false);
     await rig.close();
+    await model?.close();
   });
   return trials;
 }
