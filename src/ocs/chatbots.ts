@@ -13,6 +13,8 @@ export interface ListedChatbot {
 }
 
 const IDENTITY_FIELDS = ['name', 'description'];
+/** More than a batch makes at one time, unless it is told otherwise. */
+const NEWEST = 30;
 
 const chatbotSchema = z
   .object({
@@ -56,6 +58,15 @@ export function listChatbots(team: Team, notBefore: number = Date.now()): Promis
       query = page.next ? new URL(page.next).search : undefined;
     }
     return all;
+  });
+}
+
+/** The latest few chatbots, newest first. It costs the same however many the team has. */
+export function newestChatbots(team: Team): Promise<ListedChatbot[]> {
+  return team.shared('newest chatbots', Date.now(), async () => {
+    const page = await team.api(`/api/v2/chatbots/?page_size=${NEWEST}`, pageSchema);
+    if (!page) throw changedShape('API', 'a list at /api/v2/chatbots/');
+    return page.results;
   });
 }
 

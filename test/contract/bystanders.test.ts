@@ -33,6 +33,18 @@ test("a person's bot, action and pipeline of the same name are untouched", async
   expect(await team.rig.holdings()).toEqual(before);
 });
 
+test("a person's chatbot of the same name, made just after ours, is not taken for ours", async () => {
+  let theirs: Awaited<ReturnType<typeof team.held>> | undefined;
+  const happened = team.meanwhile('after', 'chatbot.create', async () => {
+    theirs = await team.held((await team.person.createBot('Plain', 'Mine.')).id);
+  });
+  const { id, public_id } = await team.apply(spec);
+  await happened();
+  expect((await team.held(id)).uuid).toBe(public_id);
+  expect(await team.held(theirs?.id)).toEqual(theirs);
+  await team.expectSettled(spec);
+});
+
 test("a person's copy of our bot is untouched, and keeps the actions and pipeline that it shares", async () => {
   const { id } = await team.apply(spec);
   const copy = await team.person.copyBot(id, 'Plain');

@@ -1,7 +1,7 @@
 import type { References } from '../../../src/blueprint/design.js';
 import { writtenFor } from '../../../src/blueprint/graph/node-record.js';
 import { markerFor } from '../../../src/blueprint/marker.js';
-import type { BotRef, Identity } from '../../../src/blueprint/view.js';
+import type { BotRef, BotView, Identity } from '../../../src/blueprint/view.js';
 import type { Leftover } from '../../../src/job.js';
 import { catalogue } from '../../../src/ocs/catalogue.js';
 import * as chatbots from '../../../src/ocs/chatbots.js';
@@ -19,6 +19,11 @@ import { inSpecTerms } from '../spec-terms.js';
 import { awaitIdle, untilIdle } from '../version/lock.js';
 import { identityHash } from './wanted.js';
 
+interface Made {
+  uuid: string;
+  working: BotView;
+}
+
 const specField = (field: string): string | undefined =>
   ['name', 'description'].includes(field) ? `/${field}` : undefined;
 
@@ -31,15 +36,31 @@ export async function createChatbot(
   const [earlier] = context.retry ? await madeBy(team, identity.name, key, job) : [];
   const id = earlier ?? (await inSpecTerms(chatbots.createChatbot(team, identity), specField));
 
-  const uuid = await chatbots.publicIdOf(team, id);
-  const working = await inspect(team, uuid);
-  if (!working || markerFor(key, working.description)?.job !== job)
-    throw changedShape("chatbot's page", "the new chatbot's public id");
+  // After a retry, a twin would have the same name and marker.
+  const listed = context.retry ? undefined : await amongNewest(team, input);
+  const { uuid, working } = listed ?? (await byItsPage(team, id, input));
   // OCS publishes version 1 by itself, from whatever the graph then holds, so nothing may be built before that.
   if (working.version === 1) await untilIdle(context, team, id);
   // The stock node has OCS's default model, which nothing else shows.
   const model = modelIn(working.pipeline.graph, key) ?? firstOffered(await catalogue(team));
   return { bot: { id, uuid, pipelineId: working.pipeline.id }, url: team.link(chatbots.chatbotPath(id)), model };
+}
+
+/** The chatbot's page gives its public id too, but costs OCS far more than a list, which a batch's jobs also share. */
+async function amongNewest(team: Team, input: NewChatbot): Promise<Made | undefined> {
+  const [only, other] = (await chatbots.newestChatbots(team)).filter(({ name }) => name === input.identity.name);
+  return only && !other ? ifMadeBy(team, only.uuid, input) : undefined;
+}
+
+async function byItsPage(team: Team, id: number, input: NewChatbot): Promise<Made> {
+  const made = await ifMadeBy(team, await chatbots.publicIdOf(team, id), input);
+  if (!made) throw changedShape("chatbot's page", "the new chatbot's public id");
+  return made;
+}
+
+async function ifMadeBy(team: Team, uuid: string, { key, job }: NewChatbot): Promise<Made | undefined> {
+  const working = await inspect(team, uuid);
+  return working && markerFor(key, working.description)?.job === job ? { uuid, working } : undefined;
 }
 
 export async function updateChatbot(

@@ -11,7 +11,8 @@ import { withLater } from './job-report.js';
 export const AS_A_BATCH: FollowOptions = {
   openView: (out) => Promise.resolve(new BatchView(out)),
   whenCancelled: 'the running bots will be undone, and the finished ones stay',
-  intervalMs: 500,
+  // Each look is a query, which takes processor time from the bots.
+  intervalMs: 1000,
 };
 
 /** Runs the specs as one batch. The bots that need a confirmation are asked about together, once the rest are done. */
