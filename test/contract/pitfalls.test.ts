@@ -29,7 +29,7 @@ test('a checkbox that a later OCS adds keeps its default in every form', async (
 
 test('a sign-in that expires is not taken for a page, an added event or an archived bot', async () => {
   const spec = plain({ expiry: byCode });
-  const routes = ['chatbot.home', 'timeout.create', 'chatbot.archive'] as const;
+  const routes = ['pipeline.table', 'timeout.create', 'chatbot.archive'] as const;
   const faults = routes.map((route) => team.rig.ocs.faults.inject({ route, kind: 'expired-sign-in' }));
   await team.apply(spec);
   expect((await team.held()).published?.triggers).toHaveLength(1);
