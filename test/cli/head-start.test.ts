@@ -1,4 +1,5 @@
 // A command reads its bot while Temporal starts, and so before its job has the bot's lock.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
@@ -7,6 +8,13 @@ import { checkSpec } from '../../src/spec/check.js';
 import { BUNDLE, type Rig, startRig } from '../support/rig.js';
 import { kano } from '../support/specs.js';
 import { scratchFolder, sharedTemporalEnv } from '../support/temporal.js';
+
+/**
+ * A job compares two spans, so that no two clocks need agree: how long the lock had been free when its survey was
+ * scheduled, and how old the readings are when the survey starts. So the lock must be free for longer, before the
+ * readings begin, than a busy machine takes to start a step.
+ */
+const FREE_MS = 5000;
 
 let rig: Rig;
 beforeAll(async () => {
@@ -18,6 +26,7 @@ beforeEach(async () => {
   expect([status, bots[0]?.version]).toEqual(['succeeded', 2]);
   const lock = rig.engine.temporal.client.workflow.getHandle(`lock:${new URL(rig.ocs.url).host}/sandbox/${kano().key}`);
   await lock.result();
+  await sleep(FREE_MS);
 });
 afterAll(() => rig.close());
 
