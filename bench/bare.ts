@@ -9,13 +9,13 @@ import { diffGraph, type Graph } from '../src/blueprint/graph/graph.js';
 import { mainGraph } from '../src/blueprint/graph/main-graph.js';
 import { expiryTrigger } from '../src/blueprint/triggers.js';
 import { openClients } from '../src/engine/clients.js';
-import type { Settings } from '../src/engine/settings.js';
 import { actionForm, createAction } from '../src/ocs/actions.js';
 import { chatbotForm, createChatbot, getChatbot, pipelineIdOf, publicIdOf } from '../src/ocs/chatbots.js';
 import { createTrigger, triggerForm } from '../src/ocs/events.js';
 import { createBlankPipeline, type Pipeline, patchPipeline, readPipeline } from '../src/ocs/pipelines.js';
 import type { Team } from '../src/ocs/team.js';
 import { isBusy, requestVersion } from '../src/ocs/versions.js';
+import type { Settings } from '../src/settings/index.js';
 import type { Spec } from '../src/spec/types.js';
 import { secondsOf } from './figures.js';
 

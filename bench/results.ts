@@ -13,7 +13,6 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { openEngine } from '../src/engine/engine.js';
 import { createLog } from '../src/engine/log.js';
-import { loadSettings } from '../src/engine/settings.js';
 import {
   CONNECT,
   endSession,
@@ -25,6 +24,7 @@ import {
   startSandbox,
   startSandboxHq,
 } from '../src/sandbox/index.js';
+import { loadSettings } from '../src/settings/index.js';
 import { checkSpec } from '../src/spec/check.js';
 import { MAIN } from '../test/support/command.js';
 import { BUNDLE } from '../test/support/rig.js';

@@ -13,7 +13,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { loadSettings } from '../src/engine/settings.js';
+import { loadSettings } from '../src/settings/index.js';
 import { checkSpec } from '../src/spec/check.js';
 import { runCommand } from '../test/support/command.js';
 import { buildBare } from './bare.js';

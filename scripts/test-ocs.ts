@@ -1,6 +1,6 @@
 // Runs the suites that talk to a real OCS. Arguments go to Vitest; `--project matrix` runs the fault matrix instead.
 import { spawnSync } from 'node:child_process';
-import { SettingsSource } from '../src/engine/settings-source.js';
+import { SettingsSource } from '../src/settings/source.js';
 
 const NEEDED = ['OCS_BASE_URL', 'OCS_TEAM_SLUG', 'OCS_USERNAME', 'OCS_PASSWORD', 'OCS_API_TOKEN'];
 

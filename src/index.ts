@@ -1,7 +1,5 @@
 // The library: all that is here is kept for ever, so little is.
-export { type Engine, openEngine } from './engine/engine.js';
-export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
-export { createLog, type Log } from './engine/log.js';
+
 export {
   type BotPlan,
   type BotResults,
@@ -14,12 +12,15 @@ export {
   Reader,
   type ResultsQuery,
   type Verdict,
-} from './engine/reader.js';
-export { resultsCsv } from './engine/results-csv.js';
-export { loadSettings, type Settings } from './engine/settings.js';
+} from './app/reader.js';
+export { resultsCsv } from './app/results-csv.js';
+export { type Engine, openEngine } from './engine/engine.js';
+export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
+export { createLog, type Log } from './engine/log.js';
 export type { Watch, WatchRun } from './engine/watches.js';
 export type { BotResult, Change, Finding, Job, JobStatus, Leftover, Progress, Reports, StepProgress } from './job.js';
 export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';
+export { loadSettings, type Settings } from './settings/index.js';
 export { type CheckedSpec, checkSpec } from './spec/check.js';
 export { readSpecs, type SpecFile } from './spec/files.js';
 export type { ReconcileOptions, WatchOptions } from './spec/reconcile.js';

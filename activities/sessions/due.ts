@@ -1,6 +1,6 @@
+import { dutyOf } from '../../src/interview/outcome.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
-import { dutyOf } from './outcome.js';
 import { type InterviewResult, resultOf } from './results.js';
 import { scan } from './scan.js';
 import { boundsOf, type Timing } from './timing.js';

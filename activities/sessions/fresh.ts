@@ -1,3 +1,6 @@
+import { type Judgement, judge } from '../../src/interview/outcome.js';
+import { recordOf } from '../../src/interview/record.js';
+import { interviewsOf } from '../../src/interview/timeline.js';
 import {
   LARGEST_PAGE,
   type ListedSession,
@@ -8,10 +11,7 @@ import {
 } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import type { JsonObject } from '../../src/spec/types.js';
-import { type Judgement, judge } from './outcome.js';
-import { recordOf } from './record.js';
 import { participantKey } from './scan.js';
-import { interviewsOf } from './timeline.js';
 import type { Duty, ReportingBot } from './types.js';
 
 /** One interview as OCS has it now. */

@@ -1,5 +1,7 @@
-import type { ReportKind } from '../../src/blueprint/content/fields.js';
 import { sameRoute } from '../../src/blueprint/graph/routing.js';
+import { closedState, openedState, reportBody, routeIn, withRoute } from '../../src/interview/body.js';
+import type { ReportKind } from '../../src/interview/fields.js';
+import { type Attempt, idsIn, isSame, recordOf } from '../../src/interview/record.js';
 import { forAll } from '../../src/ocs/for-all.js';
 import {
   endSession,
@@ -12,9 +14,7 @@ import {
 import type { Team } from '../../src/ocs/team.js';
 import type { Report } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
-import { closedState, openedState, reportBody, routeIn, withRoute } from './body.js';
 import { begunSince, type Fresh, readFresh } from './fresh.js';
-import { type Attempt, idsIn, isSame, recordOf } from './record.js';
 import { type NotTaken, type SenderSettings, senderOf } from './sender.js';
 import type { DutyInput, ReportingBot } from './types.js';
 

@@ -1,13 +1,13 @@
 import { sameRoute } from '../../src/blueprint/graph/routing.js';
+import { explain } from '../../src/interview/explain.js';
+import type { Judgement } from '../../src/interview/outcome.js';
+import type { SessionRecord } from '../../src/interview/record.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { refusal } from '../../src/spec/findings.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
-import { explain } from './explain.js';
-import type { Judgement } from './outcome.js';
-import type { SessionRecord } from './record.js';
 import { scan, startOf } from './scan.js';
 import { momentOf } from './timing.js';
 import type { Outcome, ReportingBot } from './types.js';

@@ -1,4 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
+import { isRouted, type Judgement, judge, wantsReminder } from '../../src/interview/outcome.js';
+import { recordOf, type SessionRecord } from '../../src/interview/record.js';
+import { completionOf, interviewsOf, isFinished } from '../../src/interview/timeline.js';
 import {
   listSessions,
   type ParticipantRef,
@@ -10,9 +13,6 @@ import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
-import { isRouted, type Judgement, judge, wantsReminder } from './outcome.js';
-import { recordOf, type SessionRecord } from './record.js';
-import { completionOf, interviewsOf, isFinished } from './timeline.js';
 import type { ReportingBot } from './types.js';
 
 export interface Scan {

@@ -1,7 +1,7 @@
-import { isTaken, reportUrl } from '../../src/blueprint/content/fields.js';
 import { createHttp } from '../../src/http/client.js';
 import type { Network } from '../../src/http/network.js';
 import type { HttpReply } from '../../src/http/types.js';
+import { isTaken, reportUrl } from '../../src/interview/fields.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { Secret } from '../../src/secret.js';
 import type { AuthProviderSpec, JsonObject, Report } from '../../src/spec/types.js';

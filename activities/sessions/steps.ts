@@ -1,9 +1,9 @@
+import { dutyOf, type Judgement } from '../../src/interview/outcome.js';
 import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, problemOf } from '../../src/problem.js';
 import type { StepContext } from '../context.js';
 import { type Fresh, readFresh } from './fresh.js';
-import { dutyOf, type Judgement } from './outcome.js';
 import { markTaken, sendReport } from './report.js';
 import { isOfOneSession, scan } from './scan.js';
 import type { SenderSettings } from './sender.js';

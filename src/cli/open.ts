@@ -1,8 +1,8 @@
+import type { Reader } from '../app/reader.js';
 import type { Engine } from '../engine/engine.js';
 import type { Coming } from '../engine/head-start.js';
 import { createLog, type Log, redactor } from '../engine/log.js';
-import type { Reader } from '../engine/reader.js';
-import { type LogLevel, loadSettings, type Settings } from '../engine/settings.js';
+import { type LogLevel, loadSettings, type Settings } from '../settings/index.js';
 import type { Output } from './output.js';
 
 export interface Setup {
@@ -28,7 +28,7 @@ export async function withEngine<T>(
 }
 
 export async function withReader<T>({ settings }: Setup, use: (reader: Reader) => Promise<T>): Promise<T> {
-  const { Reader } = await import('../engine/reader.js');
+  const { Reader } = await import('../app/reader.js');
   const reader = new Reader(settings);
   return use(reader).finally(() => reader.close());
 }

@@ -1,5 +1,5 @@
-import { planEach } from '../engine/plans.js';
-import type { BotPlan } from '../engine/reader.js';
+import { planEach } from '../app/plans.js';
+import type { BotPlan } from '../app/reader.js';
 import { codeOf } from '../problem.js';
 import type { JobOptions } from '../spec/types.js';
 import { EXIT, type ExitStatus, exitOfProblem } from './exit.js';

@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { access, stat, writeFile } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
 import { BotwrightError } from '../problem.js';
-import { type Outcome, reportCsv } from '../spec/sheet/index.js';
+import { type Outcome, reportCsv } from '../sheet/index.js';
 import type { Spec } from '../spec/types.js';
 import { EXIT } from './exit.js';
 import type { Output } from './output.js';

@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { BotwrightError } from '../problem.js';
+import { type Onboarding, onboardSpecs, readSheet } from '../sheet/index.js';
 import { readSpecs } from '../spec/files.js';
 import { LIMITS } from '../spec/limits.js';
-import { type Onboarding, onboardSpecs, readSheet } from '../spec/sheet/index.js';
 
 export interface SheetFlags {
   bots?: string;

@@ -1,5 +1,5 @@
+import type { Reader } from '../app/reader.js';
 import type { Engine } from '../engine/engine.js';
-import type { Reader } from '../engine/reader.js';
 import type { Secret } from '../secret.js';
 import type { Spec } from '../spec/types.js';
 import type { Readings } from './web/readings.js';

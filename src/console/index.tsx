@@ -1,8 +1,8 @@
 import type { FastifyError, FastifyInstance } from 'fastify';
+import { probe, promptly } from '../app/front-end.js';
+import { Reader } from '../app/reader.js';
 import type { Engine } from '../engine/engine.js';
-import { probe, promptly } from '../engine/front-end.js';
 import { redactor } from '../engine/log.js';
-import { Reader } from '../engine/reader.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
 import { addBotPages } from './bots/routes.js';

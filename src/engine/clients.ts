@@ -5,7 +5,7 @@ import { createHq, type Hq } from '../hq/client.js';
 import { digestInFlight } from '../hq/lockout.js';
 import type { HttpOptions } from '../http/types.js';
 import { createOcs } from '../ocs/client.js';
-import { requireHq, requireOcs, type Settings } from './settings.js';
+import { requireHq, requireOcs, type Settings } from '../settings/index.js';
 
 export interface Clients {
   /** For work outside a job. An activity lays its own attempt over it. */

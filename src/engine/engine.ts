@@ -1,8 +1,8 @@
+import { requireOcs, type Settings } from '../settings/index.js';
 import type { Clients } from './clients.js';
 import type { Coming } from './head-start.js';
 import type { Jobs } from './jobs.js';
 import type { Log } from './log.js';
-import { requireOcs, type Settings } from './settings.js';
 import { openTemporal, type Temporal } from './temporal/index.js';
 import type { Watches } from './watches.js';
 import type { RunningWorker, WorkerHooks } from './worker.js';

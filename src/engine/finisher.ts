@@ -14,7 +14,7 @@ if (open.size > 0) {
   const [{ openEngine }, { createLog }, { loadSettings }] = await Promise.all([
     import('./engine.js'),
     import('./log.js'),
-    import('./settings.js'),
+    import('../settings/index.js'),
   ]);
   const settings = loadSettings();
   const engine = await openEngine(settings, createLog(settings, 'error'));

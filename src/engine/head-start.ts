@@ -3,9 +3,9 @@ import { readForSurvey } from '../../activities/bot/survey.js';
 import { checkJob } from '../../activities/job/check-job.js';
 import { checkKeyTeam } from '../ocs/catalogue.js';
 import { chatbotForm, listChatbots } from '../ocs/chatbots.js';
+import type { Settings } from '../settings/index.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { allowedHosts, type Clients, openClients } from './clients.js';
-import type { Settings } from './settings.js';
 
 /** The bots that a command is about to set up. */
 export interface Coming {

@@ -1,6 +1,6 @@
 import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import type { Secret } from '../secret.js';
-import type { LogLevel, Settings } from './settings.js';
+import type { LogLevel, Settings } from '../settings/index.js';
 
 export type Log = Logger;
 

@@ -13,13 +13,13 @@ import type { JobContext } from '../../workflows/shared.js';
 import { hashOf } from '../blueprint/marker.js';
 import type { Finding, Job, Reports } from '../job.js';
 import { BotwrightError } from '../problem.js';
+import { requireOcs, type Settings } from '../settings/index.js';
 import { DURATION_REMEDY, parseDuration } from '../spec/duration.js';
 import { quote, refusal } from '../spec/findings.js';
 import type { WatchOptions } from '../spec/reconcile.js';
 import type { Spec } from '../spec/types.js';
 import { checkSettingsOf } from './clients.js';
 import { describe } from './job-start.js';
-import { requireOcs, type Settings } from './settings.js';
 
 export type { WatchOptions };
 

@@ -14,10 +14,10 @@ import { cancellationSignal, requestRank } from '../../activities/job/runtime.js
 import type { Done, DutyKind } from '../../activities/sessions/types.js';
 import type { HttpOptions } from '../http/types.js';
 import type { Finding, JobStatus } from '../job.js';
+import { requireOcs, type Settings } from '../settings/index.js';
 import { allowedHosts, type Clients, openClients } from './clients.js';
 import { Jobs } from './jobs.js';
 import { type Log, redactor } from './log.js';
-import { requireOcs, type Settings } from './settings.js';
 import type { Temporal } from './temporal/index.js';
 
 export interface RunningWorker {

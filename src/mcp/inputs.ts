@@ -2,10 +2,11 @@ import { createReadStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { checkCohorts, sourceOf } from '../engine/cohort-request.js';
-import { allowedHosts, type CheckedJob, checkUnattended } from '../engine/front-end.js';
-import { requireOcs, type Settings } from '../engine/settings.js';
+import { checkCohorts, sourceOf } from '../app/cohort-request.js';
+import { allowedHosts, type CheckedJob, checkUnattended } from '../app/front-end.js';
 import type { Mistake } from '../problem.js';
+import { requireOcs, type Settings } from '../settings/index.js';
+import { type Onboarding, readSheet, type Sheet, sheetFromRows } from '../sheet/index.js';
 import type { BatchOptions } from '../spec/batch.js';
 import { type CheckedSpec, checkSpec } from '../spec/check.js';
 import { readSpecs, readSpecText, type SpecFile } from '../spec/files.js';
@@ -13,7 +14,6 @@ import { invalidInput, quote, refusal, suggest } from '../spec/findings.js';
 import { checkHosts } from '../spec/hosts.js';
 import { LIMITS } from '../spec/limits.js';
 import { isLeftOutVia } from '../spec/rules/reports.js';
-import { type Onboarding, readSheet, type Sheet, sheetFromRows } from '../spec/sheet/index.js';
 
 export interface BotChoice {
   spec?: unknown;

@@ -1,6 +1,6 @@
 import type { Registry } from 'prom-client';
 import { z } from 'zod';
-import { probe, promptly } from '../engine/front-end.js';
+import { probe, promptly } from '../app/front-end.js';
 import type { Temporal } from '../engine/temporal/index.js';
 import { BotwrightError } from '../problem.js';
 import type { App } from './app.js';

@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
+import { probe, promptly } from '../app/front-end.js';
 import type { Engine } from '../engine/engine.js';
-import { probe, promptly } from '../engine/front-end.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
 import type { Mistake } from '../problem.js';

@@ -1,8 +1,8 @@
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
+import { checkReconcileRequest, promptly } from '../app/front-end.js';
+import { Reader } from '../app/reader.js';
+import { resultsCsv } from '../app/results-csv.js';
 import type { Engine } from '../engine/engine.js';
-import { checkReconcileRequest, promptly } from '../engine/front-end.js';
-import { Reader } from '../engine/reader.js';
-import { resultsCsv } from '../engine/results-csv.js';
 import { BotwrightError } from '../problem.js';
 import { checkSpec } from '../spec/check.js';
 import { parseSpecText } from '../spec/files.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { BotResults, DueList } from '../engine/reader.js';
+import type { BotResults, DueList } from '../app/reader.js';
 import type { Watch } from '../engine/watches.js';
 import { findingSchema, reportsSchema } from '../spec/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../spec/reconcile.js';

@@ -1,12 +1,12 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Mistake } from '../problem.js';
+import { isCohortFile } from '../sheet/cohort-file.js';
 import { inlineBackgrounds } from './background-files.js';
 import { type CheckOptions, inspectSpec } from './check.js';
 import { invalidInput, mistakesOf, type Path, pathOf, quote, refusal } from './findings.js';
 import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
-import { isCohortFile } from './sheet/cohort-file.js';
 import type { Json, Spec } from './types.js';
 import { parseYaml, tooLargeFile, type YamlDocument } from './yaml/parse.js';
 

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
-import { loadSettings } from '../../src/engine/settings.js';
+import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { BUNDLE, type Rig, startRig } from '../support/rig.js';
 import { kano } from '../support/specs.js';

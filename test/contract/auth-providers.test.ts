@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { diagnose } from '../../src/engine/doctor.js';
+import { diagnose } from '../../src/app/doctor/index.js';
 import { createLog } from '../../src/engine/log.js';
-import { loadSettings } from '../../src/engine/settings.js';
+import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { NOTHING } from '../support/holdings.js';
 import { chain, node } from '../support/person.js';

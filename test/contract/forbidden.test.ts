@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { loadSettings, requireOcs } from '../../src/engine/settings.js';
 import { createHttp } from '../../src/http/client.js';
 import { createOcs } from '../../src/ocs/client.js';
 import { Session } from '../../src/ocs/session.js';
+import { loadSettings, requireOcs } from '../../src/settings/index.js';
 import { startServers } from '../support/rig.js';
 import { scratchFolder } from '../support/temporal.js';
 

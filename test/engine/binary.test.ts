@@ -6,9 +6,9 @@ import { delimiter, join } from 'node:path';
 import { strToU8, zipSync } from 'fflate';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { createLog } from '../../src/engine/log.js';
-import { type Environment, loadSettings } from '../../src/engine/settings.js';
 import { findBinary } from '../../src/engine/temporal/binary.js';
 import { listen } from '../../src/engine/temporal/ports.js';
+import { type Environment, loadSettings } from '../../src/settings/index.js';
 import { named, startForwardProxy } from '../support/forward-proxy.js';
 import { scratchFolder } from '../support/temporal.js';
 

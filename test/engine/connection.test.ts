@@ -6,9 +6,9 @@ import proto from '@temporalio/proto';
 import { NativeConnection } from '@temporalio/worker';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { createLog } from '../../src/engine/log.js';
-import { type Environment, loadSettings } from '../../src/engine/settings.js';
 import { openTemporal } from '../../src/engine/temporal/index.js';
 import { listen } from '../../src/engine/temporal/ports.js';
+import { type Environment, loadSettings } from '../../src/settings/index.js';
 import { scratchFolder, sharedTemporalEnv } from '../support/temporal.js';
 import { startTlsProxy, type TlsProxyOptions } from '../support/tls-proxy.js';
 
@@ -107,7 +107,7 @@ test('a cluster that refuses search attributes still works; where they can be re
 });
 
 test.each([
-  ['settings.ts', []],
+  ['../settings/index.ts', []],
   ['engine.ts', []],
   ['head-start.ts', []],
   ['temporal/connection.ts', ['client']],

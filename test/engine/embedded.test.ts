@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { createLog } from '../../src/engine/log.js';
-import { type Environment, loadSettings } from '../../src/engine/settings.js';
 import { openTemporal, type Temporal } from '../../src/engine/temporal/index.js';
 import { listen } from '../../src/engine/temporal/ports.js';
 import type { ServerFacts } from '../../src/engine/temporal/protocol.js';
+import { type Environment, loadSettings } from '../../src/settings/index.js';
 import { embeddedTemporalEnv, scratchFolder } from '../support/temporal.js';
 
 const soon = { timeout: 30_000, interval: 100 };

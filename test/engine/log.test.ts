@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { createLog, redactor } from '../../src/engine/log.js';
-import type { LogLevel } from '../../src/engine/settings.js';
 import { Secret } from '../../src/secret.js';
+import type { LogLevel } from '../../src/settings/index.js';
 
 function capture(values: string[], logLevel?: LogLevel) {
   const lines: string[] = [];

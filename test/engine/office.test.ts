@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, onTestFinished, test } from 'vitest';
-import { diagnose } from '../../src/engine/doctor.js';
+import { diagnose } from '../../src/app/doctor/index.js';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
-import { loadSettings } from '../../src/engine/settings.js';
+import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { startDigestGateway } from '../support/digest-gateway.js';
 import { named, startForwardProxy } from '../support/forward-proxy.js';

@@ -2,8 +2,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { type Environment, loadSettings, requireHq, requireOcs } from '../../src/engine/settings.js';
 import { BotwrightError } from '../../src/problem.js';
+import { type Environment, loadSettings, requireHq, requireOcs } from '../../src/settings/index.js';
 import { scratchFolder } from '../support/temporal.js';
 
 const OCS = {

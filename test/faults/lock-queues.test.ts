@@ -3,7 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { lockIdOf } from '../../activities/job/admission.js';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
-import { loadSettings } from '../../src/engine/settings.js';
+import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { plain } from '../contract/team.js';
 import { BUNDLE, startRig } from '../support/rig.js';

@@ -2,7 +2,7 @@
 // of the Published Version, posts its reports to the sandbox's HQ, and keeps what OCS would keep of each turn.
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
-import type { ResultsQuery } from '../../src/engine/reader.js';
+import type { ResultsQuery } from '../../src/app/reader.js';
 import {
   type ChatSession,
   CONNECT,

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { onboardSpecs, readSheet } from '../../src/sheet/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { readSpecs } from '../../src/spec/files.js';
 import { LIMITS } from '../../src/spec/limits.js';
-import { onboardSpecs, readSheet } from '../../src/spec/sheet/index.js';
 import { scratchFolder } from '../support/temporal.js';
 import { minimal, refused } from './support.js';
 

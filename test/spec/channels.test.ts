@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { onboardSpecs, readSheet } from '../../src/sheet/index.js';
 import { checkSpec } from '../../src/spec/check.js';
-import { onboardSpecs, readSheet } from '../../src/spec/sheet/index.js';
 import { minimal, refused } from './support.js';
 
 const CONNECT = { platform: 'commcare_connect', bot_name: 'Interviews' };

@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readCsv } from '../../src/spec/sheet/csv.js';
+import { readCsv } from '../../src/sheet/csv.js';
 import { refused } from './support.js';
 
 const HEADER = ['cohort_id', 'next_interview'];

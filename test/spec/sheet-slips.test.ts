@@ -1,6 +1,6 @@
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { onboardSpecs, sheetFromRows } from '../../src/spec/sheet/index.js';
+import { onboardSpecs, sheetFromRows } from '../../src/sheet/index.js';
 import { bot, onboard, SHORT } from './sheet-support.js';
 import { refused } from './support.js';
 import { formula, inFormat, pack, partsOf, raw, struck, type Value, workbook } from './workbook.js';

@@ -1,5 +1,5 @@
+import { type OnboardingSource, onboardSpecs, readSheet } from '../../src/sheet/index.js';
 import { checkSpec } from '../../src/spec/check.js';
-import { type OnboardingSource, onboardSpecs, readSheet } from '../../src/spec/sheet/index.js';
 import { minimal } from './support.js';
 
 export const bot = (change = {}) =>

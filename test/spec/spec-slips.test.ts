@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { checkJob } from '../../activities/job/check-job.js';
+import { onboardSpecs, sheetFromRows } from '../../src/sheet/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { parseDuration, parseMilliseconds } from '../../src/spec/duration.js';
 import { readSpecText } from '../../src/spec/files.js';
-import { onboardSpecs, sheetFromRows } from '../../src/spec/sheet/index.js';
 import { BROKEN } from './openapi-cases.js';
 import { bot } from './sheet-support.js';
 import { document, minimal, refused } from './support.js';

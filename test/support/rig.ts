@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import type { Info } from '@temporalio/activity';
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
+import { Reader } from '../../src/app/reader.js';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/engine/log.js';
-import { Reader } from '../../src/engine/reader.js';
-import { loadSettings } from '../../src/engine/settings.js';
 import { startSandboxHq } from '../../src/sandbox/hq/index.js';
 import { type SandboxOptions, startFaultProxy, startSandbox } from '../../src/sandbox/index.js';
+import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import type { JobOptions } from '../../src/spec/types.js';
 import { holdings, type Mark, mark, wipe } from './holdings.js';

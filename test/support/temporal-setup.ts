@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { createLog } from '../../src/engine/log.js';
-import { loadSettings } from '../../src/engine/settings.js';
 import { findBinary, openTemporal } from '../../src/engine/temporal/index.js';
+import { loadSettings } from '../../src/settings/index.js';
 
 declare module 'vitest' {
   interface ProvidedContext {

@@ -1,6 +1,6 @@
+import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from '../../interview/fields.js';
 import type { JsonObject, Report, Spec } from '../../spec/types.js';
 import { type Edition, sinceFirstRelease } from './edition.js';
-import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from './fields.js';
 import { promptText } from './text.js';
 
 export interface ReportAction {

@@ -1,7 +1,7 @@
+import { reportFields } from '../../interview/fields.js';
 import type { Report, Router, Spec } from '../../spec/types.js';
 import { emptyResultLines, fieldLine, OPERATIONS } from './action.js';
 import { type Edition, sinceFirstRelease } from './edition.js';
-import { reportFields } from './fields.js';
 import { guardBlocks } from './guard.js';
 import { closing, completionByCode, delivering, pythonFields, READING, reportedBy, sending } from './helpers.js';
 import { codeNode, llmNode, type NodeContent } from './node.js';

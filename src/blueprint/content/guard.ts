@@ -1,7 +1,7 @@
+import { ID_KEYS, rememberedKeys } from '../../interview/fields.js';
 import { seconds } from '../../spec/duration.js';
 import type { Spec } from '../../spec/types.js';
 import type { Edition } from './edition.js';
-import { ID_KEYS, rememberedKeys } from './fields.js';
 import { READING, STOCK_APOLOGY, THIS_INTERVIEW } from './helpers.js';
 import { python } from './text.js';
 

@@ -2,9 +2,10 @@
  * Python functions that several Code Nodes share. OCS runs them under RestrictedPython, which has no `+=`, no `*args`,
  * no `str.format`, no names that start with `_`, and no `list` type.
  */
+
+import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from '../../interview/fields.js';
 import type { Report, Router, Spec } from '../../spec/types.js';
 import type { Edition } from './edition.js';
-import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from './fields.js';
 import { python } from './text.js';
 
 /** Well above OCS's default of 5: a slow receiver that is cut off would get the report and never be known to. */

@@ -1,7 +1,7 @@
+import { reportFields } from '../../interview/fields.js';
 import type { Interview, Report, Spec } from '../../spec/types.js';
 import { emptyResultLines, fieldLine, OPERATIONS } from './action.js';
 import type { Edition } from './edition.js';
-import { reportFields } from './fields.js';
 import { llmNode, type NodeContent } from './node.js';
 import { besideSourceMaterial, promptText, tagged } from './text.js';
 

@@ -1,7 +1,7 @@
+import { rememberedKeys, reportFields } from '../../interview/fields.js';
 import type { Report, Router, Spec } from '../../spec/types.js';
 import { type Edition, sinceFirstRelease } from './edition.js';
 import { fallbackMessage } from './fallback.js';
-import { rememberedKeys, reportFields } from './fields.js';
 import {
   closing,
   completionByCode,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { diagnose } from '../../engine/doctor.js';
+import { diagnose } from '../../app/doctor/index.js';
 import { readSpecs } from '../../spec/files.js';
 import { EXIT } from '../exit.js';
 import { setUp } from '../open.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Handoff } from '../../engine/reader.js';
+import type { Handoff } from '../../app/reader.js';
 import { readSpecs } from '../../spec/files.js';
 import { locating } from '../locate.js';
 import { setUp, withReader } from '../open.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { checkReconcileRequest } from '../../app/front-end.js';
+import type { DueList } from '../../app/reader.js';
 import type { Engine } from '../../engine/engine.js';
-import { checkReconcileRequest } from '../../engine/front-end.js';
-import type { DueList } from '../../engine/reader.js';
 import { blankBot, type Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import { readSpecs } from '../../spec/files.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { BotResults, ResultsQuery } from '../../engine/reader.js';
-import { resultsCsv } from '../../engine/results-csv.js';
+import type { BotResults, ResultsQuery } from '../../app/reader.js';
+import { resultsCsv } from '../../app/results-csv.js';
 import { readSpecs } from '../../spec/files.js';
 import { setUp, withReader } from '../open.js';
 import { examples, PATHS } from '../options.js';

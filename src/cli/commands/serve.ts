@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { allowedHosts } from '../../engine/front-end.js';
+import { allowedHosts } from '../../app/front-end.js';
 import { DEFAULT_LIMITS } from '../../server/limits.js';
 import { readSpecs } from '../../spec/files.js';
 import { checkHosts } from '../../spec/hosts.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Verdict } from '../../engine/reader.js';
+import type { Verdict } from '../../app/reader.js';
 import { readSpecs } from '../../spec/files.js';
 import { EXIT } from '../exit.js';
 import { locating } from '../locate.js';

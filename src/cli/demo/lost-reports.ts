@@ -1,5 +1,5 @@
+import { Reader } from '../../app/reader.js';
 import type { Engine } from '../../engine/engine.js';
-import { Reader } from '../../engine/reader.js';
 import type { Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import type { Sandbox, SandboxHq } from '../../sandbox/index.js';

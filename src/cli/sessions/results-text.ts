@@ -1,4 +1,4 @@
-import type { BotResults, DueList, InterviewResult } from '../../engine/reader.js';
+import type { BotResults, DueList, InterviewResult } from '../../app/reader.js';
 import type { Reports } from '../../job.js';
 import { count, indent } from '../output.js';
 import { columns } from '../terminal/columns.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Served } from '../../engine/reader.js';
+import type { Served } from '../../app/reader.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { Bullets } from '../ui/parts.js';
 import { Pager } from '../ui/table.js';

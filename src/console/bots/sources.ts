@@ -1,5 +1,5 @@
+import type { Served, Verdict } from '../../app/reader.js';
 import { sameRoute } from '../../blueprint/graph/routing.js';
-import type { Served, Verdict } from '../../engine/reader.js';
 import type { Watch } from '../../engine/watches.js';
 import { BotwrightError } from '../../problem.js';
 import { inspectSpec } from '../../spec/check.js';

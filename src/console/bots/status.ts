@@ -1,4 +1,4 @@
-import type { Served, Verdict } from '../../engine/reader.js';
+import type { Served, Verdict } from '../../app/reader.js';
 import type { WatchRun } from '../../engine/watches.js';
 import type { Finding } from '../../job.js';
 import { codeOf } from '../../problem.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { botJobId, factsOfJob, specsOfBatch } from '../../engine/job-facts.js';
 import { type BotResult, isFinished, JOB_STATUSES, type Job, type StepProgress } from '../../job.js';
-import { reportCsv } from '../../spec/sheet/index.js';
+import { reportCsv } from '../../sheet/index.js';
 import type { Context } from '../context.js';
 import { type Page, pageNumber, pageOf } from '../web/paging.js';
 import { download, show, type Visit, visitOf } from '../web/visit.js';

@@ -1,5 +1,5 @@
 import { strToU8, zipSync } from 'fflate';
-import { HELP_TABS } from '../../spec/sheet/grid.js';
+import { HELP_TABS } from '../../sheet/grid.js';
 import type { Spec } from '../../spec/types.js';
 
 /** The columns of the sheet to fill in, and what goes in each. */

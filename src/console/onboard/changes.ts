@@ -1,4 +1,4 @@
-import type { BotPlan } from '../../engine/reader.js';
+import type { BotPlan } from '../../app/reader.js';
 import type { Change } from '../../job.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { stopsOf } from '../bots/drawings.js';

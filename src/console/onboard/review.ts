@@ -1,6 +1,6 @@
+import { planEach } from '../../app/plans.js';
+import type { BotPlan } from '../../app/reader.js';
 import { hashOf } from '../../blueprint/marker.js';
-import { planEach } from '../../engine/plans.js';
-import type { BotPlan } from '../../engine/reader.js';
 import { codeOf, type Problem } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';

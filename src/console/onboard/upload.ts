@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { checkCohorts } from '../../engine/cohort-request.js';
+import { checkCohorts } from '../../app/cohort-request.js';
 import type { Mistake } from '../../problem.js';
 import { BotwrightError } from '../../problem.js';
-import { readSheet, type Sheet } from '../../spec/sheet/index.js';
+import { readSheet, type Sheet } from '../../sheet/index.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import { clip } from '../ui/words.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BotResults } from '../../engine/reader.js';
+import type { BotResults } from '../../app/reader.js';
 import type { Spec } from '../../spec/types.js';
 import { BotLink, NoBots, NoSuchBot } from '../bots/list-page.js';
 import { Bar, Legend } from '../ui/chart.js';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
+import { checkReconcileRequest } from '../../app/front-end.js';
+import type { BotResults, Timing } from '../../app/reader.js';
+import { resultsCsv } from '../../app/results-csv.js';
 import { hashOf } from '../../blueprint/marker.js';
-import { checkReconcileRequest } from '../../engine/front-end.js';
-import type { BotResults, Timing } from '../../engine/reader.js';
-import { resultsCsv } from '../../engine/results-csv.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import { BOTS_A_PAGE, namedBots, needOf } from '../bots/routes.js';

@@ -1,4 +1,4 @@
-import type { BotResults, DueList, InterviewResult, Timing } from '../../engine/reader.js';
+import type { BotResults, DueList, InterviewResult, Timing } from '../../app/reader.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import { wholeSpec } from '../bots/sources.js';

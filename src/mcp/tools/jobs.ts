@@ -8,9 +8,9 @@ import {
   type JobStatus,
   type Progress,
 } from '../../job.js';
+import { NEEDED_COLUMNS } from '../../sheet/columns.js';
 import { formatMistakes } from '../../spec/format.js';
 import { specSchema } from '../../spec/schema.js';
-import { NEEDED_COLUMNS } from '../../spec/sheet/columns.js';
 import { cut, jobError, problemText, ToolError } from '../errors.js';
 import { cursorInput, paged } from '../pages.js';
 import { type Call, READS, type Tool, tool } from '../tool.js';

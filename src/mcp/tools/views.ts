@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BotPlan } from '../../engine/reader.js';
+import type { BotPlan } from '../../app/reader.js';
 import { isFinished, type Job, type Progress } from '../../job.js';
 import type { Mistake } from '../../problem.js';
 import { formatMistakes } from '../../spec/format.js';

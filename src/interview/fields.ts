@@ -1,0 +1,60 @@
+import type { Report, ReportField } from '../spec/types.js';
+
+export type ReportKind = 'completion' | 'expiry';
+
+/** Where a field's value comes from: the spec's three sources, and two that only default fields have. */
+export type Source = ReportField | { computed: 'date' | 'validation' };
+export type Field = [name: string, source: Source];
+
+export const ID_KEYS = ['interview_id', 'cohort_id', 'participant_id'];
+const IDS = ID_KEYS.map((key): Field => [key, { participant_data: key }]);
+
+const DEFAULTS: Record<ReportKind, Field[]> = {
+  completion: [
+    ['session_completion', { value: 'session completed' }],
+    ['last_bot_interaction_date', { computed: 'date' }],
+    ['interaction_validation', { computed: 'validation' }],
+    ...IDS,
+  ],
+  expiry: [
+    ['session_completion', { value: 'session incomplete' }],
+    ['last_bot_interaction_date', { computed: 'date' }],
+    ...IDS,
+  ],
+};
+
+/** The defaults, then the spec's own fields by name, so that reordering them in a spec changes nothing. */
+export function reportFields(report: Report, kind: ReportKind): Field[] {
+  const own = Object.entries(report.fields).sort(([a], [b]) => (a < b ? -1 : 1));
+  const merged = new Map<string, Source | null>([...DEFAULTS[kind], ...own]);
+  return [...merged].filter((field): field is Field => field[1] !== null);
+}
+
+/** The keys of participant data that a session has to remember for its reports. */
+export function rememberedKeys(spec: Partial<Record<ReportKind, Report>>): string[] {
+  const keys = (['completion', 'expiry'] as const).flatMap((kind) => {
+    const report = spec[kind];
+    const fields = report ? reportFields(report, kind) : [];
+    return fields.flatMap(([, source]) => ('participant_data' in source ? [source.participant_data] : []));
+  });
+  return [...new Set([...ID_KEYS, ...keys])];
+}
+
+/** A report's URL as it goes on the wire, the same whichever way it is sent. */
+export function reportUrl(report: Report): { origin: string; target: string } {
+  const { origin, pathname, search } = new URL(report.url);
+  // Python's URL joining drops a semicolon that ends the path and is the only one in its segment.
+  return { origin, target: pathname.replace(/(\/[^/;]*);$/, '$1%3B') + search };
+}
+
+/** An inbound API of HQ answers 204 when its filter has dropped the report, and nothing was stored. */
+function isInboundApi({ url }: Report): boolean {
+  return /\/a\/[^/]+\/api\/case\/custom\//.test(new URL(url).pathname);
+}
+
+/** Whether this status means that the report was taken. */
+export function isTaken(report: Report, status: number): boolean {
+  return (
+    report.accept?.includes(status) ?? (status >= 200 && status < 300 && !(status === 204 && isInboundApi(report)))
+  );
+}

@@ -1,0 +1,101 @@
+import type { ReportingBot } from '../../activities/sessions/types.js';
+import type { JsonObject } from '../spec/types.js';
+import { filled, type Ids, idsIn, isSame, type SessionRecord, textAt } from './record.js';
+
+/** A participant, a cohort and an interview id, with the Sessions that it took. */
+export interface Interview {
+  ids: Ids;
+  route: string;
+  /** Oldest first. */
+  sessions: SessionRecord[];
+  /** The newest of them. */
+  last: SessionRecord;
+  /** Whether HQ has gone on to another interview since. */
+  followed: boolean;
+}
+
+/** A `/reset`, or HQ's next start, ends one Session and makes the next in one request. */
+const HANDOVER_MS = 2000;
+/** A Session that only got the fallback is over sooner than this. */
+const FALLBACK_MS = 30_000;
+
+/**
+ * Sorts one participant's Sessions, oldest first, into interviews. `data` is their participant data, which speaks only
+ * of the newest interview.
+ */
+export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?: JsonObject): Interview[] {
+  const interviews: Interview[] = [];
+  for (const [index, session] of sessions.entries()) {
+    const named = session.ids.interview_id ? session : nameless(sessions, index, interviews.at(-1), bot, data);
+    if (!named) continue;
+    const known = interviews.findIndex(({ ids }) => isSame(ids, named.ids));
+    const [earlier] = known < 0 ? [] : interviews.splice(known, 1);
+    interviews.push({
+      ids: earlier ? filled(named.ids, earlier.ids) : named.ids,
+      route: named.route || (earlier?.route ?? ''),
+      sessions: [...(earlier?.sessions ?? []), session],
+      last: session,
+      followed: true,
+    });
+  }
+  const newest = interviews.at(-1);
+  if (!newest) return [];
+  const current = data && namedIn(data, bot);
+  newest.followed = current !== undefined && current.route !== '' && !isSame(current.ids, newest.ids);
+  if (current && !newest.followed && newest.ids.interview_id) {
+    newest.ids = filled(newest.ids, current.ids);
+    newest.route ||= current.route;
+  }
+  return interviews;
+}
+
+/** The Session whose completion stands: a later one replaces an earlier. */
+export function completionOf({ sessions }: Interview): SessionRecord | undefined {
+  return sessions.findLast(({ end }) => end === 'completed');
+}
+
+export function isFinished(interview: Interview): boolean {
+  return interview.last.end !== undefined || completionOf(interview) !== undefined;
+}
+
+type Named = Pick<Interview, 'ids' | 'route'>;
+
+const UNNAMED: Named = { ids: idsIn({}), route: '' };
+
+/** The interview that a participant's next message would go to. */
+function namedIn(data: JsonObject, { router }: ReportingBot): Named {
+  const route = router.data_source === 'session_state' ? '' : textAt(data, router.route_key);
+  return { ids: idsIn(data, route), route };
+}
+
+/**
+ * What a Session with no ids in its state belongs to, if anything. It may follow a `/reset`, have got only the
+ * fallback, or have been started by an HQ that sends no `session_data`.
+ */
+function nameless(
+  sessions: SessionRecord[],
+  index: number,
+  previous: Interview | undefined,
+  bot: ReportingBot,
+  data: JsonObject = {},
+): Named | undefined {
+  const [before, session, after] = [sessions[index - 1], sessions[index] as SessionRecord, sessions[index + 1]];
+  const unfinished = previous && previous.ids.interview_id !== '' && !isFinished(previous) ? previous : undefined;
+  const mayBeReset = unfinished !== undefined && isHandover(before, session);
+  // A reminder that came just after its Session had ended made this one.
+  const isStray = session.reminded !== '' && session.reminded !== session.id;
+  if (session.ended || after) {
+    const waited = session.changedAt - session.startedAt >= FALLBACK_MS;
+    return waited && isHandover(session, after) && !mayBeReset && !isStray ? UNNAMED : undefined;
+  }
+  const current = namedIn(data, bot);
+  if (current.route) return current;
+  // One that could not be read may be anything.
+  const startedByHq = (session.conversation?.opened ?? true) && !isStray;
+  if (startedByHq) return UNNAMED;
+  return mayBeReset ? unfinished : undefined;
+}
+
+function isHandover(from: SessionRecord | undefined, to: SessionRecord | undefined): boolean {
+  return from?.ended === true && to !== undefined && Math.abs(to.startedAt - from.changedAt) <= HANDOVER_MS;
+}

@@ -1,0 +1,210 @@
+import type { Mistake } from '../problem.js';
+import { inspectSpec } from '../spec/check.js';
+import { pathOf, quote } from '../spec/findings.js';
+import type { Interview, Spec } from '../spec/types.js';
+import { type CellReader, describeRow, isDash } from './cells.js';
+import { BOT_COLUMNS, type Column } from './columns.js';
+import { doubtQuestions } from './questions.js';
+import { columnAt, fromTemplate, unplaced, valuesIn } from './template.js';
+import type { SheetRow } from './types.js';
+
+export type Rows = [SheetRow, ...SheetRow[]];
+
+/** A bot's rows, and the spec that they add to. */
+export interface BotRows {
+  key: string;
+  base: Spec;
+  isTemplate: boolean;
+  rows: Rows;
+  cohorts: Map<string, Rows>;
+}
+
+interface Agreed {
+  text: string;
+  row: SheetRow;
+}
+
+type Settings = Partial<Record<(typeof BOT_COLUMNS)[number], Agreed>>;
+
+export function groupBy(rows: SheetRow[], keyOf: (row: SheetRow) => string | undefined): Map<string, Rows> {
+  const groups = new Map<string, Rows>();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (key !== undefined && !groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  // Sorted, so that the order of the rows changes nothing.
+  return new Map([...groups].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+function linesOf(text: string): string[] {
+  return text
+    .split(/[\r\n\v\u2028]/)
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+/** The value that these rows give in a column. Any may leave it empty, but none may give another. */
+function agreed(rows: SheetRow[], column: Column, subject: string, cells: CellReader): Agreed | undefined {
+  let first: Agreed | undefined;
+  for (const row of rows) {
+    const raw = cells.text(row, column);
+    if (raw === undefined) continue;
+    const text = linesOf(raw).join('\n');
+    first ??= { text, row };
+    if (text.normalize() === first.text.normalize()) continue;
+    const detail = `For ${subject}, ${quote(column)} differs from ${describeRow(first.row)}.`;
+    cells.refuse(row, column, detail, 'Make them the same, or fill in only one of the rows.');
+  }
+  return first;
+}
+
+/** The interviews that the sheet defines and the spec lacks. */
+function addedInterviews({ base, rows }: BotRows, cells: CellReader): { interview: Interview; row: SheetRow }[] {
+  const inSpec = new Map(base.interviews.map((interview) => [interview.id.toUpperCase(), interview]));
+  const groups = groupBy(rows, (row) => row.cells.next_interview?.text.toUpperCase());
+  return [...groups].flatMap(([folded, group]) => {
+    const subject = `the interview ${quote(group[0].cells.next_interview?.text)}`;
+    const title = agreed(group, 'title', subject, cells);
+    const questions = agreed(group, 'questions', subject, cells);
+    const given = agreed(group, 'background', subject, cells);
+    // Unlike questions, it keeps its blank lines and indents.
+    const background = given && cells.text(given.row, 'background')?.replace(/\r\n?|[\v\u2028]/g, '\n');
+    const defined = inSpec.get(folded);
+    if (
+      defined &&
+      given &&
+      given.text.normalize() !==
+        linesOf(defined.background ?? '')
+          .join('\n')
+          .normalize()
+    ) {
+      const detail = `The spec defines ${subject}, so this background is not used.`;
+      cells.warn(given.row, 'background', detail, 'Give the background in the spec.');
+    }
+    if (defined && title && title.text.normalize() !== defined.title?.trim().normalize()) {
+      const detail = `The spec defines ${subject}, so this title is not used.`;
+      cells.warn(title.row, 'title', detail, 'Give the title in the spec.');
+    }
+    if (!questions) return [];
+    if (!defined) {
+      const id = questions.row.cells.next_interview?.text ?? '';
+      const interview = {
+        id,
+        ...(title && { title: title.text }),
+        questions: linesOf(questions.text),
+        ...(background && { background }),
+      };
+      doubtQuestions(interview.questions, questions.row, cells);
+      return [{ interview, row: questions.row }];
+    }
+    if (defined.questions.flatMap(linesOf).join('\n') !== questions.text) {
+      const detail = `The spec has other questions for ${subject}, and those are used.`;
+      cells.warn(questions.row, 'questions', detail, 'Change them in the spec, or give this interview a new id.');
+    }
+    return [];
+  });
+}
+
+function settingsOf({ key, base, rows, isTemplate }: BotRows, cells: CellReader): Settings {
+  const inSpec = valuesIn(base);
+  const settings: Settings = {};
+  for (const column of BOT_COLUMNS) {
+    const value = agreed(rows, column, `the bot ${quote(key)}`, cells);
+    if (isTemplate) settings[column] = value;
+    else if (value && value.text !== inSpec[column]) {
+      const detail = `This differs from the spec of ${quote(key)}, which is used. The column applies only to a template.`;
+      cells.warn(value.row, column, detail, 'Change it in the spec.');
+    }
+  }
+  return settings;
+}
+
+/** A bot's spec with its rows worked in, checked as any other. Each mistake is traced back to its cell. */
+export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefined; unchecked: Spec } {
+  const settings = settingsOf(bot, cells);
+  const values = Object.fromEntries(Object.entries(settings).map(([column, value]) => [column, value?.text]));
+  const base = fromTemplate(bot.base, bot.key, values);
+  for (const [column, lack] of unplaced(bot.base, values)) {
+    cells.refuse(
+      settings[column]?.row ?? bot.rows[0],
+      column,
+      `The template has no ${lack}.`,
+      'Add one to it, or empty this cell.',
+    );
+  }
+  if (settings.auth && !base.completion && !base.expiry)
+    cells.warn(settings.auth.row, 'auth', 'The bot has no report, so this is not used.', 'Give it a completion_url.');
+  for (const kind of ['completion', 'expiry'] as const) {
+    const given = settings[`${kind}_url`];
+    if (!given || bot.base[kind]) continue;
+    const detail = `The template has no "${kind}", so a model sends this report, and nobody can confirm that it arrived.`;
+    cells.warn(given.row, `${kind}_url`, detail, `Add "${kind}" to the template, with "via: code".`);
+  }
+  const added = addedInterviews(bot, cells);
+  const known = new Set(base.interviews.map(({ id }) => id.toUpperCase()));
+  const isKnown = (id: string): boolean => known.has(id.toUpperCase());
+  const cohorts = [...bot.cohorts].map(([id, rows]) => ({
+    id,
+    schedule: rows.map((row) => {
+      const previous = cells.id(row, 'previous_interview', isKnown);
+      return {
+        previous_interview: previous !== undefined && isDash(previous) ? '--' : previous,
+        next_interview: cells.id(row, 'next_interview', isKnown) ?? empty(row, 'next_interview', cells),
+        frequency_days: cells.days(row),
+      };
+    }),
+  }));
+  const kept = base.cohorts.filter(({ id }) => !bot.cohorts.has(id));
+  const interviews = [...base.interviews, ...added.map(({ interview }) => interview)];
+  const { spec, mistakes, warnings } = inspectSpec({ ...base, interviews, cohorts: [...cohorts, ...kept] });
+
+  const cohortRows = [...bot.cohorts.values()];
+  function cellOf({ pointer = '' }: Mistake): [SheetRow | undefined, Column] {
+    const [section, index, field, position, column] = pathOf(pointer);
+    if (section === 'cohorts') {
+      const rows = cohortRows[Number(index)];
+      return column ? [rows?.[Number(position)], column as Column] : [rows?.[0], 'cohort_id'];
+    }
+    if (section === 'interviews') {
+      const row = added[Number(index) - base.interviews.length]?.row;
+      return [
+        row,
+        field === 'id' ? 'next_interview' : field === 'title' || field === 'background' ? field : 'questions',
+      ];
+    }
+    const setting = columnAt(pathOf(pointer));
+    return [setting && settings[setting]?.row, setting ?? 'bot'];
+  }
+
+  for (const mistake of mistakes) {
+    const [row, column] = cellOf(mistake);
+    // With every interview undefined, each row says so already.
+    if (mistake.pointer === '/interviews' && interviews.length === 0) continue;
+    if (row) cells.refuse(row, column, mistake.detail, mistake.remedy);
+    else {
+      const where = mistake.pointer ? ` at ${mistake.pointer}` : '';
+      cells.mistakes.push({
+        ...bot.rows[0].place,
+        column: 'bot',
+        detail: `In the spec of ${quote(bot.key)}${where}: ${mistake.detail}`,
+        remedy: mistake.remedy,
+      });
+    }
+  }
+  for (const warning of warnings) {
+    const [row, column] = cellOf(warning);
+    if (row) cells.warn(row, column, warning.detail, warning.remedy);
+  }
+  for (const own of base.cohorts) {
+    const [row] = bot.cohorts.get(own.id) ?? [];
+    const used = row && spec?.cohorts.find(({ id }) => id === own.id);
+    if (!row || !used || JSON.stringify(used) === JSON.stringify(own)) continue;
+    const detail = `The spec has another schedule for ${quote(own.id)}. The sheet's is used.`;
+    cells.warn(row, 'cohort_id', detail, 'Remove the cohort from the spec, or applying the spec will put it back.');
+  }
+  return { spec, unchecked: base };
+}
+
+export function empty(row: SheetRow, column: Column, cells: CellReader): undefined {
+  return cells.refuse(row, column, 'The cell is empty.', `Fill in ${column} in every row, or remove the row.`);
+}

@@ -1,0 +1,110 @@
+import type { Mistake } from '../problem.js';
+import { invalidInput, pathOf, quote, suggest } from '../spec/findings.js';
+import { jsonBytes, LIMITS, megabytes } from '../spec/limits.js';
+import type { ProviderOwners } from '../spec/rules/auth-providers.js';
+import { claimProviders } from '../spec/rules/auth-providers.js';
+import { claimChannels } from '../spec/rules/channels.js';
+import type { Spec } from '../spec/types.js';
+import { type BotRows, buildBot, empty, groupBy } from './bot.js';
+import { CellReader } from './cells.js';
+import { botOfCohort, withCohortFiles } from './cohort-bot.js';
+import { tooLarge } from './size.js';
+import { columnAt } from './template.js';
+import type { Sheet, SheetRow } from './types.js';
+
+/** Specs that were checked with `filledBySheet`: one for each bot, or one that all bots are made from. */
+export type OnboardingSource = { bots: Spec[] } | { template: Spec };
+
+export interface Onboarding {
+  /** One checked spec for each bot that the sheet names, in the order of their keys. */
+  specs: Spec[];
+  warnings: Mistake[];
+}
+
+/** Works a sheet's cohorts and interviews into the specs of its bots. Throws all its mistakes at once. */
+export function onboardSpecs(sheet: Sheet, source: OnboardingSource): Onboarding {
+  const steps = onboardInSteps(sheet, source);
+  for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
+}
+
+/** The same, with a pause after each bot, for a caller that has other work to attend to. */
+export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generator<void, Onboarding> {
+  const cells = new CellReader(sheet);
+  const specs: Spec[] = [];
+  const owners = new Map<string, Owner>();
+  const channels = new Map<string, string>();
+  const providers: ProviderOwners = new Map();
+  let bytes = 0;
+  for (const bot of botsOf(sheet, source, cells)) {
+    if (cells.isFull) break;
+    const { spec, unchecked } = buildBot(bot, cells);
+    if (spec) specs.push(spec);
+    for (const { pointer = '', detail, remedy } of spec
+      ? [...claimChannels(spec, channels), ...claimProviders(spec, providers)]
+      : []) {
+      const column = columnAt(pathOf(pointer)) ?? 'bot';
+      cells.refuse(bot.rows[0], column, detail, bot.isTemplate ? `${remedy} The column for it is ${column}.` : remedy);
+    }
+    claimCohorts(bot, unchecked, owners, cells);
+    bytes += jsonBytes(spec ?? unchecked);
+    if (bytes > LIMITS.batchBytes) throw tooLarge(`makes more than ${megabytes(LIMITS.batchBytes)} of specs`);
+    yield;
+  }
+  if (cells.mistakes.length === 0) return { specs, warnings: cells.warnings };
+  const order = (a: Mistake, b: Mistake): number =>
+    (a.sheet ?? '').localeCompare(b.sheet ?? '') || (a.row ?? a.line ?? 0) - (b.row ?? b.line ?? 0);
+  const refused = invalidInput('The sheet', cells.mistakes.sort(order));
+  refused.facts.warnings = cells.warnings;
+  throw refused;
+}
+
+function botsOf(sheet: Sheet, source: OnboardingSource, cells: CellReader): BotRows[] {
+  const template = 'template' in source ? source.template : undefined;
+  const bases = new Map(('bots' in source ? source.bots : [source.template]).map((spec) => [spec.key, spec]));
+  const keys = [...bases.keys()];
+  // With a template, an empty cell among named bots is a slip, not a wish for one more bot.
+  const hasOneBot = keys.length === 1 && !(template && sheet.rows.some((row) => row.cells.bot));
+
+  const specs = [...bases.values()];
+  const keyOf = (row: SheetRow): string | undefined => {
+    const named = cells.id(row, 'bot', (key) => bases.has(key))?.toLowerCase();
+    if (named === undefined && row.target && !template) return botOfCohort(row, specs, cells);
+    return named ?? (hasOneBot ? keys[0] : empty(row, 'bot', cells));
+  };
+  if (!hasOneBot && sheet.rows[0] && sheet.rows.every(({ headers, target }) => headers.bot === undefined && !target)) {
+    const detail = `The sheet has no column "bot", and there are ${keys.length} bots to choose from.`;
+    cells.refuse(sheet.rows[0], 'bot', detail, "Add the column, with each row's bot by its key.");
+    return [];
+  }
+  const groups = groupBy(sheet.rows, keyOf);
+  if (groups.size > LIMITS.sheetBots) throw tooLarge(`names more than ${LIMITS.sheetBots} bots`);
+
+  return [...groups].flatMap(([key, rows]) => {
+    const cohorts = groupBy(rows, (row) => cells.id(row, 'cohort_id') ?? empty(row, 'cohort_id', cells));
+    const base = template ?? bases.get(key);
+    const isTemplate = template !== undefined;
+    if (base) return [{ key, base: withCohortFiles(base, rows, isTemplate, cells), isTemplate, rows, cohorts }];
+    if (!cells.isFull) cells.refuse(rows[0], 'bot', `No spec has the key ${quote(key)}.`, suggest(key, keys));
+    return [];
+  });
+}
+
+interface Owner {
+  key: string;
+  /** Undefined for a cohort that only the spec holds. */
+  row: SheetRow | undefined;
+}
+
+/** HQ's table has no column for the bot, so two bots with one cohort in a domain would overwrite each other's rows. */
+function claimCohorts(bot: BotRows, spec: Spec, owners: Map<string, Owner>, cells: CellReader): void {
+  if (spec.hq_domain === undefined) return;
+  for (const id of new Set([...bot.cohorts.keys(), ...spec.cohorts.map((cohort) => cohort.id)])) {
+    const claim = `${spec.hq_domain}\n${id.toUpperCase()}`;
+    const row = bot.cohorts.get(id)?.[0];
+    const owner = owners.get(claim) ?? { key: bot.key, row };
+    owners.set(claim, owner);
+    if (owner.key === bot.key) continue;
+    const detail = `The cohort ${quote(id)} is under both ${quote(owner.key)} and ${quote(bot.key)}, which share the HQ domain ${quote(spec.hq_domain)}.`;
+    cells.refuse(row ?? owner.row ?? bot.rows[0], 'cohort_id', detail, 'Give one of the two cohorts another id.');
+  }
+}
