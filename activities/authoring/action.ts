@@ -4,7 +4,7 @@ import { authProviders } from '../../src/ocs/auth-providers.js';
 import { catalogue, checkKeyTeam } from '../../src/ocs/catalogue.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
-import { documentOf } from '../../src/spec/authoring/check.js';
+import { documentOf } from '../../src/requests/authoring/check.js';
 import { Findings, invalidInput, type Path, pointerTo, quote, suggest } from '../../src/spec/findings.js';
 import { checkUrl } from '../../src/spec/hosts.js';
 import { cleanOperationId, listOperations, operationsOf } from '../../src/spec/openapi.js';

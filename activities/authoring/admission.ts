@@ -7,7 +7,7 @@ import { inspect } from '../../src/ocs/inspect.js';
 import { isSnapshot, pipelinePath, readPipeline } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
-import { checkAuthoring } from '../../src/spec/authoring/check.js';
+import { checkAuthoring } from '../../src/requests/authoring/check.js';
 import { liveChatbot } from '../bot/find.js';
 import { pack } from '../bot/snapshot.js';
 import type { StepContext } from '../context.js';

@@ -1,8 +1,8 @@
 import type { GraphUndo, LinkEdit, NodeEdit } from '../../src/blueprint/graph/single-edit.js';
 import type { Trigger } from '../../src/blueprint/triggers.js';
 import type { BotRef } from '../../src/blueprint/view.js';
-import type { CheckedCall } from '../../src/spec/authoring/check.js';
-import type { AuthoringInput, AuthoringTool } from '../../src/spec/authoring/schema.js';
+import type { CheckedCall } from '../../src/requests/authoring/check.js';
+import type { AuthoringInput, AuthoringTool } from '../../src/requests/authoring/schema.js';
 import type { Admission, Ledger } from '../types.js';
 
 // These types are stored in job histories. A later release may add optional fields, and nothing else.

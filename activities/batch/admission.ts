@@ -4,7 +4,7 @@ import { checkHq } from '../../src/hq/schedule.js';
 import { catalogue, checkKeyTeam } from '../../src/ocs/catalogue.js';
 import { chatbotForm, listChatbots } from '../../src/ocs/chatbots.js';
 import { BotwrightError, type Mistake } from '../../src/problem.js';
-import { type BatchOptions, checkBatch } from '../../src/spec/batch.js';
+import { type BatchOptions, checkBatch } from '../../src/requests/batch.js';
 import { invalidInput, mistakesOf, quote, repeats } from '../../src/spec/findings.js';
 import { checkCallbackHost } from '../../src/spec/hosts.js';
 import { LIMITS } from '../../src/spec/limits.js';
@@ -12,7 +12,7 @@ import { isObject } from '../../src/spec/plain-json.js';
 import type { ProviderOwners } from '../../src/spec/rules/auth-providers.js';
 import { claimProviders } from '../../src/spec/rules/auth-providers.js';
 import { claimChannels } from '../../src/spec/rules/channels.js';
-import { asMember } from '../bot/references.js';
+import { explainNotInTeam } from '../bot/references.js';
 import type { StepContext } from '../context.js';
 import type { AdmissionSettings } from '../job/admission.js';
 import { type CallbackSettings, checkCallback } from '../job/callback.js';
@@ -52,7 +52,7 @@ export async function checkServers(
   const hq = domain === undefined ? undefined : context.hq();
   const checks = await Promise.allSettled([
     checkKeyTeam(team).then(() => Promise.all([catalogue(team), listChatbots(team)])),
-    asMember(team, chatbotForm(team)),
+    explainNotInTeam(team, chatbotForm(team)),
     hq && domain && checkHq(hq, domain),
   ]);
   const errors = checks.flatMap((check) => (check.status === 'rejected' ? [check.reason] : []));

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type Client, isGrpcServiceError } from '@temporalio/client';
 import PQueue from 'p-queue';
 import { BotwrightError } from '../../src/problem.js';
-import { inPages } from '../../src/spec/pages.js';
+import { inPages } from '../../src/requests/pages.js';
 import type { BatchIndex } from './types.js';
 
 // A page is the input of a `batchPage` workflow, which does nothing else. So Temporal holds a batch of any size, with

@@ -1,8 +1,8 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
 import { type BotResult, blankBot, isFinished, problemInBrief } from '../../src/job.js';
 import { BotwrightError, problem } from '../../src/problem.js';
+import { firstThatFit, inPages, PAGE_BYTES } from '../../src/requests/pages.js';
 import { jsonBytes } from '../../src/spec/limits.js';
-import { firstThatFit, inPages, PAGE_BYTES } from '../../src/spec/pages.js';
 import { readPage } from './pages.js';
 import type { BatchIndex, BotsSeen, JobReader } from './types.js';
 

@@ -1,5 +1,5 @@
 import type { BotResult, Job } from '../../src/job.js';
-import type { BatchOptions } from '../../src/spec/batch.js';
+import type { BatchOptions } from '../../src/requests/batch.js';
 import type { Pace } from '../types.js';
 
 // These types are stored in job histories. A later release may add optional fields, and nothing else.

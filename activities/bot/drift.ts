@@ -5,10 +5,10 @@ import type { GraphNode } from '../../src/blueprint/graph/graph.js';
 import { byId, type Graph, keywordAt, listParam, nameOf, sameEdges } from '../../src/blueprint/graph/graph.js';
 import { isIntact, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import {
+  defaultRouteMissesFallback,
   FALLBACK_ID,
   interviewId,
   keywordsFor,
-  losesStrangers,
   ourRouter,
   route,
   STATE_ID,
@@ -114,7 +114,7 @@ function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
   if (expected.some((id) => !present.has(id))) return missing;
 
   const keywords = keywordsFor(node, layout, layout);
-  if (losesStrangers(router) || !isDeepStrictEqual(keywords, listParam(node, 'keywords'))) {
+  if (defaultRouteMissesFallback(router) || !isDeepStrictEqual(keywords, listParam(node, 'keywords'))) {
     return [
       {
         detail: "The router's keywords were edited by hand.",

@@ -30,7 +30,7 @@ export async function readOffered(team: Team, spec: Spec, notBefore: number): Pr
   await checkKeyTeam(team);
   const [known, auth, pipelines] = await Promise.all([
     catalogue(team, notBefore),
-    authUses(spec).length > 0 ? asMember(team, authProviders(team, notBefore)) : [],
+    authUses(spec).length > 0 ? explainNotInTeam(team, authProviders(team, notBefore)) : [],
     pipelineUses(spec).length > 0 ? standalonePipelines(team, notBefore) : [],
   ]);
   return { known, auth, pipelines };
@@ -97,7 +97,7 @@ export function pick<T extends Named>(
 }
 
 /** A team's pages are missing for anyone who is not in it. */
-export async function asMember<T>(team: Team, read: Promise<T>): Promise<T> {
+export async function explainNotInTeam<T>(team: Team, read: Promise<T>): Promise<T> {
   try {
     return await read;
   } catch (error) {

@@ -10,7 +10,7 @@ import { remember } from '../resources/edit-pipeline.js';
 import { KINDS } from '../resources/index.js';
 import type { Difference } from '../resources/kind.js';
 import { checkNoneDeprecated } from '../resources/model/grade.js';
-import { markAnew, withReplacedModels } from '../resources/model/replacement.js';
+import { refreshModelMarkers, withReplacedModels } from '../resources/model/replacement.js';
 import { changedRoutes } from '../resources/version/rehearsal.js';
 import type { Survey, SurveyInput } from '../types.js';
 import { checkCallable } from './callable.js';
@@ -22,7 +22,7 @@ import { findObsolete, obsoleteChanges } from './obsolete.js';
 import type { Todo } from './plan.js';
 import { type Existing, type Plan, planBot, withTodos } from './plan.js';
 import { type Readings, readNow } from './read-ahead.js';
-import { asMember, readOffered, resolveReferences } from './references.js';
+import { explainNotInTeam, readOffered, resolveReferences } from './references.js';
 import { pack } from './snapshot.js';
 
 /** Everything that reading can tell, with the plan that follows from it. */
@@ -57,7 +57,7 @@ export async function readAndPlan(
   const subject = { context, team, spec, options, notBefore, once, existing: replaced?.existing };
   const plan = await planBot(subject, resolveReferences(spec, offered, subject.existing), author);
   checkNoneDeprecated(plan.main, existing?.working);
-  if (replaced) markAnew(plan, replaced);
+  if (replaced) refreshModelMarkers(plan, replaced);
   const routes = options.rehearse && plan.todo.publish ? changedRoutes(plan.main, plan.design, subject.existing) : [];
   if (routes.length > 0) plan.todo.rehearse = routes;
   const pruned = options.prune ? plan.extraInterviews : [];
@@ -118,7 +118,7 @@ export async function readForSurvey(context: StepContext, input: SurveyInput, re
   if (refusal) throw refusal;
   const { existing, todo } = seen;
   const forms = KINDS.map((kind) => kind.checkAccess(team, todo, existing?.ref.id ?? 0));
-  await asMember(team, Promise.all([!existing && chatbotForm(team), ...forms]));
+  await explainNotInTeam(team, Promise.all([!existing && chatbotForm(team), ...forms]));
   return seen;
 }
 

@@ -1,7 +1,7 @@
 import { chatbotPath } from '../../src/ocs/chatbots.js';
+import { type ReconcileOptions, reconcileOptionsSchema } from '../../src/requests/reconcile.js';
 import { Findings, invalidInput } from '../../src/spec/findings.js';
 import { isObject } from '../../src/spec/plain-json.js';
-import { type ReconcileOptions, reconcileOptionsSchema } from '../../src/spec/reconcile.js';
 import { parseDraft } from '../../src/spec/shape.js';
 import type { StepContext } from '../context.js';
 import type { AdmissionSettings } from '../job/admission.js';

@@ -1,5 +1,5 @@
 import type { Problem } from '../../src/problem.js';
-import { OUTCOMES } from '../../src/spec/results-schema.js';
+import { OUTCOMES } from '../../src/requests/results-schema.js';
 import type { AuthProviderSpec, Report, Router, Spec } from '../../src/spec/types.js';
 
 export { OUTCOMES };

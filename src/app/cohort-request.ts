@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Mistake } from '../problem.js';
+import { type BatchOptions, checkBatch } from '../requests/batch.js';
 import type { Settings } from '../settings/index.js';
 import { type Onboarding, type OnboardingSource, onboardInSteps, type Sheet } from '../sheet/index.js';
-import { type BatchOptions, checkBatch } from '../spec/batch.js';
 import { inspectSpec } from '../spec/check.js';
 import { invalidInput, mistakesOf, quote, refusal, repeats, suggest } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';

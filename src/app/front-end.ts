@@ -6,9 +6,9 @@ import { allowedHosts, checkSettingsOf } from '../engine/clients.js';
 import { describe } from '../engine/job-start.js';
 import type { Temporal } from '../engine/temporal/index.js';
 import { BotwrightError } from '../problem.js';
+import type { ReconcileOptions } from '../requests/reconcile.js';
 import { Secret } from '../secret.js';
 import type { Settings } from '../settings/index.js';
-import type { ReconcileOptions } from '../spec/reconcile.js';
 import type { Spec } from '../spec/types.js';
 
 // What a front end needs in order to answer a caller over the network at once.

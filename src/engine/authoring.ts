@@ -1,6 +1,6 @@
 import { escapeMarkdown } from '../../workflows/saga/details.js';
-import { describeCall } from '../spec/authoring/describe.js';
-import type { AuthoringCall } from '../spec/authoring/schema.js';
+import { describeCall } from '../requests/authoring/describe.js';
+import type { AuthoringCall } from '../requests/authoring/schema.js';
 import type { JobRequest } from './job-start.js';
 
 export const AUTHORING_WORKFLOW = 'authorBot';

@@ -16,7 +16,7 @@ import {
 import { JOB_MEMO } from '../../workflows/shared.js';
 import { type BotResult, blankBot, countsOf, isFinished, type Job } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
-import { type BatchOptions, checkBatch } from '../spec/batch.js';
+import { type BatchOptions, checkBatch } from '../requests/batch.js';
 import type { Spec } from '../spec/types.js';
 import type { JobRequest } from './job-start.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { JOB_STATUSES } from '../job.js';
-import { batchOptionsSchema, MAX_CONCURRENCY } from '../spec/batch.js';
-import { jobSchema, problemSchema } from '../spec/job-schema.js';
+import { batchOptionsSchema, MAX_CONCURRENCY } from '../requests/batch.js';
+import { jobSchema, problemSchema } from '../requests/job-schema.js';
 import { LIMITS } from '../spec/limits.js';
 import { jobInputSchema, jobOptionsSchema, specSchema } from '../spec/schema.js';
 import { PROBLEM_TYPE } from './problems.js';

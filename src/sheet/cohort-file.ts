@@ -25,10 +25,6 @@ const ROW_KEYS: Record<string, Column> = {
   questions: 'questions',
 };
 
-export function isCohortFile(value: Json | undefined): boolean {
-  return isObject(value) && 'cohort_id' in value && !('key' in value);
-}
-
 /** The titles above a sheet's header may look like fields too, but its header has no colon after the name of a column. */
 export function looksLikeCohortFile(text: string): boolean {
   const top = text.slice(0, 65_536);

@@ -6,7 +6,7 @@ import { checkActions } from './rules/actions.js';
 import { checkAuthProviders } from './rules/auth-providers.js';
 import { checkChannels } from './rules/channels.js';
 import { checkCohorts, expandShortNames } from './rules/cohorts.js';
-import { type Context, isGiven, type SpecDraft, sound } from './rules/context.js';
+import { type Context, isGiven, type SpecDraft, validItems } from './rules/context.js';
 import { checkEvents } from './rules/events.js';
 import { checkInterviews } from './rules/interviews.js';
 import { checkNodes } from './rules/nodes.js';
@@ -80,7 +80,7 @@ function inspect(
     draft,
     given,
     findings,
-    interviews: new Map(sound(ids).map(([, id]) => [id.toUpperCase(), id])),
+    interviews: new Map(validItems(ids).map(([, id]) => [id.toUpperCase(), id])),
     interviewsKnown: !filledBySheet && ids !== undefined && !ids.includes(undefined),
   };
   if (!filledBySheet) checkWhole(context);

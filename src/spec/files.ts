@@ -1,7 +1,6 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, isAbsolute, join } from 'node:path';
 import type { Mistake } from '../problem.js';
-import { isCohortFile } from '../sheet/cohort-file.js';
 import { inlineBackgrounds } from './background-files.js';
 import { type CheckOptions, inspectSpec } from './check.js';
 import { invalidInput, mistakesOf, type Path, pathOf, quote, refusal } from './findings.js';
@@ -98,6 +97,11 @@ function isCompanion(value: Json): boolean {
   return 'openapi' in value || 'swagger' in value || ('$schema' in value && 'properties' in value);
 }
 
+/** One of ACE's files for a cohort, which is read as a sheet. */
+function isCohortFile(value: Json): boolean {
+  return isObject(value) && 'cohort_id' in value && !('key' in value);
+}
+
 function unreadable(error: unknown): Mistake[] {
   if (!(error instanceof Error && 'syscall' in error && 'code' in error)) return mistakesOf(error);
   return [{ detail: CAUSES[String(error.code)] ?? `It cannot be read (${error.code}).`, remedy: 'Check the path.' }];
@@ -192,9 +196,9 @@ async function checkDocument(
   };
   mistakes.push(...(await inlineBackgrounds(source.file, source.document.value)).flatMap(locate));
   const { spec, ...found } = inspectSpec(source.document.value, options);
-  const slips = [source, ...schemas.values()].flatMap((each) => each?.document.warnings ?? []);
-  mistakes.push(...found.mistakes.map((mistake) => withCause(mistake, slips)).flatMap(locate));
-  const textWarnings = slips.flatMap(locate);
+  const parseWarnings = [source, ...schemas.values()].flatMap((each) => each?.document.warnings ?? []);
+  mistakes.push(...found.mistakes.map((mistake) => withCause(mistake, parseWarnings)).flatMap(locate));
+  const textWarnings = parseWarnings.flatMap(locate);
   return (
     spec && {
       spec,
@@ -206,11 +210,11 @@ async function checkDocument(
   );
 }
 
-/** Warnings are not shown beside mistakes, though a slip in the YAML may be why a field is empty. */
-function withCause(mistake: Mistake, slips: Mistake[]): Mistake {
-  const slip = slips.find(({ pointer }) => pointer === mistake.pointer);
-  return slip && /empty|missing/.test(mistake.detail)
-    ? { ...mistake, detail: slip.detail, remedy: slip.remedy }
+/** Warnings are not shown beside mistakes, though a mistake in the YAML may be why a field is empty. */
+function withCause(mistake: Mistake, parseWarnings: Mistake[]): Mistake {
+  const cause = parseWarnings.find(({ pointer }) => pointer === mistake.pointer);
+  return cause && /empty|missing/.test(mistake.detail)
+    ? { ...mistake, detail: cause.detail, remedy: cause.remedy }
     : mistake;
 }
 

@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { authProviderSchema } from './auth-provider-schema.js';
+import { channelSchema } from './channel-schema.js';
 import { DURATION_REMEDY, parseDuration } from './duration.js';
 import { quote } from './findings.js';
 import { LIMITS } from './limits.js';
-import { authProviderSchema } from './rules/auth-providers.js';
-import { channelSchema } from './rules/channels.js';
 import type { JsonObject } from './types.js';
 import { urlFault } from './url.js';
 import { label, matching, oneLine, rule } from './values.js';

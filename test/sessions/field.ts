@@ -3,6 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
 import type { ResultsQuery } from '../../src/app/reader.js';
+import type { ReconcileOptions } from '../../src/requests/reconcile.js';
 import {
   type ChatSession,
   CONNECT,
@@ -16,7 +17,6 @@ import {
 } from '../../src/sandbox/index.js';
 import { type Chatbot, type PipelineNode, publishedVersion } from '../../src/sandbox/ocs/state.js';
 import { checkSpec } from '../../src/spec/check.js';
-import type { ReconcileOptions } from '../../src/spec/reconcile.js';
 import { python, type Run } from '../blueprint/content-support.js';
 import { addChannel } from '../support/channels.js';
 import { loadReleased } from '../support/released.js';

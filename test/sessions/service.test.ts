@@ -1,8 +1,8 @@
 // Results, reconcile and watch through the webhook, whose worker runs the Schedules.
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { jobSchema } from '../../src/requests/job-schema.js';
 import { dueSchema, oneWatchSchema, resultsSchema } from '../../src/server/session-schemas.js';
-import { jobSchema } from '../../src/spec/job-schema.js';
 import type { Spec } from '../../src/spec/types.js';
 import {
   caller,

@@ -2,8 +2,8 @@ import type { Asked, AuthoringAdmission, PlannedGraphEdit, Target } from '../../
 import type { UndoName } from '../../activities/index.js';
 import type { Ledger } from '../../activities/types.js';
 import type { BotResult, Change } from '../../src/job.js';
-import { describeCall } from '../../src/spec/authoring/describe.js';
-import type { AuthoringInput, AuthoringTool } from '../../src/spec/authoring/schema.js';
+import { describeCall } from '../../src/requests/authoring/describe.js';
+import type { AuthoringInput, AuthoringTool } from '../../src/requests/authoring/schema.js';
 import type { JobRun } from '../saga/job-run.js';
 import { thisHolder } from '../saga/lock.js';
 import type { Saga } from '../saga/saga.js';

@@ -21,7 +21,7 @@ import {
   problemInBrief,
 } from '../../src/job.js';
 import { codeOf, type Problem } from '../../src/problem.js';
-import { firstThatFit } from '../../src/spec/pages.js';
+import { firstThatFit } from '../../src/requests/pages.js';
 import { detailsOf } from '../saga/call.js';
 import { escapeMarkdown, firstWithin } from '../saga/details.js';
 import { COHORTS, failure, MAX_COHORT_BYTES, STATUS, TEAM } from '../saga/job-run.js';

@@ -10,8 +10,8 @@ import {
 import type { BatchAdmission } from '../../activities/batch/types.js';
 import { type BotResult, blankBot, type Job, problemInBrief } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
+import { inPages, PAGE_BYTES } from '../../src/requests/pages.js';
 import { jsonBytes } from '../../src/spec/limits.js';
-import { inPages, PAGE_BYTES } from '../../src/spec/pages.js';
 import { setUpBot } from '../bot/set-up-bot.js';
 import { call } from '../saga/call.js';
 import { escapeMarkdown } from '../saga/details.js';

@@ -1,7 +1,7 @@
 import { authProviders } from '../../../src/ocs/auth-providers.js';
 import type { Team } from '../../../src/ocs/team.js';
 import type { Spec } from '../../../src/spec/types.js';
-import { asMember } from '../../bot/references.js';
+import { explainNotInTeam } from '../../bot/references.js';
 import type { Point } from '../point.js';
 import { point } from '../point.js';
 import { authUses } from './wanted.js';
@@ -9,7 +9,7 @@ import { authUses } from './wanted.js';
 /** A Code Node looks its provider up by name at each report, and neither OCS nor the participant hears if that fails. */
 export async function gradeProviders(team: Team, spec: Spec, notBefore: number): Promise<Point[]> {
   const names = new Set(authUses(spec).map(({ name }) => name));
-  const stored = names.size > 0 ? await asMember(team, authProviders(team, notBefore)) : [];
+  const stored = names.size > 0 ? await explainNotInTeam(team, authProviders(team, notBefore)) : [];
   return [...names].map((name) => {
     const { length } = stored.filter((each) => each.name === name);
     return point(

@@ -6,7 +6,7 @@ import type { Team } from '../../../src/ocs/team.js';
 import type { Mistake } from '../../../src/problem.js';
 import type { ChannelSpec, Platform } from '../../../src/spec/types.js';
 import type { Use } from '../../bot/references.js';
-import { asMember, pick, unknownReferences } from '../../bot/references.js';
+import { explainNotInTeam, pick, unknownReferences } from '../../bot/references.js';
 import type { StepContext } from '../../context.js';
 import { requireSecret } from '../secrets.js';
 
@@ -89,7 +89,7 @@ function domainFields(domains: string[]): ChannelFields {
 }
 
 async function providerId(team: Team, use: Use, notBefore: number): Promise<number> {
-  const providers = await asMember(team, messagingProviders(team, notBefore));
+  const providers = await explainNotInTeam(team, messagingProviders(team, notBefore));
   const mistakes: Mistake[] = [];
   const found = pick(
     'WhatsApp provider',

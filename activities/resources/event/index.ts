@@ -1,7 +1,7 @@
 import { NO_REFERENCES } from '../../../src/blueprint/design.js';
 import { describeTrigger, eventTriggers, expiryTrigger } from '../../../src/blueprint/triggers.js';
 import { triggerForm } from '../../../src/ocs/events.js';
-import { asMember } from '../../bot/references.js';
+import { explainNotInTeam } from '../../bot/references.js';
 import type { Kind } from '../kind.js';
 import { none, nothing, removed } from '../kind.js';
 import { isManaged } from './diff.js';
@@ -39,7 +39,7 @@ export const event: Kind = {
   async removal({ team, spec, existing }) {
     if (!existing) return {};
     const { working, published, adopted, ref } = existing;
-    if (working.triggers.length > 0) await asMember(team, triggerForm(team, ref.id, 'timeout'));
+    if (working.triggers.length > 0) await explainNotInTeam(team, triggerForm(team, ref.id, 'timeout'));
     const { ownership } = planEvents(
       { ...spec, expiry: undefined, events: [] },
       NO_REFERENCES,

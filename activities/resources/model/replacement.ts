@@ -68,7 +68,7 @@ export function withReplacedModels(existing: Existing, key: string, models: Name
 }
 
 /** The markers in OCS still describe the old model. A job that writes anyway saves them anew, and meets no drift in that. */
-export function markAnew({ todo, graphDrift, design }: Plan, { main, expiry }: Replacement): void {
+export function refreshModelMarkers({ todo, graphDrift, design }: Plan, { main, expiry }: Replacement): void {
   graphDrift.push(...[...main, ...expiry].map(nodeEdit));
   if (!todo.publish) return;
   todo.router ||= main.length > 0;

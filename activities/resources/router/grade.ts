@@ -2,7 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Graph, GraphNode } from '../../../src/blueprint/graph/graph.js';
 import { byId, listParam, nameOf } from '../../../src/blueprint/graph/graph.js';
 import { nodeRecordOf } from '../../../src/blueprint/graph/node-record.js';
-import { coreWires, interviewId, losesStrangers, ourRouter, passable } from '../../../src/blueprint/graph/routing.js';
+import {
+  coreWires,
+  defaultRouteMissesFallback,
+  intermediateNodes,
+  interviewId,
+  ourRouter,
+} from '../../../src/blueprint/graph/routing.js';
 import type { Wire } from '../../../src/blueprint/graph/wiring.js';
 import { Wiring } from '../../../src/blueprint/graph/wiring.js';
 import { UNSHOWN_PARAMS } from '../../bot/manual-edits.js';
@@ -19,7 +25,7 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
   if (!router || !wantedRouter) return [point('router', 'There is none.')];
   const { layout } = wantedRouter;
   const wiring = new Wiring(graph, router.node);
-  const through = passable(graph, router.node.id, layout);
+  const through = intermediateNodes(graph, router.node.id, layout);
   const wires = coreWires(graph, router.node.id, layout);
   const nodes = byId(graph.nodes);
   const unwired = (each: Wire): boolean => !wiring.leading(each.source, each.target, through, each.port);
@@ -43,7 +49,7 @@ function gradeMain(graph: Graph, wanted: Graph, key: string): Point[] {
     return point(
       'router',
       ...faults,
-      losesStrangers(router) && 'Its default route is not the fallback.',
+      defaultRouteMissesFallback(router) && 'Its default route is not the fallback.',
       !isDeepStrictEqual(router.layout, layout) && 'Its routes, nodes or events differ from the spec.',
     );
   });

@@ -49,7 +49,7 @@ export function defaultKeyword(router: GraphNode | undefined): string | undefine
 }
 
 /** Whether a participant with no interview open would miss the fallback. */
-export function losesStrangers({ node, layout }: OurRouter): boolean {
+export function defaultRouteMissesFallback({ node, layout }: OurRouter): boolean {
   const keyword = defaultKeyword(node) ?? '';
   if (layout.mode !== 'borrowed') return !sameRoute(keyword, FALLBACK_KEYWORD);
   return layout.routes.some((id) => sameRoute(id, keyword));
@@ -72,7 +72,7 @@ export function coreWires(graph: Graph, routerId: string, { mode, routes }: Layo
 }
 
 /** The nodes that may stand between two of the design's: people's own, and the spec's `nodes`. */
-export function passable(graph: Graph, routerId: string, { routes }: Layout): Set<string> {
+export function intermediateNodes(graph: Graph, routerId: string, { routes }: Layout): Set<string> {
   const core = new Set([routerId, FALLBACK_ID, STATE_ID, ...routes.map(interviewId)]);
   return new Set(graph.nodes.filter((node) => !core.has(node.id) && !isTerminal(node)).map(({ id }) => id));
 }
@@ -83,7 +83,7 @@ export function passable(graph: Graph, routerId: string, { routes }: Layout): Se
  */
 export function route(wiring: Wiring, graph: Graph, routerId: string, old: Layout | undefined, layout: Layout): void {
   const nodes = byId(graph.nodes);
-  const through = passable(graph, routerId, layout);
+  const through = intermediateNodes(graph, routerId, layout);
   const splicesHold =
     isDeepStrictEqual(old?.splices ?? [], layout.splices) &&
     layout.splices.every((splice) => holds(wiring, nodes.get(splice.node), splice.between, through));

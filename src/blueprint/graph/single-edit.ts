@@ -1,4 +1,4 @@
-import type { AuthoringInput } from '../../spec/authoring/schema.js';
+import type { AuthoringInput } from '../../requests/authoring/schema.js';
 import { Findings, invalidInput, quote } from '../../spec/findings.js';
 import type { JsonObject } from '../../spec/types.js';
 import { hashOf } from '../marker.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
 import type { Outcome } from '../../sheet/index.js';
-import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../spec/batch.js';
 import { runBatch } from '../jobs/batch.js';
 import { reportJob } from '../jobs/job-report.js';
 import type { Source } from '../locate.js';

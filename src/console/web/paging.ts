@@ -1,4 +1,4 @@
-import { inPages } from '../../spec/pages.js';
+import { inPages } from '../../requests/pages.js';
 import type { Visit } from './visit.js';
 
 export interface Page<T> {

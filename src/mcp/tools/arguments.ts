@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { batchOptionsSchema } from '../../spec/batch.js';
+import { batchOptionsSchema } from '../../requests/batch.js';
 import { jobOptionsSchema } from '../../spec/schema.js';
 import { SCHEMA_URI } from '../resources.js';
 

@@ -1,5 +1,5 @@
 import { isFinished } from '../../job.js';
-import { type AuthoringTool, authoringInputs } from '../../spec/authoring/schema.js';
+import { type AuthoringTool, authoringInputs } from '../../requests/authoring/schema.js';
 import { aftermath, jobError, stillRunning, ToolError } from '../errors.js';
 import { type Tool, tool } from '../tool.js';
 import { idempotencyKey } from './arguments.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { mistakeSchema } from '../../spec/job-schema.js';
+import { mistakeSchema } from '../../requests/job-schema.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, type Tool, tool } from '../tool.js';
 import { botChoice, jobOptions } from './arguments.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { botResultsSchema, OUTCOMES } from '../../spec/results-schema.js';
+import { botResultsSchema, OUTCOMES } from '../../requests/results-schema.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, tool } from '../tool.js';
 import { botChoice } from './arguments.js';

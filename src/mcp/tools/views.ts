@@ -2,8 +2,8 @@ import * as z from 'zod';
 import type { BotPlan } from '../../app/reader.js';
 import { isFinished, type Job, type Progress } from '../../job.js';
 import type { Mistake } from '../../problem.js';
+import { botSchema, changeSchema, jobSchema, problemSchema } from '../../requests/job-schema.js';
 import { formatMistakes } from '../../spec/format.js';
-import { botSchema, changeSchema, jobSchema, problemSchema } from '../../spec/job-schema.js';
 import { cut, inBrief, stillRunning } from '../errors.js';
 import { cursorOutput } from '../pages.js';
 

@@ -2,7 +2,7 @@ import { type Path, quote, repeats, suggest } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { cleanOperationId, listOperations } from '../openapi.js';
 import type { JsonObject } from '../types.js';
-import { type Context, interviewNodes, mayExist, type SpecDraft, sound } from './context.js';
+import { type Context, interviewNodes, mayExist, type SpecDraft, validItems } from './context.js';
 import { lintDocument, lintTool, lintUnlinked } from './openapi/lint.js';
 import { lintParsing } from './openapi/parsing.js';
 import { lintServers } from './openapi/servers.js';
@@ -23,7 +23,7 @@ export function checkActions(context: Context): void {
     findings.refuse(['actions', index, 'name'], detail, 'Give each action its own name.');
   }
   const tools = toolsByNode(context);
-  for (const [index, action] of sound(draft.actions)) {
+  for (const [index, action] of validItems(draft.actions)) {
     const path = ['actions', index];
     if (OUR_ACTIONS.includes(names[index] ?? '')) {
       findings.refuse([...path, 'name'], `The name ${quote(action.name)} belongs to a report.`, 'Choose another name.');
@@ -47,7 +47,7 @@ function checkDocument({ findings }: Context, action: Action, document: JsonObje
   lintDocument(document, at, findings);
   const operations = new Map(listOperations(document).map((operation) => [operation.id, operation]));
   const linted = new Set<string>();
-  for (const [index, link] of sound(action.link)) {
+  for (const [index, link] of validItems(action.link)) {
     if (link.operation === undefined || operations.size === 0) continue;
     const id = cleanOperationId(link.operation);
     const operation = operations.get(id);
@@ -73,7 +73,7 @@ function checkDocument({ findings }: Context, action: Action, document: JsonObje
 /** The names of the tools that each LLM node has before any link. */
 function toolsByNode(context: Context): Map<string, Set<unknown>> {
   const tools = new Map(interviewNodes(context).map((name) => [name, new Set<unknown>()]));
-  for (const [, { name, type, params }] of sound(context.draft.nodes)) {
+  for (const [, { name, type, params }] of validItems(context.draft.nodes)) {
     if (name === undefined || (type !== undefined && type !== 'LLMResponseWithPrompt')) continue;
     tools.set(name, new Set(Array.isArray(params?.tools) ? params.tools : []));
   }
@@ -83,12 +83,12 @@ function toolsByNode(context: Context): Map<string, Set<unknown>> {
 function checkLinkedNodes(context: Context, action: Action, path: Path, tools: Map<string, Set<unknown>>): void {
   const { draft, findings } = context;
   const defined = new Set(['start', 'router', 'state', 'end', ...(draft.nodes ?? []).map((node) => node?.name)]);
-  for (const [index, { operation, nodes }] of sound(action.link)) {
+  for (const [index, { operation, nodes }] of validItems(action.link)) {
     if (OUR_TOOLS.includes(operation ?? '')) {
       const detail = `The operation id ${quote(operation)} belongs to a report.`;
       findings.refuse([...path, 'link', index, 'operation'], detail, 'Give the operation another operationId.');
     }
-    for (const [place, node] of sound(nodes)) {
+    for (const [place, node] of validItems(nodes)) {
       const at = [...path, 'link', index, 'nodes', place];
       if (!tools.has(node) && !defined.has(node) && mayExist(context, node)) tools.set(node, new Set());
       const held = tools.get(node);

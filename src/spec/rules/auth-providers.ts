@@ -1,27 +1,14 @@
-import * as z from 'zod';
 import type { Mistake } from '../../problem.js';
 import { quote, repeats } from '../findings.js';
 import type { AuthProviderSpec, Spec } from '../types.js';
-import { label, matching, secretName } from '../values.js';
-import { type Context, isGiven, sound } from './context.js';
+import { type Context, isGiven, validItems } from './context.js';
 
 /** Each type, with the field that it needs beside its secret. */
 const NEEDS = { commcare: 'username', basic: 'username', bearer: undefined, api_key: 'header' } as const;
 
-export const authProviderSchema = z.strictObject({
-  name: label(255).describe('What "auth" names it by.'),
-  type: z.enum(['commcare', 'basic', 'bearer', 'api_key']).describe('How it signs in.'),
-  username: label(255).optional().describe('For commcare and basic.'),
-  header: label(255)
-    .check(matching(/^[\w!#$%&'*+.^`|~-]+$/, 'the name of a header', 'Write a name such as X-API-Key, with no colon.'))
-    .optional()
-    .describe('For api_key: the header that holds the key.'),
-  secret_from: secretName.describe('The BOTWRIGHT_SECRET_* setting that holds the key, password or token.'),
-});
-
 export function checkAuthProviders({ draft, given, findings }: Context): void {
   const named = [draft.completion, draft.expiry, ...(draft.actions ?? [])].map((each) => each?.auth);
-  for (const [index, { name, type }] of sound(draft.auth_providers)) {
+  for (const [index, { name, type }] of validItems(draft.auth_providers)) {
     const path = ['auth_providers', index];
     for (const field of type ? ['username', 'header'] : []) {
       const isNeeded = type !== undefined && NEEDS[type] === field;

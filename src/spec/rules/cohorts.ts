@@ -3,7 +3,7 @@ import { isObject } from '../plain-json.js';
 import { NEVER } from '../schema.js';
 import { idFlaw } from '../text/ids.js';
 import type { Json, ScheduleRow } from '../types.js';
-import { type Context, isGiven, type SpecDraft, sound } from './context.js';
+import { type Context, isGiven, type SpecDraft, validItems } from './context.js';
 
 type Rows = NonNullable<NonNullable<NonNullable<SpecDraft['cohorts']>[number]>['schedule']>;
 
@@ -39,7 +39,7 @@ export function checkCohorts(context: Context): void {
     const detail = `The cohort ${quote(ids[index])} repeats ${quote(ids[first])}.`;
     findings.refuse(['cohorts', index, 'id'], detail, 'Give each cohort one schedule, and spell its id one way.');
   }
-  for (const [index, cohort] of sound(draft.cohorts)) {
+  for (const [index, cohort] of validItems(draft.cohorts)) {
     const path = ['cohorts', index, 'schedule'];
     const links = linksOf(context, cohort.schedule ?? [], path);
     const chain = links && chainOf(links, `The schedule of ${quote(cohort.id ?? '?')}`, path, findings);
@@ -59,19 +59,21 @@ function linksOf({ interviews, interviewsKnown, findings }: Context, rows: Rows,
     if (flaw?.certain) findings.refuse([...path, index, field], `The id ${quote(id)} ${flaw.detail}.`, flaw.remedy);
     return flaw?.certain === true;
   };
-  const links = sound(rows).flatMap(([index, { previous_interview, next_interview: next, frequency_days: days }]) => {
-    if (next === undefined) return [];
-    if (isUnclean(previous_interview, index, 'previous_interview') || isUnclean(next, index, 'next_interview'))
-      return [];
-    if (interviewsKnown && !interviews.has(next.toUpperCase())) {
-      findings.refuse([...path, index, 'next_interview'], `The interview ${quote(next)} is not defined.`, () => {
-        const near = nearest(next, [...interviews.values()]);
-        return near ? `Did you mean ${quote(near)}? If not, define its questions.` : 'Define its questions.';
-      });
-    }
-    const previous = spelt(inRowOrder ? rows[index - 1]?.next_interview : previous_interview);
-    return [{ index, previous, next: spelt(next), days }];
-  });
+  const links = validItems(rows).flatMap(
+    ([index, { previous_interview, next_interview: next, frequency_days: days }]) => {
+      if (next === undefined) return [];
+      if (isUnclean(previous_interview, index, 'previous_interview') || isUnclean(next, index, 'next_interview'))
+        return [];
+      if (interviewsKnown && !interviews.has(next.toUpperCase())) {
+        findings.refuse([...path, index, 'next_interview'], `The interview ${quote(next)} is not defined.`, () => {
+          const near = nearest(next, [...interviews.values()]);
+          return near ? `Did you mean ${quote(near)}? If not, define its questions.` : 'Define its questions.';
+        });
+      }
+      const previous = spelt(inRowOrder ? rows[index - 1]?.next_interview : previous_interview);
+      return [{ index, previous, next: spelt(next), days }];
+    },
+  );
   return links.length === rows.length && rows.length > 0 ? links : undefined;
 }
 

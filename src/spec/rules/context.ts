@@ -21,13 +21,13 @@ export interface Context {
 
 export const INTERVIEW_PREFIX = 'interview-';
 
-/** Whether the input has a value at this path, sound or not. */
+/** Whether the input has a value at this path, valid or not. */
 export function isGiven(given: unknown, ...path: (string | number)[]): boolean {
   return path.reduce((value, key) => (value as Record<string, unknown> | null | undefined)?.[key], given) !== undefined;
 }
 
-/** The sound items of a list, each with its index. */
-export function sound<T>(items: readonly (T | undefined)[] | undefined): [number, T][] {
+/** The valid items of a list, each with its index. */
+export function validItems<T>(items: readonly (T | undefined)[] | undefined): [number, T][] {
   return (items ?? []).flatMap((item, index) => (item === undefined ? [] : [[index, item] as [number, T]]));
 }
 

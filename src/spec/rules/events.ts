@@ -1,5 +1,5 @@
 import { repeats } from '../findings.js';
-import { type Context, isGiven, sound } from './context.js';
+import { type Context, isGiven, validItems } from './context.js';
 
 /** The triggers that fire when an event ends a Session. */
 const ENDED_BY_EVENT = ['conversation_end', 'conversation_ended_by_event'];
@@ -7,7 +7,7 @@ const ENDED_BY_EVENT = ['conversation_end', 'conversation_ended_by_event'];
 export function checkEvents(context: Context): void {
   const { draft, given, findings } = context;
   let timeout = isGiven(given, 'expiry') ? '"expiry"' : undefined;
-  for (const [index, event] of sound(draft.events)) {
+  for (const [index, event] of validItems(draft.events)) {
     const path = ['events', index];
     const has = (field: string): boolean => isGiven(given, ...path, field);
     if (has('trigger') === has('after')) {
@@ -37,7 +37,7 @@ export function checkEvents(context: Context): void {
   for (const { index, first } of repeats(identities)) {
     findings.refuse(['events', index], `The event repeats event ${first + 1}, so it would run twice.`, 'Remove one.');
   }
-  for (const [index, event] of sound(draft.events)) {
+  for (const [index, event] of validItems(draft.events)) {
     if (event.trigger !== 'last_timeout' || timeout || isGiven(given, 'chatbot_id')) continue;
     const detail = 'last_timeout never fires, since the bot has no timeout.';
     findings.warn(['events', index, 'trigger'], detail, 'Add "expiry", or an event with "after".');

@@ -1,6 +1,6 @@
 import { quote, repeats } from '../findings.js';
 import { jsonBytes, LIMITS, megabytes } from '../limits.js';
-import { type Context, sound } from './context.js';
+import { type Context, validItems } from './context.js';
 
 /** The router's first keyword, and HQ's mark for "no previous interview". */
 const RESERVED_IDS = ['__FALLBACK__', '--'];
@@ -11,7 +11,7 @@ const NODE_BYTES = 2500;
 export function checkInterviews(context: Context): void {
   const { draft, findings } = context;
   const ids = (draft.interviews ?? []).map((interview) => interview?.id);
-  for (const [index, id] of sound(ids)) {
+  for (const [index, id] of validItems(ids)) {
     if (RESERVED_IDS.includes(id.toUpperCase())) {
       findings.refuse(['interviews', index, 'id'], `The id ${quote(id)} is reserved.`, 'Choose another id.');
     }
@@ -23,7 +23,7 @@ export function checkInterviews(context: Context): void {
       'Give each interview its own id. The router ignores case.',
     );
   }
-  for (const [index, { background }] of sound(draft.interviews)) checkBackground(context, index, background);
+  for (const [index, { background }] of validItems(draft.interviews)) checkBackground(context, index, background);
   checkGraphSize(context);
 }
 

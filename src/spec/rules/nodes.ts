@@ -1,6 +1,6 @@
 import { quote, repeats, suggest } from '../findings.js';
 import type { JsonObject } from '../types.js';
-import { type Context, INTERVIEW_PREFIX, interviewNodes, isGiven, mayExist, sound } from './context.js';
+import { type Context, INTERVIEW_PREFIX, interviewNodes, isGiven, mayExist, validItems } from './context.js';
 import { checkParams } from './node-params.js';
 
 const OUR_NAMES = ['start', 'router', 'fallback', 'state', 'end'];
@@ -12,7 +12,7 @@ export function checkNodes(context: Context): void {
     const detail = `The name ${quote(names[index])} repeats that of node ${first + 1}.`;
     findings.refuse(['nodes', index, 'name'], detail, 'Give each node its own name.');
   }
-  for (const [index, { name, type, params }] of sound(draft.nodes)) {
+  for (const [index, { name, type, params }] of validItems(draft.nodes)) {
     if (name !== undefined && (OUR_NAMES.includes(name) || name.startsWith(INTERVIEW_PREFIX))) {
       const remedy = `Choose a name other than ${OUR_NAMES.join(', ')} and ${INTERVIEW_PREFIX}<id>.`;
       findings.refuse(['nodes', index, 'name'], `The name ${quote(name)} belongs to a node of the bot itself.`, remedy);
@@ -38,7 +38,7 @@ function checkSplices(context: Context): void {
   };
   interviewNodes(context).forEach(addInterview);
 
-  for (const [index, { name, between: [from, to] = [] }] of sound(draft.nodes)) {
+  for (const [index, { name, between: [from, to] = [] }] of validItems(draft.nodes)) {
     // Later splices may rest on a faulty one, and would only echo its mistake.
     if (name === undefined || from === undefined || to === undefined) return;
     [from, to].filter((end) => !targets.has(end) && mayExist(context, end)).forEach(addInterview);

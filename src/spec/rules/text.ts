@@ -2,7 +2,7 @@ import { hasNoUnit } from '../duration.js';
 import { type Findings, type Path, quote } from '../findings.js';
 import { damageIn, type Flaw } from '../text/damage.js';
 import { idFlaw, invisibleIn } from '../text/ids.js';
-import { type Context, sound } from './context.js';
+import { type Context, validItems } from './context.js';
 
 function report(findings: Findings, path: Path, subject: string, flaw: Flaw | undefined): void {
   if (flaw) findings[flaw.certain ? 'refuseUnlessStored' : 'warn'](path, `${subject} ${flaw.detail}.`, flaw.remedy);
@@ -20,20 +20,20 @@ export function checkText({ draft, findings }: Context): void {
   };
   for (const field of ['name', 'description', 'instructions', 'fallback_message'] as const)
     checkWords(draft[field], false, field);
-  for (const [index, { id, title, instructions, questions }] of sound(draft.interviews)) {
+  for (const [index, { id, title, instructions, questions }] of validItems(draft.interviews)) {
     checkId(id, 'interviews', index, 'id');
     checkWords(title, true, 'interviews', index, 'title');
     checkWords(instructions, false, 'interviews', index, 'instructions');
-    for (const [place, question] of sound(questions))
+    for (const [place, question] of validItems(questions))
       checkWords(question, true, 'interviews', index, 'questions', place);
   }
-  for (const [index, { id }] of sound(draft.cohorts)) checkId(id, 'cohorts', index, 'id');
+  for (const [index, { id }] of validItems(draft.cohorts)) checkId(id, 'cohorts', index, 'id');
   const checkUnit = (after: string | undefined, ...path: Path): void => {
     if (after === undefined || !hasNoUnit(after)) return;
     findings.warn(path, `${after} has no unit, so it is read as seconds.`, `Write ${after}s, ${after}m or ${after}h.`);
   };
   checkUnit(draft.expiry?.after, 'expiry', 'after');
-  for (const [index, { after }] of sound(draft.events)) checkUnit(after, 'events', index, 'after');
+  for (const [index, { after }] of validItems(draft.events)) checkUnit(after, 'events', index, 'after');
   for (const kind of ['completion', 'expiry'] as const) {
     const url = draft[kind]?.url ?? '';
     const pasted = invisibleIn(url) ?? /[“”‘’]$/.exec(url)?.[0];

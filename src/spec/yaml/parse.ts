@@ -22,8 +22,8 @@ import { LIMITS, megabytes } from '../limits.js';
 import { isObject } from '../plain-json.js';
 import type { Json, JsonObject } from '../types.js';
 import type { Fault } from '../url.js';
+import { yamlListMistake, yamlMappingMistake, yamlScalarMistake } from './mistakes.js';
 import { scalarValue } from './scalars.js';
-import { listSlip, mappingSlip, scalarSlip } from './slips.js';
 
 /** These bound the work on one file, far above what its size allows a real spec. */
 const MOST_TOKENS = 1_000_000;
@@ -42,7 +42,7 @@ export interface YamlDocument {
   lineOf(path: readonly string[]): number;
 }
 
-interface Source {
+interface YamlText {
   text: string;
   lineAt(offset: number | undefined): number;
   textOf(line: number): string;
@@ -56,7 +56,7 @@ export function parseYaml(input: Uint8Array | string, base: Path = [], stored = 
   const lines = new LineCounter();
   const { text, misread } = readText(input);
   if (misread?.certain && !stored) throw refusal(misread.mistake);
-  const source: Source = {
+  const source: YamlText = {
     text,
     lineAt: (offset = 0) => lines.linePos(offset).line,
     textOf: (line) => text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]),
@@ -104,7 +104,7 @@ function hashRemedy(lines: string): string | undefined {
   return isCut ? 'Put the text in the brackets in quotes: YAML reads " #" as the start of a comment.' : undefined;
 }
 
-function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
+function syntaxMistakes(errors: YAMLError[], source: YamlText): Mistake[] {
   const byLine = new Map<number, Mistake>();
   for (const { message, pos } of errors) {
     const line = source.lineAt(pos[0]);
@@ -122,7 +122,7 @@ function syntaxMistakes(errors: YAMLError[], source: Source): Mistake[] {
   }));
 }
 
-function readDocument(document: Document.Parsed, base: Path, source: Source): YamlDocument {
+function readDocument(document: Document.Parsed, base: Path, source: YamlText): YamlDocument {
   const unknownTags = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
   const mistakes = syntaxMistakes([...document.errors, ...unknownTags], source);
   const warnings: Mistake[] = [];
@@ -195,15 +195,15 @@ function readDocument(document: Document.Parsed, base: Path, source: Source): Ya
     }
     if (depth > LIMITS.depth) throw refusal({ ...TOO_DEEP, line: lineOfNode(item) });
     if (isMap(node)) {
-      warn(item, path, () => mappingSlip(node));
+      warn(item, path, () => yamlMappingMistake(node));
       return convertMap(node, path, depth);
     }
     if (isSeq(node)) {
-      warn(item, path, () => listSlip(node, path));
+      warn(item, path, () => yamlListMistake(node, path));
       return node.items.map((child, index) => convert(child, [...path, index], depth + 1, expectText));
     }
     if (!isScalar(node)) return null;
-    warn(item, path, () => scalarSlip(node, path, source.text, aliased.has(node)));
+    warn(item, path, () => yamlScalarMistake(node, path, source.text, aliased.has(node)));
     // JSON quotes all its text, so there null is never a word.
     return isJson && node.value === null ? null : scalarValue(node, path, expectText);
   }

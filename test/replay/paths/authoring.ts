@@ -1,7 +1,7 @@
 // The authoring tools: each with its reply lost, and then the undos that are theirs alone.
 import { authoringRequest } from '../../../src/engine/authoring.js';
+import type { AuthoringCall } from '../../../src/requests/authoring/schema.js';
 import type { RouteName } from '../../../src/sandbox/index.js';
-import type { AuthoringCall } from '../../../src/spec/authoring/schema.js';
 import { apiSchema } from '../../support/person.js';
 import type { Rig } from '../../support/rig.js';
 import { ends, type Paths } from '../path.js';

@@ -82,7 +82,7 @@ function curlyQuotes({ type, source = '' }: Scalar): Fault | undefined {
   };
 }
 
-export function scalarSlip(node: Scalar, path: Path, text: string, isAliased: boolean): Fault | undefined {
+export function yamlScalarMistake(node: Scalar, path: Path, text: string, isAliased: boolean): Fault | undefined {
   const field = fieldOf(path);
   return (
     cutByHash(node, field, text) ??
@@ -97,7 +97,7 @@ function plainText(node: unknown): string | undefined {
 }
 
 /** In `[If so, why?]` the comma ends a question. */
-export function listSlip({ flow, items }: YAMLSeq, path: Path): Fault | undefined {
+export function yamlListMistake({ flow, items }: YAMLSeq, path: Path): Fault | undefined {
   if (!flow || path.at(-1) !== 'questions') return undefined;
   const texts = items.map(plainText);
   const lastAsked = texts.findLastIndex((text) => ENDS_QUESTION.test(text ?? ''));
@@ -115,7 +115,7 @@ export function listSlip({ flow, items }: YAMLSeq, path: Path): Fault | undefine
 }
 
 /** In `{ title: Water, soap }` the rest is a field with no value, which counts as left out. */
-export function mappingSlip({ flow, items }: YAMLMap): Fault | undefined {
+export function yamlMappingMistake({ flow, items }: YAMLMap): Fault | undefined {
   const at = flow ? items.findIndex(({ value }, index) => value === null && plainText(items[index - 1]?.value)) : -1;
   if (at < 0) return undefined;
   return {

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { Findings, invalidInput } from './findings.js';
-import { LIMITS } from './limits.js';
-import { isObject, plainJson } from './plain-json.js';
-import { jobOptionsSchema } from './schema.js';
-import { parseDraft } from './shape.js';
-import type { JobOptions } from './types.js';
+import { Findings, invalidInput } from '../spec/findings.js';
+import { LIMITS } from '../spec/limits.js';
+import { isObject, plainJson } from '../spec/plain-json.js';
+import { jobOptionsSchema } from '../spec/schema.js';
+import { parseDraft } from '../spec/shape.js';
+import type { JobOptions } from '../spec/types.js';
 
 export interface BatchOptions extends JobOptions {
   /** How many bots are set up at once. */

@@ -1,15 +1,15 @@
 import * as z from 'zod';
-import { Findings, invalidInput, mistakesOf, quote, suggest } from '../findings.js';
-import { checkUrl, wayOut } from '../hosts.js';
-import { jsonBytes, LIMITS, megabytes } from '../limits.js';
-import { listOperations } from '../openapi.js';
-import { isObject, plainJson } from '../plain-json.js';
-import { lintDocument, lintUnlinked } from '../rules/openapi/lint.js';
-import { lintParsing } from '../rules/openapi/parsing.js';
-import { NODE_TYPES, specSchema } from '../schema.js';
-import { parseDraft } from '../shape.js';
-import type { JsonObject } from '../types.js';
-import { parseYaml } from '../yaml/parse.js';
+import { Findings, invalidInput, mistakesOf, quote, suggest } from '../../spec/findings.js';
+import { checkUrl, wayOut } from '../../spec/hosts.js';
+import { jsonBytes, LIMITS, megabytes } from '../../spec/limits.js';
+import { listOperations } from '../../spec/openapi.js';
+import { isObject, plainJson } from '../../spec/plain-json.js';
+import { lintDocument, lintUnlinked } from '../../spec/rules/openapi/lint.js';
+import { lintParsing } from '../../spec/rules/openapi/parsing.js';
+import { NODE_TYPES, specSchema } from '../../spec/schema.js';
+import { parseDraft } from '../../spec/shape.js';
+import type { JsonObject } from '../../spec/types.js';
+import { parseYaml } from '../../spec/yaml/parse.js';
 import { type AuthoringCall, type AuthoringInput, type AuthoringTool, authoringInputs } from './schema.js';
 
 export type CheckedCall = AuthoringCall & { team: string };

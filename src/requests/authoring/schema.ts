@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { NODE_TYPES, specSchema } from '../schema.js';
+import { NODE_TYPES, specSchema } from '../../spec/schema.js';
 
 // The inputs of the five authoring tools. Their names and types are ACE's, so that its agents need no change.
 

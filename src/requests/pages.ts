@@ -1,4 +1,4 @@
-import { jsonBytes } from './limits.js';
+import { jsonBytes } from '../spec/limits.js';
 
 /** Temporal warns of a payload from 256 KB, and refuses one of 2 MB. */
 export const PAGE_BYTES = 200_000;

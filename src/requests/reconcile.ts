@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { jobOptionsSchema } from './schema.js';
+import { jobOptionsSchema } from '../spec/schema.js';
 
 const text = z.string().max(64);
 
