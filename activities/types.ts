@@ -1,11 +1,10 @@
 import type { Design } from '../src/blueprint/design.js';
-import type { StoredTrigger } from '../src/blueprint/triggers.js';
+import type { GraphUndo } from '../src/blueprint/graph/single-edit.js';
+import type { StoredTrigger, Trigger } from '../src/blueprint/triggers.js';
 import type { BotRef, Identity } from '../src/blueprint/view.js';
 import type { Change, Leftover } from '../src/job.js';
 import type { Problem } from '../src/problem.js';
-import type { JobOptions, Spec } from '../src/spec/types.js';
-import type { AuthoringLedger } from './authoring/types.js';
-import type { Todo } from './bot/plan.js';
+import type { AuthProviderSpec, JobOptions, Spec } from '../src/spec/types.js';
 import type { Ownership } from './resources/event/diff.js';
 
 // These types are stored in job histories. A later release may add optional fields, and nothing else.
@@ -154,4 +153,46 @@ export interface Undone {
   notes?: string[];
   /** What later undos need to know. */
   learned?: Partial<Pick<Ledger, 'chatbots' | 'triggers' | 'blanks' | 'providers'>>;
+}
+
+/** Which steps have something to do. */
+export interface Todo {
+  providers?: WantedProvider[];
+  identity?: Identity;
+  materials?: boolean;
+  router: boolean;
+  actions: { role: string; title: string }[];
+  link: boolean;
+  expiryPipeline: boolean;
+  events: boolean;
+  publish: boolean;
+  /** The routes to rehearse. Without it, the version is served at once. */
+  rehearse?: Route[];
+  switchOn?: boolean;
+  channels?: boolean;
+  schedule: boolean;
+  channelToken?: boolean;
+}
+
+/** A provider that a job will make. */
+export interface WantedProvider extends AuthProviderSpec {
+  /** Where the spec describes it. */
+  pointer: string;
+}
+
+/** An interview's id, or null for a participant who has none. */
+export type Route = string | null;
+
+export interface PlannedTimeout {
+  bot: BotRef;
+  trigger: Trigger;
+  /** A timeout cannot hold a marker, so ours is one that is as asked, and is none of these. */
+  existing: number[];
+}
+
+/** What the undos of the authoring tools work from. */
+export interface AuthoringLedger {
+  graph?: { pipelineId: number; revision: number; undo: GraphUndo };
+  /** `keep` is the one that stays, when only twins are removed. */
+  timeout?: PlannedTimeout & { keep?: number };
 }

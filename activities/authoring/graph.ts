@@ -11,10 +11,10 @@ import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { editPipeline } from '../resources/edit-pipeline.js';
 import { orLeftover } from '../resources/leftovers.js';
-import type { Ledger, Undone } from '../types.js';
+import type { AuthoringLedger, Ledger, Undone } from '../types.js';
 import { linkFor } from './action.js';
 import { unknownReference } from './admission.js';
-import type { Asked, AuthoringLedger, PlannedGraphEdit } from './types.js';
+import type { Asked, PlannedGraphEdit } from './types.js';
 
 const MAX_SHOWN = 20;
 /** How many saves may have followed the one that was planned on, for a graph that cannot be read. */

@@ -11,8 +11,8 @@ import type { Json } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { orLeftover } from '../resources/leftovers.js';
 import { inSpecTerms } from '../resources/spec-terms.js';
-import type { Ledger, Undone } from '../types.js';
-import type { Asked, PlannedTimeout } from './types.js';
+import type { Ledger, PlannedTimeout, Undone } from '../types.js';
+import type { Asked } from './types.js';
 
 const INPUT_FIELDS = new Map([
   ['', undefined],

@@ -1,5 +1,4 @@
-import type { GraphUndo, LinkEdit, NodeEdit } from '../../src/blueprint/graph/single-edit.js';
-import type { Trigger } from '../../src/blueprint/triggers.js';
+import type { LinkEdit, NodeEdit } from '../../src/blueprint/graph/single-edit.js';
 import type { BotRef } from '../../src/blueprint/view.js';
 import type { CheckedCall } from '../../src/requests/authoring/check.js';
 import type { AuthoringInput, AuthoringTool } from '../../src/requests/authoring/schema.js';
@@ -38,18 +37,4 @@ export interface PlannedGraphEdit {
   faults: string[];
   revision: number;
   notes: string[];
-}
-
-export interface PlannedTimeout {
-  bot: BotRef;
-  trigger: Trigger;
-  /** A timeout cannot hold a marker, so ours is one that is as asked, and is none of these. */
-  existing: number[];
-}
-
-/** What the undos of the authoring tools work from. */
-export interface AuthoringLedger {
-  graph?: { pipelineId: number; revision: number; undo: GraphUndo };
-  /** `keep` is the one that stays, when only twins are removed. */
-  timeout?: PlannedTimeout & { keep?: number };
 }

@@ -12,11 +12,11 @@ import { isObject } from '../../src/spec/plain-json.js';
 import type { ProviderOwners } from '../../src/spec/rules/auth-providers.js';
 import { claimProviders } from '../../src/spec/rules/auth-providers.js';
 import { claimChannels } from '../../src/spec/rules/channels.js';
-import { explainNotInTeam } from '../bot/references.js';
 import type { StepContext } from '../context.js';
 import type { AdmissionSettings } from '../job/admission.js';
 import { type CallbackSettings, checkCallback } from '../job/callback.js';
 import { type CheckedJob, checkJob } from '../job/check-job.js';
+import { explainNotInTeam } from '../resources/names.js';
 import { readPage, storeSpecs } from './pages.js';
 import type { BatchAdmission, BatchIndex } from './types.js';
 

@@ -20,7 +20,7 @@ import { BotwrightError } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
 import { linkedActionIds } from '../resources/custom-action/plan.js';
 import { mayBeOurAction } from '../resources/custom-action/wanted.js';
-import type { Existing } from './plan.js';
+import type { Existing } from './types.js';
 
 export interface Found {
   id: number;

@@ -12,7 +12,7 @@ import { removed } from '../resources/kind.js';
 import { orLeftover } from '../resources/leftovers.js';
 import type { Survey, Undone } from '../types.js';
 import { actionsUsedBy, copiesOf, neededByVersions } from './find.js';
-import type { Existing } from './plan.js';
+import type { Existing } from './types.js';
 
 /** Removes what earlier jobs made and no version needs any more. */
 export async function removeObsolete(

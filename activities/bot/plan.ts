@@ -5,67 +5,19 @@ import { extraInterviews, mainGraph } from '../../src/blueprint/graph/main-graph
 import { type Author, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import { markerFor } from '../../src/blueprint/marker.js';
 import { textDiff } from '../../src/blueprint/text-diff.js';
-import type { Identity, StoredAction } from '../../src/blueprint/view.js';
-import { type BotRef, type BotView, type Version, versionsOfKey } from '../../src/blueprint/view.js';
+import type { Identity } from '../../src/blueprint/view.js';
+import { versionsOfKey } from '../../src/blueprint/view.js';
 import type { Change } from '../../src/job.js';
 import type { Spec } from '../../src/spec/types.js';
-import type { WantedProvider } from '../resources/auth-provider/wanted.js';
 import { identityHash, identityText, isIdentityIntact, wantedIdentity } from '../resources/chatbot/wanted.js';
-import type { Ownership } from '../resources/event/diff.js';
 import { ownsNothing } from '../resources/event/diff.js';
 import { KINDS } from '../resources/index.js';
-import type { Difference, Subject } from '../resources/kind.js';
+import type { Subject } from '../resources/kind.js';
 import { droppedRoutes, graphChanges, verb } from '../resources/router/plan.js';
-import type { Route } from '../resources/version/rehearsal.js';
+import type { Todo } from '../types.js';
 import { type Drift, mainDrift, unpublishedWork } from './drift.js';
 import { grade } from './grade.js';
-
-/** What OCS holds of a bot that exists. */
-export interface Existing {
-  ref: BotRef;
-  adopted: boolean;
-  versions: Version[];
-  working: BotView;
-  published?: BotView;
-  main: Graph;
-  expiry?: { id: number; name: string; graph: Graph };
-  actions: StoredAction[];
-}
-
-/** Which steps have something to do. */
-export interface Todo {
-  providers?: WantedProvider[];
-  identity?: Identity;
-  materials?: boolean;
-  router: boolean;
-  actions: { role: string; title: string }[];
-  link: boolean;
-  expiryPipeline: boolean;
-  events: boolean;
-  publish: boolean;
-  /** The routes to rehearse. Without it, the version is served at once. */
-  rehearse?: Route[];
-  switchOn?: boolean;
-  channels?: boolean;
-  schedule: boolean;
-  channelToken?: boolean;
-}
-
-export interface Plan {
-  design: Design;
-  /** The main graph as it will be. */
-  main: Graph;
-  todo: Todo;
-  changes: Change[];
-  drift: Drift[];
-  /** The part of `drift` that is in the graphs, which the steps that save them must tell from a later edit. */
-  graphDrift: Drift[];
-  ownership: Ownership;
-  /** Those of the kinds that a version holds or needs. */
-  differences: Difference[];
-  /** The ids of the interviews that the bot has and the spec lacks. */
-  extraInterviews: string[];
-}
+import type { Difference, Existing, Plan } from './types.js';
 
 const NOTHING_TO_DO: Todo = {
   router: false,
@@ -123,6 +75,13 @@ export async function planBot(subject: Subject, references: References, author: 
       ...new Set([...extraInterviews(main, design).map(({ id }) => id), ...(options.prune ? dropped : [])]),
     ],
   };
+}
+
+/** Decides what differs in the kinds that are written after the publish. */
+export async function planLive(subject: Subject & { pruned: string[] }, design: Design): Promise<Difference[]> {
+  const differences: Difference[] = [];
+  for (const kind of KINDS) if (kind.stage === 'live') differences.push(await kind.plan(subject, design));
+  return differences;
 }
 
 export function withTodos(todo: Todo, differences: Difference[]): Todo {

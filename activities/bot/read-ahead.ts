@@ -2,7 +2,7 @@ import { hashOf } from '../../src/blueprint/marker.js';
 import type { SurveyInput } from '../types.js';
 
 /** Runs a read, unless one of that name has been made for this survey already. */
-export type Once = <T>(name: string, read: () => Promise<T>) => Promise<T>;
+type Once = <T>(name: string, read: () => Promise<T>) => Promise<T>;
 
 export const readNow: Once = (_, read) => read();
 

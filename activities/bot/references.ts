@@ -4,20 +4,13 @@ import { authProviders } from '../../src/ocs/auth-providers.js';
 import { type Catalogue, catalogue, checkKeyTeam, type Named } from '../../src/ocs/catalogue.js';
 import { standalonePipelines } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
-import { BotwrightError, type Mistake } from '../../src/problem.js';
+import type { Mistake } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
 import { authUses, wantedProviders } from '../resources/auth-provider/wanted.js';
 import { chooseModel } from '../resources/model/wanted.js';
-import type { Existing } from './plan.js';
-
-/** An error travels in a job's history, so it is kept small. */
-const MAX_LISTED = 100;
-
-/** A name in the spec, and where it stands. */
-export interface Use {
-  pointer: string;
-  name: string;
-}
+import type { Use } from '../resources/names.js';
+import { explainNotInTeam, pick, unknownReferences } from '../resources/names.js';
+import type { Existing } from './types.js';
 
 /** What the team has of the sorts that a spec names. */
 export interface Offered {
@@ -66,44 +59,6 @@ function pipelineUses({ events }: Spec): Use[] {
   return events.flatMap((event, index) =>
     event.action === 'pipeline_start' ? { pointer: `/events/${index}/pipeline`, name: event.pipeline } : [],
   );
-}
-
-export function unknownReferences(mistakes: Mistake[]): BotwrightError {
-  return new BotwrightError('unknown-reference', [...new Set(mistakes.map(({ detail }) => detail))].join(' '), {
-    mistakes,
-  });
-}
-
-export function pick<T extends Named>(
-  kind: string,
-  among: T[],
-  { pointer, name }: Use,
-  mistakes: Mistake[],
-): T | undefined {
-  const [found, second] = among.filter((each) => each.name === name);
-  if (second) {
-    mistakes.push({
-      pointer,
-      detail: `The team has more than one ${kind} named "${name}".`,
-      remedy: 'Rename one in OCS.',
-    });
-  } else if (!found) {
-    const names = among.slice(0, MAX_LISTED).map((each) => `"${each.name}"`);
-    const more = among.length > MAX_LISTED ? `, and ${among.length - MAX_LISTED} more` : '';
-    const remedy = among.length > 0 ? `It has: ${names.join(', ')}${more}.` : 'It has none: add one in OCS.';
-    mistakes.push({ pointer, detail: `The team has no ${kind} named "${name}".`, remedy });
-  }
-  return found;
-}
-
-/** A team's pages are missing for anyone who is not in it. */
-export async function explainNotInTeam<T>(team: Team, read: Promise<T>): Promise<T> {
-  try {
-    return await read;
-  } catch (error) {
-    if (!(error instanceof BotwrightError && error.code === 'not-found')) throw error;
-    throw new BotwrightError('permission', `OCS_USERNAME is not a member of the team "${team.slug}".`);
-  }
 }
 
 /** OCS saves an id from outside the team, and then refuses every publish. */

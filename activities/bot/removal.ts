@@ -16,8 +16,8 @@ import { graphChanges } from '../resources/router/plan.js';
 import type { Ledger, SurveyInput } from '../types.js';
 import { driftError, unpublishedWork } from './drift.js';
 import { copiesOf, findBot, liveChatbot, readBot } from './find.js';
-import type { Existing } from './plan.js';
 import { pack, type Snapshot } from './snapshot.js';
+import type { Existing } from './types.js';
 
 export interface RemovalSurvey {
   ledger: Ledger;

@@ -3,7 +3,7 @@ import type { Graph } from '../../src/blueprint/graph/graph.js';
 import type { StoredTrigger } from '../../src/blueprint/triggers.js';
 import type { Identity } from '../../src/blueprint/view.js';
 import type { StoredRow } from '../../src/hq/schedule.js';
-import type { ChannelBefore } from '../resources/channel/plan.js';
+import type { ChannelFields } from '../resources/channel/wanted.js';
 
 /** What was there before the job wrote, which a failed job puts back. */
 export interface Snapshot {
@@ -30,4 +30,14 @@ export function pack(snapshot: Snapshot): string {
 
 export function unpack(packed: string): Snapshot {
   return JSON.parse(brotliDecompressSync(Buffer.from(packed, 'base64')).toString());
+}
+
+/** A channel as it was before the job edited it. It holds no token. */
+export interface ChannelBefore {
+  id: number;
+  name: string;
+  enabled: boolean;
+  fields: ChannelFields;
+  /** Of the fields that the job writes, to tell a later edit by hand. */
+  written: string;
 }

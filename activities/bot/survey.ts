@@ -8,22 +8,22 @@ import type { StepContext } from '../context.js';
 import { onceTwinsHaveGone } from '../resources/auth-provider/twins.js';
 import { remember } from '../resources/edit-pipeline.js';
 import { KINDS } from '../resources/index.js';
-import type { Difference } from '../resources/kind.js';
 import { checkNoneDeprecated } from '../resources/model/grade.js';
 import { refreshModelMarkers, withReplacedModels } from '../resources/model/replacement.js';
+import { explainNotInTeam } from '../resources/names.js';
 import { changedRoutes } from '../resources/version/rehearsal.js';
-import type { Survey, SurveyInput } from '../types.js';
+import type { Survey, SurveyInput, Todo } from '../types.js';
 import { checkCallable } from './callable.js';
 import type { Drift } from './drift.js';
 import { driftError, driftId } from './drift.js';
 import { botToAdopt, checkNoClash, type Found, findBot, readBot } from './find.js';
 import { fingerprint, manualEditsOf } from './manual-edits.js';
 import { findObsolete, obsoleteChanges } from './obsolete.js';
-import type { Todo } from './plan.js';
-import { type Existing, type Plan, planBot, withTodos } from './plan.js';
+import { planBot, planLive, withTodos } from './plan.js';
 import { type Readings, readNow } from './read-ahead.js';
-import { explainNotInTeam, readOffered, resolveReferences } from './references.js';
+import { readOffered, resolveReferences } from './references.js';
 import { pack } from './snapshot.js';
+import type { Difference, Existing, Plan } from './types.js';
 
 /** Everything that reading can tell, with the plan that follows from it. */
 export interface Reading {
@@ -54,15 +54,15 @@ export async function readAndPlan(
   const existing = found && (await once('bot', () => readBot(team, spec.key, found, notBefore)));
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };
   const replaced = existing && withReplacedModels(existing, spec.key, offered.known.models);
-  const subject = { context, team, spec, options, notBefore, once, existing: replaced?.existing };
+  const subject = { context, team, spec, options, notBefore, existing: replaced?.existing };
   const plan = await planBot(subject, resolveReferences(spec, offered, subject.existing), author);
   checkNoneDeprecated(plan.main, existing?.working);
   if (replaced) refreshModelMarkers(plan, replaced);
   const routes = options.rehearse && plan.todo.publish ? changedRoutes(plan.main, plan.design, subject.existing) : [];
   if (routes.length > 0) plan.todo.rehearse = routes;
   const pruned = options.prune ? plan.extraInterviews : [];
-  const live: Difference[] = [];
-  for (const kind of KINDS) if (kind.stage === 'live') live.push(await kind.plan({ ...subject, pruned }, plan.design));
+  // No live kind is marked with the job's id, so what was planned ahead of the job holds for it.
+  const live = await once('live', () => planLive({ ...subject, pruned }, plan.design));
   const obsolete = existing ? await findObsolete(team, existing, plan.design) : { actions: [] };
 
   const differences = [...plan.differences, ...live];

@@ -9,6 +9,7 @@ import { KINDS } from '../resources/index.js';
 import type { Verified } from '../resources/kind.js';
 import { gradeModel } from '../resources/model/grade.js';
 import { withReplacedModels } from '../resources/model/replacement.js';
+import { unknownReferences } from '../resources/names.js';
 import type { Point } from '../resources/point.js';
 import { point } from '../resources/point.js';
 import type { SurveyInput } from '../types.js';
@@ -16,8 +17,9 @@ import { uncallableReports } from './callable.js';
 import { gradeChat } from './chat.js';
 import { findBot, readBot } from './find.js';
 import { grade } from './grade.js';
-import { type Plan, planBot } from './plan.js';
-import { readOffered, referencesOf, unknownReferences } from './references.js';
+import { planBot } from './plan.js';
+import { readOffered, referencesOf } from './references.js';
+import type { Plan } from './types.js';
 
 export interface Verdict {
   key: string;

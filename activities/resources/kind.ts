@@ -6,13 +6,9 @@ import type { Change, Resource } from '../../src/job.js';
 import type { Named } from '../../src/ocs/catalogue.js';
 import type { Team } from '../../src/ocs/team.js';
 import type { JobOptions, Spec } from '../../src/spec/types.js';
-import type { Drift } from '../bot/drift.js';
-import type { Existing, Plan, Todo } from '../bot/plan.js';
-import type { Once } from '../bot/read-ahead.js';
-import type { Snapshot } from '../bot/snapshot.js';
+import type { Difference, Existing, Plan } from '../bot/types.js';
 import type { StepContext } from '../context.js';
-import type { Ledger, Survey } from '../types.js';
-import type { Ownership } from './event/diff.js';
+import type { Ledger, Todo } from '../types.js';
 import type { Point } from './point.js';
 
 /** The bot that a kind is asked about. */
@@ -23,31 +19,7 @@ export interface Subject {
   options: JobOptions;
   /** Team-wide listings read since then may be shared. */
   notBefore: number;
-  /** For a read that a command may have made ahead of its job. */
-  once?: Once;
   existing?: Existing;
-}
-
-/** How a kind differs from the spec. */
-export interface Difference {
-  changes?: Change[];
-  todo?: Partial<Todo>;
-  drift?: Drift[];
-  /** Drift in a graph, which the step that saves it must tell from a later edit. */
-  graphDrift?: Drift[];
-  /** Someone else's object that is in the way, until `--overwrite`. */
-  conflict?: string;
-  confirmations?: string[];
-  notes?: string[];
-  /** What the graphs, and the kinds after this one, are built from. */
-  design?: Partial<Design>;
-  /** The same once this kind's steps have run, if they run after the router is saved. */
-  designAfter?: Partial<Design>;
-  /** What its undo puts back. */
-  snapshot?: Partial<Snapshot>;
-  ownership?: Ownership;
-  /** What of ours is no longer needed, and goes once the bot is whole. */
-  obsolete?: { ids: Partial<Survey['obsolete']>; changes: Change[] };
 }
 
 /** What `verify` finds. A warning does not fail it. */

@@ -2,7 +2,6 @@ import { BlockList, isIP } from 'node:net';
 import { rootCertificates } from 'node:tls';
 import { BotwrightError } from '../problem.js';
 import { Secret } from '../secret.js';
-import type { Credentials } from './types.js';
 
 /** A proxy setting as it was given. It is judged only when a request needs it, since other programs share it. */
 export interface ProxySetting {
@@ -81,4 +80,9 @@ function inRange(address: string, range: string): boolean {
   const list = new BlockList();
   list.addSubnet(start, Number(bits), family);
   return list.check(address, family);
+}
+
+export interface Credentials {
+  username: string;
+  password: Secret;
 }

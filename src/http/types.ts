@@ -1,5 +1,4 @@
-import type { Secret } from '../secret.js';
-import type { Network } from './network.js';
+import type { Credentials, Network } from './network.js';
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -18,11 +17,6 @@ export interface HttpReply {
   /** Names are in lower case. */
   headers: Record<string, string | string[] | undefined>;
   text: string;
-}
-
-export interface Credentials {
-  username: string;
-  password: Secret;
 }
 
 /** One finished request, for logs and metrics. `status` is missing if no reply came. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import envPaths from 'env-paths';
 import { MAX_PASSWORD_WORKERS } from '../hq/lockout.js';
-import type { Credentials } from '../http/types.js';
+import type { Credentials } from '../http/network.js';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { Secret } from '../secret.js';
 import { SECRET_PREFIX } from '../spec/values.js';

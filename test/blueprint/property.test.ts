@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type Existing, planBot } from '../../activities/bot/plan.js';
+import { planBot } from '../../activities/bot/plan.js';
+import type { Existing } from '../../activities/bot/types.js';
 import { NO_REFERENCES } from '../../src/blueprint/design.js';
 import { withoutOurParts } from '../../src/blueprint/graph/adoption.js';
 import { blankGraph, type Graph, type GraphNode } from '../../src/blueprint/graph/graph.js';

@@ -1,6 +1,5 @@
 import { CancellationScope } from '@temporalio/workflow';
-import type { WantedProvider } from '../../activities/resources/auth-provider/wanted.js';
-import type { Ledger } from '../../activities/types.js';
+import type { Ledger, WantedProvider } from '../../activities/types.js';
 import type { Design } from '../../src/blueprint/design.js';
 import type { JobRun } from '../saga/job-run.js';
 

@@ -1,8 +1,6 @@
 import type { UndoName } from '../../activities/index.js';
-import type { WantedProvider } from '../../activities/resources/auth-provider/wanted.js';
 import type { ChannelWork } from '../../activities/resources/channel/steps.js';
-import type { Route } from '../../activities/resources/version/rehearsal.js';
-import type { Admission, Ledger, Survey, Work } from '../../activities/types.js';
+import type { Admission, Ledger, Route, Survey, WantedProvider, Work } from '../../activities/types.js';
 import type { BotRef, Identity } from '../../src/blueprint/view.js';
 import type { JobRun } from '../saga/job-run.js';
 import type { Saga } from '../saga/saga.js';

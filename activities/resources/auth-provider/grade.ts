@@ -1,7 +1,7 @@
 import { authProviders } from '../../../src/ocs/auth-providers.js';
 import type { Team } from '../../../src/ocs/team.js';
 import type { Spec } from '../../../src/spec/types.js';
-import { explainNotInTeam } from '../../bot/references.js';
+import { explainNotInTeam } from '../names.js';
 import type { Point } from '../point.js';
 import { point } from '../point.js';
 import { authUses } from './wanted.js';

@@ -2,7 +2,8 @@ import type { Design } from '../../../src/blueprint/design.js';
 import { idOf, NEW_ID } from '../../../src/blueprint/design.js';
 import { fieldsText, textDiff } from '../../../src/blueprint/text-diff.js';
 import { authProviders } from '../../../src/ocs/auth-providers.js';
-import type { Difference, Subject } from '../kind.js';
+import type { Difference } from '../../bot/types.js';
+import type { Subject } from '../kind.js';
 import { madeProviders, providerForm, typeLabel, wantedProviders } from './wanted.js';
 
 export async function planProviders(

@@ -11,16 +11,15 @@ import type { Team } from '../../../src/ocs/team.js';
 import { describeVersion } from '../../../src/ocs/versions.js';
 import { BotwrightError } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
-import { unknownReferences } from '../../bot/references.js';
 import type { StepContext } from '../../context.js';
-import type { Ledger, Undone } from '../../types.js';
+import type { Ledger, Undone, WantedProvider } from '../../types.js';
 import { orLeftover } from '../leftovers.js';
+import { unknownReferences } from '../names.js';
 import { inSpecTerms } from '../spec-terms.js';
 import { gradeProviders } from './grade.js';
 import { onceTwinsHaveGone } from './twins.js';
 import type { User } from './users.js';
 import { findUser, staysText } from './users.js';
-import type { WantedProvider } from './wanted.js';
 import { providerForm, wantedProviders } from './wanted.js';
 
 export interface ProviderWork {

@@ -1,9 +1,10 @@
 import { ourRouter } from '../../../src/blueprint/graph/routing.js';
 import type { Form } from '../../../src/ocs/html.js';
 import type { AuthProviderSpec, Spec } from '../../../src/spec/types.js';
-import type { Existing } from '../../bot/plan.js';
-import type { Use } from '../../bot/references.js';
+import type { Existing } from '../../bot/types.js';
 import type { StepContext } from '../../context.js';
+import type { WantedProvider } from '../../types.js';
+import type { Use } from '../names.js';
 import { requireSecret } from '../secrets.js';
 
 /** Each type: its name in OCS's table, and the fields of its form. */
@@ -16,12 +17,6 @@ const TYPES: Record<
   bearer: { label: 'Bearer Auth', form: (_, secret) => ({ token: secret }) },
   api_key: { label: 'API Key', form: ({ header }, secret) => ({ key: header, value: secret }) },
 };
-
-/** A provider that a job will make. */
-export interface WantedProvider extends AuthProviderSpec {
-  /** Where the spec describes it. */
-  pointer: string;
-}
 
 /** Each place in the spec that names an auth provider. */
 export function authUses({ completion, expiry, actions }: Spec): Use[] {

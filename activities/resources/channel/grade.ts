@@ -2,7 +2,7 @@ import type { StoredChannel } from '../../../src/ocs/channels.js';
 import { listChannels } from '../../../src/ocs/channels.js';
 import { BotwrightError } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
-import type { Existing } from '../../bot/plan.js';
+import type { Existing } from '../../bot/types.js';
 import type { Subject, Verified } from '../kind.js';
 import type { Point } from '../point.js';
 import { point } from '../point.js';

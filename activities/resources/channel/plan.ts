@@ -9,35 +9,26 @@ import type { Team } from '../../../src/ocs/team.js';
 import type { BotwrightError } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
 import type { Drift } from '../../bot/drift.js';
-import type { Todo } from '../../bot/plan.js';
-import { readNow } from '../../bot/read-ahead.js';
-import { unknownReferences } from '../../bot/references.js';
+import type { ChannelBefore } from '../../bot/snapshot.js';
+import type { Difference } from '../../bot/types.js';
 import type { StepContext } from '../../context.js';
-import type { Difference, Subject } from '../kind.js';
+import type { Todo } from '../../types.js';
+import type { Subject } from '../kind.js';
+import { unknownReferences } from '../names.js';
 import { verb } from '../router/plan.js';
 import type { ChannelFields, WantedChannel } from './wanted.js';
 import { channelMarker, fieldsHash, fieldsOf, platformName, TOKEN, wantedChannel } from './wanted.js';
-
-/** A channel as it was before the job edited it. It holds no token. */
-export interface ChannelBefore {
-  id: number;
-  name: string;
-  enabled: boolean;
-  fields: ChannelFields;
-  /** Of the fields that the job writes, to tell a later edit by hand. */
-  written: string;
-}
 
 const CONNECT_FLAG = 'flag_commcare_connect';
 const RENAMED = 'Participants who have used the bot already may go on seeing its old name in CommCare Connect.';
 
 export async function planChannels(subject: Subject): Promise<Difference> {
-  const { context, team, spec, options, existing, notBefore, once = readNow } = subject;
+  const { context, team, spec, options, existing, notBefore } = subject;
   const wanted = await checkedChannels(context, team, spec, notBefore);
   if (wanted.length === 0) return { notes: leftAlone(subject) };
   if (!options.publish) return { notes: ['Channels are not made or changed until the bot is published.'] };
 
-  const stored = existing ? await once('channels', () => listChannels(team, existing.ref.id)) : [];
+  const stored = existing ? await listChannels(team, existing.ref.id) : [];
   const recorded = recordedChannels(existing?.versions ?? [], spec.key);
   const plan = { changes: [] as Change[], drift: [] as Drift[], notes: leftAlone(subject) };
   const before: ChannelBefore[] = [];

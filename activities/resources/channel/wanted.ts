@@ -5,9 +5,9 @@ import { single } from '../../../src/ocs/html.js';
 import type { Team } from '../../../src/ocs/team.js';
 import type { Mistake } from '../../../src/problem.js';
 import type { ChannelSpec, Platform } from '../../../src/spec/types.js';
-import type { Use } from '../../bot/references.js';
-import { explainNotInTeam, pick, unknownReferences } from '../../bot/references.js';
 import type { StepContext } from '../../context.js';
+import type { Use } from '../names.js';
+import { explainNotInTeam, pick, unknownReferences } from '../names.js';
 import { requireSecret } from '../secrets.js';
 
 export const PLATFORM_NAMES: Record<Platform, string> = {

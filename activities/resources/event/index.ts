@@ -1,9 +1,9 @@
 import { NO_REFERENCES } from '../../../src/blueprint/design.js';
 import { describeTrigger, eventTriggers, expiryTrigger } from '../../../src/blueprint/triggers.js';
 import { triggerForm } from '../../../src/ocs/events.js';
-import { explainNotInTeam } from '../../bot/references.js';
 import type { Kind } from '../kind.js';
 import { none, nothing, removed } from '../kind.js';
+import { explainNotInTeam } from '../names.js';
 import { isManaged } from './diff.js';
 import { gradeConflictingTimeouts, gradeTrigger } from './grade.js';
 import { planEvents } from './plan.js';

@@ -3,7 +3,7 @@ import { nameOf } from '../../../src/blueprint/graph/graph.js';
 import type { BotView } from '../../../src/blueprint/view.js';
 import { pipelinesOf } from '../../../src/blueprint/view.js';
 import type { Mistake } from '../../../src/problem.js';
-import { unknownReferences } from '../../bot/references.js';
+import { unknownReferences } from '../names.js';
 import type { Point } from '../point.js';
 import { point } from '../point.js';
 import { deprecatedText } from './wanted.js';

@@ -3,7 +3,7 @@ import { isIntact, markedAs, nodeRecordOf } from '../../../src/blueprint/graph/n
 import type { BotView } from '../../../src/blueprint/view.js';
 import type { Named } from '../../../src/ocs/catalogue.js';
 import { nodeEdit } from '../../bot/drift.js';
-import type { Existing, Plan } from '../../bot/plan.js';
+import type { Existing, Plan } from '../../bot/types.js';
 
 const MODEL = 'llm_provider_model_id';
 /** How far above the newest model on offer the id of a retired one may lie. */

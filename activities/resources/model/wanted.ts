@@ -7,8 +7,8 @@ import type { LinkedModel } from '../../../src/blueprint/view.js';
 import type { Catalogue } from '../../../src/ocs/catalogue.js';
 import type { Mistake } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
-import type { Existing } from '../../bot/plan.js';
-import { pick } from '../../bot/references.js';
+import type { Existing } from '../../bot/types.js';
+import { pick } from '../names.js';
 
 type Model = References['model'];
 

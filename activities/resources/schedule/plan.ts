@@ -2,15 +2,14 @@ import { sameRoute } from '../../../src/blueprint/graph/routing.js';
 import * as hq from '../../../src/hq/schedule.js';
 import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
 import { BotwrightError } from '../../../src/problem.js';
-import { readNow } from '../../bot/read-ahead.js';
-import type { Difference, Subject } from '../kind.js';
+import type { Difference } from '../../bot/types.js';
+import type { Subject } from '../kind.js';
 
 export async function planSchedule({
   context,
   spec,
   options,
   pruned,
-  once = readNow,
 }: Subject & { pruned: string[] }): Promise<Difference> {
   const { hq_domain: domain, cohorts } = spec;
   const plan = { notes: [] as string[], confirmations: [] as string[] };
@@ -26,7 +25,7 @@ export async function planSchedule({
     return plan;
   }
   const ids = cohorts.map(({ id }) => id);
-  const rows = await once('schedule', () => hq.readSchedule(context.hq(), domain, ids));
+  const rows = await hq.readSchedule(context.hq(), domain, ids);
   const changes = hq.diffSchedule(rows, cohorts);
   return { ...plan, changes, todo: { schedule: changes.length > 0 }, snapshot: { schedule: rows } };
 }

@@ -15,14 +15,11 @@ import { BotwrightError } from '../../../src/problem.js';
 import type { Router } from '../../../src/spec/types.js';
 import { chatFault } from '../../bot/chat.js';
 import { unpublishedWork } from '../../bot/drift.js';
-import type { Existing } from '../../bot/plan.js';
+import type { Existing } from '../../bot/types.js';
 import type { StepContext } from '../../context.js';
-import type { Ledger, Undone } from '../../types.js';
+import type { Ledger, Route, Undone } from '../../types.js';
 import { orLeftover } from '../leftovers.js';
 import { nodeFault } from '../router/grade.js';
-
-/** An interview's id, or null for a participant who has none. */
-export type Route = string | null;
 
 export interface Rehearsal {
   team: string;
