@@ -1,82 +1,64 @@
-// Proves that the lint really refuses wrong-way imports, and only those, by running it on a tree of samples.
-import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { dirname, join, posix } from 'node:path';
+// Refuses an import that layers.ts does not allow, and any circle of imports. It checks the current folder.
+import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { LAYERS, SHARED } from './layers.js';
 
-const BOTTOM = ['src/blueprint', 'src/spec'];
-const WIRE = ['src/http', 'src/digest'];
-const CLIENTS = ['src/ocs', 'src/hq'];
-
-/** What each layer may import values from. */
-const MAY_USE: Record<string, string[]> = {
-  'src/cli': ['src/server', 'src/mcp', 'src/console', 'src/sandbox', 'src/engine', ...WIRE, ...BOTTOM],
-  'src/server': ['src/engine', ...WIRE, ...BOTTOM],
-  'src/mcp': ['src/engine', ...WIRE, ...BOTTOM],
-  'src/console': ['src/engine', ...WIRE, ...BOTTOM],
-  'src/engine': ['workflows', 'activities', ...CLIENTS, ...WIRE, ...BOTTOM, '@temporalio/client'],
-  workflows: BOTTOM,
-  activities: [...CLIENTS, ...WIRE, ...BOTTOM, '@temporalio/client'],
-  'src/ocs': [...WIRE, ...BOTTOM],
-  'src/hq': [...WIRE, ...BOTTOM],
-  'src/sandbox': ['src/digest', ...BOTTOM],
-  'src/http': ['src/digest'],
-  'src/digest': [],
-  'src/blueprint': ['src/spec'],
-  'src/spec': [],
-};
-
-const samples: { file: string; code: string; allowed: boolean }[] = [];
-function sample(folder: string, code: string, allowed: boolean, name = `sample-${samples.length}`): void {
-  samples.push({ file: `${folder}/${name}.ts`, code, allowed });
+interface Import {
+  /** A file, from the root, or a package. */
+  target: string;
+  /** `import { type A }` is not: it still loads the module. */
+  typeOnly: boolean;
 }
 
-for (const [layer, usable] of Object.entries(MAY_USE)) {
-  for (const folder of [layer, `${layer}/deeper`]) {
-    for (const target of [...Object.keys(MAY_USE), '@temporalio/client'].filter((other) => other !== layer)) {
-      const source = target.startsWith('@') ? target : `${posix.relative(folder, target)}/a.js`;
-      sample(folder, `import { a } from '${source}';\nexport const b = a;`, usable.includes(target));
-    }
-  }
-}
-for (const name of ['problem', 'job', 'secret']) sample('src', "export * from './spec/a.js';", false, name);
-sample('workflows', "import type { A } from '../activities/a.js';\nexport type B = A;", true);
-sample('workflows', "export type { A } from '../activities/a.js';", true);
-sample('workflows', "// Why.\nimport type {\n  A,\n} from '../activities/a.js';\nexport type B = A;", true);
-sample('workflows', "import { type A, a } from '../activities/a.js';\nexport const b: A = a;", false);
-sample('workflows', "import * as all from '../activities/a.js';\nexport const b = all;", false);
-sample('workflows', "import '../activities/a.js';", false);
-sample('workflows', "export * from '../activities/a.js';", false);
-sample('workflows', "export { a } from '../activities/a.js';", false);
-sample('workflows', "export const a = import('../activities/a.js');", false);
-sample('src/sandbox', "export * from './hq/a.js';", true);
-sample('src/ocs', "export const a = import('../engine/a.js');", false);
+/** Biome has formatted the code, so a statement begins its line and its quotes are single. */
+const IMPORT = /^(?:import|export) (type )?(?:[^;'=]* from )?'([^']+)'|\bimport\(\s*'([^']+)'/gm;
 
-const tree = mkdtempSync(join(tmpdir(), 'botwright-imports-'));
-try {
-  for (const file of ['biome.json', 'scripts/activity-types-only.grit']) cpSync(file, join(tree, file));
-  for (const { file, code } of samples) {
-    mkdirSync(join(tree, dirname(file)), { recursive: true });
-    writeFileSync(join(tree, file), `${code}\n`);
-  }
-  const biome = createRequire(import.meta.url).resolve('@biomejs/biome/bin/biome');
-  const options = ['--vcs-enabled=false', '--reporter=github', '--max-diagnostics=none'];
-  const { stdout, stderr } = spawnSync(process.execPath, [biome, 'lint', ...options], { cwd: tree, encoding: 'utf8' });
-  const refusals = stdout
-    .replaceAll('\\', '/')
-    .split('\n')
-    .filter((line) => /^::error title=(lint\/style\/noRestrictedImports|plugin),/.test(line));
-  const wrong = samples.filter(({ file, allowed }) => allowed === refusals.some((line) => line.includes(`${file},`)));
-  for (const { file, code, allowed } of wrong)
-    console.error(`${allowed ? 'Refused' : 'Let through'} in ${file}: ${code}`);
-  if (wrong.length > 0) {
-    console.error(stderr);
-    process.exitCode = 1;
-  } else {
-    const refused = samples.filter(({ allowed }) => !allowed).length;
-    console.log(`The lint refused all ${refused} wrong-way imports, and passed the other ${samples.length - refused}.`);
-  }
-} finally {
-  rmSync(tree, { recursive: true, force: true });
+const files = ['src', 'workflows', 'activities']
+  .flatMap((root) => readdirSync(root, { recursive: true, encoding: 'utf8' }).map((name) => `${root}/${name}`))
+  .map((file) => file.replaceAll('\\', '/'))
+  .filter((file) => /\.tsx?$/.test(file))
+  .sort();
+const imports = new Map(files.map((file) => [file, importsOf(file)]));
+
+function importsOf(file: string): Import[] {
+  return [...readFileSync(file, 'utf8').matchAll(IMPORT)].map(([, type, stated, lazy]) => {
+    const name = stated ?? lazy ?? '';
+    const path = posix.join(posix.dirname(file), name).replace(/\.js$/, '.ts');
+    const own = files.includes(`${path}x`) ? `${path}x` : path;
+    return { target: name.startsWith('.') ? own : name, typeOnly: type !== undefined };
+  });
 }
+
+function layerOf(path: string): string {
+  return path.split('/', /^(src|@temporalio)\//.test(path) ? 2 : 1).join('/');
+}
+
+function wrongWay(file: string): string[] {
+  const layer = layerOf(file);
+  const allowed = SHARED.includes(layer) ? [] : LAYERS[layer];
+  if (!allowed) return [`${file}: ${layer} has no row in scripts/layers.ts.`];
+  return (imports.get(file) ?? []).flatMap(({ target, typeOnly }) => {
+    const other = layerOf(target);
+    if (!imports.has(target) && !target.startsWith('@temporalio/')) return [];
+    if ([layer, ...SHARED, ...allowed].includes(other)) return [];
+    if (!allowed.includes(`type ${other}`)) return `${file} imports ${target}, and ${layer} may not use ${other}.`;
+    return typeOnly ? [] : `${file} imports ${target}, and ${layer} may only \`import type\` from ${other}.`;
+  });
+}
+
+function circles(): string[] {
+  const done = new Set<string>();
+  const from = (file: string, trail: string[]): string[] => {
+    if (trail.includes(file)) return [`A circle: ${[...trail.slice(trail.indexOf(file)), file].join(' → ')}.`];
+    if (done.has(file)) return [];
+    done.add(file);
+    const targets = new Set(imports.get(file)?.map(({ target }) => target));
+    return [...targets].flatMap((target) => from(target, [...trail, file]));
+  };
+  return files.flatMap((file) => from(file, []));
+}
+
+const faults = [...files.flatMap(wrongWay), ...circles()];
+for (const fault of faults) console.error(fault);
+if (faults.length > 0) process.exitCode = 1;
+else console.log(`The imports of ${files.length} files keep to their layers, and form no circle.`);

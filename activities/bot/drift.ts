@@ -32,7 +32,7 @@ export interface Drift {
 }
 
 /** Hand edits to our nodes. One that the spec now agrees with is no drift. */
-export function editedNodes(current: Graph, wanted: Graph, key: string): Drift[] {
+function editedNodes(current: Graph, wanted: Graph, key: string): Drift[] {
   const after = byId(wanted.nodes);
   return current.nodes.flatMap((node) => {
     const nodeRecord = nodeRecordOf(node, key);

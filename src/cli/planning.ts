@@ -3,7 +3,7 @@ import type { BotPlan } from '../app/reader.js';
 import { codeOf } from '../problem.js';
 import type { JobOptions } from '../spec/types.js';
 import { EXIT, type ExitStatus, exitOfProblem } from './exit.js';
-import { located, type Source } from './locate.js';
+import { type LocatedSpec, located } from './locate.js';
 import { setUp, withReader } from './open.js';
 import type { Output } from './output.js';
 import { planSummary, planText } from './plan-report.js';
@@ -11,7 +11,7 @@ import { planSummary, planText } from './plan-report.js';
 /** Prints each bot's plan as the command's result, and sets the exit status. With `check`, a change is a failure. */
 export async function showPlans(
   out: Output,
-  sources: Source[],
+  sources: LocatedSpec[],
   options: Partial<JobOptions>,
   check = false,
 ): Promise<BotPlan[]> {

@@ -2,7 +2,7 @@ import { constants } from 'node:fs';
 import { access, stat, writeFile } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
 import { BotwrightError } from '../problem.js';
-import { type Outcome, reportCsv } from '../sheet/index.js';
+import { type BatchResult, reportCsv } from '../sheet/index.js';
 import type { Spec } from '../spec/types.js';
 import { EXIT } from './exit.js';
 import type { Output } from './output.js';
@@ -28,7 +28,7 @@ export async function checkReportFile(file: string, sheet = ''): Promise<void> {
   );
 }
 
-export function writeReport(out: Output, file: string, specs: Spec[], outcome: Outcome): Promise<void> {
+export function writeReport(out: Output, file: string, specs: Spec[], outcome: BatchResult): Promise<void> {
   return saveReport(out, file, reportCsv(specs, outcome));
 }
 

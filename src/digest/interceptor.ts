@@ -2,7 +2,7 @@ import PQueue from 'p-queue';
 import type { Dispatcher } from 'undici';
 import { BotwrightError } from '../problem.js';
 import { type Account, Nonce } from './challenge.js';
-import { type Outcome, Relay } from './relay.js';
+import { Relay, type Relayed } from './relay.js';
 
 export interface DigestOptions extends Account {
   /** The only origin whose challenges are answered. */
@@ -47,7 +47,7 @@ class DigestClient {
 
   constructor(private readonly options: DigestOptions) {}
 
-  async send(relay: Relay, request: Request): Promise<Outcome> {
+  async send(relay: Relay, request: Request): Promise<Relayed> {
     checkRequest(request);
     if (this.#state === 'refused') throw this.#refusal();
     // A doubt is only ever settled on a fresh challenge.
@@ -72,7 +72,7 @@ class DigestClient {
     throw new BotwrightError('unavailable', `the server turned down ${MAX_ANSWERS} Digest nonces of its own in a row`);
   }
 
-  async #answerInTurn(relay: Relay, request: Request, nonce: Nonce): Promise<Outcome> {
+  async #answerInTurn(relay: Relay, request: Request, nonce: Nonce): Promise<Relayed> {
     while (this.#state !== 'trusted') {
       const outcome = await this.#inTurn(() =>
         this.#witnesses.length > 0 ? this.#askWitness(relay, request) : this.#prove(relay, request, nonce),
@@ -96,7 +96,7 @@ class DigestClient {
     return this.#oneAtATime.add(turn, { throwOnTimeout: true });
   }
 
-  async #prove(relay: Relay, request: Request, nonce: Nonce, aside = false): Promise<Outcome> {
+  async #prove(relay: Relay, request: Request, nonce: Nonce, aside = false): Promise<Relayed> {
     const outcome = await this.#answer(relay, request, nonce, aside);
     if (outcome.challenge && !outcome.challenge.stale) {
       this.#state = 'refused';
@@ -120,7 +120,7 @@ class DigestClient {
     throw new BotwrightError('unavailable', message, { status });
   }
 
-  async #answer(relay: Relay, request: Request, nonce: Nonce, aside = false): Promise<Outcome> {
+  async #answer(relay: Relay, request: Request, nonce: Nonce, aside = false): Promise<Relayed> {
     const { method, path: uri } = request;
     const answer = nonce.answer(this.options, { method, uri, body: (request.body ?? '') as string | Uint8Array });
     const outcome = await relay.send(request, answer, aside);
@@ -159,7 +159,7 @@ function isPassing(status: number): boolean {
   return status === 408 || status === 429 || status >= 500;
 }
 
-function provesPassword({ status }: Outcome): boolean {
+function provesPassword({ status }: Relayed): boolean {
   return status !== 401 && !isPassing(status);
 }
 

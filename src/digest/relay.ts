@@ -7,7 +7,7 @@ import { parseParams } from './header.js';
 type Headers = Record<string, string | string[] | undefined>;
 
 /** How one round trip ended: with a Digest challenge, or with a reply. */
-export interface Outcome {
+export interface Relayed {
   status: number;
   challenge?: Challenge;
   nextnonce?: string;
@@ -51,7 +51,7 @@ export class Relay implements Dispatcher.DispatchController {
     this.fail(reason);
   }
 
-  finish({ trailers }: Outcome): void {
+  finish({ trailers }: Relayed): void {
     if (this.#end()) this.handler.onResponseEnd?.(this, trailers);
   }
 
@@ -60,7 +60,7 @@ export class Relay implements Dispatcher.DispatchController {
   }
 
   /** Makes one round trip. The handler sees nothing of the reply to an `aside`. */
-  send(request: Dispatcher.DispatchOptions, answer?: Answer, aside = false): Promise<Outcome> {
+  send(request: Dispatcher.DispatchOptions, answer?: Answer, aside = false): Promise<Relayed> {
     return new Promise((resolve, reject) => {
       if (this.reason) throw this.reason;
       const proof = answer?.proof;

@@ -16,7 +16,6 @@ import { loadSettings, requireOcs, type Settings } from '../settings/index.js';
 import { refusal } from '../spec/findings.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { Inputs } from './inputs.js';
-import type { Call } from './tool.js';
 
 const TEMPORAL_MS = 20_000;
 const POLL_MS = 500;
@@ -127,4 +126,18 @@ export class Backend {
     worker.then(({ stopped }) => stopped).catch(drop);
     await worker;
   }
+}
+
+/** One call of a tool. */
+export interface Call {
+  backend: Backend;
+  startedAt: number;
+  /** How long it waits for a job, unless its arguments say otherwise. */
+  waitSeconds: number;
+  /** The client has stopped waiting. */
+  signal: AbortSignal;
+  /** Sends a progress notification, if the client asked for them and this is news. */
+  report(message: string): void;
+  /** Adds a text block after the result. */
+  note(text: string): void;
 }

@@ -9,25 +9,11 @@ import type * as z from 'zod';
 import { problemOf } from '../problem.js';
 import { Findings, invalidInput } from '../spec/findings.js';
 import { parseDraft } from '../spec/shape.js';
-import type { Backend } from './backend.js';
+import type { Backend, Call } from './backend.js';
 import { problemText, ToolError } from './errors.js';
 
 /** Some clients give up on a call that has been silent for a while. */
 const HEARTBEAT_MS = 5000;
-
-/** One call of a tool. */
-export interface Call {
-  backend: Backend;
-  startedAt: number;
-  /** How long it waits for a job, unless its arguments say otherwise. */
-  waitSeconds: number;
-  /** The client has stopped waiting. */
-  signal: AbortSignal;
-  /** Sends a progress notification, if the client asked for them and this is news. */
-  report(message: string): void;
-  /** Adds a text block after the result. */
-  note(text: string): void;
-}
 
 export interface Tool<Input extends z.ZodObject = z.ZodObject> {
   name: string;

@@ -24,7 +24,7 @@ export function authProviders(team: Team, notBefore: number = Date.now()): Promi
   });
 }
 
-export function authProviderForm(team: Team, type: string, fields: string[] = []): Promise<Form> {
+function authProviderForm(team: Team, type: string, fields: string[] = []): Promise<Form> {
   return team.formDefaults(`${type} auth provider`, `${ROOT}create/${type}/`, ['name', ...fields]);
 }
 

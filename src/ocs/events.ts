@@ -8,7 +8,7 @@ type Kind = Trigger['when']['kind'];
 
 export const CHATBOT_HOME = /\/chatbots\/\d+\/$/;
 
-export function triggerPath(botId: number, { when, id }: Pick<StoredTrigger, 'when' | 'id'>): string {
+function triggerPath(botId: number, { when, id }: Pick<StoredTrigger, 'when' | 'id'>): string {
   return `${chatbotPath(botId)}events/${when.kind}/${id}`;
 }
 

@@ -1,5 +1,4 @@
 import { distance } from 'fastest-levenshtein';
-import type { GridRow } from './types.js';
 
 /** Each replaces a field of the template. */
 export const BOT_COLUMNS = [
@@ -28,9 +27,6 @@ const COLUMNS = [
 /** `delete` is the `Delete(Y/N)` of a workbook from HQ. */
 export type Column = (typeof COLUMNS)[number] | 'delete';
 
-/** How many filled rows may lie above the header. */
-export const TITLE_ROWS = 50;
-
 /** HQ writes `field: cohort_id`. */
 function fold(header: string): string {
   const plain = header.slice(0, 100).normalize('NFKC').toLowerCase();
@@ -53,14 +49,4 @@ export function columnOf(header: string): Column | undefined {
 /** The column that an unknown header is a slip of the finger away from. Short names are too close to other words. */
 export function misspeltColumn(header: string): Column | undefined {
   return COLUMNS.find((column) => column.length > 8 && distance(fold(header), fold(column)) <= 2);
-}
-
-/** The first of the top rows that names the most columns, and how many it names. */
-export function findHeader(rows: GridRow[]): { index: number; columns: Set<Column> } {
-  let best = { index: 0, columns: new Set<Column>() };
-  for (const [index, { cells }] of rows.slice(0, TITLE_ROWS).entries()) {
-    const columns = new Set(cells.flatMap((cell) => (cell && columnOf(cell.text)) ?? []));
-    if (columns.size > best.columns.size) best = { index, columns };
-  }
-  return best;
 }

@@ -1,6 +1,6 @@
 import { decodeText } from '../spec/decode.js';
 import { refusal } from '../spec/findings.js';
-import { findHeader } from './columns.js';
+import { findHeader } from './headers.js';
 import { limitCells, limitFilledRows, tooManyRows } from './size.js';
 import type { Cell, Grid, GridRow } from './types.js';
 

@@ -1,6 +1,6 @@
 import type { Mistake } from '../problem.js';
-import { columnOf, findHeader, NEEDED_COLUMNS } from './columns.js';
-import { columnLetter, ignoredColumn, isRead, type Layout, matchHeaders, positionsOf } from './headers.js';
+import { columnOf, NEEDED_COLUMNS } from './columns.js';
+import { columnLetter, findHeader, ignoredColumn, isRead, type Layout, matchHeaders, positionsOf } from './headers.js';
 import { addRow, headersOf } from './rows.js';
 import type { Grid, GridRow, Sheet, SheetRow } from './types.js';
 

@@ -1,7 +1,7 @@
 import type { Mistake } from '../problem.js';
 import { quote } from '../spec/findings.js';
 import { type Column, columnOf, misspeltColumn } from './columns.js';
-import type { Cell } from './types.js';
+import type { Cell, GridRow } from './types.js';
 
 /** Where each column stands among the headers. */
 export interface Layout {
@@ -81,4 +81,17 @@ export function ignoredColumn(name: string): Mistake {
     detail: `The column ${quote(name)} is not one that Botwright knows, so what it holds is not used.`,
     remedy: 'If it should be used, give it a header from docs/sheets.md, such as "title" or "Question 2".',
   };
+}
+
+/** How many filled rows may lie above the header. */
+export const TITLE_ROWS = 50;
+
+/** The first of the top rows that names the most columns, and how many it names. */
+export function findHeader(rows: GridRow[]): { index: number; columns: Set<Column> } {
+  let best = { index: 0, columns: new Set<Column>() };
+  for (const [index, { cells }] of rows.slice(0, TITLE_ROWS).entries()) {
+    const columns = new Set(cells.flatMap((cell) => (cell && columnOf(cell.text)) ?? []));
+    if (columns.size > best.columns.size) best = { index, columns };
+  }
+  return best;
 }

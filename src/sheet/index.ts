@@ -1,4 +1,4 @@
 export { type Onboarding, type OnboardingSource, onboardInSteps, onboardSpecs } from './onboard.js';
 export { readSheet, sheetFromRows } from './read.js';
-export { type Outcome, reportCsv } from './report.js';
+export { type BatchResult, reportCsv } from './report.js';
 export type { Sheet } from './types.js';

@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync';
 import type { Problem } from '../problem.js';
 
 /** A job, or the plans of a dry run. */
-export interface Outcome {
+export interface BatchResult {
   status: string;
   bots: { key: string; status: string; url: string | null; error?: Problem }[];
   error?: Problem;
@@ -20,7 +20,7 @@ function describe(problem: Problem | undefined): string {
 }
 
 /** A CSV row for each cohort, with the outcome of its bot. */
-export function reportCsv(specs: { key: string; cohorts: { id: string }[] }[], job: Outcome): string {
+export function reportCsv(specs: { key: string; cohorts: { id: string }[] }[], job: BatchResult): string {
   const results = new Map(job.bots.map((bot) => [bot.key, bot]));
   const rows = specs.flatMap(({ key, cohorts }) => {
     const result = results.get(key);

@@ -1,7 +1,7 @@
 import type { BotwrightError } from '../problem.js';
 import { refusal } from '../spec/findings.js';
 import { LIMITS } from '../spec/limits.js';
-import { TITLE_ROWS } from './columns.js';
+import { TITLE_ROWS } from './headers.js';
 
 export function tooLarge(what: string): BotwrightError {
   return refusal({

@@ -16,8 +16,6 @@ import { jobInputSchema, specSchema } from './schema.js';
 import { parseDraft } from './shape.js';
 import type { JobOptions, Spec } from './types.js';
 
-export { jobInputSchema, jobOptionsSchema, specJsonSchema, specSchema } from './schema.js';
-
 export interface CheckOptions {
   /** A sheet will add interviews and may give `hq_domain`. What rests on those is checked once it has. */
   filledBySheet?: boolean;

@@ -9,8 +9,6 @@ import { isObject } from './plain-json.js';
 import type { Json, Spec } from './types.js';
 import { parseYaml, tooLargeFile, type YamlDocument } from './yaml/parse.js';
 
-export { formatMistakes } from './format.js';
-
 export interface SpecFile {
   spec: Spec;
   file: string;

@@ -4,7 +4,8 @@ import { basename, join } from 'node:path';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, it } from 'vitest';
 import { checkSpec } from '../../src/spec/check.js';
-import { formatMistakes, parseSpecText, readSpecs } from '../../src/spec/files.js';
+import { parseSpecText, readSpecs } from '../../src/spec/files.js';
+import { formatMistakes } from '../../src/spec/format.js';
 import { minimal, refused } from './support.js';
 
 const root = mkdtempSync(join(tmpdir(), 'botwright-spec-'));

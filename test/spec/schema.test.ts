@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import { BotwrightError } from '../../src/problem.js';
-import { checkJobInput, checkSpec, specJsonSchema } from '../../src/spec/check.js';
+import { checkJobInput, checkSpec } from '../../src/spec/check.js';
 import { seconds } from '../../src/spec/duration.js';
 import { readSpecs } from '../../src/spec/files.js';
+import { specJsonSchema } from '../../src/spec/schema.js';
 import { minimal, refused } from './support.js';
 
 const examples = (await readSpecs(['examples'])).map(({ spec }) => spec);

@@ -34,7 +34,7 @@ const MAX_LOOKED_AT = 100;
 const LOOK = { unheard: 0.25, quiet: 4, longest: 30 };
 const SHORTEST_LOOK_MS = 250;
 
-/** Holds its input for a batch to read: see activities/batch-pages.ts. */
+/** Holds its input for a batch to read: see activities/batch/pages.ts. */
 export async function batchPage(_page: unknown): Promise<void> {}
 
 /**

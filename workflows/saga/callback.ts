@@ -33,7 +33,7 @@ export async function deliverResult({ url, job, run, attended }: Callback): Prom
 }
 
 /** Hands the result to a workflow that outlives this one. Call it last, in a scope that cannot be cancelled. */
-export async function sendResult(url: string, job: Job, { attended = false }: JobContext = {}): Promise<void> {
+async function sendResult(url: string, job: Job, { attended = false }: JobContext = {}): Promise<void> {
   const { workflowId, runId } = workflowInfo();
   await startChild(deliverResult, {
     workflowId: `callback:${workflowId.slice(0, 150)}:${runId}`,

@@ -66,7 +66,7 @@ export async function planChannels(subject: Subject): Promise<Difference> {
 }
 
 /** The platforms that the key's newest version says the bot has. Only this can tell a deleted channel from a new one. */
-export function recordedChannels(versions: Version[], key: string): string[] {
+function recordedChannels(versions: Version[], key: string): string[] {
   return versionsOfKey(versions, key).at(-1)?.marker.channels ?? [];
 }
 

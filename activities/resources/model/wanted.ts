@@ -13,7 +13,7 @@ import { pick } from '../names.js';
 type Model = References['model'];
 
 /** For a new bot whose spec names none. Only the chatbot that OCS makes shows which model is its default. */
-export const DEFAULT_MODEL: Model = { llm_provider_id: NEW_ID, llm_provider_model_id: NEW_ID };
+const DEFAULT_MODEL: Model = { llm_provider_id: NEW_ID, llm_provider_model_id: NEW_ID };
 
 const NAME_ONE = 'Name one under "model" in the spec, and apply it.';
 

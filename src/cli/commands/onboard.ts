@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
-import type { Outcome } from '../../sheet/index.js';
+import type { BatchResult } from '../../sheet/index.js';
 import { runBatch } from '../jobs/batch.js';
 import { reportJob } from '../jobs/job-report.js';
-import type { Source } from '../locate.js';
+import type { LocatedSpec } from '../locate.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, REHEARSE, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
@@ -53,21 +53,21 @@ export function define(command: Command, out: Output): void {
       if (report !== undefined) await checkReportFile(report, sheet);
       out.warn(warnings);
       // Such a spec is made of a file and of cells, so a pointer into it has no one line.
-      const sources = specs.map((spec): Source => ({ spec, locate: (mistake) => [mistake] }));
+      const sources = specs.map((spec): LocatedSpec => ({ spec, locate: (mistake) => [mistake] }));
       const options = { adopt, overwrite, prune, rehearse, yes };
       const outcome = await (dryRun ? plan(out, sources, options) : onboard(out, sources, { ...options, concurrency }));
       if (report !== undefined) await writeReport(out, report, specs, outcome);
     });
 }
 
-async function onboard(out: Output, sources: Source[], options: Partial<BatchOptions>): Promise<Outcome> {
+async function onboard(out: Output, sources: LocatedSpec[], options: Partial<BatchOptions>): Promise<BatchResult> {
   const specs = sources.map(({ spec }) => spec);
   const { job } = await withEngine(setUp(out), (engine) => runBatch(engine, out, specs, options), { specs, options });
   reportJob(out, job, sources);
   return job;
 }
 
-async function plan(out: Output, sources: Source[], options: Partial<BatchOptions>): Promise<Outcome> {
+async function plan(out: Output, sources: LocatedSpec[], options: Partial<BatchOptions>): Promise<BatchResult> {
   const bots = (await showPlans(out, sources, options)).map((bot) => ({
     ...bot,
     status: bot.error ? 'blocked' : bot.changes.length > 0 ? 'planned' : 'unchanged',

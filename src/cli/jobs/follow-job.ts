@@ -5,7 +5,7 @@ import { isFinished, type Job, type Progress } from '../../job.js';
 import { EXIT, type ExitStatus, exit } from '../exit.js';
 import type { Output } from '../output.js';
 import { onSignals } from '../terminal/signals.js';
-import { type JobView, stepView } from './step-view.js';
+import { type JobView, plainSteps } from './step-view.js';
 
 export interface FollowedJob {
   /** Unfinished only if SIGTERM left it to be resumed. */
@@ -119,4 +119,8 @@ function queueWatch(view: JobView): (progress: Progress) => void {
     since = Number.POSITIVE_INFINITY;
     view.note('Queued behind another job for this bot. `botwright jobs` lists them.');
   };
+}
+
+async function stepView(out: Output): Promise<JobView> {
+  return out.live ? new (await import('./live-steps.js')).LiveSteps(out) : plainSteps(out);
 }

@@ -11,7 +11,7 @@ import {
   totalOf,
 } from '../../job.js';
 import { cameBeforeAnyWrite, EXIT, exitOfJob } from '../exit.js';
-import { located, locatedInBatch, type Source } from '../locate.js';
+import { type LocatedSpec, located, locatedInBatch } from '../locate.js';
 import { count, indent, type Output, problemText } from '../output.js';
 import { reportsText } from '../sessions/results-text.js';
 
@@ -54,7 +54,7 @@ export function jobText(job: Job): string {
 }
 
 /** Prints a job that this command attended as its result, and sets the exit status. */
-export function reportJob(out: Output, job: Job, sources: Source[] = []): void {
+export function reportJob(out: Output, job: Job, sources: LocatedSpec[] = []): void {
   const byKey = new Map(sources.map((source) => [source.spec.key, source]));
   const bots = job.bots.map((bot) => (bot.error ? { ...bot, error: located(bot.error, byKey.get(bot.key)) } : bot));
   const shown = { ...job, bots, ...(job.error && { error: locatedInBatch(job.error, sources) }) };

@@ -23,12 +23,8 @@ export function stepLine(step: StepProgress): string {
   return `${(retry ? 'retry' : step.state).padEnd(7)} ${stepTitle(step)}${retry ? ` (${retry})` : ''}`;
 }
 
-export async function stepView(out: Output): Promise<JobView> {
-  return out.live ? new (await import('./live-steps.js')).LiveSteps(out) : plainSteps(out);
-}
-
 /** A line for each retry, and one for each step as it ends. Every update holds all steps, so none can be missed. */
-function plainSteps(out: Output): JobView {
+export function plainSteps(out: Output): JobView {
   const shown = new Map<string, string>();
   return {
     update({ steps }: Progress): void {

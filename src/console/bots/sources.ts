@@ -5,18 +5,18 @@ import { BotwrightError } from '../../problem.js';
 import { inspectSpec } from '../../spec/check.js';
 import type { Cohort, Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
-import type { Source } from '../web/readings.js';
+import type { Loader } from '../web/readings.js';
 
 /** Null if the bot has not been set up. */
-export function servedSource({ reader }: Context, spec: Spec): Source<Served | null> {
+export function servedSource({ reader }: Context, spec: Spec): Loader<Served | null> {
   return { key: `served ${spec.key}`, load: async ({ askedAt }) => (await reader.served(spec, askedAt)) ?? null };
 }
 
-export function schedulesSource({ reader }: Context, domain: string): Source<Cohort[]> {
+export function schedulesSource({ reader }: Context, domain: string): Loader<Cohort[]> {
   return { key: `schedules ${domain}`, load: () => reader.schedules(domain), rows: ({ length }) => length };
 }
 
-export function verdictSource(context: Context, spec: Spec): Source<Verdict> {
+export function verdictSource(context: Context, spec: Spec): Loader<Verdict> {
   return {
     key: `verdict ${spec.key}`,
     load: async () => context.reader.verify(await wholeSpec(context, spec)),
@@ -25,7 +25,7 @@ export function verdictSource(context: Context, spec: Spec): Source<Verdict> {
 }
 
 /** Null if nothing checks the bot regularly. */
-export function watchSource({ engine, ask }: Context, spec: Spec): Source<Watch | null> {
+export function watchSource({ engine, ask }: Context, spec: Spec): Loader<Watch | null> {
   return { key: `watch ${spec.key}`, load: async () => (await ask(() => engine.watches.get(spec))) ?? null };
 }
 

@@ -4,7 +4,7 @@ import { hashOf } from '../../blueprint/marker.js';
 import { codeOf, type Problem } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
-import type { Source } from '../web/readings.js';
+import type { Loader } from '../web/readings.js';
 import { type PlainChange, plainChanges } from './changes.js';
 
 export interface BotReview {
@@ -30,7 +30,7 @@ export interface Review {
 /** Its pages must agree with each other while a person reads them. The confirmation reads afresh. */
 const KEEP_MS = 600_000;
 
-export function reviewSource({ reader, engine }: Context, id: string, specs: Spec[]): Source<Review> {
+export function reviewSource({ reader, engine }: Context, id: string, specs: Spec[]): Loader<Review> {
   async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
     const schedules = new Map<string, Spec['cohorts']>();
     const plans = await planEach(specs, engine.settings, async (spec) => {

@@ -4,13 +4,13 @@ import type { Spec } from '../../spec/types.js';
 import { wholeSpec } from '../bots/sources.js';
 import type { Context } from '../context.js';
 import { includesText } from '../ui/words.js';
-import type { Source } from '../web/readings.js';
+import type { Loader } from '../web/readings.js';
 
 /**
  * All of a bot's interviews, or null if it has not been set up. OCS cannot filter or count them, so they are read
  * once, and paged and searched here. With `participant`, only those of someone whom OCS knows by that name.
  */
-export function resultsSource(context: Context, spec: Spec, participant?: string): Source<BotResults | null> {
+export function resultsSource(context: Context, spec: Spec, participant?: string): Loader<BotResults | null> {
   async function load({ askedAt }: { askedAt: number }): Promise<BotResults | null> {
     try {
       return await context.reader.results(await wholeSpec(context, spec, askedAt), { participant }, askedAt);
@@ -22,7 +22,7 @@ export function resultsSource(context: Context, spec: Spec, participant?: string
   return { key: `results ${spec.key} ${participant ?? ''}`, load, rows: (results) => results?.interviews.length ?? 0 };
 }
 
-export function dueSource(context: Context, spec: Spec, timing: Partial<Timing>): Source<DueList> {
+export function dueSource(context: Context, spec: Spec, timing: Partial<Timing>): Loader<DueList> {
   return {
     key: `due ${spec.key} ${JSON.stringify(timing)}`,
     load: async () => context.reader.due(await wholeSpec(context, spec), timing),

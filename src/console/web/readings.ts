@@ -5,7 +5,7 @@ import PQueue from 'p-queue';
 import { BotwrightError, codeOf, type Problem, problemOf } from '../../problem.js';
 
 /** Something that takes requests to OCS or HQ to find out. */
-export interface Source<T> {
+export interface Loader<T> {
   key: string;
   /** Whatever it reads must be newer than `askedAt`, so bots that were asked for together can share a listing. */
   load(how: { askedAt: number; step(): void }): Promise<T>;
@@ -30,7 +30,7 @@ export interface Reading<T> {
 /** What a page needs it for: its subject, one row of its list, or a search through all bots. */
 export type Need = 'subject' | 'row' | 'search';
 
-interface Outcome {
+interface Attempt {
   value?: unknown;
   problem?: Problem;
   at: number;
@@ -61,7 +61,7 @@ const LIST_READS_AT_ONCE = 4;
  * wait, and is refreshed until the rest has come. Any process can make any reading, so none depends on this memory.
  */
 export class Readings {
-  readonly #outcomes = new LRUCache<string, Outcome>({ max: 20_000, maxSize: MAX_ROWS, ttl: FORGET_MS });
+  readonly #attempts = new LRUCache<string, Attempt>({ max: 20_000, maxSize: MAX_ROWS, ttl: FORGET_MS });
   readonly #flights = new Map<string, Flight>();
   readonly #queue = new PQueue({ concurrency: LIST_READS_AT_ONCE });
   /** When a job that this process has seen last ended. */
@@ -75,26 +75,26 @@ export class Readings {
   }
 
   /** With `settling`, only `notBefore` makes a value be read again, so that a page's refreshes come to an end. */
-  async read<T>(source: Source<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
+  async read<T>(source: Loader<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
     const earliest = settling ? notBefore : Math.max(notBefore, this.#changedAt);
-    const isTooOld = (outcome?: Outcome): boolean => !outcome || outcome.at < earliest;
-    const hasAged = ({ tookMs, endedAt, problem }: Outcome): boolean => {
+    const isTooOld = (attempt?: Attempt): boolean => !attempt || attempt.at < earliest;
+    const hasAged = ({ tookMs, endedAt, problem }: Attempt): boolean => {
       const keepMs = Math.max(source.keepMs ?? KEEP_MS[need], Math.min(tookMs * KEEP_FACTOR, LONGEST_KEEP_MS));
       const age = Date.now() - endedAt;
       return isOutage(problem) ? age > KEEP_MS.subject : !settling && age > (problem ? KEEP_MS[need] : keepMs);
     };
-    const known = this.#outcomes.get(source.key);
+    const known = this.#attempts.get(source.key);
     if (this.#flights.has(source.key) || !known || isTooOld(known) || hasAged(known)) {
       const flight = this.#fly(source, need);
       await Promise.race([flight.ended, sleep(Math.max(0, flight.askedAt + WAIT_MS - Date.now()), 0, { ref: false })]);
     }
     const reading = this.known(source);
-    return { ...reading, busy: reading.busy || isTooOld(this.#outcomes.get(source.key)) };
+    return { ...reading, busy: reading.busy || isTooOld(this.#attempts.get(source.key)) };
   }
 
   /** What has been read of it already. */
-  known<T>({ key }: Source<T>): Reading<T> {
-    const [{ value, problem, at } = {} as Partial<Outcome>, flight] = [this.#outcomes.get(key), this.#flights.get(key)];
+  known<T>({ key }: Loader<T>): Reading<T> {
+    const [{ value, problem, at } = {} as Partial<Attempt>, flight] = [this.#attempts.get(key), this.#flights.get(key)];
     return { value: value as T | undefined, problem, at, busy: flight !== undefined, steps: flight?.steps ?? 0 };
   }
 
@@ -102,7 +102,7 @@ export class Readings {
     this.#queue.clear();
   }
 
-  #fly<T>(source: Source<T>, need: Need): Flight {
+  #fly<T>(source: Loader<T>, need: Need): Flight {
     const flight = this.#flights.get(source.key) ?? this.#prepare(source);
     const priority = need === 'row' ? 1 : 0;
     if (need === 'subject') void flight.start();
@@ -113,17 +113,17 @@ export class Readings {
     return flight;
   }
 
-  #prepare<T>({ key, load, rows }: Source<T>): Flight {
+  #prepare<T>({ key, load, rows }: Loader<T>): Flight {
     const run = async (): Promise<void> => {
       const [{ askedAt }, began] = [flight, Date.now()];
-      const times = (): Outcome => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now() });
+      const times = (): Attempt => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now() });
       try {
         const value = await load({ askedAt, step: () => flight.steps++ });
         const size = Math.min(1 + (rows?.(value) ?? 0), MAX_ROWS / 2);
-        this.#outcomes.set(key, { value, ...times() }, { size });
+        this.#attempts.set(key, { value, ...times() }, { size });
       } catch (error) {
         if (!(error instanceof BotwrightError)) this.log.error({ err: error }, 'A reading met an error of ours');
-        this.#outcomes.set(key, { problem: problemOf(error), ...times() }, { size: 1 });
+        this.#attempts.set(key, { problem: problemOf(error), ...times() }, { size: 1 });
       }
       this.#flights.delete(key);
     };
@@ -159,7 +159,7 @@ export class PageReads {
     this.#notBefore = notBefore <= Date.now() ? notBefore : 0;
   }
 
-  async of<T>(source: Source<T>, need: Need = 'subject'): Promise<Reading<T>> {
+  async of<T>(source: Loader<T>, need: Need = 'subject'): Promise<Reading<T>> {
     const reading = await this.readings.read(source, need, this.#notBefore, this.settling);
     this.pending ||= reading.busy || isOutage(reading.problem);
     if (reading.at !== undefined && !isOutage(reading.problem))

@@ -11,9 +11,10 @@ import {
 import { NEEDED_COLUMNS } from '../../sheet/columns.js';
 import { formatMistakes } from '../../spec/format.js';
 import { specSchema } from '../../spec/schema.js';
+import type { Call } from '../backend.js';
 import { cut, jobError, problemText, ToolError } from '../errors.js';
 import { cursorInput, paged } from '../pages.js';
-import { type Call, READS, type Tool, tool } from '../tool.js';
+import { READS, type Tool, tool } from '../tool.js';
 import {
   batchOptions,
   botChoice,
