@@ -26,6 +26,7 @@ const { specJsonSchema } = await import('../dist/src/spec/schema.js');
 writeFileSync(join(dist, 'spec.schema.json'), `${JSON.stringify(specJsonSchema(), null, 2)}\n`);
 
 cpSync(join(root, 'src', 'console', 'assets'), join(dist, 'src', 'console', 'assets'), { recursive: true });
+cpSync(join(root, 'src/sandbox/runtime/python'), join(dist, 'src/sandbox/runtime/python'), { recursive: true });
 
 const command = (name) => join(dist, 'src', 'cli', 'commands', `${name}.js`);
 // Editors and commit hooks run it on every save.

@@ -1,7 +1,7 @@
 import { parse as parseYaml } from 'yaml';
 import { z } from 'zod';
+import { asJsonb } from '../jsonb.js';
 import { errorPage, Halt } from '../web/messages.js';
-import { asJsonb } from './jsonb.js';
 import type { Action, Operation, Params } from './state.js';
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { asJsonb } from '../../jsonb.js';
 import { errorPage, Halt, jsonReply } from '../../web/messages.js';
 import { newNode } from '../factories.js';
-import { asJsonb } from '../jsonb.js';
 import type { Edge, Link, Params, Pipeline, PipelineNode, Scope, Team } from '../state.js';
 
 const record = z.record(z.string(), z.unknown());
