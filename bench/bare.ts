@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { readOffered, resolveReferences } from '../activities/bot/references.js';
+import { openClients } from '../activities/clients.js';
 import { actionDescription, actionName, wantedActions } from '../activities/resources/custom-action/wanted.js';
 import { modelIn } from '../activities/resources/model/wanted.js';
 import type { Design, References } from '../src/blueprint/design.js';
@@ -8,7 +9,6 @@ import { expiryGraph, expiryName } from '../src/blueprint/graph/expiry-graph.js'
 import { diffGraph, type Graph } from '../src/blueprint/graph/graph.js';
 import { mainGraph } from '../src/blueprint/graph/main-graph.js';
 import { expiryTrigger } from '../src/blueprint/triggers.js';
-import { openClients } from '../src/engine/clients.js';
 import { actionForm, createAction } from '../src/ocs/actions.js';
 import { chatbotForm, createChatbot, getChatbot, pipelineIdOf, publicIdOf } from '../src/ocs/chatbots.js';
 import { createTrigger, triggerForm } from '../src/ocs/events.js';

@@ -19,7 +19,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { request } from 'undici';
 import { openEngine } from '../src/engine/engine.js';
-import { createLog } from '../src/engine/log.js';
+import { createLog } from '../src/log.js';
 import { loadSettings } from '../src/settings/index.js';
 import { onboardSpecs, readSheet } from '../src/sheet/index.js';
 import { checkSpec } from '../src/spec/check.js';

@@ -12,7 +12,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { openEngine } from '../src/engine/engine.js';
-import { createLog } from '../src/engine/log.js';
+import { createLog } from '../src/log.js';
 import {
   CONNECT,
   endSession,

@@ -1,7 +1,7 @@
 // Which folder may import which. `npm run lint` holds every import to this table, those of types too.
 
 /** Files that every layer may use. */
-export const SHARED = ['src/job.ts', 'src/problem.ts', 'src/secret.ts'];
+export const SHARED = ['src/job.ts', 'src/log.ts', 'src/problem.ts', 'src/secret.ts'];
 
 const PURE = ['src/blueprint', 'src/requests', 'src/interview', 'src/spec'];
 const WIRE = ['src/http', 'src/digest'];
@@ -21,7 +21,7 @@ export const LAYERS: Record<string, string[]> = {
   'src/app': ['src/engine', 'src/sheet', 'src/sandbox', ...BELOW_ENGINE, ...SDK],
   'src/engine': [...BELOW_ENGINE, ...SDK],
   workflows: ['type activities', ...PURE, ...WORKFLOW_SDK],
-  activities: [...CLIENTS, ...WIRE, ...PURE, ...SDK],
+  activities: ['src/settings', ...CLIENTS, ...WIRE, ...PURE, ...SDK],
   'src/settings': ['src/hq', 'src/http', 'src/spec'],
   'src/ocs': [...WIRE, ...PURE],
   'src/hq': [...WIRE, ...PURE],

@@ -1,5 +1,6 @@
 // The library: all that is here is kept for ever, so little is.
 
+export { openEngine } from './app/open-engine.js';
 export {
   type BotPlan,
   type BotResults,
@@ -14,11 +15,11 @@ export {
   type Verdict,
 } from './app/reader.js';
 export { resultsCsv } from './app/results-csv.js';
-export { type Engine, openEngine } from './engine/engine.js';
+export type { Engine } from './engine/engine.js';
 export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
-export { createLog, type Log } from './engine/log.js';
 export type { Watch, WatchRun } from './engine/watches.js';
 export type { BotResult, Change, Finding, Job, JobStatus, Leftover, Progress, Reports, StepProgress } from './job.js';
+export { createLog, type Log } from './log.js';
 export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';
 export type { ReconcileOptions, WatchOptions } from './requests/reconcile.js';
 export { loadSettings, type Settings } from './settings/index.js';

@@ -1,20 +1,16 @@
-import { isGrpcServiceError, ServiceError } from '@temporalio/client';
+import { checkSettingsOf } from '../../activities/clients.js';
 import { checkCallback } from '../../activities/job/callback.js';
 import { type CheckedJob, checkJob } from '../../activities/job/check-job.js';
 import { checkReconcile } from '../../activities/sessions/admission.js';
-import { allowedHosts, checkSettingsOf } from '../engine/clients.js';
-import { describe } from '../engine/job-start.js';
-import type { Temporal } from '../engine/temporal/index.js';
-import { BotwrightError } from '../problem.js';
 import type { ReconcileOptions } from '../requests/reconcile.js';
-import { Secret } from '../secret.js';
 import type { Settings } from '../settings/index.js';
+import { allowedHosts } from '../settings/index.js';
 import type { Spec } from '../spec/types.js';
 
 // What a front end needs in order to answer a caller over the network at once.
 
 export { signerOf } from '../../activities/job/callback.js';
-export { allowedHosts, type CheckedJob };
+export type { CheckedJob };
 
 /** The checks that the job itself will run, for one that nobody attends. */
 export function checkUnattended(input: unknown, settings: Settings): CheckedJob {
@@ -31,38 +27,4 @@ export function checkReconcileRequest(
   attended = false,
 ): void {
   checkReconcile(checkSettingsOf(settings), { input: { ...spec, options }, attended });
-}
-
-/** Runs calls to Temporal, and fails as `unavailable` if it refuses them or they take longer than `ms` in all. */
-export async function promptly<T>({ client }: Temporal, ms: number, calls: () => Promise<T>): Promise<T> {
-  const unavailable = (cause: unknown): BotwrightError =>
-    new BotwrightError('unavailable', 'Temporal did not answer. It is safe to send the request again.', { cause });
-  let timer: NodeJS.Timeout | undefined;
-  // The deadline ends the call, but the SDK sleeps through it between its own attempts.
-  const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(unavailable(new Error(`No answer in ${ms} ms`))), ms);
-  });
-  try {
-    return await Promise.race([client.withDeadline(Date.now() + ms, calls), late]);
-  } catch (error) {
-    const isTemporals = error instanceof ServiceError || isGrpcServiceError(error);
-    throw isTemporals || (error as Error).name === 'NamespaceNotFoundError' ? unavailable(error) : error;
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
-/** Asks for a workflow that does not exist. Unlike a health check, that needs our credentials and the database. */
-export async function probe({ client }: Temporal): Promise<void> {
-  await describe(client, 'readiness-probe');
-}
-
-/**
- * A key that all processes of one deployment have, across restarts, with no setting: the random id that Temporal gave
- * the namespace. A key made from a password would let strangers test guesses against whatever it signs.
- */
-export async function deploymentKey({ client, namespace }: Temporal): Promise<Secret> {
-  const { namespaceInfo } = await client.workflowService.describeNamespace({ namespace });
-  if (namespaceInfo?.id) return new Secret(namespaceInfo.id);
-  throw new BotwrightError('unexpected-reply', `Temporal gave no id for the namespace "${namespace}".`);
 }

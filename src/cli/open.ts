@@ -1,7 +1,7 @@
 import type { Reader } from '../app/reader.js';
 import type { Engine } from '../engine/engine.js';
-import type { Coming } from '../engine/head-start.js';
-import { createLog, type Log, redactor } from '../engine/log.js';
+import { createLog, type Log, redactor } from '../log.js';
+import type { PendingSetUp } from '../requests/batch.js';
 import { type LogLevel, loadSettings, type Settings } from '../settings/index.js';
 import type { Output } from './output.js';
 
@@ -20,10 +20,10 @@ export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Setti
 export async function withEngine<T>(
   { settings, log }: Setup,
   use: (engine: Engine) => Promise<T>,
-  coming?: Coming,
+  pending?: PendingSetUp,
 ): Promise<T> {
-  const { openEngine } = await import('../engine/engine.js');
-  const engine = await openEngine(settings, log, coming);
+  const { openEngine } = await import('../app/open-engine.js');
+  const engine = await openEngine(settings, log, pending);
   return use(engine).finally(() => engine.close());
 }
 

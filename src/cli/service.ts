@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
 import { InvalidArgumentError } from 'commander';
-import { allowedHosts } from '../app/front-end.js';
 import type { Engine } from '../engine/engine.js';
 import type { Secret } from '../secret.js';
 import { checkExposure, type Service, type ServiceOptions, startService } from '../server/service.js';
 import type { Settings } from '../settings/index.js';
+import { allowedHosts } from '../settings/index.js';
 import { type Setup, withEngine } from './open.js';
 import { untilStopped } from './terminal/signals.js';
 

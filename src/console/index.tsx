@@ -1,8 +1,8 @@
 import type { FastifyError, FastifyInstance } from 'fastify';
-import { probe, promptly } from '../app/front-end.js';
 import { Reader } from '../app/reader.js';
 import type { Engine } from '../engine/engine.js';
-import { redactor } from '../engine/log.js';
+import { probe, withDeadline } from '../engine/temporal/calls.js';
+import { redactor } from '../log.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
 import { addBotPages } from './bots/routes.js';
@@ -53,7 +53,7 @@ export async function mountConsole(server: FastifyInstance, engine: Engine, opti
       return spec;
     },
     ask: (calls) =>
-      promptly(temporal, PROBE_MS, () => probe(temporal)).then(() => promptly(temporal, TEMPORAL_MS, calls)),
+      withDeadline(temporal, PROBE_MS, () => probe(temporal)).then(() => withDeadline(temporal, TEMPORAL_MS, calls)),
   };
 
   await server.register(async (app) => {

@@ -1,8 +1,7 @@
+import type { Clients } from '../../activities/clients.js';
+import type { Log } from '../log.js';
 import { requireOcs, type Settings } from '../settings/index.js';
-import type { Clients } from './clients.js';
-import type { Coming } from './head-start.js';
 import type { Jobs } from './jobs.js';
-import type { Log } from './log.js';
 import { openTemporal, type Temporal } from './temporal/index.js';
 import type { Watches } from './watches.js';
 import type { RunningWorker, WorkerHooks } from './worker.js';
@@ -18,14 +17,14 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-/** With `coming`, the engine signs in to OCS and reads for those bots' job while Temporal starts. */
-export async function openEngine(settings: Settings, log: Log, coming?: Coming): Promise<Engine> {
+/** `headStart` runs while Temporal starts. The worker uses the clients that it gives, and the engine closes them. */
+export async function openEngine(settings: Settings, log: Log, headStart?: () => Promise<Clients>): Promise<Engine> {
   requireOcs(settings);
   let clients: Clients | undefined;
   // Nothing that needs Temporal's SDK is imported above, so that the embedded server starts while that loads.
   const temporal = await openTemporal(settings, log, async () => {
-    if (coming) clients = (await import('./head-start.js')).openWithHeadStart(settings, coming);
-    await (coming ? import('./worker.js') : import('./jobs.js'));
+    clients = await headStart?.();
+    await (headStart ? import('./worker.js') : import('./jobs.js'));
   }).catch((error: unknown) => {
     void clients?.close();
     throw error;

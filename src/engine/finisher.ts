@@ -13,7 +13,7 @@ for await (const line of createInterface({ input: process.stdin })) {
 if (open.size > 0) {
   const [{ openEngine }, { createLog }, { loadSettings }] = await Promise.all([
     import('./engine.js'),
-    import('./log.js'),
+    import('../log.js'),
     import('../settings/index.js'),
   ]);
   const settings = loadSettings();

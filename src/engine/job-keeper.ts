@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
+import type { Log } from '../log.js';
 import type { Jobs } from './jobs.js';
-import type { Log } from './log.js';
 
 /**
  * Sees that jobs outlive this process. Temporal keeps them in any case, but with no other worker they would stand

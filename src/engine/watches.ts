@@ -7,6 +7,7 @@ import {
   WorkflowFailedError,
 } from '@temporalio/client';
 import PQueue from 'p-queue';
+import { checkSettingsOf } from '../../activities/clients.js';
 import { checkReconcile } from '../../activities/sessions/admission.js';
 import { describeWatch, stopWatch, watchIdOf } from '../../activities/sessions/schedule.js';
 import type { JobContext } from '../../workflows/shared.js';
@@ -18,7 +19,6 @@ import { requireOcs, type Settings } from '../settings/index.js';
 import { DURATION_REMEDY, parseDuration } from '../spec/duration.js';
 import { quote, refusal } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';
-import { checkSettingsOf } from './clients.js';
 import { describe } from './job-start.js';
 
 export type { WatchOptions };

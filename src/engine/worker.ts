@@ -9,15 +9,15 @@ import {
   type WorkerOptions,
 } from '@temporalio/worker';
 import type { WorkflowInfo } from '@temporalio/workflow';
+import { type Clients, openClients } from '../../activities/clients.js';
 import { createActivities } from '../../activities/index.js';
 import { cancellationSignal, requestRank } from '../../activities/job/runtime.js';
 import type { Done, DutyKind } from '../../activities/sessions/types.js';
 import type { HttpOptions } from '../http/types.js';
 import type { Finding, JobStatus } from '../job.js';
-import { requireOcs, type Settings } from '../settings/index.js';
-import { allowedHosts, type Clients, openClients } from './clients.js';
+import { type Log, redactor } from '../log.js';
+import { allowedHosts, requireOcs, type Settings } from '../settings/index.js';
 import { Jobs } from './jobs.js';
-import { type Log, redactor } from './log.js';
 import type { Temporal } from './temporal/index.js';
 
 export interface RunningWorker {

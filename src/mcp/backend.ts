@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { allowedHosts, promptly } from '../app/front-end.js';
 import { planEach } from '../app/plans.js';
 import { type BotPlan, Reader } from '../app/reader.js';
 import { authoringRequest } from '../engine/authoring.js';
@@ -7,12 +6,13 @@ import { type Engine, openEngine } from '../engine/engine.js';
 import { JobKeeper } from '../engine/job-keeper.js';
 import { KeyReusedError } from '../engine/job-start.js';
 import type { Jobs, Started } from '../engine/jobs.js';
-import { createLog, type Log, redactor } from '../engine/log.js';
+import { withDeadline } from '../engine/temporal/calls.js';
 import { describeCounts, isFinished, type Progress } from '../job.js';
+import { createLog, type Log, redactor } from '../log.js';
 import { BotwrightError } from '../problem.js';
 import { checkAuthoring } from '../requests/authoring/check.js';
 import type { AuthoringTool } from '../requests/authoring/schema.js';
-import { loadSettings, requireOcs, type Settings } from '../settings/index.js';
+import { allowedHosts, loadSettings, requireOcs, type Settings } from '../settings/index.js';
 import { refusal } from '../spec/findings.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { Inputs } from './inputs.js';
@@ -51,7 +51,7 @@ export class Backend {
 
   async jobs<T>(use: (jobs: Jobs) => Promise<T>): Promise<T> {
     const { temporal, jobs } = await this.#open();
-    return promptly(temporal, TEMPORAL_MS, () => use(jobs));
+    return withDeadline(temporal, TEMPORAL_MS, () => use(jobs));
   }
 
   /** A key counts for one tool, so an agent may use one key for all the calls of a task that differ in their tool. */

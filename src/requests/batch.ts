@@ -4,11 +4,17 @@ import { LIMITS } from '../spec/limits.js';
 import { isObject, plainJson } from '../spec/plain-json.js';
 import { jobOptionsSchema } from '../spec/schema.js';
 import { parseDraft } from '../spec/shape.js';
-import type { JobOptions } from '../spec/types.js';
+import type { JobOptions, Spec } from '../spec/types.js';
 
 export interface BatchOptions extends JobOptions {
   /** How many bots are set up at once. */
   concurrency: number;
+}
+
+/** The bots that a command is about to set up. */
+export interface PendingSetUp {
+  specs: Spec[];
+  options: Partial<JobOptions>;
 }
 
 export const MAX_CONCURRENCY = 100;

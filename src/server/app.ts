@@ -10,8 +10,8 @@ import Fastify, {
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { Histogram, type Registry } from 'prom-client';
 import type { z } from 'zod';
-import type { Log } from '../engine/log.js';
-import { REQUEST_BUCKETS } from '../engine/metrics.js';
+import { REQUEST_BUCKETS } from '../app/metrics.js';
+import type { Log } from '../log.js';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { invalidInput, quote, suggest } from '../spec/findings.js';
 import { guard, type Keys } from './auth.js';

@@ -1,10 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Webhook, WebhookVerificationError } from 'standardwebhooks';
-import { deploymentKey, signerOf } from '../app/front-end.js';
+import { signerOf } from '../app/front-end.js';
 import { openHtdigest } from '../digest/htdigest.js';
 import { createVerifier, type Verifier } from '../digest/verifier.js';
 import type { Engine } from '../engine/engine.js';
+import { deploymentKey } from '../engine/temporal/calls.js';
 import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
 import { bytesOf } from './body.js';

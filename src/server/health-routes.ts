@@ -1,6 +1,6 @@
 import type { Registry } from 'prom-client';
 import { z } from 'zod';
-import { probe, promptly } from '../app/front-end.js';
+import { probe, withDeadline } from '../engine/temporal/calls.js';
 import type { Temporal } from '../engine/temporal/index.js';
 import { BotwrightError } from '../problem.js';
 import type { App } from './app.js';
@@ -46,7 +46,7 @@ export function addHealthRoutes(
     async () => {
       const reason = notReady();
       if (reason) throw new BotwrightError('unavailable', reason);
-      probing ??= promptly(temporal, PROBE_MS, () => probe(temporal)).finally(forgetSoon);
+      probing ??= withDeadline(temporal, PROBE_MS, () => probe(temporal)).finally(forgetSoon);
       await probing;
       return { status: 'ok' as const };
     },

@@ -1,8 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { probe, promptly } from '../app/front-end.js';
 import type { Engine } from '../engine/engine.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
+import { probe, withDeadline } from '../engine/temporal/calls.js';
 import type { Job } from '../job.js';
 import type { Mistake } from '../problem.js';
 import { refusal } from '../spec/findings.js';
@@ -27,10 +27,10 @@ const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet'
 
 /** `loaded` are the bots that a sheet may name. */
 export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, limits: Limits, loaded: Spec[]): void {
-  const ask = <T>(calls: () => Promise<T>): Promise<T> => promptly(temporal, limits.temporalMs, calls);
+  const ask = <T>(calls: () => Promise<T>): Promise<T> => withDeadline(temporal, limits.temporalMs, calls);
   /** For what grows with a batch. A probe goes first, so that an outage is told as soon as for a single job. */
   const askAtLength = <T>(calls: () => Promise<T>): Promise<T> =>
-    ask(() => probe(temporal)).then(() => promptly(temporal, limits.temporalLongMs, calls));
+    ask(() => probe(temporal)).then(() => withDeadline(temporal, limits.temporalLongMs, calls));
   const submitted = replies(
     202,
     'Temporal has the job, new or joined. `Location` is its URL.',

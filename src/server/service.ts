@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { type AddressInfo, BlockList, isIP } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import { createMetrics } from '../app/metrics.js';
 import type { Engine } from '../engine/engine.js';
-import type { Log } from '../engine/log.js';
-import { createMetrics } from '../engine/metrics.js';
 import type { WorkerHooks } from '../engine/worker.js';
+import type { Log } from '../log.js';
 import { BotwrightError } from '../problem.js';
 import { Secret } from '../secret.js';
 import type { Settings } from '../settings/index.js';

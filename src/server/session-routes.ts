@@ -1,8 +1,9 @@
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
-import { checkReconcileRequest, promptly } from '../app/front-end.js';
+import { checkReconcileRequest } from '../app/front-end.js';
 import { Reader } from '../app/reader.js';
 import { resultsCsv } from '../app/results-csv.js';
 import type { Engine } from '../engine/engine.js';
+import { withDeadline } from '../engine/temporal/calls.js';
 import { BotwrightError } from '../problem.js';
 import { checkSpec } from '../spec/check.js';
 import { parseSpecText } from '../spec/files.js';
@@ -35,7 +36,7 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
   const { jobs, watches, settings, temporal } = engine;
   const reader = new Reader(settings);
   app.addHook('onClose', () => reader.close());
-  const ask = <T>(calls: () => Promise<T>): Promise<T> => promptly(temporal, limits.temporalLongMs, calls);
+  const ask = <T>(calls: () => Promise<T>): Promise<T> => withDeadline(temporal, limits.temporalLongMs, calls);
   const nameOf = (key: string, team?: string): Pick<Spec, 'key' | 'team'> => ({
     key,
     team: team ?? loaded.find((spec) => spec.key === key)?.team,

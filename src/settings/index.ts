@@ -174,6 +174,15 @@ export function requireHq(settings: Settings): HqSettings {
   return settings.hq;
 }
 
+/**
+ * A spec can make OCS send the team's HQ key to any URL. So unless the setting says otherwise, a job that nobody is
+ * running from their own command line may name HQ alone.
+ */
+export function allowedHosts({ allowedHosts: named, hqBaseUrl }: Settings, attended: boolean): string[] | undefined {
+  if (named || attended) return named;
+  return hqBaseUrl ? [new URL(hqBaseUrl).host] : [];
+}
+
 /** The setting that holds one team's API key: `OCS_API_TOKEN_KANO_NORTH` for `kano-north`. */
 export function teamTokenName(team: string): string {
   return TEAM_TOKEN_PREFIX + team.toUpperCase().replace(/[^A-Z0-9]/g, '_');

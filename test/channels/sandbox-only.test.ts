@@ -1,7 +1,7 @@
 // Saving a Telegram or WhatsApp channel makes a real OCS call that service, and only its staff can take a flag away.
 import { afterEach, expect, test } from 'vitest';
 import { diagnose } from '../../src/app/doctor/index.js';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { plain, problem, useTeam } from '../contract/team.js';

@@ -1,8 +1,8 @@
 // A command reads its bot while Temporal starts, and so before its job has the bot's lock.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
-import { openEngine } from '../../src/engine/engine.js';
-import { createLog } from '../../src/engine/log.js';
+import { openEngine } from '../../src/app/open-engine.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { BUNDLE, type Rig, startRig } from '../support/rig.js';

@@ -5,7 +5,7 @@ import { parse } from 'node-html-parser';
 import { expect } from 'vitest';
 import { withConsole } from '../../src/cli/console.js';
 import { setHtdigestUser } from '../../src/digest/htdigest.js';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { Secret } from '../../src/secret.js';
 import { type ServiceOptions, startService } from '../../src/server/service.js';
 import { checkSpec } from '../../src/spec/check.js';

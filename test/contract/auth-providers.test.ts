@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { diagnose } from '../../src/app/doctor/index.js';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { NOTHING } from '../support/holdings.js';

@@ -5,9 +5,9 @@ import { createServer } from 'node:net';
 import proto from '@temporalio/proto';
 import { NativeConnection } from '@temporalio/worker';
 import { expect, inject, onTestFinished, test } from 'vitest';
-import { createLog } from '../../src/engine/log.js';
 import { openTemporal } from '../../src/engine/temporal/index.js';
 import { listen } from '../../src/engine/temporal/ports.js';
+import { createLog } from '../../src/log.js';
 import { type Environment, loadSettings } from '../../src/settings/index.js';
 import { scratchFolder, sharedTemporalEnv } from '../support/temporal.js';
 import { startTlsProxy, type TlsProxyOptions } from '../support/tls-proxy.js';
@@ -109,7 +109,7 @@ test('a cluster that refuses search attributes still works; where they can be re
 test.each([
   ['../settings/index.ts', []],
   ['engine.ts', []],
-  ['head-start.ts', []],
+  ['../app/head-start.ts', []],
   ['temporal/connection.ts', ['client']],
 ])('of the client and the worker, %s loads %j', (file, expected) => {
   const program = `import('./src/engine/${file}').then(() => console.log(Object.keys(require.cache).join()))`;

@@ -1,6 +1,7 @@
 // A command that uses its home's server, and like `apply` carries on after Ctrl-C. It ends when its input does.
-import { createLog } from '../../src/engine/log.js';
+
 import { useEmbeddedServer } from '../../src/engine/temporal/embedded.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 
 const settings = loadSettings();

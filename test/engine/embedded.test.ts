@@ -5,10 +5,10 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, inject, onTestFinished, test } from 'vitest';
-import { createLog } from '../../src/engine/log.js';
 import { openTemporal, type Temporal } from '../../src/engine/temporal/index.js';
 import { listen } from '../../src/engine/temporal/ports.js';
 import type { ServerFacts } from '../../src/engine/temporal/protocol.js';
+import { createLog } from '../../src/log.js';
 import { type Environment, loadSettings } from '../../src/settings/index.js';
 import { embeddedTemporalEnv, scratchFolder } from '../support/temporal.js';
 

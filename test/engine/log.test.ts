@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { createLog, redactor } from '../../src/engine/log.js';
+import { createLog, redactor } from '../../src/log.js';
 import { Secret } from '../../src/secret.js';
 import type { LogLevel } from '../../src/settings/index.js';
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { diagnose } from '../../src/app/doctor/index.js';
 import { openEngine } from '../../src/engine/engine.js';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { startDigestGateway } from '../support/digest-gateway.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { lockIdOf } from '../../activities/job/admission.js';
 import { openEngine } from '../../src/engine/engine.js';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { plain } from '../contract/team.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
-import { openClients } from '../../src/engine/clients.js';
+import { openClients } from '../../activities/clients.js';
 import { checkHq, diffSchedule, readSchedule, restoreSchedule, writeSchedule } from '../../src/hq/schedule.js';
 import { Secret } from '../../src/secret.js';
 import { loadSettings } from '../../src/settings/index.js';

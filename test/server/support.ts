@@ -3,7 +3,7 @@ import { createServer as createHttpServer, type IncomingHttpHeaders } from 'node
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { type ServiceOptions, startService } from '../../src/server/service.js';
 import { BUNDLE, type RigOptions, startRig } from '../support/rig.js';
 

@@ -3,7 +3,7 @@ import type { Info } from '@temporalio/activity';
 import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import { Reader } from '../../src/app/reader.js';
 import { openEngine } from '../../src/engine/engine.js';
-import { createLog } from '../../src/engine/log.js';
+import { createLog } from '../../src/log.js';
 import { startSandboxHq } from '../../src/sandbox/hq/index.js';
 import { type SandboxOptions, startFaultProxy, startSandbox } from '../../src/sandbox/index.js';
 import { loadSettings } from '../../src/settings/index.js';

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { TestProject } from 'vitest/node';
-import { createLog } from '../../src/engine/log.js';
 import { findBinary, openTemporal } from '../../src/engine/temporal/index.js';
+import { createLog } from '../../src/log.js';
 import { loadSettings } from '../../src/settings/index.js';
 
 declare module 'vitest' {

@@ -1,14 +1,14 @@
 import { access, constants } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { openClients } from '../../../activities/clients.js';
 import type { StepContext } from '../../../activities/context.js';
 import { openHtdigest } from '../../digest/htdigest.js';
-import { allowedHosts, openClients } from '../../engine/clients.js';
-import { type Log, redactor } from '../../engine/log.js';
 import { caveatOf, findBinary } from '../../engine/temporal/binary.js';
 import { reachCluster } from '../../engine/temporal/connection.js';
 import { checkHq } from '../../hq/schedule.js';
+import { type Log, redactor } from '../../log.js';
 import { BotwrightError } from '../../problem.js';
-import { requireHq, requireOcs, type Settings } from '../../settings/index.js';
+import { allowedHosts, requireHq, requireOcs, type Settings } from '../../settings/index.js';
 import type { Spec } from '../../spec/types.js';
 import { type Check, Checks, type Finding } from './checks.js';
 import { checkNetwork } from './network.js';

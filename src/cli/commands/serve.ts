@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { allowedHosts } from '../../app/front-end.js';
 import { DEFAULT_LIMITS } from '../../server/limits.js';
+import { allowedHosts } from '../../settings/index.js';
 import { readSpecs } from '../../spec/files.js';
 import { checkHosts } from '../../spec/hosts.js';
 import { webAddress, withConsole } from '../console.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { createMetrics } from '../../app/metrics.js';
 import type { Engine } from '../../engine/engine.js';
-import { createMetrics } from '../../engine/metrics.js';
 import type { Service } from '../../server/service.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, wholeNumber } from '../options.js';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { LRUCache } from 'lru-cache';
-import { findUpload, storeUpload } from '../../app/uploads.js';
 import { factsOfJob } from '../../engine/job-facts.js';
 import { KeyReusedError, keyedJobId } from '../../engine/job-start.js';
+import { findUpload, storeUpload } from '../../engine/uploads.js';
 import { BotwrightError } from '../../problem.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';

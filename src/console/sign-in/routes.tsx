@@ -1,8 +1,8 @@
 import { parse, serialize } from 'cookie';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { deploymentKey } from '../../app/front-end.js';
 import { sameDigest } from '../../digest/core.js';
 import { openHtdigest } from '../../digest/htdigest.js';
+import { deploymentKey } from '../../engine/temporal/calls.js';
 import { BotwrightError } from '../../problem.js';
 import type { Context } from '../context.js';
 import { count } from '../ui/words.js';

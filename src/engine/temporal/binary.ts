@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { constants, createReadStream, existsSync } from 'node:fs';
 import { access, chmod, lstat, mkdir, mkdtemp, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { delimiter, dirname, isAbsolute, join } from 'node:path';
+import type { Log } from '../../log.js';
 import { BotwrightError, type Mistake } from '../../problem.js';
 import type { Settings } from '../../settings/index.js';
-import type { Log } from '../log.js';
 import { faultOf } from './fitness.js';
 import { type Build, RELEASE, type Release } from './release.js';
 

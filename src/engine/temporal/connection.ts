@@ -2,9 +2,9 @@ import { Client, Connection, type ConnectionOptions, isGrpcServiceError, type TL
 import proto from '@temporalio/proto';
 import type { ProxyConfig } from '@temporalio/worker';
 import { trustedAuthorities } from '../../http/network.js';
+import type { Log } from '../../log.js';
 import { BotwrightError } from '../../problem.js';
 import type { Settings } from '../../settings/index.js';
-import type { Log } from '../log.js';
 import type { EmbeddedServer } from './embedded.js';
 import { GRPC } from './grpc-status.js';
 import { ensureNamespace } from './namespace.js';

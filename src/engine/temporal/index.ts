@@ -1,5 +1,5 @@
+import type { Log } from '../../log.js';
 import type { Settings } from '../../settings/index.js';
-import type { Log } from '../log.js';
 import type { Temporal } from './connection.js';
 import { type EmbeddedServer, useEmbeddedServer } from './embedded.js';
 

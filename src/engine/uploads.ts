@@ -2,9 +2,9 @@ import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import { z } from 'zod';
 import { storeSpecs } from '../../activities/batch/pages.js';
-import type { Engine } from '../engine/engine.js';
-import { itemsOf } from '../engine/job-facts.js';
 import { PAGE_BYTES } from '../requests/pages.js';
+import type { Engine } from './engine.js';
+import { itemsOf } from './job-facts.js';
 
 // A checked sheet waits in Temporal for its confirmation, as a batch's specs do. So any process can show it or start
 // it, also after a restart, and its id comes from its content.

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { StepContext } from '../../activities/context.js';
-import type { CheckSettings } from '../../activities/sessions/admission.js';
-import { createHq, type Hq } from '../hq/client.js';
-import { digestInFlight } from '../hq/lockout.js';
-import type { HttpOptions } from '../http/types.js';
-import { createOcs } from '../ocs/client.js';
-import { requireHq, requireOcs, type Settings } from '../settings/index.js';
+import { createHq, type Hq } from '../src/hq/client.js';
+import { digestInFlight } from '../src/hq/lockout.js';
+import type { HttpOptions } from '../src/http/types.js';
+import { createOcs } from '../src/ocs/client.js';
+import { allowedHosts, requireHq, requireOcs, type Settings } from '../src/settings/index.js';
+import type { StepContext } from './context.js';
+import type { CheckSettings } from './sessions/admission.js';
 
 export interface Clients {
   /** For work outside a job. An activity lays its own attempt over it. */
@@ -53,15 +53,6 @@ export function openClients(settings: Settings): Clients {
     },
     close: async () => void (await Promise.all([ocs.close(), hq?.close()])),
   };
-}
-
-/**
- * A spec can make OCS send the team's HQ key to any URL. So unless the setting says otherwise, a job that nobody is
- * running from their own command line may name HQ alone.
- */
-export function allowedHosts({ allowedHosts: named, hqBaseUrl }: Settings, attended: boolean): string[] | undefined {
-  if (named || attended) return named;
-  return hqBaseUrl ? [new URL(hqBaseUrl).host] : [];
 }
 
 /** What the checks of a job that sends reports need. */

@@ -1,8 +1,8 @@
-import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
-import type { Secret } from '../secret.js';
-import type { LogLevel, Settings } from '../settings/index.js';
+import { type DestinationStream, destination, type LevelWithSilent, type Logger, pino, stdTimeFunctions } from 'pino';
+import type { Secret } from './secret.js';
 
 export type Log = Logger;
+export type LogLevel = LevelWithSilent;
 
 /** Gives a function that hides each secret in a text: as it is, and as JSON, a URL or a form would spell it. */
 export function redactor(secrets: readonly Secret[]): (text: string) => string {
@@ -16,7 +16,7 @@ export function redactor(secrets: readonly Secret[]): (text: string) => string {
 
 /** JSON lines on standard error, written at once so that none is lost at exit. */
 export function createLog(
-  settings: Pick<Settings, 'logLevel' | 'secrets'>,
+  settings: { logLevel?: LogLevel; secrets: Secret[] },
   defaultLevel: LogLevel,
   stream: DestinationStream = destination({ dest: 2, sync: true }),
 ): Log {

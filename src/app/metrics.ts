@@ -2,10 +2,10 @@ import type { Context } from '@temporalio/activity';
 import type { ActivityInboundCallsInterceptor } from '@temporalio/worker';
 import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client';
 import { isUndo } from '../../activities/index.js';
+import { JOB_WORKFLOWS } from '../engine/jobs.js';
+import type { WorkerHooks } from '../engine/worker.js';
 import { FINDING_KINDS, isFinished, JOB_STATUSES } from '../job.js';
-import { JOB_WORKFLOWS } from './jobs.js';
-import type { Log } from './log.js';
-import type { WorkerHooks } from './worker.js';
+import type { Log } from '../log.js';
 
 export interface Metrics {
   readonly registry: Registry;
