@@ -25,8 +25,8 @@ writeFileSync(join(dist, 'workflow-bundle.js'), script + Buffer.from(positions).
 const { specJsonSchema } = await import('../dist/src/spec/schema.js');
 writeFileSync(join(dist, 'spec.schema.json'), `${JSON.stringify(specJsonSchema(), null, 2)}\n`);
 
-cpSync(join(root, 'src', 'console', 'assets'), join(dist, 'src', 'console', 'assets'), { recursive: true });
-cpSync(join(root, 'src/sandbox/runtime/python'), join(dist, 'src/sandbox/runtime/python'), { recursive: true });
+for (const folder of ['src/console/assets', 'src/interview/python', 'src/sandbox/runtime/python'])
+  cpSync(join(root, folder), join(dist, folder), { recursive: true });
 
 const command = (name) => join(dist, 'src', 'cli', 'commands', `${name}.js`);
 // Editors and commit hooks run it on every save.

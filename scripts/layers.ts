@@ -33,6 +33,6 @@ export const LAYERS: Record<string, string[]> = {
   'src/sheet': ['src/interview', 'src/spec'],
   'src/blueprint': ['src/requests', 'src/interview', 'src/spec'],
   'src/requests': ['src/interview', 'src/spec'],
-  'src/interview': ['src/spec', 'src/blueprint', 'src/requests', 'src/ocs', 'activities'],
+  'src/interview': ['src/spec'],
   'src/spec': [],
 };

@@ -1,5 +1,5 @@
 import { versionsOfKey } from '../../src/blueprint/view.js';
-import { rememberedKeys } from '../../src/interview/fields.js';
+import { rememberedKeys } from '../../src/interview/report.js';
 import { checkKeyTeam } from '../../src/ocs/catalogue.js';
 import { listChannels } from '../../src/ocs/channels.js';
 import { BotwrightError } from '../../src/problem.js';

@@ -11,12 +11,13 @@ import {
   reachable,
 } from '../../src/blueprint/graph/graph.js';
 import { isOwned, nodeRecordOf, omit, RECORD_PARAMS } from '../../src/blueprint/graph/node-record.js';
-import { defaultKeyword, FALLBACK_KEYWORD, ourRouter, sameRoute } from '../../src/blueprint/graph/routing.js';
+import { defaultKeyword, FALLBACK_KEYWORD, ourRouter } from '../../src/blueprint/graph/routing.js';
 import { isOurEdge, type Wire, wire } from '../../src/blueprint/graph/wiring.js';
 import { hashOf } from '../../src/blueprint/marker.js';
 import { fieldsText } from '../../src/blueprint/text-diff.js';
 import { describeTrigger, signature } from '../../src/blueprint/triggers.js';
 import type { BotView, PipelineView } from '../../src/blueprint/view.js';
+import { sameRoute } from '../../src/interview/data.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import { isManaged } from '../resources/event/diff.js';
 

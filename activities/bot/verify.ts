@@ -1,6 +1,7 @@
 import type { Graph } from '../../src/blueprint/graph/graph.js';
 import { mainGraph } from '../../src/blueprint/graph/main-graph.js';
 import type { BotView } from '../../src/blueprint/view.js';
+import { RELEASED } from '../../src/interview/released/index.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import type { Mistake } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
@@ -67,7 +68,7 @@ export async function verify(
   const subject = { context, team, spec, options, notBefore: now, existing, published };
   const plan = await planBot(subject, references, author);
   const verified: Verified[] = [
-    gradeAnyEdition(published, existing.main, plan),
+    gradeAnyRelease(published, existing.main, plan),
     { points: [gradeModel(published, ofModel)] },
     gradeUrls(context, spec),
   ];
@@ -88,19 +89,17 @@ export async function verify(
   };
 }
 
-const OLDER =
-  "Botwright 0.1.0 built this bot. It works, but it takes HQ's 204 for success and can lose a report in other ways. " +
-  '"botwright apply" upgrades it in place, and open Sessions carry on.';
-
 /** A bot that an earlier release built is graded by what that release would have built. */
-function gradeAnyEdition(published: BotView, working: Graph, { main, design }: Plan): Verified {
-  const points = grade(published, main, design);
-  const failures = (all: Point[]): number => all.filter(({ ok }) => !ok).length;
-  // That release could not honour `accept`.
-  if (failures(points) === 0 || design.spec.completion?.accept || design.spec.expiry?.accept) return { points };
-  const older = { ...design, edition: '0.1.0' as const };
-  const asOlder = grade(published, mainGraph(working, older), older);
-  return failures(asOlder) < failures(points) ? { points: asOlder, notes: [OLDER] } : { points };
+function gradeAnyRelease(published: BotView, working: Graph, { main, design }: Plan): Verified {
+  const failures = (points: Point[]): number => points.filter(({ ok }) => !ok).length;
+  let best = { points: grade(published, main, design), notes: [] as string[] };
+  for (const { content, knows, note } of RELEASED) {
+    if (failures(best.points) === 0 || !knows(design.spec)) continue;
+    const older = { ...design, content };
+    const points = grade(published, mainGraph(working, older), older);
+    if (failures(points) < failures(best.points)) best = { points, notes: [note] };
+  }
+  return best;
 }
 
 function gradeUrls({ ocs }: StepContext, spec: Spec): Verified {

@@ -1,3 +1,4 @@
+import type { Bounds, ReportingBot } from '../../src/interview/bot.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { type ReconcileOptions, reconcileOptionsSchema } from '../../src/requests/reconcile.js';
 import { Findings, invalidInput } from '../../src/spec/findings.js';
@@ -10,7 +11,6 @@ import { type CheckedJob, checkJob } from '../job/check-job.js';
 import type { Pace } from '../types.js';
 import { findReportingBot } from './bot.js';
 import { boundsOf, checkTiming, type Timing } from './timing.js';
-import type { Bounds, ReportingBot } from './types.js';
 
 export type CheckSettings = Pick<AdmissionSettings, 'defaultTeam' | 'allowedHosts' | 'webhookSecret'>;
 

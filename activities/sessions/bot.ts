@@ -1,13 +1,13 @@
 import { routesIn } from '../../src/blueprint/graph/routing.js';
 import { expiryOf } from '../../src/blueprint/triggers.js';
 import { versionsOfKey } from '../../src/blueprint/view.js';
+import type { ReportingBot } from '../../src/interview/bot.js';
 import { inspect } from '../../src/ocs/inspect.js';
 import { BotwrightError } from '../../src/problem.js';
 import { seconds } from '../../src/spec/duration.js';
 import type { Spec } from '../../src/spec/types.js';
 import { findBot } from '../bot/find.js';
 import type { StepContext } from '../context.js';
-import type { ReportingBot } from './types.js';
 
 export interface BotInput {
   spec: Spec;

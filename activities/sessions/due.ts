@@ -1,10 +1,10 @@
+import type { DutyKind } from '../../src/interview/bot.js';
 import { dutyOf } from '../../src/interview/outcome.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
 import { type InterviewResult, resultOf } from './results.js';
 import { scan } from './scan.js';
 import { boundsOf, type Timing } from './timing.js';
-import type { DutyKind } from './types.js';
 
 /** Something that `reconcile` would send, and the interview that it is for. */
 export interface Due extends InterviewResult {

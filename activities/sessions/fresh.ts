@@ -1,18 +1,13 @@
+import type { ReportingBot } from '../../src/interview/bot.js';
 import { type Judgement, judge } from '../../src/interview/outcome.js';
 import { recordOf } from '../../src/interview/record.js';
+import type { ListedSession, WholeSession } from '../../src/interview/session.js';
 import { interviewsOf } from '../../src/interview/timeline.js';
-import {
-  LARGEST_PAGE,
-  type ListedSession,
-  listSessions,
-  readParticipantData,
-  readSession,
-  type WholeSession,
-} from '../../src/ocs/sessions.js';
+import { LARGEST_PAGE, listSessions, readParticipantData, readSession } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import { participantKey } from './scan.js';
-import type { Duty, ReportingBot } from './types.js';
+import type { Duty } from './types.js';
 
 /** One interview as OCS has it now. */
 export interface Fresh {

@@ -1,11 +1,13 @@
-import { sameRoute } from '../../src/blueprint/graph/routing.js';
-import { closedState, openedState, reportBody, routeIn, withRoute } from '../../src/interview/body.js';
-import type { ReportKind } from '../../src/interview/fields.js';
-import { type Attempt, idsIn, isSame, recordOf } from '../../src/interview/record.js';
+import type { ReportingBot } from '../../src/interview/bot.js';
+import { closedState, openedState, reportBody } from '../../src/interview/closing.js';
+import { idsIn, isSame, routeIn, sameRoute, withRoute } from '../../src/interview/data.js';
+import { recordOf } from '../../src/interview/record.js';
+import type { ReportKind } from '../../src/interview/report.js';
+import type { ListedSession } from '../../src/interview/session.js';
+import { type Attempt, withState } from '../../src/interview/state.js';
 import { forAll } from '../../src/ocs/for-all.js';
 import {
   endSession,
-  type ListedSession,
   readParticipantData,
   readSession,
   saveParticipantData,
@@ -16,7 +18,7 @@ import type { Report } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { begunSince, type Fresh, readFresh } from './fresh.js';
 import { type NotTaken, type SenderSettings, senderOf } from './sender.js';
-import type { DutyInput, ReportingBot } from './types.js';
+import type { DutyInput } from './types.js';
 
 /**
  * Sends one owed report. OCS has no lock on a Session, so the bot is first shut out by ending it, and only then is
@@ -52,7 +54,7 @@ export async function sendReport(
   const { state } = now.session;
   const note = (answer: string, refused = false): Promise<void> => {
     const attempt: Attempt = { at: new Date().toISOString(), refused, answer };
-    return saveState(team, id, { ...state, report_attempt: attempt });
+    return saveState(team, id, withState(state, { report_attempt: attempt }));
   };
   // A Session that cannot be marked afterwards would be reported by every run, so that is found out first.
   await note('it was being sent, and no answer is recorded');

@@ -1,6 +1,7 @@
-import { sameRoute } from '../../src/blueprint/graph/routing.js';
+import type { ReportingBot } from '../../src/interview/bot.js';
+import { sameRoute } from '../../src/interview/data.js';
 import { explain } from '../../src/interview/explain.js';
-import type { Judgement } from '../../src/interview/outcome.js';
+import type { Judgement, Outcome } from '../../src/interview/outcome.js';
 import type { SessionRecord } from '../../src/interview/record.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
@@ -10,7 +11,6 @@ import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
 import { scan, startOf } from './scan.js';
 import { momentOf } from './timing.js';
-import type { Outcome, ReportingBot } from './types.js';
 
 export interface InterviewResult {
   /** An id that cannot be told is null. */

@@ -1,19 +1,14 @@
 import { setImmediate } from 'node:timers/promises';
+import type { ReportingBot } from '../../src/interview/bot.js';
 import { isRouted, type Judgement, judge, wantsReminder } from '../../src/interview/outcome.js';
 import { recordOf, type SessionRecord } from '../../src/interview/record.js';
+import type { ParticipantRef } from '../../src/interview/session.js';
 import { completionOf, interviewsOf, isFinished } from '../../src/interview/timeline.js';
-import {
-  listSessions,
-  type ParticipantRef,
-  readParticipantData,
-  readSession,
-  type SessionPage,
-} from '../../src/ocs/sessions.js';
+import { listSessions, readParticipantData, readSession, type SessionPage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
-import type { ReportingBot } from './types.js';
 
 export interface Scan {
   /** Newest first. */

@@ -1,12 +1,12 @@
 import { createHttp } from '../../src/http/client.js';
 import type { Network } from '../../src/http/network.js';
 import type { HttpReply } from '../../src/http/types.js';
-import { isTaken, reportUrl } from '../../src/interview/fields.js';
+import type { ReportingBot } from '../../src/interview/bot.js';
+import { isTaken, reportUrl } from '../../src/interview/report.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { Secret } from '../../src/secret.js';
 import type { AuthProviderSpec, JsonObject, Report } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
-import type { ReportingBot } from './types.js';
 
 export interface SenderSettings {
   network?: Network;

@@ -1,4 +1,6 @@
+import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
 import { dutyOf, type Judgement } from '../../src/interview/outcome.js';
+import { withState } from '../../src/interview/state.js';
 import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, problemOf } from '../../src/problem.js';
@@ -7,7 +9,7 @@ import { type Fresh, readFresh } from './fresh.js';
 import { markTaken, sendReport } from './report.js';
 import { isOfOneSession, scan } from './scan.js';
 import type { SenderSettings } from './sender.js';
-import type { Bounds, Done, Duty, DutyInput, DutyKind, ReportingBot } from './types.js';
+import type { Done, Duty, DutyInput } from './types.js';
 
 export interface FindDueInput {
   bot: ReportingBot;
@@ -93,13 +95,12 @@ function failed(error: BotwrightError, { redact }: SenderSettings): Done {
 /** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */
 async function remind(team: Team, bot: ReportingBot, { session }: Fresh): Promise<'sent' | 'left'> {
   const message = bot.reminder?.message.trim() ?? '';
-  // By `last_reply` the bot knows an empty reply of its model's, for which OCS repeats the message before.
-  const id = await sendMessage(team, bot.uuid, session, message, { reminded: session.id, last_reply: message });
+  const mark = withState({}, { reminded: session.id, last_reply: message });
+  const id = await sendMessage(team, bot.uuid, session, message, mark);
   if (id === session.id) return 'sent';
   // The Session ended in that instant. If OCS made a new one for the reminder alone, it must not stay open.
   const other = await readSession(team, id);
-  const isEmpty =
-    other?.unanswered && Object.keys(other.state).every((key) => key === 'reminded' || key === 'last_reply');
+  const isEmpty = other?.unanswered && Object.keys(other.state).every((key) => key in mark);
   if (isEmpty && other.messages.every(({ content }) => content.trim() === message)) await endSession(team, id);
   return 'left';
 }

@@ -1,6 +1,6 @@
+import type { Bounds } from '../../src/interview/bot.js';
 import { DURATION_REMEDY, parseDuration } from '../../src/spec/duration.js';
 import { quote, refusal } from '../../src/spec/findings.js';
-import type { Bounds } from './types.js';
 
 /** Which reports `reconcile` sends. */
 export interface Timing {

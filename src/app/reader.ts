@@ -23,7 +23,7 @@ import { allowedHosts } from '../settings/index.js';
 import type { Cohort, JobOptions, Spec } from '../spec/types.js';
 
 export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
-export { OUTCOMES, type Outcome } from '../../activities/sessions/types.js';
+export { OUTCOMES, type Outcome } from '../interview/outcome.js';
 export type { BotResults, Due, DueList, Handoff, ResultsQuery, Served, Timing, Verdict };
 
 /** What a job would do. */

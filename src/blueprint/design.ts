@@ -1,5 +1,5 @@
+import type { Content } from '../interview/content.js';
 import type { JsonObject, Spec } from '../spec/types.js';
-import type { Edition } from './content/edition.js';
 import type { Author } from './graph/node-record.js';
 
 /** The ids of what a spec names, as one team has them. */
@@ -32,7 +32,7 @@ export interface Design {
   providers?: [string, number][];
   prune: boolean;
   /** Only `verify` sets this, to recognise an older bot. */
-  edition?: Edition;
+  content?: Content;
 }
 
 const NEEDS_MODEL = new Set([

@@ -1,4 +1,4 @@
-import type { ReportingBot } from '../../activities/sessions/types.js';
+import type { ReportingBot } from './bot.js';
 import type { Doubt, Judgement } from './outcome.js';
 
 const DOUBTS: Record<Doubt, string> = {

@@ -1,9 +1,12 @@
-import type { Bounds, DutyKind, Outcome, ReportingBot } from '../../activities/sessions/types.js';
-import { sameRoute } from '../blueprint/graph/routing.js';
 import { seconds } from '../spec/duration.js';
-import { reportFields } from './fields.js';
+import type { Bounds, DutyKind, ReportingBot } from './bot.js';
+import { sameRoute } from './data.js';
 import type { SessionRecord } from './record.js';
+import { reportFields } from './report.js';
 import { completionOf, type Interview } from './timeline.js';
+
+export const OUTCOMES = ['waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
 
 /** Why an interview needs a person's look. */
 export type Doubt = 'no-ids' | 'no-route' | 'unconfirmed' | 'unreadable';

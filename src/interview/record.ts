@@ -1,27 +1,7 @@
-import { z } from 'zod';
-import type { ReportingBot } from '../../activities/sessions/types.js';
-import { STOCK_APOLOGY } from '../blueprint/content/helpers.js';
-import { sameRoute } from '../blueprint/graph/routing.js';
-import type { ListedSession, WholeSession } from '../ocs/sessions.js';
-import type { Json, JsonObject } from '../spec/types.js';
-
-/** The ids that a report carries. One that is not known is empty. */
-export interface Ids {
-  interview_id: string;
-  cohort_id: string;
-  participant_id: string;
-}
-
-const attemptSchema = z.object({
-  at: z.string(),
-  /** Whether HQ would answer the same to the same report. */
-  refused: z.boolean(),
-  /** HQ's status and words, or why there were none. */
-  answer: z.string(),
-});
-
-/** `reconcile`'s last attempt at a report that was not taken, which it keeps in session state as `report_attempt`. */
-export type Attempt = z.infer<typeof attemptSchema>;
+import type { ReportingBot } from './bot.js';
+import { filled, type Ids, idsIn, textAt } from './data.js';
+import { type ListedSession, STOCK_APOLOGY, type WholeSession } from './session.js';
+import { type Attempt, readState, type State } from './state.js';
 
 /** What only a Session's messages tell. */
 export interface Conversation {
@@ -62,13 +42,12 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
 }
 
 export function recordOf(session: ListedSession | WholeSession, bot: ReportingBot): SessionRecord {
-  const { state, id, identifier, platform, startedAt, changedAt, ended, unanswered } = session;
-  const { route_key: routeKey } = bot.router;
-  const recorded = textAt(state, 'interview_route');
-  const route = recorded || textAt(state, routeKey);
-  const ids = filled(idsIn(state.report_data), idsIn(state, route));
+  const { state: stored, id, identifier, platform, startedAt, changedAt, ended, unanswered } = session;
+  const state = readState(stored);
+  const route = state.interview_route || textAt(stored, bot.router.route_key);
+  const ids = filled(idsIn(stored.report_data), idsIn(stored, route));
   const { interview_status: status, unsent_completion: unsent } = state;
-  const end = unsent ? 'completed' : status === 'completed' || status === 'expired' ? status : undefined;
+  const end = unsent ? 'completed' : status === 'in_progress' ? undefined : status;
   return {
     id,
     identifier,
@@ -79,15 +58,15 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     unanswered,
     ids,
     route,
-    recorded: recorded !== '',
+    recorded: Boolean(state.interview_route),
     end,
     valid: state.payment_eligibility !== 'not_eligible',
-    unsent: unsent ? textAt(unsent, 'error') : undefined,
+    unsent: unsent ? (unsent.error ?? '') : undefined,
     byModel: isByModel(state, bot),
     byNobody: state.reported_by === 'nobody',
     unconfirmed: state.unconfirmed_completion === true,
-    attempt: state.report_attempt ? attemptSchema.safeParse(state.report_attempt).data : undefined,
-    reminded: textAt(state, 'reminded'),
+    attempt: state.report_attempt,
+    reminded: state.reminded ?? '',
     isTrial: Boolean(state.botwright_verify) || (ended && !end && isOldTrial(platform, ids)),
     conversation: 'messages' in session ? conversationOf(session, bot) : undefined,
   };
@@ -98,10 +77,10 @@ function isOldTrial(platform: string, { participant_id, cohort_id }: Ids): boole
   return platform === 'api' && participant_id === '' && cohort_id === '';
 }
 
-function isByModel(state: JsonObject, { expiry }: ReportingBot): boolean {
+function isByModel(state: State, { expiry }: ReportingBot): boolean {
   if (state.reported_by) return state.reported_by === 'model';
   // The bots of release 0.1.0 do not say. They keep these values only for a model.
-  return state.interview_status === 'completed' ? 'completion_values' in state : expiry?.via === 'action';
+  return state.interview_status === 'completed' ? state.completion_values !== undefined : expiry?.via === 'action';
 }
 
 function conversationOf({ messages }: WholeSession, { reminder }: ReportingBot): Conversation {
@@ -119,46 +98,4 @@ function conversationOf({ messages }: WholeSession, { reminder }: ReportingBot):
 function isRepeat(said: string[]): boolean {
   const [before, last] = [said.at(-2), said.at(-1)];
   return last === '' || (last !== undefined && last === before && !last.startsWith(STOCK_APOLOGY));
-}
-
-/** If the data has no `interview_id`, the bot reports the route key's value. */
-export function idsIn(data: Json | undefined, route = ''): Ids {
-  return {
-    interview_id: textAt(data, 'interview_id') || route,
-    cohort_id: textAt(data, 'cohort_id'),
-    participant_id: textAt(data, 'participant_id'),
-  };
-}
-
-/** A cohort that one side does not know is no difference. */
-export function isSame(a: Ids, b: Ids): boolean {
-  const sameCohort = !a.cohort_id || !b.cohort_id || sameRoute(a.cohort_id, b.cohort_id);
-  return a.interview_id !== '' && sameRoute(a.interview_id, b.interview_id) && sameCohort;
-}
-
-export function filled(ids: Ids, others: Ids): Ids {
-  return {
-    interview_id: ids.interview_id || others.interview_id,
-    cohort_id: ids.cohort_id || others.cohort_id,
-    participant_id: ids.participant_id || others.participant_id,
-  };
-}
-
-/** A key's value as the bot sends it: as text, and empty if it is missing. A dot reaches into an object. */
-export function textAt(data: Json | undefined, key: string): string {
-  const value = child(data, key) ?? (key.includes('.') ? key.split('.').reduce(child, data) : undefined);
-  if (value === undefined || value === null) return '';
-  return typeof value === 'string' ? value : asPythonWrites(value);
-}
-
-export function child(parent: Json | undefined, key: string): Json | undefined {
-  return parent && typeof parent === 'object' && Object.hasOwn(parent, key) ? (parent as JsonObject)[key] : undefined;
-}
-
-/** `json.dumps` puts a space after each comma and colon. */
-function asPythonWrites(value: Json): string {
-  if (Array.isArray(value)) return `[${value.map(asPythonWrites).join(', ')}]`;
-  if (value === null || typeof value !== 'object') return JSON.stringify(value);
-  const pairs = Object.entries(value).map(([key, inner]) => `${JSON.stringify(key)}: ${asPythonWrites(inner)}`);
-  return `{${pairs.join(', ')}}`;
 }

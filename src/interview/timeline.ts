@@ -1,6 +1,7 @@
-import type { ReportingBot } from '../../activities/sessions/types.js';
 import type { JsonObject } from '../spec/types.js';
-import { filled, type Ids, idsIn, isSame, type SessionRecord, textAt } from './record.js';
+import type { ReportingBot } from './bot.js';
+import { filled, type Ids, idsIn, isSame, textAt } from './data.js';
+import type { SessionRecord } from './record.js';
 
 /** A participant, a cohort and an interview id, with the Sessions that it took. */
 export interface Interview {

@@ -1,37 +1,9 @@
 import { z } from 'zod';
+import type { ListedSession, ParticipantRef, WholeSession } from '../interview/session.js';
 import { BotwrightError } from '../problem.js';
 import type { JsonObject } from '../spec/types.js';
 import { changedShape } from './html.js';
 import type { Team } from './team.js';
-
-/** Someone who chats with a bot, as OCS tells them apart. */
-export interface ParticipantRef {
-  identifier: string;
-  platform: string;
-}
-
-export interface ListedSession extends ParticipantRef {
-  id: string;
-  /** In milliseconds, by OCS's clock. */
-  startedAt: number;
-  /** Moves at the first reply, at the end, and when the API saves state. A turn does not move it. */
-  changedAt: number;
-  ended: boolean;
-  /** Open, and nobody has written in it. */
-  unanswered: boolean;
-  state: JsonObject;
-}
-
-export interface Message {
-  fromParticipant: boolean;
-  at: number;
-  content: string;
-}
-
-export interface WholeSession extends ListedSession {
-  /** Oldest first. */
-  messages: Message[];
-}
 
 export interface SessionPage {
   /** Newest first. They are checked only when this is read, so that the next page can be on its way meanwhile. */

@@ -1,8 +1,7 @@
 import * as z from 'zod';
+import { OUTCOMES } from '../interview/outcome.js';
 
 // A bot's results, as the webhook and the MCP server describe them to their callers.
-
-export const OUTCOMES = ['waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown'] as const;
 
 const id = z.string().nullable().describe('Null if it cannot be told.');
 

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { BotResults, DueList } from '../app/reader.js';
 import type { Watch } from '../engine/watches.js';
+import { OUTCOMES } from '../interview/outcome.js';
 import { findingSchema, reportsSchema } from '../requests/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcile.js';
-import { botResultsSchema, interviewResultSchema, OUTCOMES } from '../requests/results-schema.js';
+import { botResultsSchema, interviewResultSchema } from '../requests/results-schema.js';
 
 export const resultsSchema = botResultsSchema.extend({
   next: z.string().optional().describe('The `cursor` of the next page.'),

@@ -1,5 +1,6 @@
 import { proxySinks, type Sinks } from '@temporalio/workflow';
-import type { Done, DutyKind } from '../../activities/sessions/types.js';
+import type { Done } from '../../activities/sessions/types.js';
+import type { DutyKind } from '../../src/interview/bot.js';
 import type { Finding, JobStatus } from '../../src/job.js';
 
 export interface Telemetry extends Sinks {

@@ -1,7 +1,8 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
 import type { FindDueInput } from '../../activities/sessions/steps.js';
-import type { Done, Duty, DutyKind } from '../../activities/sessions/types.js';
+import type { Done, Duty } from '../../activities/sessions/types.js';
 import type { Pace } from '../../activities/types.js';
+import type { DutyKind } from '../../src/interview/bot.js';
 import type { Reports } from '../../src/job.js';
 import type { Problem } from '../../src/problem.js';
 import { call, detailsOf } from '../saga/call.js';

@@ -1,8 +1,9 @@
-import { type ReportKind, reportAction } from '../../../src/blueprint/content/index.js';
 import { customRole, idOf, type References } from '../../../src/blueprint/design.js';
 import { type Author, omit } from '../../../src/blueprint/graph/node-record.js';
 import { formatMarker, hashOf } from '../../../src/blueprint/marker.js';
+import { reportAction } from '../../../src/blueprint/report-action.js';
 import type { ActionContent } from '../../../src/blueprint/view.js';
+import type { ReportKind } from '../../../src/interview/report.js';
 import { operationsOf } from '../../../src/spec/openapi.js';
 import type { JsonObject, Spec } from '../../../src/spec/types.js';
 

@@ -1,7 +1,7 @@
-import { sameRoute } from '../../../src/blueprint/graph/routing.js';
 import type { BotView } from '../../../src/blueprint/view.js';
 import { cohortOf, diffSchedule, readSchedule } from '../../../src/hq/schedule.js';
 import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
+import { sameRoute } from '../../../src/interview/data.js';
 import type { Subject, Verified } from '../kind.js';
 import { point } from '../point.js';
 

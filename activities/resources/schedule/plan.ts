@@ -1,6 +1,6 @@
-import { sameRoute } from '../../../src/blueprint/graph/routing.js';
 import * as hq from '../../../src/hq/schedule.js';
 import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
+import { sameRoute } from '../../../src/interview/data.js';
 import { BotwrightError } from '../../../src/problem.js';
 import type { Difference } from '../../bot/types.js';
 import type { Subject } from '../kind.js';

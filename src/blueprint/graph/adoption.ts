@@ -1,3 +1,4 @@
+import { sameRoute } from '../../interview/data.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import {
@@ -12,7 +13,7 @@ import {
   terminal,
 } from './graph.js';
 import { type Author, contentHash, isOwned, type Layout, markersIn, nodeRecordOf, released } from './node-record.js';
-import { defaultKeyword, FALLBACK_KEYWORD, type OurRouter, ourRouter, ROUTER_ID, sameRoute } from './routing.js';
+import { defaultKeyword, FALLBACK_KEYWORD, type OurRouter, ourRouter, ROUTER_ID } from './routing.js';
 import { isOurEdge, routePort, Wiring } from './wiring.js';
 
 const READS_AS_FALLBACK =

@@ -1,6 +1,7 @@
-import { expiryChain, reportAction } from '../content/index.js';
+import { CONTENT } from '../../interview/nodes.js';
 import { type Design, linksTo, withModel } from '../design.js';
 import { formatMarker, hashOf } from '../marker.js';
+import { reportAction } from '../report-action.js';
 import { byId, type Graph, isTerminal, sameEdges, terminal } from './graph.js';
 import { type Author, nodeRecordOf, touched, writeNode } from './node-record.js';
 import { inColumn } from './placement.js';
@@ -13,8 +14,8 @@ export function expiryName({ key, job, bot }: Author): string {
 
 /** The expiry pipeline as the design wants it, built over `current`. */
 export function expiryGraph(current: Graph, design: Design): Graph {
-  const { spec, author, edition } = design;
-  const chain = expiryChain(spec, edition, author.adopted);
+  const { spec, author } = design;
+  const chain = (design.content ?? CONTENT).expiry(spec, author.adopted);
   const ids = chain.map(({ name }) => nodeId(name));
   const operation = reportAction(spec, 'expiry')?.operation ?? '';
   const existing = byId(current.nodes);

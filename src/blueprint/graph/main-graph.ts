@@ -1,8 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { NodeContent } from '../../interview/content.js';
+import { sameRoute } from '../../interview/data.js';
+import { CONTENT } from '../../interview/nodes.js';
 import { BotwrightError } from '../../problem.js';
 import type { Interview } from '../../spec/types.js';
-import { fallbackContent, interviewContent, type NodeContent, reportAction, stateContent } from '../content/index.js';
 import { customRole, type Design, linksTo, withModel } from '../design.js';
+import { reportAction } from '../report-action.js';
 import { checkKeywordsAreFree, checkSameKey, checkUnclaimed, joinHandBuilt, stockNode } from './adoption.js';
 import { byId, type Graph, type GraphNode, LLM_NODE, nameOf, sameEdges, terminal } from './graph.js';
 import {
@@ -26,7 +29,6 @@ import {
   ROUTER_ID,
   route,
   STATE_ID,
-  sameRoute,
 } from './routing.js';
 import { nodeId, routePort, Wiring, wire } from './wiring.js';
 
@@ -128,7 +130,7 @@ function wantedNodes(
   theirs: GraphNode[],
   placement: Placement,
 ): NamedNode[] {
-  const { spec, edition } = design;
+  const { spec, content: contents = CONTENT } = design;
   const completion = reportAction(spec, 'completion');
   const reporting = completion ? [{ role: 'completion', operation: completion.operation }] : [];
   const node = (id: string, role: NodeRole, name: string, label: string, content: NodeContent): NamedNode => ({
@@ -142,13 +144,13 @@ function wantedNodes(
     links: linksTo([...(role === 'interview' ? reporting : []), ...usesOf(design, name)], design),
   });
   return [
-    ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', fallbackContent(spec, edition))] : []),
+    ...(mode === 'own' ? [node(FALLBACK_ID, 'fallback', 'fallback', 'Fallback', contents.fallback(spec))] : []),
     ...interviews.map(({ background: _, ...interview }) => {
       const { id, title } = interview;
-      const content = interviewContent(spec, interview, edition, design.materials?.[interviewId(id)]);
+      const content = contents.interview(spec, interview, design.materials?.[interviewId(id)]);
       return { ...node(interviewId(id), 'interview', `interview-${id}`, title ?? id, content), interview };
     }),
-    node(STATE_ID, 'state', 'state', 'State', stateContent(spec, edition)),
+    node(STATE_ID, 'state', 'state', 'State', contents.state(spec)),
     ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
   ];
 }

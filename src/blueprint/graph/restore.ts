@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import { sameRoute } from '../../interview/data.js';
 import type { JsonObject } from '../../spec/types.js';
 import { byId, type Edge, type Graph, type GraphNode, isTerminal, keywordAt, listParam } from './graph.js';
 import { isIntact, nodeRecordOf, omit, RECORD_PARAMS } from './node-record.js';
-import { FALLBACK_KEYWORD, sameRoute } from './routing.js';
+import { FALLBACK_KEYWORD } from './routing.js';
 import { isOurEdge, Wiring } from './wiring.js';
 
 export interface Restoration {

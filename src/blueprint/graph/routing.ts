@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { sameRoute } from '../../interview/data.js';
 import { BotwrightError } from '../../problem.js';
 import { byId, type Graph, type GraphNode, isTerminal, listParam, nameOf, terminal } from './graph.js';
 import { type Layout, type NodeRecord, nodeRecordOf } from './node-record.js';
@@ -12,10 +13,6 @@ export const STATE_ID = nodeId('state');
 /** The router ignores case, so the node's id does too. */
 export function interviewId(id: string): string {
   return nodeId(`interview-${id.toUpperCase().toLowerCase()}`);
-}
-
-export function sameRoute(a: string, b: string): boolean {
-  return a.toUpperCase() === b.toUpperCase();
 }
 
 export interface OurRouter {

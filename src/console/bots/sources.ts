@@ -1,6 +1,6 @@
 import type { Served, Verdict } from '../../app/reader.js';
-import { sameRoute } from '../../blueprint/graph/routing.js';
 import type { Watch } from '../../engine/watches.js';
+import { sameRoute } from '../../interview/data.js';
 import { BotwrightError } from '../../problem.js';
 import { inspectSpec } from '../../spec/check.js';
 import type { Cohort, Spec } from '../../spec/types.js';

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { botResultsSchema, OUTCOMES } from '../../requests/results-schema.js';
+import { OUTCOMES } from '../../interview/outcome.js';
+import { botResultsSchema } from '../../requests/results-schema.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, tool } from '../tool.js';
 import { botChoice } from './arguments.js';

@@ -1,7 +1,12 @@
-import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from '../../interview/fields.js';
-import type { JsonObject, Report, Spec } from '../../spec/types.js';
-import { type Edition, sinceFirstRelease } from './edition.js';
-import { promptText } from './text.js';
+import {
+  type Field,
+  type FieldSource,
+  OPERATIONS,
+  type ReportKind,
+  reportFields,
+  reportUrl,
+} from '../interview/report.js';
+import type { JsonObject, Spec } from '../spec/types.js';
 
 export interface ReportAction {
   serverUrl: string;
@@ -9,8 +14,6 @@ export interface ReportAction {
   schema: JsonObject;
   operation: string;
 }
-
-export const OPERATIONS = { completion: 'report_completion', expiry: 'report_expiry' } as const;
 
 const SUMMARIES = {
   completion: 'Report that the participant has finished the interview.',
@@ -46,7 +49,7 @@ function document(kind: ReportKind, path: string, fields: Field[], withEnums: bo
   return { openapi: '3.0.3', info: { title: `Interview ${kind}`, version: '1' }, paths: { [path]: { post } } };
 }
 
-function property(source: Source, withEnum: boolean): JsonObject {
+function property(source: FieldSource, withEnum: boolean): JsonObject {
   if ('value' in source && typeof source.value === 'boolean') return { type: 'boolean' };
   if ('value' in source && typeof source.value === 'number') {
     return { type: Number.isSafeInteger(source.value) ? 'integer' : 'number' };
@@ -56,7 +59,7 @@ function property(source: Source, withEnum: boolean): JsonObject {
   return withEnum && fits ? { type: 'string', enum: values } : { type: 'string' };
 }
 
-function choices(source: Source): string[] {
+function choices(source: FieldSource): string[] {
   if ('value' in source) return [String(source.value)];
   if ('ask' in source) return source.enum ?? [];
   return 'computed' in source && source.computed === 'validation' ? ['valid', 'invalid'] : [];
@@ -69,25 +72,4 @@ function isEnumMember(value: string): boolean {
 
 function encodedLength(value: JsonObject | string[]): number {
   return new URLSearchParams({ v: JSON.stringify(value) }).toString().length;
-}
-
-/** A line of a prompt that tells the model what to send in one field. `otherwise` covers what the spec leaves open. */
-export function fieldLine(
-  [name, source]: Field,
-  otherwise: (source: Exclude<Source, { value: unknown } | { ask: string }>) => string,
-): string {
-  const label = `- ${quoted(name)}:`;
-  if ('value' in source) return `${label} exactly ${quoted(source.value)}`;
-  if (!('ask' in source)) return `${label} ${otherwise(source)}`;
-  const among = source.enum ? `, one of ${quoted(source.enum)}` : '';
-  return `${label} your own answer, from the conversation, to ${quoted(source.ask)}${among}`;
-}
-
-/** OCS shows a model the reply's body and not its status, and a 204 has no body. */
-export function emptyResultLines(report: Report, edition: Edition): string[] {
-  return isTaken(report, 204) ? [] : sinceFirstRelease(edition, 'A call whose result is empty has failed.');
-}
-
-function quoted(value: string | number | boolean | string[]): string {
-  return promptText(JSON.stringify(value));
 }

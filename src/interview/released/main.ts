@@ -1,7 +1,6 @@
-import { rememberedKeys, reportFields } from '../../interview/fields.js';
+// Frozen: see index.ts.
 import type { Report, Router, Spec } from '../../spec/types.js';
-import { type Edition, sinceFirstRelease } from './edition.js';
-import { fallbackMessage } from './fallback.js';
+import type { NodeContent } from '../content.js';
 import {
   closing,
   completionByCode,
@@ -12,8 +11,31 @@ import {
   STOCK_APOLOGY,
   THIS_INTERVIEW,
 } from './helpers.js';
-import { codeNode, type NodeContent } from './node.js';
-import { python } from './text.js';
+import { codeNode, python, type Release, rememberedKeys, reportFields, sinceFirstRelease } from './parts.js';
+
+const DEFAULT_FALLBACK_MESSAGE =
+  'Thank you for your message. There is no interview open for you right now. We will write to you when there is one.';
+
+function fallbackMessage(spec: Spec): string {
+  return spec.fallback_message ?? DEFAULT_FALLBACK_MESSAGE;
+}
+
+const END_UNLESS_OPEN = `
+# An interview that was withdrawn halfway stays open, so that its expiry is still reported.
+if get_session_state_key("interview_status") != "in_progress":
+    end_session()
+`;
+
+/** The node for a participant whose route key names no interview. */
+export function fallbackContent(spec: Spec, release: Release): NodeContent {
+  const report = completionByCode(spec);
+  return codeNode([
+    // The route key can change while a completion is unsent, and ending the session would lose that report.
+    ...(report ? [READING, closing(spec.router), deliveringInChat(spec, report, release)] : []),
+    spec.expiry ? END_UNLESS_OPEN : 'end_session()',
+    `return ${python(fallbackMessage(spec))}`,
+  ]);
+}
 
 const READERS: Record<Router['data_source'], string> = {
   participant_data: 'get_participant_data().get',
@@ -41,9 +63,9 @@ const HOLD = 'set_session_state_key("unsent_completion", {"validation": validati
 /** Until the completion is taken the route key stays, so a `/reset` starts the interview again, and that must not expire. */
 const REMEMBER_COMPLETED = `set_participant_data_key("completed_interview", ${THIS_INTERVIEW})`;
 
-const FINISH_BY_CODE: Record<Edition, string> = {
+const FINISH_BY_CODE: Record<Release, string> = {
   '0.1.0': `${HOLD}\nreturn deliver_and_reply()`,
-  current: `
+  '0.2.0': `
 ${HOLD}
 reply = deliver_and_reply()
 if get_session_state_key("unsent_completion"):
@@ -81,21 +103,21 @@ return reply
 `;
 
 /** The node after every interview: it keeps session state, and closes a finished interview. */
-export function stateContent(spec: Spec, edition: Edition = 'current'): NodeContent {
+export function stateContent(spec: Spec, release: Release): NodeContent {
   const byCode = completionByCode(spec);
   const byModel = spec.completion?.via === 'action' ? spec.completion : undefined;
   return codeNode([
     READING,
     closing(spec.router),
-    ...(byCode ? [deliveringInChat(spec, byCode, edition)] : []),
+    ...(byCode ? [deliveringInChat(spec, byCode, release)] : []),
     READ_MARKER,
     opening(spec),
     recording(spec),
-    ...(byModel ? [handingToModel(byModel), ...sinceFirstRelease(edition, NOTE_SILENCE)] : []),
+    ...(byModel ? [handingToModel(byModel), ...sinceFirstRelease(release, NOTE_SILENCE)] : []),
     JUDGE,
-    ...(byModel ? sinceFirstRelease(edition, HOLD_IF_CALL_FAILED, reportedBy('action')) : []),
-    ...(spec.completion ? [] : sinceFirstRelease(edition, NOTE_UNREPORTED)),
-    byCode ? FINISH_BY_CODE[edition] : FINISH,
+    ...(byModel ? sinceFirstRelease(release, HOLD_IF_CALL_FAILED, reportedBy('action')) : []),
+    ...(spec.completion ? [] : sinceFirstRelease(release, NOTE_UNREPORTED)),
+    byCode ? FINISH_BY_CODE[release] : FINISH,
   ]);
 }
 

@@ -1,12 +1,15 @@
-/**
- * Python functions that several Code Nodes share. OCS runs them under RestrictedPython, which has no `+=`, no `*args`,
- * no `str.format`, no names that start with `_`, and no `list` type.
- */
-
-import { type Field, isTaken, type ReportKind, reportFields, reportUrl, type Source } from '../../interview/fields.js';
+// Frozen: see index.ts.
 import type { Report, Router, Spec } from '../../spec/types.js';
-import type { Edition } from './edition.js';
-import { python } from './text.js';
+import {
+  type Field,
+  isTaken,
+  python,
+  type Release,
+  type ReportKind,
+  reportFields,
+  reportUrl,
+  type Source,
+} from './parts.js';
 
 /** Well above OCS's default of 5: a slow receiver that is cut off would get the report and never be known to. */
 const REPORT_TIMEOUT_SECONDS = 30;
@@ -81,18 +84,18 @@ const UNLESS_TRIAL = `
         return None`;
 
 /** Defines `send(…)`, which returns why the report was not taken, or None if it was. Needs READING. */
-export function sending(report: Report, kind: ReportKind, edition: Edition): string {
+export function sending(report: Report, kind: ReportKind, release: Release): string {
   const { origin, target } = reportUrl(report);
   const auth = report.auth === undefined ? 'None' : python(report.auth);
   return `
-def send(${kind === 'completion' ? 'validation' : ''}):${edition === '0.1.0' ? '' : UNLESS_TRIAL}
+def send(${kind === 'completion' ? 'validation' : ''}):${release === '0.1.0' ? '' : UNLESS_TRIAL}
     url = ${python(origin + target)}
     body = ${pythonFields(reportFields(report, kind), '    ')}
     try:
         response = http.post(url, json=body, auth=${auth}, timeout=${REPORT_TIMEOUT_SECONDS})
     except Exception as error:
         return repr(error)
-    ${edition === '0.1.0' ? ANY_2XX : judging(report)}
+    ${release === '0.1.0' ? ANY_2XX : judging(report)}
 `;
 }
 
@@ -120,9 +123,9 @@ export function completionByCode(spec: Spec): Report | undefined {
 }
 
 /** Defines `deliver()`, which sends the session's unsent completion and closes once it is taken. Needs READING and `close`. */
-export function delivering(report: Report, edition: Edition): string {
-  const marking = edition === '0.1.0' ? '' : `\n        ${reportedBy('code')}`;
-  return `${sending(report, 'completion', edition)}
+export function delivering(report: Report, release: Release): string {
+  const marking = release === '0.1.0' ? '' : `\n        ${reportedBy('code')}`;
+  return `${sending(report, 'completion', release)}
 def deliver():
     unsent = get_session_state_key("unsent_completion")
     error = send(unsent["validation"])
@@ -138,12 +141,12 @@ def deliver():
 const WRITE_AGAIN = '\n\nYour answers are saved, but could not be submitted yet. Please send another message later.';
 
 /** Defines `deliver_and_reply()`, for a chat turn. Needs READING and `close`. */
-export function deliveringInChat(spec: Spec, report: Report, edition: Edition): string {
+export function deliveringInChat(spec: Spec, report: Report, release: Release): string {
   // Without a timeout, only another message from the participant sends the report again.
   const reply = spec.expiry
     ? 'deliver()\n    return reply'
     : `return reply + ${python(WRITE_AGAIN)} if deliver() else reply`;
-  return `${delivering(report, edition)}
+  return `${delivering(report, release)}
 def deliver_and_reply():
     # The model's own goodbye, which is in the participant's language.
     reply = get_session_state_key("unsent_completion")["reply"]

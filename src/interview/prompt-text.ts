@@ -1,12 +1,4 @@
-/** The only ways by which a spec's text enters Python or a prompt. */
-
-/** A Python literal, on one line. */
-export function python(value: string | number | boolean | string[]): string {
-  if (Array.isArray(value)) return `[${value.map(python).join(', ')}]`;
-  if (typeof value === 'boolean') return value ? 'True' : 'False';
-  // JSON's escapes are all Python's too. OCS searches the source for this call, even inside a string.
-  return JSON.stringify(value).replaceAll('set_session_state_key(', 'set_session_state_key\\x28');
-}
+// The only ways by which a spec's text enters a prompt.
 
 /** A key that nothing sets, which OCS renders as no text. */
 const BLANK = '{temp_state.botwright_blank}';

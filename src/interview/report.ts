@@ -3,8 +3,11 @@ import type { Report, ReportField } from '../spec/types.js';
 export type ReportKind = 'completion' | 'expiry';
 
 /** Where a field's value comes from: the spec's three sources, and two that only default fields have. */
-export type Source = ReportField | { computed: 'date' | 'validation' };
-export type Field = [name: string, source: Source];
+export type FieldSource = ReportField | { computed: 'date' | 'validation' };
+export type Field = [name: string, source: FieldSource];
+
+/** The Custom Action Operation by which a model sends each report. */
+export const OPERATIONS = { completion: 'report_completion', expiry: 'report_expiry' } as const;
 
 export const ID_KEYS = ['interview_id', 'cohort_id', 'participant_id'];
 const IDS = ID_KEYS.map((key): Field => [key, { participant_data: key }]);
@@ -26,7 +29,7 @@ const DEFAULTS: Record<ReportKind, Field[]> = {
 /** The defaults, then the spec's own fields by name, so that reordering them in a spec changes nothing. */
 export function reportFields(report: Report, kind: ReportKind): Field[] {
   const own = Object.entries(report.fields).sort(([a], [b]) => (a < b ? -1 : 1));
-  const merged = new Map<string, Source | null>([...DEFAULTS[kind], ...own]);
+  const merged = new Map<string, FieldSource | null>([...DEFAULTS[kind], ...own]);
   return [...merged].filter((field): field is Field => field[1] !== null);
 }
 

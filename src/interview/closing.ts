@@ -1,0 +1,65 @@
+// What python/ does to report and close an interview, for `reconcile`, as OCS runs no node without a message.
+// test/sessions holds the two to one result.
+
+import type { Json, JsonObject, Report } from '../spec/types.js';
+import type { ReportingBot } from './bot.js';
+import { child, routeIn, textAt, withRoute } from './data.js';
+import type { Judgement } from './outcome.js';
+import { type ReportKind, rememberedKeys, reportFields } from './report.js';
+import { readState, withState } from './state.js';
+
+/** A Session's state as the `state` node would have left it after a first turn. */
+export function openedState(state: JsonObject, data: JsonObject, judgement: Judgement, bot: ReportingBot): JsonObject {
+  const { ids, route } = judgement.interview;
+  const remembered = Object.fromEntries(rememberedKeys(bot).map((key) => [key, textAt(data, key)]));
+  return withState(
+    { interview_id: ids.interview_id, cohort_id: ids.cohort_id, ...state },
+    {
+      interview_route: route || ids.interview_id,
+      interview_status: 'in_progress',
+      payment_eligibility: 'pending',
+      report_data: { ...remembered, ...ids },
+      last_interaction_date: dateOf(judgement.activeAt),
+    },
+  );
+}
+
+/** A Session's state as the bot leaves it once HQ has taken the report. */
+export function closedState(state: JsonObject, kind: ReportKind, { router }: ReportingBot): JsonObject {
+  const inSession = router.data_source === 'session_state' && routeIn(state, router.route_key) !== '';
+  return withState(inSession ? withRoute(state, router.route_key, '') : state, {
+    report_attempt: undefined,
+    ...(kind === 'completion'
+      ? { interview_status: 'completed', unsent_completion: null }
+      : { interview_status: 'expired', payment_eligibility: 'not_eligible' }),
+    reported_by: 'reconcile',
+  });
+}
+
+/** No model is at hand, so a field that asks one is sent empty. */
+export function reportBody(
+  report: Report,
+  kind: ReportKind,
+  state: JsonObject,
+  data: JsonObject,
+  { interview, activeAt }: Judgement,
+): JsonObject {
+  const { last_interaction_date: date, unsent_completion: unsent } = readState(state);
+  const recorded = (key: string): string => {
+    const source = child(state.report_data, key) === undefined ? data : state.report_data;
+    return textAt({ ...interview.ids }, key) || textAt(source, key);
+  };
+  return Object.fromEntries(
+    reportFields(report, kind).map(([name, source]): [string, Json] => {
+      if ('value' in source) return [name, source.value];
+      if ('participant_data' in source) return [name, recorded(source.participant_data)];
+      if ('ask' in source) return [name, ''];
+      if (source.computed === 'date') return [name, date || dateOf(activeAt)];
+      return [name, unsent?.validation ?? ''];
+    }),
+  );
+}
+
+function dateOf(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}

@@ -1,0 +1,71 @@
+// Values in participant data and session state, read as python/data.py reads them.
+import type { Json, JsonObject } from '../spec/types.js';
+
+/** The ids that a report carries. One that is not known is empty. */
+export interface Ids {
+  interview_id: string;
+  cohort_id: string;
+  participant_id: string;
+}
+
+/** The router ignores case. */
+export function sameRoute(a: string, b: string): boolean {
+  return a.toUpperCase() === b.toUpperCase();
+}
+
+/** If the data has no `interview_id`, the bot reports the route key's value. */
+export function idsIn(data: Json | undefined, route = ''): Ids {
+  return {
+    interview_id: textAt(data, 'interview_id') || route,
+    cohort_id: textAt(data, 'cohort_id'),
+    participant_id: textAt(data, 'participant_id'),
+  };
+}
+
+/** A cohort that one side does not know is no difference. */
+export function isSame(a: Ids, b: Ids): boolean {
+  const sameCohort = !a.cohort_id || !b.cohort_id || sameRoute(a.cohort_id, b.cohort_id);
+  return a.interview_id !== '' && sameRoute(a.interview_id, b.interview_id) && sameCohort;
+}
+
+export function filled(ids: Ids, others: Ids): Ids {
+  return {
+    interview_id: ids.interview_id || others.interview_id,
+    cohort_id: ids.cohort_id || others.cohort_id,
+    participant_id: ids.participant_id || others.participant_id,
+  };
+}
+
+/** A key's value as the bot sends it: as text, and empty if it is missing. A dot reaches into an object. */
+export function textAt(data: Json | undefined, key: string): string {
+  const value = child(data, key) ?? (key.includes('.') ? key.split('.').reduce(child, data) : undefined);
+  if (value === undefined || value === null) return '';
+  return typeof value === 'string' ? value : asPythonWrites(value);
+}
+
+export function child(parent: Json | undefined, key: string): Json | undefined {
+  return parent && typeof parent === 'object' && Object.hasOwn(parent, key) ? (parent as JsonObject)[key] : undefined;
+}
+
+/** `json.dumps` puts a space after each comma and colon. */
+function asPythonWrites(value: Json): string {
+  if (Array.isArray(value)) return `[${value.map(asPythonWrites).join(', ')}]`;
+  if (value === null || typeof value !== 'object') return JSON.stringify(value);
+  const pairs = Object.entries(value).map(([key, inner]) => `${JSON.stringify(key)}: ${asPythonWrites(inner)}`);
+  return `{${pairs.join(', ')}}`;
+}
+
+/** The route key's value as the router reads it. */
+export function routeIn(data: JsonObject, routeKey: string): string {
+  return String(routeKey.split('.').reduce<Json | undefined>(child, data) ?? '');
+}
+
+export function withRoute(data: JsonObject, routeKey: string, route: string): JsonObject {
+  const put = (parent: Json | undefined, [key, ...rest]: string[]): Json => {
+    if (key === undefined) return route;
+    const value = put(child(parent, key), rest);
+    if (Array.isArray(parent)) return parent.map((each, index) => (String(index) === key ? value : each));
+    return { ...(typeof parent === 'object' && parent), [key]: value };
+  };
+  return put(data, routeKey.split('.')) as JsonObject;
+}

@@ -1,0 +1,61 @@
+"""Sending reports to HQ."""
+
+from data import recorded
+from ocs import get_session_state_key, http, set_session_state_key, settings
+from session import close
+
+# Well above OCS's default of 5: a slow receiver that is cut off would get the report and never be known to.
+REPORT_TIMEOUT_SECONDS = 30
+
+
+def field_values(report, validation=None):
+    computed = {"date": get_session_state_key("last_interaction_date"), "validation": validation}
+    values = {}
+    for name, source in report["fields"]:
+        if "participant_data" in source:
+            values[name] = recorded(source["participant_data"])
+        else:
+            values[name] = source["value"] if "value" in source else computed[source["computed"]]
+    return values
+
+
+# Gives why HQ did not accept the report, or None if it did.
+def send(report, validation=None):
+    if get_session_state_key("botwright_verify"):
+        return None
+    body = field_values(report, validation)
+    try:
+        response = http.post(report["url"], json=body, auth=report["auth"], timeout=REPORT_TIMEOUT_SECONDS)
+    except Exception as error:
+        return repr(error)
+    status = response["status_code"]
+    if any(first <= status <= last for first, last in report["accept"]):
+        return None
+    return " ".join(["HTTP", str(status)] + response["text"][:200].split())
+
+
+def completion_via():
+    return settings["completion"] and settings["completion"]["via"]
+
+
+def must_deliver():
+    return completion_via() == "code" and bool(get_session_state_key("unsent_completion"))
+
+
+# Sends the unsent completion, and closes the interview once HQ has accepted it.
+def deliver():
+    unsent = get_session_state_key("unsent_completion")
+    error = send(settings["completion"], unsent["validation"])
+    set_session_state_key("unsent_completion", unsent | {"error": error} if error else None)
+    if not error:
+        close("completed", "code")
+    return error
+
+
+def deliver_and_reply():
+    # The goodbye, which is in the participant's language.
+    reply = get_session_state_key("unsent_completion")["reply"]
+    # Without a timeout, only another message from the participant sends the report again.
+    if deliver() and not settings["expires"]:
+        return reply + "\n\nYour answers are saved, but could not be submitted yet. Please send another message later."
+    return reply

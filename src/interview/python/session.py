@@ -1,0 +1,72 @@
+"""Opening and closing the interview that a Session holds."""
+
+from data import current, dig, utc_now
+from ocs import (
+    end_session,
+    get_participant_data,
+    get_session_state_key,
+    get_temp_state_key,
+    set_participant_data_key,
+    set_session_state_key,
+    settings,
+)
+
+ROUTE_PATH = settings["route_key"].split(".")
+
+
+def route_in(read):
+    return dig({ROUTE_PATH[0]: read(ROUTE_PATH[0])}, ROUTE_PATH)
+
+
+# The interview to which the router has sent this message.
+def routed_to():
+    readers = {"session_state": get_session_state_key, "temp_state": get_temp_state_key}
+    return str(route_in(readers.get(settings["route_source"]) or get_participant_data().get))
+
+
+def is_recorded(route):
+    return str(route).upper() == str(get_session_state_key("interview_route") or "").upper()
+
+
+def is_open():
+    return get_session_state_key("interview_status") == "in_progress" and bool(get_session_state_key("interview_route"))
+
+
+def open_interview(route):
+    set_session_state_key("interview_route", route)
+    set_session_state_key("interview_status", "in_progress")
+    set_session_state_key("payment_eligibility", "pending")
+    set_session_state_key("report_data", {})
+
+
+def record_turn(route):
+    # The first value seen is the one reported: later ones may belong to the participant's next interview.
+    data = get_session_state_key("report_data") or {}
+    for key in settings["remembered_keys"]:
+        data[key] = data.get(key) or current(key)
+    data["interview_id"] = data["interview_id"] or route
+    set_session_state_key("report_data", data)
+    for key in ["interview_id", "cohort_id"]:
+        if settings["route_source"] != "session_state" or key != ROUTE_PATH[0]:
+            set_session_state_key(key, data[key])
+    set_session_state_key("last_interaction_date", utc_now().date().isoformat())
+
+
+def clear_route(read, write):
+    # OCS cannot delete a key, so it is emptied. One that names another interview by now is left alone.
+    data = {ROUTE_PATH[0]: read(ROUTE_PATH[0])}
+    value = dig(data, ROUTE_PATH)
+    parent = dig(data, ROUTE_PATH[:-1])
+    if value is not None and is_recorded(value) and not isinstance(parent, str):
+        parent[ROUTE_PATH[-1] if isinstance(parent, dict) else int(ROUTE_PATH[-1])] = ""
+        write(ROUTE_PATH[0], data[ROUTE_PATH[0]])
+
+
+# `reported_by` tells `results` whether HQ's answer is known.
+def close(status, reported_by):
+    set_session_state_key("interview_status", status)
+    set_session_state_key("reported_by", reported_by)
+    clear_route(get_participant_data().get, set_participant_data_key)
+    if settings["route_source"] == "session_state":
+        clear_route(get_session_state_key, set_session_state_key)
+    end_session()
