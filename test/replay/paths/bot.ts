@@ -1,5 +1,6 @@
 import { expect, onTestFinished } from 'vitest';
 import { hold } from '../../batch/support.js';
+import { plain } from '../../contract/team.js';
 import { startReceiver } from '../../support/receiver.js';
 import { inject, SET_UP, UPDATE } from '../../support/scenarios.js';
 import { LASTING, PASSING } from '../../support/trials.js';
@@ -47,6 +48,17 @@ export const paths: Paths = {
     await rig.jobs.cancel(first);
     held.release();
     await Promise.all([first, rival].map((id) => ends(rig.jobs.wait(id), 'cancelled')));
+  },
+  async large(rig) {
+    // Only the first step stores an input of this size, and the others point to it.
+    const interviews = [{ id: 'a', questions: ['How?'], background: 'All about the programme. '.repeat(1400) }];
+    await ends(rig.apply(plain({ interviews })), 'succeeded');
+  },
+  async unpublished(rig) {
+    inject(rig, { route: 'version.publish', nth: 1 }, LASTING['403']);
+    await ends(rig.apply(plain(), { keep_on_failure: true }), 'failed');
+    rig.ocs.faults.clear();
+    await ends(rig.apply(plain({ instructions: 'Be brief.' }), { publish: false }), 'succeeded');
   },
   async queue(rig) {
     await Promise.all(['First', 'Second'].map((name) => ends(rig.apply({ ...SET_UP.spec, name }), 'succeeded')));

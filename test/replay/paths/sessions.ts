@@ -1,5 +1,6 @@
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { DONE, fieldOn, HOUR, LONG, REMINDER } from '../../sessions/field.js';
+import { startReceiver } from '../../support/receiver.js';
 import { ends, type Paths } from '../path.js';
 
 export const paths: Paths = {
@@ -17,6 +18,16 @@ export const paths: Paths = {
     // The second waits for the first's pass.
     const ids = await Promise.all([bot.start(), bot.start({ grace: '5m' })]);
     for (const id of ids) await ends(rig.jobs.wait(id), 'succeeded');
+  },
+  async 'watch-passes'(rig) {
+    const receiver = await startReceiver();
+    onTestFinished(receiver.close);
+    const bot = await fieldOn(rig).bot();
+    (await bot.worker('p1').start()).wait(LONG);
+    await rig.engine.watches.start(bot.spec, { every: '300d', callback_url: receiver.url }, { attended: true });
+    const lastRun = async () => (await rig.engine.watches.get(bot.spec))?.last_run;
+    await expect.poll(lastRun, { timeout: 60_000 }).toMatchObject({ ok: true });
+    await rig.engine.watches.stop(bot.spec);
   },
   async watch(rig) {
     const field = fieldOn(rig);

@@ -8,7 +8,8 @@ import type { Spec } from '../../../src/spec/types.js';
 import type { BATCH_MEMO, Cursor } from '../../../workflows/batch/shared.js';
 import type * as workflows from '../../../workflows/index.js';
 import type { JOB_MEMO, NEEDS_ATTENTION, Unfinished } from '../../../workflows/shared.js';
-import type { Stored } from './0.1.0.js';
+import type { Stored as Stored010 } from './0.1.0.js';
+import type { Stored as Stored020 } from './0.2.0.js';
 import type { BreaksIn, None } from './breaks.js';
 
 type Workflows = typeof workflows;
@@ -35,4 +36,5 @@ export type Today = {
 };
 
 // One line for each release. If it fails to compile, make the new field optional, or give the old one its name back.
-export type Reads010 = None<BreaksIn<Stored, Today>>;
+export type Reads010 = None<BreaksIn<Stored010, Today>>;
+export type Reads020 = None<BreaksIn<Stored020, Today>>;
