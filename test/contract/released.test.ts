@@ -1,19 +1,22 @@
 import { expect, test } from 'vitest';
 import { NOTHING } from '../support/holdings.js';
 import type { Graph } from '../support/person.js';
-import { loadReleased, releasedBots } from '../support/released.js';
-import { flow, interviews, paramsOf, useTeam } from './team.js';
+import { loadReleased, releasedBots, releases } from '../support/released.js';
+import { flow, interviews, PASS_ON, paramsOf, useTeam } from './team.js';
 
 const team = useTeam();
 const nodeIds = ({ nodes }: Graph) => nodes.map(({ id }) => id);
+const releasesIn = (notes: string[]) => notes.flatMap((note) => /([\d.]+) built this bot/.exec(note)?.[1] ?? []);
 
 test.each(releasedBots())('%s has no drift, passes verify, is updated in place and can be destroyed', async (name) => {
   const { id, spec } = await loadReleased(team.person, name);
   const before = await team.held();
-  const { drift, error } = await team.rig.plan(spec);
+  const { changes, drift, error } = await team.rig.plan(spec);
   expect([drift, error]).toEqual([[], undefined]);
-  expect(await team.faultsOf(spec)).toEqual([]);
-  expect((await team.rig.verify(spec)).notes).toContainEqual(expect.stringContaining('0.1.0 built this bot'));
+  const { points, notes } = await team.rig.verify(spec);
+  expect(points.filter(({ ok }) => !ok)).toEqual([]);
+  // A bot is called older just when today's code would build it otherwise.
+  expect(releasesIn(notes)).toEqual(changes.length > 0 ? [name.split('/')[0]] : []);
 
   const changed = { ...spec, interviews: [...(spec.interviews as object[]), ...interviews('added')] };
   expect(await team.apply(changed)).toMatchObject({ id, version: before.versions.length + 1 });
@@ -22,8 +25,10 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   expect(nodeIds(after.graph)).toEqual(expect.arrayContaining(nodeIds(before.graph)));
   // A new timeout would pass over the participants who are waiting.
   expect(after.triggers).toEqual(expect.arrayContaining(before.triggers.map(sameTrigger)));
+  // Participants would lose a channel that was made anew.
+  expect(after.channels).toEqual(before.channels);
   await team.expectSettled(changed);
-  expect((await team.rig.verify(changed)).notes).not.toContainEqual(expect.stringContaining('0.1.0'));
+  expect(releasesIn((await team.rig.verify(changed)).notes)).toEqual([]);
 
   const byHand = spec.chatbot_id
     ? await team.person.readGraph((await team.person.inspect(id, 2)).pipeline.id)
@@ -39,10 +44,17 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   expect(flow(await team.published(id))).toEqual(flow(byHand));
 });
 
-test('a hand edit of such a bot is drift', async () => {
-  const { id, spec } = await loadReleased(team.person, '0.1.0/via-action');
+test.each(releases())('a hand edit of a bot of %s is drift', async (release) => {
+  const { id, spec } = await loadReleased(team.person, `${release}/via-action`);
   await team.edit(id, (graph) => Object.assign(paramsOf(graph, 'interview-te001'), { prompt: 'By hand.' }));
   expect((await team.rig.plan(spec)).drift).toMatchObject([{ detail: expect.stringContaining('interview-te001') }]);
+});
+
+test.each(releases())('a bot of %s whose code was edited and published fails verify', async (release) => {
+  const { id, spec } = await loadReleased(team.person, `${release}/via-code`);
+  await team.edit(id, (graph) => Object.assign(paramsOf(graph, 'state'), PASS_ON));
+  await team.person.publish(id);
+  expect(await team.faultsOf(spec)).not.toEqual([]);
 });
 
 function sameTrigger({ kind, id, delay_seconds }: { kind: string; id: number; delay_seconds?: number }) {
