@@ -1,0 +1,183 @@
+// Reads the public surface from outside, as a user meets it: the built package, its command and its running servers.
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { inspect, promisify } from 'node:util';
+import PQueue from 'p-queue';
+import type * as Library from '../../src/index.js';
+import { connect } from '../mcp/support.js';
+import { MAIN } from '../support/command.js';
+import { RELEASED } from '../support/released.js';
+import { startServers } from '../support/rig.js';
+import { spawnService } from '../support/service.js';
+import { sharedTemporalEnv } from '../support/temporal.js';
+import { merged, type Part, partOf, type Schema, type Surface } from './facts.js';
+
+type Env = Record<string, string>;
+
+const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const read = (path: string) => readFileSync(join(ROOT, path), 'utf8');
+const load = (path: string) => import(pathToFileURL(join(ROOT, path)).href);
+
+/** The console lists its routes nowhere, so each of these is tried. Add new ones before a release is recorded. */
+const CONSOLE_ROUTES = [
+  ...['/', '/bots/a', '/sign-in', '/jobs', '/jobs/a', '/jobs/a/report.csv'].map((path) => `GET ${path}`),
+  ...['', '.csv', '/a', '/a/interviews.csv', '/a/owed'].map((path) => `GET /results${path}`),
+  ...['', '/cohorts.xlsx', '/cohorts.csv', `/${'a'.repeat(32)}`].map((path) => `GET /onboard${path}`),
+  ...['/sign-in', '/sign-out', '/jobs/a/cancel', '/jobs/a/resume', '/results/a/owed'].map((path) => `POST ${path}`),
+  ...['', `/${'a'.repeat(32)}`].map((path) => `POST /onboard${path}`),
+];
+
+/** Settings are tried by name: those that the docs mention, and `knownSettings`. */
+export async function readSurface(knownSettings: string[] = []): Promise<Surface> {
+  const servers = await startServers();
+  const env = { ...servers.env, ...sharedTemporalEnv() };
+  try {
+    const parts = [ofPackage(env), ofSettings(knownSettings), ofCommands(), ofServer(env), ofMcp(env)];
+    return Object.assign({}, ...(await Promise.all(parts)));
+  } finally {
+    await servers.close();
+  }
+}
+
+async function ofPackage(env: Env): Promise<Surface> {
+  const { bin, exports } = JSON.parse(read('package.json'));
+  const library: typeof Library = await load(exports['.'].default);
+  const settings = library.loadSettings(env, RELEASED);
+  const engine = await library.openEngine(settings, library.createLog(settings, 'error'));
+  await engine.close();
+  const membersOf = (name: string, holder: object) =>
+    Object.getOwnPropertyNames(holder)
+      .filter((member) => member !== 'constructor')
+      .map((member) => `${name}.${member}`);
+  const members = [
+    ...Object.entries(library).flatMap(([name, { prototype = {} }]) => [name, ...membersOf(name, prototype)]),
+    ...membersOf('engine', engine),
+    ...Object.entries({ jobs: engine.jobs, watches: engine.watches }).flatMap(([name, each]) =>
+      each ? membersOf(`engine.${name}`, Object.getPrototypeOf(each)) : [],
+    ),
+  ];
+  const [workflows, { createActivities }] = [
+    await load('dist/workflows/index.js'),
+    await load('dist/activities/index.js'),
+  ];
+  return {
+    package: { has: [...Object.keys(bin), ...Object.keys(exports)] },
+    library: { has: members.sort() },
+    spec: partOf('spec', JSON.parse(read(exports['./spec.schema.json']))),
+    workflows: { has: Object.keys(workflows).sort() },
+    activities: { has: Object.keys(createActivities({})).sort() },
+  };
+}
+
+/** A setting exists if giving it changes what `loadSettings` returns or throws. */
+async function ofSettings(known: string[]): Promise<Surface> {
+  const { loadSettings }: typeof Library = await load('dist/src/index.js');
+  const outcome = (env: Env) => {
+    try {
+      return inspect(loadSettings(env, RELEASED), { depth: 5 });
+    } catch (error) {
+      return inspect((error as Library.BotwrightError).facts);
+    }
+  };
+  // `NO_PROXY` matters only beside a proxy.
+  const base = { HTTP_PROXY: 'http://127.0.0.1:1' };
+  const mentioned = read('docs/settings.md').match(/\b[A-Z]+(_[A-Z]+)+\b/g) ?? [];
+  const names = [...mentioned, ...mentioned.map((name) => name.replace(/_PATH$/, '_DATA')), ...known];
+  const isRead = (name: string) => outcome({ ...base, [name]: 'a b' }) !== outcome(base);
+  return { settings: { has: [...new Set(names)].filter(isRead).sort() } };
+}
+
+async function ofCommands(words: string[] = [], queue = new PQueue({ concurrency: 3 })): Promise<Surface> {
+  const { stdout: help } = await queue.add(() => promisify(execFile)(process.execPath, [MAIN, ...words, '--help']), {
+    throwOnTimeout: true,
+  });
+  const entries = (heading: string) =>
+    (new RegExp(`^${heading}:\\n((?: .*\\n)+)`, 'm').exec(help)?.[1] ?? '')
+      .split(/\n(?= {2}\S)/)
+      .map((entry) => entry.trim().replace(/\s*\n\s*/g, ' '))
+      .filter(Boolean);
+  const usage = help.split('\n')[0]?.replace(/\[(options|command)\]/g, '') ?? '';
+  const places = (usage.match(/[<[]\S+/g) ?? []).map((word, index) => ({
+    has: [`argument ${index + 1}`, ...(word.includes('...') ? [`argument ${index + 1} repeats`] : [])],
+    needs: word.startsWith('<') ? [`argument ${index + 1}`] : [],
+  }));
+  const below = entries('Commands')
+    .map((entry) => entry.split(' ')[0] ?? '')
+    .filter((name) => name !== 'help');
+  return Object.assign(
+    { [['botwright', ...words].join(' ')]: merged([...places, ...entries('Options').map(ofFlag)]) },
+    ...(await Promise.all(below.map((name) => ofCommands([...words, name], queue)))),
+  );
+}
+
+function ofFlag(entry: string): Part {
+  const [, short, flag = '', value = ''] = /^(?:(-\w), )?(--[\w-]+)(?: ([<[]))?/.exec(entry) ?? [];
+  const choices = /\(choices: ((?:"[^"]*",? ?)+)/.exec(entry)?.[1]?.match(/"[^"]*"/g);
+  const takes = choices?.map((choice) => `${flag} = ${choice}`) ?? (value ? [`${flag}: string`] : []);
+  return { has: [...(value === '<' ? [] : [flag]), ...takes, ...(short ? [`${short} is ${flag}`] : [])] };
+}
+
+type Content = { required?: boolean; content?: Record<string, { schema?: Schema }> };
+interface Operation {
+  parameters?: { in: string; name: string; required?: boolean; schema?: Schema }[];
+  requestBody?: Content;
+  responses?: Record<string, Content>;
+}
+
+async function ofServer(env: Env): Promise<Surface> {
+  const service = await spawnService(['serve', '--port', '0', '--no-worker'], { ...env, BOTWRIGHT_API_TOKEN: 'token' });
+  try {
+    const { url } = service.said;
+    const document = (await (await fetch(`${url}/openapi.json`)).json()) as {
+      paths: Record<string, Record<string, Operation>>;
+    };
+    const routes = Object.entries(document.paths).flatMap(([path, methods]) =>
+      Object.entries(methods).map(([method, each]) => [`${method.toUpperCase()} ${path}`, ofRoute(each, document)]),
+    );
+    const pages: string[] = [];
+    for (const route of CONSOLE_ROUTES) {
+      const [method, path] = route.split(' ');
+      const reply = await fetch(url + path, { method, redirect: 'manual' });
+      await reply.arrayBuffer();
+      // Only the console's own routes send this, to a visitor who has not signed in too.
+      if (reply.status !== 404 && reply.headers.has('content-security-policy')) pages.push(route);
+    }
+    return { ...Object.fromEntries(routes), ...(pages.length > 0 && { console: { has: pages } }) };
+  } finally {
+    await service.stop();
+  }
+}
+
+function ofRoute({ parameters = [], requestBody = {}, responses = {} }: Operation, document: object): Part {
+  const bodies = (at: string, { content = {} }: Content) =>
+    Object.entries(content).map(([type, { schema = {} }]) => {
+      // A dot would be taken for a step into a field.
+      const name = type.endsWith('json') ? at : `${at} as ${type.replaceAll('.', '-')}`;
+      return merged([{ has: [name] }, partOf(name, schema, document)]);
+    });
+  return merged([
+    ...parameters.flatMap(({ in: place, name, required, schema = {} }) => {
+      const at = `${place} ${name}`;
+      return [{ has: [at], needs: required ? [at] : [] }, partOf(at, schema, document)];
+    }),
+    { has: [], needs: requestBody.required ? ['body'] : [] },
+    ...bodies('body', requestBody),
+    ...Object.entries(responses).flatMap(([status, reply]) => bodies(status, reply).map(({ has }) => ({ has }))),
+  ]);
+}
+
+async function ofMcp(env: Env): Promise<Surface> {
+  const agent = await connect(env);
+  try {
+    const tools = agent.tools.map(({ name, inputSchema, outputSchema = {} }) => [
+      `tool ${name}`,
+      merged([partOf('input', inputSchema as Schema), { has: partOf('result', outputSchema as Schema).has }]),
+    ]);
+    const { resources } = await agent.client.listResources();
+    return { ...Object.fromEntries(tools), 'MCP resources': { has: resources.map(({ uri }) => uri) } };
+  } finally {
+    await agent.close();
+  }
+}
