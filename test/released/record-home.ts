@@ -25,13 +25,13 @@ export function recordHome() {
   const team = useTeam();
 
   test('watch', async () => {
-    const { engine, env } = team.rig;
+    const { engine, ocs } = team.rig;
     const bot = `${RELEASE}/extras`;
     await loadReleased(team.person, bot);
     const { spec } = checkSpec(readRecord<ReleasedBot>(bot).spec);
     await engine.watches.start(spec, { every: '300d', grace: '5m', since: '7d' }, ATTENDED);
     await expect.poll(async () => (await engine.watches.get(spec))?.last_run?.ok, { timeout: 60_000 }).toBe(true);
-    const [host, slug] = [new URL(env.OCS_BASE_URL ?? '').host, env.OCS_TEAM_SLUG];
+    const [host, slug] = [new URL(ocs.url).host, engine.settings.ocs?.team];
     const handle = engine.temporal.client.schedule.getHandle(`watch:${host}/${slug}/${spec.key}`);
     const { spec: when, policies, action } = await handle.describe();
     const { workflowType, workflowId = '', args = [], workflowExecutionTimeout } = action;
@@ -40,7 +40,7 @@ export function recordHome() {
       scheduleId: `watch:{host}/{team}/${spec.key}`,
       spec: { intervals: when.intervals },
       policies,
-      action: { workflowType, workflowId, args, workflowExecutionTimeout: Number(workflowExecutionTimeout) },
+      action: { workflowType, workflowId, args: [...args], workflowExecutionTimeout: Number(workflowExecutionTimeout) },
     } satisfies StoredWatch);
     await handle.delete();
   });

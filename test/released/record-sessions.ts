@@ -100,7 +100,7 @@ export function recordSessions() {
         const text = JSON.stringify(record).replaceAll(rig.hqProxy.url, STORED_HQ);
         storeJson(
           `sessions/${name}-${moment}`,
-          JSON.parse(text.replaceAll(rig.env.OCS_USERNAME ?? '', 'bot@example.org')),
+          JSON.parse(text.replaceAll(person.setting('OCS_USERNAME'), 'bot@example.org')),
         );
       },
     };
