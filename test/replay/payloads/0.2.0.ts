@@ -1,4 +1,5 @@
 // What release 0.2.0 stores in Temporal, as the compiler wrote it out. Like its histories, this is never edited.
+// `Design` also had an `edition`, which only `verify` set, and which was never stored.
 
 type Json = string | number | boolean | null | Json[] | JsonObject;
 type JsonObject = { [key: string]: Json };
@@ -189,7 +190,6 @@ type Work = {
     materials?: { [key: string]: number };
     providers?: [string, number][];
     prune: boolean;
-    edition?: '0.1.0' | 'current';
   };
   bot: BotRef;
   created: boolean;
@@ -489,7 +489,6 @@ export interface Stored {
           materials?: { [key: string]: number };
           providers?: [string, number][];
           prune: boolean;
-          edition?: '0.1.0' | 'current';
         };
         bot?: BotRef;
         url?: string;
