@@ -5,6 +5,7 @@ import type { GraphNode } from '../../src/blueprint/graph/graph.js';
 import { byId, type Graph, keywordAt, listParam, nameOf, sameEdges } from '../../src/blueprint/graph/graph.js';
 import { isIntact, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
 import {
+  conductingNodes,
   defaultRouteMissesFallback,
   FALLBACK_ID,
   interviewId,
@@ -102,6 +103,7 @@ function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
   const expected = [
     ...(layout.mode === 'own' ? [FALLBACK_ID] : []),
     ...layout.routes.map(interviewId),
+    ...conductingNodes(layout),
     STATE_ID,
     ...layout.splices.map((splice) => splice.node),
   ];

@@ -4,6 +4,7 @@ import type { BotView } from '../../src/blueprint/view.js';
 import { RELEASED } from '../../src/interview/released/index.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import type { Mistake } from '../../src/problem.js';
+import { usesCode } from '../../src/spec/questions.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { KINDS } from '../resources/index.js';
@@ -94,7 +95,7 @@ function gradeAnyRelease(published: BotView, working: Graph, { main, design }: P
   const failures = (points: Point[]): number => points.filter(({ ok }) => !ok).length;
   let best = { points: grade(published, main, design), notes: [] as string[] };
   for (const { content, knows, note } of RELEASED) {
-    if (failures(best.points) === 0 || !knows(design.spec)) continue;
+    if (failures(best.points) === 0 || usesCode(design.spec) || !knows(design.spec)) continue;
     const older = { ...design, content };
     const points = grade(published, mainGraph(working, older), older);
     if (failures(points) < failures(best.points)) best = { points, notes: [note] };

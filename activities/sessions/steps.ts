@@ -4,6 +4,7 @@ import { withState } from '../../src/interview/state.js';
 import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, problemOf } from '../../src/problem.js';
+import { wordingIn } from '../../src/spec/questions.js';
 import type { StepContext } from '../context.js';
 import { type Fresh, readFresh } from './fresh.js';
 import { markTaken, sendReport } from './report.js';
@@ -94,7 +95,7 @@ function failed(error: BotwrightError, { redact }: SenderSettings): Done {
 
 /** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */
 async function remind(team: Team, bot: ReportingBot, { session }: Fresh): Promise<'sent' | 'left'> {
-  const message = bot.reminder?.message.trim() ?? '';
+  const message = wordingIn(bot.reminder?.message ?? '').trim();
   const mark = withState({}, { reminded: session.id, last_reply: message });
   const id = await sendMessage(team, bot.uuid, session, message, mark);
   if (id === session.id) return 'sent';

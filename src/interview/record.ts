@@ -1,3 +1,4 @@
+import { wordingIn } from '../spec/questions.js';
 import type { ReportingBot } from './bot.js';
 import { filled, type Ids, idsIn, textAt } from './data.js';
 import { type ListedSession, STOCK_APOLOGY, type WholeSession } from './session.js';
@@ -22,7 +23,7 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
   /** Whether the interview was opened in its state, which the `state` node does in the first turn that succeeds. */
   recorded: boolean;
   /** How the interview ended in it. A completion that HQ has not taken counts. */
-  end?: 'completed' | 'expired';
+  end?: 'completed' | 'expired' | 'declined' | 'withdrew';
   valid: boolean;
   /** Why a completion has not been taken. */
   unsent?: string;
@@ -91,7 +92,7 @@ function conversationOf({ messages }: WholeSession, { reminder }: ReportingBot):
     lastReplyAt: replies.at(-1)?.at,
     opened: messages[0]?.fromParticipant === false,
     endsEmpty: messages.at(-2)?.fromParticipant === true && isRepeat(said),
-    hasReminder: reminder !== undefined && said.slice(1).includes(reminder.message.trim()),
+    hasReminder: reminder !== undefined && said.slice(1).includes(wordingIn(reminder.message).trim()),
   };
 }
 

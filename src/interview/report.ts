@@ -2,8 +2,8 @@ import type { Report, ReportField } from '../spec/types.js';
 
 export type ReportKind = 'completion' | 'expiry';
 
-/** Where a field's value comes from: the spec's three sources, and two that only default fields have. */
-export type FieldSource = ReportField | { computed: 'date' | 'validation' };
+/** Where a field's value comes from: the spec's three sources, and three that only default fields have. */
+export type FieldSource = ReportField | { computed: 'date' | 'validation' | 'end_reason' };
 export type Field = [name: string, source: FieldSource];
 
 /** The Custom Action Operation by which a model sends each report. */
@@ -26,10 +26,13 @@ const DEFAULTS: Record<ReportKind, Field[]> = {
   ],
 };
 
+/** Only a bot that has an interview conducted by code sends it. */
+const END_REASON: Field = ['end_reason', { computed: 'end_reason' }];
+
 /** The defaults, then the spec's own fields by name, so that reordering them in a spec changes nothing. */
-export function reportFields(report: Report, kind: ReportKind): Field[] {
+export function reportFields(report: Report, kind: ReportKind, withReason = false): Field[] {
   const own = Object.entries(report.fields).sort(([a], [b]) => (a < b ? -1 : 1));
-  const merged = new Map<string, FieldSource | null>([...DEFAULTS[kind], ...own]);
+  const merged = new Map<string, FieldSource | null>([...DEFAULTS[kind], ...(withReason ? [END_REASON] : []), ...own]);
   return [...merged].filter((field): field is Field => field[1] !== null);
 }
 

@@ -1,5 +1,7 @@
 import { seconds } from '../spec/duration.js';
+import { usesCode } from '../spec/questions.js';
 import type { JsonObject, Spec } from '../spec/types.js';
+import { conductSettings, translations } from './form.js';
 import { REPORT_FAILED } from './prompts.js';
 import { ID_KEYS, isTaken, type ReportKind, rememberedKeys, reportFields, reportUrl } from './report.js';
 import { STOCK_APOLOGY } from './session.js';
@@ -15,7 +17,7 @@ export function settingsOf(spec: Spec, adopted = false): JsonObject {
   return {
     route_key: spec.router.route_key,
     route_source: spec.router.data_source,
-    fallback_message: spec.fallback_message ?? DEFAULT_FALLBACK_MESSAGE,
+    fallback_message: translations(spec, spec.fallback_message ?? DEFAULT_FALLBACK_MESSAGE),
     id_keys: ID_KEYS,
     remembered_keys: rememberedKeys(spec),
     completion: reportSettings(spec, 'completion'),
@@ -26,13 +28,14 @@ export function settingsOf(spec: Spec, adopted = false): JsonObject {
     adopted,
     stock_apology: STOCK_APOLOGY,
     report_failed: REPORT_FAILED,
+    ...(usesCode(spec) && conductSettings(spec)),
   };
 }
 
 function reportSettings(spec: Spec, kind: ReportKind): JsonObject | null {
   const report = spec[kind];
   if (!report) return null;
-  const fields = reportFields(report, kind);
+  const fields = reportFields(report, kind, usesCode(spec));
   if (report.via === 'action') {
     // The model's prompt has the others. That of an interview knows today's date too.
     const handed = fields.filter(

@@ -12,6 +12,42 @@ const attemptSchema = z.object({
   answer: z.string(),
 });
 
+const answerSchema = z.union([z.string(), z.number(), z.array(z.string())]).nullable();
+const followUpsSchema = z.array(z.object({ question: z.string(), answer: z.string().nullable() }));
+
+/** Where an interview that code conducts stands. Its records are by the question's name. */
+const progressSchema = z.object({
+  /** Null until the participant has chosen one. */
+  language: z.string().nullable(),
+  /** A hash of the questions as they were at the last turn. */
+  version: z.string(),
+  consented_at: z.string().optional(),
+  /** A question that was skipped has null. */
+  answers: z.record(z.string(), answerSchema),
+  /** The model's questions, in order. One that was skipped, or is still open, has no answer. */
+  follow_ups: z.record(z.string(), followUpsSchema),
+  /** The questions and notes that are behind, each with the key by which an edit of the form finds it again. */
+  passed: z.record(z.string(), z.string()),
+  not_relevant: z.array(z.string()),
+  /** Answers whose question an edit has removed, or changed so that they no longer fit. */
+  set_aside: z
+    .array(z.object({ name: z.string(), value: answerSchema, version: z.string(), follow_ups: followUpsSchema }))
+    .optional(),
+  /** What was last sent, and awaits a reply. With `probe`, the model may be called on that reply. */
+  asking: z
+    .object({
+      step: z.enum(['language', 'consent', 'question', 'follow_up']),
+      name: z.string().optional(),
+      wording: z.string(),
+      text: z.string(),
+      at: z.string(),
+      probe: z.boolean().optional(),
+    })
+    .nullable(),
+  /** Every required, relevant question has a valid answer, so silence from here on completes the interview. */
+  complete: z.boolean(),
+});
+
 /**
  * Session state: every key that a bot's Python or Botwright writes there, in any release. A release may add keys, and
  * may not change the meaning of one.
@@ -23,7 +59,7 @@ export const stateSchema = z.object({
   interview_id: z.unknown().optional(),
   cohort_id: z.unknown().optional(),
   /** It stays `in_progress` until HQ accepts the report. */
-  interview_status: lenient(z.enum(['in_progress', 'completed', 'expired'])),
+  interview_status: lenient(z.enum(['in_progress', 'completed', 'expired', 'declined', 'withdrew'])),
   payment_eligibility: lenient(z.enum(['pending', 'eligible', 'not_eligible'])),
   /** The first value of each key of participant data that a report carries. */
   report_data: lenient(z.record(z.string(), z.string())),
@@ -31,6 +67,16 @@ export const stateSchema = z.object({
   /** A completion that HQ has not accepted, with the goodbye and the last attempt's error. */
   unsent_completion: lenient(
     z.object({ validation: lenient(z.string()), reply: lenient(z.string()), error: lenient(z.string()) }).nullable(),
+  ),
+  /** Likewise for the report of someone who declined or withdrew. */
+  unsent_expiry: lenient(z.object({ reply: lenient(z.string()), error: lenient(z.string()) }).nullable()),
+  progress: lenient(progressSchema.nullable()),
+  /** How and when code ended the interview, whether or not HQ has accepted the report. An expiry leaves them out. */
+  end_reason: lenient(z.enum(['completed', 'declined', 'withdrew']).nullable()),
+  finished_at: lenient(z.string().nullable()),
+  /** Interviews that this Session left unfinished, because the route key came to name another. */
+  earlier_interviews: lenient(
+    z.array(z.object({ report_data: z.record(z.string(), z.string()), progress: progressSchema })),
   ),
   /** Who sent the report that closed the Session. The bots of release 0.1.0 do not say. */
   reported_by: lenient(z.enum(['code', 'model', 'reconcile', 'nobody'])),
@@ -51,6 +97,8 @@ export const stateSchema = z.object({
 });
 
 export type State = z.infer<typeof stateSchema>;
+export type Progress = z.infer<typeof progressSchema>;
+export type Answer = z.infer<typeof answerSchema>;
 export type Attempt = z.infer<typeof attemptSchema>;
 
 export function readState(stored: JsonObject): State {

@@ -1,6 +1,7 @@
 import type { Mistake } from '../problem.js';
 import { inspectSpec } from '../spec/check.js';
 import { pathOf, quote } from '../spec/findings.js';
+import { labelsOf } from '../spec/questions.js';
 import type { Interview, Spec } from '../spec/types.js';
 import { type CellReader, describeRow, isDash } from './cells.js';
 import { BOT_COLUMNS, type Column } from './columns.js';
@@ -97,7 +98,7 @@ function addedInterviews({ base, rows }: BotRows, cells: CellReader): { intervie
       doubtQuestions(interview.questions, questions.row, cells);
       return [{ interview, row: questions.row }];
     }
-    if (defined.questions.flatMap(linesOf).join('\n') !== questions.text) {
+    if (labelsOf(base, defined).flatMap(linesOf).join('\n') !== questions.text) {
       const detail = `The spec has other questions for ${subject}, and those are used.`;
       cells.warn(questions.row, 'questions', detail, 'Change them in the spec, or give this interview a new id.');
     }

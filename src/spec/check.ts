@@ -6,6 +6,7 @@ import { checkActions } from './rules/actions.js';
 import { checkAuthProviders } from './rules/auth-providers.js';
 import { checkChannels } from './rules/channels.js';
 import { checkCohorts, expandShortNames } from './rules/cohorts.js';
+import { checkConduct } from './rules/conduct.js';
 import { type Context, isGiven, type SpecDraft, validItems } from './rules/context.js';
 import { checkEvents } from './rules/events.js';
 import { checkInterviews } from './rules/interviews.js';
@@ -84,6 +85,7 @@ function inspect(
   if (!filledBySheet) checkWhole(context);
   for (const rule of [
     checkText,
+    checkConduct,
     checkInterviews,
     checkReports,
     checkActions,

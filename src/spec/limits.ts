@@ -11,6 +11,14 @@ export const LIMITS = {
   depth: 64,
   interviews: 1000,
   questions: 500,
+  choices: 100,
+  languages: 20,
+  followUps: 5,
+  expressionCharacters: 2000,
+  /** Python evaluates an expression by recursion. */
+  expressionDepth: 100,
+  /** Of a participant's answer to one question. */
+  answerCharacters: 20_000,
   /** As a form, this many characters of any script stay under the 2.5 MB that OCS takes. */
   backgroundCharacters: 200_000,
   actions: 100,

@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { authProviderSchema } from './auth-provider-schema.js';
 import { channelSchema } from './channel-schema.js';
+import { conductedBy, conductShape, questionSchema } from './conduct-schema.js';
 import { DURATION_REMEDY, parseDuration } from './duration.js';
 import { quote } from './findings.js';
 import { LIMITS } from './limits.js';
 import type { JsonObject } from './types.js';
 import { urlFault } from './url.js';
-import { label, matching, oneLine, rule } from './values.js';
+import { label, matching, oneLine, prose, rule, wording } from './values.js';
 
 export const STATIC_TRIGGERS = [
   'conversation_start',
@@ -42,10 +43,6 @@ export const DATA_SOURCES = ['participant_data', 'temp_state', 'session_state'] 
 /** HQ's frequency for a cohort's last row. */
 export const NEVER = 9999;
 
-const prose = z
-  .string()
-  .min(1)
-  .check(matching(/\S/, 'visible text', 'Write some text.'));
 const slug = (pattern: RegExp, longest: number, remedy: string): z.ZodString =>
   z
     .string()
@@ -94,7 +91,8 @@ const object = z.record(z.string(), z.unknown());
 export const interviewSchema = z.strictObject({
   id: id.describe('What HQ puts in the route key. Text, unique ignoring case.'),
   title: z.string().optional().describe('What the interview is about.'),
-  questions: z.array(prose).min(1).max(LIMITS.questions).describe('Asked one at a time, in this order.'),
+  conducted_by: conductedBy.describe("Who asks these questions. Default: the spec's."),
+  questions: z.array(questionSchema).min(1).max(LIMITS.questions).describe('Asked one at a time, in this order.'),
   instructions: z.string().optional().describe('Added to the shared instructions, for this interview.'),
   background: z
     .union([z.string(), z.strictObject({ file: z.string() })])
@@ -118,7 +116,10 @@ export const reportSchema = z.strictObject({
     .record(z.string(), fieldSchema.nullable())
     .default({})
     .describe('Merged over the default fields. Each has one of value, participant_data and ask; null drops one.'),
-  via: z.enum(['action', 'code']).default('action').describe('Who sends it: the model (action) or a CodeNode (code).'),
+  via: z
+    .enum(['action', 'code'])
+    .default('action')
+    .describe('Who sends it: the model (action) or a CodeNode (code). Always code if code conducts an interview.'),
   accept: z
     .array(z.int().min(200).max(499))
     .min(1)
@@ -133,7 +134,7 @@ export const expirySchema = reportSchema.extend({
 
 export const reminderSchema = z.strictObject({
   after: duration.describe('How long a Participant may be idle, or silent, before it is sent.'),
-  message: prose.max(4000).describe('Sent as written, once in an interview.'),
+  message: wording(prose.max(4000)).describe('Sent as written, once in an interview.'),
 });
 
 export const linkSchema = z.strictObject({
@@ -225,7 +226,8 @@ export const specSchema = z.strictObject({
     .optional()
     .describe("Default: the team's default model."),
   instructions: z.string().optional().describe('Shared by all interviews.'),
-  fallback_message: prose.optional().describe('The reply to a Participant with no open interview.'),
+  ...conductShape,
+  fallback_message: wording().optional().describe('The reply to a Participant with no open interview.'),
   interviews: list(interviewSchema, LIMITS.interviews).describe('At least one, unless a sheet adds them.'),
   router: z
     .strictObject({

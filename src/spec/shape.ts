@@ -3,6 +3,7 @@ import { type Findings, type Path, quote, suggest } from './findings.js';
 import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
 import type { JsonObject } from './types.js';
+import { TEXT_OR } from './values.js';
 
 /** What is left of a value once each faulty part is taken out. */
 export type Draft<T> = T extends readonly (infer Item)[]
@@ -42,11 +43,19 @@ function nameOf(path: Path): string {
 function core(schema: z.core.$ZodType, value: unknown): z.core.$ZodType {
   const wraps = schema instanceof z.ZodOptional || schema instanceof z.ZodNullable;
   if (wraps || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) return core(schema.unwrap(), value);
+  const [text, longer] = schema instanceof z.ZodUnion ? schema.options : [];
+  if (text && longer && TEXT_OR.has(longer)) return fits(longer, value) ? longer : text;
   if (!(schema instanceof z.ZodDiscriminatedUnion) || !isObject(value)) return schema;
   const key = schema.def.discriminator;
   return (
     schema.options.find((option) => option instanceof z.ZodObject && option.shape[key].value === value[key]) ?? schema
   );
+}
+
+/** A mapping with none of the fields is text in which YAML found a colon. */
+function fits(schema: z.core.$ZodType, value: unknown): boolean {
+  if (schema instanceof z.ZodArray) return Array.isArray(value);
+  return isObject(value) && (!(schema instanceof z.ZodObject) || Object.keys(value).some((key) => key in schema.shape));
 }
 
 function typeRemedy(expected: string, value: unknown): string {
@@ -118,7 +127,7 @@ function salvage(schema: z.core.$ZodType, value: unknown, path: Path, findings: 
     findings.refuse([...path, key], `${quote(key)} ${detail}.`, suggest(wordOf(value[key] ?? ''), choices));
     return undefined;
   }
-  return parseLeaf(schema, value, path, findings);
+  return parseLeaf(value !== undefined && inner instanceof z.ZodString ? inner : schema, value, path, findings);
 }
 
 function parseLeaf(schema: z.core.$ZodType, value: unknown, path: Path, findings: Findings): unknown {

@@ -9,12 +9,20 @@ export interface Spec {
   team?: string;
   model?: { provider: string; name: string };
   instructions?: string;
-  fallback_message?: string;
+  fallback_message?: Wording;
+  conducted_by?: ConductedBy;
+  /** The first is the default. */
+  languages?: string[];
+  consent?: Wording;
+  stop_words?: string[];
+  /** By language, the bot's own sentences and words. */
+  messages?: Record<string, Record<string, string | string[]>>;
+  reading_time?: Duration;
   interviews: Interview[];
   router: Router;
   completion?: Report;
   expiry?: Report & { after: Duration };
-  reminder?: { after: Duration; message: string };
+  reminder?: { after: Duration; message: Wording };
   actions: ActionSpec[];
   events: EventSpec[];
   nodes: NodeSpec[];
@@ -34,10 +42,39 @@ export type Duration = string;
 export interface Interview {
   id: string;
   title?: string;
-  questions: string[];
+  conducted_by?: ConductedBy;
+  /** Only code conducts a question that is more than its text. */
+  questions: (string | Question)[];
   instructions?: string;
   /** Kept as Source Material. A file that a spec names is read into here. */
   background?: string;
+}
+
+export type ConductedBy = 'model' | 'code';
+
+/** One text for all languages, or a text for each. */
+export type Wording = string | Record<string, string>;
+
+export type QuestionType =
+  'text' | 'integer' | 'decimal' | 'date' | 'yes_no' | 'select_one' | 'select_multiple' | 'note';
+
+/** As it was written. `questionsOf` fills in the defaults. */
+export interface Question {
+  name?: string;
+  type?: QuestionType;
+  label: Wording;
+  hint?: Wording;
+  choices?: (string | Choice)[];
+  required?: boolean;
+  relevant?: string;
+  constraint?: string;
+  constraint_message?: Wording;
+  probe?: number;
+}
+
+export interface Choice {
+  name: string;
+  label: Wording;
 }
 
 export interface Router {

@@ -22,6 +22,23 @@ export const oneLine = matching(
   'Remove line ends, tabs and control characters.',
 );
 
+export const prose = z
+  .string()
+  .min(1)
+  .check(matching(/\S/, 'visible text', 'Write some text.'));
+
+/** The unions that `parseDraft` looks inside, so that a mistake names its own field. */
+export const TEXT_OR = new WeakSet<z.core.$ZodType>();
+
+/** Text, or a longer form of the same thing. */
+export function textOr<T extends z.ZodType>(text: z.ZodString, longer: T): z.ZodUnion<[z.ZodString, T]> {
+  TEXT_OR.add(longer);
+  return z.union([text, longer]);
+}
+
+export const wording = (text = prose): z.ZodUnion<[z.ZodString, z.ZodRecord<z.ZodString, z.ZodString>]> =>
+  textOr(text, z.record(z.string(), text));
+
 export const label = (longest: number): z.ZodString =>
   z.string().trim().normalize('NFC').min(1).max(longest).check(oneLine);
 

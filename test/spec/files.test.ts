@@ -26,8 +26,8 @@ const placesOf = async (...paths: string[]) =>
 
 describe('readSpecs', () => {
   it('reads the examples without a warning, and takes no OpenAPI file for a spec', async () => {
-    const [kano, sokoto, supplies, ...more] = await readSpecs(['examples', 'examples/kano.yaml']);
-    expect([more, kano.warnings, sokoto.warnings, supplies.warnings].flat()).toEqual([]);
+    const [kano, sokoto, study, supplies, ...more] = await readSpecs(['examples', 'examples/kano.yaml']);
+    expect([more, kano.warnings, sokoto.warnings, study.warnings, supplies.warnings].flat()).toEqual([]);
     expect(sokoto.spec.cohorts[0].schedule[1]).toEqual({
       previous_interview: '001',
       next_interview: '002',

@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { NodeContent } from '../../interview/content.js';
 import { sameRoute } from '../../interview/data.js';
-import { CONTENT } from '../../interview/nodes.js';
+import { CONTENT, conductContent, PROBE_ROUTER } from '../../interview/nodes.js';
+import { FOLLOW_UP_PROMPT } from '../../interview/prompts.js';
 import { BotwrightError } from '../../problem.js';
+import { hasProbe, isCoded, usesCode } from '../../spec/questions.js';
 import type { Interview } from '../../spec/types.js';
 import { customRole, type Design, linksTo, withModel } from '../design.js';
 import { reportAction } from '../report-action.js';
@@ -20,12 +22,15 @@ import {
 } from './node-record.js';
 import { Placement } from './placement.js';
 import {
+  CONDUCT_ID,
   defaultKeyword,
   FALLBACK_ID,
   FALLBACK_KEYWORD,
+  FOLLOW_UP_ID,
   interviewId,
   keywordsFor,
   ourRouter,
+  PROBE_ID,
   ROUTER_ID,
   route,
   STATE_ID,
@@ -43,6 +48,7 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const theirs = current.nodes.filter((node) => node !== stock && !isOwned(nodeRecordOf(node, author.key)));
   const interviews = [...spec.interviews, ...(design.prune ? [] : extraInterviews(current, design))];
   const routes = interviews.map(({ id }) => id);
+  const coded = codedAmong(interviews, design);
   const placement = new Placement(current, theirs, interviews.length, isFirstBuild);
   const wanted = wantedNodes(design, interviews, mode, theirs, placement);
 
@@ -51,6 +57,8 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const layout: Layout = {
     mode,
     routes: routes.toSorted(),
+    ...(coded.length > 0 && { coded: coded.map(({ id }) => id).sort() }),
+    ...(coded.some(hasProbe) && { probes: true }),
     splices,
     events: design.events,
     ...(design.providers?.length && { providers: design.providers }),
@@ -85,6 +93,15 @@ export function extraInterviews(graph: Graph, { spec }: Pick<Design, 'spec'>): I
     .flatMap((node) => nodeRecordOf(node, spec.key)?.written.interview ?? [])
     .filter(({ id }) => !inSpec.has(id.toUpperCase()))
     .sort((a, b) => (a.id < b.id ? -1 : 1));
+}
+
+/** The reports and the expiry pipeline are built from the spec alone, so it must know that code conducts an interview. */
+function codedAmong(interviews: Interview[], { spec }: Design): Interview[] {
+  const coded = interviews.filter((interview) => isCoded(spec, interview));
+  if (!coded[0] || usesCode(spec)) return coded;
+  const detail = `The bot keeps the interview "${coded[0].id}", which code conducts, but the spec has none of that kind.`;
+  const remedy = 'Put that interview back in the spec, or remove it from the bot with --prune.';
+  throw new BotwrightError('conflict', detail, { mistakes: [{ pointer: '/interviews', detail, remedy }] });
 }
 
 export function customId(name: string): string {
@@ -130,7 +147,9 @@ function wantedNodes(
   theirs: GraphNode[],
   placement: Placement,
 ): NamedNode[] {
-  const { spec, content: contents = CONTENT } = design;
+  const { content: contents = CONTENT } = design;
+  const coded = codedAmong(interviews, design);
+  const spec = { ...design.spec, interviews };
   const completion = reportAction(spec, 'completion');
   const reporting = completion ? [{ role: 'completion', operation: completion.operation }] : [];
   const node = (id: string, role: NodeRole, name: string, label: string, content: NodeContent): NamedNode => ({
@@ -150,6 +169,13 @@ function wantedNodes(
       const content = contents.interview(spec, interview, design.materials?.[interviewId(id)]);
       return { ...node(interviewId(id), 'interview', `interview-${id}`, title ?? id, content), interview };
     }),
+    ...(coded.length > 0 ? [node(CONDUCT_ID, 'conduct', 'conduct', 'Conduct', conductContent(spec))] : []),
+    ...(coded.some(hasProbe)
+      ? [
+          node(PROBE_ID, 'probe', 'probe', 'Probe', PROBE_ROUTER),
+          node(FOLLOW_UP_ID, 'follow-up', 'follow-up', 'Follow-up', FOLLOW_UP_PROMPT),
+        ]
+      : []),
     node(STATE_ID, 'state', 'state', 'State', contents.state(spec)),
     ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
   ];

@@ -27,6 +27,7 @@ function ownParts(spec: Spec): Spec {
     'start',
     'router',
     'fallback',
+    'conduct',
     'state',
     'end',
     ...spec.interviews.map(({ id }) => `interview-${id}`),

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import { conductedBy, questionSchema } from '../../spec/conduct-schema.js';
 import type { JsonObject } from '../../spec/types.js';
 import { canonical, formatMarker, hashOf, type Marker, markerFor, parseMarker } from '../marker.js';
 import { type Graph, type GraphNode, listParam, type Position } from './graph.js';
@@ -14,6 +15,9 @@ const layoutSchema = z.object({
   mode: z.enum(['own', 'spliced', 'borrowed']),
   /** The ids of our interviews. */
   routes: z.array(z.string()),
+  /** Those of them that code conducts, and whether any of those has a follow-up question. */
+  coded: z.array(z.string()).optional(),
+  probes: z.boolean().optional(),
   splices: z.array(z.object({ node: z.string(), between: z.tuple([z.string(), z.string()]) })),
   /** Triggers cannot carry a marker, so the router lists the signatures of ours. */
   events: z.array(z.string()),
@@ -33,7 +37,8 @@ const writtenSchema = z.object({
     .object({
       id: z.string(),
       title: z.string().optional(),
-      questions: z.array(z.string()),
+      conducted_by: conductedBy,
+      questions: z.array(questionSchema),
       instructions: z.string().optional(),
     })
     .optional(),
@@ -51,7 +56,8 @@ export interface NodeRecord {
 }
 
 /** A `guest` is a person's node to which we only added links. */
-export type NodeRole = 'router' | 'fallback' | 'interview' | 'state' | 'custom' | 'expiry' | 'guest';
+export type NodeRole =
+  'router' | 'fallback' | 'interview' | 'conduct' | 'probe' | 'follow-up' | 'state' | 'custom' | 'expiry' | 'guest';
 
 export interface WantedNode extends Pick<Written, 'interview' | 'layout' | 'wiring'> {
   id: string;

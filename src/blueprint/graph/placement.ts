@@ -29,6 +29,9 @@ export class Placement {
     const known = this.#existing.get(id)?.position;
     if (known) return known;
     const column = COLUMNS[role];
+    // Under the state node, so that a bot which gains them need not move it.
+    const below = ['conduct', 'probe', 'follow-up'].indexOf(role);
+    if (below >= 0) return inColumn(3, this.#middle + (below + 1) * ROW);
     if (column === undefined) return inColumn(this.#spliced++ + 1, -ROW);
     if (column !== COLUMNS.interview) return inColumn(column, this.#middle);
     this.#free += ROW;

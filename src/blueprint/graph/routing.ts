@@ -9,6 +9,9 @@ export const FALLBACK_KEYWORD = '__fallback__';
 export const ROUTER_ID = nodeId('router');
 export const FALLBACK_ID = nodeId('fallback');
 export const STATE_ID = nodeId('state');
+export const CONDUCT_ID = nodeId('conduct');
+export const PROBE_ID = nodeId('probe');
+export const FOLLOW_UP_ID = nodeId('follow-up');
 
 /** The router ignores case, so the node's id does too. */
 export function interviewId(id: string): string {
@@ -57,20 +60,43 @@ export function routesIn(graph: Graph | undefined, key: string): string[] {
   return (graph && ourRouter(graph, key)?.layout.routes) ?? [];
 }
 
+/** The ids of the nodes through which the interviews that code conducts lead to the state node. */
+export function conductingNodes({ coded, probes }: Pick<Layout, 'coded' | 'probes'>): string[] {
+  return [...(coded ? [CONDUCT_ID] : []), ...(probes ? [PROBE_ID, FOLLOW_UP_ID] : [])];
+}
+
 /** The edges of the design, before any node is spliced into them. */
-export function coreWires(graph: Graph, routerId: string, { mode, routes }: Layout): Wire[] {
+export function coreWires(graph: Graph, routerId: string, { mode, routes, coded = [], probes }: Layout): Wire[] {
+  const probing = [
+    wire(CONDUCT_ID, PROBE_ID),
+    wire(PROBE_ID, STATE_ID, 'output_0'),
+    wire(PROBE_ID, FOLLOW_UP_ID, 'output_1'),
+    wire(FOLLOW_UP_ID, STATE_ID),
+  ];
   const [start, end] = [terminal(graph, 'StartNode').id, terminal(graph, 'EndNode').id];
   return [
     ...(mode === 'borrowed' ? [] : [wire(start, routerId)]),
     ...(mode === 'own' ? [wire(routerId, FALLBACK_ID, routePort(FALLBACK_KEYWORD)), wire(FALLBACK_ID, end)] : []),
-    ...routes.flatMap((id) => [wire(routerId, interviewId(id), routePort(id)), wire(interviewId(id), STATE_ID)]),
+    ...routes.flatMap((id) => [
+      wire(routerId, interviewId(id), routePort(id)),
+      wire(interviewId(id), coded.includes(id) ? CONDUCT_ID : STATE_ID),
+    ]),
+    ...(probes ? probing : coded.length > 0 ? [wire(CONDUCT_ID, STATE_ID)] : []),
     wire(STATE_ID, end),
   ];
 }
 
 /** The nodes that may stand between two of the design's: people's own, and the spec's `nodes`. */
 export function intermediateNodes(graph: Graph, routerId: string, { routes }: Layout): Set<string> {
-  const core = new Set([routerId, FALLBACK_ID, STATE_ID, ...routes.map(interviewId)]);
+  const core = new Set([
+    routerId,
+    FALLBACK_ID,
+    CONDUCT_ID,
+    PROBE_ID,
+    FOLLOW_UP_ID,
+    STATE_ID,
+    ...routes.map(interviewId),
+  ]);
   return new Set(graph.nodes.filter((node) => !core.has(node.id) && !isTerminal(node)).map(({ id }) => id));
 }
 

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Served } from '../../app/reader.js';
+import { labelsOf } from '../../spec/questions.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { Bullets } from '../ui/parts.js';
 import { Pager } from '../ui/table.js';
@@ -12,12 +13,13 @@ const MOST_QUESTIONS = 40;
 const MOST_STOPS = 100;
 
 /** From HQ's start, down one of the interviews, to the report. */
-export function Routes({ spec: { completion, expiry, reminder }, bot }: { spec: Spec; bot: Served }): VNode {
+export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
+  const { completion, expiry, reminder } = spec;
   const interviews = bot.interviews.map(({ id, title = '', questions }) => ({
     id,
     title: clip(title, 120),
     total: questions.length,
-    questions: questions.map((question, index) => (index < MOST_QUESTIONS ? clip(question) : '')),
+    questions: labelsOf(spec, { questions }).map((question, index) => (index < MOST_QUESTIONS ? clip(question) : '')),
   }));
   const page = lightPageOf(useVisit(), interviews, 10, 'routes');
   return (

@@ -1,5 +1,6 @@
 import type { BotPlan } from '../../app/reader.js';
 import type { Change } from '../../job.js';
+import { labelsOf } from '../../spec/questions.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { stopsOf } from '../bots/drawings.js';
 import { clip, count, durationText, number } from '../ui/words.js';
@@ -65,7 +66,7 @@ function interviewChange(spec: Spec, { action, name }: Change): PlainChange {
   const { title, questions = [] } = spec.interviews.find((each) => each.id === id) ?? {};
   const named = `${VERBS[action]} the interview ${id}${title ? `, “${clip(title, 120)}”` : ''}`;
   if (questions.length === 0) return { action, text: `${named}.` };
-  return { action, text: `${named}. It will ask:`, items: firstOf(questions) };
+  return { action, text: `${named}. It will ask:`, items: firstOf(labelsOf(spec, { questions })) };
 }
 
 function reporting({ completion, expiry }: Spec): PlainChange[] {

@@ -12,7 +12,7 @@ from ocs import (
     set_temp_state_key,
     settings,
 )
-from report import deliver, field_values, must_deliver, send
+from report import deliver, field_values, must_deliver, send, unfinished_reason
 from session import close, is_open, route_in
 
 
@@ -74,5 +74,7 @@ def close_node(input):
     if settings["report_failed"] in input:
         raise Exception("The expiry report was not taken.")
     set_session_state_key("payment_eligibility", "not_eligible")
-    close("expired", "code" if settings["expiry_via"] == "code" else "model")
+    if get_session_state_key("unsent_expiry"):
+        set_session_state_key("unsent_expiry", None)
+    close(unfinished_reason(), "code" if settings["expiry_via"] == "code" else "model")
     return "The interview expired."

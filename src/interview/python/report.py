@@ -1,6 +1,6 @@
 """Sending reports to HQ."""
 
-from data import recorded
+from data import current, recorded
 from ocs import get_session_state_key, http, set_session_state_key, settings
 from session import close
 
@@ -8,8 +8,14 @@ from session import close
 REPORT_TIMEOUT_SECONDS = 30
 
 
+# Why an interview that was not completed has ended.
+def unfinished_reason():
+    return get_session_state_key("end_reason") or ("withdrew" if current("interview_withdrawn_at") else "expired")
+
+
 def field_values(report, validation=None):
     computed = {"date": get_session_state_key("last_interaction_date"), "validation": validation}
+    computed["end_reason"] = "completed" if validation else unfinished_reason()
     values = {}
     for name, source in report["fields"]:
         if "participant_data" in source:

@@ -36,6 +36,13 @@ def open_interview(route):
     set_session_state_key("interview_route", route)
     set_session_state_key("interview_status", "in_progress")
     set_session_state_key("payment_eligibility", "pending")
+    # The answers to an interview that this Session has left must not pass for this one's, nor be lost.
+    if get_session_state_key("progress"):
+        left = {"report_data": get_session_state_key("report_data"), "progress": get_session_state_key("progress")}
+        set_session_state_key("earlier_interviews", (get_session_state_key("earlier_interviews") or []) + [left])
+    for key in ["progress", "end_reason", "finished_at"]:
+        if get_session_state_key(key):
+            set_session_state_key(key, None)
     set_session_state_key("report_data", {})
 
 
@@ -52,12 +59,18 @@ def record_turn(route):
     set_session_state_key("last_interaction_date", utc_now().date().isoformat())
 
 
-def clear_route(read, write):
+def clear_route(route):
+    clear_route_in(get_participant_data().get, set_participant_data_key, route)
+    if settings["route_source"] == "session_state":
+        clear_route_in(get_session_state_key, set_session_state_key, route)
+
+
+def clear_route_in(read, write, route):
     # OCS cannot delete a key, so it is emptied. One that names another interview by now is left alone.
     data = {ROUTE_PATH[0]: read(ROUTE_PATH[0])}
     value = dig(data, ROUTE_PATH)
     parent = dig(data, ROUTE_PATH[:-1])
-    if value is not None and is_recorded(value) and not isinstance(parent, str):
+    if value is not None and str(value).upper() == route.upper() and not isinstance(parent, str):
         parent[ROUTE_PATH[-1] if isinstance(parent, dict) else int(ROUTE_PATH[-1])] = ""
         write(ROUTE_PATH[0], data[ROUTE_PATH[0]])
 
@@ -66,7 +79,5 @@ def clear_route(read, write):
 def close(status, reported_by):
     set_session_state_key("interview_status", status)
     set_session_state_key("reported_by", reported_by)
-    clear_route(get_participant_data().get, set_participant_data_key)
-    if settings["route_source"] == "session_state":
-        clear_route(get_session_state_key, set_session_state_key)
+    clear_route(get_session_state_key("interview_route"))
     end_session()

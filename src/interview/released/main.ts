@@ -17,7 +17,7 @@ const DEFAULT_FALLBACK_MESSAGE =
   'Thank you for your message. There is no interview open for you right now. We will write to you when there is one.';
 
 function fallbackMessage(spec: Spec): string {
-  return spec.fallback_message ?? DEFAULT_FALLBACK_MESSAGE;
+  return String(spec.fallback_message ?? DEFAULT_FALLBACK_MESSAGE);
 }
 
 const END_UNLESS_OPEN = `

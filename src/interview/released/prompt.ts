@@ -59,7 +59,7 @@ export function interviewContent(spec: Spec, interview: Interview, release: Rele
     ROLE,
     ...(interview.title ? [tagged('title', interview.title)] : []),
     ...(instructions.length > 0 ? [`# Instructions\n${promptText(instructions.join('\n\n'))}`] : []),
-    [QUESTIONS, ...interview.questions.map((question) => tagged('question', question))].join('\n'),
+    [QUESTIONS, ...interview.questions.map((question) => tagged('question', String(question)))].join('\n'),
     spec.completion?.via === 'action'
       ? finishByAction(spec.completion, interview, release)
       : `# Finishing\nWhen the last question has been answered, thank the participant and say goodbye.\n${MARKERS}`,

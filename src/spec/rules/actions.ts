@@ -2,7 +2,7 @@ import { type Path, quote, repeats, suggest } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { cleanOperationId, listOperations } from '../openapi.js';
 import type { JsonObject } from '../types.js';
-import { type Context, interviewNodes, mayExist, type SpecDraft, validItems } from './context.js';
+import { type Context, codedNodes, interviewNodes, mayExist, type SpecDraft, validItems } from './context.js';
 import { lintDocument, lintTool, lintUnlinked } from './openapi/lint.js';
 import { lintParsing } from './openapi/parsing.js';
 import { lintServers } from './openapi/servers.js';
@@ -72,7 +72,9 @@ function checkDocument({ findings }: Context, action: Action, document: JsonObje
 
 /** The names of the tools that each LLM node has before any link. */
 function toolsByNode(context: Context): Map<string, Set<unknown>> {
-  const tools = new Map(interviewNodes(context).map((name) => [name, new Set<unknown>()]));
+  const coded = new Set(codedNodes(context));
+  const ofModels = interviewNodes(context).filter((name) => !coded.has(name));
+  const tools = new Map(ofModels.map((name) => [name, new Set<unknown>()]));
   for (const [, { name, type, params }] of validItems(context.draft.nodes)) {
     if (name === undefined || (type !== undefined && type !== 'LLMResponseWithPrompt')) continue;
     tools.set(name, new Set(Array.isArray(params?.tools) ? params.tools : []));
@@ -82,7 +84,14 @@ function toolsByNode(context: Context): Map<string, Set<unknown>> {
 
 function checkLinkedNodes(context: Context, action: Action, path: Path, tools: Map<string, Set<unknown>>): void {
   const { draft, findings } = context;
-  const defined = new Set(['start', 'router', 'state', 'end', ...(draft.nodes ?? []).map((node) => node?.name)]);
+  const defined = new Set([
+    'start',
+    'router',
+    'state',
+    'end',
+    ...codedNodes(context),
+    ...(draft.nodes ?? []).map((node) => node?.name),
+  ]);
   for (const [index, { operation, nodes }] of validItems(action.link)) {
     if (OUR_TOOLS.includes(operation ?? '')) {
       const detail = `The operation id ${quote(operation)} belongs to a report.`;

@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import type { Findings } from '../findings.js';
+import { isCoded } from '../questions.js';
 import type { jobInputSchema } from '../schema.js';
 import type { Draft } from '../shape.js';
 import type { JsonObject } from '../types.js';
@@ -34,6 +35,13 @@ export function validItems<T>(items: readonly (T | undefined)[] | undefined): [n
 /** Whether a node of this name may exist though the spec does not show it. */
 export function mayExist({ given, interviewsKnown }: Context, name: string): boolean {
   return isGiven(given, 'chatbot_id') || (!interviewsKnown && name.startsWith(INTERVIEW_PREFIX));
+}
+
+/** The names of the nodes of the interviews that code conducts. */
+export function codedNodes({ draft }: Context): string[] {
+  return validItems(draft.interviews).flatMap(([, interview]) =>
+    isCoded(draft, interview) ? INTERVIEW_PREFIX + interview.id : [],
+  );
 }
 
 export function interviewNodes({ interviews }: Context): string[] {

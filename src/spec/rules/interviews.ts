@@ -1,5 +1,6 @@
 import { quote, repeats } from '../findings.js';
 import { jsonBytes, LIMITS, megabytes } from '../limits.js';
+import { isCoded, usesCode } from '../questions.js';
 import { type Context, validItems } from './context.js';
 
 /** The router's first keyword, and HQ's mark for "no previous interview". */
@@ -7,6 +8,8 @@ const RESERVED_IDS = ['__FALLBACK__', '--'];
 
 /** What a node costs besides the spec's text: our own prompt, its params and its edges. */
 const NODE_BYTES = 2500;
+/** Likewise for the nodes that conduct, in each language, and for each question that they ask. */
+const [CONDUCT_BYTES, QUESTION_BYTES] = [40_000, 400];
 
 export function checkInterviews(context: Context): void {
   const { draft, findings } = context;
@@ -46,9 +49,14 @@ function promptBytes(value: unknown): number {
 
 function checkGraphSize({ draft, findings }: Context): void {
   const shared = promptBytes(draft.instructions) + promptBytes(draft.completion?.fields) + NODE_BYTES;
-  const others = jsonBytes(draft.nodes) + jsonBytes(draft.fallback_message);
+  const own = usesCode(draft) ? CONDUCT_BYTES * (draft.languages?.length ?? 1) + 3 * jsonBytes(draft.messages) : 0;
+  const others = jsonBytes(draft.nodes) + 2 * jsonBytes([draft.fallback_message, draft.consent]) + own;
   const bytes = (draft.interviews ?? []).reduce(
-    (sum, interview) => sum + shared + 2 * promptBytes({ ...interview, background: undefined }),
+    (sum, interview = {}) =>
+      sum +
+      shared +
+      2 * promptBytes({ ...interview, background: undefined }) +
+      (isCoded(draft, interview) ? QUESTION_BYTES * (interview.questions?.length ?? 0) : 0),
     others,
   );
   if (bytes <= LIMITS.graphBytes) return;

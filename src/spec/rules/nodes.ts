@@ -1,9 +1,19 @@
 import { quote, repeats, suggest } from '../findings.js';
+import { usesCode } from '../questions.js';
 import type { JsonObject } from '../types.js';
-import { type Context, INTERVIEW_PREFIX, interviewNodes, isGiven, mayExist, validItems } from './context.js';
+import {
+  type Context,
+  codedNodes,
+  INTERVIEW_PREFIX,
+  interviewNodes,
+  isGiven,
+  mayExist,
+  validItems,
+} from './context.js';
 import { checkParams } from './node-params.js';
 
 const OUR_NAMES = ['start', 'router', 'fallback', 'state', 'end'];
+const CODED_NAMES = ['conduct', 'probe', 'follow-up'];
 
 export function checkNodes(context: Context): void {
   const { draft, findings } = context;
@@ -12,9 +22,10 @@ export function checkNodes(context: Context): void {
     const detail = `The name ${quote(names[index])} repeats that of node ${first + 1}.`;
     findings.refuse(['nodes', index, 'name'], detail, 'Give each node its own name.');
   }
+  const ours = [...OUR_NAMES, ...(usesCode(draft) ? CODED_NAMES : [])];
   for (const [index, { name, type, params }] of validItems(draft.nodes)) {
-    if (name !== undefined && (OUR_NAMES.includes(name) || name.startsWith(INTERVIEW_PREFIX))) {
-      const remedy = `Choose a name other than ${OUR_NAMES.join(', ')} and ${INTERVIEW_PREFIX}<id>.`;
+    if (name !== undefined && (ours.includes(name) || name.startsWith(INTERVIEW_PREFIX))) {
+      const remedy = `Choose a name other than ${ours.join(', ')} and ${INTERVIEW_PREFIX}<id>.`;
       findings.refuse(['nodes', index, 'name'], `The name ${quote(name)} belongs to a node of the bot itself.`, remedy);
     }
     if (type && params) checkParams(type, params as JsonObject, ['nodes', index, 'params'], findings);
@@ -32,9 +43,11 @@ function checkSplices(context: Context): void {
     ['state', new Set(['end'])],
     ['end', new Set<string>()],
   ]);
+  const coded = new Set(codedNodes(context));
   const addInterview = (name: string): void => {
     targets.get('router')?.add(name);
-    targets.set(name, new Set(['state']));
+    const isByCode = coded.has(name) || (draft.conducted_by === 'code' && !interviewNodes(context).includes(name));
+    targets.set(name, new Set([isByCode ? 'conduct' : 'state']));
   };
   interviewNodes(context).forEach(addInterview);
 

@@ -2,6 +2,7 @@ import type { Mistake } from '../../problem.js';
 import { parseDuration } from '../duration.js';
 import { quote, repeats } from '../findings.js';
 import { LIMITS } from '../limits.js';
+import { usesCode } from '../questions.js';
 import { type Context, isGiven } from './context.js';
 import { isUsableProperty } from './openapi/lint.js';
 
@@ -13,6 +14,7 @@ const UNREPORTED = { completion: 'a finished interview', expiry: 'an abandoned i
 export function checkReports(context: Context): void {
   for (const kind of KINDS) {
     if (isGiven(context.given, kind)) {
+      if (usesCode(context.draft)) sendByCode(context, kind);
       checkFields(context, kind);
       checkAccept(context, kind);
     } else {
@@ -26,6 +28,7 @@ export function checkReports(context: Context): void {
 
 /** A job gets its spec with the defaults filled in, so it cannot repeat these warnings, and a front end must show them. */
 export function leftOutVia(given: unknown): Mistake[] {
+  if (usesCode(given)) return [];
   return KINDS.filter((kind) => isGiven(given, kind, 'url') && !isGiven(given, kind, 'via')).map((kind) => ({
     pointer: `/${kind}`,
     detail: `"${kind}" has no "via", so a model sends the report, and nobody can confirm that it arrived.`,
@@ -35,6 +38,15 @@ export function leftOutVia(given: unknown): Mistake[] {
 
 export function isLeftOutVia({ remedy }: Mistake): boolean {
   return remedy === SAY_VIA;
+}
+
+function sendByCode({ draft, given, findings }: Context, kind: 'completion' | 'expiry'): void {
+  const report = draft[kind];
+  if (report?.via !== 'action') return;
+  report.via = 'code';
+  if (!isGiven(given, kind, 'via')) return;
+  const detail = 'Code conducts an interview of this bot, so no model can send its reports.';
+  findings.refuse([kind, 'via'], detail, 'Remove "via", or set it to code.');
 }
 
 function checkAccept({ draft, findings }: Context, kind: 'completion' | 'expiry'): void {

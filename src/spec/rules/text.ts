@@ -14,18 +14,21 @@ export function checkText({ draft, findings }: Context): void {
     const flaw = id === undefined ? undefined : idFlaw(id);
     if (flaw) report(findings, path, `The id ${quote(id)}`, flaw);
   };
-  const checkWords = (text: string | undefined, mayRefuse: boolean, ...path: Path): void => {
-    const flaw = text === undefined ? undefined : damageIn(text);
+  const checkWords = (text: unknown, mayRefuse: boolean, ...path: Path): void => {
+    if (typeof text === 'object' && text !== null) {
+      for (const [key, inner] of Object.entries(text)) checkWords(inner, mayRefuse, ...path, key);
+    }
+    const flaw = typeof text === 'string' ? damageIn(text) : undefined;
     if (flaw) report(findings, path, quote(text), { ...flaw, certain: flaw.certain && mayRefuse });
   };
   for (const field of ['name', 'description', 'instructions', 'fallback_message'] as const)
     checkWords(draft[field], false, field);
+  for (const field of ['consent', 'messages', 'stop_words'] as const) checkWords(draft[field], true, field);
   for (const [index, { id, title, instructions, questions }] of validItems(draft.interviews)) {
     checkId(id, 'interviews', index, 'id');
     checkWords(title, true, 'interviews', index, 'title');
     checkWords(instructions, false, 'interviews', index, 'instructions');
-    for (const [place, question] of validItems(questions))
-      checkWords(question, true, 'interviews', index, 'questions', place);
+    checkWords(questions, true, 'interviews', index, 'questions');
   }
   for (const [index, { id }] of validItems(draft.cohorts)) checkId(id, 'cohorts', index, 'id');
   const checkUnit = (after: string | undefined, ...path: Path): void => {

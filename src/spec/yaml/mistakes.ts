@@ -5,7 +5,7 @@ import type { Fault } from '../url.js';
 // Valid YAML that does not say what its writer meant. Each may be meant after all, so each is a warning.
 
 const SENTENCES = new Set<unknown>(
-  'questions instructions description fallback_message background message prompt_text ask prompt subject body'.split(
+  'questions label hint consent constraint_message instructions description fallback_message background message prompt_text ask prompt subject body'.split(
     ' ',
   ),
 );
