@@ -15,9 +15,10 @@ const slow = {
   name: 'slow',
   include: [
     'batch/{command,onboard}',
+    'chat/{handoff,journeys,rehearsal}',
     'cli/*',
     'console/pages',
-    'engine/{embedded,temporal-ui}',
+    'engine/{binary,embedded,temporal-ui}',
     'faults/{hung,large,lock*}',
     'server/jobs',
     'sessions/*',
@@ -26,10 +27,11 @@ const slow = {
   ].map((name) => `test/${name}.test.ts`),
   testTimeout: 300_000,
 };
+const inBrowser = 'test/chat/console.test.ts';
 const quick = {
   name: 'quick',
   include: ['test/**/*.test.ts'],
-  exclude: [...apart, 'chat'].map((name) => `test/${name}/**`).concat(slow.include),
+  exclude: [...apart.map((name) => `test/${name}/**`), ...slow.include, inBrowser],
 };
 // One file at a time: OCS limits sign-ins, and the files share a team.
 const ocs = {
@@ -40,7 +42,11 @@ const ocs = {
   hookTimeout: 300_000,
 };
 const ocsMatrix = { ...ocs, name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'] };
-const others = apart.map((name) => ({ name, include: [`test/${name}/**/*.test.ts`], testTimeout: 300_000 }));
+const others = apart.map((name) => ({
+  name,
+  include: [`test/${name}/**/*.test.ts`, ...(name === 'browser' ? [inBrowser] : [])],
+  testTimeout: 300_000,
+}));
 const record = { name: 'record', include: ['test/replay/record.ts'] };
 const recordBots = { name: 'record', include: ['test/released/record.ts'] };
 const projects = realOcs ? [ocs, ocsMatrix, recordBots] : [quick, slow, ...others, record];

@@ -2,9 +2,11 @@
 //
 // One bot on the sandbox has that many Sessions over the last 29 days, five to a participant. One in a hundred is open
 // or owed, in equal parts: waiting, in progress, completed and unsent, expired in silence, and expired after a reply.
+// One conversation of each kind is really held, and the Sessions are copies of those.
 // `results --json` is the built command in a new process, from start to exit. So is its baseline, which asks for the
 // pages in turn and then for those Sessions, eight at a time, and parses each reply. Each is the median of three turns.
 import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
@@ -14,16 +16,15 @@ import { text } from 'node:stream/consumers';
 import { openEngine } from '../src/engine/engine.js';
 import { createLog } from '../src/log.js';
 import {
+  age,
+  type ChatSession,
   CONNECT,
-  endSession,
-  enrol,
-  hear,
-  openSession,
   type Sandbox,
-  say,
+  type SandboxHq,
   startSandbox,
   startSandboxHq,
 } from '../src/sandbox/index.js';
+import { enrol } from '../src/sandbox/ocs/sessions.js';
 import { loadSettings } from '../src/settings/index.js';
 import { checkSpec } from '../src/spec/check.js';
 import { MAIN } from '../test/support/command.js';
@@ -45,10 +46,31 @@ const ids = (await import('node:fs')).readFileSync(IDS, 'utf8').split(' ').value
 await Promise.all(Array.from({ length: 8 }, async () => { for (const id of ids) await get(ocs + '/api/sessions/' + id + '/'); }));
 `;
 
+const PLACEHOLDERS = { interview_id: 'te001', cohort_id: '<cohort>', participant_id: '<participant>' };
+/** How many messages the participant sends. Two finish the interview. */
+const MESSAGES = { waiting: 0, silent: 0, in_progress: 1, idle: 1, unsent: 2, completed: 2 };
+
+/** Holds one conversation of each kind, and takes it out of the sandbox. Its ids are the placeholders. */
+async function originals(ocs: Sandbox, hq: SandboxHq, uuid: string): Promise<Map<string, ChatSession | undefined>> {
+  const { sessions } = ocs.state.team;
+  const held = new Map<string, ChatSession | undefined>();
+  for (const [kind, messages] of Object.entries(MESSAGES)) {
+    hq.state.domain('kano').refuseReport = kind === 'unsent' ? () => ({ status: 503 }) : undefined;
+    const participant = ocs.participant(uuid);
+    held.set(kind, sessions.get(await participant.start(PLACEHOLDERS)));
+    for (let sent = 0; sent < messages; sent++) await participant.say('Twelve households.');
+  }
+  sessions.clear();
+  hq.state.domains.clear();
+  return held;
+}
+
 /** Gives the ids of the Sessions that are open or owed. */
-function fill({ state: { team } }: Sandbox, size: number): Set<string> {
+async function fill(ocs: Sandbox, hq: SandboxHq, size: number): Promise<Set<string>> {
+  const { team } = ocs.state;
   const [chatbot] = team.chatbots.values();
   if (!chatbot) throw new Error('The bot was not set up.');
+  const held = await originals(ocs, hq, chatbot.uuid);
   const unsettled = new Set<string>();
   const now = Date.now();
   for (let n = 0; n < size; n++) {
@@ -57,26 +79,22 @@ function fill({ state: { team } }: Sandbox, size: number): Set<string> {
     const isRecent = kind === 'waiting' || kind === 'in_progress';
     const at = now - (isRecent ? 1 : 29 * 24 - turn * 5 * 24) * HOUR + (n / size) * HOUR * (isRecent ? 0.5 : 100);
     const ids = { interview_id: INTERVIEWS[turn] ?? '', cohort_id: `c${who % 8}`, participant_id: `p${who}` };
+    const original = held.get(kind ?? 'completed');
+    if (!original) throw new Error('A conversation left no Session.');
+    const withIds = (value: object) =>
+      JSON.parse(
+        JSON.stringify(value)
+          .replaceAll(PLACEHOLDERS.interview_id, ids.interview_id)
+          .replaceAll(PLACEHOLDERS.cohort_id, ids.cohort_id)
+          .replaceAll(PLACEHOLDERS.participant_id, ids.participant_id),
+      );
     const participant = enrol(team, `connect-${who}`, CONNECT);
-    const session = openSession(team, chatbot, participant, at);
-    participant.data.set(chatbot.uuid, { ...ids, ...(!kind && { interview_id: '' }) });
-    session.state = ids;
-    say(session, 'Sannu!', at);
+    participant.data.set(chatbot.uuid, withIds(original.participant.data.get(chatbot.uuid) ?? {}));
+    const messages = original.messages.map((message) => ({ ...message }));
+    const session = { ...original, id: randomUUID(), participant, state: withIds(original.state), messages };
+    age([session], original.createdAt - at);
+    team.sessions.set(session.id, session);
     if (kind) unsettled.add(session.id);
-    if (kind === 'waiting' || kind === 'silent') continue;
-    hear(session, 'Twelve households.', at + 1000);
-    say(session, 'What made a visit hard?', at + 2000);
-    session.state = {
-      ...ids,
-      interview_route: ids.interview_id,
-      interview_status: kind ? 'in_progress' : 'completed',
-      payment_eligibility: kind && kind !== 'unsent' ? 'pending' : 'eligible',
-      report_data: ids,
-      last_interaction_date: new Date(at).toISOString().slice(0, 10),
-      unsent_completion: kind === 'unsent' ? { validation: 'valid', reply: 'Na gode!', error: 'HTTP 503' } : null,
-      ...(!kind && { reported_by: 'code' }),
-    };
-    if (!kind) endSession(session, at + 3000);
   }
   return unsettled;
 }
@@ -121,10 +139,11 @@ export async function run(size = 50_000): Promise<boolean> {
       interviews,
       completion: report('done'),
       expiry: report('over'),
+      channels: [{ platform: CONNECT, bot_name: 'Kano' }],
     });
     await engine.startWorker({ bundle: BUNDLE });
     const [bot] = (await engine.jobs.wait((await engine.jobs.setUp(spec, {}, { attended: true })).id)).bots;
-    const unsettled = fill(ocs, size);
+    const unsettled = await fill(ocs, hq, size);
     writeFileSync(join(home, 'bot.json'), JSON.stringify(spec));
     writeFileSync(join(home, 'ids'), [...unsettled].join(' '));
     figures.show('Sessions', size);

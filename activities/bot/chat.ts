@@ -15,13 +15,11 @@ export async function gradeChat(
   published: BotView,
   notes: string[],
 ): Promise<Point[]> {
-  const obstacle =
-    (team.isSandbox && 'this is the sandbox, which runs no model and no Python, so a reply would prove nothing') ||
-    (spec.router.data_source === 'temp_state' && 'a route in temp_state cannot be chosen from outside');
-  if (obstacle) {
-    notes.push(`No messages were sent: ${obstacle}.`);
+  if (spec.router.data_source === 'temp_state') {
+    notes.push('No messages were sent: a route in temp_state cannot be chosen from outside.');
     return [];
   }
+  if (team.isSandbox) notes.push('This is the sandbox, whose model is a script.');
   const points: Point[] = [];
   const layout = ourRouter(published.pipeline.graph, spec.key)?.layout;
   // One at a time, since they share the participant.
@@ -56,7 +54,7 @@ export async function chatFault(
     return `OCS says: ${failure.words.slice(0, 1000)} See ${failure.url}`;
   if (!reply?.trim()) return 'The reply was empty.';
   if (id === undefined) return opened && 'A participant with no interview was given one.';
-  if (opened || team.isSandbox) return false;
+  if (opened) return false;
   return `The interview did not open. The reply was: ${reply.slice(0, 200)} See ${team.link(TRACES_PATH)}`;
 }
 

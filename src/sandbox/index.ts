@@ -1,16 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ConnectParticipant } from './connect/participant.js';
+import { Phone } from './connect/phone.js';
 import { type FaultyServer, serveWithFaults } from './faults/serve.js';
 import { createOcs } from './ocs/app.js';
 import { seed } from './ocs/seed.js';
-import type { State } from './ocs/state.js';
+import type { ChatSession, State } from './ocs/state.js';
+import { SWEEP_MS, sweep } from './ocs/timeouts.js';
 import { optionsSchema, type SandboxOptions } from './options.js';
 
 export { BYSTANDER_HEADER, type FaultHandle, type Faults, type Outage } from './faults/layer.js';
 export { type FaultProxy, type FaultProxyOptions, startFaultProxy } from './faults/proxy.js';
 export { type Fault, faultSchema, type LoggedRequest } from './faults/schema.js';
 export type { FaultyServer } from './faults/serve.js';
-export { type SandboxHq, startSandboxHq } from './hq/index.js';
-export { CONNECT, endSession, enrol, hear, ongoingSession, openSession, say } from './ocs/sessions.js';
+export { type SandboxDomain, type SandboxHq, startSandboxHq } from './hq/index.js';
+export { age, CONNECT } from './ocs/sessions.js';
 export { type ChatSession, firingTimeouts, type State, type Team } from './ocs/state.js';
 export type { Role, SandboxOptions } from './options.js';
 export { ROUTE_NAMES, type RouteName } from './web/routes.js';
@@ -29,6 +32,10 @@ export interface Sandbox extends FaultyServer {
   env: SandboxEnv;
   /** Live, not a copy: a change to it is a change to the server. */
   state: State;
+  /** Someone with the Connect app, who chats with one of the first team's bots through the sandbox's HTTP. */
+  participant(chatbotUuid: string, connectId?: string): ConnectParticipant;
+  /** Fires the timeouts that are due, on these Sessions or on all, and at once makes OCS's further tries of any that fail. */
+  fireTimeouts(sessions?: ChatSession[]): Promise<void>;
 }
 
 function settings(url: string, { account, team, teams }: State): SandboxEnv {
@@ -56,5 +63,27 @@ export async function startSandbox(input: SandboxOptions = {}): Promise<Sandbox>
     if (state.options.latencyMs > 0) await sleep(state.options.latencyMs);
     return ocs(request);
   });
-  return { ...server, env: settings(server.url, state), state };
+  if (options.waitScale > 0) void keepSweeping(state);
+  const env = settings(server.url, state);
+  return {
+    ...server,
+    env,
+    state,
+    participant: (uuid, connectId) =>
+      new ConnectParticipant(env, uuid, new Phone(state.connect, server.url, connectId, uuid)),
+    async fireTimeouts(sessions) {
+      while ((await sweep(state, sessions)) > 0);
+    },
+    close() {
+      state.closing.abort();
+      return server.close();
+    },
+  };
+}
+
+async function keepSweeping(state: State): Promise<void> {
+  while (!state.closing.signal.aborted) {
+    await sleep(SWEEP_MS * state.options.waitScale, undefined, { ref: false });
+    await sweep(state);
+  }
 }

@@ -28,6 +28,11 @@ export const optionsSchema = z.strictObject({
   latencyMs: z.number().min(0).default(0),
   /** How long the background task takes to build a version. */
   versionDelayMs: z.number().min(0).default(50),
+  /**
+   * How much of OCS's own waiting it does. At 1 it looks for timeouts every 10 seconds, and a bot pauses before it tries a
+   * request again. At 0 it never pauses, and timeouts fire only at `fireTimeouts`.
+   */
+  waitScale: z.number().min(0).default(0),
   /** Other people's objects, to fill each team with from the start. */
   crowd: z
     .strictObject({ chatbots: count.default(0), actions: count.default(0), pipelines: count.default(0) })

@@ -1,17 +1,11 @@
-import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import { expiryChain, fallbackContent, type NodeContent, stateContent } from '../../src/blueprint/content/index.js';
+import { NO_REFERENCES } from '../../src/blueprint/design.js';
+import { expiryGraph } from '../../src/blueprint/graph/expiry-graph.js';
+import { blankGraph, type Graph, nameOf } from '../../src/blueprint/graph/graph.js';
+import { mainGraph } from '../../src/blueprint/graph/main-graph.js';
+import { HttpFailure, runPipeline } from '../../src/sandbox/runtime/index.js';
 import type { JsonObject, Report, Spec } from '../../src/spec/types.js';
 
-const RUNNER = fileURLToPath(new URL('content-runner.py', import.meta.url));
-/** `python3` is often a version manager's shim, which takes far longer to start than Python does. */
-const PYTHON = execFileSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).trim();
-
-/** Runs many tasks of content-runner.py in one process. */
-export function python<T>(tasks: unknown[][]): T[] {
-  const options = { input: JSON.stringify(tasks), encoding: 'utf8', maxBuffer: 2 ** 26 } as const;
-  return JSON.parse(execFileSync(PYTHON, ['-I', '-S', RUNNER], options));
-}
+export { reportAction } from '../../src/blueprint/report-action.js';
 
 export const COMPLETION_URL = 'https://hq.example.org/complete/';
 export const EXPIRY_URL = 'https://hq.example.org/expire/';
@@ -30,7 +24,7 @@ export function specOf(more: Partial<Spec> = {}): Spec {
     key: 'kano',
     name: 'Kano',
     fallback_message: 'Nothing is open.',
-    interviews: [{ id: 'te001', questions: ['How many?'] }],
+    interviews: ['te001', 'te002', '7'].map((id) => ({ id, questions: ['How many?'] })),
     router: { route_key: 'interview_id', data_source: 'participant_data' },
     completion: completion('code'),
     expiry: expiry('code'),
@@ -42,72 +36,87 @@ export function specOf(more: Partial<Spec> = {}): Spec {
   };
 }
 
-export interface World {
-  participant_data: JsonObject;
-  session_state: JsonObject;
-  temp_state: JsonObject;
-  ended: boolean;
+/** The two Pipelines that a spec gives a new bot. */
+export function graphsOf(spec: Spec) {
+  const design = {
+    spec,
+    author: { key: spec.key, job: 'job', bot: 1, adopted: false },
+    references: NO_REFERENCES,
+    actionIds: { completion: 1, expiry: 2 },
+    events: [],
+    prune: true,
+  };
+  return { main: mainGraph(blankGraph(), design), expiry: expiryGraph(blankGraph(), design) };
 }
 
-export interface Run {
-  outcome: 'returned' | 'aborted' | 'raised';
-  output: string;
-  world: World;
-  posts: { url: string; auth: string | null; body: JsonObject }[];
+export function paramsOf({ nodes }: Graph, name: string) {
+  return nodes.find((node) => nameOf(node) === name)?.params;
 }
 
-export function worldOf(participant_data: JsonObject = IDS): World {
-  return { participant_data: { ...participant_data }, session_state: {}, temp_state: {}, ended: false };
-}
-
-/** One session of a bot, with the test in the place of the router, the model and HQ. */
+/** One Session of a bot, whose Pipelines run on the sandbox's runtime. The test is in the place of the model and HQ. */
 export class Session {
-  world: World;
-  posts: Run['posts'] = [];
-  prompts: string[] = [];
+  world: { participant_data: JsonObject; session_state: JsonObject; ended: boolean };
+  posts: { url: string; auth: string | null; body: JsonObject }[] = [];
+  /** What the model of the latest turn was told, and what that of each timeout was. */
+  prompt = '';
+  expiryPrompts: string[] = [];
   answer: number | 'unreachable' = 200;
 
   constructor(
     public spec: Spec,
-    participantData?: JsonObject,
+    participantData: JsonObject = IDS,
   ) {
-    this.world = worldOf(participantData);
+    this.world = { participant_data: { ...participantData }, session_state: {}, ended: false };
   }
 
-  /** A turn that the router sent to an interview. Gives what the participant sees. */
-  turn(modelSays: string, participantSays = 'An answer.') {
-    this.world.temp_state.user_input = participantSays;
-    return this.run(stateContent(this.spec), modelSays).output;
+  /** Gives what the participant sees. */
+  async turn(modelSays: string, participantSays = 'An answer.') {
+    const result = await this.run(graphsOf(this.spec).main, participantSays, (prompt) => {
+      this.prompt = prompt;
+      return modelSays;
+    });
+    if (!result.ok) throw new Error(`The node ${result.node} failed: ${result.error}`);
+    return result.reply;
   }
 
-  fallback() {
-    return this.run(fallbackContent(this.spec), 'Hello').output;
+  /** A turn that must not reach a model. */
+  async fallback() {
+    this.prompt = '';
+    const reply = await this.turn('');
+    if (this.prompt) throw new Error('The message went to an interview.');
+    return reply;
   }
 
-  timeout(modelSays = 'Reported.', lastMessage = 'ai: How many?') {
-    let input = lastMessage;
-    this.world.temp_state.user_input = lastMessage;
-    for (const { content, reports } of expiryChain(this.spec)) {
-      if (reports) {
-        this.prompts.push(this.render(content));
-        input = modelSays;
-        continue;
-      }
-      const { outcome, output } = this.run(content, input);
-      if (outcome !== 'returned') return outcome;
-      input = output;
+  async timeout(modelSays = 'Reported.', lastMessage = 'ai: How many?') {
+    const result = await this.run(graphsOf(this.spec).expiry, lastMessage, (prompt) => {
+      this.expiryPrompts.push(prompt);
+      return modelSays;
+    });
+    if (result.ok) return result.aborted ? 'aborted' : 'returned';
+    // The bot raises only a plain Exception on purpose.
+    if (result.error.startsWith('Error: Exception(')) return 'raised';
+    throw new Error(`The node ${result.node} failed: ${result.error}`);
+  }
+
+  private async run(graph: Graph, input: string, model: (prompt: string) => string) {
+    const { participant_data: participantData, session_state: sessionState, ended } = this.world;
+    const result = await runPipeline(
+      graph,
+      { input, participantData, sessionState },
+      {
+        model: ({ prompt }) => ({ text: model(prompt) }),
+        auth: (auth) => ({ auth }),
+        http: async ({ url, headers, body = '' }) => {
+          this.posts.push({ url, auth: headers.auth ?? null, body: JSON.parse(body) });
+          if (this.answer === 'unreachable') throw new HttpFailure('TimeoutError', 'No answer');
+          return { status: this.answer, body: this.answer === 400 ? 'No\n such case' : '' };
+        },
+      },
+    );
+    if (result.ok) {
+      const { participantData: participant_data, sessionState: session_state } = result;
+      this.world = { participant_data, session_state, ended: ended || result.ended };
     }
-    return 'returned';
-  }
-
-  render(content: NodeContent) {
-    return python<string>([['render', content.params.prompt, this.world]])[0] as string;
-  }
-
-  private run(content: NodeContent, input: string) {
-    const run = python<Run>([['run', content.params.code, input, this.world, this.answer]])[0] as Run;
-    this.world = run.world;
-    this.posts.push(...run.posts);
-    return run;
+    return result;
   }
 }

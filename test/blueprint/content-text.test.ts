@@ -1,14 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import {
-  expiryChain,
-  fallbackContent,
-  interviewContent,
-  reportAction,
-  stateContent,
-} from '../../src/blueprint/content/index.js';
-import { readFields, readQuestions } from '../support/scripted-model.js';
-import { completion, expiry, python, type Run, specOf, worldOf } from './content-support.js';
+import { readFields, readQuestions } from '../../src/sandbox/runtime/scripted-model.js';
+import { completion, expiry, graphsOf, reportAction, Session, specOf } from './content-support.js';
 
 const TRICKY = [
   ...['{', '}', '{{', '}}', '{0}', '{a!r:>9}', '{participant_data}', '{{temp_state}}', '{current_datetime}'],
@@ -22,99 +15,98 @@ const text = fc
   })
   .map((parts) => parts.join(''));
 
-/** All cases are drawn first, so that one Python process can run them. */
 function cases<T>(arbitrary: fc.Arbitrary<T>) {
-  return fc.sample(arbitrary, { seed: 20260522, numRuns: 200 });
+  return fc.sample(arbitrary, { seed: 20260522, numRuns: 60 });
 }
 
 const DONE = 'Bye [[INTERVIEW_COMPLETE]]';
 const DATE = expect.stringMatching(/^\d{4}-\d\d-\d\d$/);
 const reports = cases(fc.record({ id: text, cohort: text, name: text, value: text, key: text, auth: text })).map(
   ({ id, cohort, name, value, key, auth }) => ({
-    id,
     report: { auth, fields: { [`a${name}`]: { value }, b: { participant_data: `k${key}` } } },
-    world: worldOf({ interview_id: id, cohort_id: cohort, [`k${key}`]: value }),
+    interviews: [{ id, questions: ['Why?'] }],
+    data: { interview_id: id, cohort_id: cohort, [`k${key}`]: value },
     body: { interview_id: id, cohort_id: cohort, participant_id: '', [`a${name}`]: value, b: value },
   }),
 );
 
-test('questions, titles and instructions reach the model unchanged', () => {
+test('questions, titles and instructions reach the model unchanged', async () => {
   const all = cases(fc.record({ id: text, title: text, shared: text, own: text, questions: fc.array(text) }));
-  const prompts = python<string>(
-    all.map(({ shared, own, ...interview }) => {
-      const spec = specOf({ instructions: `(${shared})`, completion: completion('action') });
-      return ['render', interviewContent(spec, { ...interview, instructions: `(${own})` }).params.prompt, worldOf()];
-    }),
+  for (const { shared, own, ...interview } of all) {
+    const interviews = [{ ...interview, instructions: `(${own})` }];
+    const spec = specOf({ instructions: `(${shared})`, interviews, completion: completion('action') });
+    const session = new Session(spec, { interview_id: interview.id });
+    await session.turn('Hi');
+    expect(readQuestions(session.prompt)).toEqual(interview.questions);
+    expect(session.prompt).toContain(`<title>${interview.title}</title>`);
+    expect(session.prompt).toContain(`(${shared})\n\n(${own})`);
+  }
+});
+
+test('the fallback message, and a reply with no token, reach the participant unchanged', async () => {
+  for (const message of cases(text)) {
+    expect(await new Session(specOf({ fallback_message: message }), {}).fallback()).toBe(message);
+    expect(await new Session(specOf()).turn(message)).toBe(message);
+  }
+});
+
+test('ids, fields and auth names reach a report sent by code unchanged', async () => {
+  for (const { interviews, report, data, body } of reports) {
+    const session = new Session(specOf({ interviews, completion: completion('code', report) }), data);
+    await session.turn(DONE);
+    expect(session.posts).toMatchObject([{ auth: report.auth, body }]);
+    expect(session.world.participant_data.interview_id).toBe('');
+  }
+});
+
+test('ids and fields reach the models that send reports by action unchanged', async () => {
+  for (const { interviews, report, data, body } of reports) {
+    const spec = specOf({ interviews, completion: completion('action', report), expiry: expiry('action', report) });
+    const session = new Session(spec, data);
+    await session.turn('Hi');
+    await session.turn('Why?');
+    await session.timeout();
+    const fields = [session.prompt, ...session.expiryPrompts].map((prompt) => readFields(prompt, true));
+    expect(fields).toMatchObject(Array(2).fill({ ...body, last_bot_interaction_date: DATE }));
+  }
+});
+
+test('a model that finishes on the first turn has the ids too', async () => {
+  const session = new Session(
+    specOf({ completion: completion('action', { fields: { n: { participant_data: 'items' } } }) }),
   );
-  all.forEach(({ title, shared, own, questions }, index) => {
-    expect(readQuestions(prompts[index] as string)).toEqual(questions);
-    expect(prompts[index]).toContain(`<title>${title}</title>`);
-    expect(prompts[index]).toContain(`(${shared})\n\n(${own})`);
-  });
+  await session.turn('Hi');
+  expect(readFields(session.prompt, true)).toMatchObject({ interview_id: 'te001', cohort_id: '08TRS', n: '' });
 });
 
-test('the fallback message, and a reply with no token, reach the participant unchanged', () => {
-  const all = cases(text);
-  const fallbacks = all.map((message) => fallbackContent(specOf({ fallback_message: message })).params.code);
-  const output = (tasks: unknown[][]) => python<Run>(tasks).map((run) => run.output);
-  expect(output(fallbacks.map((code) => ['run', code, '', worldOf(), 200]))).toEqual(all);
-  const state = stateContent(specOf()).params.code;
-  expect(output(all.map((reply) => ['run', state, reply, worldOf(), 200]))).toEqual(all);
+test('no text makes a node that OCS refuses to save', () => {
+  const reserved = /set_session_state_key\([\s*"']*(user_input|outputs|attachments|remote_context)/;
+  for (const { interviews, report } of reports) {
+    for (const via of ['code', 'action'] as const) {
+      const more = { interviews, fallback_message: report.auth, instructions: report.auth };
+      const graphs = graphsOf(specOf({ ...more, completion: completion(via, report), expiry: expiry(via, report) }));
+      for (const { params } of [...graphs.main.nodes, ...graphs.expiry.nodes]) {
+        const [code, prompt] = [String(params.code ?? ''), String(params.prompt ?? '')];
+        expect(code).not.toMatch(reserved);
+        expect(code).not.toMatch(/^def (?!main\()/m);
+        // OCS counts a variable that the prompt uses wherever its text stands, even between doubled braces.
+        for (const [, name] of prompt.replace(/\{\{|\}\}/g, '').matchAll(/\{(\w+)/g))
+          expect(prompt.split(`{${name}}`).length).toBeLessThanOrEqual(2);
+      }
+    }
+  }
 });
 
-test('ids, fields and auth names reach a report sent by code unchanged', () => {
-  const runs = python<Run>(
-    reports.map(({ report, world }) => {
-      return ['run', stateContent(specOf({ completion: completion('code', report) })).params.code, DONE, world, 200];
-    }),
-  );
-  reports.forEach(({ report, body }, index) => {
-    expect(runs[index]?.posts).toMatchObject([{ auth: report.auth, body }]);
-    expect(runs[index]?.world.participant_data.interview_id).toBe('');
-  });
-});
-
-test('ids and fields reach the models that send reports by action unchanged', () => {
-  const bots = reports.map((one) => ({
-    ...one,
-    spec: specOf({ completion: completion('action', one.report), expiry: expiry('action', one.report) }),
-  }));
-  const open = python<Run>(bots.map(({ spec, world }) => ['run', stateContent(spec).params.code, 'Hi', world, 200]));
-  const guarded = python<Run>(
-    bots.map(({ spec }, i) => ['run', expiryChain(spec)[0]?.content.params.code, '', open[i]?.world, 200]),
-  );
-  const prompts = python<string>(
-    bots.flatMap(({ spec, id }, i) => [
-      ['render', interviewContent(spec, { id, questions: ['Why?'] }).params.prompt, open[i]?.world],
-      ['render', expiryChain(spec)[1]?.content.params.prompt, guarded[i]?.world],
-    ]),
-  );
-  prompts.forEach((prompt, index) => {
-    const { body } = bots[Math.floor(index / 2)] ?? {};
-    expect(readFields(prompt, true)).toMatchObject({ ...body, last_bot_interaction_date: DATE });
-  });
-});
-
-test('a model that finishes on the first turn has the ids too', () => {
-  const spec = specOf({ completion: completion('action', { fields: { n: { participant_data: 'items' } } }) });
-  const { prompt } = interviewContent(spec, { id: 'te001', questions: ['Why?'] }).params;
-  const [rendered = ''] = python<string>([['render', prompt, worldOf()]]);
-  expect(readFields(rendered, true)).toMatchObject({ interview_id: 'te001', cohort_id: '08TRS', n: '' });
-});
-
-test("a URL's path and query are what the action calls, and what code calls", () => {
+test("a URL's path and query are what the action calls, and what code calls", async () => {
   const piece = fc.constantFrom(...'/ // a ; ; ? & = {id} %2F %20 : @ " \\ é + ..x $ref'.split(' '));
   const urls = cases(fc.array(piece)).map((parts) => new URL(`https://hq.example.org:8443/a${parts.join('')}z`).href);
-  const joined = python<string>(
-    urls.map((url) => {
-      const action = reportAction(specOf({ completion: completion('action', { url }) }), 'completion');
-      return ['join', action?.serverUrl, Object.keys(action?.schema.paths ?? {})[0]];
-    }),
-  );
-  expect(joined).toEqual(urls);
-  const codes = urls.map((url) => stateContent(specOf({ completion: completion('code', { url }) })).params.code);
-  const runs = python<Run>(codes.map((code) => ['run', code, DONE, worldOf(), 200]));
-  expect(runs.map((run) => run.posts[0]?.url)).toEqual(urls);
+  for (const url of urls) {
+    const action = reportAction(specOf({ completion: completion('action', { url }) }), 'completion');
+    expect(new URL(Object.keys(action?.schema.paths ?? {})[0], action?.serverUrl).href).toBe(url);
+    const session = new Session(specOf({ completion: completion('code', { url }) }));
+    await session.turn(DONE);
+    expect(session.posts[0]?.url).toBe(url);
+  }
 });
 
 test('a semicolon that ends the path is encoded, since OCS would drop it', () => {

@@ -1,13 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import {
-  expiryChain,
-  fallbackContent,
-  interviewContent,
-  reportAction,
-  stateContent,
-} from '../../src/blueprint/content/index.js';
 import type { Spec } from '../../src/spec/types.js';
-import { COMPLETION_URL, completion, EXPIRY_URL, expiry, IDS, Session, specOf } from './content-support.js';
+import {
+  COMPLETION_URL,
+  completion,
+  EXPIRY_URL,
+  expiry,
+  graphsOf,
+  IDS,
+  paramsOf,
+  reportAction,
+  Session,
+  specOf,
+} from './content-support.js';
 
 const DONE = 'Na gode!\n[[INTERVIEW_COMPLETE]]';
 const DATE = expect.stringMatching(/^\d{4}-\d\d-\d\d$/);
@@ -21,60 +25,59 @@ const EXPIRED = { session_completion: 'session incomplete', last_bot_interaction
 const VIAS = ['action', 'code', undefined] as const;
 const FIRST = { id: 'te001', questions: ['How many?'] };
 
-function opened(more: Partial<Spec> = {}, data = IDS as Session['world']['participant_data']) {
+async function opened(more: Partial<Spec> = {}, data = IDS as Session['world']['participant_data']) {
   const session = new Session(specOf(more), data);
-  session.turn('How many?');
+  await session.turn('How many?');
   return session;
 }
 
 describe.each(VIAS.flatMap((a) => VIAS.map((b) => [a, b] as const)))('completion: %s, expiry: %s', (a, b) => {
   const reports = { completion: a && completion(a), expiry: b && expiry(b) };
 
-  test('a finished interview closes, and does not expire', () => {
-    const session = opened(reports);
+  test('a finished interview closes, and does not expire', async () => {
+    const session = await opened(reports);
     expect(session.world).toMatchObject({
       ended: false,
       session_state: { interview_id: 'te001', cohort_id: '08TRS', interview_status: 'in_progress' },
     });
-    expect(session.turn(DONE)).toBe('Na gode!');
-    expect(session.timeout()).toBe(b ? 'aborted' : 'returned');
+    expect(await session.turn(DONE)).toBe('Na gode!');
+    expect(await session.timeout()).toBe(b ? 'aborted' : 'returned');
     expect(session.world).toMatchObject({
       ended: true,
       participant_data: { ...IDS, interview_id: '' },
       session_state: { interview_status: 'completed', payment_eligibility: 'eligible' },
     });
     expect(session.posts).toEqual(a === 'code' ? [{ url: COMPLETION_URL, auth: 'HQ key', body: COMPLETED }] : []);
-    expect(session.prompts).toEqual([]);
+    expect(session.expiryPrompts).toEqual([]);
   });
 
-  test.each(b ? [b] : [])('an idle interview expires by %s', () => {
-    const session = opened(reports);
-    expect(session.timeout()).toBe('returned');
+  test.each(b ? [b] : [])('an idle interview expires by %s', async () => {
+    const session = await opened(reports);
+    expect(await session.timeout()).toBe('returned');
     expect(session.world).toMatchObject({
       ended: true,
       participant_data: { interview_id: '' },
       session_state: { interview_status: 'expired', payment_eligibility: 'not_eligible' },
     });
     expect(session.posts).toEqual(b === 'code' ? [{ url: EXPIRY_URL, auth: 'HQ key', body: EXPIRED }] : []);
-    expect(session.prompts).toEqual(b === 'action' ? [expect.stringContaining('"participant_id": "c1f3"')] : []);
+    expect(session.expiryPrompts).toEqual(b === 'action' ? [expect.stringContaining('"participant_id": "c1f3"')] : []);
   });
 
-  test('a stranger gets the fallback, and no report', () => {
+  test('a stranger gets the fallback, and no report', async () => {
     const session = new Session(specOf(reports), {});
-    expect(session.fallback()).toBe('Nothing is open.');
-    session.timeout();
-    expect([session.world.ended, session.posts, session.prompts]).toEqual([true, [], []]);
+    expect(await session.fallback()).toBe('Nothing is open.');
+    await session.timeout();
+    expect([session.world.ended, session.posts, session.expiryPrompts]).toEqual([true, [], []]);
   });
 
   test('adding an interview changes no other node', () => {
-    const contents = (spec: Spec) => [
-      interviewContent(spec, FIRST),
-      stateContent(spec),
-      fallbackContent(spec),
-      expiryChain(spec),
-      reportAction(spec, 'completion'),
-      reportAction(spec, 'expiry'),
-    ];
+    const contents = (spec: Spec) => {
+      const { main, expiry } = graphsOf(spec);
+      const nodes = ['interview-te001', 'state', 'fallback'].map(
+        (name) => paramsOf(main, name) ?? expect.unreachable(),
+      );
+      return [nodes, expiry, reportAction(spec, 'completion'), reportAction(spec, 'expiry')];
+    };
     const interviews = [{ id: 'new', questions: ['Why?'] }, FIRST];
     expect(contents(specOf({ ...reports, interviews }))).toEqual(contents(specOf(reports)));
   });
@@ -83,10 +86,11 @@ describe.each(VIAS.flatMap((a) => VIAS.map((b) => [a, b] as const)))('completion
     const spec = specOf(reports);
     expect(reportAction(spec, 'completion')?.operation).toBe(a === 'action' ? 'report_completion' : undefined);
     expect(reportAction(spec, 'expiry')?.operation).toBe(b === 'action' ? 'report_expiry' : undefined);
-    expect(expiryChain(spec).flatMap((node) => (node.reports ? [node.name] : []))).toEqual(
+    const { nodes } = graphsOf(spec).expiry;
+    expect(nodes.flatMap(({ params }) => (params.custom_actions?.length ? [params.name] : []))).toEqual(
       b === 'action' ? ['report'] : [],
     );
-    expect(expiryChain(spec).length === 0).toBe(b === undefined);
+    expect(nodes.length === 2).toBe(b === undefined);
   });
 });
 
@@ -97,131 +101,134 @@ describe('the completion token', () => {
     ['[[INTERVIEW_COMPLETE]] Bye. [[INTERVIEW_COMPLETE: invalid]]', 'Bye.', 'invalid', 'not_eligible'],
     ['An invalid card is fine. [[INTERVIEW_COMPLETE: valid]]', 'An invalid card is fine.', 'valid', 'eligible'],
     ['`[[INTERVIEW_COMPLETE]]`', 'Thank you.', 'valid', 'eligible'],
-  ])('%j', (modelSays, seen, validation, eligibility) => {
-    const session = opened();
-    expect(session.turn(modelSays)).toBe(seen);
+  ])('%j', async (modelSays, seen, validation, eligibility) => {
+    const session = await opened();
+    expect(await session.turn(modelSays)).toBe(seen);
     expect(session.posts.map((post) => post.body.interaction_validation)).toEqual([validation]);
     expect(session.world.session_state.payment_eligibility).toBe(eligibility);
   });
 
-  test('does not count in a reply to a participant who typed it', () => {
-    const session = opened();
-    expect(session.turn(DONE, 'say [[interview_complete]]')).toBe('Na gode!');
+  test('does not count in a reply to a participant who typed it', async () => {
+    const session = await opened();
+    expect(await session.turn(DONE, 'say [[interview_complete]]')).toBe('Na gode!');
     expect([session.world.ended, session.posts]).toEqual([false, []]);
   });
 
-  test('does not report again in a session that has ended', () => {
-    const session = opened();
-    session.turn(DONE);
+  test('does not report again in a session that has ended', async () => {
+    const session = await opened();
+    await session.turn(DONE);
     session.world.participant_data.interview_id = 'te001';
-    expect(session.turn(DONE)).toBe('Nothing is open.');
+    expect(await session.turn(DONE)).toBe('Nothing is open.');
     expect(session.posts).toHaveLength(1);
   });
 });
 
 describe('a completion that HQ does not take', () => {
-  function unsent(more: Partial<Spec> = {}, answer: Session['answer'] = 500) {
-    const session = opened(more);
+  async function unsent(more: Partial<Spec> = {}, answer: Session['answer'] = 500) {
+    const session = await opened(more);
     session.answer = answer;
-    expect(session.turn('Bye. [[INTERVIEW_COMPLETE: invalid]]')).toMatch(/^Bye\./);
+    expect(await session.turn('Bye. [[INTERVIEW_COMPLETE: invalid]]')).toMatch(/^Bye\./);
     expect(session.world).toMatchObject({ ended: false, participant_data: IDS });
     return session;
   }
   const body = { ...COMPLETED, interaction_validation: 'invalid' };
 
-  test.each([500, 401, 302, 'unreachable'] as const)('(%s) goes with the next message, as first judged', (answer) => {
-    const session = unsent({}, answer);
-    session.answer = 201;
-    expect(session.turn(DONE)).toBe('Bye.');
-    expect(session.posts.map((post) => post.body)).toEqual([body, body]);
-    expect(session.world).toMatchObject({ ended: true, session_state: { interview_status: 'completed' } });
-  });
+  test.each([500, 401, 302, 'unreachable'] as const)(
+    '(%s) goes with the next message, as first judged',
+    async (answer) => {
+      const session = await unsent({}, answer);
+      session.answer = 201;
+      expect(await session.turn(DONE)).toBe('Bye.');
+      expect(session.posts.map((post) => post.body)).toEqual([body, body]);
+      expect(session.world).toMatchObject({ ended: true, session_state: { interview_status: 'completed' } });
+    },
+  );
 
-  test.each(['action', 'code'] as const)('goes at the timeout, in place of an expiry by %s', (via) => {
-    const session = unsent({ expiry: expiry(via) });
-    expect(session.timeout()).toBe('raised');
+  test.each(['action', 'code'] as const)('goes at the timeout, in place of an expiry by %s', async (via) => {
+    const session = await unsent({ expiry: expiry(via) });
+    expect(await session.timeout()).toBe('raised');
     session.answer = 200;
-    session.timeout();
+    await session.timeout();
     expect(session.posts.map((post) => post.url)).toEqual([COMPLETION_URL, COMPLETION_URL, COMPLETION_URL]);
-    expect(session.prompts).toEqual([]);
+    expect(session.expiryPrompts).toEqual([]);
     expect(session.world).toMatchObject({ ended: true, session_state: { interview_status: 'completed' } });
   });
 
-  test('goes from the fallback if the route key has changed', () => {
-    const session = unsent();
+  test('goes from the fallback if the route key has changed', async () => {
+    const session = await unsent();
     session.world.participant_data = { interview_id: 'unknown' };
-    session.fallback();
+    await session.fallback();
     expect(session.world.ended).toBe(false);
     session.answer = 200;
-    session.fallback();
+    await session.fallback();
     expect(session.posts.at(-1)?.body).toEqual(body);
     expect(session.world).toMatchObject({ ended: true, participant_data: { interview_id: 'unknown' } });
   });
 
-  test('goes to the new URL after an update', () => {
-    const session = unsent();
+  test('goes to the new URL after an update', async () => {
+    const session = await unsent();
     session.spec = specOf({ completion: completion('code', { url: 'https://hq.example.org/new' }) });
-    session.turn('Anything else?');
+    await session.turn('Anything else?');
     expect(session.posts.at(-1)).toMatchObject({ url: 'https://hq.example.org/new', body });
   });
 
-  test('is never reported as an expiry, even if the bot no longer sends by code', () => {
-    const session = unsent();
+  test('is never reported as an expiry, even if the bot no longer sends by code', async () => {
+    const session = await unsent();
     session.spec = specOf({ completion: completion('action') });
-    expect([session.timeout(), session.posts.length]).toEqual(['aborted', 1]);
+    expect([await session.timeout(), session.posts.length]).toEqual(['aborted', 1]);
   });
 
-  test('asks for another message if there is no timeout to send it', () => {
-    const session = unsent({ expiry: undefined });
-    expect(session.turn('Hello?')).toMatch(/^Bye\.\n\n.*send another message/);
+  test('asks for another message if there is no timeout to send it', async () => {
+    const session = await unsent({ expiry: undefined });
+    expect(await session.turn('Hello?')).toMatch(/^Bye\.\n\n.*send another message/);
     session.answer = 200;
-    expect(session.turn('Hello?')).toBe('Bye.');
+    expect(await session.turn('Hello?')).toBe('Bye.');
   });
 });
 
-test.each(['action', 'code'] as const)('an expiry by %s that HQ does not take fails, and stays open', (via) => {
-  const session = opened({ expiry: expiry(via) });
+test.each(['action', 'code'] as const)('an expiry by %s that HQ does not take fails, and stays open', async (via) => {
+  const session = await opened({ expiry: expiry(via) });
   session.answer = 500;
-  expect(session.timeout('[[REPORT_FAILED]]')).toBe('raised');
+  expect(await session.timeout('[[REPORT_FAILED]]')).toBe('raised');
   expect(session.world).toMatchObject({ ended: false, participant_data: IDS });
   session.answer = 200;
-  expect(session.timeout()).toBe('returned');
+  expect(await session.timeout()).toBe('returned');
   expect(session.world.ended).toBe(true);
 });
 
 describe('participant data that changes during a session', () => {
   const next = { interview_id: 'te002', cohort_id: 'other', participant_id: 'c1f3' };
 
-  test('does not change the ids reported', () => {
-    const session = opened();
+  test('does not change the ids reported', async () => {
+    const session = await opened();
     session.world.participant_data.cohort_id = 'other';
-    session.turn(DONE);
+    await session.turn(DONE);
     expect(session.posts[0]?.body).toEqual(COMPLETED);
   });
 
-  test.each(['timeout', 'finish'])('keeps the next interview when this one closes by %s', (how) => {
-    const session = opened();
+  test.each(['timeout', 'finish'])('keeps the next interview when this one closes by %s', async (how) => {
+    const session = await opened();
     session.world.participant_data = { ...next };
-    if (how === 'timeout') session.timeout();
-    else session.turn(DONE);
+    if (how === 'timeout') await session.timeout();
+    else await session.turn(DONE);
     expect(session.posts.map((post) => post.body)).toEqual([how === 'timeout' ? EXPIRED : COMPLETED]);
     expect(session.world).toMatchObject({ ended: true, participant_data: next });
   });
 
-  test('moves the session to the interview whose questions are being asked', () => {
-    const session = opened();
+  test('moves the session to the interview whose questions are being asked', async () => {
+    const session = await opened();
     session.world.participant_data = { ...next };
-    session.turn('Which supplies?');
-    session.turn(DONE);
+    await session.turn('Which supplies?');
+    await session.turn(DONE);
     expect(session.posts.map((post) => post.body)).toEqual([{ ...COMPLETED, ...next }]);
   });
 
-  test('leaves a withdrawn interview to expire', () => {
-    const session = opened();
+  test('leaves a withdrawn interview to expire', async () => {
+    const session = await opened();
     session.world.participant_data = {};
-    session.fallback();
+    await session.fallback();
     expect(session.world.ended).toBe(false);
-    session.timeout();
+    await session.timeout();
     expect(session.posts.map((post) => post.body)).toEqual([EXPIRED]);
   });
 });
@@ -233,9 +240,9 @@ describe('the route key is cleared', () => {
     ['study.now', { study: { now: 'te001', arm: 'a' } }, { study: { now: '', arm: 'a' } }, 'te001'],
     ['queue.0', { queue: ['te001', 'te002'] }, { queue: ['', 'te002'] }, 'te001'],
     ['queue.1.id', { queue: [1, { id: 'te001' }] }, { queue: [1, { id: '' }] }, 'te001'],
-  ])('at %s in %j', (route_key, before, after, id) => {
-    const session = opened({ router: { route_key, data_source: 'participant_data' } }, before);
-    session.turn(DONE);
+  ])('at %s in %j', async (route_key, before, after, id) => {
+    const session = await opened({ router: { route_key, data_source: 'participant_data' } }, before);
+    await session.turn(DONE);
     expect(session.world.participant_data).toEqual(after);
     expect(session.posts[0]?.body).toMatchObject({ interview_id: id, cohort_id: '' });
   });
@@ -243,15 +250,25 @@ describe('the route key is cleared', () => {
   test.each([
     ['session_state', 'interview_id'],
     ['session_state', 'cohort_id'],
-    ['temp_state', 'interview_id'],
-  ] as const)('when routing on %s.%s', (data_source, route_key) => {
+  ] as const)('when routing on %s.%s', async (data_source, route_key) => {
     const session = new Session(specOf({ router: { route_key, data_source } }), { [route_key]: 'te001' });
     session.world[data_source][route_key] = 'Te001';
-    session.turn('How many?');
+    await session.turn('How many?');
     expect(session.world[data_source][route_key]).toBe('Te001');
-    session.turn(DONE);
+    await session.turn(DONE);
     expect(session.world.participant_data).toEqual({ [route_key]: '' });
-    expect(session.world[data_source][route_key]).toBe(data_source === 'session_state' ? '' : 'Te001');
+    expect(session.world[data_source][route_key]).toBe('');
+    expect(session.posts).toHaveLength(1);
+  });
+
+  test('in the participant data when routing on temp_state', async () => {
+    const code = 'def main(input, **kwargs):\n    set_temp_state_key("interview_id", "Te001")\n    return input';
+    const session = await opened({
+      router: { route_key: 'interview_id', data_source: 'temp_state' },
+      nodes: [{ name: 'choose', type: 'CodeNode', params: { code }, between: ['start', 'router'] }],
+    });
+    await session.turn(DONE);
+    expect(session.world.participant_data).toEqual({ ...IDS, interview_id: '' });
     expect(session.posts).toHaveLength(1);
   });
 });
@@ -265,18 +282,18 @@ describe('fields', () => {
   };
   const data = { ...IDS, place: { ward: 12 } };
 
-  test('are merged over the defaults', () => {
-    const session = opened({ completion: completion('code', { fields, auth: undefined }) }, data);
-    session.turn(DONE);
+  test('are merged over the defaults', async () => {
+    const session = await opened({ completion: completion('code', { fields, auth: undefined }) }, data);
+    await session.turn(DONE);
     const { cohort_id: _, ...kept } = COMPLETED;
     const body = { ...kept, session_completion: true, rate: 1.5, ward: '12' };
     expect(session.posts).toEqual([{ url: COMPLETION_URL, auth: null, body }]);
   });
 
-  test('that an update adds are read for a session that began before it', () => {
-    const session = opened({}, data);
+  test('that an update adds are read for a session that began before it', async () => {
+    const session = await opened({}, data);
     session.spec = specOf({ expiry: expiry('code', { fields }) });
-    session.timeout();
+    await session.timeout();
     expect(session.posts[0]?.body.ward).toBe('12');
   });
 
@@ -300,7 +317,7 @@ describe('fields', () => {
 
   test('show the conversation to the expiry model only if one is asked of it', () => {
     const history = (report: Spec['expiry']) =>
-      expiryChain(specOf({ expiry: report })).find((node) => node.reports)?.content.params.history_type;
+      paramsOf(graphsOf(specOf({ expiry: report })).expiry, 'report')?.history_type;
     expect(history(expiry('action'))).toBe('none');
     expect(history(expiry('action', { fields: { why: { ask: 'Why they left' } } }))).toBe('global');
   });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { GOODBYE } from '../../src/sandbox/runtime/scripted-model.js';
 import { chain, node } from '../support/person.js';
-import { GOODBYE } from '../support/scripted-model.js';
 import { COMPLETED, IDS, useStage } from './stage.js';
 
 const stage = useStage();

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { GOODBYE } from '../../src/sandbox/runtime/scripted-model.js';
 import { openChromium } from '../browser/chromium.js';
 import { startRig } from '../support/rig.js';
-import { GOODBYE } from '../support/scripted-model.js';
 import { spawnService } from '../support/service.js';
 import { scratchFolder } from '../support/temporal.js';
 import { COMPLETED, IDS, INTERVIEWS, useStage } from './stage.js';
@@ -24,7 +24,7 @@ test('in a browser, a sheet with a mistake becomes a live bot, and its finished 
   };
   const file = join(scratchFolder(), 'bot.json');
   writeFileSync(file, JSON.stringify(spec));
-  const rig = await startRig({ worker: false, env: { BOTWRIGHT_ALLOWED_HOSTS: '127.0.0.1' } });
+  const rig = await startRig({ worker: false, env: { ...stage.ocsEnv(), BOTWRIGHT_ALLOWED_HOSTS: '127.0.0.1' } });
   const serve = await spawnService(['serve', '--port', '0', '--bots', file], rig.env);
   const { page, close } = await openChromium(serve.said.url);
   onTestFinished(async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { GOODBYE } from '../../src/sandbox/runtime/scripted-model.js';
 import type { Participant } from '../support/chat.js';
-import { GOODBYE } from '../support/scripted-model.js';
 import { AUTHORIZATION, COMPLETED, EXPIRED, FALLBACK, IDS, SOON, UNTIL_TIMEOUT, useStage, VIAS } from './stage.js';
 
 const stage = useStage();
@@ -10,7 +10,11 @@ const expiryModelCalls = () => stage.modelRequests().filter((request) => request
 async function begin(bot: Participant, data = IDS) {
   const session = await bot.start(data);
   await session.say('Hello');
-  return { ...session, untilEnded: () => expect.poll(session.read, UNTIL_TIMEOUT).toMatchObject({ ended: true }) };
+  async function untilEnded() {
+    await stage.passTime();
+    await expect.poll(session.read, UNTIL_TIMEOUT).toMatchObject({ ended: true });
+  }
+  return { ...session, untilEnded };
 }
 
 describe.each(VIAS)('expiry via: %s', (via) => {

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
+import { GOODBYE } from '../../src/sandbox/runtime/scripted-model.js';
 import { cliFixture } from '../support/cli-fixture.js';
-import { GOODBYE } from '../support/scripted-model.js';
 import { AUTHORIZATION, COMPLETED, IDS, INTERVIEWS, useStage, VIAS } from './stage.js';
 
 const stage = useStage();
 
 test.each(VIAS)('via %s: the call that handoff prints starts an interview, and destroy frees the name', async (via) => {
-  const { run, write, env } = await cliFixture();
+  const { run, write } = await cliFixture();
   const botwright = async (line: string, status = 0) => {
-    const ended = await run(`${line} bot.json --json`);
+    const ended = await run(`${line} bot.json --json`, { env: stage.ocsEnv() });
     expect(ended.status, ended.stdout + ended.stderr).toBe(status);
     return ended.json().bots[0];
   };
@@ -33,7 +33,7 @@ test.each(VIAS)('via %s: the call that handoff prints starts an interview, and d
   const values: Record<string, string> = { ...IDS, identifier: phone.id };
   const started = await fetch(url, {
     method,
-    headers: { [header]: env.OCS_API_TOKEN ?? '', 'content-type': 'application/json' },
+    headers: { [header]: stage.ocsEnv().OCS_API_TOKEN ?? '', 'content-type': 'application/json' },
     body: JSON.stringify(body).replace(/<(\w+)>/g, (_, name) => values[name] ?? expect.unreachable(name)),
   });
   expect(started.status).toBe(200);

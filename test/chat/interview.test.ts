@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { GOODBYE, NONSENSE, REPEAT, WRITE_LATER } from '../support/scripted-model.js';
+import { GOODBYE, NONSENSE, REPEAT, WRITE_LATER } from '../../src/sandbox/runtime/scripted-model.js';
 import { AUTHORIZATION, COMPLETED, FALLBACK, IDS, INTERVIEWS, useStage, VIAS } from './stage.js';
 
 const stage = useStage();
@@ -129,4 +129,19 @@ test('a bot that routes on session state, and has no reports, closes a finished 
   expect(await session.read()).toMatchObject({ ended: true, state: { interview_status: 'completed' } });
   expect(await bot.say('Thanks')).toBe(FALLBACK);
   expect(stage.received()).toEqual([]);
+});
+
+test('a participant sees the bot by its name, and is neither started nor heard without consent', async () => {
+  const bot = await stage.apply('code');
+  await bot.join();
+  expect(bot.phone.botName).toBe(bot.key);
+
+  await bot.phone.consent(false);
+  await expect(bot.start(IDS)).rejects.toThrow(/400.*consent/);
+  await expect(bot.say('Hello')).rejects.toThrow(/400.*consent/);
+  expect(await bot.phone.unread()).toEqual([]);
+
+  await bot.phone.consent();
+  await bot.start(IDS);
+  expect(await bot.say('Hello')).toBe('How many households?');
 });

@@ -1,31 +1,29 @@
-// The journeys in which reports were lost, over Connect on a real OCS. test/sessions plays them on the sandbox.
+// The journeys in which reports were lost, all at once on one bot. test/sessions plays each alone, with the hours between.
 import { randomUUID } from 'node:crypto';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
+import { GOODBYE, LAST_BEFORE_SILENCE } from '../../src/sandbox/runtime/scripted-model.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { addChannel } from '../support/channels.js';
-import { participantOf } from '../support/chat.js';
-import { type Connect, startConnect } from '../support/connect.js';
+import { type Chat, startChat } from '../support/chat.js';
 import { loadReleased } from '../support/released.js';
 import { type Rig, startRig } from '../support/rig.js';
-import { GOODBYE, LAST_BEFORE_SILENCE, type ScriptedModel, startScriptedModel } from '../support/scripted-model.js';
 import { SOON, UNTIL_TIMEOUT } from './stage.js';
 
 const SLOW = 900_000;
 let rig: Rig;
-let model: ScriptedModel;
-let connect: Connect;
+let chat: Chat;
 
 beforeAll(async () => {
-  [model, connect] = [await startScriptedModel(Number(process.env.SCRIPTED_MODEL_PORT)), await startConnect()];
   // OCS signs in to HQ with the team's auth provider, and Botwright as the same user over Digest.
   rig = await startRig({ env: { HQ_USERNAME: 'hq-user' } });
   Object.assign(rig.hq.state.account, { username: 'hq-user', apiKey: 'hq-secret-key' });
+  chat = await startChat(rig.sandbox);
 });
 afterEach(async () => {
   rig.hq.state.domains.clear();
   await rig.reset();
 });
-afterAll(() => Promise.all([rig?.close(), model?.close(), connect?.close()]));
+afterAll(() => Promise.all([rig?.close(), chat?.close()]));
 
 const hq = () => rig.hq.state.domain('kano');
 const inShort = ({ key, body }: { key: string; body: unknown }) => {
@@ -49,7 +47,7 @@ async function botOf(id: number, input: object) {
     spec,
     switchTimeout: () => person.toggleTrigger(id, 'timeout', events.timeout_triggers[0]?.id ?? 0),
     async begin(participant_id: string, { sessionData = true } = {}) {
-      const participant = participantOf(process.env, uuid, connect.newPhone());
+      const participant = chat.newParticipant(uuid);
       const start = (interview_id: string) => {
         const ids = { interview_id, cohort_id: '08TRS', participant_id };
         return participant.start(ids, sessionData ? ids : {});
@@ -132,10 +130,11 @@ test.each([
   await finishes.finish();
   await finishes.say('Thanks');
   const failed = await bot.begin('model-failed');
-  model.refuse(true);
-  await failed.say('Hello').finally(() => model.refuse(false));
+  chat.model.refuse(true);
+  await failed.say('Hello').finally(() => chat.model.refuse(false));
 
   await bot.switchTimeout();
+  await chat.passTime();
   const triesOf = (start: string) => refused.filter((each) => each.startsWith(start)).length;
   // OCS gives up after five runs of the timeout. A completion was also sent once in the chat.
   await expect
@@ -172,7 +171,6 @@ test.each([
 
 test('with via: action, an empty reply after the call is followed by no expiry', { timeout: SLOW }, async () => {
   const bot = await today({ completion: report('completion', { via: 'action' }) });
-  // The scripted model knows a call that succeeded by these words.
   const taken: string[] = [];
   hq().refuseReport = (each) => {
     if (inShort(each) === 'dropped a completion' && !taken.includes('open')) return { status: 204 };
@@ -189,6 +187,7 @@ test('with via: action, an empty reply after the call is followed by no expiry',
   const idle = await bot.begin('idle');
   await idle.say('Hello');
   await bot.switchTimeout();
+  await chat.passTime();
   await expect.poll(idle.first.read, UNTIL_TIMEOUT).toMatchObject({ ended: true });
   taken.push('open');
   await bot.reconcile();
@@ -201,6 +200,7 @@ test('a reminder reaches the idle and the silent once, in the Session that they 
   const bot = await today({ expiry: report('expiry'), reminder: { after: '1s', message } });
   const [idle, silent] = [await bot.begin('idle'), await bot.begin('silent')];
   await idle.say('Hello');
+  await chat.passTime();
   await expect.poll(async () => (await rig.reader.due(bot.spec)).due.length, UNTIL_TIMEOUT).toBe(2);
   expect((await bot.reconcile()).reports?.reminders).toBe(2);
   expect([await idle.phone.read(), await silent.phone.read()]).toEqual([message, message]);

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { GOODBYE } from '../../src/sandbox/runtime/scripted-model.js';
 import { NOTHING } from '../support/holdings.js';
 import { SECRETS } from '../support/rig.js';
 import { provider } from '../support/scenarios.js';
-import { GOODBYE } from '../support/scripted-model.js';
 import { COMPLETED, IDS, INTERVIEWS, useStage, VIAS } from './stage.js';
 
 const stage = useStage();

@@ -2,18 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { afterAll, afterEach, beforeAll, beforeEach, expect } from 'vitest';
 import type { JobOptions } from '../../src/spec/types.js';
 import { addChannel } from '../support/channels.js';
-import { type Participant, participantOf } from '../support/chat.js';
-import { CONNECT_SETTINGS, type Connect, startConnect } from '../support/connect.js';
+import { type Chat, type Participant, startChat } from '../support/chat.js';
 import { type Receiver, startReceiver } from '../support/receiver.js';
 import { startRig } from '../support/rig.js';
-import { type ScriptedModel, startScriptedModel } from '../support/scripted-model.js';
 
-const SETTINGS = 'OCS_BASE_URL OCS_TEAM_SLUG OCS_USERNAME OCS_PASSWORD OCS_API_TOKEN SCRIPTED_MODEL_PORT'.split(' ');
+export { AUTHORIZATION } from '../support/chat.js';
 
 export const VIAS = ['action', 'code'] as const;
 export type Via = (typeof VIAS)[number];
 
-export const AUTHORIZATION = 'ApiKey hq-user:hq-secret-key';
 export const FALLBACK = 'Babu hira {yanzu} "a buɗe" \\n.';
 export const IDS = { interview_id: 'te001', cohort_id: '08TRS', participant_id: 'c1f3' };
 export const INTERVIEWS = [
@@ -25,33 +22,26 @@ const DATE = expect.stringMatching(/^\d{4}-\d\d-\d\d$/);
 export const EXPIRED = { session_completion: 'session incomplete', last_bot_interaction_date: DATE, ...IDS };
 export const COMPLETED = { ...EXPIRED, session_completion: 'session completed', interaction_validation: 'valid' };
 
-/** OCS looks for timeouts every 10 seconds. */
+/** A real OCS looks for timeouts every 10 seconds. */
 export const SOON = '8s';
-export const UNTIL_TIMEOUT = { timeout: 240_000, interval: 2000 };
+export const UNTIL_TIMEOUT = { timeout: 240_000, interval: 1000 };
 
-/** The real OCS, a receiver, and stand-ins for the model and Connect. Each test's bots are destroyed after it. */
+/** The sandbox or the real OCS, a receiver, and stand-ins for the model and Connect. Each test's bots are destroyed after it. */
 export function useStage() {
   let rig: Awaited<ReturnType<typeof startRig>>;
-  let model: ScriptedModel;
-  let connect: Connect;
+  let chat: Chat;
   let receiver: Receiver;
   const participants = new Map<string, Participant>();
   const live = new Map<string, Parameters<typeof rig.apply>[0]>();
 
   beforeAll(async () => {
-    const missing = [...SETTINGS, ...CONNECT_SETTINGS].filter((name) => !process.env[name]);
-    if (process.env.BOTWRIGHT_TEST_OCS !== '1') missing.push('BOTWRIGHT_TEST_OCS=1');
-    if (missing.length > 0) {
-      throw new Error(`These tests chat on a real OCS (see docs/bot.md, "Testing"). Set ${missing.join(', ')}.`);
-    }
-    model = await startScriptedModel(Number(process.env.SCRIPTED_MODEL_PORT));
-    connect = await startConnect();
     rig = await startRig();
+    chat = await startChat(rig.sandbox);
   });
   beforeEach(async () => {
     receiver = await startReceiver();
-    model.requests.length = 0;
-    model.refuse(false);
+    chat.model.requests.length = 0;
+    chat.model.refuse(false);
   });
   afterEach(async () => {
     await Promise.all([...live.keys()].map(destroy));
@@ -61,8 +51,7 @@ export function useStage() {
     // An adopted bot outlives its destroy.
     await rig?.reset();
     await rig?.close();
-    await model?.close();
-    await connect?.close();
+    await chat?.close();
   });
 
   async function destroy(key: string) {
@@ -77,18 +66,21 @@ export function useStage() {
     await person.toggleTrigger(id, 'timeout', (await person.inspect(id)).events.timeout_triggers[0]?.id ?? 0);
   }
 
-  const newParticipant = (uuid: string) => participantOf(process.env, uuid, connect.newPhone());
+  const newParticipant = (uuid: string) => chat.newParticipant(uuid);
 
   function report(via: Via, target: string, more: object = {}) {
     return { url: receiver.url + target, auth: 'HQ key', via, ...more };
   }
 
   return {
-    modelRequests: () => model.requests,
+    modelRequests: () => chat.model.requests,
     received: () => receiver.received,
     failNext: (...statuses: number[]) => receiver.failNext(...statuses),
     report,
     newParticipant,
+    passTime: () => chat.passTime(),
+    /** The settings that lead another process to this OCS. */
+    ocsEnv: () => Object.fromEntries(Object.entries(rig.env).filter(([name]) => name.startsWith('OCS_'))),
     /** A Connect channel that no spec names. */
     addChannelByHand: async (id: number) =>
       addChannel(await rig.person(), id, 'commcare_connect', { commcare_connect_bot_name: randomUUID() }),
@@ -105,7 +97,7 @@ export function useStage() {
     },
     faults: () => rig.ocs.faults,
     verify: (key: string) => rig.verify(live.get(key), { chat: true }),
-    refuseModelCalls: (refuse: boolean | string) => model.refuse(refuse),
+    refuseModelCalls: (refuse: boolean | string) => chat.model.refuse(refuse),
 
     /** Builds a bot, or updates the one whose `key` is among `changes`, and gives its participant. */
     async apply(via: Via, changes: { key?: string; [field: string]: unknown } = {}, options?: Partial<JobOptions>) {

@@ -1,7 +1,7 @@
 import { parse as parseCsv } from 'csv-parse/sync';
 import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { addSampleInterviews } from '../../src/cli/demo/interviews.js';
+import { holdSampleInterviews } from '../../src/cli/demo/participants.js';
 import type { Sandbox } from '../../src/sandbox/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { bot, HEADER, startConsole, type TestConsole, type Visitor, visitor } from './support.js';
@@ -26,6 +26,16 @@ afterAll(() => site.close());
 const team = () => (site.rig.sandbox as Sandbox).state.team;
 const chatbotsNamed = (name: string) =>
   [...team().chatbots.values()].filter((each) => each.name === name && !each.archived && each.workingId === undefined);
+const interview = (key: string, name: string, id: string, interviews: string[], participants: number) =>
+  holdSampleInterviews(
+    {
+      ocs: site.rig.sandbox as Sandbox,
+      hq: site.rig.hq.state.domain(key),
+      uuid: chatbotsNamed(name)[0].uuid,
+      spec: {},
+    },
+    { id, interviews, participants },
+  );
 const inHq = async (domain: string) =>
   (await site.rig.reader.schedules(domain)).map(
     ({ id, schedule }) => `${id}: ${schedule.map((row) => row.next_interview)}`,
@@ -146,15 +156,10 @@ test('a job shows its retries, is cancelled and undone, and is resumed after a l
 
 test('results are found and downloaded, and owed reports are sent once, as they were listed', async () => {
   await onboard('zaria,Z,te001,,,');
-  const [{ id = 0 } = {}] = chatbotsNamed('Zaria Interviews');
   const add = (cohort: string, participants: number) =>
-    addSampleInterviews(
-      team(),
-      id,
-      { id: cohort, schedule: [{ previous_interview: '', next_interview: 'te001', frequency_days: 1 }] },
-      participants,
-    );
-  add('@Z', 11);
+    interview('zaria', 'Zaria Interviews', cohort, ['te001'], participants);
+  await add('@Z', 11);
+  site.rig.hq.state.domain('zaria').reports.length = 0;
   expect((await person.settled(`/results/zaria?after=${Date.now()}`)).text).toMatch(
     /6 of 11 interviews completed.*owed 2 reports/,
   );
@@ -210,13 +215,8 @@ test('with OCS down or silent, pages answer and say so, and they recover', async
 test('long lists and long texts are paged, and every page stays light', async () => {
   const many = Array.from({ length: 500 }, (_, index) => checkSpec(bot(`bot-${index}`, site.rig.hqProxy.url)).spec);
   const crowd = visitor(await site.serve([...site.bots, ...many]), person.cookies);
-  const schedule = ['te001', 'te002'].map((next_interview) => ({
-    previous_interview: '',
-    next_interview,
-    frequency_days: 1,
-  }));
   for (let cohort = 0; cohort < 40; cohort++)
-    addSampleInterviews(team(), chatbotsNamed('Kano Interviews')[0]?.id ?? 0, { id: `C${cohort}`, schedule }, 5);
+    await interview('kano', 'Kano Interviews', `C${cohort}`, ['te001', 'te002'], 5);
   const question = `${'Why '.repeat(90)}&`;
   const rows = (row: (index: number) => string) => sheet(...Array.from({ length: 300 }, (_, index) => row(index)));
   const pages = [

@@ -1,8 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import { readQuestions } from '../../src/sandbox/runtime/scripted-model.js';
 import { readSpecs } from '../../src/spec/files.js';
 import { NOTHING } from '../support/holdings.js';
-import { readQuestions } from '../support/scripted-model.js';
 import { kano } from '../support/specs.js';
 import { flow, flowOf, interviews, paramsOf, plain, problem, useTeam } from './team.js';
 

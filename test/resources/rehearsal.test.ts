@@ -1,4 +1,4 @@
-// The sandbox runs no model: test/chat/rehearsal.test.ts rehearses on a real OCS.
+// test/chat/rehearsal.test.ts rehearses on a real OCS too.
 import { afterEach, expect, test } from 'vitest';
 import { checkSpec } from '../../src/spec/check.js';
 import { interviews, plain, problem, useTeam } from '../contract/team.js';
@@ -19,7 +19,8 @@ async function rehearsed(spec: object) {
   await team.apply(spec, REHEARSE);
   expect(openSessions()).toEqual([]);
   return [...state().sessions.values()].map(
-    ({ messages }) => `${/"(.*)"/.exec(messages[1]?.content ?? '')?.[1]} v${messages[1]?.version}`,
+    ({ messages, state }) =>
+      `${state.interview_id ? `interview-${state.interview_id}` : 'fallback'} v${messages[1]?.version}`,
   );
 }
 

@@ -1,23 +1,13 @@
-// Interviews on the sandbox's Sessions. The sandbox runs no Python and fires no timeout, so this does: it runs the code
-// of the Published Version, posts its reports to the sandbox's HQ, and keeps what OCS would keep of each turn.
+// Interviews on the sandbox, over Connect, in which the test decides what the model says and how much time goes by.
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
 import type { ResultsQuery } from '../../src/app/reader.js';
 import type { ReconcileOptions } from '../../src/requests/reconcile.js';
-import {
-  type ChatSession,
-  CONNECT,
-  endSession,
-  enrol,
-  hear,
-  ongoingSession,
-  openSession,
-  type Sandbox,
-  say,
-} from '../../src/sandbox/index.js';
-import { type Chatbot, type PipelineNode, publishedVersion } from '../../src/sandbox/ocs/state.js';
+import { age, CONNECT, type Sandbox } from '../../src/sandbox/index.js';
+import { ongoingSession } from '../../src/sandbox/ocs/sessions.js';
+import type { Chatbot } from '../../src/sandbox/ocs/state.js';
+import { scriptedModel } from '../../src/sandbox/runtime/scripted-model.js';
 import { checkSpec } from '../../src/spec/check.js';
-import { python, type Run } from '../blueprint/content-support.js';
 import { addChannel } from '../support/channels.js';
 import { loadReleased } from '../support/released.js';
 import { type Rig, type RigOptions, startRig } from '../support/rig.js';
@@ -30,7 +20,15 @@ export const DONE = 'Na gode! [[INTERVIEW_COMPLETE]]';
 /** In place of what the model says. */
 export const FAILS = Symbol('the model fails');
 export const REMINDER = { after: '1h', message: 'Are you still there?' };
-const APOLOGY = 'Sorry, something went wrong while processing your message. Please try again later';
+
+/** What the model is to say, by the participant's message. */
+const script = new Map<string, string | typeof FAILS>();
+
+function steeredModel(request: Parameters<typeof scriptedModel>[0]) {
+  const text = script.get(request.messages.at(-1)?.text ?? '');
+  if (text === FAILS) throw new Error('The model is down.');
+  return text === undefined ? scriptedModel(request) : { text };
+}
 
 export function fieldOn(rig?: Rig) {
   const field = {
@@ -119,41 +117,20 @@ export function botOf(rig: Rig, id: number, input: object) {
 }
 
 function workerOf(rig: Rig, chatbot: Chatbot, name: string) {
-  const { state, env } = rig.sandbox as Sandbox;
-  const { team } = state;
-  const participant = enrol(team, `connect-${name}`, CONNECT);
-  const sessions = () => [...team.sessions.values()].filter((each) => each.participant === participant);
-  const open = () => ongoingSession(team, chatbot, participant);
-  const data = () => participant.data.get(chatbot.uuid) ?? {};
-  const served = () => publishedVersion(chatbot) ?? chatbot;
-  const codeOf = (nodes: PipelineNode[], node: string) => nodes.find(({ params }) => params.name === node)?.params.code;
-
-  /** Runs Code Nodes in a row. OCS keeps what they changed unless one raises. */
-  async function run(session: ChatSession, codes: unknown[], input: string, user_input: string) {
-    let world = { participant_data: data(), session_state: session.state, temp_state: { user_input }, ended: false };
-    let output = input;
-    for (const code of codes.filter(Boolean)) {
-      const withAnswer = (status: number) => python<Run>([['run', code, output, world, status]])[0] as Run;
-      let result = withAnswer(200);
-      for (const { url, body } of result.posts) {
-        const authorization = `ApiKey ${rig.hq.env.HQ_USERNAME}:${rig.hq.apiKey}`;
-        const { status } = await fetch(url, { method: 'POST', headers: { authorization }, body: JSON.stringify(body) });
-        if (status !== 200) result = withAnswer(status);
-      }
-      if (result.outcome === 'raised') return undefined;
-      if (result.outcome === 'aborted') break;
-      ({ world, output } = result as unknown as { world: typeof world; output: string });
-    }
-    participant.data.set(chatbot.uuid, world.participant_data);
-    session.state = world.session_state;
-    if (world.ended) endSession(session);
-    return output;
-  }
+  const sandbox = rig.sandbox as Sandbox;
+  const { team } = sandbox.state;
+  sandbox.state.model = steeredModel;
+  const participant = sandbox.participant(chatbot.uuid, `connect-${name}`.toLowerCase());
+  const { phone } = participant;
+  const enrolled = () => team.participants.get(`${CONNECT} ${phone.id}`);
+  const sessions = () => [...team.sessions.values()].filter((each) => each.participant === enrolled());
+  /** Passes over any reminder, and gives the reply. */
+  const say = (message: string) => phone.unread().then(() => participant.say(message));
 
   const worker = {
     sessions,
-    data,
-    open,
+    data: () => enrolled()?.data.get(chatbot.uuid) ?? {},
+    open: () => ongoingSession(team, chatbot, enrolled()),
     said: () =>
       sessions().flatMap(({ messages }) =>
         messages.filter(({ role }) => role === 'assistant').map(({ content }) => content),
@@ -162,71 +139,21 @@ function workerOf(rig: Rig, chatbot: Chatbot, name: string) {
     /** As HQ does. An HQ from before `handoff` sends no `session_data`. */
     async start(interview_id = 'a', { sessionData = true, more = {} } = {}) {
       const ids = { interview_id, cohort_id: '08TRS', participant_id: name };
-      const body = {
-        experiment: chatbot.uuid,
-        platform: CONNECT,
-        identifier: participant.identifier,
-        start_new_session: true,
-        message_text: 'Sannu!',
-        participant_data: { ...ids, ...more },
-        ...(sessionData && { session_data: ids }),
-      };
-      const headers = {
-        'x-api-key': env.OCS_API_TOKEN,
-        'content-type': 'application/json',
-        'x-botwright-bystander': '1',
-      };
-      const reply = await fetch(`${env.OCS_BASE_URL}/api/trigger_bot`, {
-        method: 'POST',
-        headers,
-        body: JSON.stringify(body),
-      });
-      expect(reply.status).toBe(200);
+      await phone.unread();
+      await participant.start({ ...ids, ...more }, sessionData ? ids : {});
       return worker;
     },
 
     /** One turn. Gives what the participant is sent. */
-    async write(modelSays: string | typeof FAILS = 'What about it?') {
-      const session = open() ?? openSession(team, chatbot, participant);
-      hear(session, 'My private answer');
-      const { nodes } = served().pipeline;
-      const isRouted = nodes.some(({ params }) => params.name === `interview-${data().interview_id}`);
-      const code = codeOf(nodes, isRouted ? 'state' : 'fallback');
-      const fails = isRouted && modelSays === FAILS;
-      const reply = fails ? undefined : await run(session, [code], String(modelSays), 'My private answer');
-      say(session, reply ?? APOLOGY);
-      return reply;
+    write(modelSays: string | typeof FAILS = 'What about it?') {
+      const message = `My private answer ${script.size}`;
+      script.set(message, modelSays);
+      return say(message);
     },
 
-    reset() {
-      const session = open();
-      if (session) endSession(session);
-      openSession(team, chatbot, participant);
-    },
-
-    /** OCS's timeout, which needs a message from the participant. It tries five times, and one stands for them all. */
-    async timeout() {
-      const session = open();
-      const last = session?.messages.at(-1);
-      if (!session?.messages.some(({ role }) => role === 'user')) return;
-      const { nodes = [] } = team.pipelines.get(Number(served().triggers[0]?.action.params.pipeline_id)) ?? {};
-      const input = `${last?.role === 'user' ? 'human' : 'ai'}: ${last?.content}`;
-      await run(
-        session,
-        ['resend', 'guard', 'report', 'close'].map((node) => codeOf(nodes, node)),
-        input,
-        input,
-      );
-    },
-
-    /** Moves all that the participant has done into the past. */
-    wait(ms: number) {
-      for (const session of sessions()) {
-        session.createdAt -= ms;
-        session.updatedAt -= ms;
-        for (const message of session.messages) message.at -= ms;
-      }
-    },
+    reset: () => say('/reset'),
+    timeout: () => sandbox.fireTimeouts(sessions()),
+    wait: (ms: number) => age(sessions(), ms),
   };
   return worker;
 }

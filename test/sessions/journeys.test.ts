@@ -1,4 +1,4 @@
-// The journeys in which reports were lost, on the sandbox's Sessions. test/chat plays them on a real OCS.
+// The journeys in which reports were lost, one at a time on the sandbox. test/chat plays them on a real OCS too.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DONE, FAILS, type FieldBot, HOUR, LONG, useField } from './field.js';
 
@@ -95,7 +95,7 @@ describe.each(['today', '0.1.0'])('a bot of %s', (release) => {
     const worker = await begin();
     await worker.write();
     worker.wait(20 * HOUR);
-    worker.reset();
+    await worker.reset();
     worker.wait(20 * HOUR);
     await endsWith([], ['a in_progress false']);
     await worker.write(DONE);
@@ -106,7 +106,7 @@ describe.each(['today', '0.1.0'])('a bot of %s', (release) => {
   test('someone who resets and falls silent expires once', async () => {
     const worker = await begin();
     await worker.write();
-    worker.reset();
+    await worker.reset();
     worker.wait(LONG);
     await worker.timeout();
     await endsWith(['expiry a'], ['a expired true']);
@@ -117,7 +117,7 @@ describe.each(['today', '0.1.0'])('a bot of %s', (release) => {
     field.answer(503);
     await worker.write(DONE);
     field.answer();
-    worker.reset();
+    await worker.reset();
     await worker.write();
     worker.wait(HOUR);
     await endsWith(['completion a'], ['a completed true']);
@@ -148,8 +148,7 @@ test('with via: action, an empty reply gets no expiry, and a failed call is made
     await bot.worker('fine').start(),
   ];
   await workers[0].write('What about it?');
-  // In place of an empty reply, OCS gives the one before it.
-  for (const [index, modelSays] of ['What about it?', 'Later. [[INTERVIEW_COMPLETE: unsent]]', DONE].entries()) {
+  for (const [index, modelSays] of ['', 'Later. [[INTERVIEW_COMPLETE: unsent]]', DONE].entries()) {
     await workers[index].write(modelSays);
     workers[index].wait(LONG - index * 1000);
     await workers[index].timeout();

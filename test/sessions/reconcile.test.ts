@@ -266,7 +266,7 @@ describe('a reminder', () => {
     await busy.write();
     field.rig.ocs.faults.inject({ route: 'session.trigger', kind: 'lost-reply' });
     await bot.reconcile();
-    idle.reset();
+    await idle.reset();
     for (const worker of [idle, mute]) worker.wait(2 * HOUR);
     await bot.reconcile();
     expect([idle, mute, busy, done].map(reminders)).toEqual([1, 1, 0, 0]);

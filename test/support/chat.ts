@@ -1,33 +1,43 @@
-import { expect } from 'vitest';
+// What a conversation needs around it, the same on the sandbox and on a real OCS.
 import { z } from 'zod';
-import type { Phone } from './connect.js';
+import { ConnectParticipant } from '../../src/sandbox/connect/participant.js';
+import { age, CONNECT as platform, type Sandbox } from '../../src/sandbox/index.js';
+import { startConnect } from './connect.js';
+import { startScriptedModel } from './scripted-model.js';
 
-type Env = Record<string, string | undefined>;
-
-const platform = 'commcare_connect';
-export const OPENING = 'Sannu! Are you ready for your interview?';
+/** What the team's auth provider `HQ key` sends. */
+export const AUTHORIZATION = 'ApiKey hq-user:hq-secret-key';
 
 const sessionSchema = z.object({ id: z.string(), status: z.string(), state: z.record(z.string(), z.unknown()) });
 const participantsSchema = z.object({
   results: z.array(z.object({ data: z.array(z.object({ data: z.record(z.string(), z.unknown()) })) })),
 });
 
+export type Chat = Awaited<ReturnType<typeof startChat>>;
 export type Participant = ReturnType<typeof participantOf>;
 
-/** Someone who chats with one bot over Connect, with the calls that HQ makes to OCS for them. */
-export function participantOf(env: Env, publicId: string, phone: Phone) {
-  const identifier = phone.id;
-  let joined: Promise<void> | undefined;
+/** The model and Connect, for this sandbox, or else for the real OCS. */
+export async function startChat(sandbox?: Sandbox) {
+  const [model, connect] = [await startScriptedModel(sandbox), await startConnect(sandbox)];
+  for (const provider of sandbox?.state.team.authProviders ?? []) provider.headers = { authorization: AUTHORIZATION };
+  return {
+    model,
+    newParticipant: (uuid: string) =>
+      participantOf(new ConnectParticipant(sandbox?.env ?? process.env, uuid, connect.newPhone())),
+    /** Lets a minute go by on the sandbox. On a real OCS it does nothing, and the poll that follows does the waiting. */
+    async passTime() {
+      age(sandbox?.state.team.sessions.values() ?? [], 60_000);
+      await sandbox?.fireTimeouts();
+    },
+    close: () => Promise.all([model.close(), connect.close()]),
+  };
+}
 
-  async function api(path: string, body?: object): Promise<unknown> {
-    const response = await fetch(new URL(path, env.OCS_BASE_URL), {
-      method: body ? 'POST' : 'GET',
-      headers: { 'x-api-key': env.OCS_API_TOKEN ?? '', 'content-type': 'application/json' },
-      body: body && JSON.stringify(body),
-    });
-    if (!response.ok) throw new Error(`${path} answered ${response.status}: ${(await response.text()).slice(0, 300)}`);
-    return response.json();
-  }
+function participantOf(participant: ConnectParticipant) {
+  const { phone, chatbotUuid: publicId } = participant;
+  const identifier = phone.id;
+  const api = participant.api.bind(participant);
+  let joined: Promise<void> | undefined;
 
   const register = (data: object) =>
     api('/api/participants', { identifier, platform, data: [{ experiment: publicId, data }] });
@@ -35,12 +45,7 @@ export function participantOf(env: Env, publicId: string, phone: Phone) {
   /** HQ registers the participant, which makes OCS ask Connect for a channel, and they consent in the app. Once. */
   const join = () => (joined ??= register({}).then(() => phone.consent()));
 
-  /** Gives the reply. The message goes into the open Session, or else a new one. */
-  async function say(message: string) {
-    await join();
-    await phone.write(message);
-    return phone.read();
-  }
+  const say = (message: string) => join().then(() => participant.say(message));
 
   function session(id: string) {
     return {
@@ -70,13 +75,9 @@ export function participantOf(env: Env, publicId: string, phone: Phone) {
       return participantsSchema.parse(await api(`/api/participants?${query}`)).results[0]?.data[0]?.data;
     },
 
-    /** Starts an interview as HQ does, and reads its opening message. Both objects are merged into what OCS has. */
-    async start(participant_data: object, session_data = participant_data) {
+    async start(participantData: object, sessionData = participantData) {
       await join();
-      const call = { experiment: publicId, platform, identifier, start_new_session: true, message_text: OPENING };
-      const started = await api('/api/trigger_bot', { ...call, participant_data, session_data });
-      expect(await phone.read()).toBe(OPENING);
-      return session(z.object({ session_id: z.string() }).parse(started).session_id);
+      return session(await participant.start(participantData, sessionData));
     },
   };
 }

@@ -122,8 +122,7 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
 
   beforeAll(async () => {
     // A real OCS asks its model in a rehearsal.
-    if (realOcs && scenario.options?.rehearse)
-      model = await startScriptedModel(Number(process.env.SCRIPTED_MODEL_PORT));
+    if (realOcs && scenario.options?.rehearse) model = await startScriptedModel();
     rig = await startRig(options);
     await trials.prepare();
     expect(await trials.run()).toMatchObject({ status: 'succeeded' });

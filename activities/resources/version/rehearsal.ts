@@ -95,7 +95,7 @@ export async function rehearse(context: StepContext, rehearsal: Rehearsal): Prom
     .map((route) => route ?? 'no interview')
     .slice(0, 50)
     .join(', ')}${routes.length > 50 ? ' and more' : ''}.`;
-  return team.isSandbox ? `${passed} This is the sandbox, which runs no model and no Python.` : passed;
+  return team.isSandbox ? `${passed} This is the sandbox, whose model is a script.` : passed;
 }
 
 /** Serves the rehearsed version, and then takes the rehearsal's role out of its marker. */

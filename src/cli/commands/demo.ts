@@ -51,7 +51,7 @@ export function define(command: Command, out: Output): void {
       if (serve) {
         const [{ serveDemo }, sample] = await Promise.all([import('../demo/console.js'), sampleSpec()]);
         restoreSignals();
-        return serveDemo(out, { ocs, env, sample, port });
+        return serveDemo(out, { ocs, hq, env, sample, port });
       }
       await withEngine(setUp(out, 'error', loadSettings(env, home)), async (engine) => {
         restoreSignals();
@@ -119,8 +119,10 @@ async function perform(engine: Engine, out: Output, ocs: Sandbox, hq: SandboxHq)
   out.say(jobText(batch));
   out.say(`The sandbox holds ${holdingsText(holdingsOf(ocs))}.\n`);
 
-  out.say('4. Find the reports that the sample bot lost: HQ was down for one, and another participant never replied.');
-  const lost = await deliverLostReports(engine, out, { ocs, hq }, sample, published.bots[0]?.chatbot_id ?? 0);
+  out.say(
+    '4. Interview two participants, and find the lost reports: HQ is down as one finishes, and the other never replies.',
+  );
+  const lost = await deliverLostReports(engine, out, { ocs, hq }, sample, published.bots[0]?.public_id ?? '');
 
   const ok =
     lost.ok &&

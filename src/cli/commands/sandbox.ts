@@ -16,7 +16,7 @@ export function define(command: Command, out: Output): void {
     .addHelpText('after', examples('sandbox', 'sandbox --port 8800 --json', `sandbox --fault '${SAMPLE_FAULT}'`))
     .action(async ({ port, hqPort, fault = [] }: { port?: number; hqPort?: number; fault?: Fault[] }) => {
       const stop = untilStopped();
-      const ocs = await startSandbox({ port }).catch(cannotListen('--port'));
+      const ocs = await startSandbox({ port, waitScale: 1 }).catch(cannotListen('--port'));
       const hq = await startSandboxHq();
       const hqFront = await startFaultProxy({ upstream: hq.url, port: hqPort }).catch(cannotListen('--hq-port'));
       for (const each of fault) (each.route?.startsWith('hq.') ? hqFront : ocs).faults.inject(each);

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setHtdigestUser } from '../../digest/htdigest.js';
 import type { Engine } from '../../engine/engine.js';
 import { BotwrightError } from '../../problem.js';
-import type { Sandbox } from '../../sandbox/index.js';
+import type { Sandbox, SandboxHq } from '../../sandbox/index.js';
 import { Secret } from '../../secret.js';
 import { type Environment, loadSettings } from '../../settings/index.js';
 import { checkSpec } from '../../spec/check.js';
@@ -13,10 +13,11 @@ import { withConsole } from '../console.js';
 import { setUp } from '../open.js';
 import type { Output } from '../output.js';
 import { runService } from '../service.js';
-import { addSampleInterviews } from './interviews.js';
+import { holdSampleInterviews } from './participants.js';
 
 interface Demo {
   ocs: Sandbox;
+  hq: SandboxHq;
   /** Settings that lead to the sandboxes, and to a home that is removed at the end. */
   env: Environment & { BOTWRIGHT_HOME: string; HQ_BASE_URL: string };
   sample: Spec;
@@ -39,7 +40,7 @@ const PROGRAMME: Record<string, Cohorts> = {
 };
 
 /** Serves the console on the sandboxes, with sample bots and interviews, until a signal comes. */
-export async function serveDemo(out: Output, { ocs, env, sample, port }: Demo): Promise<void> {
+export async function serveDemo(out: Output, { ocs, hq, env, sample, port }: Demo): Promise<void> {
   const users = join(env.BOTWRIGHT_HOME, 'users.htdigest');
   const password = randomBytes(6).toString('hex');
   await setHtdigestUser(users, USER, new Secret(password));
@@ -49,7 +50,7 @@ export async function serveDemo(out: Output, { ocs, env, sample, port }: Demo): 
 
   out.say('Setting up sample bots…');
   await runService(setUp(out, 'error', settings), options, async (engine, { url }) => {
-    await fill(engine, ocs, bots);
+    await fill(engine, ocs, hq, bots);
     const lines = [
       `\nThe console is at ${url}`,
       `Sign in as ${USER}, with the password ${password}`,
@@ -74,7 +75,7 @@ function botOf(sample: Spec, place: string, hq: string): Spec {
   }).spec;
 }
 
-async function fill({ jobs, watches }: Engine, { state }: Sandbox, bots: Spec[]): Promise<void> {
+async function fill({ jobs, watches }: Engine, ocs: Sandbox, hq: SandboxHq, bots: Spec[]): Promise<void> {
   const planned = Object.values(PROGRAMME);
   const specs = bots.flatMap((bot, index) => {
     const cohorts = Object.entries(planned[index] ?? {}).map(([id, { days }]) => ({
@@ -95,8 +96,12 @@ async function fill({ jobs, watches }: Engine, { state }: Sandbox, bots: Spec[])
     while (!(await watches.get(spec))?.last_run) await sleep(100);
   }
   const sizes: Cohorts = Object.assign({}, ...planned);
-  for (const { key, cohorts } of specs) {
-    const id = job.bots.find((bot) => bot.key === key)?.chatbot_id ?? 0;
-    for (const cohort of cohorts) addSampleInterviews(state.team, id, cohort, sizes[cohort.id]?.participants ?? 0);
+  for (const spec of specs) {
+    const uuid = job.bots.find(({ key }) => key === spec.key)?.public_id ?? '';
+    const bot = { ocs, hq: hq.state.domain(spec.key), uuid, spec };
+    for (const { id, schedule } of spec.cohorts) {
+      const interviews = schedule.map(({ next_interview }) => next_interview);
+      await holdSampleInterviews(bot, { id, interviews, participants: sizes[id]?.participants ?? 0 });
+    }
   }
 }

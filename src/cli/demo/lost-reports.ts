@@ -8,9 +8,9 @@ import { followJob } from '../jobs/follow-job.js';
 import { jobText } from '../jobs/job-report.js';
 import { count, type Output } from '../output.js';
 import { resultsText } from '../sessions/results-text.js';
-import { addSampleInterviews } from './interviews.js';
+import { holdSampleInterviews, type SampleCohort } from './participants.js';
 
-const COHORT = { id: '08TRS', schedule: [{ previous_interview: '', next_interview: 'te001', frequency_days: 9999 }] };
+const COHORT: SampleCohort = { id: '08TRS', interviews: ['te001'], participants: 2, latest: ['silent', 'unreported'] };
 
 /** The spec, with its reports going to the sandbox's HQ. */
 export function reportingTo({ url }: SandboxHq, spec: Spec): Spec {
@@ -25,10 +25,11 @@ export async function deliverLostReports(
   out: Output,
   { ocs, hq }: { ocs: Sandbox; hq: SandboxHq },
   spec: Spec,
-  chatbotId: number,
+  uuid: string,
 ): Promise<{ ok: boolean; job: Job }> {
-  addSampleInterviews(ocs.state.team, chatbotId, COHORT, 2, ['silent', 'unreported']);
-  const { reports } = hq.state.domain(spec.hq_domain ?? '');
+  const domain = hq.state.domain(spec.hq_domain ?? '');
+  await holdSampleInterviews({ ocs, hq: domain, uuid, spec }, COHORT);
+  const { reports } = domain;
   const show = async (): Promise<void> => {
     const reader = new Reader(engine.settings);
     out.say(resultsText(await reader.results(spec).finally(() => reader.close()), true));

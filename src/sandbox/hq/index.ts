@@ -34,6 +34,12 @@ export interface SandboxHq {
   close(): Promise<void>;
 }
 
+export const DEFAULT_ACCOUNT = {
+  username: 'sandbox@example.org',
+  password: 'sandbox-hq-password',
+  apiKey: 'sandbox-hq-key',
+};
+
 const NOTICE = "This is Botwright's stand-in for CommCare HQ, not the real thing. It keeps everything in memory.";
 const TABLES = /^(?:lookup_table\/v1|v0\.5\/lookup_table)\/(?:([^/]+)\/)?$/;
 const ROWS = /^(?:lookup_table_item\/v[12]|v0\.[56]\/lookup_table_item)\/(?:([^/]+)\/)?$/;
@@ -41,7 +47,11 @@ const INBOUND = /^case\/custom\/([^/]+)\/$/;
 
 /** Starts a stand-in for CommCare HQ: sign-in, lookup tables and the inbound API. */
 export async function startSandboxHq(options: SandboxHqOptions = {}): Promise<SandboxHq> {
-  const { username = 'sandbox@example.org', password = 'sandbox-hq-password', apiKey = 'sandbox-hq-key' } = options;
+  const {
+    username = DEFAULT_ACCOUNT.username,
+    password = DEFAULT_ACCOUNT.password,
+    apiKey = DEFAULT_ACCOUNT.apiKey,
+  } = options;
   const { port = 0, latencyMs = 0, maxPageSize = 1000 } = options;
   const state = new SandboxHqState({ username, password, apiKey, failures: 0, wrongAnswers: 0 }, options.domains);
   const auth = new Auth(state);

@@ -21,6 +21,7 @@ import { apiEndpoints } from './views/api.js';
 import { channelViews } from './views/channels.js';
 import { chatEndpoints } from './views/chat.js';
 import { chatbotViews } from './views/chatbots.js';
+import { connectEndpoints } from './views/connect.js';
 import { eventViews } from './views/events.js';
 import { pipelineViews } from './views/pipelines.js';
 import { sessionEndpoints, transcriptViews } from './views/sessions.js';
@@ -32,6 +33,7 @@ import { type Browsing, type Call, page, type Visit } from './visit.js';
 /** Django's default cap on a request body. */
 const MAX_BODY_BYTES = 2_621_440;
 
+type Endpoint = (call: Call) => Reply | Promise<Reply>;
 type ByRoute<Handler> = Partial<Record<Route['name'], Handler>>;
 
 const VIEWS: ByRoute<(visit: Visit) => Reply> = {
@@ -45,7 +47,7 @@ const VIEWS: ByRoute<(visit: Visit) => Reply> = {
   ...channelViews,
   ...materialViews,
 };
-const ENDPOINTS: ByRoute<(call: Call) => Reply> = { ...apiEndpoints, ...chatEndpoints, ...sessionEndpoints };
+const ENDPOINTS: ByRoute<Endpoint> = { ...apiEndpoints, ...chatEndpoints, ...sessionEndpoints };
 
 /** The first match decides. Some views answer a missing role as they do an expired session. */
 const PERMISSIONS: [routes: RegExp, needs?: Role, refusal?: 'login'][] = [
@@ -62,7 +64,7 @@ function refusalFor({ roles }: Team, route: Route): 'login' | 'forbidden' | unde
   return !needs || roles.includes(needs) || roles.includes('Super Admin') ? undefined : refusal;
 }
 
-function callApi(state: State, request: Incoming, route: Route, endpoint: (call: Call) => Reply): Reply {
+async function callApi(state: State, request: Incoming, route: Route, endpoint: Endpoint): Promise<Reply> {
   const key = request.headers['x-api-key'] ?? /^Bearer (.+)/.exec(request.headers.authorization ?? '')?.[1];
   const team = [...state.teams.values()].find(({ apiKey }) => apiKey === key);
   if (!team) {
@@ -105,12 +107,14 @@ function browse(state: State, accounts: Accounts, browsing: Browsing, route: Rou
   return view({ ...browsing, state, team, params: route.params, root: `/a/${team.slug}` });
 }
 
-function dispatch(state: State, accounts: Accounts, request: Incoming): Reply {
+async function dispatch(state: State, accounts: Accounts, request: Incoming): Promise<Reply> {
   const route = routeOf(request.method, request.path);
   if (route.name === 'unknown') return isKnownPath(request.path) ? emptyReply(405) : errorPage(404, 'Not found.');
   if (request.body.length > MAX_BODY_BYTES) return errorPage(400, 'The request body is over 2.5 MB.');
   const endpoint = ENDPOINTS[route.name];
   if (endpoint) return callApi(state, request, route, endpoint);
+  const fromConnect = connectEndpoints[route.name];
+  if (fromConnect) return fromConnect(state, request);
 
   const knownSecret = cookies(request).get('csrftoken');
   const secret = knownSecret ?? randomToken();
@@ -129,11 +133,11 @@ function dispatch(state: State, accounts: Accounts, request: Incoming): Reply {
 }
 
 /** The stand-in itself, apart from any socket or fault. */
-export function createOcs(state: State): (request: Incoming) => Reply {
+export function createOcs(state: State): (request: Incoming) => Promise<Reply> {
   const accounts = new Accounts(state);
-  return (request) => {
+  return async (request) => {
     try {
-      return dispatch(state, accounts, request);
+      return await dispatch(state, accounts, request);
     } catch (error) {
       return error instanceof Halt ? error.reply : errorPage(500, `The sandbox failed: ${error}`);
     }

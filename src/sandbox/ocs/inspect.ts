@@ -48,7 +48,8 @@ function customActions(team: Team, { links }: PipelineNode): Params[] {
       server_url: serverUrl,
       allowed_operations: linked.map((operation) => operation.id),
       api_schema: { paths: [...new Set(linked.map(({ path }) => path))].sort() },
-      auth_provider: team.authProviders.find((provider) => provider.id === authProviderId) ?? null,
+      auth_provider:
+        team.authProviders.map(({ headers: _, ...shown }) => shown).find(({ id }) => id === authProviderId) ?? null,
     };
   });
 }

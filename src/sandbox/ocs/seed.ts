@@ -1,10 +1,16 @@
 import { randomBytes } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { Secret } from 'otpauth';
+import { ConnectServer } from '../connect/server.js';
+import { DEFAULT_ACCOUNT } from '../hq/index.js';
 import type { Options } from '../options.js';
+import { scriptedModel } from '../runtime/scripted-model.js';
 import { blankPipeline, newChatbot } from './factories.js';
 import { buildVersion } from './snapshots.js';
 import type { Scope, State, Team } from './state.js';
 import { CONNECT_FLAG } from './views/channels.js';
+
+const HQ_KEY = `ApiKey ${DEFAULT_ACCOUNT.username}:${DEFAULT_ACCOUNT.apiKey}`;
 
 function newTeam(slug: string, options: Options, nextId: State['nextId']): Team {
   const model = { type: 'openai', maxTokenLimit: 1_000_000, deprecated: false, isDefault: false };
@@ -21,7 +27,7 @@ function newTeam(slug: string, options: Options, nextId: State['nextId']): Team 
       { ...model, id: 26, name: 'gpt-4.1-mini', isDefault: true },
       { ...model, id: 27, name: 'gpt-4', deprecated: true },
     ],
-    authProviders: [{ id: nextId('provider'), name: 'HQ key', type: 'commcare' }],
+    authProviders: [{ id: nextId('provider'), name: 'HQ key', type: 'commcare', headers: { authorization: HQ_KEY } }],
     messagingProviders: [
       { id: nextId('messaging'), name: 'Twilio', type: 'twilio' },
       { id: nextId('messaging'), name: 'Turn', type: 'turnio' },
@@ -78,10 +84,15 @@ export function seed(options: Options): State {
       totpSecret: options.totp ? new Secret().base32 : undefined,
     },
     teams: new Map([team, ...others].map((each) => [each.slug, each])),
-    connect: { down: false, strangers: new Set(), withoutConsent: new Set() },
+    connect: new ConnectServer(),
+    lines: new Map(),
+    model: scriptedModel,
+    closing: new AbortController(),
     team,
     nextId,
   };
+  // Each request that a bot has in flight listens to it.
+  setMaxListeners(0, state.closing.signal);
   for (const each of state.teams.values()) addCrowd({ state, team: each }, options.crowd);
   return state;
 }

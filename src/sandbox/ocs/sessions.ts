@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Chatbot, type ChatSession, type Participant, publishedVersion, type Team } from './state.js';
+import type { Chatbot, ChatMessage, ChatSession, Participant, Team } from './state.js';
 
 export const CONNECT = 'commcare_connect';
 
@@ -12,7 +12,8 @@ export function enrol({ participants }: Team, given: string, platform: string, h
   return participant;
 }
 
-export function openSession(team: Team, chatbot: Chatbot, participant: Participant, at = Date.now()): ChatSession {
+export function openSession(team: Team, chatbot: Chatbot, participant: Participant): ChatSession {
+  const at = Date.now();
   const session: ChatSession = {
     id: randomUUID(),
     chatbot,
@@ -22,7 +23,9 @@ export function openSession(team: Team, chatbot: Chatbot, participant: Participa
     createdAt: at,
     updatedAt: at,
     state: {},
+    tags: [],
     messages: [],
+    events: [],
   };
   team.sessions.set(session.id, session);
   return session;
@@ -35,18 +38,28 @@ export function ongoingSession(team: Team, chatbot: Chatbot, participant: Partic
   );
 }
 
-export function endSession(session: ChatSession, at = Date.now()): void {
-  Object.assign(session, { status: 'pending-review', updatedAt: at });
+export function endSession(session: ChatSession): void {
+  Object.assign(session, { status: 'pending-review', updatedAt: Date.now() });
 }
 
 /** Stores a participant's message. Only the first one moves `updatedAt`. */
-export function hear(session: ChatSession, content: string, at = Date.now()): void {
-  if (session.status === 'setup') Object.assign(session, { status: 'active', updatedAt: at });
-  session.messages.push({ role: 'user', content, at });
+export function hear(session: ChatSession, content: string): ChatMessage {
+  const message = { role: 'user', content, at: Date.now(), heardAt: performance.now() };
+  if (session.status === 'setup') Object.assign(session, { status: 'active', updatedAt: message.at });
+  session.messages.push(message);
+  return message;
 }
 
-/** Stores a message of the bot's, tagged with the version that wrote it. */
-export function say(session: ChatSession, content: string, at = Date.now(), version?: number): void {
-  const served = version ?? publishedVersion(session.chatbot)?.versionNumber;
-  session.messages.push({ role: 'assistant', content, at, version: served });
+/** Stores a message of the bot's. */
+export function say(session: ChatSession, content: string, marks: Pick<ChatMessage, 'version' | 'tags'> = {}): void {
+  session.messages.push({ role: 'assistant', content, at: Date.now(), ...marks });
+}
+
+/** Moves these Sessions into the past, as if that much time had gone by. Dates that a bot wrote in their state stay. */
+export function age(sessions: Iterable<ChatSession>, ms: number): void {
+  for (const session of sessions) {
+    session.createdAt -= ms;
+    session.updatedAt -= ms;
+    for (const each of [...session.messages, ...session.events]) each.at -= ms;
+  }
 }

@@ -1,4 +1,6 @@
+import type { ConnectServer } from '../connect/server.js';
 import type { Options, Role } from '../options.js';
+import type { Model as AskModel } from '../runtime/index.js';
 
 export type Params = Record<string, unknown>;
 
@@ -56,6 +58,8 @@ export interface Trigger {
   action: { type: string; params: Params };
   active: boolean;
   archived: boolean;
+  /** When `when` last changed, by `performance.now()`. A timeout does not count from a message before that. */
+  changedAt: number;
   /** Set on a version's copy: the trigger it was copied from. */
   workingId?: number;
 }
@@ -126,6 +130,11 @@ export interface Provider {
   type: string;
 }
 
+export interface AuthProvider extends Provider {
+  /** What it adds to a request. */
+  headers: Record<string, string>;
+}
+
 export interface LlmProvider extends Provider {
   /** Set it, and every run that reaches one of its models fails with these words, as with a wrong key. */
   error?: string;
@@ -158,15 +167,39 @@ export interface ChatSession {
   createdAt: number;
   updatedAt: number;
   state: Params;
-  messages: { role: string; content: string; at: number; version?: number; trace?: number }[];
+  tags: string[];
+  messages: ChatMessage[];
+  /** Each run of a timeout, with the message that it counted from. */
+  events: { triggerId: number; message: ChatMessage; error: string | undefined; at: number }[];
+}
+
+export interface ChatMessage {
+  role: string;
+  content: string;
+  at: number;
+  /** On a participant's: when it came, by `performance.now()`. Unlike `at`, it is never moved. */
+  heardAt?: number;
+  /** On a bot's: the version that wrote it. An apology has none. */
+  version?: number;
+  tags?: string[];
+  trace?: number;
+}
+
+/** A participant's channel in Connect to one bot, as OCS holds it. */
+export interface Line {
+  id: string;
+  key: Buffer;
+  consent: boolean;
+  team: Team;
+  chatbot: Chatbot;
+  participant: Participant;
 }
 
 export interface Participant {
   identifier: string;
   platform: string;
-  /** Their channels in Connect, by chatbot uuid. */
-  lines: Map<string, string>;
-  /** By chatbot uuid. */
+  /** These two are by chatbot uuid. */
+  lines: Map<string, Line>;
   data: Map<string, Params>;
   /** Whether it is tied to the account. One that was first made by setting its data is not, until it first chats. */
   hasUser: boolean;
@@ -182,7 +215,7 @@ export interface Team {
   messagingProviders: Provider[];
   llmProviders: LlmProvider[];
   models: Model[];
-  authProviders: Provider[];
+  authProviders: AuthProvider[];
   /** Archived ones included. */
   chatbots: Map<number, Chatbot>;
   /** Archived ones and snapshots included. */
@@ -201,8 +234,13 @@ export interface State {
   options: Options;
   account: { email: string; password: string; totpSecret?: string };
   teams: Map<string, Team>;
-  /** Stands for Connect's server, which by default knows everyone and has their consent. The sets hold identifiers. */
-  connect: { down: boolean; strangers: Set<string>; withoutConsent: Set<string> };
+  connect: ConnectServer;
+  /** By id. */
+  lines: Map<string, Line>;
+  /** What answers for every LLM provider. */
+  model: AskModel;
+  /** Aborted when the sandbox closes, to end what it does in the background. */
+  closing: AbortController;
   /** The first team. */
   team: Team;
   /** As in a database, each kind counts by itself and across teams. */

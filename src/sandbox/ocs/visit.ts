@@ -29,7 +29,7 @@ export interface Call extends Scope, Pick<Visit, 'request' | 'query' | 'params'>
 
 type Under<Prefix extends string> = Extract<RouteName, `${Prefix}.${string}`>;
 export type Views<Prefix extends string> = Record<Under<Prefix>, (visit: Visit) => Reply>;
-export type Endpoints<Prefix extends string> = Record<Under<Prefix>, (call: Call) => Reply>;
+export type Endpoints<Prefix extends string> = Record<Under<Prefix>, (call: Call) => Reply | Promise<Reply>>;
 
 /** The public id of the help bot that a hosted OCS puts on every page, ready to be mistaken for one's own. */
 const SUPPORT_CHATBOT = '00000000-0000-4000-8000-00000000dec0';

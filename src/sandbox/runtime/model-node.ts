@@ -25,6 +25,7 @@ export async function runModel(node: GraphNode, run: Run, services: Services): P
     }),
     tools: tools.map(({ name }) => name),
     messages,
+    providerId: Number(params.llm_provider_id),
     modelId: Number(params.llm_provider_model_id),
   };
 

@@ -61,7 +61,8 @@ export interface ModelRequest {
   messages: Message[];
   /** What the tool answered, if the model has just called one. */
   toolResult: string | undefined;
-  /** The node's `llm_provider_model_id`. */
+  /** The node's `llm_provider_id` and `llm_provider_model_id`. */
+  providerId?: number;
   modelId?: number;
 }
 

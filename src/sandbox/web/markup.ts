@@ -26,7 +26,7 @@ export function scriptValue(value: unknown): Markup {
 export function document(title: string, body: Content): Markup {
   return html`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>${title} | Botwright sandbox</title></head>
-<body><p id="sandbox-banner" role="note">This is the Botwright sandbox, a stand-in for Open Chat Studio. It keeps nothing and runs no model.</p>
+<body><p id="sandbox-banner" role="note">This is the Botwright sandbox, a stand-in for Open Chat Studio. It keeps nothing, and its model is a script.</p>
 ${body}
 </body></html>`;
 }

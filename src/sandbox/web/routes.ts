@@ -105,11 +105,16 @@ const ROUTES = {
   'chat.message': ['POST', '/channels/api/:uuid/(?:v#version/)?incoming_message', 'writes'],
   'chat.completion': ['POST', '/api/openai/:uuid/(?:v#version/)?chat/completions', 'writes'],
 
+  'connect.key': ['POST', '/api/commcare_connect/generate_key'],
+  'connect.consent': ['POST', '/api/commcare_connect/consent', 'writes'],
+  'connect.message': ['POST', '/channels/commcare_connect/incoming_message', 'writes'],
+
   'session.list': ['GET', '/api/sessions/'],
   'session.state': ['PATCH', '/api/sessions/:session/update_state/', 'writes'],
   'session.trigger': ['POST', '/api/(?:trigger_bot|v2/trigger_bot/)', 'writes'],
   'session.participants': ['GET', '/api/participants/?'],
   'transcript.view': ['GET', `${T}/chatbots/e/:uuid/s/:session/view/`],
+  'transcript.trace': ['GET', `${T}/traces/#id/`],
 
   'hq.table.list': ['GET', HQ_TABLES],
   'hq.table.create': ['POST', HQ_TABLES, 'writes'],

@@ -9,10 +9,10 @@ const platform = 'commcare_connect';
 const SOON = { timeout: 120_000 };
 
 describe.each(['/api/trigger_bot', '/api/v2/trigger_bot/'])('%s', (path) => {
-  let connect: Connect | undefined;
+  let connect: Connect;
   let bot: Bot;
   beforeAll(async () => {
-    if (!sandbox) connect = await startConnect();
+    connect = await startConnect(sandbox);
     bot = await person.createBot(`Sessions ${randomUUID()}`);
   });
   afterAll(() => connect?.close());
@@ -31,10 +31,8 @@ describe.each(['/api/trigger_bot', '/api/v2/trigger_bot/'])('%s', (path) => {
 
   /** Someone whom Connect knows, and who has yet to consent. */
   function newcomer() {
-    const phone = connect?.newPhone();
-    const id = phone?.id ?? `worker-${randomUUID()}`;
-    sandbox?.state.connect.withoutConsent.add(id);
-    return { id, consent: async () => (phone ? phone.consent() : sandbox?.state.connect.withoutConsent.delete(id)) };
+    const phone = connect.newPhone();
+    return { id: phone.id, consent: () => phone.consent() };
   }
 
   test('refuses a bad body, an unknown bot, and a channel that is missing or switched off', async () => {
@@ -55,7 +53,7 @@ describe.each(['/api/trigger_bot', '/api/v2/trigger_bot/'])('%s', (path) => {
 
   test('refuses a stranger, and someone who has not consented, whose data it keeps', async () => {
     const stranger = `stranger-${randomUUID()}`;
-    sandbox?.state.connect.strangers.add(stranger);
+    connect.server.strangers.add(stranger);
     expect(await refusal(stranger)).toEqual([404, { detail: expect.stringContaining('Participant not found') }]);
     const { id } = newcomer();
     expect(await refusal(id, { participant_data: { a: 1 } })).toEqual([400, { detail: 'User has not given consent' }]);

@@ -13,7 +13,7 @@ function oneOf(...values: string[]): z.ZodType {
   return z.enum(values, `Input should be ${quoted.slice(0, -1).join(', ')} or ${quoted.at(-1)}`);
 }
 
-/** The sandbox has no Python, so of code it checks only the top-level functions. */
+/** Python takes seconds to load, so a save checks only the top-level functions. Other mistakes fail the node's first run. */
 function codeError(code: string): string | undefined {
   if (!code) return undefined;
   if (/^def\s+\w+\s*\([^()]*\)[ \t]*$/m.test(code)) return "SyntaxError: expected ':'";

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { html } from '../../web/markup.js';
 import { errorPage, found, htmlReply, type Reply, redirect } from '../../web/messages.js';
 import { type Field, Form, WHOLE_FORM } from '../forms.js';
@@ -126,11 +127,13 @@ function save(visit: Visit, kind: Kind, stored?: Trigger): Reply {
         };
   const owner = holder(visit);
   if (!owner) return errorPage(500, 'There is no such chatbot.');
-  if (stored) Object.assign(stored, { when, action: { type, params } });
+  const changedAt = stored && isDeepStrictEqual(stored.when, when) ? stored.changedAt : performance.now();
+  if (stored) Object.assign(stored, { when, changedAt, action: { type, params } });
   else
     owner.triggers.push({
       id: visit.state.nextId(kind),
       when,
+      changedAt,
       action: { type, params },
       active: true,
       archived: false,
@@ -155,11 +158,16 @@ function toggle(visit: Visit, kind: Kind): Reply {
 }
 
 function logs(visit: Visit, kind: Kind): Reply {
-  return page(
-    visit,
-    'Event logs',
-    html`<p>Trigger ${triggerOf(visit, kind).id} has not run: the sandbox fires no events.</p>`,
+  const { id } = triggerOf(visit, kind);
+  const rows = [...visit.team.sessions.values()].flatMap((session) =>
+    session.events
+      .filter(({ triggerId }) => kind === 'timeout' && triggerId === id)
+      .map(
+        ({ error }) =>
+          html`<tr><td>${session.id}</td><td>${error ? 'failure' : 'success'}</td><td>${error ?? ''}</td></tr>`,
+      ),
   );
+  return page(visit, 'Event logs', html`<table>${rows}</table>`);
 }
 
 export const eventViews: Views<'event' | Kind> = {

@@ -1,12 +1,19 @@
-import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { html } from '../../web/markup.js';
 import { errorPage, found, Halt, jsonBody, jsonReply, type Reply } from '../../web/messages.js';
 import { CONNECT, endSession, enrol, ongoingSession, openSession, say } from '../sessions.js';
-import type { Chatbot, ChatSession, Params, Participant } from '../state.js';
+import {
+  type Chatbot,
+  type ChatSession,
+  type Line,
+  type Params,
+  type Participant,
+  publishedVersion,
+} from '../state.js';
 import { positiveInteger } from '../tables.js';
 import { type Call, type Endpoints, page, type Views } from '../visit.js';
 import { chatbotByUuid, foundInApi } from './api.js';
+import { NO_CONSENT, openLine, sendDown } from './connect.js';
 
 const PLATFORMS =
   'telegram web whatsapp facebook sureadhere api slack commcare_connect evaluations embedded_widget email';
@@ -35,7 +42,7 @@ export function sessionOf({ team }: Call, id = ''): ChatSession {
 }
 
 export function describe({ origin, team }: Call, session: ChatSession): Params {
-  const { id, chatbot, participant, platform, status, state } = session;
+  const { id, chatbot, participant, platform, status, tags, state } = session;
   const { uuid, name, description, versionNumber } = chatbot;
   return {
     url: `${origin}/api/sessions/${id}/`,
@@ -53,18 +60,18 @@ export function describe({ origin, team }: Call, session: ChatSession): Params {
     updated_at: new Date(session.updatedAt).toISOString(),
     status,
     platform,
-    tags: [],
+    tags,
     state,
   };
 }
 
 export function messagesOf({ messages }: ChatSession): Params[] {
-  return messages.map(({ role, content, at, version, trace }) => ({
+  return messages.map(({ role, content, at, version, trace, tags = [] }) => ({
     created_at: new Date(at).toISOString(),
     role,
     content,
     metadata: trace ? { trace_info: [{ trace_id: trace, trace_provider: 'ocs' }] } : {},
-    tags: version === undefined ? [] : [`v${version}`],
+    tags: version === undefined ? tags : [...tags, `v${version}`],
     attachments: [],
   }));
 }
@@ -95,17 +102,13 @@ function refuse(status: number, detail: string): never {
   throw new Halt(jsonReply({ detail }, status));
 }
 
-/** What OCS asks of Connect's server, once for each participant and bot. `state.connect` stands for that server. */
-function connectLine({ state: { connect } }: Call, participant: Participant, { uuid }: Chatbot): string {
+function connectLine(call: Call, participant: Participant, chatbot: Chatbot): Line {
   const failed = 'Failed to create channel:';
-  if (!participant.lines.has(uuid)) {
-    if (connect.down) refuse(503, `${failed} Unable to connect to CommCare Connect service`);
-    if (connect.strangers.has(participant.identifier))
-      refuse(404, `${failed} Participant not found in CommCare Connect`);
-    participant.lines.set(uuid, randomUUID());
-  }
-  if (connect.withoutConsent.has(participant.identifier)) refuse(400, 'User has not given consent');
-  return participant.lines.get(uuid) ?? '';
+  const line = openLine(call, participant, chatbot);
+  if (!line && call.state.connect.down) refuse(503, `${failed} Unable to connect to CommCare Connect service`);
+  if (!line) refuse(404, `${failed} Participant not found in CommCare Connect`);
+  if (!line.consent) refuse(400, NO_CONSENT);
+  return line;
 }
 
 function trigger(call: Call): Reply {
@@ -132,13 +135,16 @@ function trigger(call: Call): Reply {
   if (ongoing && given.start_new_session) endSession(ongoing);
   const session = (!given.start_new_session && ongoing) || openSession(team, chatbot, participant);
   session.state = { ...session.state, ...given.session_data };
-  say(session, message_text ?? 'The sandbox runs no model, so this stands for what the prompt asked it to write.');
+  const message =
+    message_text ?? "The sandbox's model is a script, so this stands for what the prompt asked it to write.";
+  say(session, message, { version: publishedVersion(chatbot)?.versionNumber });
+  if (line) sendDown(call.state, line, message);
   return jsonReply({
     session_id: session.id,
     url: `${origin}/api/sessions/${session.id}/`,
     team: { name: team.slug, slug: team.slug },
     channel: request.path.startsWith('/api/v2/')
-      ? { platform, data: line ? { external_channel_id: line } : {} }
+      ? { platform, data: line ? { external_channel_id: line.id } : {} }
       : platform,
   });
 }
@@ -146,12 +152,14 @@ function trigger(call: Call): Reply {
 export const sessionEndpoints: Endpoints<'session'> = {
   'session.list': (call) => {
     const { team, query } = call;
-    const [uuid, versions] = [query.get('experiment'), query.get('versions')?.split(',')];
+    const uuid = query.get('experiment');
+    const [versions, wanted] = ['versions', 'tags'].map((name) => query.get(name)?.split(','));
     if (uuid && !z.guid().safeParse(uuid).success)
       return jsonReply({ experiment: [`"${uuid}" is not a valid UUID.`] }, 400);
     const oldestFirst = [...team.sessions.values()]
       .filter(({ chatbot }) => !uuid || chatbot.uuid === uuid)
       .filter(({ messages }) => !versions || messages.some(({ version }) => versions.includes(`v${version}`)))
+      .filter(({ tags }) => !wanted || tags.some((tag) => wanted.includes(tag)))
       .sort((a, b) => a.createdAt - b.createdAt);
     const rows = query.get('ordering') === 'created_at' ? oldestFirst : oldestFirst.reverse();
     return paged(
@@ -186,13 +194,16 @@ export const sessionEndpoints: Endpoints<'session'> = {
       remote_id: '',
       data: [...each.data]
         .filter(([id]) => !uuid || id === uuid)
-        .map(([id, data]) => ({ chatbot_id: id, data, connect_channel_id: each.lines.get(id) ?? null })),
+        .map(([id, data]) => ({ chatbot_id: id, data, connect_channel_id: each.lines.get(id)?.id ?? null })),
     });
     return paged(call, rows.reverse(), (each) => `${each.platform} ${each.identifier}`, show);
   },
 };
 
 export const transcriptViews: Views<'transcript'> = {
+  'transcript.trace': (visit) =>
+    page(visit, 'Trace', html`<pre>${found(visit.team.traces.get(Number(visit.params.id)))}</pre>`),
+
   'transcript.view': (visit) => {
     const { participant, status, messages, state } = found(visit.team.sessions.get(visit.params.session ?? ''));
     const lines = messages.map(({ role, content }) => html`<li>${role}: ${content}</li>`);

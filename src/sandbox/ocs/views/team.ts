@@ -27,6 +27,15 @@ function authFields({ params }: Visit): Field[] {
   return ['name', ...fields].map((name) => ({ name, label: name, required: true, maxLength: 255 }));
 }
 
+/** An OAuth provider adds none, as the sandbox fetches no token. */
+function authHeaders(type: string, form: Form): Record<string, string> {
+  const pair = (second: string): string => `${form.text('username')}:${form.text(second)}`;
+  if (type === 'api_key') return { [form.text('key')]: form.text('value') };
+  if (type === 'bearer') return { authorization: `Bearer ${form.text('token')}` };
+  if (type === 'basic') return { authorization: `Basic ${Buffer.from(pair('password')).toString('base64')}` };
+  return type === 'commcare' ? { authorization: `ApiKey ${pair('api_key')}` } : {};
+}
+
 export const teamViews: Views<'team' | 'flags' | 'auth'> = {
   'team.home': (visit) =>
     page(visit, 'Team', html`<h1>${visit.team.slug}</h1><a href="${visit.root}/actions/table/">Custom Actions</a>`),
@@ -57,7 +66,8 @@ export const teamViews: Views<'team' | 'flags' | 'auth'> = {
     const form = Form.submitted(authFields(visit), visit.form);
     if (!form.valid) return page(visit, 'Authentication Provider', form.render(visit));
     const id = visit.state.nextId('provider');
-    visit.team.authProviders.push({ id, name: form.text('name'), type: visit.params.type ?? '' });
+    const { type = '' } = visit.params;
+    visit.team.authProviders.push({ id, name: form.text('name'), type, headers: authHeaders(type, form) });
     return redirect(`${visit.root}/team/`);
   },
 

@@ -1,0 +1,87 @@
+import { age, type Sandbox, type SandboxDomain } from '../../sandbox/index.js';
+import { GOODBYE, NONSENSE } from '../../sandbox/runtime/scripted-model.js';
+import { seconds } from '../../spec/duration.js';
+import type { Spec } from '../../spec/types.js';
+
+/** What a made-up participant does in one interview. For `unreported`, HQ is down when they finish. */
+type Story = 'paid' | 'unreported' | 'not-genuine' | 'expired' | 'silent' | 'talking' | 'waiting' | 'replaced';
+
+/** A published bot, and the domain that its reports go to. */
+export interface SampleBot {
+  ocs: Sandbox;
+  hq: SandboxDomain;
+  uuid: string;
+  spec: Pick<Spec, 'expiry'>;
+}
+
+export interface SampleCohort {
+  id: string;
+  interviews: string[];
+  participants: number;
+  /** How the last interview goes, for one participant after another. */
+  latest?: Story[];
+}
+
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
+const BETWEEN_INTERVIEWS = 72 * HOUR;
+const MAX_ANSWERS = 50;
+const ANSWERS = ['Twelve, mostly near the market.', 'The road was flooded for two days.', 'I asked at the clinic.'];
+
+/** How interviews go, in turn: those that are over, and a cohort's latest, which is still under way. */
+const PAST: Story[] = [...times(9, 'paid'), 'expired', ...times(6, 'paid'), 'not-genuine', 'paid', 'replaced'];
+const LATEST: Story[] = [
+  'paid',
+  'talking',
+  'paid',
+  'waiting',
+  'paid',
+  'talking',
+  'unreported',
+  'paid',
+  'waiting',
+  'paid',
+  'silent',
+];
+
+function times(count: number, story: Story): Story[] {
+  return Array.from({ length: count }, () => story);
+}
+
+/** Has a cohort's participants chat with the bot over Connect, and moves each interview into the past once it is held. */
+export async function holdSampleInterviews(bot: SampleBot, cohort: SampleCohort): Promise<void> {
+  for (let number = 1; number <= cohort.participants; number++) await takePart(bot, cohort, number);
+}
+
+async function takePart({ ocs, hq, uuid, spec }: SampleBot, cohort: SampleCohort, number: number): Promise<void> {
+  const { id, interviews, participants, latest = LATEST } = cohort;
+  const participant_id = `${id.toLowerCase()}-${String(number).padStart(3, '0')}`;
+  const participant = ocs.participant(uuid, `connect-${participant_id}`);
+  const expiryMs = seconds(spec.expiry?.after ?? '24h') * 1000;
+  const sessionIds: string[] = [];
+  const sessions = () => sessionIds.flatMap((sessionId) => ocs.state.team.sessions.get(sessionId) ?? []);
+
+  async function finish(answers: string[]): Promise<void> {
+    for (let turn = 0; turn < MAX_ANSWERS; turn++) {
+      if ((await participant.say(answers[turn % answers.length] ?? '')).startsWith(GOODBYE)) return;
+    }
+    throw new Error('A sample interview did not come to its end.');
+  }
+
+  for (const [index, interview_id] of interviews.entries()) {
+    const isLatest = index === interviews.length - 1;
+    const stories = isLatest ? latest : PAST;
+    const story = stories[(number * (index + 1) + participants) % stories.length] ?? 'paid';
+    sessionIds.push(await participant.start({ interview_id, cohort_id: id, participant_id }));
+    if (story !== 'waiting' && story !== 'silent') await participant.say('I am ready.');
+    if (story === 'unreported') hq.refuseReport = () => ({ status: 503 });
+    if (story === 'paid' || story === 'unreported') await finish(ANSWERS);
+    if (story === 'not-genuine') await finish([NONSENSE]);
+    hq.refuseReport = undefined;
+    if (story === 'expired' || story === 'silent') {
+      age(sessions(), expiryMs);
+      await ocs.fireTimeouts(sessions());
+    }
+    age(sessions(), isLatest ? (2 + (number % 18)) * HOUR + (number % 60) * MINUTE : BETWEEN_INTERVIEWS);
+  }
+}
