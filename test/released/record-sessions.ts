@@ -3,14 +3,13 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { checkSpec } from '../../src/index.js';
+import { LAST_BEFORE_SILENCE, NONSENSE } from '../../src/sandbox/runtime/scripted-model.js';
 import { UNTIL_TIMEOUT } from '../chat/stage.js';
 import { useTeam } from '../contract/team.js';
 import { addChannel } from '../support/channels.js';
-import { participantOf } from '../support/chat.js';
-import { type Connect, startConnect } from '../support/connect.js';
+import { type Chat, startChat } from '../support/chat.js';
 import type { Params } from '../support/person.js';
 import { loadReleased, STORED_HQ } from '../support/released.js';
-import { LAST_BEFORE_SILENCE, NONSENSE, type ScriptedModel, startScriptedModel } from '../support/scripted-model.js';
 import { type StoredParticipant, type StoredSession, type StoredSessions, storedResult } from './sessions.js';
 import { RELEASE, storeJson } from './store.js';
 
@@ -20,15 +19,14 @@ const REMINDING = { reminder: { after: '1s', message: 'Kana nan?' } };
 
 export function recordSessions() {
   const team = useTeam({ env: { HQ_USERNAME: 'hq-user' } });
-  let model: ScriptedModel;
-  let connect: Connect;
+  let chat: Chat;
 
   beforeAll(async () => {
-    [model, connect] = [await startScriptedModel(Number(process.env.SCRIPTED_MODEL_PORT)), await startConnect()];
+    chat = await startChat();
     // OCS signs in to HQ with the team's auth provider, and Botwright as the same user over Digest.
     Object.assign(team.rig.hq.state.account, { username: 'hq-user', apiKey: 'hq-secret-key' });
   });
-  afterAll(() => Promise.all([model?.close(), connect?.close()]));
+  afterAll(() => chat?.close());
 
   const api = async <T>(path: string) => (await team.person.get(`/api/${path}`)).must(200).json<T>();
 
@@ -36,8 +34,7 @@ export function recordSessions() {
   function answer(statuses: Record<string, number>) {
     team.rig.hq.state.domain('kano').refuseReport = ({ body }) => {
       const status = statuses[String((body as Params).participant_id)];
-      // The scripted model knows a call that succeeded by these words.
-      return status ? { status } : { status: 200, json: { ok: true } };
+      return status ? { status } : undefined;
     };
   }
 
@@ -75,7 +72,7 @@ export function recordSessions() {
     return {
       spec,
       async begin(participant_id: string, { sessionData = true, more = {} } = {}) {
-        const participant = participantOf(process.env, uuid, connect.newPhone());
+        const participant = chat.newParticipant(uuid);
         const start = (interview_id: string) => {
           const ids = { interview_id, cohort_id: '08TRS', participant_id, ...more };
           return participant.start(ids, sessionData ? ids : {});
@@ -128,8 +125,8 @@ export function recordSessions() {
     await finishes.finish();
     await finishes.say('Thanks');
     const failed = await bot.begin('model-failed');
-    model.refuse(true);
-    await failed.say('Hello').finally(() => model.refuse(false));
+    chat.model.refuse(true);
+    await failed.say('Hello').finally(() => chat.model.refuse(false));
     const idle = await bot.begin('expired');
     await idle.say('Hello');
     await bot.timeOut(idle.first);

@@ -1,6 +1,7 @@
 // Sessions as a release's bots and its `reconcile` left them on a real OCS, and a way to put them on the sandbox.
 import type { InterviewResult } from '../../src/index.js';
-import { type ChatSession, enrol, openSession, type Sandbox } from '../../src/sandbox/index.js';
+import type { ChatSession, Sandbox } from '../../src/sandbox/index.js';
+import { enrol, openSession } from '../../src/sandbox/ocs/sessions.js';
 import type { Params, Person } from '../support/person.js';
 import { type Changes, loadReleased, readRecord } from '../support/released.js';
 
@@ -55,11 +56,12 @@ export async function loadSessions(sandbox: Sandbox, person: Person, name: strin
     const participant = enrol(team, identifier, platform);
     participant.data.set(chatbot.uuid, data);
     for (const { created_at, updated_at, messages, ...same } of sessions) {
-      const session = openSession(team, chatbot, participant, moved(created_at));
+      const session = openSession(team, chatbot, participant);
       team.sessions.delete(session.id);
       team.sessions.set(same.id, {
         ...session,
         ...same,
+        createdAt: moved(created_at),
         updatedAt: moved(updated_at),
         messages: messages.map(({ role, content, created_at, tags }) => ({
           role,

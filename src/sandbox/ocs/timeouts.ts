@@ -35,7 +35,7 @@ export async function sweep(state: State, only?: ChatSession[]): Promise<number>
 function dueFor({ when, changedAt }: Trigger, { status, messages, events }: ChatSession): ChatMessage | undefined {
   if (when.kind !== 'timeout' || status === 'pending-review') return undefined;
   const message = messages.filter(({ role }) => role === 'user').at(when.fromFirstMessage ? 0 : -1);
-  if (!message || (message.heardAt ?? 0) < changedAt) return undefined;
+  if (!message || (message.heardAt ?? changedAt) < changedAt) return undefined;
   // OCS counts the runs of all of a bot's timeouts together.
   const runs = events.filter((event) => event.message === message);
   const successes = runs.filter(({ error }) => error === undefined);

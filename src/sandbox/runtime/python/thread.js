@@ -1,7 +1,7 @@
 // The thread that interpreter.ts starts. It is JavaScript because Node must load it from the sources as well as from a build.
 import { readFileSync } from 'node:fs';
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
-import { loadPyodide } from 'pyodide';
+import { boot } from './boot.js';
 
 const { bell, restrictedPython } = workerData;
 
@@ -23,13 +23,10 @@ function exchange(said) {
   return text;
 }
 
-// What a node prints may be a participant's words.
-const discard = () => {};
-const pyodide = await loadPyodide({ jsglobals: {}, stdin: () => null, stdout: discard, stderr: discard });
+const pyodide = await boot();
 for (const name of ['code_node.py', 'http_client.py', 'language.py']) {
   pyodide.FS.writeFile(name, readFileSync(new URL(name, import.meta.url)));
 }
-pyodide.runPython('import sys; sys.dont_write_bytecode = True');
 if (restrictedPython) {
   pyodide.mountNodeFS('/restricted', restrictedPython);
   pyodide.pyimport('language').use_restricted_python('/restricted');
