@@ -23,7 +23,7 @@ const slow = {
     'server/jobs',
     'sessions/*',
     'mcp/jobs',
-    'contract/mcp-authoring',
+    'contract/{front-ends,mcp-authoring}',
   ].map((name) => `test/${name}.test.ts`),
   testTimeout: 300_000,
 };

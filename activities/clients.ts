@@ -3,7 +3,7 @@ import { createHq, type Hq } from '../src/hq/client.js';
 import { digestInFlight } from '../src/hq/lockout.js';
 import type { HttpOptions } from '../src/http/types.js';
 import { createOcs } from '../src/ocs/client.js';
-import { allowedHosts, requireHq, requireOcs, type Settings } from '../src/settings/index.js';
+import { allowedHosts, ocsApiOf, requireHq, requireOcsApi, type Settings } from '../src/settings/index.js';
 import type { StepContext } from './context.js';
 import type { CheckSettings } from './sessions/admission.js';
 
@@ -27,7 +27,7 @@ export function openClients(settings: Settings): Clients {
   };
   const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs } = settings.tuning;
   const { network } = settings;
-  const ocs = createOcs({ ...requireOcs(settings), ...hooks, network, maxInFlight: maxRequests, deadlineMs });
+  const ocs = createOcs({ ...requireOcsApi(settings), ...hooks, network, maxInFlight: maxRequests, deadlineMs });
   let hq: Hq | undefined;
   const openHq = (): Hq => {
     const account = requireHq(settings);
@@ -58,7 +58,7 @@ export function openClients(settings: Settings): Clients {
 /** What the checks of a job that sends reports need. */
 export function checkSettingsOf(settings: Settings): CheckSettings {
   return {
-    defaultTeam: settings.ocs?.team,
+    defaultTeam: ocsApiOf(settings)?.team,
     allowedHosts: (attended) => allowedHosts(settings, attended),
     webhookSecret: settings.webhook.secret,
   };

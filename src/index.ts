@@ -1,20 +1,19 @@
 // The library: all that is here is kept for ever, so little is.
 
 export { openEngine } from './app/open-engine.js';
+export type { BotPlan } from './app/plan.js';
+export type { Handoff, Verdict } from './app/published.js';
+export { Reader } from './app/reader.js';
 export {
-  type BotPlan,
   type BotResults,
   type Due,
   type DueList,
-  type Handoff,
   type InterviewCounts,
   type InterviewResult,
   type Outcome,
-  Reader,
   type ResultsQuery,
-  type Verdict,
-} from './app/reader.js';
-export { resultsCsv } from './app/results-csv.js';
+  resultsCsv,
+} from './app/results.js';
 export type { Engine } from './engine/engine.js';
 export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
 export type { Watch, WatchRun } from './engine/watches.js';

@@ -65,10 +65,13 @@ export interface Problem {
   /** The step of the job that met it. */
   step?: string;
   errors?: Mistake[];
+  /** For `confirmation-needed`: each consequence that a person must accept. */
+  confirmations?: string[];
 }
 
 export interface ErrorFacts {
   mistakes?: Mistake[];
+  confirmations?: string[];
   /** For a sheet with mistakes: what else is worth mending while it is open. */
   warnings?: Mistake[];
   /** The write may have been committed, or may still be. */
@@ -104,11 +107,18 @@ export function problem(code: ProblemCode, detail: string, errors: Mistake[] = [
 }
 
 export function problemOf(error: unknown): Problem {
-  if (error instanceof BotwrightError) return problem(error.code, error.message, error.facts.mistakes);
-  return problem('internal', error instanceof Error ? error.message : String(error));
+  if (!(error instanceof BotwrightError))
+    return problem('internal', error instanceof Error ? error.message : String(error));
+  const { mistakes, confirmations } = error.facts;
+  return { ...problem(error.code, error.message, mistakes), ...(confirmations && { confirmations }) };
 }
 
 export function codeOf({ type }: Problem): ProblemCode {
   const code = type.slice(TYPE_PREFIX.length);
   return Object.hasOwn(PROBLEM_TITLES, code) ? (code as ProblemCode) : 'internal';
+}
+
+/** What a person must accept before a job goes on, if that is what stopped it. Earlier releases stored only the detail. */
+export function confirmationsOf(problem: Problem | undefined): string[] | undefined {
+  return problem && codeOf(problem) === 'confirmation-needed' ? (problem.confirmations ?? [problem.detail]) : undefined;
 }

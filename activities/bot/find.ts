@@ -35,17 +35,34 @@ export async function findBot(
   notBefore: number,
 ): Promise<Found | undefined> {
   const all = await listChatbots(team, notBefore);
-  // OCS's Copy duplicates descriptions and params, but not versions. The list is newest first.
-  for (const listed of all.toReversed()) {
-    const marker = versionsOfKey(listed.versions, spec.key).at(-1)?.marker;
-    if (marker?.bot) return { id: marker.bot, listed, adopted: marker.adopted === true };
-  }
+  const marked = markedBot(all, spec.key);
+  if (marked) return marked;
   if (!all.some(isUnclaimed)) return undefined;
   const named = all.some(({ name }) => name === spec.name) ? await chatbotsNamed(team, spec.name) : [];
   const ids = [spec.chatbot_id ?? [], named.map(({ id }) => id), await botsOfParts(team, spec.key, notBefore)];
   for (const id of new Set(ids.flat())) {
     const found = await unpublishedBot(team, spec.key, id);
     if (found) return found;
+  }
+  return undefined;
+}
+
+/** The bot as participants get it, or undefined if it has never been published. It needs only a read-only API key. */
+export async function findPublishedBot(
+  team: Team,
+  key: string,
+  notBefore: number,
+): Promise<(Found & { published: BotView }) | undefined> {
+  const found = markedBot(await listChatbots(team, notBefore), key);
+  const published = found && (await inspect(team, found.listed.uuid, 'published'));
+  return published && { ...found, published };
+}
+
+function markedBot(all: ListedChatbot[], key: string): Found | undefined {
+  // OCS's Copy duplicates descriptions and params, but not versions. The list is newest first.
+  for (const listed of all.toReversed()) {
+    const marker = versionsOfKey(listed.versions, key).at(-1)?.marker;
+    if (marker?.bot) return { id: marker.bot, listed, adopted: marker.adopted === true };
   }
   return undefined;
 }

@@ -1,14 +1,14 @@
 import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
 import { interviewId } from '../../src/blueprint/graph/routing.js';
-import { versionsOfKey } from '../../src/blueprint/view.js';
+import { actionsOf, type BotView, pipelinesOf } from '../../src/blueprint/view.js';
+import { reportUrl } from '../../src/interview/report.js';
 import { listChannels } from '../../src/ocs/channels.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
-import { inspect } from '../../src/ocs/inspect.js';
-import type { Interview, Spec } from '../../src/spec/types.js';
-import type { StepContext } from '../context.js';
+import type { Team } from '../../src/ocs/team.js';
+import type { Interview, Report, Spec } from '../../src/spec/types.js';
 import { STARTABLE } from '../resources/channel/grade.js';
 import { platformName } from '../resources/channel/wanted.js';
-import { findBot } from './find.js';
+import { findPublishedBot } from './find.js';
 
 /** What participants get of a bot now. */
 export interface Served {
@@ -22,29 +22,47 @@ export interface Served {
   live: boolean;
 }
 
-/** Undefined if the bot has never been published. The team's chatbots are listed anew unless that was done since `notBefore`. */
-export async function served(
-  context: StepContext,
-  { spec, team: slug }: { spec: Spec; team: string },
-  notBefore: number,
-): Promise<Served | undefined> {
-  const team = context.ocs.team(slug);
-  const found = await findBot(team, spec, notBefore);
-  if (!found || versionsOfKey(found.listed.versions, spec.key).length === 0) return undefined;
-  const published = await inspect(team, found.listed.uuid, 'published');
+/** What the API alone tells of a Published Version. */
+export interface Published {
+  name: string;
+  interviews: Interview[];
+  /** Whether it sends a report to this one's URL. */
+  sends(report: Report): boolean;
+}
+
+export async function readPublished(team: Team, spec: Spec, notBefore: number): Promise<Published | undefined> {
+  const { published } = (await findPublishedBot(team, spec.key, notBefore)) ?? {};
   if (!published) return undefined;
-  // Only a channel's own form says whether it is on.
-  const channels = published.channels.length > 0 ? await listChannels(team, found.id) : [];
-  const { graph, materials } = published.pipeline;
-  const withBackground = (interview: Interview): Interview => {
-    const background = materials.find(({ node }) => node === interviewId(interview.id))?.text;
-    return background ? { ...interview, background } : interview;
+  const sends = (report: Report): boolean => {
+    const { origin, target } = reportUrl(report);
+    const nodes = pipelinesOf(published).flatMap(({ graph }) => graph.nodes);
+    return (
+      nodes.some(({ params }) => String(params.code).includes(`"${origin}${target}"`)) ||
+      actionsOf(published).some(({ serverUrl, paths }) => serverUrl.startsWith(origin) && paths.includes(target))
+    );
   };
+  return { name: published.name, interviews: interviewsOf(published, spec), sends };
+}
+
+/** Undefined if the bot has never been published. The team's chatbots are listed anew unless that was done since `notBefore`. */
+export async function readServed(team: Team, spec: Spec, notBefore: number): Promise<Served | undefined> {
+  const found = await findPublishedBot(team, spec.key, notBefore);
+  if (!found) return undefined;
+  const { id, published } = found;
+  // Only a channel's own form says whether it is on.
+  const channels = published.channels.length > 0 ? await listChannels(team, id) : [];
   return {
-    url: team.link(chatbotPath(found.id)),
+    url: team.link(chatbotPath(id)),
     version: published.version,
-    interviews: extraInterviews(graph, { spec: { ...spec, interviews: [] } }).map(withBackground),
+    interviews: interviewsOf(published, spec),
     channels: channels.map(({ platform, enabled }) => ({ name: platformName(platform), enabled })),
     live: channels.some(({ platform, enabled }) => enabled && STARTABLE.includes(platform)),
   };
+}
+
+function interviewsOf({ pipeline: { graph, materials } }: BotView, spec: Spec): Interview[] {
+  return extraInterviews(graph, { spec: { ...spec, interviews: [] } }).map((interview) => {
+    const background = materials.find(({ node }) => node === interviewId(interview.id))?.text;
+    return background ? { ...interview, background } : interview;
+  });
 }

@@ -107,7 +107,7 @@ export function blocker(
     );
   }
   if (confirmations.length === 0 || yes) return undefined;
-  return new BotwrightError('confirmation-needed', `${confirmations.join(' ')} Use --yes to go on.`);
+  return new BotwrightError('confirmation-needed', `${confirmations.join(' ')} Use --yes to go on.`, { confirmations });
 }
 
 /** Reads and plans, and throws unless the job may go on and the account may open each form that it needs. */

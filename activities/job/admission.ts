@@ -46,7 +46,8 @@ export async function admit(
   settings: AdmissionSettings,
   { input, holder, attended, removing, inBatch }: AdmitInput,
 ): Promise<Admission> {
-  const checked = checkJob(input, settings.defaultTeam, removing ? undefined : settings.allowedHosts(attended));
+  const hosts = removing ? undefined : settings.allowedHosts(attended);
+  const checked = checkJob(input, settings.defaultTeam, hosts, { filledBySheet: removing });
   checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
   const watchId = watchIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);

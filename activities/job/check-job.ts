@@ -18,9 +18,9 @@ export function checkJob(
   input: unknown,
   defaultTeam: string | undefined,
   allowedHosts: string[] | undefined,
-  { stored = true } = {},
+  { stored = true, filledBySheet = false } = {},
 ): CheckedJob {
-  const { spec, options, warnings } = checkJobInput(input, { stored });
+  const { spec, options, warnings } = checkJobInput(input, { stored, filledBySheet });
   const team = spec.team ?? defaultTeam;
   const mistakes: Mistake[] = allowedHosts ? checkHosts(spec, options, allowedHosts) : [];
   if (!team)

@@ -41,7 +41,7 @@ export function checkReconcile(
   if (findings.mistakes.length > 0) throw invalidInput('The request', findings.mistakes);
   const { callback_url, ...timing } = options;
   const job = isObject(input) ? { ...input, options: { callback_url } } : input;
-  const checked = checkJob(job, settings.defaultTeam, settings.allowedHosts(attended));
+  const checked = checkJob(job, settings.defaultTeam, settings.allowedHosts(attended), { filledBySheet: true });
   checkCallback(checked.options, settings.webhookSecret);
   return { ...checked, timing: checkTiming(timing) };
 }

@@ -2,11 +2,10 @@ import { routesIn } from '../../src/blueprint/graph/routing.js';
 import { expiryOf } from '../../src/blueprint/triggers.js';
 import { versionsOfKey } from '../../src/blueprint/view.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
-import { inspect } from '../../src/ocs/inspect.js';
 import { BotwrightError } from '../../src/problem.js';
 import { seconds } from '../../src/spec/duration.js';
 import type { Spec } from '../../src/spec/types.js';
-import { findBot } from '../bot/find.js';
+import { findPublishedBot } from '../bot/find.js';
 import type { StepContext } from '../context.js';
 
 export interface BotInput {
@@ -22,12 +21,12 @@ export async function findReportingBot(
 ): Promise<ReportingBot> {
   const { key, router, completion, expiry, reminder } = spec;
   const team = context.ocs.team(slug);
-  const found = await findBot(team, spec, notBefore);
+  const found = await findPublishedBot(team, key, notBefore);
   const first = found && versionsOfKey(found.listed.versions, key)[0];
-  const published = first && (await inspect(team, found.listed.uuid, 'published'));
-  if (!published) {
+  if (!first) {
     throw new BotwrightError('not-found', `The team has no published bot with the key "${key}". Apply its spec first.`);
   }
+  const { published } = found;
   const timeout = published.triggers.find(({ starts }) => starts === expiryOf(key))?.when;
   // A spec that has been edited but not applied must not expire anyone sooner than the bot would.
   const served = timeout?.kind === 'timeout' ? timeout.delay : 0;

@@ -4,10 +4,10 @@ import { DEFAULT_LIMITS } from '../server/limits.js';
 import type { ServiceOptions } from '../server/service.js';
 
 /** Joins the two front ends, neither of which may import the other. */
-export function withConsole(options: Omit<ConsoleOptions, 'token' | 'sheetBytes'>): ServiceOptions['mount'] {
-  return async (app, engine, token) => {
+export function withConsole(options: Pick<ConsoleOptions, 'temporalUi' | 'banner'>): ServiceOptions['mount'] {
+  return async (server, shared) => {
     const { mountConsole } = await import('../console/index.js');
-    await mountConsole(app, engine, { ...options, token, sheetBytes: DEFAULT_LIMITS.sheetBytes });
+    await mountConsole(server, { ...options, ...shared, sheetBytes: DEFAULT_LIMITS.sheetBytes });
   };
 }
 

@@ -1,7 +1,21 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { JobOptions } from '../spec/types.js';
 
-export const PATHS = ['<path...>', 'spec files, or folders of them'] as const;
+export const PATHS = ['[path...]', 'spec files, or folders of them'] as const;
+
+export type BotFlags = { template?: string; sheet?: string; bot?: string };
+
+/** The flags that name the bots which were made from a template. */
+export function templateOptions(command: Command): Command {
+  return command
+    .option('--template <file>', 'also the bots that were made from this template; give --sheet with it')
+    .option('--sheet <sheet>', 'the sheet that made them');
+}
+
+/** How every command that is about bots names them. */
+export function botOptions(command: Command): Command {
+  return templateOptions(command.argument(...PATHS)).option('--bot <key>', 'only the bot with this key');
+}
 
 export const REHEARSE = [
   '--rehearse',
@@ -31,4 +45,11 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
     throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
   };
+}
+
+/** The flags that decide which reports are sent, for `reconcile` and `watch`. */
+export function timingOptions(command: Command): Command {
+  return command
+    .option('--grace <duration>', 'how long the bot is given to send a report itself (default: 10m)')
+    .option('--since <when>', 'leave alone interviews begun before a date or time, or longer ago (default: 30d)');
 }

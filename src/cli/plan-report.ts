@@ -1,4 +1,4 @@
-import type { BotPlan } from '../app/reader.js';
+import type { BotPlan } from '../app/plan.js';
 import type { Change } from '../job.js';
 import { codeOf } from '../problem.js';
 import { changeText } from './jobs/job-report.js';

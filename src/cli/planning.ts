@@ -1,27 +1,27 @@
-import { planEach } from '../app/plans.js';
-import type { BotPlan } from '../app/reader.js';
+import type { App } from '../app/app.js';
+import { type BotPlan, planAll } from '../app/plan.js';
 import { codeOf } from '../problem.js';
 import type { JobOptions } from '../spec/types.js';
 import { EXIT, type ExitStatus, exitOfProblem } from './exit.js';
 import { type LocatedSpec, located } from './locate.js';
-import { setUp, withReader } from './open.js';
 import type { Output } from './output.js';
 import { planSummary, planText } from './plan-report.js';
 
 /** Prints each bot's plan as the command's result, and sets the exit status. With `check`, a change is a failure. */
 export async function showPlans(
+  app: App,
   out: Output,
-  sources: LocatedSpec[],
+  specFiles: LocatedSpec[],
   options: Partial<JobOptions>,
   check = false,
 ): Promise<BotPlan[]> {
-  const setup = setUp(out);
-  const specs = sources.map(({ spec }) => spec);
-  const plans = await withReader(setup, (reader) =>
-    planEach(specs, setup.settings, (spec) => reader.plan(spec, options, { shared: specs.length > 1 })),
+  const plans = await planAll(
+    app,
+    specFiles.map(({ spec }) => spec),
+    options,
   );
   const bots = plans.map((plan, index) =>
-    plan.error ? { ...plan, error: located(out.redacted(plan.error), sources[index]) } : plan,
+    plan.error ? { ...plan, error: located(out.redacted(plan.error), specFiles[index]) } : plan,
   );
   out.result({ bots }, [...bots.map(planText), planSummary(bots)].join('\n'));
   out.status = statusOf(bots, check);

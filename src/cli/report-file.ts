@@ -2,8 +2,6 @@ import { constants } from 'node:fs';
 import { access, stat, writeFile } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
 import { BotwrightError } from '../problem.js';
-import { type BatchResult, reportCsv } from '../sheet/index.js';
-import type { Spec } from '../spec/types.js';
 import { EXIT } from './exit.js';
 import type { Output } from './output.js';
 
@@ -26,10 +24,6 @@ export async function checkReportFile(file: string, sheet = ''): Promise<void> {
   await access(found ? file : `${dirname(file)}/`, constants.W_OK).catch(({ code }: NodeJS.ErrnoException) =>
     refuse(code === 'ENOENT' ? 'There is no such folder.' : `It cannot be written (${code}).`, 'Check the path.'),
   );
-}
-
-export function writeReport(out: Output, file: string, specs: Spec[], outcome: BatchResult): Promise<void> {
-  return saveReport(out, file, reportCsv(specs, outcome));
 }
 
 /** The result has been printed by now, so a failure here must not hide it. */

@@ -1,30 +1,31 @@
 import { isIP } from 'node:net';
 import { InvalidArgumentError } from 'commander';
+import type { App } from '../app/app.js';
 import type { Engine } from '../engine/engine.js';
 import type { Secret } from '../secret.js';
 import { checkExposure, type Service, type ServiceOptions, startService } from '../server/service.js';
 import type { Settings } from '../settings/index.js';
 import { allowedHosts } from '../settings/index.js';
-import { type Setup, withEngine } from './open.js';
+import { withEngine } from './open.js';
 import { untilStopped } from './terminal/signals.js';
 
 export const STOPPING = 'Stopping, once the writes in hand have finished.';
 
 /** Runs a service until a signal comes. Requests in hand are answered first, and then steps in hand are finished. */
 export async function runService(
-  setup: Setup,
+  app: App,
   options: ServiceOptions,
   announce: (engine: Engine, service: Service) => void | Promise<void>,
 ): Promise<void> {
-  checkExposure(options.host, setup.settings);
+  checkExposure(options.host, app.settings);
   const stopped = untilStopped();
-  await withEngine(setup, async (engine) => {
-    const service = await startService(engine, setup.log, options);
+  await withEngine(app, async (engine) => {
+    const service = await startService(engine, app.log, options);
     try {
       const ended = Promise.race([stopped, service.failed]);
       await Promise.race([announce(engine, service), ended]);
       await ended;
-      setup.log.info(STOPPING);
+      app.log.info(STOPPING);
     } finally {
       await service.close();
     }

@@ -1,12 +1,13 @@
-import type { Reader } from '../app/reader.js';
-import type { Engine } from '../engine/engine.js';
+import type { App } from '../app/app.js';
+import type { LoadedBots } from '../app/bots.js';
 import type { Secret } from '../secret.js';
 import type { Spec } from '../spec/types.js';
 import type { Readings } from './web/readings.js';
 
 export interface ConsoleOptions {
+  app: App;
   /** The bots that it shows, and that a sheet may name. */
-  bots: Spec[];
+  bots: LoadedBots;
   /** The API's token, which also signs a person in. */
   token?: Secret;
   /** The largest sheet that can be uploaded. */
@@ -19,11 +20,9 @@ export interface ConsoleOptions {
 
 /** What every page may use. */
 export interface Context extends ConsoleOptions {
-  engine: Engine;
-  reader: Reader;
   readings: Readings;
+  /** For a page, by name. */
+  shownBots(): Promise<Spec[]>;
   /** Throws `not-found` for a key that was not loaded. */
-  bot(key: string): Spec;
-  /** Runs calls to Temporal, and fails if they take too long for a page. */
-  ask<T>(calls: () => Promise<T>): Promise<T>;
+  bot(key: string, among?: Spec[]): Promise<Spec>;
 }

@@ -1,7 +1,4 @@
 import type { FastifyError, FastifyInstance } from 'fastify';
-import { Reader } from '../app/reader.js';
-import type { Engine } from '../engine/engine.js';
-import { probe, withDeadline } from '../engine/temporal/calls.js';
 import { redactor } from '../log.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
@@ -18,9 +15,8 @@ import { beginVisits, show } from './web/visit.js';
 
 export type { ConsoleOptions };
 
-const PROBE_MS = 4000;
-const TEMPORAL_MS = 20_000;
 const FORM_BYTES = 16_384;
+const byName = new Intl.Collator('en', { numeric: true });
 
 const HEADERS = {
   'content-security-policy':
@@ -37,41 +33,32 @@ const HEADERS = {
 const STATUSES = { ...HTTP_STATUSES, authentication: 502 };
 
 /** Adds the console's pages to a server. Its hooks, headers and error pages apply to no other route. */
-export async function mountConsole(server: FastifyInstance, engine: Engine, options: ConsoleOptions): Promise<void> {
-  const { temporal, settings } = engine;
-  const byKey = new Map(options.bots.map((spec) => [spec.key, spec]));
-  const redact = redactor(settings.secrets);
+export async function mountConsole(root: FastifyInstance, options: ConsoleOptions): Promise<void> {
+  const { bots } = options;
+  const redact = redactor(options.app.settings.secrets);
   const context: Context = {
     ...options,
-    bots: options.bots.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true })),
-    engine,
-    reader: new Reader(settings),
-    readings: new Readings(server.log),
-    bot(key) {
-      const spec = byKey.get(key);
+    readings: new Readings(root.log),
+    shownBots: async () => (await bots.recent()).toSorted((a, b) => byName.compare(a.name, b.name)),
+    async bot(key, among) {
+      const spec = (among ?? (await bots.recent())).find((each) => each.key === key);
       if (!spec) throw new BotwrightError('not-found', `There is no bot ${quote(key)}.`);
       return spec;
     },
-    ask: (calls) =>
-      withDeadline(temporal, PROBE_MS, () => probe(temporal)).then(() => withDeadline(temporal, TEMPORAL_MS, calls)),
   };
 
-  await server.register(async (app) => {
-    app.addHook('onRoute', (route) => {
+  await root.register(async (server) => {
+    server.addHook('onRoute', (route) => {
       route.config = { ...route.config, console: true };
       route.schema = { hide: true };
       route.bodyLimit ??= FORM_BYTES;
     });
-    app.addHook('onSend', async (_request, reply) => {
+    server.addHook('onSend', async (_request, reply) => {
       reply.headers(HEADERS);
       if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'no-store');
     });
-    app.addHook('onClose', async () => {
-      context.readings.close();
-      // Not awaited: a read that OCS leaves unanswered must not hold up the stop.
-      context.reader.close().catch(() => undefined);
-    });
-    app.setErrorHandler((thrown: FastifyError, request, reply) => {
+    server.addHook('onClose', async () => context.readings.close());
+    server.setErrorHandler((thrown: FastifyError, request, reply) => {
       const known = thrown instanceof BotwrightError ? thrown : undefined;
       const status = known ? (STATUSES[known.code] ?? 502) : (thrown.statusCode ?? 500);
       if (status >= 500) request.log[known ? 'warn' : 'error']({ err: thrown }, 'A page could not be shown');
@@ -80,9 +67,9 @@ export async function mountConsole(server: FastifyInstance, engine: Engine, opti
       return show(reply.code(status), <ErrorPage status={status} detail={detail} />);
     });
 
-    beginVisits(app, { readings: context.readings, banner: options.banner, redact });
-    addAssets(app);
-    await addSignIn(app, context);
-    for (const addPages of [addBotPages, addOnboardPages, addJobPages, addResultPages]) addPages(app, context);
+    beginVisits(server, { readings: context.readings, banner: options.banner, redact });
+    addAssets(server);
+    await addSignIn(server, context);
+    for (const addPages of [addBotPages, addOnboardPages, addJobPages, addResultPages]) await addPages(server, context);
   });
 }

@@ -79,7 +79,7 @@ export class Jobs {
 
   async get(id: string): Promise<Job> {
     const found = await this.#describe(id);
-    if (found.status.name !== 'RUNNING') return (await this.#outcome(found)).job;
+    if (found.status.name !== 'RUNNING') return (await this.#ending(found)).job;
     return found.type === BATCH_WORKFLOW ? this.#batches.whole(found, summaryOf(found)) : summaryOf(found);
   }
 
@@ -106,7 +106,7 @@ export class Jobs {
       const reason = step.state === 'running' ? pending?.lastFailure?.message : undefined;
       return reason ? { ...step, retry: { attempt: pending?.attempt ?? 2, reason } } : step;
     });
-    if (found.status.name !== 'RUNNING') return { job: (await this.#outcome(found)).job, steps };
+    if (found.status.name !== 'RUNNING') return { job: (await this.#ending(found)).job, steps };
     // A job is over only when Temporal says so.
     const job = queried?.job ?? summaryOf(found);
     return { ...queried, job: isFinished(job.status) ? { ...job, status: 'running' } : job, steps };
@@ -115,16 +115,16 @@ export class Jobs {
   /** Waits for the job to end, however it ends. `onProgress` is told of its steps a few times a second, and at the end. */
   async wait(id: string, onProgress?: (progress: Progress) => void, intervalMs = 250): Promise<Job> {
     let ended = false;
-    const outcome = this.#awaitEnd(id).finally(() => {
+    const ending = this.#awaitEnd(id).finally(() => {
       ended = true;
     });
-    const over = outcome.catch(() => undefined);
+    const over = ending.catch(() => undefined);
     while (onProgress && !ended) {
       // The pause comes first, as a query would only hold up a job that has just been started.
       await Promise.race([over, sleep(intervalMs)]);
       if (!ended) await this.progress(id).then(onProgress, () => undefined);
     }
-    const { job } = await outcome;
+    const { job } = await ending;
     if (onProgress) onProgress({ ...(await this.progress(id)), job });
     return job;
   }
@@ -167,7 +167,7 @@ export class Jobs {
   async resume(id: string): Promise<void> {
     const found = await this.#describe(id);
     if (found.status.name === 'RUNNING') return;
-    const { job, unfinished } = await this.#outcome(found);
+    const { job, unfinished } = await this.#ending(found);
     if (found.type === BATCH_WORKFLOW) return this.#batches.resume(found, job);
     if (!unfinished) {
       const remedy =
@@ -208,7 +208,7 @@ export class Jobs {
       try {
         const found = await this.#describe(id);
         downSince = undefined;
-        return await this.#outcome(found);
+        return await this.#ending(found);
       } catch (error) {
         downSince ??= Date.now();
         if (!isOutage(error) || Date.now() - downSince > OUTAGE.longestMs) throw error;
@@ -216,10 +216,10 @@ export class Jobs {
     }
   }
 
-  async #outcome(found: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
-    const outcome = await this.#result(found);
-    if (found.type !== BATCH_WORKFLOW) return outcome;
-    return { job: await this.#batches.whole(await this.#describe(found.workflowId), outcome.job) };
+  async #ending(found: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
+    const ending = await this.#result(found);
+    if (found.type !== BATCH_WORKFLOW) return ending;
+    return { job: await this.#batches.whole(await this.#describe(found.workflowId), ending.job) };
   }
 
   async #result({ workflowId, runId }: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {

@@ -1,5 +1,5 @@
 import { type BotResult, type Job, NOTHING_UNDONE, type Progress } from '../job.js';
-import { codeOf, type Problem, type ProblemCode } from '../problem.js';
+import { codeOf, confirmationsOf, type Problem, type ProblemCode } from '../problem.js';
 import { formatMistakes } from '../spec/format.js';
 
 const MAX_MISTAKES = 30;
@@ -38,7 +38,10 @@ export function problemText(whole: Problem): string {
   const { title, detail, errors = [] } = inBrief(whole);
   const code = codeOf(whole);
   // Some details only spell the mistakes out.
-  const headline = errors.length > 0 && errors.every((each) => detail.includes(each.detail)) ? `${title}.` : detail;
+  const headline =
+    errors.length > 0 && errors.every((each) => detail.includes(each.detail))
+      ? `${title}.`
+      : (confirmationsOf(whole)?.join(' ') ?? detail);
   const text = [`${code}: ${headline}`, formatMistakes(errors), WAYS_ON[code]].filter(Boolean).join('\n');
   return text.replace(/(?<=\s)--(adopt|overwrite|prune|yes)\b/g, 'options.$1');
 }

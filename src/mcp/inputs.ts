@@ -1,19 +1,18 @@
-import { createReadStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import { buffer } from 'node:stream/consumers';
-import { checkCohorts, sourceOf } from '../app/cohort-request.js';
-import { type CheckedJob, checkUnattended } from '../app/front-end.js';
+import type { App } from '../app/app.js';
+import { type BotFiles, noSuchBot, readBots } from '../app/bots.js';
+import { type CheckedJob, checkApply } from '../app/checks.js';
+import { type CheckedSheet, checkSheet, chooseSpecs } from '../app/onboard.js';
 import type { Mistake } from '../problem.js';
-import type { BatchOptions } from '../requests/batch.js';
-import { allowedHosts, requireOcs, type Settings } from '../settings/index.js';
-import { type Onboarding, readSheet, type Sheet, sheetFromRows } from '../sheet/index.js';
+import { allowedHosts, requireOcs } from '../settings/index.js';
+import { readSheet, readSheetFile, type Sheet, sheetFromRows } from '../sheet/index.js';
 import { type CheckedSpec, checkSpec } from '../spec/check.js';
-import { readSpecs, readSpecText, type SpecFile } from '../spec/files.js';
-import { invalidInput, quote, refusal, suggest } from '../spec/findings.js';
+import { readSpecText } from '../spec/files.js';
+import { invalidInput, quote, refusal } from '../spec/findings.js';
 import { checkHosts } from '../spec/hosts.js';
-import { LIMITS } from '../spec/limits.js';
 import { isLeftOutVia } from '../spec/rules/reports.js';
+import type { Spec } from '../spec/types.js';
 
 export interface BotChoice {
   spec?: unknown;
@@ -29,57 +28,47 @@ export interface SheetChoice {
   options?: unknown;
 }
 
-interface Doubts {
-  /** Warnings about the YAML. A job gets only the spec, so it cannot repeat them. */
-  doubts: Mistake[];
-}
+/** Warnings about the YAML. A job gets only the spec, so it cannot repeat them. */
+type Parsed<T> = T & { parseWarnings: Mistake[] };
 
-const NO_BOTS = 'Start mcp with --bots.';
-
-/** Turns an agent's arguments into checked specs. It is the only place where they can lead to a file. */
+/**
+ * Turns an agent's arguments into checked specs. It is the only place where they can lead to a file. The files are
+ * read for each call, as the agent may have just edited them.
+ */
 export class Inputs {
-  readonly #settings: Settings;
-  readonly #botsPath?: string;
+  constructor(
+    private readonly app: App,
+    private readonly files: BotFiles,
+  ) {}
 
-  constructor(settings: Settings, botsPath: string | undefined) {
-    this.#settings = settings;
-    this.#botsPath = botsPath;
-  }
-
-  /** Read for each call, as the agent may have just edited them. */
-  async #loaded(): Promise<SpecFile[]> {
-    return this.#botsPath === undefined ? [] : readSpecs([this.#botsPath], { filledBySheet: true });
+  /** For a question about a bot that exists, whose spec may leave its interviews to sheets. */
+  async bot(choice: BotChoice): Promise<Spec> {
+    return checkSpec((await this.#chosen(choice)).value, { filledBySheet: true }).spec;
   }
 
   /** Needs no account. */
-  async spec(choice: BotChoice): Promise<CheckedSpec & Doubts> {
-    const { value, warnings: doubts } = await this.#chosen(choice);
-    const checked = checkSpec(value);
-    const mistakes = checkHosts(checked.spec, {}, allowedHosts(this.#settings, false) ?? []);
+  async spec(choice: BotChoice, filledBySheet = false): Promise<Parsed<CheckedSpec>> {
+    const { value, warnings: parseWarnings } = await this.#chosen(choice);
+    const checked = checkSpec(value, { filledBySheet });
+    const mistakes = checkHosts(checked.spec, {}, allowedHosts(this.app.settings, false) ?? []);
     if (mistakes.length > 0) throw invalidInput('The spec', mistakes);
-    return { ...checked, doubts };
+    return { ...checked, parseWarnings };
   }
 
-  /** Checked as the webhook checks a job. The team is written in, as another worker may have another default. */
-  async job(choice: BotChoice, options: unknown = {}): Promise<CheckedJob & Doubts> {
-    requireOcs(this.#settings);
-    const { spec, warnings, ...read } = await this.spec(choice);
-    const doubts = [...read.doubts, ...warnings.filter(isLeftOutVia)];
-    const checked = checkUnattended({ ...spec, options }, this.#settings);
-    return { ...checked, doubts, spec: { ...checked.spec, team: checked.team } };
+  /** The team is written in, as another worker may have another default. */
+  async job(choice: BotChoice, options: unknown = {}): Promise<Parsed<CheckedJob>> {
+    requireOcs(this.app.settings);
+    const { spec, warnings, ...read } = await this.spec(choice, true);
+    const parseWarnings = [...read.parseWarnings, ...warnings.filter(isLeftOutVia)];
+    const checked = await checkApply(this.app, { ...spec, options });
+    return { ...checked, parseWarnings, spec: { ...checked.spec, team: checked.team } };
   }
 
-  async cohorts({
-    bots,
-    template,
-    options = {},
-    ...sheet
-  }: SheetChoice): Promise<Onboarding & { options: BatchOptions }> {
-    const { team } = requireOcs(this.#settings);
-    const namesLoaded = [template ?? bots ?? ''].flat().some((each) => typeof each === 'string');
-    const loaded = namesLoaded ? (await this.#loaded()).map(({ spec }) => spec) : [];
-    const source = sourceOf({ bots, template }, {}, loaded, 'mcp');
-    const checked = await checkCohorts(await this.#sheet(sheet), source, options, this.#settings);
+  async cohorts({ bots, template, options, ...given }: SheetChoice): Promise<CheckedSheet> {
+    const { team } = requireOcs(this.app.settings);
+    const load = async (): Promise<Spec[]> => (await readBots(this.files)).map(({ spec }) => spec);
+    const chosen = await chooseSpecs({ bots, template }, {}, load, 'mcp');
+    const checked = await checkSheet(this.app, { ...chosen, sheet: await this.#sheet(given), options });
     return { ...checked, specs: checked.specs.map((spec) => ({ team, ...spec })) };
   }
 
@@ -88,33 +77,36 @@ export class Inputs {
     if (spec !== undefined && bot === undefined)
       return typeof spec === 'string' ? readSpecText(spec) : { value: spec, warnings: [] };
     if (spec !== undefined) throw refusal({ detail: 'Both "spec" and "bot" are given.', remedy: 'Give one of them.' });
-    const loaded = await this.#loaded();
+    const loaded = await readBots(this.files);
     const found = loaded.find((file) => file.spec.key === bot);
     if (found) return { value: found.spec, warnings: found.textWarnings ?? [] };
-    const keys = loaded.map((file) => file.spec.key);
-    const known = keys.length > 0 ? suggest(bot ?? '', keys) : NO_BOTS;
+    const unknown = noSuchBot(
+      bot ?? '',
+      loaded.map((file) => file.spec),
+      'Start mcp with --bots.',
+    );
     throw bot === undefined
-      ? refusal({ detail: 'No bot is named.', remedy: `Give a spec in "spec", or a key in "bot". ${known}` })
-      : refusal({ pointer: '/bot', detail: `No bot ${quote(bot)} was loaded.`, remedy: known });
+      ? refusal({ detail: 'No bot is named.', remedy: `Give a spec in "spec", or a key in "bot". ${unknown.remedy}` })
+      : refusal({ pointer: '/bot', ...unknown });
   }
 
   async #sheet({ rows, csv, file }: SheetChoice): Promise<Sheet> {
     if ([rows, csv, file].filter((each) => each !== undefined).length !== 1)
       throw refusal({ detail: 'The call must have one sheet.', remedy: 'Give one of "rows", "csv" and "file".' });
     if (rows) return sheetFromRows(rows);
-    return file === undefined ? readSheet(Buffer.from(csv ?? '')) : readSheet(await this.#bytesOf(file), file);
+    return file === undefined ? readSheet(Buffer.from(csv ?? '')) : readSheetFile(await this.#pathOf(file), file);
   }
 
   /** One answer for all that is refused, so that it tells nothing of what lies outside. */
-  async #bytesOf(file: string): Promise<Uint8Array> {
+  async #pathOf(file: string): Promise<string> {
     const real = (path: string): Promise<string | undefined> => realpath(path).catch(() => undefined);
-    const folder = this.#botsPath && (await real(this.#botsPath));
+    const [botsPath] = this.files.paths ?? [];
+    const folder = botsPath && (await real(botsPath));
     const path = folder && (await real(resolve(folder, file)));
     const inner = folder && path ? relative(folder, path) : '';
     // By its ending too, since the folder may hold a .env.
     const isSheet = /\.(csv|tsv|xlsx|ya?ml)$/i.test(inner) && inner.split(sep)[0] !== '..' && !isAbsolute(inner);
-    if (path && isSheet && (await stat(path)).isFile())
-      return buffer(createReadStream(path, { end: LIMITS.sheetBytes }));
+    if (path && isSheet && (await stat(path)).isFile()) return path;
     throw refusal({
       pointer: '/file',
       detail: `There is no CSV, TSV, xlsx or YAML file ${quote(file)} in the folder of --bots.`,

@@ -1,6 +1,7 @@
 import { Console } from 'node:console';
 import { McpServer } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
+import type { BotFiles } from '../app/bots.js';
 import type { Backend } from './backend.js';
 import { addResources, EXAMPLE_URI, SCHEMA_URI } from './resources.js';
 import { register, type Session } from './tool.js';
@@ -10,8 +11,8 @@ import { readingTools } from './tools/reading.js';
 
 export interface McpOptions {
   version: string;
-  /** A spec file or a folder: the only files that a call may name. */
-  bots?: string;
+  /** The bots that a call may name. It may name no file outside their path. */
+  files: BotFiles;
   waitSeconds: number;
 }
 
@@ -21,7 +22,7 @@ The ocs_ tools each add one object to any bot, need no spec, and publish nothing
 Every write is a durable job that retries by itself. Give an idempotency_key, so that repeating a call is safe too.`;
 
 /** Serves one client on standard input and output, until it leaves or `stopped` resolves. */
-export async function serveMcp({ version, bots, waitSeconds }: McpOptions, stopped: Promise<void>): Promise<void> {
+export async function serveMcp({ version, files, waitSeconds }: McpOptions, stopped: Promise<void>): Promise<void> {
   // Standard output is the protocol's alone, whatever a library may log.
   globalThis.console = new Console(process.stderr);
   let backend: Backend | undefined;
@@ -30,7 +31,7 @@ export async function serveMcp({ version, bots, waitSeconds }: McpOptions, stopp
     // Loaded late, so that listing the tools needs no settings and none of Temporal's code.
     backend: async () => {
       const { Backend } = await import('./backend.js');
-      backend ??= new Backend(bots);
+      backend ??= new Backend(files);
       return backend;
     },
   };
@@ -47,5 +48,5 @@ export async function serveMcp({ version, bots, waitSeconds }: McpOptions, stopp
   );
   await Promise.race([left, stopped]);
   await connection.close();
-  await backend?.close();
+  await backend?.app.close();
 }

@@ -5,7 +5,7 @@ import { isForAll } from './for-all.js';
 import { type Account, Session } from './session.js';
 import { Team } from './team.js';
 
-export interface OcsOptions extends Account, Omit<HttpOptions, 'service'> {
+export interface OcsOptions extends Partial<Account>, Omit<HttpOptions, 'service'> {
   apiToken(team: string): Secret | undefined;
 }
 

@@ -25,13 +25,13 @@ const MAX_SIGN_INS = 3;
  */
 export class Session {
   readonly #http: Http;
-  readonly #account: Account;
+  readonly #account: Partial<Account>;
   #jar?: Promise<CookieJar>;
   /** OCS locks an account after five wrong passwords, so a refused one is never sent again. */
   #refusal?: BotwrightError;
   #usedPeriod = 0;
 
-  constructor(http: Http, account: Account) {
+  constructor(http: Http, account: Partial<Account>) {
     this.#http = http;
     this.#account = account;
   }
@@ -71,12 +71,17 @@ export class Session {
   }
 
   async #signIn(): Promise<CookieJar> {
+    const { username, password } = this.#account;
+    if (!username || !password)
+      throw new BotwrightError(
+        'invalid-settings',
+        'An API key is not enough for this. Set OCS_USERNAME and OCS_PASSWORD.',
+      );
     const jar = new CookieJar();
     const page = await this.#exchange(jar, { method: 'GET', path: LOGIN });
     if (page.status !== 200) throw notOcs(this.#http.baseUrl, page);
     formWith(html(page.text), ['login'], 'sign-in page');
 
-    const { username, password } = this.#account;
     const reply = await this.#post(jar, LOGIN, { login: username, password: password.reveal() });
     if (reply.status === 200) throw this.#refused(reply, `Check OCS_USERNAME and OCS_PASSWORD.${password.hint}`);
     const next = redirectOf(reply);

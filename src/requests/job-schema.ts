@@ -27,6 +27,7 @@ export const problemSchema = z.object({
   detail: z.string(),
   step: z.string().optional(),
   errors: z.array(mistakeSchema).optional(),
+  confirmations: z.array(z.string()).optional().describe('What a person must accept, before you send `yes`.'),
 }) satisfies z.ZodType<Problem>;
 
 export const changeSchema = z.object({ action: z.enum(['create', 'update', 'remove']), resource, name: z.string() });

@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Webhook, WebhookVerificationError } from 'standardwebhooks';
-import { signerOf } from '../app/front-end.js';
+import { signerOf } from '../app/checks.js';
 import { openHtdigest } from '../digest/htdigest.js';
 import { createVerifier, type Verifier } from '../digest/verifier.js';
 import type { Engine } from '../engine/engine.js';
@@ -30,7 +30,7 @@ export async function openKeys({ settings, temporal }: Engine): Promise<Keys> {
 }
 
 /** Puts every route that is not marked `open` behind the throttle, and all but the console's behind authentication. */
-export function guard(app: FastifyInstance, { token, digest, signer }: Keys, throttle: Throttle): void {
+export function guard(server: FastifyInstance, { token, digest, signer }: Keys, throttle: Throttle): void {
   async function refuse(
     request: FastifyRequest,
     reply: FastifyReply,
@@ -51,7 +51,7 @@ export function guard(app: FastifyInstance, { token, digest, signer }: Keys, thr
     signer && 'a Standard Webhooks signature (only to start a job)',
   ].filter(Boolean);
 
-  app.addHook('onRequest', async (request, reply) => {
+  server.addHook('onRequest', async (request, reply) => {
     const { open, signable } = request.routeOptions.config;
     if (open) return;
     await throttle.admit(request);
@@ -73,7 +73,7 @@ export function guard(app: FastifyInstance, { token, digest, signer }: Keys, thr
   });
 
   // A signature covers the body, which has been read by now, as bytes that nothing has parsed.
-  app.addHook('preValidation', async (request, reply) => {
+  server.addHook('preValidation', async (request, reply) => {
     if (!request.signed || !signer) return;
     try {
       signer.verify(bytesOf(request), request.headers as Record<string, string>, { jsonParse: false });

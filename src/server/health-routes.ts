@@ -3,9 +3,9 @@ import { z } from 'zod';
 import { probe, withDeadline } from '../engine/temporal/calls.js';
 import type { Temporal } from '../engine/temporal/index.js';
 import { BotwrightError } from '../problem.js';
-import type { App } from './app.js';
 import { PROBLEM_TYPE } from './problems.js';
 import { problemSchema } from './schemas.js';
+import type { Server } from './server.js';
 
 const PROBE_MS = 2000;
 /** The route is open, so this bounds what strangers can make us ask of Temporal. */
@@ -15,7 +15,7 @@ const fine = z.object({ status: z.literal('ok') });
 
 /** `notReady` gives this process's own reason to take no requests, if it has one. */
 export function addHealthRoutes(
-  app: App,
+  server: Server,
   temporal: Temporal,
   registry: Registry,
   notReady: () => string | undefined,
@@ -27,7 +27,7 @@ export function addHealthRoutes(
     }, PROBE_REUSE_MS).unref();
   };
 
-  app.get(
+  server.get(
     '/healthz',
     {
       config: { open: true },
@@ -37,7 +37,7 @@ export function addHealthRoutes(
   );
 
   const unready = { description: 'It cannot.', content: { [PROBLEM_TYPE]: { schema: problemSchema } } };
-  app.get(
+  server.get(
     '/readyz',
     {
       config: { open: true },
@@ -53,7 +53,7 @@ export function addHealthRoutes(
   );
 
   const text = { description: "This process's metrics.", content: { 'text/plain': { schema: z.string() } } };
-  app.get(
+  server.get(
     '/metrics',
     { schema: { operationId: 'metrics', summary: 'Metrics for Prometheus', response: { 200: text } } },
     async (_request, reply) => reply.type(registry.contentType).send(await registry.metrics()),

@@ -1,14 +1,14 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import type { Engine } from '../engine/engine.js';
+import type { App } from '../app/app.js';
+import { apply, applyAll } from '../app/apply.js';
+import type { LoadedBots } from '../app/bots.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
-import { probe, withDeadline } from '../engine/temporal/calls.js';
 import type { Job } from '../job.js';
 import type { Mistake } from '../problem.js';
 import { refusal } from '../spec/findings.js';
-import type { Spec } from '../spec/types.js';
-import type { App } from './app.js';
 import type { Limits } from './limits.js';
+import { asOurs } from './problems.js';
 import {
   cohortsQuery,
   jobListSchema,
@@ -19,18 +19,14 @@ import {
   replies,
   submissionHeaders,
 } from './schemas.js';
+import type { Server } from './server.js';
 import { readBot, readCohorts } from './submission.js';
 
 type Submission = Pick<FastifyRequest, 'signed' | 'logged'> & { headers: z.output<typeof submissionHeaders> };
 
 const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 
-/** `loaded` are the bots that a sheet may name. */
-export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, limits: Limits, loaded: Spec[]): void {
-  const ask = <T>(calls: () => Promise<T>): Promise<T> => withDeadline(temporal, limits.temporalMs, calls);
-  /** For what grows with a batch. A probe goes first, so that an outage is told as soon as for a single job. */
-  const askAtLength = <T>(calls: () => Promise<T>): Promise<T> =>
-    ask(() => probe(temporal)).then(() => withDeadline(temporal, limits.temporalLongMs, calls));
+export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits: Limits): void {
   const submitted = replies(
     202,
     'Temporal has the job, new or joined. `Location` is its URL.',
@@ -41,15 +37,15 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
     422,
   );
 
-  function withJob(request: FastifyRequest, id: string, act?: () => Promise<void>): Promise<Job> {
+  function withJob(request: FastifyRequest, id: string, verb?: 'cancel' | 'resume'): Promise<Job> {
     request.logged = { ...request.logged, job: id };
-    return askAtLength(async () => {
-      await act?.();
+    return app.temporal(async ({ jobs }) => {
+      if (verb) await jobs[verb](id);
       return jobs.get(id);
     });
   }
 
-  app.post(
+  server.post(
     '/v1/bots',
     {
       config: {
@@ -65,16 +61,13 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
       },
     },
     async (request, reply) => {
-      const { spec, options, sent, doubts } = readBot(request, request.query, settings);
-      const job = await ask(async () => {
-        const { id, job } = await submit(request, (key) => jobs.setUp(spec, options, { idempotencyKey: key, sent }));
-        return job ?? jobs.get(id);
-      });
-      return accepted(reply, job, doubts);
+      const { spec, options, sent, parseWarnings } = await readBot(app, request, request.query).catch(asOurs);
+      const { id, job } = await submit(request, (key) => apply(app, spec, options, { idempotencyKey: key, sent }));
+      return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id), { few: true })), parseWarnings);
     },
   );
 
-  app.post(
+  server.post(
     '/v1/cohorts',
     {
       bodyLimit: limits.sheetBytes,
@@ -88,17 +81,14 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
       },
     },
     async (request, reply) => {
-      const { specs, options, sent, doubts } = await readCohorts(request, request.query, settings, loaded);
-      const job = await askAtLength(async () => {
-        const { id } = await submit(request, (key) => jobs.onboard(specs, options, { idempotencyKey: key, sent }));
-        // What a start gives of a batch has neither its bots nor their counts.
-        return jobs.get(id);
-      });
-      return accepted(reply, job, doubts);
+      const { specs, options, sent, warnings } = await readCohorts(app, request, request.query, bots).catch(asOurs);
+      const { id } = await submit(request, (key) => applyAll(app, specs, options, { idempotencyKey: key, sent }));
+      // What a start gives of a batch has neither its bots nor their counts.
+      return accepted(reply, await withJob(request, id), warnings);
     },
   );
 
-  app.get(
+  server.get(
     '/v1/jobs',
     {
       schema: {
@@ -108,14 +98,14 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
         response: replies(200, 'Newest first, without changes and notes.', jobListSchema, 422),
       },
     },
-    async ({ query }) => ({ jobs: await askAtLength(() => jobs.list(query)) }),
+    async ({ query }) => ({ jobs: await app.temporal(({ jobs }) => jobs.list(query)) }),
   );
 
   const ofJob = (operationId: string, summary: string, response: object) => ({
     schema: { operationId, summary, params: jobParams, response },
   });
 
-  app.get('/v1/jobs/:id', ofJob('getJob', 'Read a job', replies(200, 'The job.', jobSchema, 404)), (request) =>
+  server.get('/v1/jobs/:id', ofJob('getJob', 'Read a job', replies(200, 'The job.', jobSchema, 404)), (request) =>
     withJob(request, request.params.id),
   );
 
@@ -124,9 +114,9 @@ export function addJobRoutes(app: App, { jobs, settings, temporal }: Engine, lim
     ['resume', 'Carry on the clean-up of a job that needs attention', 409],
   ] as const) {
     const response = replies(202, 'The job as it is now.', jobSchema, 404, ...more);
-    app.post(`/v1/jobs/:id/${verb}`, ofJob(`${verb}Job`, summary, response), async (request, reply) => {
+    server.post(`/v1/jobs/:id/${verb}`, ofJob(`${verb}Job`, summary, response), async (request, reply) => {
       const { id } = request.params;
-      return accepted(reply, await withJob(request, id, () => jobs[verb](id)));
+      return accepted(reply, await withJob(request, id, verb));
     });
   }
 }

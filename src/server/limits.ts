@@ -31,10 +31,10 @@ export interface Throttle {
   refused(request: FastifyRequest): Promise<void>;
 }
 
-export async function createThrottle(app: FastifyInstance, limits: Limits): Promise<Throttle> {
-  await app.register(rateLimit, { global: false });
-  const requests = app.createRateLimit({ max: limits.requestsPerMinute, timeWindow: 60_000 });
-  const refusals = app.createRateLimit({ max: limits.refusalsPerMinute, timeWindow: 60_000 });
+export async function createThrottle(server: FastifyInstance, limits: Limits): Promise<Throttle> {
+  await server.register(rateLimit, { global: false });
+  const requests = server.createRateLimit({ max: limits.requestsPerMinute, timeWindow: 60_000 });
+  const refusals = server.createRateLimit({ max: limits.refusalsPerMinute, timeWindow: 60_000 });
 
   function enforce(count: Awaited<ReturnType<typeof requests>>, what: string): void {
     if (count.isAllowed || !count.isExceeded) return;
@@ -53,9 +53,9 @@ export async function createThrottle(app: FastifyInstance, limits: Limits): Prom
 }
 
 /** Sets memory aside for each body before it is read, until its request has been answered or dropped. */
-export function budgetBodies(app: FastifyInstance, { bytesInFlight }: Limits): void {
+export function budgetBodies(server: FastifyInstance, { bytesInFlight }: Limits): void {
   let held = 0;
-  app.addHook('preParsing', async ({ headers, routeOptions }, reply) => {
+  server.addHook('preParsing', async ({ headers, routeOptions }, reply) => {
     const bytes = headers['transfer-encoding'] ? routeOptions.bodyLimit : Number(headers['content-length'] ?? 0);
     if (bytes === 0 || reply.raw.destroyed) return;
     if (held + bytes > bytesInFlight)

@@ -10,9 +10,9 @@ export type Bodies = Record<string, 'Spec' | 'SpecWithOptions' | 'Cohorts' | 'fi
 const refTo = (id: string): string => `#/components/schemas/${id}`;
 
 /** Serves /openapi.json, made from the schemas of the routes that are added after this. */
-export async function addOpenApi(app: FastifyInstance): Promise<void> {
+export async function addOpenApi(server: FastifyInstance): Promise<void> {
   const fromZod = createJsonSchemaTransform({ schemaRegistry: components });
-  await app.register(swagger, {
+  await server.register(swagger, {
     openapi: {
       openapi: '3.1.0',
       info: {
@@ -42,7 +42,7 @@ export async function addOpenApi(app: FastifyInstance): Promise<void> {
       return { ...whole, components: { ...whole.components, schemas: namedSchemas() } } as typeof whole;
     },
   });
-  app.get('/openapi.json', { config: { open: true }, schema: { hide: true } }, () => app.swagger());
+  server.get('/openapi.json', { config: { open: true }, schema: { hide: true } }, () => server.swagger());
 }
 
 /** The plugin calls every body required, but a loaded bot stands in for a bare spec. */

@@ -59,3 +59,9 @@ export function refuseConnection(error: NodeJS.ErrnoException, socket: Socket): 
   if (socket.writable && error.code !== 'ECONNRESET') socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
   socket.destroy();
 }
+
+/** That OCS refuses this server's credentials is no fault of the caller's. */
+export function asOurs(error: unknown): never {
+  const isOurs = error instanceof BotwrightError && ['authentication', 'permission'].includes(error.code);
+  throw isOurs ? new BotwrightError('unavailable', error.message) : error;
+}

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { type AddressInfo, BlockList, isIP } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import { App } from '../app/app.js';
+import { LoadedBots } from '../app/bots.js';
 import { createMetrics } from '../app/metrics.js';
 import type { Engine } from '../engine/engine.js';
 import type { WorkerHooks } from '../engine/worker.js';
@@ -9,11 +11,11 @@ import { BotwrightError } from '../problem.js';
 import { Secret } from '../secret.js';
 import type { Settings } from '../settings/index.js';
 import type { Spec } from '../spec/types.js';
-import { type App, createApp } from './app.js';
 import { openKeys } from './auth.js';
 import { addHealthRoutes } from './health-routes.js';
 import { addJobRoutes } from './job-routes.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import { createServer, type Server } from './server.js';
 import { addSessionRoutes } from './session-routes.js';
 
 export interface ServiceOptions {
@@ -21,9 +23,9 @@ export interface ServiceOptions {
   /** 0 takes a free one. */
   port: number;
   /** Serves the job routes, with these bots for sheets to name. Without it, only health and metrics are served. */
-  webhook?: { bots: Spec[] };
+  webhook?: { bots: LoadedBots | Spec[] };
   /** Adds routes that answer for their own sign-in. `token` is the API's, whether set or made for this run. */
-  mount?(app: FastifyInstance, engine: Engine, token: Secret | undefined): Promise<void>;
+  mount?(server: FastifyInstance, shared: { app: App; bots: LoadedBots; token?: Secret }): Promise<void>;
   /** False leaves the jobs to other processes. */
   worker?: false | Pick<WorkerHooks, 'bundle'>;
   trustProxy?: string;
@@ -59,25 +61,37 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
   const keys = await openKeys(engine);
   const token = Object.values(keys).some(Boolean) ? undefined : new Secret(randomBytes(24).toString('base64url'));
   const { registry, hooks } = createMetrics(log);
-  const app = await createApp({ log, registry, keys: token ? { token } : keys, limits, trustProxy });
+  const server = await createServer({ log, registry, keys: token ? { token } : keys, limits, trustProxy });
 
   let notReady: string | undefined = 'The worker is starting.';
   let closed: Promise<void> | undefined;
-  addHealthRoutes(app, engine.temporal, registry, () => (closed ? 'The server is stopping.' : notReady));
-  if (webhook) for (const add of [addJobRoutes, addSessionRoutes]) add(app, engine, limits, webhook.bots);
+  addHealthRoutes(server, engine.temporal, registry, () => (closed ? 'The server is stopping.' : notReady));
+  const app = new App(engine.settings, {
+    log,
+    engine,
+    deadlines: { firstMs: limits.temporalMs, allMs: limits.temporalLongMs },
+  });
+  // Not awaited: a read that OCS leaves unanswered must not hold up the stop.
+  server.addHook('onClose', async () => void app.close().catch(() => undefined));
+  const { bots: given = [] } = webhook ?? {};
+  const bots = Array.isArray(given) ? new LoadedBots(given, undefined, log) : given;
+  if (webhook) {
+    addJobRoutes(server, app, bots, limits);
+    addSessionRoutes(server, app, bots);
+  }
   // Otherwise a connection that was busy when the server began to close would be kept alive.
-  app.addHook('onSend', async (_request, reply) => {
+  server.addHook('onSend', async (_request, reply) => {
     if (closed) reply.header('connection', 'close');
   });
   const close = (): Promise<void> => {
-    closed ??= drain(app);
+    closed ??= drain(server);
     return closed;
   };
 
   try {
-    await options.mount?.(app, engine, token ?? keys.token);
+    await options.mount?.(server, { app, bots, token: token ?? keys.token });
     // The port first: a process that cannot listen should not take steps, only to drop them.
-    await listen(app, host, port);
+    await listen(server, host, port);
     const running = worker ? await engine.startWorker({ ...hooks, ...worker }) : undefined;
     notReady = undefined;
     const failed = new Promise<never>((_, reject) => {
@@ -86,7 +100,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
       });
     });
     failed.catch(() => undefined);
-    const bound = (app.server.address() as AddressInfo).port;
+    const bound = (server.server.address() as AddressInfo).port;
     return { url: `http://${isIP(host) === 6 ? `[${host}]` : host}:${bound}`, token, failed, close };
   } catch (error) {
     await close();
@@ -94,17 +108,17 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
   }
 }
 
-async function listen(app: App, host: string, port: number): Promise<void> {
-  await app.listen({ host, port }).catch((cause: NodeJS.ErrnoException) => {
+async function listen(server: Server, host: string, port: number): Promise<void> {
+  await server.listen({ host, port }).catch((cause: NodeJS.ErrnoException) => {
     if (!cause.syscall) throw cause;
     const why = cause.code === 'EADDRINUSE' ? 'the port is in use' : cause.message;
     throw new BotwrightError('invalid-settings', `Cannot listen on ${host}:${port}: ${why}.`, { cause });
   });
 }
 
-async function drain(app: App): Promise<void> {
-  const timer = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
-  await app.close().finally(() => clearTimeout(timer));
+async function drain(server: Server): Promise<void> {
+  const timer = setTimeout(() => server.server.closeAllConnections(), DRAIN_MS);
+  await server.close().finally(() => clearTimeout(timer));
 }
 
 function isLoopback(host: string): boolean {

@@ -1,19 +1,18 @@
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
-import { checkReconcileRequest } from '../app/front-end.js';
-import { Reader } from '../app/reader.js';
-import { resultsCsv } from '../app/results-csv.js';
-import type { Engine } from '../engine/engine.js';
-import { withDeadline } from '../engine/temporal/calls.js';
+import type { App } from '../app/app.js';
+import type { LoadedBots } from '../app/bots.js';
+import { listWatches, reconcile, startWatch, stopWatch, watchOf } from '../app/reconcile.js';
+import { due, results, resultsCsv } from '../app/results.js';
 import { BotwrightError } from '../problem.js';
 import { checkSpec } from '../spec/check.js';
 import { parseSpecText } from '../spec/files.js';
 import { quote, refusal } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';
-import type { App } from './app.js';
 import { bytesOf, jsonOf } from './body.js';
 import { accepted, submit } from './job-routes.js';
-import type { Limits } from './limits.js';
+import { asOurs } from './problems.js';
 import { jobSchema, replies, submissionHeaders } from './schemas.js';
+import type { Server } from './server.js';
 import {
   botParams,
   dueQuery,
@@ -28,25 +27,26 @@ import {
   watchQuery,
 } from './session-schemas.js';
 
+type OfBot = FastifyRequest<{ Params: { key: string } }>;
+
 /** None takes a signature in place of credentials: it covers no URL, so a signed set-up could be sent on to these. */
 const WITH_SPEC: FastifyContextConfig = { bodies: { 'application/json': 'Spec', 'application/yaml': 'Spec' } };
 
 /** Results, reconcile and watch. A request is for the spec in its body, or else for the loaded bot of its key. */
-export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loaded: Spec[]): void {
-  const { jobs, watches, settings, temporal } = engine;
-  const reader = new Reader(settings);
-  app.addHook('onClose', () => reader.close());
-  const ask = <T>(calls: () => Promise<T>): Promise<T> => withDeadline(temporal, limits.temporalLongMs, calls);
-  const nameOf = (key: string, team?: string): Pick<Spec, 'key' | 'team'> => ({
+export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): void {
+  const toRead = (request: OfBot): Promise<Spec> => specOf(request, () => bots.recent());
+  const toSend = (request: OfBot): Promise<Spec> => specOf(request, () => bots.now());
+  const hasWorker = (): Promise<boolean> => app.temporal(({ jobs }) => jobs.hasWorker());
+  const nameOf = async (key: string, team?: string): Promise<Pick<Spec, 'key' | 'team'>> => ({
     key,
-    team: team ?? loaded.find((spec) => spec.key === key)?.team,
+    team: team ?? (await bots.recent()).find((spec) => spec.key === key)?.team,
   });
 
   for (const [method, suffix, config] of [
     ['GET', '', {} as FastifyContextConfig],
     ['POST', 'OfSpec', WITH_SPEC],
   ] as const) {
-    app.route({
+    server.route({
       method,
       url: '/v1/bots/:key/results',
       config,
@@ -59,13 +59,13 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
       },
       async handler(request, reply) {
         const { format, ...query } = request.query;
-        const found = await reader.results(specOf(request, request.params.key, loaded), query).catch(asOurs);
+        const found = await results(app, await toRead(request), query).catch(asOurs);
         reply.header('cache-control', 'no-store');
         return format === 'csv' ? reply.type('text/csv; charset=utf-8').send(resultsCsv([found])) : found;
       },
     });
 
-    app.route({
+    server.route({
       method,
       url: '/v1/bots/:key/due',
       config,
@@ -76,14 +76,14 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
         querystring: dueQuery,
         response: replies(200, 'What is due. Nothing was sent.', dueSchema, 404, 422),
       },
-      handler(request, reply) {
+      async handler(request, reply) {
         reply.header('cache-control', 'no-store');
-        return reader.due(specOf(request, request.params.key, loaded), request.query).catch(asOurs);
+        return due(app, await toRead(request), request.query).catch(asOurs);
       },
     });
   }
 
-  app.post(
+  server.post(
     '/v1/bots/:key/reconcile',
     {
       config: WITH_SPEC,
@@ -97,17 +97,10 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
       },
     },
     async (request, reply) => {
-      const spec = specOf(request, request.params.key, loaded);
-      const options = request.query;
-      checkReconcileRequest(spec, options, settings);
+      const [spec, options] = [await toSend(request), request.query];
       const sent = [spec.key, bytesOf(request).toString(), options];
-      const job = await ask(async () => {
-        const { id, job } = await submit(request, (key) =>
-          jobs.reconcile(spec, options, { idempotencyKey: key, sent }),
-        );
-        return job ?? jobs.get(id);
-      });
-      return accepted(reply, job);
+      const { id, job } = await submit(request, (key) => reconcile(app, spec, options, { idempotencyKey: key, sent }));
+      return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id))));
     },
   );
 
@@ -119,7 +112,7 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
   });
   const theWatch = replies(200, 'The watch, with its last run.', oneWatchSchema, 404, 422);
 
-  app.put(
+  server.put(
     '/v1/bots/:key/watch',
     {
       config: WITH_SPEC,
@@ -128,24 +121,23 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
         querystring: watchQuery,
       },
     },
-    (request) => {
-      const spec = specOf(request, request.params.key, loaded);
-      return ask(async () => ({ ...(await watches.start(spec, request.query)), worker: await jobs.hasWorker() }));
+    async (request) => ({
+      ...(await startWatch(app, await toSend(request), request.query)),
+      worker: await hasWorker(),
+    }),
+  );
+
+  server.get(
+    '/v1/bots/:key/watch',
+    { schema: { ...ofWatch('getWatch', "Read a bot's watch", theWatch), querystring: teamQuery } },
+    async ({ params: { key }, query: { team } }) => {
+      const watch = await watchOf(app, await nameOf(key, team));
+      if (!watch) throw new BotwrightError('not-found', `The bot ${quote(key)} is not being watched.`);
+      return { ...watch, worker: await hasWorker() };
     },
   );
 
-  app.get(
-    '/v1/bots/:key/watch',
-    { schema: { ...ofWatch('getWatch', "Read a bot's watch", theWatch), querystring: teamQuery } },
-    ({ params: { key }, query: { team } }) =>
-      ask(async () => {
-        const watch = await watches.get(nameOf(key, team));
-        if (!watch) throw new BotwrightError('not-found', `The bot ${quote(key)} is not being watched.`);
-        return { ...watch, worker: await jobs.hasWorker() };
-      }),
-  );
-
-  app.delete(
+  server.delete(
     '/v1/bots/:key/watch',
     {
       schema: {
@@ -153,11 +145,10 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
         querystring: teamQuery,
       },
     },
-    ({ params: { key }, query: { team } }) =>
-      ask(async () => ({ key, stopped: await watches.stop(nameOf(key, team)) })),
+    async ({ params: { key }, query: { team } }) => ({ key, stopped: await stopWatch(app, await nameOf(key, team)) }),
   );
 
-  app.get(
+  server.get(
     '/v1/watches',
     {
       schema: {
@@ -166,24 +157,20 @@ export function addSessionRoutes(app: App, engine: Engine, limits: Limits, loade
         response: replies(200, 'By team and key.', watchListSchema),
       },
     },
-    () => ask(async () => ({ worker: await jobs.hasWorker(), watches: await watches.list() })),
+    () => listWatches(app),
   );
 }
 
-/** That OCS refuses this server's credentials is no fault of the caller's. */
-function asOurs(error: unknown): never {
-  const isOurs = error instanceof BotwrightError && ['authentication', 'permission'].includes(error.code);
-  throw isOurs ? new BotwrightError('unavailable', error.message) : error;
-}
-
-function specOf(request: FastifyRequest, key: string, loaded: Spec[]): Spec {
+async function specOf(request: OfBot, loaded: () => Promise<Spec[]>): Promise<Spec> {
+  const { key } = request.params;
   if (bytesOf(request).length === 0) {
-    const spec = loaded.find((each) => each.key === key);
+    const spec = (await loaded()).find((each) => each.key === key);
     if (spec) return spec;
     const remedy = 'Start serve with --bots, or send its spec as the body.';
     throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. ${remedy}`);
   }
-  const { spec } = checkSpec(jsonOf(request, 'a spec as JSON or YAML') ?? parseSpecText(bytesOf(request)));
+  const given = jsonOf(request, 'a spec as JSON or YAML') ?? parseSpecText(bytesOf(request));
+  const { spec } = checkSpec(given, { filledBySheet: true });
   if (spec.key === key) return spec;
   const detail = `The spec has the key ${quote(spec.key)}, and the URL has ${quote(key)}.`;
   throw refusal({ pointer: '/key', detail, remedy: 'Make them the same.' });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { BotResults, DueList } from '../app/reader.js';
+import type { BotResults, DueList } from '../app/results.js';
 import type { Watch } from '../engine/watches.js';
 import { OUTCOMES } from '../interview/outcome.js';
 import { findingSchema, reportsSchema } from '../requests/job-schema.js';

@@ -1,55 +1,46 @@
 import { createHash } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { checkCohorts, sourceOf } from '../app/cohort-request.js';
-import { type CheckedJob, checkUnattended } from '../app/front-end.js';
+import type { App } from '../app/app.js';
+import type { LoadedBots } from '../app/bots.js';
+import { type CheckedJob, checkApply } from '../app/checks.js';
+import { type CheckedSheet, checkSheet, chooseSpecs } from '../app/onboard.js';
 import type { Mistake } from '../problem.js';
-import type { BatchOptions } from '../requests/batch.js';
-import type { Settings } from '../settings/index.js';
 import { readSheet, sheetFromRows } from '../sheet/index.js';
 import { parseSpecText, readSpecText } from '../spec/files.js';
 import { Findings, invalidInput, quote, refusal } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
 import { leftOutVia } from '../spec/rules/reports.js';
 import { parseDraft } from '../spec/shape.js';
-import type { Spec } from '../spec/types.js';
 import { bytesOf, jsonOf } from './body.js';
 import { cohortsBody, type cohortsQuery, type optionsQuery } from './schemas.js';
 
-interface Submitted {
-  /** What the caller sent, which stays the same when a loaded bot's file changes, or a release changes a default. */
-  sent: unknown;
-  /** What was read with a doubt. The job gets only specs, so it cannot repeat these. */
-  doubts: Mistake[];
-}
-
-export interface CheckedCohorts extends Submitted {
-  specs: Spec[];
-  options: BatchOptions;
-}
+/** What the caller sent, which stays the same when a loaded bot's file changes, or a release changes a default. */
+type Sent = { sent: unknown };
 
 const envelopeSchema = cohortsBody(z.unknown(), z.unknown(), z.unknown());
 type Envelope = z.output<typeof envelopeSchema>;
 
-export function readBot(
+/** The job gets only the spec, so it cannot repeat the warnings about its text. */
+export async function readBot(
+  app: App,
   request: FastifyRequest,
   query: z.output<typeof optionsQuery>,
-  settings: Settings,
-): CheckedJob & Submitted {
+): Promise<CheckedJob & Sent & { parseWarnings: Mistake[] }> {
   const json = jsonOf(request, 'a spec as JSON or YAML');
   const { value: input, warnings } =
     json === undefined ? readSpecText(bytesOf(request)) : { value: json, warnings: [] };
   const fromQuery = parametersOf(request, query);
   const whole = isObject(input) ? { ...input, options: merge(input.options, fromQuery) } : input;
-  return { ...checkUnattended(whole, settings), sent: whole, doubts: [...warnings, ...leftOutVia(input)] };
+  return { ...(await checkApply(app, whole)), sent: whole, parseWarnings: [...warnings, ...leftOutVia(input)] };
 }
 
 export async function readCohorts(
+  app: App,
   request: FastifyRequest,
   query: z.output<typeof cohortsQuery>,
-  settings: Settings,
-  loaded: Spec[],
-): Promise<CheckedCohorts> {
+  bots: LoadedBots,
+): Promise<CheckedSheet & Sent> {
   const json = jsonOf(request, 'a sheet as CSV, TSV or xlsx, or its rows as JSON');
   const bytes = bytesOf(request);
   // No body is good for both routes, so a signed one cannot be sent on to the other.
@@ -57,15 +48,10 @@ export async function readCohorts(
     throw refusal({ pointer: '', detail: 'This is a spec.', remedy: 'Send it to /v1/bots.' });
   const body = json === undefined ? undefined : envelopeOf(json);
   const { bot, template, ...fromQuery } = parametersOf(request, query);
-  const source = sourceOf(body, { bot, template }, loaded, 'serve');
+  const { specs, loaded } = await chooseSpecs(body, { bot, template }, () => bots.now(), 'serve');
   const sheet = body ? sheetFromRows(body.rows) : await readSheet(bytes);
-  const { specs, options, warnings } = await checkCohorts(sheet, source, merge(body?.options, fromQuery), settings);
-  return {
-    specs,
-    options,
-    doubts: warnings,
-    sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery],
-  };
+  const checked = await checkSheet(app, { sheet, specs, loaded, options: merge(body?.options, fromQuery) });
+  return { ...checked, sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery] };
 }
 
 function parametersOf<Q extends { app_id?: string }>({ signed }: FastifyRequest, query: Q): Omit<Q, 'app_id'> {

@@ -12,16 +12,20 @@ import { readTls, type TlsSettings } from './tls.js';
 
 export type { Environment, LogLevel, TlsSettings };
 
-export interface OcsSettings {
+/** Enough for OCS's API, which needs no sign-in. */
+export interface OcsApiSettings {
   /** With no slash at the end. */
   baseUrl: string;
   team?: string;
-  username: string;
-  password: Secret;
-  totpSecret?: Secret;
   /** `OCS_API_TOKEN_<SLUG>`, else `OCS_API_TOKEN`. */
   apiToken(team: string): Secret | undefined;
   digest?: Credentials;
+}
+
+export interface OcsSettings extends OcsApiSettings {
+  username: string;
+  password: Secret;
+  totpSecret?: Secret;
 }
 
 export interface HqSettings {
@@ -68,6 +72,8 @@ export interface Tuning {
 export interface Settings {
   /** Unset until all that it needs is there: see `requireOcs`. */
   ocs?: OcsSettings;
+  /** Set in place of `ocs` if there is an address and an API key, but no account. */
+  ocsApi?: OcsApiSettings;
   /** Likewise: see `requireHq`. */
   hq?: HqSettings;
   /** `HQ_BASE_URL`, even with no account beside it: a bot can report to an HQ that Botwright never signs in to. */
@@ -118,7 +124,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
   const stateFolder = process.platform === 'linux' ? folders.log : folders.data;
   const totpSecret = variables.OCS_TOTP_SECRET && new Secret(variables.OCS_TOTP_SECRET.reveal().replaceAll(' ', ''));
   return {
-    ocs: ocsOf({ ...variables, OCS_TOTP_SECRET: totpSecret }, teamTokens),
+    ...ocsOf({ ...variables, OCS_TOTP_SECRET: totpSecret }, teamTokens),
     hq: hqOf(variables),
     hqBaseUrl: variables.HQ_BASE_URL,
     missing: missingFrom(variables, source),
@@ -169,6 +175,14 @@ export function requireOcs(settings: Settings): OcsSettings {
   return settings.ocs;
 }
 
+export function ocsApiOf({ ocs, ocsApi }: Settings): OcsApiSettings | undefined {
+  return ocs ?? ocsApi;
+}
+
+export function requireOcsApi(settings: Settings): OcsApiSettings {
+  return ocsApiOf(settings) ?? requireOcs(settings);
+}
+
 export function requireHq(settings: Settings): HqSettings {
   if (!settings.hq) throw invalid(settings.missing.hq);
   return settings.hq;
@@ -207,19 +221,18 @@ function guardHqAccount(source: SettingsSource, { BOTWRIGHT_WORKERS = 1, HQ_PASS
   );
 }
 
-function ocsOf(variables: Variables, teamTokens: TeamTokens): OcsSettings | undefined {
-  const { OCS_BASE_URL: baseUrl, OCS_USERNAME: username, OCS_PASSWORD: password } = variables;
-  if (!baseUrl || !username || !password) return undefined;
+function ocsOf(variables: Variables, teamTokens: TeamTokens): Pick<Settings, 'ocs' | 'ocsApi'> {
+  const { OCS_BASE_URL: baseUrl, OCS_USERNAME: username, OCS_PASSWORD: password, OCS_API_TOKEN: token } = variables;
+  if (!baseUrl) return { ocs: undefined };
   const { OCS_DIGEST_USERNAME: digestUser, OCS_DIGEST_PASSWORD: digestPassword } = variables;
-  return {
+  const ocsApi: OcsApiSettings = {
     baseUrl,
     team: variables.OCS_TEAM_SLUG,
-    username,
-    password,
-    totpSecret: variables.OCS_TOTP_SECRET,
-    apiToken: (team) => teamTokens[teamTokenName(team)] ?? variables.OCS_API_TOKEN,
+    apiToken: (team) => teamTokens[teamTokenName(team)] ?? token,
     digest: digestUser && digestPassword ? { username: digestUser, password: digestPassword } : undefined,
   };
+  if (username && password) return { ocs: { ...ocsApi, username, password, totpSecret: variables.OCS_TOTP_SECRET } };
+  return { ocs: undefined, ...((token || Object.keys(teamTokens).length > 0) && { ocsApi }) };
 }
 
 function hqOf(variables: Variables): HqSettings | undefined {

@@ -5,8 +5,8 @@ import { labelsOf } from '../spec/questions.js';
 import type { Interview, Spec } from '../spec/types.js';
 import { type CellReader, describeRow, isDash } from './cells.js';
 import { BOT_COLUMNS, type Column } from './columns.js';
-import { doubtQuestions } from './questions.js';
-import { columnAt, fromTemplate, unplaced, valuesIn } from './template.js';
+import { warnOfOddQuestions } from './questions.js';
+import { type BotValues, columnAt, fromTemplate, unplaced, valuesIn } from './template.js';
 import type { SheetRow } from './types.js';
 
 export type Rows = [SheetRow, ...SheetRow[]];
@@ -59,8 +59,12 @@ function agreed(rows: SheetRow[], column: Column, subject: string, cells: CellRe
   return first;
 }
 
-/** The interviews that the sheet defines and the spec lacks. */
-function addedInterviews({ base, rows }: BotRows, cells: CellReader): { interview: Interview; row: SheetRow }[] {
+/** The interviews that the sheet names and the spec lacks. Its cells are laid over what the bot has of each. */
+function addedInterviews(
+  { base, rows }: BotRows,
+  onBot: Interview[],
+  cells: CellReader,
+): { interview: Interview; row: SheetRow }[] {
   const inSpec = new Map(base.interviews.map((interview) => [interview.id.toUpperCase(), interview]));
   const groups = groupBy(rows, (row) => row.cells.next_interview?.text.toUpperCase());
   return [...groups].flatMap(([folded, group]) => {
@@ -86,19 +90,18 @@ function addedInterviews({ base, rows }: BotRows, cells: CellReader): { intervie
       const detail = `The spec defines ${subject}, so this title is not used.`;
       cells.warn(title.row, 'title', detail, 'Give the title in the spec.');
     }
-    if (!questions) return [];
     if (!defined) {
-      const id = questions.row.cells.next_interview?.text ?? '';
-      const interview = {
-        id,
-        ...(title && { title: title.text }),
-        questions: linesOf(questions.text),
-        ...(background && { background }),
-      };
-      doubtQuestions(interview.questions, questions.row, cells);
-      return [{ interview, row: questions.row }];
+      const own = onBot.find(({ id }) => id.toUpperCase() === folded);
+      const row = questions?.row ?? group[0];
+      const asked = questions && { id: row.cells.next_interview?.text ?? '', questions: linesOf(questions.text) };
+      if (asked) warnOfOddQuestions(asked.questions, row, cells);
+      const interview = asked ? { ...own, ...asked } : own;
+      if (!interview) return [];
+      return [
+        { interview: { ...interview, ...(title && { title: title.text }), ...(background && { background }) }, row },
+      ];
     }
-    if (labelsOf(base, defined).flatMap(linesOf).join('\n') !== questions.text) {
+    if (questions && labelsOf(base, defined).flatMap(linesOf).join('\n') !== questions.text) {
       const detail = `The spec has other questions for ${subject}, and those are used.`;
       cells.warn(questions.row, 'questions', detail, 'Change them in the spec, or give this interview a new id.');
     }
@@ -120,11 +123,20 @@ function settingsOf({ key, base, rows, isTemplate }: BotRows, cells: CellReader)
   return settings;
 }
 
-/** A bot's spec with its rows worked in, checked as any other. Each mistake is traced back to its cell. */
-export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefined; unchecked: Spec } {
+/** The spec that a bot's rows add to, with the columns that replace fields of a template. */
+export function baseOf(bot: BotRows, cells: CellReader): { base: Spec; settings: Settings; values: BotValues } {
   const settings = settingsOf(bot, cells);
   const values = Object.fromEntries(Object.entries(settings).map(([column, value]) => [column, value?.text]));
-  const base = fromTemplate(bot.base, bot.key, values);
+  return { base: fromTemplate(bot.base, bot.key, values), settings, values };
+}
+
+/** A bot's spec with its rows worked in, checked as any other. Each mistake is traced back to its cell. */
+export function buildBot(
+  bot: BotRows,
+  onBot: Interview[],
+  cells: CellReader,
+): { spec: Spec | undefined; unchecked: Spec } {
+  const { base, settings, values } = baseOf(bot, cells);
   for (const [column, lack] of unplaced(bot.base, values)) {
     cells.refuse(
       settings[column]?.row ?? bot.rows[0],
@@ -141,8 +153,8 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
     const detail = `The template has no "${kind}", so a model sends this report, and nobody can confirm that it arrived.`;
     cells.warn(given.row, `${kind}_url`, detail, `Add "${kind}" to the template, with "via: code".`);
   }
-  const added = addedInterviews(bot, cells);
-  const known = new Set(base.interviews.map(({ id }) => id.toUpperCase()));
+  const added = addedInterviews(bot, onBot, cells);
+  const known = new Set([...base.interviews, ...onBot].map(({ id }) => id.toUpperCase()));
   const isKnown = (id: string): boolean => known.has(id.toUpperCase());
   const cohorts = [...bot.cohorts].map(([id, rows]) => ({
     id,
@@ -157,6 +169,8 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
   }));
   const kept = base.cohorts.filter(({ id }) => !bot.cohorts.has(id));
   const interviews = [...base.interviews, ...added.map(({ interview }) => interview)];
+  const lacking = new Set(lackingIn({ interviews, cohorts: kept }));
+  interviews.push(...onBot.filter(({ id }) => lacking.has(id.toUpperCase())));
   const { spec, mistakes, warnings } = inspectSpec({ ...base, interviews, cohorts: [...cohorts, ...kept] });
 
   const cohortRows = [...bot.cohorts.values()];
@@ -204,6 +218,13 @@ export function buildBot(bot: BotRows, cells: CellReader): { spec: Spec | undefi
     cells.warn(row, 'cohort_id', detail, 'Remove the cohort from the spec, or applying the spec will put it back.');
   }
   return { spec, unchecked: base };
+}
+
+/** The ids, in capitals, that these cohorts schedule and these interviews lack. */
+export function lackingIn({ interviews, cohorts }: Pick<Spec, 'interviews' | 'cohorts'>): string[] {
+  const defined = new Set(interviews.map(({ id }) => id.toUpperCase()));
+  const scheduled = cohorts.flatMap(({ schedule }) => schedule.map((row) => row.next_interview.toUpperCase()));
+  return scheduled.filter((id) => !defined.has(id));
 }
 
 export function empty(row: SheetRow, column: Column, cells: CellReader): undefined {

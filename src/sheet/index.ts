@@ -1,4 +1,13 @@
-export { type Onboarding, type OnboardingSource, onboardInSteps, onboardSpecs } from './onboard.js';
+export { readSheetFile } from './file.js';
+export {
+  botsNamedIn,
+  botsOfTemplate,
+  type Onboarding,
+  onboardInSteps,
+  onboardSpecs,
+  type SheetBot,
+  type SheetSpecs,
+} from './onboard.js';
 export { readSheet, sheetFromRows } from './read.js';
 export { type BatchResult, reportCsv } from './report.js';
 export type { Sheet } from './types.js';

@@ -1,19 +1,21 @@
 import type { Mistake } from '../problem.js';
+import { inspectSpec } from '../spec/check.js';
 import { invalidInput, pathOf, quote, suggest } from '../spec/findings.js';
 import { jsonBytes, LIMITS, megabytes } from '../spec/limits.js';
 import type { ProviderOwners } from '../spec/rules/auth-providers.js';
 import { claimProviders } from '../spec/rules/auth-providers.js';
 import { claimChannels } from '../spec/rules/channels.js';
-import type { Spec } from '../spec/types.js';
-import { type BotRows, buildBot, empty, groupBy } from './bot.js';
+import type { Interview, Spec } from '../spec/types.js';
+import { type BotRows, baseOf, buildBot, empty, groupBy, lackingIn } from './bot.js';
 import { CellReader } from './cells.js';
 import { botOfCohort, withCohortFiles } from './cohort-bot.js';
+import { BOT_COLUMNS } from './columns.js';
 import { tooLarge } from './size.js';
-import { columnAt } from './template.js';
+import { type BotColumn, columnAt } from './template.js';
 import type { Sheet, SheetRow } from './types.js';
 
 /** Specs that were checked with `filledBySheet`: one for each bot, or one that all bots are made from. */
-export type OnboardingSource = { bots: Spec[] } | { template: Spec };
+export type SheetSpecs = { bots: Spec[] } | { template: Spec };
 
 export interface Onboarding {
   /** One checked spec for each bot that the sheet names, in the order of their keys. */
@@ -21,23 +23,85 @@ export interface Onboarding {
   warnings: Mistake[];
 }
 
+/** A bot that a sheet names, and what the sheet leaves unsaid of it. */
+export interface SheetBot {
+  /** Without the sheet's cohorts and interviews. */
+  spec: Spec;
+  /** Of its first row. */
+  place: SheetRow['place'];
+  /** Whether a row names an interview that the spec lacks. */
+  addsInterviews: boolean;
+  /** Whether an interview is scheduled that neither the spec nor the sheet defines. */
+  lacksInterviews: boolean;
+  /** The ids of the spec's cohorts that the sheet does not have. */
+  otherCohorts: string[];
+  /** For a template's bot: the columns that its rows leave empty. */
+  leftToTemplate: BotColumn[];
+}
+
+/** What bots that exist already have, by key. `spec` stands in for the one that was given. */
+export type OnBots = ReadonlyMap<string, { spec: Pick<Spec, 'interviews' | 'cohorts'>; interviews: Interview[] }>;
+
+export function botsNamedIn(sheet: Sheet, given: SheetSpecs, cells: CellReader = new CellReader(sheet)): SheetBot[] {
+  return botsOf(sheet, given, cells).map((bot) => {
+    const { base: spec, values } = baseOf(bot, cells);
+    const idsOf = (rows: SheetRow[]): string[] =>
+      rows.flatMap((row) => row.cells.next_interview?.text.toUpperCase() ?? []);
+    const inSpec = new Set(spec.interviews.map(({ id }) => id.toUpperCase()));
+    const inSheet = new Set(idsOf(bot.rows.filter((row) => row.cells.questions)));
+    const added = idsOf(bot.rows).filter((id) => !inSpec.has(id));
+    const others = spec.cohorts.filter(({ id }) => !bot.cohorts.has(id));
+    return {
+      spec,
+      place: bot.rows[0].place,
+      addsInterviews: added.length > 0,
+      lacksInterviews: [...added, ...lackingIn({ ...spec, cohorts: others })].some((id) => !inSheet.has(id)),
+      otherCohorts: others.map(({ id }) => id),
+      leftToTemplate: bot.isTemplate ? BOT_COLUMNS.filter((column) => !values[column]) : [],
+    };
+  });
+}
+
+/** The spec of each bot that a sheet makes of a template. Later sheets may change its interviews and cohorts, so it has none of this one's. */
+export function botsOfTemplate(sheet: Sheet, template: Spec, stored = false): Spec[] {
+  const cells = new CellReader(sheet);
+  const specs = botsNamedIn(sheet, { template }, cells).flatMap((bot) => {
+    const { spec, mistakes } = inspectSpec(bot.spec, { filledBySheet: true, stored });
+    for (const { pointer = '', detail, remedy } of mistakes)
+      cells.mistakes.push({ ...bot.place, column: columnAt(pathOf(pointer)) ?? 'bot', detail, remedy });
+    return spec ?? [];
+  });
+  if (cells.mistakes.length > 0) throw invalidInput('The sheet', cells.mistakes);
+  return specs;
+}
+
 /** Works a sheet's cohorts and interviews into the specs of its bots. Throws all its mistakes at once. */
-export function onboardSpecs(sheet: Sheet, source: OnboardingSource): Onboarding {
-  const steps = onboardInSteps(sheet, source);
+export function onboardSpecs(sheet: Sheet, given: SheetSpecs): Onboarding {
+  const steps = onboardInSteps(sheet, given);
   for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
 }
 
 /** The same, with a pause after each bot, for a caller that has other work to attend to. */
-export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generator<void, Onboarding> {
+export function* onboardInSteps(
+  sheet: Sheet,
+  given: SheetSpecs,
+  onBots: OnBots = new Map(),
+): Generator<void, Onboarding> {
   const cells = new CellReader(sheet);
   const specs: Spec[] = [];
   const owners = new Map<string, Owner>();
   const channels = new Map<string, string>();
   const providers: ProviderOwners = new Map();
   let bytes = 0;
-  for (const bot of botsOf(sheet, source, cells)) {
+  for (const bot of botsOf(sheet, given, cells)) {
     if (cells.isFull) break;
-    const { spec, unchecked } = buildBot(bot, cells);
+    const own = onBots.get(bot.key);
+    const { interviews, cohorts } = own?.spec ?? bot.base;
+    const { spec, unchecked } = buildBot(
+      { ...bot, base: { ...bot.base, interviews, cohorts } },
+      own?.interviews ?? [],
+      cells,
+    );
     if (spec) specs.push(spec);
     for (const { pointer = '', detail, remedy } of spec
       ? [...claimChannels(spec, channels), ...claimProviders(spec, providers)]
@@ -58,9 +122,9 @@ export function* onboardInSteps(sheet: Sheet, source: OnboardingSource): Generat
   throw refused;
 }
 
-function botsOf(sheet: Sheet, source: OnboardingSource, cells: CellReader): BotRows[] {
-  const template = 'template' in source ? source.template : undefined;
-  const bases = new Map(('bots' in source ? source.bots : [source.template]).map((spec) => [spec.key, spec]));
+function botsOf(sheet: Sheet, given: SheetSpecs, cells: CellReader): BotRows[] {
+  const template = 'template' in given ? given.template : undefined;
+  const bases = new Map(('bots' in given ? given.bots : [given.template]).map((spec) => [spec.key, spec]));
   const keys = [...bases.keys()];
   // With a template, an empty cell among named bots is a slip, not a wish for one more bot.
   const hasOneBot = keys.length === 1 && !(template && sheet.rows.some((row) => row.cells.bot));

@@ -5,7 +5,7 @@ import type { SheetRow } from './types.js';
 const PLACEHOLDER = /^(n\/?a|nan|none|null|nil|tb[cd]|0|false|same( as above)?|ditto|[-–—"”.x]+)$/i;
 
 /** Each line of a cell is a question. This warns of lines that were hardly meant as one. */
-export function doubtQuestions(questions: string[], row: SheetRow, cells: CellReader): void {
+export function warnOfOddQuestions(questions: string[], row: SheetRow, cells: CellReader): void {
   const filler = questions.find((question) => PLACEHOLDER.test(question));
   if (filler !== undefined)
     cells.warn(row, 'questions', `${quote(filler)} is read as a question.`, 'Leave the cell empty if there is none.');

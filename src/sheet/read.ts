@@ -75,11 +75,11 @@ export function sheetFromRows(rows: unknown): Sheet {
     const cells = values.map((value) => jsonCell(value.data));
     const layout = matchHeaders(names, [cells], refuse);
     for (const [position, name] of names.entries()) {
-      const isSound = values[position]?.success;
+      const isValid = values[position]?.success;
       if (isRead(layout, position)) {
-        if (!isSound)
+        if (!isValid)
           refuse({ column: name, detail: `${quote(name)} is neither text nor a number.`, remedy: 'Send it as text.' });
-      } else if ((cells[position] || !isSound) && !ignored.has(name)) {
+      } else if ((cells[position] || !isValid) && !ignored.has(name)) {
         ignored.add(name);
         sheet.warnings.push({ ...place, pointer: place.pointer + pointerTo([name]), ...ignoredColumn(name) });
       }

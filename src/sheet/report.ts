@@ -19,7 +19,7 @@ function describe(problem: Problem | undefined): string {
   return [detail, ...more].filter(Boolean).join(' ');
 }
 
-/** A CSV row for each cohort, with the outcome of its bot. */
+/** A CSV row for each cohort, with the status of its bot. */
 export function reportCsv(specs: { key: string; cohorts: { id: string }[] }[], job: BatchResult): string {
   const results = new Map(job.bots.map((bot) => [bot.key, bot]));
   const rows = specs.flatMap(({ key, cohorts }) => {

@@ -41,9 +41,9 @@ export function checkSpec(input: unknown, options: CheckOptions = {}): CheckedSp
 }
 
 /** Checks a job's input: a spec, with an optional `options` key. */
-export function checkJobInput(input: unknown, { stored }: Pick<CheckOptions, 'stored'> = {}): CheckedJobInput {
+export function checkJobInput(input: unknown, { stored, filledBySheet }: CheckOptions = {}): CheckedJobInput {
   const findings = new Findings(stored);
-  const result = inspect(input, findings, { isJob: true });
+  const result = inspect(input, findings, { isJob: true, filledBySheet });
   if (!result?.options) throw invalidInput('The spec', findings.mistakes);
   return { spec: result.spec, options: result.options, warnings: findings.warnings };
 }

@@ -64,12 +64,12 @@ test.each([
   expect(readFileSync(join(cwd, 'sheet.csv'), 'utf8')).toBe(sheet);
 });
 
-test('a mistake in the last row stops the whole sheet, before any request', async () => {
+test('a mistake in the last row stops the whole sheet, before any write', async () => {
   const cwd = sheetFolder('late', 2);
   writeFileSync(join(cwd, 'sheet.csv'), '\nlate-3,,late-3,te009,,', { flag: 'a' });
   const before = rig.ocs.requests.length;
   const { status, json } = await runCommand([...ONBOARD, '--json'], { env: rig.env, cwd });
-  expect([status, rig.ocs.requests.length]).toEqual([2, before]);
+  expect([status, rig.ocs.requests.slice(before).filter(({ writes }) => writes)]).toEqual([2, []]);
   expect(json().errors).toMatchObject([{ row: 6, column: 'next_interview' }]);
 });
 

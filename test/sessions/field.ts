@@ -1,7 +1,7 @@
 // Interviews on the sandbox, over Connect, in which the test decides what the model says and how much time goes by.
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
-import type { ResultsQuery } from '../../src/app/reader.js';
+import type { ResultsQuery } from '../../src/app/results.js';
 import type { ReconcileOptions } from '../../src/requests/reconcile.js';
 import { age, CONNECT, type Sandbox } from '../../src/sandbox/index.js';
 import { ongoingSession } from '../../src/sandbox/ocs/sessions.js';

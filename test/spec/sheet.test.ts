@@ -6,13 +6,13 @@ import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import type { Job } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
-import { type OnboardingSource, onboardSpecs, reportCsv, sheetFromRows } from '../../src/sheet/index.js';
+import { onboardSpecs, reportCsv, type SheetSpecs, sheetFromRows } from '../../src/sheet/index.js';
 import { readSpecs } from '../../src/spec/files.js';
 import { bot, onboard, SHORT } from './sheet-support.js';
 import { minimal, refused } from './support.js';
 import { asDate, asScientific, asTwoDigits, raw, type Value, workbook } from './workbook.js';
 
-const cellsOf = async (content: string | Uint8Array, source?: OnboardingSource) =>
+const cellsOf = async (content: string | Uint8Array, source?: SheetSpecs) =>
   (await refused(() => onboard(content, source))).map(({ row, column, detail }) => [row, column, detail]);
 const at = (row: number, column: string | undefined, words: RegExp) => [row, column, expect.stringMatching(words)];
 

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Command } from 'commander';
+import { App } from '../../app/app.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
@@ -114,7 +115,7 @@ async function perform(engine: Engine, out: Output, ocs: Sandbox, hq: SandboxHq)
 
   out.say('3. Onboard three bots and their cohorts from one sheet, examples/programme.csv.');
   const { specs } = await readOnboarding(join(EXAMPLES, 'programme.csv'), { template: join(EXAMPLES, 'kano.yaml') });
-  const { job: batch, stopped } = await runBatch(engine, out, specs, {});
+  const { job: batch, stopped } = await runBatch(new App(engine.settings, { attended: true, engine }), out, specs, {});
   if (stopped) throw new BotwrightError('cancelled', 'The demo was stopped, and keeps nothing.');
   out.say(jobText(batch));
   out.say(`The sandbox holds ${holdingsText(holdingsOf(ocs))}.\n`);

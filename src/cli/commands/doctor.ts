@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
+import { readBots } from '../../app/bots.js';
 import { diagnose } from '../../app/doctor/index.js';
-import { readSpecs } from '../../spec/files.js';
 import { EXIT } from '../exit.js';
 import { setUp } from '../open.js';
-import { examples } from '../options.js';
+import { type BotFlags, examples, templateOptions } from '../options.js';
 import { count, type Output } from '../output.js';
 import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {
-  command
+  templateOptions(command)
     .description('Checks every setting and permission, and gives a remedy for each that fails. It changes nothing.')
     .argument('[path...]', 'specs whose teams, models, auth providers and HQ domains to check too')
     .option('--domain <domain>', 'an HQ domain to check')
     .addHelpText('after', examples('doctor', 'doctor bot.yaml', 'doctor --domain kano --json'))
-    .action(async (paths: string[], { domain }: { domain?: string }) => {
-      const specs = paths.length > 0 ? (await readSpecs(paths)).map(({ spec }) => spec) : [];
+    .action(async (paths: string[], { domain, ...files }: BotFlags & { domain?: string }) => {
+      const specs = (await readBots({ paths, ...files })).map(({ spec }) => spec);
       const { settings, log } = setUp(out);
       const checks = await diagnose(settings, log, { specs, domain });
       const failed = checks.filter(({ status }) => status === 'failed').length;

@@ -1,22 +1,19 @@
 import type { Command } from 'commander';
-import type { Handoff } from '../../app/reader.js';
-import { readSpecs } from '../../spec/files.js';
+import { type Handoff, handoff } from '../../app/published.js';
+import { namedBots } from '../bots.js';
 import { locating } from '../locate.js';
-import { setUp, withReader } from '../open.js';
-import { examples, PATHS } from '../options.js';
+import { setUp } from '../open.js';
+import { type BotFlags, botOptions, examples } from '../options.js';
 import { indent, type Output } from '../output.js';
 
 export function define(command: Command, out: Output): void {
-  command
+  botOptions(command)
     .description("Prints the call by which CommCare HQ starts an interview on each bot, for HQ's repeater.")
-    .argument(...PATHS)
     .addHelpText('after', examples('handoff bot.yaml', 'handoff bots/ --json'))
-    .action(async (paths: string[]) => {
-      const sources = await readSpecs(paths);
+    .action(async (paths: string[], flags: BotFlags) => {
+      const [specFiles, app] = [await namedBots(paths, flags), setUp(out)];
       const bots: Handoff[] = [];
-      await withReader(setUp(out), async (reader) => {
-        for (const source of sources) bots.push(await locating(source, () => reader.handoff(source.spec)));
-      });
+      for (const specFile of specFiles) bots.push(await locating(specFile, () => handoff(app, specFile.spec)));
       out.result({ bots }, bots.map(handoffText).join('\n\n'));
     });
 }

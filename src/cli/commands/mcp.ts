@@ -4,14 +4,14 @@ import type { Command } from 'commander';
 import { serveMcp } from '../../mcp/server.js';
 import { MAX_WAIT_SECONDS } from '../../mcp/tools/arguments.js';
 import { BotwrightError } from '../../problem.js';
-import { examples, wholeNumber } from '../options.js';
+import { type BotFlags, examples, templateOptions, wholeNumber } from '../options.js';
 import { untilStopped } from '../terminal/signals.js';
 
 /** Many clients give up on a call after a minute. */
 const WAIT_SECONDS = 40;
 
 export function define(command: Command): void {
-  command
+  templateOptions(command)
     .description(
       "Serves an agent over the Model Context Protocol, on standard input and output. The agent's client starts it.",
     )
@@ -23,9 +23,10 @@ export function define(command: Command): void {
       WAIT_SECONDS,
     )
     .addHelpText('after', examples('mcp', 'mcp --bots /srv/bots'))
-    .action(({ bots, wait }: { bots?: string; wait: number }) => {
+    .action(({ bots, template, sheet, wait }: BotFlags & { bots?: string; wait: number }) => {
       if (bots !== undefined && !statSync(bots, { throwIfNoEntry: false }))
         throw new BotwrightError('invalid-input', `--bots names ${resolve(bots)}, which does not exist.`);
-      return serveMcp({ version: command.parent?.version() ?? '', bots, waitSeconds: wait }, untilStopped());
+      const files = { paths: bots === undefined ? [] : [bots], template, sheet };
+      return serveMcp({ version: command.parent?.version() ?? '', files, waitSeconds: wait }, untilStopped());
     });
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
-import type { BatchResult } from '../../sheet/index.js';
+import { type BatchResult, reportCsv } from '../../sheet/index.js';
 import { runBatch } from '../jobs/batch.js';
 import { reportJob } from '../jobs/job-report.js';
 import type { LocatedSpec } from '../locate.js';
@@ -8,7 +8,7 @@ import { setUp, withEngine } from '../open.js';
 import { examples, REHEARSE, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
 import { showPlans } from '../planning.js';
-import { checkReportFile, writeReport } from '../report-file.js';
+import { checkReportFile, saveReport } from '../report-file.js';
 import { readOnboarding, type SheetFlags } from '../sheet-input.js';
 
 interface Flags
@@ -49,28 +49,25 @@ export function define(command: Command, out: Output): void {
     )
     .action(async (sheet: string, flags: Flags) => {
       const { dryRun, report, adopt, overwrite, prune, rehearse, yes, concurrency } = flags;
-      const { specs, warnings } = await readOnboarding(sheet, flags);
       if (report !== undefined) await checkReportFile(report, sheet);
+      const [app, options] = [setUp(out), { adopt, overwrite, prune, rehearse, yes }];
+      const { specs, warnings } = await readOnboarding(sheet, flags, app, { options: { overwrite } });
       out.warn(warnings);
       // Such a spec is made of a file and of cells, so a pointer into it has no one line.
-      const sources = specs.map((spec): LocatedSpec => ({ spec, locate: (mistake) => [mistake] }));
-      const options = { adopt, overwrite, prune, rehearse, yes };
-      const outcome = await (dryRun ? plan(out, sources, options) : onboard(out, sources, { ...options, concurrency }));
-      if (report !== undefined) await writeReport(out, report, specs, outcome);
+      const specFiles = specs.map((spec): LocatedSpec => ({ spec, locate: (mistake) => [mistake] }));
+      let job: BatchResult;
+      if (dryRun) {
+        const bots = (await showPlans(app, out, specFiles, options)).map((bot) => ({
+          ...bot,
+          status: bot.error ? 'blocked' : bot.changes.length > 0 ? 'planned' : 'unchanged',
+        }));
+        job = { status: 'planned', bots };
+      } else {
+        const pending = { specs, options: { ...options, concurrency } };
+        const followed = await withEngine(app, () => runBatch(app, out, specs, pending.options), pending);
+        reportJob(out, followed.job, specFiles);
+        job = followed.job;
+      }
+      if (report !== undefined) await saveReport(out, report, reportCsv(specs, job));
     });
-}
-
-async function onboard(out: Output, sources: LocatedSpec[], options: Partial<BatchOptions>): Promise<BatchResult> {
-  const specs = sources.map(({ spec }) => spec);
-  const { job } = await withEngine(setUp(out), (engine) => runBatch(engine, out, specs, options), { specs, options });
-  reportJob(out, job, sources);
-  return job;
-}
-
-async function plan(out: Output, sources: LocatedSpec[], options: Partial<BatchOptions>): Promise<BatchResult> {
-  const bots = (await showPlans(out, sources, options)).map((bot) => ({
-    ...bot,
-    status: bot.error ? 'blocked' : bot.changes.length > 0 ? 'planned' : 'unchanged',
-  }));
-  return { status: 'planned', bots };
 }

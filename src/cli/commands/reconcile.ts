@@ -1,24 +1,22 @@
 import type { Command } from 'commander';
-import { checkReconcileRequest } from '../../app/front-end.js';
-import type { DueList } from '../../app/reader.js';
-import type { Engine } from '../../engine/engine.js';
+import type { App } from '../../app/app.js';
+import { checkReconcile, reconcile } from '../../app/reconcile.js';
+import { due } from '../../app/results.js';
 import { blankBot, type Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
 import type { ReconcileOptions } from '../../requests/reconcile.js';
-import { readSpecs } from '../../spec/files.js';
 import type { Spec } from '../../spec/types.js';
+import { namedBots, readEach } from '../bots.js';
 import { followJob } from '../jobs/follow-job.js';
 import { asOneJob, reportJob } from '../jobs/job-report.js';
 import { locating } from '../locate.js';
-import { setUp, withEngine, withReader } from '../open.js';
-import { examples, PATHS } from '../options.js';
+import { setUp, withEngine } from '../open.js';
+import { type BotFlags, botOptions, examples, timingOptions } from '../options.js';
 import type { Output } from '../output.js';
-import { readEach } from '../sessions/each-bot.js';
-import { timingOptions } from '../sessions/options.js';
-import { dueText } from '../sessions/results-text.js';
-import { confirm } from '../terminal/prompt.js';
+import { dueText } from '../results-text.js';
+import { confirm, requireTerminal } from '../terminal/prompt.js';
 
-interface Flags {
+interface Flags extends BotFlags {
   dryRun?: boolean;
   yes?: boolean;
   grace?: string;
@@ -29,37 +27,30 @@ interface Flags {
 type Request = [spec: Spec, options: ReconcileOptions];
 
 export function define(command: Command, out: Output): void {
-  timingOptions(command)
+  timingOptions(botOptions(command))
     .description('Shows the reports that HQ is owed and the reminders that are due, asks, and sends them.')
-    .argument(...PATHS)
     .option('--dry-run', 'only show what would be sent')
     .option('-y, --yes', 'go on without asking')
     .option('--retry-refused', 'also send again the reports that HQ has refused')
     .addHelpText('after', examples('reconcile bot.yaml --dry-run', 'reconcile bots/ --yes --json'))
-    .action(async (paths: string[], { dryRun, yes, grace, since, retryRefused }: Flags) => {
-      const sources = await readSpecs(paths);
-      const setup = setUp(out);
+    .action(async (paths: string[], { dryRun, yes, grace, since, retryRefused, ...flags }: Flags) => {
+      const specFiles = await namedBots(paths, flags);
+      const app = setUp(out);
       const options = { grace, since, retry_refused: retryRefused };
-      for (const source of sources)
-        await locating(source, async () => checkReconcileRequest(source.spec, options, setup.settings, true));
-      const send = (requests: Request[]): Promise<Job> => withEngine(setup, (engine) => run(engine, out, requests));
-      if (yes && !dryRun) return reportJob(out, await send(sources.map(({ spec }) => [spec, options])), sources);
+      for (const specFile of specFiles)
+        await locating(specFile, async () => checkReconcile(app, specFile.spec, options));
+      const send = (requests: Request[]): Promise<Job> => withEngine(app, () => run(app, out, requests));
+      if (yes && !dryRun) return reportJob(out, await send(specFiles.map(({ spec }) => [spec, options])), specFiles);
 
-      const { read, failed } = await withReader(setup, (reader) =>
-        readEach(out, sources, (spec): Promise<DueList> => reader.due(spec, options)),
-      );
+      const { read, failed } = await readEach(out, specFiles, (spec) => due(app, spec, options));
       const shown = read.map(dueText).join('\n');
       if (dryRun) return out.result({ bots: [...read, ...failed] }, shown);
       out.say(shown);
-      // Even with nothing to send, so that a script learns of --yes before the day that it matters.
-      if (!out.interactive) {
-        const detail = 'Nothing was sent, as there is no terminal to ask in. Use --yes to go on.';
-        throw new BotwrightError('confirmation-needed', detail);
-      }
+      requireTerminal(out, 'sent');
       const unread = failed.map(({ key, error }) => ({ ...blankBot(key, 'failed'), error }));
-      const requests = sources.flatMap(({ spec }): Request[] => {
-        const { due = [], as_of } = read.find(({ key }) => key === spec.key) ?? {};
-        return due.length > 0 ? [[spec, { ...options, as_of }]] : [];
+      const requests = specFiles.flatMap(({ spec }): Request[] => {
+        const list = read.find(({ key }) => key === spec.key);
+        return list?.due.length ? [[spec, { ...options, as_of: list.as_of }]] : [];
       });
       if (requests.length === 0) {
         const bots = [...read.map(({ key }) => blankBot(key, 'succeeded')), ...unread];
@@ -73,14 +64,15 @@ export function define(command: Command, out: Output): void {
       reportJob(
         out,
         unread.length > 0 ? asOneJob([job, { id: job.id, status: 'failed', bots: unread }]) : job,
-        sources,
+        specFiles,
       );
     });
 }
 
 /** The bots' jobs run side by side, so that a domain which is down holds up no other. They are shown in turn. */
-async function run(engine: Engine, out: Output, requests: Request[]): Promise<Job> {
-  const started = await Promise.all(requests.map((request) => engine.jobs.reconcile(...request, { attended: true })));
+async function run(app: App, out: Output, requests: Request[]): Promise<Job> {
+  const engine = await app.engine();
+  const started = await Promise.all(requests.map((request) => reconcile(app, ...request)));
   const jobs: Job[] = [];
   for (const [index, each] of started.entries()) {
     const whenCancelled = 'the report in hand will be finished, and the rest stay owed';

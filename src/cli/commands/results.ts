@@ -1,18 +1,15 @@
 import type { Command } from 'commander';
-import type { BotResults, ResultsQuery } from '../../app/reader.js';
-import { resultsCsv } from '../../app/results-csv.js';
-import { readSpecs } from '../../spec/files.js';
-import { setUp, withReader } from '../open.js';
-import { examples, PATHS } from '../options.js';
+import { type ResultsQuery, results, resultsCsv } from '../../app/results.js';
+import { namedBots, readEach } from '../bots.js';
+import { setUp } from '../open.js';
+import { type BotFlags, botOptions, examples } from '../options.js';
 import type { Output } from '../output.js';
 import { checkReportFile, saveReport } from '../report-file.js';
-import { readEach } from '../sessions/each-bot.js';
-import { resultsText } from '../sessions/results-text.js';
+import { resultsText } from '../results-text.js';
 
 export function define(command: Command, out: Output): void {
-  command
+  botOptions(command)
     .description('Lists every interview, with its outcome and whether HQ took its report. It only reads.')
-    .argument(...PATHS)
     .option('--cohort <id>', "only this cohort's interviews")
     .option('--participant <id>', "only this participant's, each with the reason why it is paid or not")
     .option('--since <when>', 'only those begun since a date or time, or within a duration such as 7d')
@@ -21,11 +18,13 @@ export function define(command: Command, out: Output): void {
       'after',
       examples('results bot.yaml', 'results bots/ --participant c1f3', 'results bots/ --report pay.csv'),
     )
-    .action(async (paths: string[], { cohort, participant, since, report }: ResultsQuery & { report?: string }) => {
-      const sources = await readSpecs(paths);
+    .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
+      const { cohort, participant, since, report } = flags;
+      const specFiles = await namedBots(paths, flags);
       if (report !== undefined) await checkReportFile(report);
-      const { read, failed } = await withReader(setUp(out), (reader) =>
-        readEach(out, sources, (spec): Promise<BotResults> => reader.results(spec, { cohort, participant, since })),
+      const app = setUp(out);
+      const { read, failed } = await readEach(out, specFiles, (spec) =>
+        results(app, spec, { cohort, participant, since }),
       );
       const text = out.json ? [] : read.map((bot) => resultsText(bot, participant !== undefined));
       out.result(

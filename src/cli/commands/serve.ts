@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
+import { LoadedBots, readBots } from '../../app/bots.js';
 import { DEFAULT_LIMITS } from '../../server/limits.js';
 import { allowedHosts } from '../../settings/index.js';
-import { readSpecs } from '../../spec/files.js';
 import { checkHosts } from '../../spec/hosts.js';
 import { webAddress, withConsole } from '../console.js';
 import { setUp } from '../open.js';
-import { examples, wholeNumber } from '../options.js';
+import { type BotFlags, examples, templateOptions, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
 import { addressList, allowedHostsText, runService, tokenText } from '../service.js';
 
-interface Flags {
+interface Flags extends BotFlags {
   host: string;
   port: number;
   bots?: string;
@@ -20,7 +20,7 @@ interface Flags {
 }
 
 export function define(command: Command, out: Output): void {
-  command
+  templateOptions(command)
     .description(
       'Runs the console, the webhook and a worker, on the embedded Temporal unless TEMPORAL_ADDRESS names a cluster.',
     )
@@ -40,14 +40,19 @@ export function define(command: Command, out: Output): void {
     .action(async ({ host, port, trustProxy, temporalUi, ...flags }: Flags) => {
       const setup = setUp(out, 'info');
       const hosts = allowedHosts(setup.settings, false) ?? [];
-      const files = flags.bots ? await readSpecs([flags.bots], { filledBySheet: true }) : [];
+      const paths = { paths: flags.bots ? [flags.bots] : [], template: flags.template, sheet: flags.sheet };
+      const files = await readBots(paths);
       // Only a warning: a sheet may replace a template's URLs.
       for (const { spec, file, warnings } of files)
         out.warn([...warnings, ...checkHosts(spec, {}, hosts).map((mistake) => ({ ...mistake, file }))]);
-      const bots = files.map(({ spec }) => spec);
-      const keys = bots.map(({ key }) => key);
+      const bots = new LoadedBots(
+        files.map(({ spec }) => spec),
+        paths,
+        setup.log,
+      );
+      const keys = files.map(({ spec }) => spec.key);
       const limits = { requestsPerMinute: flags.rateLimit };
-      const mount = withConsole({ bots, temporalUi });
+      const mount = withConsole({ temporalUi });
       const options = { host, port, trustProxy, limits, mount, webhook: { bots }, worker: flags.worker && {} };
 
       await runService(setup, options, ({ temporal }, { url, token }) => {

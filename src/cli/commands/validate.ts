@@ -28,18 +28,26 @@ export function define(command: Command, out: Output): void {
 }
 
 async function validateSpecs(out: Output, paths: string[]): Promise<void> {
-  const sources = await readSpecs(paths);
-  const warnings = sources.flatMap((source) => source.warnings);
+  const specFiles = await readSpecs(paths);
+  const warnings = specFiles.flatMap((specFile) => specFile.warnings);
   out.warn(warnings);
   out.result(
-    { bots: sources.map(({ spec, file }) => ({ ...outline(spec), file })), warnings },
-    sources.map(({ spec, file }) => `${file}: ${verdict(spec)}`).join('\n'),
+    { bots: specFiles.map(({ spec, file }) => ({ ...outline(spec), file })), warnings },
+    specFiles.map(({ spec, file }) => `${file}: ${verdict(spec)}`).join('\n'),
   );
 }
 
 async function validateSheet(out: Output, sheet: string, flags: SheetFlags): Promise<void> {
   const { readOnboarding } = await import('../sheet-input.js');
-  const { specs, warnings } = await readOnboarding(sheet, flags);
+  const { specs, warnings } = await readOnboarding(sheet, flags).catch(async (offline: unknown) => {
+    // If there are settings, the bots may have the interviews that the sheet only names.
+    const { setUp } = await import('../open.js');
+    try {
+      return await readOnboarding(sheet, flags, setUp(out), { brief: true });
+    } catch (error) {
+      throw error instanceof BotwrightError && error.code === 'invalid-input' ? error : offline;
+    }
+  });
   out.warn(warnings);
   out.result({ bots: specs.map(outline), warnings }, specs.map(verdict).join('\n'));
 }

@@ -1,33 +1,27 @@
 import type { Command } from 'commander';
-import type { Verdict } from '../../app/reader.js';
-import { readSpecs } from '../../spec/files.js';
+import { type Verdict, verify } from '../../app/published.js';
+import { namedBots } from '../bots.js';
 import { EXIT } from '../exit.js';
 import { locating } from '../locate.js';
-import { setUp, withReader } from '../open.js';
-import { examples, PATHS } from '../options.js';
+import { setUp } from '../open.js';
+import { type BotFlags, botOptions, examples } from '../options.js';
 import { count, indent, type Output } from '../output.js';
 import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {
-  command
+  botOptions(command)
     .description("Grades each bot's Published Version against its spec, point by point.")
-    .argument(...PATHS)
     .option('--chat', 'also send one message down each route, which calls the model')
     .addHelpText('after', examples('verify bot.yaml', 'verify bots/ --json', 'verify bot.yaml --chat'))
-    .action(async (paths: string[], { chat }: { chat?: boolean }) => {
-      const sources = await readSpecs(paths);
+    .action(async (paths: string[], { chat, ...flags }: BotFlags & { chat?: boolean }) => {
+      const [specFiles, app] = [await namedBots(paths, flags), setUp(out)];
       const bots: Verdict[] = [];
-      await withReader(setUp(out), async (reader) => {
-        if (chat) out.say('This sends one message down each route, which calls the model and may cost money.');
-        for (const source of sources) {
-          const verdict = await locating(source, () => reader.verify(source.spec, { chat }));
-          const points = verdict.points.map((point) => ({
-            ...point,
-            detail: point.detail && out.redact(point.detail),
-          }));
-          bots.push({ ...verdict, points });
-        }
-      });
+      if (chat) out.say('This sends one message down each route, which calls the model and may cost money.');
+      for (const specFile of specFiles) {
+        const verdict = await locating(specFile, () => verify(app, specFile.spec, { chat }));
+        const points = verdict.points.map((point) => ({ ...point, detail: point.detail && out.redact(point.detail) }));
+        bots.push({ ...verdict, points });
+      }
       const ok = bots.every((bot) => bot.ok);
       out.result({ ok, bots }, bots.map(verdictText).join('\n'));
       out.status = ok ? EXIT.done : EXIT.failed;

@@ -1,52 +1,52 @@
 import type { Command } from 'commander';
-import type { Engine } from '../../engine/engine.js';
+import type { App } from '../../app/app.js';
+import { listWatches, startWatch, stopWatch } from '../../app/reconcile.js';
 import { NO_WORKER, type Watch, type WatchOptions } from '../../engine/watches.js';
 import { BotwrightError } from '../../problem.js';
-import { readSpecs, type SpecFile } from '../../spec/files.js';
+import type { SpecFile } from '../../spec/files.js';
+import { namedBots } from '../bots.js';
 import { EXIT } from '../exit.js';
 import { locating } from '../locate.js';
 import { setUp, withEngine } from '../open.js';
-import { examples } from '../options.js';
+import { type BotFlags, botOptions, examples, timingOptions } from '../options.js';
 import { indent, type Output } from '../output.js';
-import { timingOptions } from '../sessions/options.js';
-import { reportsText } from '../sessions/results-text.js';
+import { reportsText } from '../results-text.js';
 
-type Flags = Pick<WatchOptions, 'every' | 'grace' | 'since'> & { stop?: boolean; callbackUrl?: string };
+type Flags = BotFlags & Pick<WatchOptions, 'every' | 'grace' | 'since'> & { stop?: boolean; callbackUrl?: string };
 
 export function define(command: Command, out: Output): void {
-  timingOptions(command)
+  timingOptions(botOptions(command))
     .description(
       'Keeps a Temporal Schedule that reconciles and verifies each bot. With no path, lists them and their last runs. A running `botwright worker` or `botwright serve` does the work.',
     )
-    .argument('[path...]', 'spec files, or folders of them')
     .option('--every <duration>', 'how often it runs (default: 15m)')
     .option('--callback-url <url>', "post each run's signed result here")
     .option('--stop', "remove the bots' Schedules")
     .addHelpText('after', examples('watch bots/', 'watch', 'watch bot.yaml --every 1h', 'watch bot.yaml --stop'))
-    .action(async (paths: string[], { stop, every, grace, since, callbackUrl }: Flags) => {
+    .action(async (paths: string[], { stop, every, grace, since, callbackUrl, ...flags }: Flags) => {
       const options = { every, grace, since, callback_url: callbackUrl };
       const hasOptions = Object.values(options).some((value) => value !== undefined);
-      if (paths.length === 0 && (stop || hasOptions))
-        throw new BotwrightError('invalid-input', 'Name the spec files, or folders of them, that this is for.');
       if (stop && hasOptions) throw new BotwrightError('invalid-input', '--stop takes no other option.');
-      const sources = paths.length > 0 ? await readSpecs(paths) : [];
-      await withEngine(setUp(out), async (engine) => {
-        if (stop) return stopAll(engine, out, sources);
-        const watches = sources.length === 0 ? await engine.watches.list() : [];
-        for (const source of sources)
-          watches.push(await locating(source, () => engine.watches.start(source.spec, options, { attended: true })));
-        const worker = await engine.jobs.hasWorker();
+      const isList = paths.length === 0 && !stop && !hasOptions && !(flags.template ?? flags.sheet ?? flags.bot);
+      const [specFiles, app] = [isList ? [] : await namedBots(paths, flags), setUp(out)];
+      await withEngine(app, async ({ jobs }) => {
+        if (stop) return stopAll(app, out, specFiles);
+        const { worker, watches } = isList
+          ? await listWatches(app)
+          : { worker: await jobs.hasWorker(), watches: [] as Watch[] };
+        for (const specFile of specFiles)
+          watches.push(await locating(specFile, () => startWatch(app, specFile.spec, options)));
         out.result({ worker, watches }, watches.map(watchText).join('\n') || 'No bot is being watched.');
         if (!worker && watches.length > 0) out.say(`Warning: ${NO_WORKER}`);
         const isAmiss = watches.some(({ last_run }) => !worker || last_run?.ok === false);
-        if (sources.length === 0 && isAmiss) out.status = EXIT.failed;
+        if (isList && isAmiss) out.status = EXIT.failed;
       });
     });
 }
 
-async function stopAll({ watches }: Engine, out: Output, sources: SpecFile[]): Promise<void> {
+async function stopAll(app: App, out: Output, specFiles: SpecFile[]): Promise<void> {
   const bots = await Promise.all(
-    sources.map(async ({ spec }) => ({ key: spec.key, stopped: await watches.stop(spec) })),
+    specFiles.map(async ({ spec }) => ({ key: spec.key, stopped: await stopWatch(app, spec) })),
   );
   const lines = bots.map(({ key, stopped }) => `${key}: ${stopped ? 'no longer watched' : 'was not being watched'}`);
   out.result({ bots }, lines.join('\n'));

@@ -46,7 +46,7 @@ export async function serveDemo(out: Output, { ocs, hq, env, sample, port }: Dem
   await setHtdigestUser(users, USER, new Secret(password));
   const settings = loadSettings({ ...env, BOTWRIGHT_DIGEST_USERS: users }, env.BOTWRIGHT_HOME);
   const bots = Object.keys(PROGRAMME).map((place) => botOf(sample, place, env.HQ_BASE_URL));
-  const options = { host: '127.0.0.1', port, webhook: { bots }, mount: withConsole({ bots, banner: BANNER }) };
+  const options = { host: '127.0.0.1', port, webhook: { bots }, mount: withConsole({ banner: BANNER }) };
 
   out.say('Setting up sample bots…');
   await runService(setUp(out, 'error', settings), options, async (engine, { url }) => {

@@ -7,7 +7,7 @@ import type { Spec } from '../../spec/types.js';
 import { followJob } from '../jobs/follow-job.js';
 import { jobText } from '../jobs/job-report.js';
 import { count, type Output } from '../output.js';
-import { resultsText } from '../sessions/results-text.js';
+import { resultsText } from '../results-text.js';
 import { holdSampleInterviews, type SampleCohort } from './participants.js';
 
 const COHORT: SampleCohort = { id: '08TRS', interviews: ['te001'], participants: 2, latest: ['silent', 'unreported'] };

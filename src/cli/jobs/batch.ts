@@ -1,6 +1,7 @@
-import type { Engine } from '../../engine/engine.js';
+import type { App } from '../../app/app.js';
+import { applyAll } from '../../app/apply.js';
 import type { BatchOptions } from '../../engine/jobs.js';
-import { codeOf } from '../../problem.js';
+import { confirmationsOf } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import { count, type Output } from '../output.js';
 import { confirm } from '../terminal/prompt.js';
@@ -17,21 +18,21 @@ export const AS_A_BATCH: FollowOptions = {
 
 /** Runs the specs as one batch. The bots that need a confirmation are asked about together, once the rest are done. */
 export async function runBatch(
-  engine: Engine,
+  app: App,
   out: Output,
   specs: Spec[],
   options: Partial<BatchOptions>,
 ): Promise<FollowedJob> {
-  const first = await followJob(engine, out, () => engine.jobs.onboard(specs, options, { attended: true }), {
+  const first = await followJob(await app.engine(), out, () => applyAll(app, specs, options), {
     ...AS_A_BATCH,
     ...(options.keep_on_failure && { whenCancelled: 'the running bots will stop, and keep what they have done' }),
   });
-  const asking = first.job.bots.filter(({ error }) => error && codeOf(error) === 'confirmation-needed');
+  const asking = first.job.bots.filter(({ error }) => confirmationsOf(error));
   if (first.stopped || asking.length === 0 || !out.interactive) return first;
 
-  for (const { key, error } of asking) out.say(`${key}: ${error?.detail.replace(/ Use --yes.*$/, '')}`);
+  for (const { key, error } of asking) out.say(`${key}: ${confirmationsOf(error)?.join(' ')}`);
   if (!(await confirm(`Go on with ${count(asking.length, 'bot')}?`))) return first;
   const confirmed = specs.filter((spec) => asking.some(({ key }) => key === spec.key));
-  const { job, stopped } = await runBatch(engine, out, confirmed, { ...options, yes: true });
+  const { job, stopped } = await runBatch(app, out, confirmed, { ...options, yes: true });
   return { job: withLater(first.job, job), stopped };
 }

@@ -26,7 +26,7 @@ export async function handOver(jobs: Jobs, out: Output, { id }: Started): Promis
   return jobs.get(id);
 }
 
-export function reportHandedOver(out: Output, job: Job, sources: SpecFile[]): void {
-  reportJob(out, job, sources);
+export function reportHandedOver(out: Output, job: Job, specFiles: SpecFile[]): void {
+  reportJob(out, job, specFiles);
   if (!isFinished(job.status)) out.status = EXIT.done;
 }

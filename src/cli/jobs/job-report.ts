@@ -13,7 +13,7 @@ import {
 import { cameBeforeAnyWrite, EXIT, exitOfJob } from '../exit.js';
 import { type LocatedSpec, located, locatedInBatch } from '../locate.js';
 import { count, indent, type Output, problemText } from '../output.js';
-import { reportsText } from '../sessions/results-text.js';
+import { reportsText } from '../results-text.js';
 
 const SIGNS: Record<Change['action'], string> = { create: '+', update: '~', remove: '-' };
 const WORST_FIRST: JobStatus[] = ['needs_attention', 'running', 'queued', 'cancelled', 'failed', 'succeeded'];
@@ -54,10 +54,10 @@ export function jobText(job: Job): string {
 }
 
 /** Prints a job that this command attended as its result, and sets the exit status. */
-export function reportJob(out: Output, job: Job, sources: LocatedSpec[] = []): void {
-  const byKey = new Map(sources.map((source) => [source.spec.key, source]));
+export function reportJob(out: Output, job: Job, specFiles: LocatedSpec[] = []): void {
+  const byKey = new Map(specFiles.map((specFile) => [specFile.spec.key, specFile]));
   const bots = job.bots.map((bot) => (bot.error ? { ...bot, error: located(bot.error, byKey.get(bot.key)) } : bot));
-  const shown = { ...job, bots, ...(job.error && { error: locatedInBatch(job.error, sources) }) };
+  const shown = { ...job, bots, ...(job.error && { error: locatedInBatch(job.error, specFiles) }) };
   out.result(shown, jobText(shown));
   out.status = isFinished(job.status) ? exitOfJob(job) : EXIT.terminated;
 }

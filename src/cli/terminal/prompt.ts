@@ -1,5 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
+import { BotwrightError } from '../../problem.js';
+import type { Output } from '../output.js';
 import { printable } from '../output.js';
 
 /** One line from the terminal. Ctrl-C and Ctrl-D give undefined. */
@@ -22,4 +24,10 @@ export function ask(question: string, { hidden = false } = {}): Promise<string |
 
 export async function confirm(question: string): Promise<boolean> {
   return /^y(es)?$/i.test((await ask(`${question} [y/N] `))?.trim() ?? '');
+}
+
+/** It is asked for even when there is nothing to do, so that a script learns of --yes before the day that it matters. */
+export function requireTerminal({ interactive }: Output, done: string): void {
+  const detail = `Nothing was ${done}, as there is no terminal to ask in. Use --yes to go on.`;
+  if (!interactive) throw new BotwrightError('confirmation-needed', detail);
 }

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Served } from '../../app/reader.js';
+import type { Served } from '../../app/published.js';
 import { labelsOf } from '../../spec/questions.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { Bullets } from '../ui/parts.js';

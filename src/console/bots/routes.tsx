@@ -11,11 +11,11 @@ import { statusOf } from './status.js';
 
 export const BOTS_A_PAGE = 20;
 
-export function addBotPages(app: FastifyInstance, context: Context): void {
-  app.get('/', async (request, reply) => {
+export function addBotPages(server: FastifyInstance, context: Context): void {
+  server.get('/', async (request, reply) => {
     const visit = visitOf(request);
-    const specs = namedBots(context, visit);
-    const loaded = context.bots.length;
+    const bots = await context.shownBots();
+    const [specs, loaded] = [namedBots(bots, visit), bots.length];
     if (visit.query.get('show') === 'attention') {
       const all = await Promise.all(specs.map((spec) => statusOf(context, visit.reads, spec, needOf(specs))));
       const read = all.filter(({ served, schedules = served }) => isKnown(served) && isKnown(schedules));
@@ -28,14 +28,14 @@ export function addBotPages(app: FastifyInstance, context: Context): void {
     return show(reply, <BotsPage loaded={loaded} page={{ ...page, items }} asked={items} />);
   });
 
-  app.get<{ Params: { key: string } }>('/bots/:key', async (request, reply) => {
-    const status = await statusOf(context, visitOf(request).reads, context.bot(request.params.key), 'subject');
+  server.get<{ Params: { key: string } }>('/bots/:key', async (request, reply) => {
+    const status = await statusOf(context, visitOf(request).reads, await context.bot(request.params.key), 'subject');
     return show(reply, <BotPage status={status} />);
   });
 }
 
 /** The bots that the page's search for a name leaves. */
-export function namedBots({ bots }: Context, { query }: Visit): Spec[] {
+export function namedBots(bots: Spec[], { query }: Visit): Spec[] {
   const wanted = query.get('name') ?? '';
   return bots.filter(({ key, name }) => includesText(name, wanted) || includesText(key, wanted));
 }

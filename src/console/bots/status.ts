@@ -1,4 +1,4 @@
-import type { Served, Verdict } from '../../app/reader.js';
+import type { Served, Verdict } from '../../app/published.js';
 import type { WatchRun } from '../../engine/watches.js';
 import type { Finding } from '../../job.js';
 import { codeOf } from '../../problem.js';
@@ -8,7 +8,7 @@ import type { Label } from '../ui/parts.js';
 import { meaningOf } from '../ui/trouble.js';
 import { listOf } from '../ui/words.js';
 import { isKnown, isOutage, type Need, type PageReads, type Reading } from '../web/readings.js';
-import { cohortsOf, schedulesSource, servedSource, verdictSource, watchSource } from './sources.js';
+import { cohortsOf, schedulesLoader, servedLoader, verdictLoader, watchLoader } from './loaders.js';
 
 export interface Check {
   at: number;
@@ -37,13 +37,13 @@ const FOUND: Record<Finding['kind'], string> = {
 
 /** A bot's own page checks it. A list shows only the checks that have been made. */
 export async function statusOf(context: Context, reads: PageReads, spec: Spec, need: Need): Promise<BotStatus> {
-  const domain = context.engine.settings.hq && spec.hq_domain;
-  const verdicts = verdictSource(context, spec);
+  const domain = context.app.settings.hq && spec.hq_domain;
+  const verdicts = verdictLoader(context, spec);
   const [served, schedules, verdict, watch] = await Promise.all([
-    reads.of(servedSource(context, spec), need),
-    domain ? reads.of(schedulesSource(context, domain), need) : undefined,
+    reads.of(servedLoader(context, spec), need),
+    domain ? reads.of(schedulesLoader(context, domain), need) : undefined,
     need === 'subject' ? reads.of(verdicts) : context.readings.known(verdicts),
-    reads.of(watchSource(context, spec), need),
+    reads.of(watchLoader(context, spec), need),
   ]);
   const cohorts = served.value && schedules?.value ? cohortsOf(spec, served.value, schedules.value) : undefined;
   // A check says nothing of a version that was published after it.

@@ -7,21 +7,21 @@ import { type Page, pageNumber, pageOf } from '../web/paging.js';
 import { download, show, type Visit, visitOf } from '../web/visit.js';
 import { type BotRow, JobPage } from './job-page.js';
 import { JobsPage } from './list-page.js';
-import { jobPath, namesOf, STATUSES, titleOf } from './words.js';
+import { jobPath, type Names, namesOf, STATUSES, titleOf } from './words.js';
 
 type OfJob = { Params: { id: string } };
 
 const A_PAGE = 20;
 
-export function addJobPages(app: FastifyInstance, context: Context): void {
-  const { engine, readings, ask } = context;
-  const { jobs, temporal } = engine;
-  const nameOf = namesOf(context.bots);
+export async function addJobPages(server: FastifyInstance, context: Context): Promise<void> {
+  const { app, readings } = context;
+  const { jobs, temporal } = await app.engine();
 
-  app.get('/jobs', async (request, reply) => {
+  server.get('/jobs', async (request, reply) => {
     const visit = visitOf(request);
     const status = JOB_STATUSES.find((each) => each === visit.query.get('status'));
-    const page = await ask(async () => {
+    const nameOf = namesOf(await context.shownBots());
+    const page = await app.temporal(async () => {
       const { total: _unknown, ...some } = pageOf(
         visit,
         await jobs.list({ limit: pageNumber(visit) * A_PAGE + 1, status }),
@@ -37,15 +37,16 @@ export function addJobPages(app: FastifyInstance, context: Context): void {
     return show(reply, <JobsPage page={page} status={status} />);
   });
 
-  app.get<OfJob>('/jobs/:id', async (request, reply) => {
+  server.get<OfJob>('/jobs/:id', async (request, reply) => {
     const { id } = request.params;
-    const shown = await ask(async () => {
+    const nameOf = namesOf(await context.shownBots());
+    const shown = await app.temporal(async () => {
       // While a batch runs, its progress holds only some of its bots.
       const job = await jobs.get(id);
       const [progress, facts, bots, hasWorker] = await Promise.all([
         jobs.progress(id),
         factsOfJob(temporal, id),
-        job.counts && botsOf(job, visitOf(request)),
+        job.counts && botsOf(job, visitOf(request), nameOf),
         isFinished(job.status) || jobs.hasWorker(),
       ]);
       return { progress: { ...progress, job }, facts, bots, hasWorker, title: titleOf(job, facts, nameOf) };
@@ -57,7 +58,7 @@ export function addJobPages(app: FastifyInstance, context: Context): void {
   });
 
   /** One page of a batch's bots, those in trouble first, with the step that each running one is at. */
-  async function botsOf({ id, bots }: Job, visit: Visit): Promise<Page<BotRow>> {
+  async function botsOf({ id, bots }: Job, visit: Visit, nameOf: Names): Promise<Page<BotRow>> {
     const order = Object.keys(STATUSES);
     const page = pageOf(
       visit,
@@ -73,10 +74,10 @@ export function addJobPages(app: FastifyInstance, context: Context): void {
     return { ...page, items: await Promise.all(page.items.map(rowOf)) };
   }
 
-  app.get<OfJob>('/jobs/:id/report.csv', async (request, reply) => {
+  server.get<OfJob>('/jobs/:id/report.csv', async (request, reply) => {
     const { id } = request.params;
-    const job = await ask(() => jobs.get(id));
-    const specs = await ask(() => specsOfBatch(temporal, id));
+    const job = await app.temporal(() => jobs.get(id));
+    const specs = await app.temporal(() => specsOfBatch(temporal, id));
     // Where no cohort is known, the bot still gets its row.
     const cohortsOf = new Map(
       specs?.filter(({ cohorts }) => cohorts.length > 0).map(({ key, cohorts }) => [key, cohorts]),
@@ -86,10 +87,10 @@ export function addJobPages(app: FastifyInstance, context: Context): void {
   });
 
   for (const verb of ['cancel', 'resume'] as const) {
-    app.post<OfJob>(`/jobs/:id/${verb}`, async (request, reply) => {
+    server.post<OfJob>(`/jobs/:id/${verb}`, async (request, reply) => {
       const { id } = request.params;
       request.logged = { ...request.logged, job: id };
-      await ask(() => jobs[verb](id));
+      await app.temporal(() => jobs[verb](id));
       return reply.redirect(`${jobPath(id)}${verb === 'cancel' ? '?stopping' : ''}`, 303);
     });
   }

@@ -9,8 +9,7 @@ export const COLUMN_HELP = {
   next_interview: 'The id of one interview. List a cohort’s interviews in the order in which they happen.',
   frequency_days: 'The days until the following interview. Leave it empty in a cohort’s last row.',
   title: 'Only for an interview of your own: a short name for it.',
-  questions:
-    'Only for an interview of your own: one question on each line of the cell. Give them in every sheet that uses it.',
+  questions: 'Only for a new interview of your own, or to reword one: one question on each line of the cell.',
 };
 
 export const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';

@@ -1,4 +1,4 @@
-import type { BotPlan } from '../../app/reader.js';
+import type { BotPlan } from '../../app/plan.js';
 import type { Change } from '../../job.js';
 import { labelsOf } from '../../spec/questions.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';

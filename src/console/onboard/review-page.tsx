@@ -76,6 +76,11 @@ export function ReviewPage({ upload, review }: { upload: Upload; review: Reading
       {review.value && !review.busy && (
         <>
           <h2 id="changes">What will change</h2>
+          {review.value.kept.length > 0 && (
+            <Notice tone="info" title="Some of your bots differ from your engineer’s description">
+              <Bullets items={review.value.kept} />
+            </Notice>
+          )}
           <Changes bots={review.value.bots} />
           <Confirm review={review.value} />
         </>

@@ -1,11 +1,13 @@
-import { planEach } from '../../app/plans.js';
-import type { BotPlan } from '../../app/reader.js';
+import { checkSheet } from '../../app/onboard.js';
+import { type BotPlan, planAll } from '../../app/plan.js';
+import { askOfEach, schedules } from '../../app/published.js';
 import { hashOf } from '../../blueprint/marker.js';
-import { codeOf, type Problem } from '../../problem.js';
+import { confirmationsOf, type Problem } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import type { Loader } from '../web/readings.js';
 import { type PlainChange, plainChanges } from './changes.js';
+import type { Upload } from './upload.js';
 
 export interface BotReview {
   key: string;
@@ -22,7 +24,10 @@ export interface BotReview {
 }
 
 export interface Review {
+  specs: Spec[];
   bots: BotReview[];
+  /** What the bots keep although their specs differ. */
+  kept: string[];
   /** Of all that would be written. A confirmation names it, and holds only while it stays the same. */
   fingerprint: string;
 }
@@ -30,20 +35,23 @@ export interface Review {
 /** Its pages must agree with each other while a person reads them. The confirmation reads afresh. */
 const KEEP_MS = 600_000;
 
-export function reviewSource({ reader, engine }: Context, id: string, specs: Spec[]): Loader<Review> {
+/** The specs and the bots may have changed since the upload, so the sheet is worked into them as they are now. */
+export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upload: Upload): Loader<Review> {
   async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
-    const schedules = new Map<string, Spec['cohorts']>();
-    const plans = await planEach(specs, engine.settings, async (spec) => {
-      const plan = await reader.plan(spec, {}, { shared: true, since }).finally(step);
-      const replaces = plan.changes.some(({ resource, action }) => resource === 'schedule' && action === 'update');
-      const domain = spec.hq_domain;
-      if (replaces && domain && !schedules.has(domain)) schedules.set(domain, await reader.schedules(domain));
-      return plan;
-    });
+    const [{ sheet }, loaded] = [upload, await loadedBots.now()];
+    const { specs, kept } = sheet
+      ? await checkSheet(app, { sheet, specs: { bots: loaded }, loaded })
+      : { ...upload, kept: [] };
+    const plans = await planAll(app, specs, {}, { since, onPlanned: step });
+    const replaces = (index: number): boolean | undefined =>
+      plans[index]?.changes.some(({ resource, action }) => resource === 'schedule' && action === 'update');
+    const domains = [...new Set(specs.flatMap(({ hq_domain }, index) => (replaces(index) && hq_domain) || []))];
+    const inHq = await askOfEach(app, domains, (domain) => schedules(app, domain));
     const bots = specs.map((spec, index) =>
-      reviewOf(spec, plans[index] as BotPlan, schedules.get(spec.hq_domain ?? '')),
+      reviewOf(spec, plans[index] as BotPlan, inHq[domains.indexOf(spec.hq_domain ?? '')]),
     );
-    return { bots, fingerprint: hashOf(plans.map(({ key, changes, error }) => hashOf([key, changes, error?.detail]))) };
+    const fingerprint = hashOf(plans.map(({ key, changes, error }) => hashOf([key, changes, error?.detail])));
+    return { specs, bots, kept: kept.map(({ detail }) => detail), fingerprint };
   }
   const rows = ({ bots }: Review): number => bots.reduce((sum, { changes }) => sum + 1 + changes.length, 0);
   return { key: `review ${id}`, load, rows, keepMs: KEEP_MS };
@@ -53,14 +61,14 @@ function reviewOf(spec: Spec, plan: BotPlan, inHq: Spec['cohorts'] = []): BotRev
   const { key, name, channels = [] } = spec;
   const { error, notes } = plan;
   const bot = { key, name, notes, lacksChannel: false };
-  if (error && codeOf(error) !== 'confirmation-needed')
-    return { ...bot, verdict: 'blocked', changes: [], problem: error };
+  const consequence = confirmationsOf(error)?.join(' ');
+  if (error && !consequence) return { ...bot, verdict: 'blocked', changes: [], problem: error };
   const isNew = plan.chatbot_id === null;
   return {
     ...bot,
     verdict: isNew ? 'new' : plan.changes.length > 0 ? 'changed' : 'unchanged',
     changes: plainChanges(spec, plan, inHq),
-    consequence: error?.detail.replace(/ Use --yes.*$/, ''),
+    consequence,
     lacksChannel: isNew && channels.every(({ platform }) => platform === 'embedded_widget'),
   };
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { checkCohorts } from '../../app/cohort-request.js';
+import { checkSheet } from '../../app/onboard.js';
 import type { Mistake } from '../../problem.js';
 import { BotwrightError } from '../../problem.js';
 import { readSheet, type Sheet } from '../../sheet/index.js';
@@ -26,18 +26,21 @@ export interface Upload {
   file: string;
   /** Empty if the sheet has mistakes. */
   specs: Spec[];
+  /** Its rows, from which the specs are made again for each review. Release 0.2.0 did not store them. */
+  sheet?: Sheet;
   findings: Finding[];
   /** For a sheet with mistakes: how many. */
   refusal?: string;
 }
 
-export async function checkUpload({ bots, engine }: Context, file: File): Promise<Upload> {
+export async function checkUpload({ app, bots }: Context, file: File): Promise<Upload> {
   const upload = { nonce: randomUUID(), file: clip(file.name, 120) };
+  const specsNow = { bots: await bots.now() };
   let sheet: Sheet | undefined;
   try {
     sheet = await readSheet(new Uint8Array(await file.arrayBuffer()));
-    const { specs, warnings } = await checkCohorts(sheet, { bots }, {}, engine.settings);
-    return { ...upload, specs, findings: findingsOf(sheet, [], warnings) };
+    const { specs, warnings } = await checkSheet(app, { sheet, specs: specsNow, brief: true });
+    return { ...upload, specs, sheet, findings: findingsOf(sheet, [], warnings) };
   } catch (error) {
     if (!(error instanceof BotwrightError) || !['invalid-input', 'too-large'].includes(error.code)) throw error;
     const { mistakes = [{ detail: error.message }], warnings = sheet?.warnings ?? [] } = error.facts;

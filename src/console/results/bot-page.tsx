@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BotResults, InterviewCounts } from '../../app/reader.js';
+import type { BotResults, InterviewCounts } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { InterviewResult } from '../../app/reader.js';
+import type { InterviewResult } from '../../app/results.js';
 import { Badge, Time } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
 import { useVisit } from '../web/visit.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BotResults } from '../../app/reader.js';
+import type { BotResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { BotLink, NoBots, NoSuchBot } from '../bots/list-page.js';
 import { Bar, Legend } from '../ui/chart.js';
@@ -12,7 +12,7 @@ import { type Page, pageOf } from '../web/paging.js';
 import { isKnown, isOutage, type Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
-import { ofParticipant } from './sources.js';
+import { ofParticipant } from './loaders.js';
 import { segmentsOf, totalsOf } from './words.js';
 
 export interface BotReading {

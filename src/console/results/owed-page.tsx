@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Due, DueList } from '../../app/reader.js';
+import type { Due, DueList } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { sentText } from '../jobs/words.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';

@@ -1,12 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import { checkReconcileRequest } from '../../app/front-end.js';
-import type { BotResults, Timing } from '../../app/reader.js';
-import { resultsCsv } from '../../app/results-csv.js';
+import { reconcile } from '../../app/reconcile.js';
+import { type BotResults, resultsCsv, type Timing } from '../../app/results.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import { BOTS_A_PAGE, namedBots, needOf } from '../bots/routes.js';
-import { wholeSpec } from '../bots/sources.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';
 import { pageOf } from '../web/paging.js';
@@ -14,28 +12,27 @@ import type { Reading } from '../web/readings.js';
 import { download, field, show, type Visit, visitOf, withQuery } from '../web/visit.js';
 import { BotResultsPage } from './bot-page.js';
 import { type BotReading, DownloadPage, ParticipantPage, ResultsPage } from './list-page.js';
+import { dueLoader, filtered, ofParticipant, resultsLoader } from './loaders.js';
 import { OwedPage } from './owed-page.js';
-import { dueSource, filtered, ofParticipant, resultsSource } from './sources.js';
 import { totalsOf } from './words.js';
 
 type OfBot = { Params: { key: string } };
 
 const CSV = 'text/csv; charset=utf-8';
 
-export function addResultPages(app: FastifyInstance, context: Context): void {
-  const { bots, engine, ask } = context;
+export function addResultPages(server: FastifyInstance, context: Context): void {
   const readEach = ({ reads }: Visit, specs: Spec[]): Promise<BotReading[]> =>
     Promise.all(
-      specs.map(async (spec) => ({ spec, reading: await reads.of(resultsSource(context, spec), needOf(specs)) })),
+      specs.map(async (spec) => ({ spec, reading: await reads.of(resultsLoader(context, spec), needOf(specs)) })),
     );
   const participantOf = ({ query }: Visit): string => query.get('participant')?.trim().slice(0, 200) ?? '';
 
-  app.get('/results', async (request, reply) => {
-    const visit = visitOf(request);
+  server.get('/results', async (request, reply) => {
+    const [visit, bots] = [visitOf(request), await context.shownBots()];
     const [participant, view] = [participantOf(visit), visit.query.get('show')];
     if (participant) return show(reply, <ParticipantPage all={await readEach(visit, bots)} id={participant} />);
     if (view === 'download') return show(reply, <DownloadPage all={await readEach(visit, bots)} />);
-    const specs = namedBots(context, visit);
+    const specs = namedBots(bots, visit);
     if (view === 'owed') {
       const all = await readEach(visit, specs);
       const owing = all.filter(({ reading }) => totalsOf(reading.value?.counts ?? []).owed > 0);
@@ -49,9 +46,9 @@ export function addResultPages(app: FastifyInstance, context: Context): void {
     return show(reply, <ResultsPage loaded={bots.length} page={{ ...page, items }} asked={items} />);
   });
 
-  app.get('/results.csv', async (request, reply) => {
+  server.get('/results.csv', async (request, reply) => {
     const visit = visitOf(request);
-    const all = await readEach(visit, bots);
+    const all = await readEach(visit, await context.shownBots());
     // People are paid from this file, and it has no place to say that a bot is missing.
     if (all.some(({ reading }) => reading.value === undefined)) return reply.redirect('/results?show=download', 303);
     return download(reply, fileName('all', visit), CSV, resultsCsv(all.flatMap(({ reading }) => reading.value ?? [])));
@@ -62,45 +59,44 @@ export function addResultPages(app: FastifyInstance, context: Context): void {
     visit: Visit,
     spec: Spec,
   ): Promise<[all: Reading<BotResults | null>, Reading<BotResults | null>]> {
-    const all = await visit.reads.of(resultsSource(context, spec));
+    const all = await visit.reads.of(resultsLoader(context, spec));
     const participant = participantOf(visit);
     if (!all.value) return [all, all];
     const own = participant ? ofParticipant(all.value.interviews, participant) : all.value.interviews;
     // What was typed may be the name by which OCS knows the participant, which the results do not hold.
     const isOtherName = participant !== '' && own.length === 0;
-    const some = isOtherName ? await visit.reads.of(resultsSource(context, spec, participant)) : all;
+    const some = isOtherName ? await visit.reads.of(resultsLoader(context, spec, participant)) : all;
     const interviews = filtered(isOtherName ? (some.value?.interviews ?? []) : own, visit.query);
     return [all, { ...some, value: some.value && { ...some.value, interviews } }];
   }
 
-  app.get<OfBot>('/results/:key', async (request, reply) => {
-    const spec = context.bot(request.params.key);
+  server.get<OfBot>('/results/:key', async (request, reply) => {
+    const spec = await context.bot(request.params.key);
     const [all, some] = await chosen(visitOf(request), spec);
     return show(reply, <BotResultsPage spec={spec} all={all} some={some} />);
   });
 
-  app.get<OfBot>('/results/:key/interviews.csv', async (request, reply) => {
-    const [visit, spec] = [visitOf(request), context.bot(request.params.key)];
+  server.get<OfBot>('/results/:key/interviews.csv', async (request, reply) => {
+    const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
     const [, { value }] = await chosen(visit, spec);
     if (!value) return reply.redirect(withQuery({ ...visit, path: `/results/${spec.key}` }, {}), 303);
     return download(reply, fileName(spec.key, visit), CSV, resultsCsv([value]));
   });
 
-  app.get<OfBot>('/results/:key/owed', async (request, reply) => {
-    const [visit, spec] = [visitOf(request), context.bot(request.params.key)];
-    const reading = await visit.reads.of(dueSource(context, spec, timingOf(visit)));
+  server.get<OfBot>('/results/:key/owed', async (request, reply) => {
+    const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
+    const reading = await visit.reads.of(dueLoader(context, spec, timingOf(visit)));
     return show(reply, <OwedPage spec={spec} reading={reading} />);
   });
 
-  app.post<OfBot>('/results/:key/owed', async (request, reply) => {
+  server.post<OfBot>('/results/:key/owed', async (request, reply) => {
     const visit = visitOf(request);
-    const spec = await wholeSpec(context, context.bot(request.params.key));
+    const spec = await context.bot(request.params.key, await context.bots.now());
     // The job sends nothing that fell due after the list was read, and the same list always gives the same job.
     const options = { ...timingOf(visit), as_of: field(visit, 'as_of') };
     if (!options.as_of) throw new BotwrightError('invalid-input', 'Look at the list of owed reports first.');
-    checkReconcileRequest(spec, options, engine.settings);
     const how = { idempotencyKey: `reports-${hashOf([spec.key, options])}`, sent: [spec.key, options] };
-    const { id } = await ask(() => engine.jobs.reconcile(spec, options, how));
+    const { id } = await reconcile(context.app, spec, options, how);
     request.logged = { ...request.logged, job: id };
     return reply.redirect(jobPath(id), 303);
   });

@@ -1,4 +1,4 @@
-import { type InterviewCounts, type InterviewResult, OUTCOMES, type Outcome } from '../../app/reader.js';
+import { type InterviewCounts, type InterviewResult, OUTCOMES, type Outcome } from '../../app/results.js';
 import type { Segment } from '../ui/chart.js';
 import type { Label } from '../ui/parts.js';
 import { clip } from '../ui/words.js';

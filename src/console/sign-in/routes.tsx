@@ -16,14 +16,15 @@ const SESSION_COOKIE = 'botwright_session';
 const FORM_COOKIE = 'botwright_form';
 
 /** Adds the sign-in page, and puts every other route behind a session and every POST behind a CSRF check. */
-export async function addSignIn(app: FastifyInstance, { engine, token }: Context): Promise<void> {
+export async function addSignIn(server: FastifyInstance, { app, token }: Context): Promise<void> {
+  const engine = await app.engine();
   const { digestUsers } = engine.settings.webhook;
   const users = digestUsers ? await openHtdigest(digestUsers) : undefined;
   const sessions = new Sessions(await deploymentKey(engine.temporal), { users, token });
   const attempts = new Attempts();
   const ways = { byName: users !== undefined, byToken: token !== undefined };
 
-  app.addHook('onRequest', async (request, reply) => {
+  server.addHook('onRequest', async (request, reply) => {
     if (request.routeOptions.config.signedOut) return;
     const cookie = cookieOf(request, SESSION_COOKIE);
     const user = await sessions.userOf(cookie);
@@ -35,7 +36,7 @@ export async function addSignIn(app: FastifyInstance, { engine, token }: Context
     request.logged = { caller: user === '' ? 'console' : `console:${user}` };
   });
 
-  app.addHook('preHandler', async (request) => {
+  server.addHook('preHandler', async (request) => {
     if (request.method !== 'POST') return;
     const visit = visitOf(request);
     visit.form = await readForm(request);
@@ -53,9 +54,9 @@ export async function addSignIn(app: FastifyInstance, { engine, token }: Context
   }
 
   const signedOut = { config: { signedOut: true } };
-  app.get('/sign-in', signedOut, (request, reply) => form(request, reply, visitOf(request).query.get('next') ?? ''));
+  server.get('/sign-in', signedOut, (request, reply) => form(request, reply, visitOf(request).query.get('next') ?? ''));
 
-  app.post('/sign-in', signedOut, async (request, reply) => {
+  server.post('/sign-in', signedOut, async (request, reply) => {
     const visit = visitOf(request);
     const [name, next, byToken] = [field(visit, 'name').trim(), field(visit, 'next'), visit.form.has('token')];
     const attempt = attempts.begin(request.ip, byToken ? '' : name);
@@ -81,7 +82,7 @@ export async function addSignIn(app: FastifyInstance, { engine, token }: Context
     return reply.redirect(ownPath(next), 303);
   });
 
-  app.post('/sign-out', (_request, reply) => {
+  server.post('/sign-out', (_request, reply) => {
     setCookie(reply, SESSION_COOKIE, '', 0);
     return reply.redirect('/sign-in', 303);
   });

@@ -26,9 +26,9 @@ export const ASSETS = {
   icon: asset('icon.svg', 'image/svg+xml'),
 };
 
-export function addAssets(app: FastifyInstance): void {
+export function addAssets(server: FastifyInstance): void {
   for (const { path, url, type, content } of Object.values(ASSETS)) {
-    app.get(path, { config: { signedOut: true } }, (request, reply) => {
+    server.get(path, { config: { signedOut: true } }, (request, reply) => {
       // During an upgrade, one process may be asked for another's version.
       if (request.url === url) reply.header('cache-control', 'public, max-age=31536000, immutable');
       return reply.type(type).send(content);

@@ -15,7 +15,7 @@ export interface Loader<T> {
   keepMs?: number;
 }
 
-/** What is known of a source. With neither a value nor a problem, its first reading has not ended. */
+/** What is known of a loader. With neither a value nor a problem, its first reading has not ended. */
 export interface Reading<T> {
   value?: T;
   problem?: Problem;
@@ -75,21 +75,21 @@ export class Readings {
   }
 
   /** With `settling`, only `notBefore` makes a value be read again, so that a page's refreshes come to an end. */
-  async read<T>(source: Loader<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
+  async read<T>(loader: Loader<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
     const earliest = settling ? notBefore : Math.max(notBefore, this.#changedAt);
     const isTooOld = (attempt?: Attempt): boolean => !attempt || attempt.at < earliest;
     const hasAged = ({ tookMs, endedAt, problem }: Attempt): boolean => {
-      const keepMs = Math.max(source.keepMs ?? KEEP_MS[need], Math.min(tookMs * KEEP_FACTOR, LONGEST_KEEP_MS));
+      const keepMs = Math.max(loader.keepMs ?? KEEP_MS[need], Math.min(tookMs * KEEP_FACTOR, LONGEST_KEEP_MS));
       const age = Date.now() - endedAt;
       return isOutage(problem) ? age > KEEP_MS.subject : !settling && age > (problem ? KEEP_MS[need] : keepMs);
     };
-    const known = this.#attempts.get(source.key);
-    if (this.#flights.has(source.key) || !known || isTooOld(known) || hasAged(known)) {
-      const flight = this.#fly(source, need);
+    const known = this.#attempts.get(loader.key);
+    if (this.#flights.has(loader.key) || !known || isTooOld(known) || hasAged(known)) {
+      const flight = this.#fly(loader, need);
       await Promise.race([flight.ended, sleep(Math.max(0, flight.askedAt + WAIT_MS - Date.now()), 0, { ref: false })]);
     }
-    const reading = this.known(source);
-    return { ...reading, busy: reading.busy || isTooOld(this.#attempts.get(source.key)) };
+    const reading = this.known(loader);
+    return { ...reading, busy: reading.busy || isTooOld(this.#attempts.get(loader.key)) };
   }
 
   /** What has been read of it already. */
@@ -102,8 +102,8 @@ export class Readings {
     this.#queue.clear();
   }
 
-  #fly<T>(source: Loader<T>, need: Need): Flight {
-    const flight = this.#flights.get(source.key) ?? this.#prepare(source);
+  #fly<T>(loader: Loader<T>, need: Need): Flight {
+    const flight = this.#flights.get(loader.key) ?? this.#prepare(loader);
     const priority = need === 'row' ? 1 : 0;
     if (need === 'subject') void flight.start();
     else if (priority > flight.priority) {
@@ -159,8 +159,8 @@ export class PageReads {
     this.#notBefore = notBefore <= Date.now() ? notBefore : 0;
   }
 
-  async of<T>(source: Loader<T>, need: Need = 'subject'): Promise<Reading<T>> {
-    const reading = await this.readings.read(source, need, this.#notBefore, this.settling);
+  async of<T>(loader: Loader<T>, need: Need = 'subject'): Promise<Reading<T>> {
+    const reading = await this.readings.read(loader, need, this.#notBefore, this.settling);
     this.pending ||= reading.busy || isOutage(reading.problem);
     if (reading.at !== undefined && !isOutage(reading.problem))
       this.oldest = Math.min(this.oldest ?? reading.at, reading.at);

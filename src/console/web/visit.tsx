@@ -35,12 +35,12 @@ declare module 'fastify' {
 const Current = createContext<Visit | undefined>(undefined);
 
 export function beginVisits(
-  app: FastifyInstance,
+  server: FastifyInstance,
   { readings, ...shared }: Pick<Visit, 'banner' | 'redact'> & { readings: Readings },
 ): void {
   // Made on demand, since the server's own hooks can refuse a request before any of ours has run.
   const visits = new WeakMap<FastifyRequest, Visit>();
-  app.decorate('visitOf', (request: FastifyRequest): Visit => {
+  server.decorate('visitOf', (request: FastifyRequest): Visit => {
     const known = visits.get(request);
     if (known) return known;
     const { pathname: path, searchParams: query } = new URL(request.url, 'http://console');

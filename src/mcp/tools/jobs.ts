@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { apply, applyAll } from '../../app/apply.js';
 import {
   countsOf,
   describeCounts,
@@ -24,7 +25,7 @@ import {
   specOrText,
   waitSeconds,
 } from './arguments.js';
-import { jobOutput, jobView, planOutput, planView, withDoubts } from './views.js';
+import { jobOutput, jobView, planOutput, planView, withWarnings } from './views.js';
 
 const MAX_BOTS_SHOWN = 5;
 const MAX_WARNINGS = 30;
@@ -57,12 +58,12 @@ const applyBot = tool({
   output: jobOutput,
   async run({ options: given, idempotency_key: key, wait_seconds, ...choice }, call) {
     const { backend } = call;
-    const { spec, options, doubts } = await backend.inputs.job(choice, given);
-    const { id } = await backend.start('apply_bot', key, (jobs, how) => jobs.setUp(spec, options, how));
+    const { spec, options, parseWarnings } = await backend.inputs.job(choice, given);
+    const { id } = await backend.start('apply_bot', key, (repeat) => apply(backend.app, spec, options, repeat));
     const progress = await backend.follow(id, call, wait_seconds);
     const { status } = progress.job;
     if (isFinished(status) && status !== 'succeeded') throw jobError(progress.job, key);
-    const bots = progress.job.bots.map((bot) => withDoubts(bot, doubts));
+    const bots = progress.job.bots.map((bot) => withWarnings(bot, parseWarnings));
     return firstPage({ ...progress, job: { ...progress.job, bots } }, call);
   },
 });
@@ -111,10 +112,19 @@ const onboardCohorts = tool({
     const warnings = formatMistakes(found.slice(0, MAX_WARNINGS)) || undefined;
     if (dry_run) {
       const { concurrency: _, ...each } = options;
-      const load = async (): Promise<object> => planView(await backend.plans(specs, each, call), backend.redact);
+      const { planAll } = await import('../../app/plan.js');
+      let planned = 0;
+      const onPlanned = (): void => {
+        call.signal.throwIfAborted();
+        call.report(`${++planned} of ${specs.length} bots planned`);
+      };
+      const load = async (): Promise<object> =>
+        planView(await planAll(backend.app, specs, each, { since: call.startedAt, onPlanned }), backend.redact);
       return { plan: await paged('onboard_cohorts', cursor, load), warnings };
     }
-    const { id } = await backend.start('onboard_cohorts', key, (jobs, how) => jobs.onboard(specs, options, how));
+    const { id } = await backend.start('onboard_cohorts', key, (repeat) =>
+      applyAll(backend.app, specs, options, repeat),
+    );
     const progress = await backend.follow(id, call, wait_seconds);
     const { status } = progress.job;
     if (isFinished(status) && status !== 'succeeded') throw batchError(progress.job, key);

@@ -4,7 +4,7 @@ import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, type Tool, tool } from '../tool.js';
 import { botChoice, jobOptions } from './arguments.js';
 import { getResults } from './results.js';
-import { planOutput, planView, withDoubts } from './views.js';
+import { planOutput, planView, withWarnings } from './views.js';
 
 const validateSpec = tool({
   name: 'validate_spec',
@@ -24,8 +24,8 @@ const validateSpec = tool({
   }),
   run: ({ cursor, ...choice }, { backend }) =>
     paged('validate_spec', cursor, async () => {
-      const { spec, doubts, ...checked } = await backend.inputs.spec(choice);
-      const warnings = [...doubts, ...checked.warnings];
+      const { spec, parseWarnings, ...checked } = await backend.inputs.spec(choice);
+      const warnings = [...parseWarnings, ...checked.warnings];
       const ids = (list: { id: string }[]): string[] => list.map(({ id }) => id);
       return { key: spec.key, name: spec.name, warnings, interviews: ids(spec.interviews), cohorts: ids(spec.cohorts) };
     }),
@@ -43,9 +43,10 @@ const planBot = tool({
   output: planOutput,
   run: ({ cursor, options: given, ...choice }, { backend, report }) =>
     paged('plan_bot', cursor, async () => {
-      const { spec, options, doubts } = await backend.inputs.job(choice, given);
+      const { spec, options, parseWarnings } = await backend.inputs.job(choice, given);
+      const { plan } = await import('../../app/plan.js');
       report(`Plan ${spec.key}`);
-      return planView([withDoubts(await backend.reader.plan(spec, options), doubts)], backend.redact);
+      return planView([withWarnings(await plan(backend.app, spec, options), parseWarnings)], backend.redact);
     }),
 });
 
@@ -69,9 +70,9 @@ const verifyBot = tool({
   }),
   run: ({ cursor, ...choice }, { backend, report }) =>
     paged('verify_bot', cursor, async () => {
-      const { spec } = await backend.inputs.job(choice);
+      const [spec, { verify }] = await Promise.all([backend.inputs.bot(choice), import('../../app/published.js')]);
       report(`Verify ${spec.key}`);
-      const { points, ...verdict } = await backend.reader.verify(spec);
+      const { points, ...verdict } = await verify(backend.app, spec);
       return { ...verdict, points: points.toSorted((a, b) => Number(a.ok) - Number(b.ok)) };
     }),
 });

@@ -24,8 +24,11 @@ export const getResults = tool({
   output: botResultsSchema.extend({ next_cursor: cursorOutput }),
   run: ({ cursor, spec: given, bot, ...query }, { backend, report }) =>
     paged('get_results', cursor, async () => {
-      const { spec } = await backend.inputs.job({ spec: given, bot });
+      const [spec, { results }] = await Promise.all([
+        backend.inputs.bot({ spec: given, bot }),
+        import('../../app/results.js'),
+      ]);
       report(`Read the Sessions of ${spec.key}`);
-      return backend.reader.results(spec, query);
+      return results(backend.app, spec, query);
     }),
 });

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BotPlan } from '../../app/reader.js';
+import type { BotPlan } from '../../app/plan.js';
 import { isFinished, type Job, type Progress } from '../../job.js';
 import type { Mistake } from '../../problem.js';
 import { botSchema, changeSchema, jobSchema, problemSchema } from '../../requests/job-schema.js';
@@ -75,8 +75,8 @@ export function planView(plans: BotPlan[], redact: (text: string) => string): z.
   };
 }
 
-export function withDoubts<T extends { notes: string[] }>(bot: T, doubts: Mistake[]): T {
-  return { ...bot, notes: [...doubts.map((doubt) => formatMistakes([doubt])), ...bot.notes] };
+export function withWarnings<T extends { notes: string[] }>(bot: T, parseWarnings: Mistake[]): T {
+  return { ...bot, notes: [...parseWarnings.map((warning) => formatMistakes([warning])), ...bot.notes] };
 }
 
 function notesOf(bots: { key: string; notes: string[] }[]): z.input<typeof notes> {

@@ -30,7 +30,7 @@ const isOn = (flag: string | undefined): boolean => flag === '1' || flag === 'tr
 const isStrike = (tag: string, attribute: Attributes): boolean => tag === 'strike' && isOn(attribute('val') ?? '1');
 
 /**
- * Reads every tab of a workbook. We read the XML ourselves because the usual readers hide what tells a sound id from a
+ * Reads every tab of a workbook. We read the XML ourselves because the usual readers hide what tells an intact id from a
  * damaged one: number formats, error cells and merges.
  */
 export function readXlsx(bytes: Uint8Array): Grid[] {

@@ -37,7 +37,7 @@ declare module 'fastify' {
   }
 }
 
-export type App = FastifyInstance<
+export type Server = FastifyInstance<
   RawServerDefault,
   RawRequestDefaultExpression,
   RawReplyDefaultExpression,
@@ -45,7 +45,7 @@ export type App = FastifyInstance<
   ZodTypeProvider
 >;
 
-export interface AppOptions {
+export interface ServerOptions {
   log: Log;
   registry: Registry;
   keys: Keys;
@@ -55,8 +55,8 @@ export interface AppOptions {
 }
 
 /** What all routes share: limits, authentication, errors, logs and the OpenAPI document. */
-export async function createApp({ log, registry, keys, limits, trustProxy }: AppOptions): Promise<App> {
-  const app = Fastify({
+export async function createServer({ log, registry, keys, limits, trustProxy }: ServerOptions): Promise<Server> {
+  const server = Fastify({
     loggerInstance: log as FastifyBaseLogger,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: () => randomUUID(),
@@ -70,14 +70,14 @@ export async function createApp({ log, registry, keys, limits, trustProxy }: App
     clientErrorHandler: refuseConnection,
     frameworkErrors: sendProblem,
   }).withTypeProvider<ZodTypeProvider>();
-  app.server.maxConnections = limits.connections;
-  app.decorateRequest('signed', false);
-  app.decorateRequest('logged');
+  server.server.maxConnections = limits.connections;
+  server.decorateRequest('signed', false);
+  server.decorateRequest('logged');
 
   // Routes parse their own bodies, once the caller is known.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
-  app.setValidatorCompiler<z.ZodObject>(({ schema }) => (data) => {
+  server.removeAllContentTypeParsers();
+  server.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  server.setValidatorCompiler<z.ZodObject>(({ schema }) => (data) => {
     const result = schema.safeParse(data);
     if (result.success) return { value: result.data };
     return {
@@ -88,22 +88,22 @@ export async function createApp({ log, registry, keys, limits, trustProxy }: App
     };
   });
   // Response schemas only document: a job is sent as it is, the same as from the command line.
-  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
-  app.setErrorHandler(sendProblem);
-  app.setNotFoundHandler(({ method, url }, reply) => {
+  server.setSerializerCompiler(() => (data) => JSON.stringify(data));
+  server.setErrorHandler(sendProblem);
+  server.setNotFoundHandler(({ method, url }, reply) => {
     const allowed = (['GET', 'POST', 'PUT', 'DELETE'] as const)
-      .filter((each) => app.findRoute({ method: each, url }))
+      .filter((each) => server.findRoute({ method: each, url }))
       .join(', ');
     if (!allowed) throw new BotwrightError('not-found', 'There is no such route. /openapi.json lists them.');
     reply.header('allow', allowed);
     throw new RequestError(405, { detail: `This route does not take ${method}.`, remedy: `Use ${allowed}.` });
   });
 
-  observe(app, registry);
-  guard(app, keys, await createThrottle(app, limits));
-  budgetBodies(app, limits);
-  await addOpenApi(app);
-  return app;
+  observe(server, registry);
+  guard(server, keys, await createThrottle(server, limits));
+  budgetBodies(server, limits);
+  await addOpenApi(server);
+  return server;
 }
 
 function mistakesOf(issue: z.core.$ZodIssue, schema: z.ZodObject): Mistake[] {
@@ -119,7 +119,7 @@ function mistakesOf(issue: z.core.$ZodIssue, schema: z.ZodObject): Mistake[] {
 }
 
 /** One line of log and one measurement a request, by its route and not its URL, which may hold anything. */
-function observe(app: App, registry: Registry): void {
+function observe(server: Server, registry: Registry): void {
   const times = new Histogram({
     name: 'botwright_http_request_duration_seconds',
     help: 'Requests that this process has answered.',
@@ -127,7 +127,7 @@ function observe(app: App, registry: Registry): void {
     buckets: REQUEST_BUCKETS,
     registers: [registry],
   });
-  app.addHook('onResponse', async (request, { statusCode: status, elapsedTime }) => {
+  server.addHook('onResponse', async (request, { statusCode: status, elapsedTime }) => {
     const { method, ip, logged } = request;
     const { url: route = 'unknown', config } = request.routeOptions;
     times.observe({ method, route, status }, elapsedTime / 1000);

@@ -1,7 +1,7 @@
-import type { BotResults, DueList, InterviewResult } from '../../app/reader.js';
-import type { Reports } from '../../job.js';
-import { count, indent } from '../output.js';
-import { columns } from '../terminal/columns.js';
+import type { BotResults, DueList, InterviewResult } from '../app/results.js';
+import type { Reports } from '../job.js';
+import { count, indent } from './output.js';
+import { columns } from './terminal/columns.js';
 
 const COUNTED = ['total', 'waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown', 'owed'] as const;
 const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'reminders' };

@@ -1,7 +1,6 @@
-import type { BotResults, DueList, InterviewResult, Timing } from '../../app/reader.js';
+import { type BotResults, type DueList, due, type InterviewResult, results, type Timing } from '../../app/results.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
-import { wholeSpec } from '../bots/sources.js';
 import type { Context } from '../context.js';
 import { includesText } from '../ui/words.js';
 import type { Loader } from '../web/readings.js';
@@ -10,22 +9,22 @@ import type { Loader } from '../web/readings.js';
  * All of a bot's interviews, or null if it has not been set up. OCS cannot filter or count them, so they are read
  * once, and paged and searched here. With `participant`, only those of someone whom OCS knows by that name.
  */
-export function resultsSource(context: Context, spec: Spec, participant?: string): Loader<BotResults | null> {
+export function resultsLoader({ app }: Context, spec: Spec, participant?: string): Loader<BotResults | null> {
   async function load({ askedAt }: { askedAt: number }): Promise<BotResults | null> {
     try {
-      return await context.reader.results(await wholeSpec(context, spec, askedAt), { participant }, askedAt);
+      return await results(app, spec, { participant }, askedAt);
     } catch (error) {
       if (error instanceof BotwrightError && error.code === 'not-found') return null;
       throw error;
     }
   }
-  return { key: `results ${spec.key} ${participant ?? ''}`, load, rows: (results) => results?.interviews.length ?? 0 };
+  return { key: `results ${spec.key} ${participant ?? ''}`, load, rows: (found) => found?.interviews.length ?? 0 };
 }
 
-export function dueSource(context: Context, spec: Spec, timing: Partial<Timing>): Loader<DueList> {
+export function dueLoader({ app }: Context, spec: Spec, timing: Partial<Timing>): Loader<DueList> {
   return {
     key: `due ${spec.key} ${JSON.stringify(timing)}`,
-    load: async () => context.reader.due(await wholeSpec(context, spec), timing),
+    load: () => due(app, spec, timing),
     rows: ({ due, held }) => due.length + held.length,
     keepMs: 60_000,
   };

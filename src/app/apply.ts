@@ -1,0 +1,53 @@
+import type { Started, StartOptions } from '../engine/job-start.js';
+import type { BatchOptions } from '../requests/batch.js';
+import { ocsApiOf } from '../settings/index.js';
+import { inspectSpec } from '../spec/check.js';
+import { mistakesOf } from '../spec/findings.js';
+import { isObject } from '../spec/plain-json.js';
+import type { JobOptions, Spec } from '../spec/types.js';
+import type { App } from './app.js';
+
+// Commands import this before they start Temporal, so whatever is slow to load is imported when it is needed.
+
+/** What makes a request that is sent again meet its first job. */
+export type Repeat = Omit<StartOptions, 'attended'>;
+
+/**
+ * Runs a check of a job's input. If the spec fails only for want of interviews, the check runs again with those that
+ * the bot has. A job with `prune` gets none, as it is asked to remove them.
+ */
+export async function withOwnInterviews<T>(app: App, input: unknown, check: (input: unknown) => T): Promise<T> {
+  try {
+    return check(input);
+  } catch (error) {
+    const { options, ...given } = isObject(input) ? input : {};
+    const isOther = mistakesOf(error).some(
+      ({ pointer = '' }) => !/^\/(interviews|cohorts|actions|nodes)/.test(pointer),
+    );
+    const { spec } = inspectSpec(given, { filledBySheet: true, stored: true });
+    if (isOther || !spec || inspectSpec(given, { stored: true }).spec) throw error;
+    if (!ocsApiOf(app.settings) || (isObject(options) && options.prune)) throw error;
+    const { published, interviewsBeyond } = await import('./published.js');
+    const own = interviewsBeyond(spec, await published(app, spec));
+    if (own.length === 0) throw error;
+    return check({ ...given, interviews: [...spec.interviews, ...own], ...(options !== undefined && { options }) });
+  }
+}
+
+export function apply(app: App, spec: Spec, options: Partial<JobOptions>, repeat: Repeat = {}): Promise<Started> {
+  return app.temporal(({ jobs }) => jobs.setUp(spec, options, { ...repeat, attended: app.attended }), { few: true });
+}
+
+/** Sets up many bots as one batch, such as those that `checkSheet` gives. */
+export function applyAll(
+  app: App,
+  specs: Spec[],
+  options: Partial<BatchOptions>,
+  repeat: Repeat = {},
+): Promise<Started> {
+  return app.temporal(({ jobs }) => jobs.onboard(specs, options, { ...repeat, attended: app.attended }));
+}
+
+export function destroy(app: App, spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>>): Promise<Started> {
+  return app.temporal(({ jobs }) => jobs.remove(spec, options, { attended: app.attended }));
+}

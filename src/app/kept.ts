@@ -1,0 +1,79 @@
+import { storedText } from '../../activities/resources/source-material/wanted.js';
+import { hashOf } from '../blueprint/marker.js';
+import { sameRoute } from '../interview/data.js';
+import type { Mistake } from '../problem.js';
+import type { SheetBot } from '../sheet/index.js';
+import { quote } from '../spec/findings.js';
+import type { Interview, Spec } from '../spec/types.js';
+import type { App } from './app.js';
+import { interviewsBeyond, type Published, published, schedules } from './published.js';
+
+/** What a bot has that a sheet does not name, and so must not put back. */
+export interface Kept {
+  /** The interviews that it has and its spec lacks. */
+  interviews: Interview[];
+  /** Its spec, with whatever else is kept. */
+  spec: Spec;
+  warnings: Mistake[];
+  mistakes: Mistake[];
+}
+
+export interface KeepOptions {
+  since: number;
+  /** Whoever gave the sheet did not give this spec, which may be older than the bot. */
+  wording: boolean;
+  /** They asked for the spec to replace what differs. */
+  overwrite: boolean;
+}
+
+/** Undefined if the bot has not been published. */
+export async function keptOf(
+  app: App,
+  named: SheetBot,
+  { since, wording, overwrite }: KeepOptions,
+): Promise<Kept | undefined> {
+  const { spec } = named;
+  const bot = await published(app, spec, since);
+  if (!bot) return undefined;
+  const kept: Kept = { interviews: interviewsBeyond(spec, bot), spec, warnings: [], mistakes: [] };
+  if (overwrite) return kept;
+  const warn = (what: string): void => {
+    const detail = `The bot ${quote(spec.key)} keeps its own ${what}, which differs from its spec.`;
+    kept.warnings.push({ ...named.place, detail, remedy: 'To change it, apply the spec.' });
+  };
+
+  const interviews = spec.interviews.map((interview) => {
+    const own = wording && bot.interviews.find(({ id }) => sameRoute(id, interview.id));
+    const background = interview.background && storedText(interview.background);
+    if (!own || hashOf(own) === hashOf({ ...interview, background })) return interview;
+    warn(`wording of ${quote(own.id)}`);
+    return own;
+  });
+  const { otherCohorts } = named;
+  const domain = app.settings.hq && otherCohorts.length > 0 ? spec.hq_domain : undefined;
+  const inHq = domain ? await schedules(app, domain, otherCohorts) : [];
+  const cohorts = spec.cohorts.filter(({ id, schedule }) => {
+    const own = inHq.find((cohort) => cohort.id === id)?.schedule ?? schedule;
+    if (hashOf(own) === hashOf(schedule)) return true;
+    warn(`schedule for ${quote(id)}`);
+    return false;
+  });
+  return { ...kept, spec: { ...spec, interviews, cohorts }, mistakes: lostToTemplate(named, bot) };
+}
+
+/** OCS does not give back all that an earlier sheet set for a template's bot, so a later one must say it again. */
+function lostToTemplate({ spec, place, leftToTemplate }: SheetBot, bot: Published): Mistake[] {
+  const differs: Record<string, boolean | undefined> = {
+    bot_name: bot.name !== spec.name && spec.name.endsWith(`(${spec.key})`) && !bot.name.endsWith(`(${spec.key})`),
+    completion_url: spec.completion && !bot.sends(spec.completion),
+    expiry_url: spec.expiry && !bot.sends(spec.expiry),
+  };
+  return leftToTemplate
+    .filter((column) => differs[column])
+    .map((column) => ({
+      ...place,
+      column,
+      detail: `The bot ${quote(spec.key)} has another ${column} than the template's, and this sheet would replace it.`,
+      remedy: "Give the bot's columns as in the sheet that made it, or use --overwrite to give it the template's.",
+    }));
+}

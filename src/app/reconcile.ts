@@ -1,0 +1,46 @@
+import { checkSettingsOf } from '../../activities/clients.js';
+import { checkReconcile as check } from '../../activities/sessions/admission.js';
+import type { Started } from '../engine/job-start.js';
+import type { Watch } from '../engine/watches.js';
+import type { ReconcileOptions, WatchOptions } from '../requests/reconcile.js';
+import type { Spec } from '../spec/types.js';
+import type { App } from './app.js';
+import type { Repeat } from './apply.js';
+
+/** Without a worker, nothing is reconciled or verified. */
+export interface Watched {
+  worker: boolean;
+  watches: Watch[];
+}
+
+export function checkReconcile({ settings, attended }: App, spec: Spec, options: ReconcileOptions): void {
+  check(checkSettingsOf(settings), { input: { ...spec, options }, attended });
+}
+
+/** Sends what `due` lists. With that list's `as_of`, it sends nothing that fell due later. */
+export async function reconcile(
+  app: App,
+  spec: Spec,
+  options: ReconcileOptions,
+  repeat: Repeat = {},
+): Promise<Started> {
+  checkReconcile(app, spec, options);
+  return app.temporal(({ jobs }) => jobs.reconcile(spec, options, { ...repeat, attended: app.attended }));
+}
+
+export function startWatch(app: App, spec: Spec, options: WatchOptions): Promise<Watch> {
+  return app.temporal(({ watches }) => watches.start(spec, options, { attended: app.attended }));
+}
+
+/** Gives whether the bot was being watched. */
+export function stopWatch(app: App, bot: Pick<Spec, 'key' | 'team'>): Promise<boolean> {
+  return app.temporal(({ watches }) => watches.stop(bot));
+}
+
+export function watchOf(app: App, bot: Pick<Spec, 'key' | 'team'>): Promise<Watch | undefined> {
+  return app.temporal(({ watches }) => watches.get(bot));
+}
+
+export function listWatches(app: App): Promise<Watched> {
+  return app.temporal(async ({ jobs, watches }) => ({ worker: await jobs.hasWorker(), watches: await watches.list() }));
+}

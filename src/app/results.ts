@@ -1,0 +1,44 @@
+import { type Due, type DueList, dueList } from '../../activities/sessions/due.js';
+import { type BotResults, type ResultsQuery, results as readResults } from '../../activities/sessions/results.js';
+import { checkTiming, type Timing } from '../../activities/sessions/timing.js';
+import { csvOf } from '../sheet/report.js';
+import type { Spec } from '../spec/types.js';
+import type { App } from './app.js';
+import { inputOf } from './published.js';
+
+export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
+export { OUTCOMES, type Outcome } from '../interview/outcome.js';
+export type { BotResults, Due, DueList, ResultsQuery, Timing };
+
+/** The bot's interviews, newest first. A read-only API key is enough, as it is for `due`. */
+export async function results(app: App, spec: Spec, query: ResultsQuery = {}, since?: number): Promise<BotResults> {
+  const input = { ...inputOf(app, spec), notBefore: since };
+  return app.read((context) => readResults(context, input, query));
+}
+
+/** What `reconcile` would send now. */
+export async function due(app: App, spec: Spec, timing: Partial<Timing> = {}): Promise<DueList> {
+  const [input, checked] = [inputOf(app, spec), checkTiming(timing)];
+  return app.read((context) => dueList(context, input, checked));
+}
+
+const COLUMNS = [
+  'participant_id',
+  'cohort_id',
+  'interview_id',
+  'outcome',
+  'payment_eligibility',
+  'reported',
+  'owed',
+  'detail',
+  'started_at',
+  'session_url',
+] as const;
+
+/** A row for each interview. Null is an empty cell. */
+export function resultsCsv(bots: Pick<BotResults, 'key' | 'interviews'>[]): string {
+  const rows = bots.flatMap(({ key, interviews }) =>
+    interviews.map((interview) => [key, ...COLUMNS.map((name) => String(interview[name] ?? ''))]),
+  );
+  return csvOf([['bot', ...COLUMNS], ...rows]);
+}
