@@ -109,6 +109,20 @@ test('rival jobs make one, and it goes with the last bot that uses it', async ()
   expect(await team.rig.holdings()).toEqual(NOTHING);
 });
 
+test('another bot of ours keeps only the provider that it names, however the name is spelt', async () => {
+  const odd = "It''s";
+  const other = {
+    auth_providers: [provider(odd)],
+    completion: { url: 'https://example.org/', auth: odd, via: 'code' },
+  };
+  await team.apply(bot());
+  await team.apply(plain({ key: 'maker', name: 'Maker', ...other }));
+  await team.apply(plain({ key: 'user', name: 'User', ...other }));
+  await team.destroy(bot());
+  await team.destroy(plain({ key: 'maker', name: 'Maker', ...other }));
+  expect(await names()).toEqual([odd]);
+});
+
 describe('a provider that we made stays, with a note, if it is used by', () => {
   const USERS = {
     "a person's action": async () => team.person.createAction('Theirs', { auth_provider: (await providers())[0]?.id }),

@@ -1,5 +1,5 @@
 import type { GraphNode } from '../../../src/blueprint/graph/graph.js';
-import { nodeRecordOf } from '../../../src/blueprint/graph/node-record.js';
+import { markersIn, nodeRecordOf } from '../../../src/blueprint/graph/node-record.js';
 import type { Marker } from '../../../src/blueprint/marker.js';
 import { markerFor, parseMarker } from '../../../src/blueprint/marker.js';
 import type { BotView, Version } from '../../../src/blueprint/view.js';
@@ -22,6 +22,8 @@ export interface User {
 
 /** `auth=` with anything but `None` or one plain string: the name is then worked out as the code runs. */
 const COMPUTED_AUTH = /\bauth\s*=(?!\s*(None|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')\s*[,)])/;
+/** Our own Python takes the name from the bot's settings, which the same node spells out. */
+const AUTH_FROM_SETTINGS = 'auth=report["auth"]';
 
 /**
  * The first user that can be found. Only a scan of every live version and standalone pipeline shows the Code Nodes.
@@ -70,8 +72,11 @@ function uses(view: BotView, provider: Named, key?: string): boolean {
   );
 }
 
-function mayName({ type, params }: GraphNode, name: string): boolean {
-  const code = type === 'CodeNode' ? String(params.code ?? '') : '';
+function mayName(node: GraphNode, name: string): boolean {
+  const code = node.type === 'CodeNode' ? String(node.params.code ?? '') : '';
+  const unescaped = code.replace(/\\u([\da-f]{4})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
   const spellings = [JSON.stringify(name), `"${name}"`, `'${name}'`, `'${name.replaceAll("'", "\\'")}'`];
-  return spellings.some((spelling) => code.includes(spelling)) || (code.includes('http') && COMPUTED_AUTH.test(code));
+  if (spellings.some((spelling) => code.includes(spelling) || unescaped.includes(spelling))) return true;
+  const isOurs = markersIn({ nodes: [node], edges: [] }).length > 0;
+  return code.includes('http') && COMPUTED_AUTH.test(isOurs ? code.replaceAll(AUTH_FROM_SETTINGS, '') : code);
 }
