@@ -19,11 +19,13 @@ let definitions: Map<string, Definition> | undefined;
 /**
  * The Code Node that runs the Python function `entry`. OCS has no imports, allows one top-level function, and compiles
  * every node for every message. So `main` holds just the definitions and the settings that `entry` needs.
+ * `unreached` names functions that this bot never calls.
  */
-export function codeNode(entry: string, settings: JsonObject): NodeContent {
+export function codeNode(entry: string, settings: JsonObject, unreached: string[] = []): NodeContent {
   definitions ??= readDefinitions();
   const needed = new Set([entry]);
-  for (const name of needed) for (const word of definitions.get(name)?.words ?? []) needed.add(word);
+  for (const name of needed)
+    for (const word of definitions.get(name)?.words ?? []) if (!unreached.includes(word)) needed.add(word);
   const code = [...definitions].flatMap(([name, { text }]) => (needed.has(name) ? text : [])).join('\n\n');
   const used = Object.entries(settings).filter(([key]) => code.includes(`settings["${key}"]`));
   const body = `settings = ${literal(Object.fromEntries(used))}\n\n${code}\n\nreturn ${entry}(input)`;

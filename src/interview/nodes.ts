@@ -1,5 +1,5 @@
-import { isCoded, usesCode } from '../spec/questions.js';
-import type { Spec } from '../spec/types.js';
+import { isCoded, languagesOf, questionsOf, usesCode } from '../spec/questions.js';
+import type { QuestionType, Spec } from '../spec/types.js';
 import { codeNode } from './code-node.js';
 import type { Content, ExpiryNode, NodeContent } from './content.js';
 import { formOf } from './form.js';
@@ -14,7 +14,7 @@ export const CONTENT: Content = {
       : interviewPrompt(spec, interview, material),
   state(spec) {
     const isMixed = usesCode(spec) && spec.interviews.some((interview) => !isCoded(spec, interview));
-    return codeNode(isMixed ? 'mixed_state_node' : entryOf(spec, 'state'), settingsOf(spec));
+    return codeNode(isMixed ? 'mixed_state_node' : entryOf(spec, 'state'), settingsOf(spec), unreachedIn(spec));
   },
   fallback: (spec) => codeNode(entryOf(spec, 'fallback'), settingsOf(spec)),
   expiry: expiryChain,
@@ -22,7 +22,7 @@ export const CONTENT: Content = {
 
 /** The node after each interview that code conducts. Those of the interviews only hand it their questions. */
 export function conductContent(spec: Spec): NodeContent {
-  return codeNode('conduct_node', settingsOf(spec));
+  return codeNode('conduct_node', settingsOf(spec), unreachedIn(spec));
 }
 
 /** The router after it. Its first way goes straight on, and its second through the model. */
@@ -30,6 +30,21 @@ export const PROBE_ROUTER: NodeContent = {
   type: 'StaticRouterNode',
   params: { data_source: 'temp_state', route_key: 'probe', keywords: ['NO', 'YES'], default_keyword_index: 0 },
 };
+
+/** Most of a turn's time is OCS compiling the Python, so a bot goes without what none of its questions needs. */
+function unreachedIn(spec: Spec): string[] {
+  const questions = spec.interviews.filter((interview) => isCoded(spec, interview)).flatMap(questionsOf);
+  const has = (...types: QuestionType[]): boolean => questions.some(({ type }) => types.includes(type));
+  const needs = {
+    read_number: has('integer', 'decimal'),
+    read_date: has('date'),
+    read_yes_no: has('yes_no') || spec.consent !== undefined,
+    read_choices: has('select_one', 'select_multiple') || languagesOf(spec).length > 1,
+    evaluate: questions.some(({ relevant, constraint }) => relevant ?? constraint),
+    usable_follow_up: questions.some(({ probe }) => probe),
+  };
+  return Object.entries(needs).flatMap(([name, isNeeded]) => (isNeeded ? [] : name));
+}
 
 function entryOf(spec: Spec, name: string): string {
   return `${usesCode(spec) ? 'coded_' : ''}${name}_node`;

@@ -64,12 +64,10 @@ def read_date(text, words):
 def read_yes_no(text, words):
     clause = CLAUSE_END.split(text.strip(" .,!\n"))[0]
     for value, mark, other in [["yes", "1", words["no"] + words["doubt"]], ["no", "2", words["yes"]]]:
-        meanings = [without_filler(word, words) or [words_of(word)] for word in words[value]]
-        said = [word for word in without_filler(clause, words) if word != mark]
-        is_said = is_one_of(clause, words[value]) or said in meanings
-        if is_one_of(text, [mark] + [mark + " " + word for word in words[value]]):
-            return [value, None]
-        if is_said and not has_one_of(text, other):
+        phrases = sorted([re.escape(words_of(word)) for word in words[value]], key=len, reverse=True)
+        rest, count = re.subn(r"(?<!\S)(" + "|".join(phrases) + r")(?!\S)", "", words_of(clause))
+        is_said = count and not without_filler(rest, words) and not has_one_of(text, other)
+        if is_said or is_one_of(text, [mark] + [mark + " " + word for word in words[value]]):
             return [value, None]
     return [None, "not_yes_no"]
 

@@ -23,7 +23,7 @@ def words_of(text):
 
 
 def is_one_of(text, phrases):
-    read = words_of(text[:200])
+    read = len(text) <= 200 and words_of(text)
     return any(read == words_of(phrase) for phrase in phrases)
 
 
