@@ -21,7 +21,8 @@ export const LAYERS: Record<string, string[]> = {
   'src/app': ['src/engine', 'src/sheet', 'src/sandbox', ...BELOW_ENGINE, ...SDK],
   'src/engine': [...BELOW_ENGINE, ...SDK],
   workflows: ['type activities', ...PURE, ...WORKFLOW_SDK],
-  activities: ['src/settings', ...CLIENTS, ...WIRE, ...PURE, ...SDK],
+  // A rehearsal finds its answers with the sandbox's Python.
+  activities: ['src/sandbox', 'src/settings', ...CLIENTS, ...WIRE, ...PURE, ...SDK],
   'src/settings': ['src/hq', 'src/http', 'src/spec'],
   'src/ocs': [...WIRE, ...PURE],
   'src/hq': [...WIRE, ...PURE],

@@ -16,6 +16,7 @@ const COMMANDS: Record<string, Entry> = {
   init: { summary: 'write a commented spec and a .env', load: () => import('./commands/init.js') },
   doctor: { summary: 'check every setting and permission', load: () => import('./commands/doctor.js') },
   validate: { summary: 'check specs or a sheet, offline', load: () => import('./commands/validate.js') },
+  chat: { summary: 'hold an interview yourself', load: () => import('./commands/chat.js') },
   graph: { summary: 'draw a bot as a Mermaid diagram', load: () => import('./commands/graph.js') },
   plan: { summary: 'show what apply would change', load: () => import('./commands/plan.js') },
   apply: { summary: 'set up or change bots', load: () => import('./commands/apply.js') },

@@ -1,12 +1,14 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
+import type { ListedSession } from '../interview/session.js';
+import { readState } from '../interview/state.js';
+import type { Start } from '../interview/test-chat.js';
 import { BotwrightError } from '../problem.js';
 import type { JsonObject } from '../spec/types.js';
 import { changedShape } from './html.js';
 import type { Team } from './team.js';
 
-export interface Opening {
-  participantData: JsonObject;
-  sessionState: JsonObject;
+export interface Opening extends Start {
   /** Default: the Published Version. */
   version?: number;
 }
@@ -14,43 +16,84 @@ export interface Opening {
 export interface Exchange {
   /** Undefined if the run crashed. */
   reply?: string;
-  /** The session's state after the reply. */
-  state: Record<string, unknown>;
   /** The error that OCS recorded of the run, and the page that shows it. */
-  failure?: { words: string; url: string };
+  failure?: string;
 }
 
 export const TRACES_PATH = '/traces/home/';
 
 const traceInfo = z.array(z.object({ trace_id: z.unknown(), trace_provider: z.unknown() })).catch([]);
 const sessionSchema = z.object({
-  state: z.record(z.string(), z.unknown()).nullish(),
+  state: z.record(z.string(), z.json()).nullish(),
   messages: z.array(z.object({ metadata: z.object({ trace_info: traceInfo }).nullish() })),
 });
 const tracesSchema = z.object({ results: z.array(z.object({ id: z.number(), error: z.string().nullish() })) });
 
-/** Sends one message in a session of its own, and ends it so that it never expires. */
-export async function chatOnce(team: Team, uuid: string, opening: Opening, message: string): Promise<Exchange> {
-  // A key chats only as its owner.
-  const { email } = await call(team, '/api/v2/me/', z.object({ email: z.string() }));
-  const setData = (data: JsonObject): Promise<unknown> =>
-    call(team, '/api/participants', z.unknown(), {
-      identifier: email,
-      platform: 'api',
-      data: [{ experiment: uuid, data }],
-    });
+/** A Session with the key's owner. It is marked as a test, so the bot reports nothing and `results` leaves it out. */
+export class TestChat {
+  private constructor(
+    private readonly team: Team,
+    private readonly at: { uuid: string; version?: number; session: string; owner: string },
+    /** As the last turn left it. */
+    public state: JsonObject,
+  ) {}
 
-  // The session comes first: a participant that was made by setting its data is not tied to the key, and cannot chat.
-  const start = { experiment: uuid, participant: email, state: { ...opening.sessionState, botwright_verify: true } };
-  const { id } = await call(team, '/api/sessions/', z.object({ id: z.string() }), start);
-  try {
-    await setData({ botwright_verify: true, ...opening.participantData });
-    const path = `/channels/api/${uuid}/${opening.version ? `v${opening.version}/` : ''}incoming_message`;
-    return await exchange(team, path, id, message);
-  } finally {
-    await endChat(team, id);
-    // OCS ignores empty data, so one key has to stay.
-    await setData({ botwright_verify: true });
+  static async open(team: Team, uuid: string, { participantData, sessionState, version }: Opening): Promise<TestChat> {
+    const [owner, state] = [await ownerOf(team), { ...sessionState, botwright_verify: true }];
+    // The Session comes first: a participant that was made by setting its data is not tied to the key, and cannot chat.
+    const start = { experiment: uuid, participant: owner, state };
+    const { id: session } = await call(team, '/api/sessions/', z.object({ id: z.string() }), start);
+    const chat = new TestChat(team, { uuid, version, session, owner }, state);
+    await chat.#setData(participantData).catch(async (error: unknown) => {
+      await chat.end();
+      throw error;
+    });
+    return chat;
+  }
+
+  /** Takes up one that was left open. */
+  static async resume(team: Team, uuid: string, { id, state }: ListedSession, version?: number): Promise<TestChat> {
+    return new TestChat(team, { uuid, version, session: id, owner: await ownerOf(team) }, state);
+  }
+
+  async say(message: string): Promise<Exchange> {
+    const { team, state: before } = this;
+    const { uuid, version, session } = this.at;
+    const path = `/channels/api/${uuid}/${version ? `v${version}/` : ''}incoming_message`;
+    const answer = await call(team, path, z.object({ response: z.string() }), { message, session }).catch(
+      (error: unknown) => {
+        if (error instanceof BotwrightError && error.facts.status === 500) return error;
+        throw error;
+      },
+    );
+    const { state, messages } = await call(team, `/api/sessions/${session}/`, sessionSchema);
+    this.state = state ?? {};
+    const trace = messages
+      .flatMap(({ metadata }) => metadata?.trace_info ?? [])
+      .findLast((each) => each.trace_provider === 'ocs');
+    // OCS saves nothing of a turn that fails, so one that has moved the interview on needs no look at its trace.
+    const mayHaveFailed =
+      answer instanceof BotwrightError || isDeepStrictEqual(readState(before), readState(this.state));
+    const failure = trace && mayHaveFailed ? await failureOf(team, Number(trace.trace_id)) : undefined;
+    if (!(answer instanceof BotwrightError)) return { reply: answer.response, failure };
+    // With no trace the run never began, so the 500 says nothing of the bot.
+    if (!failure) throw answer;
+    return { failure };
+  }
+
+  /** A Session that is left open would expire. */
+  async end(): Promise<void> {
+    await endChat(this.team, this.at.session);
+    await this.#setData({});
+  }
+
+  /** OCS ignores empty data, so one key always stays. */
+  async #setData(data: JsonObject): Promise<void> {
+    await call(this.team, '/api/participants', z.unknown(), {
+      identifier: this.at.owner,
+      platform: 'api',
+      data: [{ experiment: this.at.uuid, data: { botwright_verify: true, ...data } }],
+    });
   }
 }
 
@@ -58,22 +101,9 @@ export async function endChat(team: Team, session: string): Promise<void> {
   await call(team, `/api/sessions/${session}/end_experiment_session/`, z.unknown(), {});
 }
 
-async function exchange(team: Team, path: string, session: string, message: string): Promise<Exchange> {
-  const answer = await call(team, path, z.object({ response: z.string() }), { message, session }).catch(
-    (error: unknown) => {
-      if (error instanceof BotwrightError && error.facts.status === 500) return error;
-      throw error;
-    },
-  );
-  const { state, messages } = await call(team, `/api/sessions/${session}/`, sessionSchema);
-  const trace = messages
-    .flatMap(({ metadata }) => metadata?.trace_info ?? [])
-    .find((each) => each.trace_provider === 'ocs');
-  const failure = trace && (await failureOf(team, Number(trace.trace_id)));
-  if (!(answer instanceof BotwrightError)) return { reply: answer.response, state: state ?? {}, failure };
-  // With no trace the run never began, so the 500 says nothing of the bot.
-  if (!failure) throw answer;
-  return { state: state ?? {}, failure };
+/** A key chats only as its owner. */
+async function ownerOf(team: Team): Promise<string> {
+  return (await call(team, '/api/v2/me/', z.object({ email: z.string() }))).email;
 }
 
 /** A trace's page takes the Super Admin role, but the export API gives the same row to a Team Admin. */
@@ -83,7 +113,7 @@ async function failureOf(team: Team, id: number): Promise<Exchange['failure']> {
     throw error;
   });
   const words = page?.results.find((each) => each.id === id)?.error;
-  return words ? { words, url: team.link(`/traces/${id}/`) } : undefined;
+  return words ? `OCS says: ${words.slice(0, 1000)} See ${team.link(`/traces/${id}/`)}` : undefined;
 }
 
 async function call<T>(team: Team, path: string, schema: z.ZodType<T>, body?: unknown): Promise<T> {

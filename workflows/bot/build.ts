@@ -151,10 +151,10 @@ export class Build {
       routes,
       since: this.#ledger.rehearsedAt,
     };
-    const passed = await this.#saga.write('Rehearse', 'rehearse', input, ['endRehearsal']);
+    const passed = await this.#saga.write('Rehearse', 'rehearse', { ...input, spec: design.spec }, ['endRehearsal']);
     await this.#saga.write('Serve the version', 'promote', input);
     this.#run.bot.version = this.#version;
-    this.#run.bot.notes.push(passed);
+    this.#run.bot.notes.push(...passed.split('\n'));
   }
 
   async switchEventsOn(): Promise<void> {

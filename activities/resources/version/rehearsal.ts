@@ -12,7 +12,7 @@ import { listSessions } from '../../../src/ocs/sessions.js';
 import type { Team } from '../../../src/ocs/team.js';
 import { describeVersion, makePublished } from '../../../src/ocs/versions.js';
 import { BotwrightError } from '../../../src/problem.js';
-import type { Router } from '../../../src/spec/types.js';
+import type { Router, Spec } from '../../../src/spec/types.js';
 import { chatFault } from '../../bot/chat.js';
 import { unpublishedWork } from '../../bot/drift.js';
 import type { Existing } from '../../bot/types.js';
@@ -31,6 +31,8 @@ export interface Rehearsal {
   routes: Route[];
   /** When it began, by Temporal's clock. */
   since: number;
+  /** Without it, as in a job that an earlier release began, each route gets one message. */
+  spec?: Spec;
 }
 
 /** The key of Session state that names the job whose rehearsal it is. */

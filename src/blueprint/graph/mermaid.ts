@@ -1,5 +1,5 @@
 import type { Spec } from '../../spec/types.js';
-import { type Design, NO_REFERENCES } from '../design.js';
+import { standaloneDesign } from '../standalone.js';
 import { describeTrigger, eventTriggers, expiryTrigger } from '../triggers.js';
 import { expiryGraph } from './expiry-graph.js';
 import { blankGraph, type Graph, keywordAt, nameOf } from './graph.js';
@@ -8,32 +8,15 @@ import { FALLBACK_KEYWORD } from './routing.js';
 
 /** The bot that a spec describes, as a Mermaid flowchart. It needs no OCS. */
 export function mermaid(spec: Spec): string {
-  const references = NO_REFERENCES;
-  const author = { key: spec.key, job: 'none', bot: 0, adopted: false };
-  const design: Design = { spec: ownParts(spec), author, references, actionIds: {}, events: [], prune: true };
+  const design = standaloneDesign(spec);
   const lines = ['flowchart LR', ...subgraph('main', spec.name, mainGraph(blankGraph(), design))];
   for (const trigger of expiryTrigger(spec, 0)) {
     lines.push(...subgraph('expiry', describeTrigger(trigger), expiryGraph(blankGraph(), design)));
   }
-  for (const [index, trigger] of eventTriggers(spec, references).entries()) {
+  for (const [index, trigger] of eventTriggers(spec, design.references).entries()) {
     lines.push(`  event${index}>${quoted(describeTrigger(trigger))}]`);
   }
   return `${lines.join('\n')}\n`;
-}
-
-/** Without what a spec for adoption says of hand-built nodes, which only OCS knows. */
-function ownParts(spec: Spec): Spec {
-  const known = new Set([
-    'start',
-    'router',
-    'fallback',
-    'conduct',
-    'state',
-    'end',
-    ...spec.interviews.map(({ id }) => `interview-${id}`),
-  ]);
-  const nodes = spec.nodes.filter(({ name, between }) => between.every((end) => known.has(end)) && known.add(name));
-  return { ...spec, nodes, actions: [] };
 }
 
 function subgraph(id: string, title: string, { nodes, edges }: Graph): string[] {
