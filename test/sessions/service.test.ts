@@ -84,7 +84,8 @@ test('a watch reconciles, tells of what needs a person, follows an apply, and go
   async function nextRun() {
     const before = (await lastRun())?.id;
     // A run's id ends with its second.
-    await new Promise((done) => setTimeout(done, 1000));
+    const second = Date.parse(/\d{4}-\d\d-\d\dT[\d:]+Z/.exec(before)?.[0] ?? expect.unreachable(before));
+    await expect.poll(Date.now, SOON).toBeGreaterThanOrEqual(second + 1000);
     await client.schedule
       .getHandle(`watch:${new URL(hook.rig.ocs.url).host}/sandbox/${bot.spec.key}`)
       .trigger('BUFFER_ONE');
