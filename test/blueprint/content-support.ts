@@ -36,6 +36,8 @@ export function specOf(more: Partial<Spec> = {}): Spec {
   };
 }
 
+const built = new WeakMap<Spec, { main: Graph; expiry: Graph }>();
+
 /** The two Pipelines that a spec gives a new bot. */
 export function graphsOf(spec: Spec) {
   const design = {
@@ -46,7 +48,12 @@ export function graphsOf(spec: Spec) {
     events: [],
     prune: true,
   };
-  return { main: mainGraph(blankGraph(), design), expiry: expiryGraph(blankGraph(), design) };
+  const graphs = built.get(spec) ?? {
+    main: mainGraph(blankGraph(), design),
+    expiry: expiryGraph(blankGraph(), design),
+  };
+  built.set(spec, graphs);
+  return graphs;
 }
 
 export function paramsOf({ nodes }: Graph, name: string) {

@@ -96,12 +96,13 @@ async function fill({ jobs, watches }: Engine, ocs: Sandbox, hq: SandboxHq, bots
     while (!(await watches.get(spec))?.last_run) await sleep(100);
   }
   const sizes: Cohorts = Object.assign({}, ...planned);
-  for (const spec of specs) {
+  const interview = async (spec: Spec): Promise<void> => {
     const uuid = job.bots.find(({ key }) => key === spec.key)?.public_id ?? '';
     const bot = { ocs, hq: hq.state.domain(spec.key), uuid, spec };
     for (const { id, schedule } of spec.cohorts) {
       const interviews = schedule.map(({ next_interview }) => next_interview);
       await holdSampleInterviews(bot, { id, interviews, participants: sizes[id]?.participants ?? 0 });
     }
-  }
+  };
+  await Promise.all(specs.map(interview));
 }
