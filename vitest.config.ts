@@ -42,6 +42,7 @@ const ocs = {
   hookTimeout: 300_000,
 };
 const ocsMatrix = { ...ocs, name: 'matrix', include: ['test/matrix/{writes,undos,kills}*.test.ts'] };
+const noProvider = { ...ocs, name: 'no-provider', include: ['test/resources/no-provider.test.ts'] };
 const others = apart.map((name) => ({
   name,
   include: [`test/${name}/**/*.test.ts`, ...(name === 'browser' ? [inBrowser] : [])],
@@ -49,7 +50,7 @@ const others = apart.map((name) => ({
 }));
 const record = { name: 'record', include: ['test/replay/record.ts'] };
 const recordBots = { name: 'record', include: ['test/released/record.ts'] };
-const projects = realOcs ? [ocs, ocsMatrix, recordBots] : [quick, slow, ...others, record];
+const projects = realOcs ? [ocs, ocsMatrix, noProvider, recordBots] : [quick, slow, ...others, record];
 
 // Tests, and the commands that they start, get the Temporal CLI from PATH, the cache, conda-forge or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';

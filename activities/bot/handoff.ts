@@ -4,6 +4,7 @@ import { checkKeyTeam } from '../../src/ocs/catalogue.js';
 import { listChannels } from '../../src/ocs/channels.js';
 import { BotwrightError } from '../../src/problem.js';
 import { isObject } from '../../src/spec/plain-json.js';
+import { isEnglish, languagesOf } from '../../src/spec/questions.js';
 import type { JsonObject, Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { reachWarnings, STARTABLE } from '../resources/channel/grade.js';
@@ -48,6 +49,11 @@ export async function handoff(context: StepContext, { spec, team: slug }: Survey
   const on = (await listChannels(team, found.id)).filter(({ enabled }) => enabled);
   const platform = STARTABLE.find((each) => on.some((channel) => channel.platform === each)) ?? 'commcare_connect';
   const { data, placeholders } = dataOf(spec);
+  const languages = languagesOf(spec);
+  const isTranslated = languages.length > 1;
+  if (isTranslated)
+    placeholders['<language>'] =
+      `One of ${languages.join(', ')}. If HQ does not know it, leave it out: the bot then asks`;
   return {
     key: spec.key,
     method: 'POST',
@@ -60,12 +66,15 @@ export async function handoff(context: StepContext, { spec, team: slug }: Survey
       start_new_session: true,
       message_text: OPENING,
       // The router reads the first. Only the second stays true of this Session once the next interview has begun.
-      participant_data: data,
+      participant_data: isTranslated ? { ...data, language: '<language>' } : data,
       session_data: data,
     },
     placeholders: { '<identifier>': IDENTIFIERS[platform] ?? `The participant's id on ${platform}`, ...placeholders },
     warnings: [
       ...reachWarnings(on, spec),
+      ...(languages.every(isEnglish)
+        ? []
+        : ["OCS sends message_text as it stands, so HQ should write it in the participant's language."]),
       ...(spec.router.data_source === 'temp_state'
         ? ["HQ cannot set temp_state: one of the spec's nodes must copy the route there."]
         : []),

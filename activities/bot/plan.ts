@@ -51,7 +51,7 @@ export async function planBot(subject: Subject, references: References, author: 
   };
   const changes: Change[] = [
     ...(remarked ? [identityChange(working, identity)] : []),
-    ...graphChanges(main, linked, ''),
+    ...graphChanges(main, linked, key),
     ...versioned.flatMap((each) => each.changes ?? []),
   ];
   todo.publish = options.publish && (todo.router || changes.length > 0 || !isServed(existing, linked, finished));

@@ -7,7 +7,7 @@ import type { Team } from '../../src/ocs/team.js';
 import type { Mistake } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
 import { authUses, wantedProviders } from '../resources/auth-provider/wanted.js';
-import { chooseModel } from '../resources/model/wanted.js';
+import { chooseModel, type Model } from '../resources/model/wanted.js';
 import type { Use } from '../resources/names.js';
 import { explainNotInTeam, pick, unknownReferences } from '../resources/names.js';
 import type { Existing } from './types.js';
@@ -17,6 +17,8 @@ export interface Offered {
   known: Catalogue;
   auth: Named[];
   pipelines: Named[];
+  /** OCS's default model, where a bot that has none is to get it. */
+  stock?: Model;
 }
 
 export async function readOffered(team: Team, spec: Spec, notBefore: number): Promise<Offered> {
@@ -32,14 +34,14 @@ export async function readOffered(team: Team, spec: Spec, notBefore: number): Pr
 /** The ids of all that a spec names, and a mistake for each name that the team lacks. */
 export function referencesOf(
   spec: Spec,
-  { known, auth, pipelines }: Offered,
+  { known, auth, pipelines, stock }: Offered,
   existing?: Existing,
 ): { references: References; mistakes: Mistake[] } {
   const mistakes: Mistake[] = [];
   const pairs = (kind: string, among: Named[], uses: Use[]): [string, number][] =>
     uses.flatMap((use) => pick(kind, among, use, mistakes) ?? []).map(({ name, id }) => [name, id]);
   const references = {
-    model: chooseModel(spec, known, existing, mistakes),
+    model: chooseModel(spec, { known, stock }, existing, mistakes),
     auth: pairs('auth provider', auth, authUses(spec)),
     pipelines: pairs('standalone pipeline', pipelines, pipelineUses(spec)),
   };

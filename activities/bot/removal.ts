@@ -97,7 +97,7 @@ async function partsOf(
 
 function botChanges({ working, main, adopted }: Existing, key: string): Change[] {
   return adopted
-    ? graphChanges(main, withoutOurParts(main, key), '').map(({ diff: _, ...change }) => change)
+    ? graphChanges(main, withoutOurParts(main, key), key).map(({ diff: _, ...change }) => change)
     : [removed('chatbot', working.name), removed('pipeline', 'main')];
 }
 

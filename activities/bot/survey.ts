@@ -10,7 +10,9 @@ import { remember } from '../resources/edit-pipeline.js';
 import { KINDS } from '../resources/index.js';
 import { checkNoneDeprecated } from '../resources/model/grade.js';
 import { refreshModelMarkers, withReplacedModels } from '../resources/model/replacement.js';
+import { gainedModelNotes, stockModel } from '../resources/model/wanted.js';
 import { explainNotInTeam } from '../resources/names.js';
+import { consentNotes } from '../resources/router/plan.js';
 import { changedRoutes } from '../resources/version/rehearsal.js';
 import type { Survey, SurveyInput, Todo } from '../types.js';
 import { checkCallable } from './callable.js';
@@ -55,6 +57,7 @@ export async function readAndPlan(
   const author = { key: spec.key, job, bot: found?.id ?? 0, adopted: found?.adopted ?? false };
   const replaced = existing && withReplacedModels(existing, spec.key, offered.known.models);
   const subject = { context, team, spec, options, notBefore, existing: replaced?.existing };
+  offered.stock = await stockModel(team, spec, offered.known, existing);
   const plan = await planBot(subject, resolveReferences(spec, offered, subject.existing), author);
   checkNoneDeprecated(plan.main, existing?.working);
   if (replaced) refreshModelMarkers(plan, replaced);
@@ -67,7 +70,11 @@ export async function readAndPlan(
 
   const differences = [...plan.differences, ...live];
   const conflicts = differences.flatMap((each) => each.conflict ?? []);
-  const notes = differences.flatMap((each) => each.notes ?? []);
+  const notes = [
+    ...gainedModelNotes(plan.design, offered.known, existing),
+    ...consentNotes(existing?.published, plan.main),
+    ...differences.flatMap((each) => each.notes ?? []),
+  ];
   if (options.rehearse && plan.todo.publish && routes.length === 0)
     notes.push('No route changes, so none is rehearsed.');
   if (plan.extraInterviews.length > 0 && !options.prune) {

@@ -17,6 +17,7 @@ import type { Leftover } from '../../src/job.js';
 import { type Pipeline, patchPipeline, pipelinePath, readPipeline } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
+import { hasProbe } from '../../src/spec/questions.js';
 import { type Drift, driftError, driftId } from '../bot/drift.js';
 import type { StepContext } from '../context.js';
 import type { Ledger, Work } from '../types.js';
@@ -131,9 +132,14 @@ export function checkFaults({ faults, graph }: Pipeline, { spec }: Design): void
     ...spec.interviews.map(({ id }, index): [string, string] => [interviewId(id), `/interviews/${index}`]),
     ...spec.nodes.map(({ name }, index): [string, string] => [customId(name), `/nodes/${index}/params`]),
   ]);
+  const probed = spec.interviews.findIndex(hasProbe);
+  const probing = probed < 0 ? '/interviews' : `/interviews/${probed}`;
   const byRole: Record<string, string> = {
     router: '/router',
     fallback: '/fallback_message',
+    conduct: '/interviews',
+    probe: probing,
+    'follow-up': probing,
     state: '/completion',
     expiry: '/expiry',
   };

@@ -9,7 +9,7 @@ export function planText({ key, chatbot_id, url, changes, drift, notes, error }:
   // A drift error lists the same edits.
   const edits = code === 'drift' ? [] : drift;
   const lines = [
-    ...changes.map((change) => changeText(chatbot_id === null ? withPromptOnly(change) : change)),
+    ...changes.map((change) => changeText(chatbot_id === null ? withWordingOnly(change) : change)),
     ...edits.map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
     ...notes.map((note) => `Note: ${note}`),
     ...(error
@@ -29,7 +29,7 @@ export function planSummary(bots: BotPlan[]): string {
   return `Plan: ${totals}. Nothing was written.`;
 }
 
-/** In full, a new bot's Python and OpenAPI would bury its prompts. `--json` has every diff. */
-function withPromptOnly({ diff, ...change }: Change): Change {
-  return diff && /^\+prompt:/m.test(diff) ? { ...change, diff } : change;
+/** In full, a new bot's settings and OpenAPI would bury its prompts and questions. `--json` has every diff. */
+function withWordingOnly({ diff, ...change }: Change): Change {
+  return diff && /^\+(prompt|conducted_by|stop_words):/m.test(diff) ? { ...change, diff } : change;
 }

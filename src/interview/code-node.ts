@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { z } from 'zod';
 import type { Json, JsonObject } from '../spec/types.js';
 import type { NodeContent } from './content.js';
 
@@ -30,6 +31,16 @@ export function codeNode(entry: string, settings: JsonObject, unreached: string[
   const used = Object.entries(settings).filter(([key]) => code.includes(`settings["${key}"]`));
   const body = `settings = ${literal(Object.fromEntries(used))}\n\n${code}\n\nreturn ${entry}(input)`;
   return { type: 'CodeNode', params: { code: `def main(input, **kwargs):\n${body.replace(/^(?=.)/gm, '    ')}\n` } };
+}
+
+/** The two parts of such a node's code. That of a node which release 0.2.0 or a person wrote is all `program`. */
+export function partsOf(code: string): { settings: JsonObject; program: string } {
+  const [whole = '', json = '{}'] = /^ {4}settings = json\.loads\(r'''(.*?)'''\)$/ms.exec(code) ?? [];
+  try {
+    return { settings: z.record(z.string(), z.json()).parse(JSON.parse(json)), program: code.replace(whole, '') };
+  } catch {
+    return { settings: {}, program: code };
+  }
 }
 
 function readDefinitions(): Map<string, Definition> {

@@ -1,6 +1,6 @@
 /** biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are XLSForm's placeholders. */
 // All that a bot conducted by code says or understands of its own. A spec's `messages` translates or replaces any of it.
-import { languagesOf, PLACEHOLDER } from './questions.js';
+import { isEnglish, languagesOf, PLACEHOLDER } from './questions.js';
 import type { Spec } from './types.js';
 
 export const SENTENCES = {
@@ -90,7 +90,7 @@ export function untranslated(spec: Localised): [language: string, Record<string,
   const all = Object.entries({ ...SENTENCES, ...WORDS });
   return languagesOf(spec).flatMap((language) => {
     const left = all.filter(([name]) => spec.messages?.[language]?.[name] === undefined);
-    return /^en(-|$)/.test(language) || left.length === 0 ? [] : [[language, Object.fromEntries(left)]];
+    return isEnglish(language) || left.length === 0 ? [] : [[language, Object.fromEntries(left)]];
   });
 }
 

@@ -55,6 +55,10 @@ export function languagesOf({ languages }: Pick<Spec, 'languages'>): [string, ..
   return [first, ...others];
 }
 
+export function isEnglish(language: string): boolean {
+  return /^en(-|$)/.test(language);
+}
+
 /** With no text in that language, as for an interview that an earlier spec left in the bot, it gives another's. */
 export function wordingIn(wording: Wording, language = 'en'): string {
   return typeof wording === 'string' ? wording : (wording[language] ?? Object.values(wording)[0] ?? '');

@@ -13,6 +13,7 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   const before = await team.held();
   const { changes, drift, error } = await team.rig.plan(spec);
   expect([drift, error]).toEqual([[], undefined]);
+  expect(changes.map(({ diff }) => diff).join('\n')).not.toContain('def ');
   const { points, notes } = await team.rig.verify(spec);
   expect(points.filter(({ ok }) => !ok)).toEqual([]);
   // A bot is called older just when today's code would build it otherwise.

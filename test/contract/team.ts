@@ -15,6 +15,19 @@ export function plain(changes: Record<string, unknown> = {}) {
   return { key: 'plain', name: 'Plain', interviews: interviews('a', 'b'), ...changes };
 }
 
+/** An interview of typed questions. */
+export const typed = (id: string, ...more: object[]) => ({
+  id,
+  questions: [{ name: 'visits', type: 'integer', label: 'How many visits?', constraint: '. >= 0' }, ...more],
+});
+
+export const probing = (id: string) => typed(id, { name: 'hardest', label: 'What was hardest?', probe: 1 });
+
+/** The same bot, with one interview that code conducts and no need of a model. */
+export function coded(changes: Record<string, unknown> = {}) {
+  return plain({ conducted_by: 'code', consent: 'May we ask?', interviews: [typed('a')], ...changes });
+}
+
 export const PASS_ON = { code: 'def main(input, **kwargs):\n    return input' };
 
 /** One rig for a file, on the sandbox or a real OCS. Each test begins with an empty team. */

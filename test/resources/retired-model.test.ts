@@ -1,6 +1,6 @@
 // Only OCS's staff can deprecate or retire a model, so these run on the sandbox.
 import { beforeEach, expect, test } from 'vitest';
-import { interviews, plain, problem, useTeam } from '../contract/team.js';
+import { coded, interviews, paramsOf, plain, probing, problem, useTeam } from '../contract/team.js';
 
 const team = useTeam();
 const OLD = { id: 30, name: 'old', type: 'openai', maxTokenLimit: 1000, deprecated: false, isDefault: false };
@@ -62,4 +62,20 @@ test('a model that is retired with no replacement is named as the cause', async 
   expect(await team.refusal(bot())).toMatchObject(problem('unknown-reference', 'has been removed from OCS'));
   expect(await modelPoint(bot())).toMatchObject({ ok: false });
   await team.apply(bot('gpt-4.1'));
+});
+
+test('a follow-up keeps its model, follows a replacement, and can be dropped once its model is gone', async () => {
+  const [probed, prune] = [coded({ interviews: [probing('a')] }), { prune: true }];
+  const { id } = await team.apply(probed, prune);
+  expect(paramsOf(await team.published(id), 'follow-up').llm_provider_model_id).toBe(OLD.id);
+  retire(REPLACEMENT);
+  await team.expectSettled(probed);
+  expect(paramsOf(await team.published(id), 'follow-up').llm_provider_model_id).toBe(REPLACEMENT);
+
+  state().models.push({ ...OLD });
+  await team.apply({ ...probed, model: { provider: 'Scripted', name: 'old' } });
+  Object.assign(state().models.at(-1) ?? {}, { deprecated: true });
+  expect(await modelPoint(probed)).toMatchObject({ ok: false });
+  await team.apply(coded());
+  await team.expectSettled(coded());
 });

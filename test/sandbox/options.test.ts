@@ -105,11 +105,6 @@ test('an action on a host that cannot resolve is refused', async () => {
   ]);
 });
 
-test('without an LLM provider, an invalid first version is published all the same', async () => {
-  const { person } = await start({ llmProvider: false });
-  expect((await person.inspect(await person.createBot('Bot'), 'default')).pipeline_valid).toBe(false);
-});
-
 test('a crowded team pages by 25', async () => {
   const { person } = await start({ crowd: { chatbots: 500, actions: 1000 } });
   const { page } = await person.get('actions/table/?page=2');

@@ -41,7 +41,7 @@ export async function createChatbot(
   const { uuid, working } = listed ?? (await byItsPage(team, id, input));
   // OCS publishes version 1 by itself, from whatever the graph then holds, so nothing may be built before that.
   if (working.version === 1) await untilIdle(context, team, id);
-  // The stock node has OCS's default model, which nothing else shows.
+  // The stock node has OCS's default model, which nothing else shows. A team with no LLM provider gets neither.
   const model = modelIn(working.pipeline.graph, key) ?? firstOffered(await catalogue(team));
   return { bot: { id, uuid, pipelineId: working.pipeline.id }, url: team.link(chatbots.chatbotPath(id)), model };
 }

@@ -22,7 +22,7 @@ export const expiryPipeline: Kind = {
     const writes = isRenamed || !isEmpty(diffGraph(before, after));
     const own: Change[] = writes ? [{ action: verb(expiry), resource: 'pipeline', name: 'expiry' }] : [];
     return {
-      changes: [...own, ...graphChanges(before, after, 'expiry/')],
+      changes: [...own, ...graphChanges(before, after, spec.key, 'expiry/')],
       todo: { expiryPipeline: writes },
       graphDrift: expiryDrift(before, after, spec.key),
       drift: isRenamed ? [{ detail: 'The expiry pipeline was renamed by hand.' }] : [],

@@ -5,6 +5,7 @@ import { providerForm, wantedProviders } from '../../../activities/resources/aut
 import { reachWarnings } from '../../../activities/resources/channel/grade.js';
 import { checkedChannels } from '../../../activities/resources/channel/plan.js';
 import { platformName } from '../../../activities/resources/channel/wanted.js';
+import { providerNeeds } from '../../../activities/resources/model/needs.js';
 import { firstOffered } from '../../../activities/resources/model/wanted.js';
 import { idOf, NEW_ID } from '../../blueprint/design.js';
 import { createHttp } from '../../http/client.js';
@@ -62,7 +63,7 @@ async function checkTeam(
     const remedy = `An admin of the team gives roles, at ${team.link('/team/')}`;
     if (await checks.run(role, () => load(team).then(() => `The account may manage ${isFor}.`), remedy)) held.add(role);
   }
-  if (hasKey) await checks.run('Default model', () => defaultModel(team, since));
+  if (hasKey) await checks.run('Default model', () => defaultModel(team, specs, since));
   if (!held.has('Team Admin')) return;
   await checks.run('Auth providers', async () => {
     const providers = await authProviders(team, since);
@@ -129,14 +130,18 @@ async function signIn(team: Team): Promise<Finding> {
   return 'The account signs in, and is in the team.';
 }
 
-async function defaultModel(team: Team, since: number): Promise<Finding> {
+async function defaultModel(team: Team, specs: Spec[], since: number): Promise<Finding> {
   const known = await catalogue(team, since);
   const { providers } = known;
   const [oldest] = providers.toSorted((a, b) => a.id - b.id);
   if (oldest && firstOffered(known))
     return `A new bot gets OCS's default model for "${oldest.name}". The LLM providers are ${names(providers)}.`;
-  if (providers.length === 0)
-    return { status: 'failed', detail: 'The team has no LLM provider.', remedy: "Add one in the team's settings." };
+  if (providers.length === 0) {
+    const [detail, remedy] = ['The team has no LLM provider.', "Add one in the team's settings."];
+    if (specs.some((spec) => providerNeeds(spec).length > 0)) return { status: 'failed', detail, remedy };
+    if (specs.length > 0) return `${detail} No spec needs one.`;
+    return { status: 'warning', detail: `${detail} So code must conduct every interview, with no probe.`, remedy };
+  }
   return {
     status: 'warning',
     detail: 'The team has none.',

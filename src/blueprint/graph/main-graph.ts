@@ -90,7 +90,12 @@ export function mainGraph(current: Graph, design: Design): Graph {
 export function extraInterviews(graph: Graph, { spec }: Pick<Design, 'spec'>): Interview[] {
   const inSpec = new Set(spec.interviews.map(({ id }) => id.toUpperCase()));
   return graph.nodes
-    .flatMap((node) => nodeRecordOf(node, spec.key)?.written.interview ?? [])
+    .flatMap((node): Interview[] => {
+      const { interview, keys = [] } = nodeRecordOf(node, spec.key)?.written ?? {};
+      // Only a model reads a background, so code does not take over an interview that has one.
+      const staysWithModel = spec.conducted_by === 'code' && keys.includes('source_material_id');
+      return interview ? [{ ...interview, ...(staysWithModel && { conducted_by: 'model' }) }] : [];
+    })
     .filter(({ id }) => !inSpec.has(id.toUpperCase()))
     .sort((a, b) => (a.id < b.id ? -1 : 1));
 }

@@ -113,13 +113,14 @@ export function route(wiring: Wiring, graph: Graph, routerId: string, old: Layou
   if (!splicesHold) for (const { node } of [...(old?.splices ?? []), ...layout.splices]) wiring.bypass(node);
 
   const wanted = coreWires(graph, routerId, layout);
+  if (old) checkNoneStranded(wiring, nodes, through, coreWires(graph, routerId, old), wanted);
   const pruned = old?.routes.filter((id) => !layout.routes.some((kept) => sameRoute(id, kept))).map(routePort) ?? [];
   wiring.remove(({ source, port }) => source === routerId && pruned.includes(port));
   wiring.remove(({ source, target }) => !nodes.has(source) || !nodes.has(target));
   for (const { source, port, target } of wanted) {
     const leading = wiring.leading(source, target, through, port);
     // A branch that a person added beside ours may stay, except on a router, where only the last edge counts.
-    const sideBranch = (each: Wire): boolean => source !== routerId && through.has(each.target);
+    const sideBranch = (each: Wire): boolean => source !== routerId && source !== PROBE_ID && through.has(each.target);
     const strays = wiring.from(source, port).filter((each) => each !== leading && !sideBranch(each));
     if (strays.length > 0) wiring.remove((each) => strays.includes(each));
     if (!leading) wiring.add({ source, port, target });
@@ -135,6 +136,26 @@ export function route(wiring: Wiring, graph: Graph, routerId: string, old: Layou
         between.map((id) => nodes.get(id)),
       );
     wiring.splice(spliced, into);
+  }
+}
+
+/** An edge leads elsewhere once code conducts, or probes. A node in it would then get other text than it was made for. */
+function checkNoneStranded(
+  wiring: Wiring,
+  nodes: Map<string, GraphNode>,
+  through: Set<string>,
+  before: Wire[],
+  after: Wire[],
+): void {
+  const targets = new Map(after.map(({ source, port, target }) => [`${source} ${port}`, target]));
+  for (const { source, port, target } of before) {
+    const now = targets.get(`${source} ${port}`) ?? target;
+    const first = now === target ? undefined : wiring.leading(source, target, through, port)?.target;
+    const [from, stranded] = [nodes.get(source), first && through.has(first) ? nodes.get(first) : undefined];
+    if (!from || !stranded) continue;
+    const detail = `The node "${nameOf(stranded)}" stands in the edge that leaves "${nameOf(from)}", which this change removes.`;
+    const remedy = 'In the OCS editor, take that node out or move it after "state", and publish.';
+    throw new BotwrightError('conflict', detail, { mistakes: [{ pointer: '/interviews', detail, remedy }] });
   }
 }
 
