@@ -49,7 +49,8 @@ async function check(folder: string, source: string): Promise<void> {
     const { value: line } = await createInterface({ input: sandbox.stdout })[Symbol.asyncIterator]().next();
     assert(line, 'The sandbox ended without giving its settings');
     const settings = { ...env, ...sandboxSchema.parse(JSON.parse(line)).env };
-    const spec = join(installed, 'examples', 'kano.yaml');
+    // Its nodes need every Python file of the package.
+    const spec = join(installed, 'examples', 'study.yaml');
     const apply = (): unknown[] =>
       jobSchema.parse(JSON.parse(run(folder, settings, botwright, 'apply', spec, '--json'))).bots[0].changes;
     assert.notDeepEqual(apply(), [], 'The first apply made nothing');

@@ -1,5 +1,6 @@
+import { type Conduct, conductIn } from '../../src/blueprint/graph/conduct.js';
 import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
-import { interviewId } from '../../src/blueprint/graph/routing.js';
+import { interviewId, ourRouter } from '../../src/blueprint/graph/routing.js';
 import { actionsOf, type BotView, pipelinesOf } from '../../src/blueprint/view.js';
 import { reportUrl } from '../../src/interview/report.js';
 import { listChannels } from '../../src/ocs/channels.js';
@@ -10,22 +11,28 @@ import { STARTABLE } from '../resources/channel/grade.js';
 import { platformName } from '../resources/channel/wanted.js';
 import { findPublishedBot } from './find.js';
 
+/** The interviews of a Published Version, and how they are held. */
+interface Held {
+  /** Those that came from a sheet too. */
+  interviews: Interview[];
+  /** The ids of those that code conducts. */
+  coded: string[];
+  conduct?: Conduct;
+}
+
 /** What participants get of a bot now. */
-export interface Served {
+export interface Served extends Held {
   url: string;
   /** The number of the Published Version. */
   version: number;
-  /** Those that came from a sheet too. */
-  interviews: Interview[];
   channels: { name: string; enabled: boolean }[];
   /** Whether HQ can start an interview on it. */
   live: boolean;
 }
 
 /** What the API alone tells of a Published Version. */
-export interface Published {
+export interface Published extends Held {
   name: string;
-  interviews: Interview[];
   /** Whether it sends a report to this one's URL. */
   sends(report: Report): boolean;
 }
@@ -41,7 +48,7 @@ export async function readPublished(team: Team, spec: Spec, notBefore: number): 
       actionsOf(published).some(({ serverUrl, paths }) => serverUrl.startsWith(origin) && paths.includes(target))
     );
   };
-  return { name: published.name, interviews: interviewsOf(published, spec), sends };
+  return { name: published.name, ...heldBy(published, spec), sends };
 }
 
 /** Undefined if the bot has never been published. The team's chatbots are listed anew unless that was done since `notBefore`. */
@@ -54,15 +61,16 @@ export async function readServed(team: Team, spec: Spec, notBefore: number): Pro
   return {
     url: team.link(chatbotPath(id)),
     version: published.version,
-    interviews: interviewsOf(published, spec),
+    ...heldBy(published, spec),
     channels: channels.map(({ platform, enabled }) => ({ name: platformName(platform), enabled })),
     live: channels.some(({ platform, enabled }) => enabled && STARTABLE.includes(platform)),
   };
 }
 
-function interviewsOf({ pipeline: { graph, materials } }: BotView, spec: Spec): Interview[] {
-  return extraInterviews(graph, { spec: { ...spec, interviews: [] } }).map((interview) => {
+function heldBy({ pipeline: { graph, materials } }: BotView, spec: Spec): Held {
+  const interviews = extraInterviews(graph, { spec: { ...spec, interviews: [] } }).map((interview) => {
     const background = materials.find(({ node }) => node === interviewId(interview.id))?.text;
     return background ? { ...interview, background } : interview;
   });
+  return { interviews, coded: ourRouter(graph, spec.key)?.layout.coded ?? [], conduct: conductIn(graph) };
 }

@@ -4,6 +4,7 @@ import { sameRoute } from '../interview/data.js';
 import type { Mistake } from '../problem.js';
 import type { SheetBot } from '../sheet/index.js';
 import { quote } from '../spec/findings.js';
+import { isCoded, wordingIn } from '../spec/questions.js';
 import type { Interview, Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { interviewsBeyond, type Published, published, schedules } from './published.js';
@@ -58,7 +59,28 @@ export async function keptOf(
     warn(`schedule for ${quote(id)}`);
     return false;
   });
-  return { ...kept, spec: { ...spec, interviews, cohorts }, mistakes: lostToTemplate(named, bot) };
+  const mistakes = [...lostToTemplate(named, bot), ...(wording ? lostToOlderSpec(named, interviews, bot) : [])];
+  return { ...kept, spec: { ...spec, interviews, cohorts }, mistakes };
+}
+
+/** Whoever gives a sheet cannot mean it to hand an interview over to a model, or to change what participants agree to. */
+function lostToOlderSpec({ spec, place }: SheetBot, interviews: Interview[], bot: Published): Mistake[] {
+  const reverted = [...interviews, ...interviewsBeyond(spec, bot)].find(
+    (interview) => bot.coded.some((id) => sameRoute(id, interview.id)) && !isCoded(spec, interview),
+  );
+  const reworded = Object.entries(bot.conduct?.consent ?? {}).some(
+    ([language, text]) => text !== wordingIn(spec.consent ?? '', language),
+  );
+  if (!reverted && !reworded) return [];
+  const what = reverted ? `let a model conduct ${quote(reverted.id)}, which code conducts now` : 'change its consent';
+  return [
+    {
+      ...place,
+      column: 'bot',
+      detail: `The bot ${quote(spec.key)} differs from the spec that is loaded here, so this sheet would ${what}.`,
+      remedy: 'Restart this server with the newest spec. If the change is meant, apply the spec first.',
+    },
+  ];
 }
 
 /** OCS does not give back all that an earlier sheet set for a template's bot, so a later one must say it again. */

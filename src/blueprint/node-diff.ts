@@ -1,11 +1,10 @@
 // How a plan shows a change to a node: in the spec's words where the node holds Python that Botwright wrote.
 import { diffLines } from 'diff';
-import { z } from 'zod';
 import { partsOf } from '../interview/code-node.js';
 import { isObject } from '../spec/plain-json.js';
-import { fullQuestion, wordingIn } from '../spec/questions.js';
+import { fullQuestion } from '../spec/questions.js';
 import type { Json, JsonObject, Question } from '../spec/types.js';
-import type { Graph, GraphNode } from './graph/graph.js';
+import type { GraphNode } from './graph/graph.js';
 import { isIntact, nodeRecordOf, omit, type Written } from './graph/node-record.js';
 import { CONDUCT_ID } from './graph/routing.js';
 import { nodeText, textDiff } from './text-diff.js';
@@ -14,11 +13,6 @@ import { nodeText, textDiff } from './text-diff.js';
 const MESSAGES = ['sentences', 'notices', 'words'];
 /** Other nodes have copies of some of these, which need not be shown again. */
 const SHOWN_BY_CONDUCT = ['languages', 'consent', 'stop_words', 'start_words', ...MESSAGES];
-
-const consentSchema = z.object({
-  consent: z.union([z.string(), z.record(z.string(), z.string())]),
-  languages: z.array(z.object({ name: z.string() })),
-});
 
 /** Empty if all that changes in the node follows from a change that another node shows. */
 export function nodeDiff(before: GraphNode | undefined, after: GraphNode, key: string): string {
@@ -37,13 +31,6 @@ export function nodeDiff(before: GraphNode | undefined, after: GraphNode, key: s
     will.push(`code: Botwright's Python, ${extentOf(from.program, to.program)}`);
   }
   return was.join('\n') === will.join('\n') ? '' : textDiff(was.join('\n'), will.join('\n'));
-}
-
-/** By language, the consent that a graph asks for. */
-export function consentIn({ nodes }: Graph): Record<string, string> | undefined {
-  const code = nodes.find(({ id }) => id === CONDUCT_ID)?.params.code;
-  const { data } = consentSchema.safeParse(partsOf(String(code ?? '')).settings);
-  return data && Object.fromEntries(data.languages.map(({ name }) => [name, wordingIn(data.consent, name)]));
 }
 
 function interviewLines(node: GraphNode, interview: NonNullable<Written['interview']>, { form }: JsonObject): string[] {

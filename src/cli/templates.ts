@@ -4,42 +4,62 @@ export const SPEC_TEMPLATE = `# One interview chatbot. \`botwright validate\` ch
 key: interviews
 name: Interviews
 
-# The defaults are OCS_TEAM_SLUG and OCS's default model. \`botwright doctor\` lists what the team has.
-# team: my-team
-# model: { provider: OpenAI, name: gpt-4.1 }
+# Code asks each question as it is written here, and checks the answer. With \`model\`, a model holds the conversation.
+conducted_by: code
 
-# Shared by all interviews.
-instructions: |
-  Be warm and brief. Ask one question at a time, in the participant's language.
+# Asked before any question. If you change its wording, everyone is asked again.
+consent: We are studying home visits. Taking part is your choice. May we ask you some questions about your work?
 
 # The bot runs the one whose id is in the participant's interview_id. Anyone else is told that none is open.
 interviews:
   - id: te001
     title: First week
+    # The types are text (the default), integer, decimal, date, yes_no, select_one, select_multiple and note.
     questions:
-      - How many households did you visit this week?
-      - What made a visit hard?
+      - name: visits
+        type: integer
+        label: How many homes did you visit this week?
+        constraint: ". >= 0 and . <= 200"
+        constraint_message: Please give a number from 0 to 200.
+      - name: ran_out
+        type: yes_no
+        label: Did any supplies run out?
+      - name: items
+        type: select_multiple
+        label: What ran out?
+        choices: [ORS, Zinc, Malaria tests]
+        relevant: "\${ran_out} = 'yes'"
+      - name: hardest
+        label: What made a visit hard?
+        required: false
+        # A model may ask this many follow-up questions. Without any, the team needs no LLM provider.
+        # probe: 1
+
+# For more languages, list them, and write each text as { en: "Hello?", fr: "Bonjour ?" }. The bot has sentences of its
+# own too. \`botwright validate --messages\` prints those that are left to translate, to paste into this file.
+# languages: [en, fr]
+
+# The defaults are OCS_TEAM_SLUG and OCS's default model. \`botwright doctor\` lists what the team has.
+# team: my-team
+# model: { provider: OpenAI, name: gpt-4.1 }
 
 # How participants reach the bot. HQ cannot start an interview without one. No other bot on the OCS may have this name.
 # channels:
 #   - { platform: commcare_connect, bot_name: My Programme Interviews }
 
 # Where a finished interview is reported. \`auth\` names an auth provider of the team.
-# With \`via: code\` the bot sends the report itself; with \`via: action\` the model does.
 # completion:
 #   url: https://hq.example.org/a/my-domain/api/case/custom/completion-key/
 #   auth: HQ key
-#   via: code
 
 # The auth provider is made if the team lacks it. Its key comes from the setting that is named here.
 # auth_providers:
 #   - { name: HQ key, type: commcare, username: bot@example.org, secret_from: BOTWRIGHT_SECRET_HQ }
 
-# Where an interview that was left idle is reported.
+# Where an interview is reported if the participant falls silent, declines or withdraws.
 # expiry:
 #   url: https://hq.example.org/a/my-domain/api/case/custom/expiry-key/
 #   auth: HQ key
-#   via: code
 #   after: 24h
 
 # One nudge to a participant who is idle, or has never replied. \`botwright watch\` sends it.

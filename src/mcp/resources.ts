@@ -6,6 +6,7 @@ import { specJsonSchema } from '../spec/schema.js';
 
 export const SCHEMA_URI = 'botwright://spec/schema.json';
 export const EXAMPLE_URI = 'botwright://spec/example.yaml';
+export const STUDY_URI = 'botwright://spec/study.yaml';
 
 const RESOURCES = [
   {
@@ -20,14 +21,25 @@ const RESOURCES = [
     name: 'spec-example',
     uri: EXAMPLE_URI,
     title: 'An example of a spec',
-    description: 'A bot with three interviews, which reports completions and expiries to CommCare HQ.',
+    description:
+      'A bot with three interviews that a model conducts. It reports completions and expiries to CommCare HQ.',
     mimeType: 'application/yaml',
-    read: (): Promise<string> => {
-      const root = dirname(createRequire(import.meta.url).resolve('botwright/package.json'));
-      return readFile(join(root, 'examples', 'kano.yaml'), 'utf8');
-    },
+    read: (): Promise<string> => readExample('kano.yaml'),
+  },
+  {
+    name: 'spec-study',
+    uri: STUDY_URI,
+    title: 'An example of a spec whose interview code conducts',
+    description: 'Typed questions in two languages, with consent, stop words and one follow-up by a model.',
+    mimeType: 'application/yaml',
+    read: (): Promise<string> => readExample('study.yaml'),
   },
 ];
+
+function readExample(name: string): Promise<string> {
+  const root = dirname(createRequire(import.meta.url).resolve('botwright/package.json'));
+  return readFile(join(root, 'examples', name), 'utf8');
+}
 
 export function addResources(server: McpServer): void {
   for (const { name, uri, read, ...metadata } of RESOURCES) {

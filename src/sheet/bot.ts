@@ -1,7 +1,9 @@
 import type { Mistake } from '../problem.js';
 import { inspectSpec } from '../spec/check.js';
 import { pathOf, quote } from '../spec/findings.js';
-import { labelsOf } from '../spec/questions.js';
+import { isObject } from '../spec/plain-json.js';
+import { isCoded, labelsOf, languagesOf, usesCode } from '../spec/questions.js';
+import { TRANSLATE_IT } from '../spec/rules/wording.js';
 import type { Interview, Spec } from '../spec/types.js';
 import { type CellReader, describeRow, isDash } from './cells.js';
 import { BOT_COLUMNS, type Column } from './columns.js';
@@ -59,6 +61,16 @@ function agreed(rows: SheetRow[], column: Column, subject: string, cells: CellRe
   return first;
 }
 
+function asksTheSame(spec: Spec, interview: Interview, { text }: Agreed): boolean {
+  return labelsOf(spec, interview).flatMap(linesOf).join('\n') === text;
+}
+
+/** An interview of the bot as a spec must give it: only code can ask typed questions, whatever the spec's default. */
+function inSpecTerms({ conducted_by }: Spec, interview: Interview): Interview {
+  const isImplied = conducted_by === 'code' || !interview.questions.some(isObject);
+  return isImplied ? interview : { ...interview, conducted_by: 'code' };
+}
+
 /** The interviews that the sheet names and the spec lacks. Its cells are laid over what the bot has of each. */
 function addedInterviews(
   { base, rows }: BotRows,
@@ -94,14 +106,29 @@ function addedInterviews(
       const own = onBot.find(({ id }) => id.toUpperCase() === folded);
       const row = questions?.row ?? group[0];
       const asked = questions && { id: row.cells.next_interview?.text ?? '', questions: linesOf(questions.text) };
-      if (asked) warnOfOddQuestions(asked.questions, row, cells);
-      const interview = asked ? { ...own, ...asked } : own;
+      const isTyped = own?.questions.some(isObject);
+      if (asked && !isTyped) warnOfOddQuestions(asked.questions, row, cells);
+      if (own && isTyped && questions && !asksTheSame(base, own, questions)) {
+        const detail = `The bot has typed questions for ${subject}, which a sheet cannot reword, and those are used.`;
+        cells.warn(row, 'questions', detail, 'Change them in a spec, or give this interview a new id.');
+      }
+      const interview = asked && !isTyped ? { ...own, ...asked } : own;
       if (!interview) return [];
+      if (given && isCoded(base, interview)) {
+        const detail = `Code conducts ${subject}, so no model reads a background.`;
+        cells.refuse(
+          given.row,
+          'background',
+          detail,
+          'Empty this cell. Put what participants must read in a question.',
+        );
+        return [{ interview, row }];
+      }
       return [
         { interview: { ...interview, ...(title && { title: title.text }), ...(background && { background }) }, row },
       ];
     }
-    if (questions && labelsOf(base, defined).flatMap(linesOf).join('\n') !== questions.text) {
+    if (questions && !asksTheSame(base, defined, questions)) {
       const detail = `The spec has other questions for ${subject}, and those are used.`;
       cells.warn(questions.row, 'questions', detail, 'Change them in the spec, or give this interview a new id.');
     }
@@ -133,9 +160,10 @@ export function baseOf(bot: BotRows, cells: CellReader): { base: Spec; settings:
 /** A bot's spec with its rows worked in, checked as any other. Each mistake is traced back to its cell. */
 export function buildBot(
   bot: BotRows,
-  onBot: Interview[],
+  held: Interview[],
   cells: CellReader,
 ): { spec: Spec | undefined; unchecked: Spec } {
+  const onBot = held.map((interview) => inSpecTerms(bot.base, interview));
   const { base, settings, values } = baseOf(bot, cells);
   for (const [column, lack] of unplaced(bot.base, values)) {
     cells.refuse(
@@ -149,7 +177,7 @@ export function buildBot(
     cells.warn(settings.auth.row, 'auth', 'The bot has no report, so this is not used.', 'Give it a completion_url.');
   for (const kind of ['completion', 'expiry'] as const) {
     const given = settings[`${kind}_url`];
-    if (!given || bot.base[kind]) continue;
+    if (!given || bot.base[kind] || usesCode(base)) continue;
     const detail = `The template has no "${kind}", so a model sends this report, and nobody can confirm that it arrived.`;
     cells.warn(given.row, `${kind}_url`, detail, `Add "${kind}" to the template, with "via: code".`);
   }
@@ -208,7 +236,12 @@ export function buildBot(
   }
   for (const warning of warnings) {
     const [row, column] = cellOf(warning);
-    if (row) cells.warn(row, column, warning.detail, warning.remedy);
+    if (!row) continue;
+    if (warning.remedy !== TRANSLATE_IT) cells.warn(row, column, warning.detail, warning.remedy);
+    else if (row.cells.questions) {
+      const detail = `The bot speaks ${languagesOf(base).join(', ')}, but a cell has one text, so everyone gets these questions as they stand.`;
+      cells.warn(row, column, detail, 'To translate them, put this interview in the spec, and empty this cell.');
+    }
   }
   for (const own of base.cohorts) {
     const [row] = bot.cohorts.get(own.id) ?? [];

@@ -1,3 +1,4 @@
+import { usesCode } from '../spec/questions.js';
 import { uniqueField } from '../spec/rules/channels.js';
 import type { AuthProviderSpec, ChannelSpec, Platform, Spec } from '../spec/types.js';
 import { BOT_COLUMNS } from './columns.js';
@@ -49,7 +50,7 @@ export function fromTemplate(base: Spec, key: string, values: BotValues): Spec {
   const { bot_name, hq_domain, completion_url, expiry_url, auth } = values;
   spec.name = bot_name ?? spec.name;
   spec.hq_domain = hq_domain ?? spec.hq_domain;
-  const blank = { fields: {}, via: 'action' } as const;
+  const blank = { fields: {}, via: usesCode(base) ? 'code' : 'action' } as const;
   if (completion_url) spec.completion = { ...blank, ...base.completion, url: completion_url };
   if (expiry_url) spec.expiry = { ...blank, after: '24h', ...base.expiry, url: expiry_url };
   if (auth && spec.completion) spec.completion = { ...spec.completion, auth };

@@ -3,13 +3,15 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-
+import { parse } from 'yaml';
+import { SENTENCES, WORDS } from '../../src/spec/messages.js';
 import { runCommand } from '../support/command.js';
 import { modulesOf, WORKER_CODE } from '../support/modules.js';
 import { scratchFolder } from '../support/temporal.js';
 
 const fromRoot = (path: string) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const SAMPLE = fromRoot('examples/kano.yaml');
+const STUDY = fromRoot('examples/study.yaml');
 
 test('every command has examples in its help, and every flag is in the docs', async () => {
   const docs = readFileSync(fromRoot('docs/commands.md'), 'utf8');
@@ -42,8 +44,21 @@ test('validate gives every mistake at once, with file, line and remedy', async (
   expect(stderr).toMatch(/bot\.yaml:3\b.*"description".*bot\.yaml:32\b.*24h/s);
 });
 
+test('validate --messages prints a section that takes the place of a half-translated one', async () => {
+  const cwd = scratchFolder();
+  const [start] = readFileSync(STUDY, 'utf8').split('\nmessages:');
+  writeFileSync(join(cwd, 'bot.yaml'), `${start}\nmessages: { fr: { completed: 'Merci : # fini', yes: [Oui] } }\n`);
+  const { stdout } = await runCommand(['validate', 'bot.yaml', '--messages'], { cwd });
+  expect(parse(stdout).messages.fr).toEqual({ ...SENTENCES, ...WORDS, completed: 'Merci : # fini', yes: ['Oui'] });
+  writeFileSync(join(cwd, 'bot.yaml'), `${start}\n${stdout}`);
+  expect((await runCommand(['validate', 'bot.yaml', '--json'], { cwd })).json()).toMatchObject({
+    bots: [{ key: 'study', interviews: ['week1'], questions: { week1: { length: 8 } } }],
+    warnings: [],
+  });
+});
+
 test('validate loads no worker code', async () => {
-  const loaded = await modulesOf(['validate', SAMPLE]);
+  const loaded = await modulesOf(['validate', SAMPLE, STUDY]);
   expect(loaded).toContainEqual(expect.stringMatching(/validate\.js$/));
   expect(loaded.filter((url) => WORKER_CODE.test(url))).toEqual([]);
 });

@@ -239,3 +239,27 @@ test('long lists and long texts are paged, and every page stays light', async ()
   const shared = (await Promise.all(assets ?? [])).reduce((sum, { bytes }) => sum + bytes.length, 0);
   for (const { bytes } of pages) expect(shared + bytes.length).toBeLessThan(PAGE_BYTES);
 });
+
+test('a bot that code conducts is reviewed and drawn as that, and an older spec cannot take its consent away', async () => {
+  const older = bot('study', site.rig.hqProxy.url);
+  const label = { en: 'How do you travel?', fr: 'Comment ?' };
+  const travel = { name: 'travel', type: 'select_one', label, choices: ['Bus', 'Taxi'], required: false };
+  const spec = {
+    ...older,
+    conducted_by: 'code',
+    languages: ['en', 'fr'],
+    consent: MARKUP,
+    interviews: [...older.interviews, { id: 'typed', questions: [travel] }],
+  };
+  const [manager, behind] = await Promise.all(
+    [spec, older].map(async (each) => visitor(await site.serve([checkSpec(each).spec]), person.cookies)),
+  );
+  const review = await manager.upload(sheet('study,S,new,,,What is new?'));
+  expect(review.text).toMatch(/interview new\. It will ask, word for word: What is new\?/);
+  await manager.settled(await manager.confirm(review));
+  const { text, html } = await manager.settled('/bots/study');
+  for (const shown of ['English, French', 'asked by code', 'How do you travel? (one of: Bus, Taxi; optional)', 'STOP'])
+    expect(text).toContain(shown);
+  expect(html.querySelector('.routes > .box details p')?.text).toBe(MARKUP);
+  expect((await behind.upload(sheet('study,T,te001,,,'))).text).toContain('would let a model conduct "te001"');
+});

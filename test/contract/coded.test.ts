@@ -55,7 +55,7 @@ test('a bot of 0.2.0 whose model reports goes over to code, one interview at a t
   await team.apply(mixed);
   const graph = await team.published(id);
   expect(named(graph, 'interview-te001').data.type).toBe('CodeNode');
-  expect(Object.keys(paramsOf(graph, 'interview-te001'))).not.toContain('source_material_id');
+  expect(paramsOf(graph, 'interview-te001').source_material_id ?? null).toBeNull();
   expect(conducting(graph)).toEqual(expect.arrayContaining([...PROBED, 'interview-te001 → conduct']));
   expect(conducting(graph).filter((edge) => /^interview.* → state/.test(edge))).toHaveLength(others.length);
   expect(graph.nodes.flatMap(({ data }) => data.params.custom_actions ?? [])).toEqual([]);
@@ -148,5 +148,5 @@ test('a plan shows changed wording and no Python, and warns that consent will be
     '-n.label.fr: Combien ?',
     '-stop_words: STOP',
   ]);
-  expect(plan.notes).toEqual([expect.stringContaining('everyone who has agreed in fr will be asked again')]);
+  expect(plan.notes).toContainEqual(expect.stringContaining('everyone who has agreed in fr will be asked again'));
 });

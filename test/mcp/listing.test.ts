@@ -53,13 +53,16 @@ test("apply_bot's schema follows the spec's and the job options'", () => {
   expect(Object.keys(options?.properties ?? {})).toEqual(offered);
 });
 
-test("the resources are the spec's schema and an example that is valid", async () => {
+test("the resources are the spec's schema and examples that are valid", async () => {
   const read = async ({ uri }: { uri: string }) =>
     ((await agent.client.readResource({ uri })).contents[0] as { text: string }).text;
-  const [schema = '', example = ''] = await Promise.all((await agent.client.listResources()).resources.map(read));
+  const [schema = '', example = '', study = ''] = await Promise.all(
+    (await agent.client.listResources()).resources.map(read),
+  );
   expect(JSON.parse(schema)).toEqual(specJsonSchema());
   for (const spec of [example, parse(example)])
     expect(await agent.ok('validate_spec', { spec })).toMatchObject({ interviews: ['te001', 'te002', 'te003'] });
+  expect(await agent.ok('validate_spec', { spec: study })).toMatchObject({ interviews: ['week1'] });
 });
 
 test.each([

@@ -65,8 +65,8 @@ test('a model that is retired with no replacement is named as the cause', async 
 });
 
 test('a follow-up keeps its model, follows a replacement, and can be dropped once its model is gone', async () => {
-  const [probed, prune] = [coded({ interviews: [probing('a')] }), { prune: true }];
-  const { id } = await team.apply(probed, prune);
+  const [probed, options] = [coded({ interviews: [probing('a')] }), { prune: true, yes: true }];
+  const { id } = await team.apply(probed, options);
   expect(paramsOf(await team.published(id), 'follow-up').llm_provider_model_id).toBe(OLD.id);
   retire(REPLACEMENT);
   await team.expectSettled(probed);

@@ -1,9 +1,10 @@
 import { NEW_ID } from '../../../src/blueprint/design.js';
+import { conductIn } from '../../../src/blueprint/graph/conduct.js';
 import type { Graph } from '../../../src/blueprint/graph/graph.js';
 import { byId, diffGraph, isTerminal, nameOf, sameEdges } from '../../../src/blueprint/graph/graph.js';
 import { routesIn } from '../../../src/blueprint/graph/routing.js';
 import { routePort } from '../../../src/blueprint/graph/wiring.js';
-import { consentIn, nodeDiff } from '../../../src/blueprint/node-diff.js';
+import { nodeDiff } from '../../../src/blueprint/node-diff.js';
 import { nodeText } from '../../../src/blueprint/text-diff.js';
 import type { BotView } from '../../../src/blueprint/view.js';
 import type { Change } from '../../../src/job.js';
@@ -41,7 +42,7 @@ export function droppedRoutes(published: BotView | undefined, main: Graph, key: 
 
 /** A participant's yes holds only for the wording that they read. */
 export function consentNotes(published: BotView | undefined, main: Graph): string[] {
-  const [was, will] = [published && consentIn(published.pipeline.graph), consentIn(main)];
+  const [was, will] = [published && conductIn(published.pipeline.graph)?.consent, conductIn(main)?.consent];
   if (!was) return [];
   if (!will) return ['The bot will no longer ask for consent.'];
   const changed = Object.keys(was).filter((language) => was[language] !== will[language]);

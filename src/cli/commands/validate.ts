@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { BotwrightError } from '../../problem.js';
 import { readSpecs } from '../../spec/files.js';
+import { untranslated } from '../../spec/messages.js';
 import type { Spec } from '../../spec/types.js';
+import { messagesYaml } from '../messages-yaml.js';
 import { examples, PATHS } from '../options.js';
 import { count, type Output } from '../output.js';
 import type { SheetFlags } from '../sheet-input.js';
@@ -13,11 +15,23 @@ export function define(command: Command, out: Output): void {
     .option('--sheet <sheet>', 'a CSV, TSV or xlsx file of cohorts, or a cohort file in YAML')
     .option('--bots <path>', "the specs of the sheet's bots")
     .option('--template <file>', "one spec that all the sheet's bots are made from")
+    .option('--messages', "print the bot's own sentences that are left to translate, as YAML to paste into the spec")
     .addHelpText(
       'after',
-      examples('validate bot.yaml', 'validate bots/', 'validate --sheet cohorts.csv --bots bots/ --json'),
+      examples(
+        'validate bot.yaml',
+        'validate bots/',
+        'validate bot.yaml --messages',
+        'validate --sheet cohorts.csv --bots bots/ --json',
+      ),
     )
-    .action((paths: string[], { sheet, ...flags }: SheetFlags & { sheet?: string }) => {
+    .action((paths: string[], { sheet, messages, ...flags }: SheetFlags & { sheet?: string; messages?: true }) => {
+      if (messages && (paths.length === 0 || sheet !== undefined))
+        throw new BotwrightError(
+          'invalid-input',
+          'Give --messages the path of a spec, as in: validate bot.yaml --messages',
+        );
+      if (messages) return printMessages(out, paths);
       if (sheet !== undefined && paths.length === 0) return validateSheet(out, sheet, flags);
       if (sheet === undefined && paths.length > 0 && !flags.bots && !flags.template) return validateSpecs(out, paths);
       throw new BotwrightError(
@@ -34,6 +48,20 @@ async function validateSpecs(out: Output, paths: string[]): Promise<void> {
   out.result(
     { bots: specFiles.map(({ spec, file }) => ({ ...outline(spec), file })), warnings },
     specFiles.map(({ spec, file }) => `${file}: ${verdict(spec)}`).join('\n'),
+  );
+}
+
+async function printMessages(out: Output, paths: string[]): Promise<void> {
+  const bots = (await readSpecs(paths, { filledBySheet: true })).map(({ spec, file }) => ({
+    spec,
+    file,
+    left: untranslated(spec),
+  }));
+  const unfinished = bots.filter(({ left }) => left.length > 0);
+  if (unfinished.length === 0) out.say('Nothing is left to translate. A spec lists its languages under "languages".');
+  out.result(
+    { bots: bots.map(({ spec: { key }, file, left }) => ({ key, file, messages: Object.fromEntries(left) })) },
+    unfinished.map(({ spec, file, left }) => messagesYaml(file, spec, left)).join('\n\n'),
   );
 }
 

@@ -49,6 +49,7 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
               Channel: channelsText(bot),
               Version: bot.version,
               Interviews: number(bot.interviews.length),
+              ...(bot.conduct && { Languages: bot.conduct.languages.map(({ name }) => name).join(', ') }),
               Cohorts: cohorts ? number(cohorts.length) : 'Unknown',
               'Last check': <LastCheck check={check} />,
             }}

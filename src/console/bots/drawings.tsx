@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { Served } from '../../app/published.js';
-import { labelsOf } from '../../spec/questions.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { Bullets } from '../ui/parts.js';
+import { questionTexts } from '../ui/questions.js';
 import { Pager } from '../ui/table.js';
 import { clip, count, durationText, number } from '../ui/words.js';
 import { lightPageOf } from '../web/paging.js';
@@ -15,11 +15,15 @@ const MOST_STOPS = 100;
 /** From HQ's start, down one of the interviews, to the report. */
 export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
   const { completion, expiry, reminder } = spec;
-  const interviews = bot.interviews.map(({ id, title = '', questions }) => ({
-    id,
-    title: clip(title, 120),
-    total: questions.length,
-    questions: labelsOf(spec, { questions }).map((question, index) => (index < MOST_QUESTIONS ? clip(question) : '')),
+  const { coded, conduct } = bot;
+  const language = conduct?.languages[0]?.code ?? '';
+  const consent = conduct?.consent?.[language];
+  const interviews = bot.interviews.map((interview) => ({
+    id: interview.id,
+    title: clip(interview.title ?? '', 120),
+    by: coded.includes(interview.id) ? 'code' : 'a model',
+    total: interview.questions.length,
+    questions: questionTexts(interview, language).map((question, index) => (index < MOST_QUESTIONS ? question : '')),
   }));
   const page = lightPageOf(useVisit(), interviews, 10, 'routes');
   return (
@@ -28,14 +32,22 @@ export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
         <div class="box">
           <strong>HQ starts an interview</strong>
           <span class="sub">{bot.live ? `On ${channelsText(bot)}` : 'It has no channel to do that on'}</span>
+          {consent && (
+            <details>
+              <summary>Consent comes first{coded.length < interviews.length && ', where code asks'}</summary>
+              <p dir="auto">{clip(consent, 2000)}</p>
+            </details>
+          )}
         </div>
         <ul class="branches" aria-label="Interviews">
-          {page.items.map(({ id, title, total, questions }) => (
+          {page.items.map(({ id, title, by, total, questions }) => (
             <li>
               <details class="box">
                 <summary>
                   <code>{id}</code> <strong dir="auto">{title}</strong>{' '}
-                  <span class="muted small">{count(total, 'question')}</span>
+                  <span class="muted small">
+                    {count(total, 'question')}, asked by {by}
+                  </span>
                 </summary>
                 <Bullets items={questions} most={MOST_QUESTIONS} />
               </details>
@@ -47,6 +59,14 @@ export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
             <strong>They finish</strong>
             <span class="sub">{completion ? 'HQ is told, so they can be paid' : 'HQ is not told'}</span>
           </li>
+          {conduct && (
+            <li class="box">
+              <strong dir="auto">
+                They {consent && 'decline, or '}write {conduct.stopWords[0]}
+              </strong>
+              <span class="sub">{expiry ? 'It ends unpaid, and HQ is told' : 'It ends, and HQ is not told'}</span>
+            </li>
+          )}
           {reminder && (
             <li class="box">
               <strong>Silent for {durationText(reminder.after)}</strong>

@@ -1,8 +1,9 @@
 import type { BotPlan } from '../../app/plan.js';
 import type { Change } from '../../job.js';
-import { labelsOf } from '../../spec/questions.js';
+import { isCoded, languagesOf } from '../../spec/questions.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
 import { stopsOf } from '../bots/drawings.js';
+import { questionTexts } from '../ui/questions.js';
 import { clip, count, durationText, number } from '../ui/words.js';
 
 /** One thing that will happen to a bot, in a manager's words. */
@@ -63,10 +64,12 @@ const VERBS: Record<Change['action'], string> = { create: 'Add', update: 'Change
 
 function interviewChange(spec: Spec, { action, name }: Change): PlainChange {
   const id = name.replace(INTERVIEW_NODE, '');
-  const { title, questions = [] } = spec.interviews.find((each) => each.id === id) ?? {};
+  const interview = spec.interviews.find((each) => each.id === id);
+  const title = interview?.title;
   const named = `${VERBS[action]} the interview ${id}${title ? `, “${clip(title, 120)}”` : ''}`;
-  if (questions.length === 0) return { action, text: `${named}.` };
-  return { action, text: `${named}. It will ask:`, items: firstOf(labelsOf(spec, { questions })) };
+  if (!interview) return { action, text: `${named}.` };
+  const text = `${named}. It will ask${isCoded(spec, interview) ? ', word for word' : ''}:`;
+  return { action, text, items: firstOf(questionTexts(interview, languagesOf(spec)[0])) };
 }
 
 function reporting({ completion, expiry }: Spec): PlainChange[] {

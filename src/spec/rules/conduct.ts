@@ -16,7 +16,7 @@ import { PLACEHOLDER, usesCode } from '../questions.js';
 import type { Spec } from '../types.js';
 import { type Context, isGiven, validItems } from './context.js';
 import { checkQuestions } from './questions.js';
-import { checkWording, languagesIn } from './wording.js';
+import { checkWording, languagesIn, TRANSLATE_IT } from './wording.js';
 
 const FOR_CODE = ['languages', 'consent', 'stop_words', 'messages', 'reading_time'] as const;
 const BY_CODE = 'Add "conducted_by: code" to the spec or to the interview.';
@@ -63,7 +63,7 @@ export function checkConduct(context: Context): void {
   }
   for (const [path, text] of outside) {
     if (checkWording(context, text, path, []))
-      findings.warn(path, `${quote(path.join('.'))} has one text for all languages.`, 'Give a text for each language.');
+      findings.warn(path, `${quote(path.join('.'))} has one text for all languages.`, TRANSLATE_IT);
   }
   if (draft.consent !== undefined && ofModels.length > 0) {
     const detail = 'A model conducts this interview, so the bot does not ask for consent before it.';

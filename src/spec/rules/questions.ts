@@ -4,7 +4,7 @@ import { type FullQuestion, fullQuestion } from '../questions.js';
 import type { Question } from '../types.js';
 import { checkChoices } from './choices.js';
 import { type Context, isGiven } from './context.js';
-import { checkWording, type Lookup } from './wording.js';
+import { checkWording, type Lookup, TRANSLATE_IT } from './wording.js';
 
 /** What is known of a question once its faulty parts are taken out. */
 type Known = Omit<FullQuestion, 'name' | 'type'> & Partial<Pick<FullQuestion, 'name' | 'type'>>;
@@ -50,7 +50,7 @@ export function checkQuestions(context: Context, drafts: unknown[], path: Path):
   }
   if (untranslated[0]) {
     const others = untranslated.length > 1 ? `, as do ${untranslated.length - 1} more in this interview` : '';
-    findings.warn(untranslated[0], `This has one text for all languages${others}.`, 'Give a text for each language.');
+    findings.warn(untranslated[0], `This has one text for all languages${others}.`, TRANSLATE_IT);
   }
 }
 

@@ -3,6 +3,8 @@ import { isObject } from '../plain-json.js';
 import { PLACEHOLDER } from '../questions.js';
 import { type Context, isGiven } from './context.js';
 
+export const TRANSLATE_IT = 'Give a text for each language.';
+
 /** Undefined if the list is faulty, so that a missing language proves nothing. */
 export function languagesIn({ draft, given }: Context): string[] | undefined {
   if (!isGiven(given, 'languages')) return ['en'];

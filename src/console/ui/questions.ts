@@ -1,0 +1,33 @@
+import { type FullQuestion, questionsOf, wordingIn } from '../../spec/questions.js';
+import type { Interview, QuestionType } from '../../spec/types.js';
+import { clip, count } from './words.js';
+
+const ANSWERS: Record<QuestionType, string> = {
+  text: '',
+  integer: 'a whole number',
+  decimal: 'a number',
+  date: 'a date',
+  yes_no: 'yes or no',
+  select_one: 'one of',
+  select_multiple: 'any of',
+  note: 'a note, which needs no answer',
+};
+
+/** Each question in one language, with what it takes for an answer. */
+export function questionTexts(interview: Interview, language?: string): string[] {
+  return questionsOf(interview).map((question) => {
+    const [label, facts] = [clip(wordingIn(question.label, language)), factsOf(question, language).join('; ')];
+    return facts ? `${label} (${facts})` : label;
+  });
+}
+
+function factsOf({ type, choices, required, relevant, constraint, probe }: FullQuestion, language?: string): string[] {
+  const offered = choices?.map(({ label }) => wordingIn(label, language)).join(', ');
+  return [
+    offered ? `${ANSWERS[type]}: ${clip(offered, 120)}` : ANSWERS[type],
+    constraint && 'within limits',
+    !required && type !== 'note' && 'optional',
+    relevant && 'asked only after certain answers',
+    probe && `a model may ask ${count(probe, 'follow-up')}`,
+  ].filter((fact): fact is string => Boolean(fact));
+}
