@@ -27,7 +27,7 @@ interviews:
       - name: items
         type: select_multiple
         label: What ran out?
-        choices: [ORS, Zinc, Malaria tests]
+        choices: [ORS, Zinc, { name: tests, label: Malaria tests }]
         relevant: "\${ran_out} = 'yes'"
       - name: hardest
         label: What made a visit hard?

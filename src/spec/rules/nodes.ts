@@ -59,6 +59,8 @@ function checkSplices(context: Context): void {
     if (!out?.delete(to)) {
       const detail = `There is no edge from ${quote(from)} to ${quote(to)} at this point. Splices apply in order.`;
       findings.refuse(['nodes', index, 'between'], detail, () => {
+        if (!out && usesCode(draft) && CODED_NAMES.includes(from))
+          return 'No node can stand between "conduct" and "state". Put it before the one, or after the other.';
         if (!out) return `No node is named ${quote(from)}. ${suggest(from, [...targets.keys()])}`;
         return out.size === 0
           ? `No edge leaves ${quote(from)}.`
