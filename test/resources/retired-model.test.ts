@@ -72,8 +72,8 @@ test('a follow-up keeps its model, follows a replacement, and can be dropped onc
   await team.expectSettled(probed);
   expect(paramsOf(await team.published(id), 'follow-up').llm_provider_model_id).toBe(REPLACEMENT);
 
-  state().models.push({ ...OLD });
-  await team.apply({ ...probed, model: { provider: 'Scripted', name: 'old' } });
+  state().models.push({ ...OLD, id: OLD.id + 1, name: 'next' });
+  await team.apply({ ...probed, model: { provider: 'Scripted', name: 'next' } });
   Object.assign(state().models.at(-1) ?? {}, { deprecated: true });
   expect(await modelPoint(probed)).toMatchObject({ ok: false });
   await team.apply(coded());
