@@ -36,6 +36,9 @@ const REFERENCE = new RegExp(String.raw`^\$\{\s*(${NAME.source})\s*\}$`, 'u');
 const SPELLINGS: Record<string, string> = {
   '==': '=',
   '<>': '!=',
+  '≠': '!=',
+  '≤': '<=',
+  '≥': '>=',
   '&&': 'and',
   '||': 'or',
   '/': 'div',

@@ -26,6 +26,8 @@ describe('YAML that does not say what was meant', () => {
     ['questions:\n  - What is the # of homes?', /ends at "What is the".*"# of homes\?"/],
     ['questions:\n  - Give your phone #', /ends at/],
     ['questions:\n  - How many homes? # of visits?', /ends at/],
+    ['questions:\n  - label:\n      en: What is the # of homes?', /ends at "What is the"/],
+    ['questions:\n  - choices:\n      - Clinic # 2', /ends at "Clinic"/],
     ['title: Visit # 2', /ends at "Visit"/],
     ['title: # of homes', /is empty/],
     ['instructions: Ask for the phone # and the name.', /ends at/],
@@ -53,6 +55,16 @@ describe('YAML that does not say what was meant', () => {
     'questions:\n  - “Good” or “bad”\n  - &first Why?\n  - *first',
     'x: { a: 1, b: , c: null }',
   ])('says nothing of %j', (lines) => expect(warningsOf(lines)).toEqual([]));
+
+  it('reads "required" as XLSForm writes it', () => {
+    const { value } = readSpecText('interviews: [{ questions: [{ required: no }, { required: Yes }] }]');
+    expect(value).toEqual({ interviews: [{ questions: [{ required: false }, { required: true }] }] });
+  });
+
+  it('names an unquoted answer in brackets as the cause', async () => {
+    const mistakes = await refused(() => warningsOf(`questions:\n  - { label: Why, relevant: \${n} > 0 }`));
+    expect(mistakes).toMatchObject([{ line: 4, remedy: words(/in double quotes/) }]);
+  });
 });
 
 describe('a clean id is the same in a spec and in a sheet', () => {

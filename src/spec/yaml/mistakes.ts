@@ -9,14 +9,17 @@ const SENTENCES = new Set<unknown>(
     ' ',
   ),
 );
-const NAMES = new Set<unknown>('id name title bot_name auth value enum keywords'.split(' '));
+const TRANSLATED = new Set<unknown>('label hint consent constraint_message fallback_message message'.split(' '));
+const NAMES = new Set<unknown>('id name title bot_name auth value enum keywords choices'.split(' '));
 const ENDS_SENTENCE = /[\p{Sentence_Terminal}:;…)\]"'”’»]$/u;
 const ENDS_QUESTION = /[?؟፧？]["'”’»)]?$/u;
 const BULLET = /^(-(?!-)|[*•–—] |\(?\d{1,2}[.)] )/;
 const FIELD = /^(title|instructions|fallback_message|description|completion|expiry|cohorts|hq_domain|- id):(\s|$)/;
 
 function fieldOf(path: Path): unknown {
-  return path.at(typeof path.at(-1) === 'number' ? -2 : -1);
+  if (path[0] === 'messages' && path.length === 3) return 'message';
+  // An item of a list, or a text in one language, counts as the field that holds it.
+  return path.at(typeof path.at(-1) === 'number' || TRANSLATED.has(path.at(-2)) ? -2 : -1);
 }
 
 function cutByHash(node: Scalar, field: unknown, text: string): Fault | undefined {

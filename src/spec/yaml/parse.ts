@@ -104,6 +104,11 @@ function hashRemedy(lines: string): string | undefined {
   return isCut ? 'Put the text in the brackets in quotes: YAML reads " #" as the start of a comment.' : undefined;
 }
 
+function answerRemedy(line: string): string | undefined {
+  const isInBrackets = /(?<!\$)[[{].*\$\{/.test(line.replace(/"[^"]*"/g, ''));
+  return isInBrackets ? `Within { } or [ ], put a text that has \${name} in double quotes.` : undefined;
+}
+
 function syntaxMistakes(errors: YAMLError[], source: YamlText): Mistake[] {
   const byLine = new Map<number, Mistake>();
   for (const { message, pos } of errors) {
@@ -111,7 +116,11 @@ function syntaxMistakes(errors: YAMLError[], source: YamlText): Mistake[] {
     if (byLine.has(line)) continue;
     const [above, own] = [Math.max(1, line - 1), line].map((each) => source.textOf(each).slice(0, 500));
     const detail = `This is not valid YAML or JSON: ${message.slice(0, 200)}.`;
-    byLine.set(line, { line, detail, remedy: pastingRemedy(own ?? '') ?? hashRemedy(`${above}\n${own}`) });
+    byLine.set(line, {
+      line,
+      detail,
+      remedy: pastingRemedy(own ?? '') ?? answerRemedy(own ?? '') ?? hashRemedy(`${above}\n${own}`),
+    });
   }
   const mistakes = [...byLine.values()];
   // After such a cause the parser has lost its way, and blames lines that are right.

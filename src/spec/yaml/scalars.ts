@@ -17,6 +17,8 @@ const PARAMS_TEXT = words(
  * 100000, so wherever text is expected we take what was typed.
  */
 export function scalarValue({ value, source = '', type }: Scalar, path: Path, expectText: boolean): Json {
+  // XLSForm's own way to write it.
+  if (path[0] === 'interviews' && path.at(-1) === 'required' && /^(yes|no)$/i.test(source)) return /^y/i.test(source);
   if (typeof value === 'string' || type !== 'PLAIN') return typeof value === 'string' ? value : source;
   const inList = typeof path.at(-1) === 'number';
   const key = path.at(inList ? -2 : -1);
