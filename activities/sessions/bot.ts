@@ -1,9 +1,12 @@
-import { routesIn } from '../../src/blueprint/graph/routing.js';
+import { ourRouter } from '../../src/blueprint/graph/routing.js';
 import { expiryOf } from '../../src/blueprint/triggers.js';
 import { versionsOfKey } from '../../src/blueprint/view.js';
-import type { ReportingBot } from '../../src/interview/bot.js';
+import type { Language, ReportingBot } from '../../src/interview/bot.js';
+import { languageNames } from '../../src/interview/form.js';
 import { BotwrightError } from '../../src/problem.js';
 import { seconds } from '../../src/spec/duration.js';
+import { sentenceIn } from '../../src/spec/messages.js';
+import { usesCode } from '../../src/spec/questions.js';
 import type { Spec } from '../../src/spec/types.js';
 import { findPublishedBot } from '../bot/find.js';
 import type { StepContext } from '../context.js';
@@ -30,12 +33,13 @@ export async function findReportingBot(
   const timeout = published.triggers.find(({ starts }) => starts === expiryOf(key))?.when;
   // A spec that has been edited but not applied must not expire anyone sooner than the bot would.
   const served = timeout?.kind === 'timeout' ? timeout.delay : 0;
+  const { routes = [], coded = [] } = ourRouter(published.pipeline.graph, key)?.layout ?? {};
   return {
     team: slug,
     key,
     id: found.id,
     uuid: found.listed.uuid,
-    routes: routesIn(published.pipeline.graph, key),
+    routes,
     adopted: found.adopted,
     earlierVersions: found.adopted ? Array.from({ length: first.number - 1 }, (_, index) => index + 1) : [],
     router,
@@ -44,5 +48,14 @@ export async function findReportingBot(
     expireAfterMs: expiry && Math.max(seconds(expiry.after), served) * 1000,
     reminder,
     authProviders: spec.auth_providers,
+    ...((usesCode(spec) || coded.length > 0) && { coded: { routes: coded, languages: languagesIn(spec) } }),
   };
+}
+
+function languagesIn(spec: Spec): Language[] {
+  return languageNames(spec).map((names) => ({
+    ...names,
+    interrupted: sentenceIn(spec, names.name, 'interrupted').trim(),
+    completed: sentenceIn(spec, names.name, 'completed'),
+  }));
 }

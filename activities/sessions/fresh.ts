@@ -46,6 +46,7 @@ export async function readFresh(
   const sessions = [...known, ...open, ...newer.filter(({ ended }) => ended)];
   const records = sessions.map((each) => recordOf(each, bot)).sort((a, b) => a.startedAt - b.startedAt);
   const interview = interviewsOf(records, bot, data).find((each) => each.sessions.some(({ id }) => id === session.id));
+  if (duty.followed && interview && ids.includes(interview.last.id)) interview.followed = true;
   const judgement = interview && judge(interview, bot, Date.now());
   if (judgement?.session.id !== session.id || data.botwright_verify) return undefined;
   const replies = judgement.interview.sessions.reduce((sum, each) => sum + (each.conversation?.replies ?? 0), 0);

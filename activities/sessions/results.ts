@@ -1,7 +1,7 @@
 import type { ReportingBot } from '../../src/interview/bot.js';
 import { sameRoute } from '../../src/interview/data.js';
 import { explain } from '../../src/interview/explain.js';
-import type { Judgement, Outcome } from '../../src/interview/outcome.js';
+import { COUNTED, finishedAt, type Judgement, type Outcome } from '../../src/interview/outcome.js';
 import type { SessionRecord } from '../../src/interview/record.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
@@ -19,7 +19,7 @@ export interface InterviewResult {
   interview_id: string | null;
   outcome: Outcome;
   payment_eligibility: 'pending' | 'eligible' | 'not_eligible';
-  /** Whether HQ took the report. Null where a model made the call, and nobody can confirm it. */
+  /** Whether HQ took the report. Null if nobody can confirm it, as where a model made the call. */
   reported: boolean | null;
   /** The report that HQ still lacks. */
   owed: 'completion' | 'expiry' | null;
@@ -27,11 +27,17 @@ export interface InterviewResult {
   detail: string;
   started_at: string;
   session_url: string;
+  /** When the interview ended. Null if it has not, or if that cannot be told. */
+  finished_at: string | null;
+  /** How many questions have an answer. Null where a model conducts. */
+  answered: number | null;
+  /** The name of the question that was left open. Null if none was, and where a model conducts. */
+  stopped_at: string | null;
 }
 
 /** How many of one cohort's interviews of one id have each outcome, and how many reports HQ lacks. */
 export type InterviewCounts = Pick<InterviewResult, 'cohort_id' | 'interview_id'> &
-  Record<Outcome | 'total' | 'owed', number>;
+  Record<(typeof COUNTED)[number], number>;
 
 export interface BotResults {
   key: string;
@@ -55,6 +61,9 @@ export interface ResultsQuery {
   limit?: number;
   cursor?: string;
 }
+
+/** The outcomes that the expiry report tells of. */
+const UNFINISHED: Outcome[] = ['expired', 'declined', 'withdrew'];
 
 /** Reads, and writes nothing. */
 export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
@@ -94,7 +103,8 @@ export async function results(context: StepContext, input: BotInput, query: Resu
 }
 
 export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): InterviewResult {
-  const { interview, outcome, session, owed } = judgement;
+  const { interview, outcome, session, owed, standing } = judgement;
+  const finished = finishedAt(judgement, bot);
   return {
     participant_id: interview.ids.participant_id || null,
     cohort_id: interview.ids.cohort_id || null,
@@ -106,7 +116,15 @@ export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): I
     detail: explain(judgement, bot),
     started_at: new Date(startOf(judgement)).toISOString(),
     session_url: team.link(sessionPath(bot.uuid, session.id)),
+    finished_at: finished === undefined ? null : new Date(finished).toISOString(),
+    answered: standing?.answered ?? (isUnbegun(judgement, bot) ? 0 : null),
+    stopped_at: standing?.question ?? null,
   };
+}
+
+/** For one with no progress: whether code would have conducted it. If it is completed, a model did, before an edit. */
+function isUnbegun({ outcome, interview: { route, ids } }: Judgement, { coded }: ReportingBot): boolean {
+  return outcome !== 'completed' && (coded?.routes ?? []).some((id) => sameRoute(id, route || ids.interview_id));
 }
 
 /** An interview's first Session stays its first. */
@@ -116,13 +134,13 @@ function cursorOf({ interview }: Judgement): string {
 
 function eligibilityOf({ outcome, session }: Judgement): InterviewResult['payment_eligibility'] {
   if (outcome === 'completed') return session.valid ? 'eligible' : 'not_eligible';
-  return outcome === 'expired' || outcome === 'replaced' ? 'not_eligible' : 'pending';
+  return UNFINISHED.includes(outcome) || outcome === 'replaced' ? 'not_eligible' : 'pending';
 }
 
-function isReported({ outcome, session, owed, doubt }: Judgement, bot: ReportingBot): boolean | null {
-  if (doubt === 'unconfirmed') return null;
-  const report = outcome === 'completed' ? bot.completion : outcome === 'expired' ? bot.expiry : undefined;
-  if (!report || owed || session.byNobody) return false;
+function isReported({ outcome, session, owed, doubt, unrecorded }: Judgement, bot: ReportingBot): boolean | null {
+  if (doubt === 'unconfirmed' || (unrecorded && bot.completion)) return null;
+  const report = outcome === 'completed' ? bot.completion : UNFINISHED.includes(outcome) ? bot.expiry : undefined;
+  if (!report || owed || session.byNobody || session.unsent !== undefined) return false;
   return session.byModel ? null : true;
 }
 
@@ -134,7 +152,7 @@ function countsOf(judgements: Judgement[]): InterviewCounts[] {
     const counts = groups.get(key) ?? {
       cohort_id: cohort_id || null,
       interview_id: interview_id || null,
-      ...{ total: 0, waiting: 0, in_progress: 0, completed: 0, expired: 0, replaced: 0, unknown: 0, owed: 0 },
+      ...(Object.fromEntries(COUNTED.map((name) => [name, 0])) as Record<(typeof COUNTED)[number], number>),
     };
     groups.set(key, counts);
     counts.total += 1;

@@ -3,7 +3,7 @@ import type { ReportingBot } from '../../src/interview/bot.js';
 import { isRouted, type Judgement, judge, wantsReminder } from '../../src/interview/outcome.js';
 import { recordOf, type SessionRecord } from '../../src/interview/record.js';
 import type { ParticipantRef } from '../../src/interview/session.js';
-import { completionOf, interviewsOf, isFinished } from '../../src/interview/timeline.js';
+import { interviewsOf, isFinished, isHandover, progressOf } from '../../src/interview/timeline.js';
 import { listSessions, readParticipantData, readSession, type SessionPage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
@@ -69,7 +69,9 @@ export async function scan(context: StepContext, bot: ReportingBot, options: Sca
   };
 
   let judgements = await judgeAll();
-  if (rest && judgements.some(({ owed, session }) => owed === 'expiry' && !session.attempt?.refused)) {
+  const mayBeRepeat = ({ owed, session, unrecorded }: Judgement): boolean =>
+    unrecorded || (owed !== undefined && session.end !== 'completed' && !session.attempt?.refused);
+  if (rest && judgements.some(mayBeRepeat)) {
     // HQ may have started an interview again that was completed long ago, and that must never expire.
     await reader.list({ cursor: rest }, (session) => timelines.get(participantKey(session))?.sessions.unshift(session));
     judgements = await judgeAll();
@@ -190,10 +192,18 @@ function nextRead(
   earlier: Set<string>,
 ): SessionRecord | 'data' | undefined {
   const unread = (session: SessionRecord): boolean => !session.conversation && !session.attempt?.refused;
-  for (const { owed, interview } of judgements) {
-    const completed = owed === 'completion' ? completionOf(interview) : undefined;
-    const active = completed && interview.sessions.find((each) => (each === completed || !each.ended) && unread(each));
-    if (active) return active;
+  for (const { outcome, owed, session, interview } of judgements) {
+    if (owed === 'completion' || (owed && session.end)) {
+      const active = interview.sessions.find((each) => (each === session || !each.ended) && unread(each));
+      if (active) return active;
+      // The data tells whether HQ has gone on, and whether the bot has completed it after all.
+      if (!data && session.end !== 'completed') return 'data';
+    }
+    const answering = outcome === 'completed' || isFinished(interview) ? undefined : progressOf(interview);
+    if (!answering || answering.attempt) continue;
+    if (answering.standing?.probe && unread(answering)) return answering;
+    // If neither HQ nor a /reset ended it, the bot may have, in a turn whose state a slower one wrote over.
+    if (!data && answering.ended && !isHandover(answering, sessions[sessions.indexOf(answering) + 1])) return 'data';
   }
   const [newest, latest] = [sessions.at(-1), judgements.at(-1)];
   if (!newest || (earlier.has(newest.id) && !newest.recorded)) return undefined;
@@ -207,7 +217,8 @@ function nextRead(
   if (isOver) return undefined;
   if (!last.unanswered && unread(last)) return last;
   const lacksIds = !route || !ids.cohort_id || !ids.participant_id;
-  return !data && (lacksIds || latest.owed || wantsReminder(latest, bot, now)) ? 'data' : undefined;
+  const mayAct = latest.owed || latest.doubt === 'interrupted' || wantsReminder(latest, bot, now);
+  return !data && (lacksIds || mayAct) ? 'data' : undefined;
 }
 
 function unlessOpen(judgement: Judgement): Judgement {

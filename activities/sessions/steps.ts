@@ -1,10 +1,9 @@
 import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
 import { dutyOf, type Judgement } from '../../src/interview/outcome.js';
-import { withState } from '../../src/interview/state.js';
+import { reminderOf } from '../../src/interview/reminder.js';
 import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, problemOf } from '../../src/problem.js';
-import { wordingIn } from '../../src/spec/questions.js';
 import type { StepContext } from '../context.js';
 import { type Fresh, readFresh } from './fresh.js';
 import { markTaken, sendReport } from './report.js';
@@ -50,7 +49,12 @@ export async function findDue(context: StepContext, { bot, bounds, skip }: FindD
   return {
     duties: next.slice(0, MAX_DUTIES).map(({ kind, judgement: { session, interview } }) => {
       const others = interview.sessions.filter((each) => each !== session).slice(-MAX_OTHERS);
-      return { kind, session: session.id, others: others.map(({ id }) => id) };
+      return {
+        kind,
+        session: session.id,
+        others: others.map(({ id }) => id),
+        ...(interview.followed && { followed: true }),
+      };
     }),
     more: next.length > MAX_DUTIES,
     newestAt,
@@ -94,9 +98,8 @@ function failed(error: BotwrightError, { redact }: SenderSettings): Done {
 }
 
 /** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */
-async function remind(team: Team, bot: ReportingBot, { session }: Fresh): Promise<'sent' | 'left'> {
-  const message = wordingIn(bot.reminder?.message ?? '').trim();
-  const mark = withState({}, { reminded: session.id, last_reply: message });
+async function remind(team: Team, bot: ReportingBot, { judgement, session, data }: Fresh): Promise<'sent' | 'left'> {
+  const { message, mark } = reminderOf(judgement, session.state, data, bot);
   const id = await sendMessage(team, bot.uuid, session, message, mark);
   if (id === session.id) return 'sent';
   // The Session ended in that instant. If OCS made a new one for the reminder alone, it must not stay open.

@@ -11,6 +11,8 @@ export interface Duty {
   session: string;
   /** The interview's other Sessions. */
   others: string[];
+  /** HQ has gone on to another interview. Once that one has ended, these Sessions and the data do not show it. */
+  followed?: boolean;
 }
 
 export interface DutyInput {

@@ -7,7 +7,7 @@ import type { App } from './app.js';
 import { inputOf } from './published.js';
 
 export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
-export { OUTCOMES, type Outcome } from '../interview/outcome.js';
+export { COUNTED, OUTCOMES, type Outcome } from '../interview/outcome.js';
 export type { BotResults, Due, DueList, ResultsQuery, Timing };
 
 /** The bot's interviews, newest first. A read-only API key is enough, as it is for `due`. */
@@ -33,6 +33,9 @@ const COLUMNS = [
   'detail',
   'started_at',
   'session_url',
+  'finished_at',
+  'answered',
+  'stopped_at',
 ] as const;
 
 /** A row for each interview. Null is an empty cell. */

@@ -1,19 +1,22 @@
-import type { BotResults, DueList, InterviewResult } from '../app/results.js';
+import { type BotResults, COUNTED, type DueList, type InterviewResult } from '../app/results.js';
 import type { Reports } from '../job.js';
 import { count, indent } from './output.js';
 import { columns } from './terminal/columns.js';
 
-const COUNTED = ['total', 'waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown', 'owed'] as const;
+const OF_CODE = ['declined', 'withdrew'];
 const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'reminders' };
 
 /** Every interview, and then what needs attention and the counts, where they are still on the screen. */
 export function resultsText({ key, counts, interviews }: BotResults, explainAll: boolean): string {
   if (interviews.length === 0) return `${key}: no interviews`;
   const explained = interviews.filter(({ owed, outcome }) => explainAll || owed || outcome === 'unknown');
+  // Only code can end an interview so, or tell how far it came.
+  const isCoded = interviews.some(({ answered }) => answered !== null);
+  const counted = COUNTED.filter((name) => isCoded || !OF_CODE.includes(name) || counts.some((each) => each[name] > 0));
   const totals = counts.map((each) => [
     id(each.cohort_id),
     id(each.interview_id),
-    ...COUNTED.map((name) => String(each[name])),
+    ...counted.map((name) => String(each[name])),
   ]);
   const rows = interviews.map((each) => [
     ...idsOf(each),
@@ -21,13 +24,26 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
     each.payment_eligibility,
     each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : each.owed ? 'OWED' : 'no',
     each.started_at.slice(0, 16).replace('T', ' '),
+    ...(isCoded ? [String(each.answered ?? ''), id(each.stopped_at ?? '')] : []),
   ]);
   const parts = explainAll
     ? explained.map(explanation)
     : [
-        columns([['PARTICIPANT', 'COHORT', 'INTERVIEW', 'OUTCOME', 'PAY', 'REPORTED', 'STARTED (UTC)'], ...rows]),
+        columns([
+          [
+            'PARTICIPANT',
+            'COHORT',
+            'INTERVIEW',
+            'OUTCOME',
+            'PAY',
+            'REPORTED',
+            'STARTED (UTC)',
+            ...(isCoded ? ['ANSWERED', 'STOPPED AT'] : []),
+          ],
+          ...rows,
+        ]),
         ...explained.map(explanation),
-        columns([['COHORT', 'INTERVIEW', ...COUNTED.map((name) => name.toUpperCase())], ...totals]),
+        columns([['COHORT', 'INTERVIEW', ...counted.map((name) => name.toUpperCase())], ...totals]),
       ];
   return `${key}: ${count(interviews.length, 'interview')}\n${indent(parts.join('\n\n'))}`;
 }

@@ -21,6 +21,22 @@ export interface ReportingBot {
   expireAfterMs?: number;
   reminder?: Spec['reminder'];
   authProviders?: AuthProviderSpec[];
+  /** Set if code conducts any of its interviews. Its reports then carry `end_reason`. */
+  coded?: {
+    /** The interviews that code conducts. */
+    routes: string[];
+    /** The first is the default. */
+    languages: Language[];
+  };
+}
+
+/** A language's names, and the bot's sentences that `reconcile` needs in it. */
+export interface Language {
+  name: string;
+  label: string;
+  in_english: string;
+  interrupted: string;
+  completed: string;
 }
 
 /** What one run acts on. Times are in milliseconds. */

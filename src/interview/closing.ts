@@ -4,9 +4,11 @@
 import type { Json, JsonObject, Report } from '../spec/types.js';
 import type { ReportingBot } from './bot.js';
 import { child, routeIn, textAt, withRoute } from './data.js';
-import type { Judgement } from './outcome.js';
+import { finishedAt, type Judgement } from './outcome.js';
+import { languageOf } from './reminder.js';
 import { type ReportKind, rememberedKeys, reportFields } from './report.js';
-import { readState, withState } from './state.js';
+import { readOutline } from './standing.js';
+import { withState } from './state.js';
 
 /** A Session's state as the `state` node would have left it after a first turn. */
 export function openedState(state: JsonObject, data: JsonObject, judgement: Judgement, bot: ReportingBot): JsonObject {
@@ -24,37 +26,58 @@ export function openedState(state: JsonObject, data: JsonObject, judgement: Judg
   );
 }
 
+/** A Session's state as the timeout leaves it for someone who fell silent with only what is optional left. */
+export function completedState(
+  state: JsonObject,
+  data: JsonObject,
+  judgement: Judgement,
+  bot: ReportingBot,
+): JsonObject {
+  return withState(state, {
+    end_reason: 'completed',
+    finished_at: new Date(finishedAt(judgement, bot) ?? Date.now()).toISOString(),
+    payment_eligibility: 'eligible',
+    unsent_completion: { validation: 'valid', reply: languageOf(judgement, data, bot)?.completed ?? '' },
+  });
+}
+
 /** A Session's state as the bot leaves it once HQ has taken the report. */
 export function closedState(state: JsonObject, kind: ReportKind, { router }: ReportingBot): JsonObject {
+  const { end_reason, unsent_expiry, report_attempt } = readOutline(state);
   const inSession = router.data_source === 'session_state' && routeIn(state, router.route_key) !== '';
   return withState(inSession ? withRoute(state, router.route_key, '') : state, {
     report_attempt: undefined,
     ...(kind === 'completion'
       ? { interview_status: 'completed', unsent_completion: null }
-      : { interview_status: 'expired', payment_eligibility: 'not_eligible' }),
+      : {
+          interview_status: end_reason ?? (report_attempt?.withdrew ? 'withdrew' : 'expired'),
+          payment_eligibility: 'not_eligible',
+          ...(unsent_expiry && { unsent_expiry: null }),
+        }),
     reported_by: 'reconcile',
   });
 }
 
 /** No model is at hand, so a field that asks one is sent empty. */
 export function reportBody(
-  report: Report,
+  bot: ReportingBot,
   kind: ReportKind,
   state: JsonObject,
   data: JsonObject,
-  { interview, activeAt }: Judgement,
+  { interview, outcome, activeAt }: Judgement,
 ): JsonObject {
-  const { last_interaction_date: date, unsent_completion: unsent } = readState(state);
+  const { last_interaction_date: date, unsent_completion: unsent } = readOutline(state);
   const recorded = (key: string): string => {
     const source = child(state.report_data, key) === undefined ? data : state.report_data;
     return textAt({ ...interview.ids }, key) || textAt(source, key);
   };
   return Object.fromEntries(
-    reportFields(report, kind).map(([name, source]): [string, Json] => {
+    reportFields(bot[kind] as Report, kind, bot.coded !== undefined).map(([name, source]): [string, Json] => {
       if ('value' in source) return [name, source.value];
       if ('participant_data' in source) return [name, recorded(source.participant_data)];
       if ('ask' in source) return [name, ''];
       if (source.computed === 'date') return [name, date || dateOf(activeAt)];
+      if (source.computed === 'end_reason') return [name, outcome];
       return [name, unsent?.validation ?? ''];
     }),
   );

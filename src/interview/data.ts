@@ -1,4 +1,5 @@
 // Values in participant data and session state, read as python/data.py reads them.
+import { isObject } from '../spec/plain-json.js';
 import type { Json, JsonObject } from '../spec/types.js';
 
 /** The ids that a report carries. One that is not known is empty. */
@@ -34,6 +35,36 @@ export function filled(ids: Ids, others: Ids): Ids {
     cohort_id: ids.cohort_id || others.cohort_id,
     participant_id: ids.participant_id || others.participant_id,
   };
+}
+
+export function isWithdrawn(data: JsonObject): boolean {
+  return textAt(data, 'interview_withdrawn_at') !== '';
+}
+
+/** An interview, as far as `completed_interviews` tells one from another. */
+export interface Named {
+  ids: Ids;
+  route: string;
+}
+
+export function hasCompleted(data: JsonObject, interview: Named): boolean {
+  return completedBy(data, interview.ids).includes(listedName(interview));
+}
+
+/** Participant data as `remember_completed` in python/participant.py leaves it. */
+export function withCompleted(data: JsonObject, interview: Named): JsonObject {
+  const kept = isObject(data.completed_interviews) ? data.completed_interviews : {};
+  const names = [...new Set([...completedBy(data, interview.ids), listedName(interview)])].sort();
+  return { ...data, completed_interviews: { ...kept, [interview.ids.participant_id]: names } };
+}
+
+function completedBy(data: JsonObject, { participant_id }: Ids): Json[] {
+  const names = child(data.completed_interviews, participant_id);
+  return Array.isArray(names) ? names : [];
+}
+
+function listedName({ ids, route }: Named): string {
+  return `${ids.cohort_id} ${route || ids.interview_id}`.toUpperCase();
 }
 
 /** A key's value as the bot sends it: as text, and empty if it is missing. A dot reaches into an object. */

@@ -1,7 +1,8 @@
 import type { ReportingBot } from './bot.js';
 import type { Doubt, Judgement } from './outcome.js';
+import type { Standing } from './standing.js';
 
-const DOUBTS: Record<Doubt, string> = {
+const DOUBTS: Record<Exclude<Doubt, 'interrupted'>, string> = {
   'no-ids':
     'The ids of this interview cannot be told, so nothing is reported: look at the Session, and at what HQ sent.',
   'no-route': 'HQ started an interview that the bot does not have, so it cannot be answered and nothing is reported.',
@@ -12,35 +13,63 @@ const DOUBTS: Record<Doubt, string> = {
 
 /** One sentence that answers "why was this worker paid, or not?" */
 export function explain(judgement: Judgement, bot: ReportingBot): string {
-  const { outcome, session, activeAt, doubt = 'no-ids' } = judgement;
+  const { outcome, interview, session, activeAt, standing, unrecorded, doubt = 'no-ids' } = judgement;
   const deadline = (): string =>
     bot.expireAfterMs === undefined ? '' : `, and it expires at ${timeText(activeAt + bot.expireAfterMs)}`;
+  const where = placeOf(standing);
+  const unpaid = (what: string): string => `${what}, which earns no pay, ${delivery(judgement, 'expiry', bot)}.`;
   switch (outcome) {
     case 'waiting':
-      return `The participant has not replied to the interview yet${deadline()}.`;
     case 'in_progress':
-      return `The participant has not finished the interview yet${deadline()}.`;
+      if (interview.withdrawn) return `The participant has withdrawn, so the bot asks them nothing${deadline()}.`;
+      if (outcome === 'waiting') return `The participant has not replied to the interview yet${deadline()}.`;
+      if (standing?.complete)
+        return `The participant has answered every required question${where}, so the interview counts as completed if they write no more.`;
+      if (session.conversation?.failed)
+        return `The participant has not finished the interview yet${where}, and the bot failed on their last answer, so it will not expire.`;
+      return `The participant has not finished the interview yet${where}${deadline()}.`;
     case 'completed': {
+      if (unrecorded)
+        return 'The participant finished the interview, as their participant data shows, but no Session says whether HQ took the report: look in HQ.';
       const judged = session.valid ? '' : ' with answers that were judged not genuine, which earns no pay';
-      return `The participant finished the interview${judged}, ${delivery(judgement, 'completion', bot)}.`;
+      const rest = standing?.step ? ` but for what is optional${where}` : '';
+      return `The participant finished the interview${judged}${rest}, ${delivery(judgement, 'completion', bot)}.`;
     }
     case 'expired':
-      return `The time ran out before the participant finished, which earns no pay, ${delivery(judgement, 'expiry', bot)}.`;
+      return unpaid(`The time ran out before the participant finished${where}`);
+    case 'declined':
+      return unpaid('The participant did not consent to the interview');
+    case 'withdrew':
+      return unpaid(`The participant withdrew${where}`);
     case 'replaced':
-      return 'HQ started another interview before this one was finished, so it earns no pay and is not reported.';
+      return `HQ started another interview before this one was finished${where}, so it earns no pay and is not reported.`;
     case 'unknown':
-      return DOUBTS[doubt];
+      return doubt === 'interrupted'
+        ? `The bot failed on the participant's last answer${where}, which is not their fault, so no expiry is sent: read the chat, and decide on their pay.`
+        : DOUBTS[doubt];
   }
+}
+
+/** Where the participant stopped, in brackets. */
+function placeOf(standing: Standing | undefined): string {
+  if (!standing) return '';
+  const { step, question, answered } = standing;
+  if (step === 'language') return ' (at the choice of language)';
+  if (step === 'consent') return ' (at the request for consent)';
+  const count = `${answered || 'no'} ${answered === 1 ? 'answer' : 'answers'}`;
+  if (!question) return ` (with ${count})`;
+  return ` (at ${step === 'follow_up' ? 'a follow-up to ' : ''}the question "${question}", with ${count})`;
 }
 
 function delivery({ session, owed, predates }: Judgement, kind: 'completion' | 'expiry', bot: ReportingBot): string {
   if (!bot[kind]) return `and the spec has no "${kind}" to report it with`;
   // It is not owed: a person may have recorded it in HQ since, and a report could then pay twice.
   if (session.byNobody) return 'but the bot was not set up to report it then, which is left to a person';
+  const { attempt, unsent } = session;
+  if (!owed && unsent !== undefined) return 'and it is not reported, as HQ has since started another interview';
   if (!owed)
     return session.byModel ? 'and a model sent the report, which nobody can confirm' : 'and HQ took the report';
   if (predates) return 'but HQ lacks the report, which is left to a person as the Session began before the adoption';
-  const { attempt, unsent } = session;
   if (attempt?.refused) return `but HQ refused the report (${attempt.answer})`;
   const answer = attempt?.answer || unsent;
   return `but HQ has not taken the report yet${answer ? ` (${answer})` : ''}`;

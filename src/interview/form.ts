@@ -73,11 +73,7 @@ export function conductSettings(spec: Spec): JsonObject {
   const sentences = (names: SentenceName[]): JsonObject =>
     byLanguage((language) => Object.fromEntries(names.map((name) => [name, sentenceIn(spec, language, name)])));
   return {
-    languages: languagesOf(spec).map((code) => ({
-      name: code,
-      label: String(spec.messages?.[code]?.[LANGUAGE_NAME] ?? nameOf(code, code)),
-      in_english: nameOf(code, 'en'),
-    })),
+    languages: languageNames(spec),
     consent: spec.consent === undefined ? null : translations(spec, spec.consent),
     stop_words: stopWordsOf(spec),
     start_words: [...new Set(languagesOf(spec).flatMap((language) => understood(spec, language, 'start')))],
@@ -90,6 +86,15 @@ export function conductSettings(spec: Spec): JsonObject {
     follow_up_seconds: FOLLOW_UP_WINDOW_MS / 1000,
     answer_characters: LIMITS.answerCharacters,
   };
+}
+
+/** Participant data may give a language by any of these three. */
+export function languageNames(spec: Spec): Record<'name' | 'label' | 'in_english', string>[] {
+  return languagesOf(spec).map((code) => ({
+    name: code,
+    label: String(spec.messages?.[code]?.[LANGUAGE_NAME] ?? nameOf(code, code)),
+    in_english: nameOf(code, 'en'),
+  }));
 }
 
 /** People mix English in, so its words count too, unless the language uses one for something else. */

@@ -1,15 +1,28 @@
 import { seconds } from '../spec/duration.js';
 import type { Bounds, DutyKind, ReportingBot } from './bot.js';
 import { sameRoute } from './data.js';
+import { FOLLOW_UP_WINDOW_MS } from './form.js';
 import type { SessionRecord } from './record.js';
 import { reportFields } from './report.js';
-import { completionOf, type Interview } from './timeline.js';
+import type { Standing } from './standing.js';
+import { completionOf, endingOf, type Interview, progressOf } from './timeline.js';
 
-export const OUTCOMES = ['waiting', 'in_progress', 'completed', 'expired', 'replaced', 'unknown'] as const;
+export const OUTCOMES = [
+  'waiting',
+  'in_progress',
+  'completed',
+  'expired',
+  'declined',
+  'withdrew',
+  'replaced',
+  'unknown',
+] as const;
 export type Outcome = (typeof OUTCOMES)[number];
+/** What is counted for each cohort and interview, in the order in which it is shown. */
+export const COUNTED = ['total', ...OUTCOMES, 'owed'] as const;
 
 /** Why an interview needs a person's look. */
-export type Doubt = 'no-ids' | 'no-route' | 'unconfirmed' | 'unreadable';
+export type Doubt = 'no-ids' | 'no-route' | 'unconfirmed' | 'interrupted' | 'unreadable';
 
 export interface Judgement {
   interview: Interview;
@@ -18,6 +31,10 @@ export interface Judgement {
   session: SessionRecord;
   /** When the participant last wrote, or else when the last Session began. */
   activeAt: number;
+  /** How far they came, if code has begun to conduct it. */
+  standing?: Standing;
+  /** Participant data says that it was completed, and no Session says whether HQ was told. */
+  unrecorded?: boolean;
   /** The report that HQ lacks. */
   owed?: 'completion' | 'expiry';
   doubt?: Doubt;
@@ -28,15 +45,20 @@ export interface Judgement {
 /** OCS cannot start a message on these. */
 const NO_PUSH = ['api', 'web', 'embedded_widget', 'evaluations'];
 
+/** A turn that has no reply yet may still be running. */
+const TURN_MS = 60_000;
+
 /** The rules on which pay depends. They read nothing: `interview` holds all that has been read of it. */
 export function judge(interview: Interview, bot: ReportingBot, now: number): Judgement {
   const { last, sessions, followed } = interview;
   const activeAt = Math.max(...sessions.map(({ conversation, startedAt }) => conversation?.lastReplyAt ?? startedAt));
+  const answering = progressOf(interview);
   const as = (outcome: Outcome, more?: Partial<Judgement>): Judgement => ({
     interview,
     outcome,
     session: last,
     activeAt,
+    standing: (more?.session ?? answering)?.standing,
     ...more,
   });
 
@@ -45,14 +67,26 @@ export function judge(interview: Interview, bot: ReportingBot, now: number): Jud
     const isOwed = completed.unsent !== undefined && bot.completion !== undefined;
     return as('completed', { session: completed, owed: isOwed ? 'completion' : undefined });
   }
-  if (last.end === 'expired') return as('expired');
+  if (interview.listedAsCompleted) return as('completed', { standing: undefined, unrecorded: true });
+  const ending = endingOf(interview);
+  if (ending?.end) {
+    // HQ could take a late expiry for that of the interview which it has gone on to.
+    const isOwed = ending.unsent !== undefined && bot.expiry !== undefined && !followed;
+    return as(ending.end, { session: ending, owed: isOwed ? 'expiry' : undefined });
+  }
   if (!interview.ids.interview_id) return as('unknown', { doubt: 'no-ids' });
   const isUp = now >= activeAt + (bot.expireAfterMs ?? Number.POSITIVE_INFINITY);
   if ((followed || isUp) && mayBeComplete(interview, bot)) return as('unknown', { doubt: 'unconfirmed' });
+  if ((followed || isUp) && answering?.standing?.complete)
+    return as('completed', { session: answering, owed: bot.completion && 'completion' });
+  const withdrew = interview.withdrawn || last.attempt?.withdrew;
+  if ((followed || isUp) && answering?.conversation?.failed && (followed || !withdrew))
+    return as('unknown', { doubt: 'interrupted' });
   if (followed) return as('replaced');
   if (!isRouted(interview, bot)) return as('unknown', { doubt: 'no-route' });
   if (!isUp) return as(sessions.some(hasReply) ? 'in_progress' : 'waiting');
-  return lacksParticipant(interview, bot) ? as('unknown', { doubt: 'no-ids' }) : as('expired', { owed: 'expiry' });
+  if (lacksParticipant(interview, bot)) return as('unknown', { doubt: 'no-ids' });
+  return as(withdrew ? 'withdrew' : 'expired', { owed: 'expiry' });
 }
 
 /** Whether it is one of our interviews, and not of the flow that an adopted bot had. */
@@ -65,24 +99,48 @@ export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds):
   const { interview, session, activeAt, owed, predates } = judgement;
   const { graceMs, since, asOf, retryRefusedBefore = 0 } = bounds;
   if (predates || interview.last.startedAt < since) return undefined;
-  if (!owed) return wantsReminder(judgement, bot, asOf) ? 'reminder' : undefined;
+  if (!owed) {
+    const mayBeRunning = session.conversation?.failed && asOf - activeAt < Math.min(graceMs, TURN_MS);
+    return !mayBeRunning && wantsReminder(judgement, bot, asOf) ? 'reminder' : undefined;
+  }
   if (session.attempt?.refused && !(Date.parse(session.attempt.at) < retryRefusedBefore)) return undefined;
   const idleMs = asOf - activeAt;
   const sinceTimeoutMs = idleMs - (bot.expireAfterMs ?? Number.POSITIVE_INFINITY);
-  if (owed === 'expiry') return sinceTimeoutMs >= graceMs ? owed : undefined;
-  // The bot sends a completion again at its timeout.
+  const endedByTime = session.end === undefined && !interview.followed;
+  if (endedByTime) return sinceTimeoutMs >= graceMs ? owed : undefined;
+  // The bot sends an unsent report again at its timeout.
   const isBotsTurn = !session.ended && sinceTimeoutMs >= 0 && sinceTimeoutMs < graceMs;
   return idleMs >= graceMs && !isBotsTurn ? owed : undefined;
 }
 
-export function wantsReminder({ interview, outcome, activeAt }: Judgement, bot: ReportingBot, at: number): boolean {
-  const { last, sessions } = interview;
-  if (!bot.reminder || (outcome !== 'waiting' && outcome !== 'in_progress')) return false;
+/** The spec's reminder, or, after a turn that failed, the question again. */
+export function wantsReminder(judgement: Judgement, bot: ReportingBot, at: number): boolean {
+  const { interview, outcome, doubt, activeAt, standing } = judgement;
+  const { last, sessions, followed, withdrawn } = interview;
+  const isOpen = outcome === 'waiting' || outcome === 'in_progress';
+  if (!(isOpen || doubt === 'interrupted') || followed || withdrawn) return false;
   // To someone with no open Session, OCS would send it in a new one.
   if (last.ended || NO_PUSH.includes(last.platform) || mayBeComplete(interview, bot)) return false;
+  // From then on the bot takes an answer without the model.
+  if (last.conversation?.failed) return !last.askedAgain && at > (standing?.askedAt ?? 0) + FOLLOW_UP_WINDOW_MS;
+  if (!bot.reminder || !isOpen || standing?.complete) return false;
   // A turn that was running when the reminder went has written its own state over the mark.
   if (sessions.some(({ id, reminded, conversation }) => reminded === id || conversation?.hasReminder)) return false;
   return at >= activeAt + seconds(bot.reminder.after) * 1000;
+}
+
+/** When the interview ended, if it has and that can be told. */
+export function finishedAt(judgement: Judgement, bot: ReportingBot): number | undefined {
+  const { outcome, interview, session, activeAt, unrecorded } = judgement;
+  if (outcome === 'waiting' || outcome === 'in_progress' || outcome === 'unknown' || unrecorded) return undefined;
+  if (session.end)
+    return session.finishedAt ?? (session.unsent === undefined ? undefined : session.conversation?.lastReplyAt);
+  const { last, followed } = interview;
+  // Without the chat, the time of the participant's last message is not known.
+  const isTimed = bot.expireAfterMs !== undefined && (last.conversation ?? last.unanswered);
+  const timeUp = isTimed ? activeAt + (bot.expireAfterMs ?? 0) : undefined;
+  if (!followed) return timeUp;
+  return last.ended ? last.changedAt : undefined;
 }
 
 function hasReply({ conversation, recorded, unanswered, ended }: SessionRecord): boolean {

@@ -1,8 +1,10 @@
-import { wordingIn } from '../spec/questions.js';
 import type { ReportingBot } from './bot.js';
 import { filled, type Ids, idsIn, textAt } from './data.js';
-import { type ListedSession, STOCK_APOLOGY, type WholeSession } from './session.js';
-import { type Attempt, readState, type State } from './state.js';
+import { type ListedSession, type Message, STOCK_APOLOGY, type WholeSession } from './session.js';
+import { type Outline, readOutline, type Standing, standingOf, timeOf } from './standing.js';
+import type { Attempt } from './state.js';
+
+const DAY_MS = 24 * 60 * 60_000;
 
 /** What only a Session's messages tell. */
 export interface Conversation {
@@ -13,6 +15,8 @@ export interface Conversation {
   /** The model's last reply was empty. OCS then sends the message before it again, if there is one. */
   endsEmpty: boolean;
   hasReminder: boolean;
+  /** The participant's last message may have gone to the model, and the bot did not answer it with a question. */
+  failed: boolean;
 }
 
 /** A Session, without the bulk of its state: a bot has tens of thousands. */
@@ -22,20 +26,26 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
   route: string;
   /** Whether the interview was opened in its state, which the `state` node does in the first turn that succeeds. */
   recorded: boolean;
-  /** How the interview ended in it. A completion that HQ has not taken counts. */
+  /** How the interview ended in it. An end whose report HQ has not taken counts. */
   end?: 'completed' | 'expired' | 'declined' | 'withdrew';
+  /** When it did, if the state and the Session's own times tell. */
+  finishedAt?: number;
   valid: boolean;
-  /** Why a completion has not been taken. */
+  /** Why the report of that end has not been taken. */
   unsent?: string;
   /** Whether a model made the call that closed it. */
   byModel: boolean;
-  /** It was completed while the bot had no completion to send. */
+  /** It ended while the bot had no report to send. */
   byNobody: boolean;
   /** The model may have reported a completion, and said nothing. */
   unconfirmed: boolean;
   attempt?: Attempt;
   /** The id of the Session for which a reminder that landed here was meant. */
   reminded: string;
+  /** Set once code has begun to conduct the interview in it. */
+  standing?: Standing;
+  /** `reconcile` has sent the open question again. */
+  askedAgain: boolean;
   /** `verify` or a rehearsal made it. */
   isTrial: boolean;
   /** Set once the whole Session has been read. */
@@ -44,11 +54,11 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
 
 export function recordOf(session: ListedSession | WholeSession, bot: ReportingBot): SessionRecord {
   const { state: stored, id, identifier, platform, startedAt, changedAt, ended, unanswered } = session;
-  const state = readState(stored);
+  const state = readOutline(stored);
   const route = state.interview_route || textAt(stored, bot.router.route_key);
   const ids = filled(idsIn(stored.report_data), idsIn(stored, route));
-  const { interview_status: status, unsent_completion: unsent } = state;
-  const end = unsent ? 'completed' : status === 'in_progress' ? undefined : status;
+  const unsent = state.unsent_completion ?? state.unsent_expiry;
+  const end = endOf(state);
   return {
     id,
     identifier,
@@ -61,6 +71,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     route,
     recorded: Boolean(state.interview_route),
     end,
+    finishedAt: end && (timeOf(state.finished_at) ?? (unsent ? undefined : closedAt(session, state))),
     valid: state.payment_eligibility !== 'not_eligible',
     unsent: unsent ? (unsent.error ?? '') : undefined,
     byModel: isByModel(state, bot),
@@ -68,9 +79,25 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     unconfirmed: state.unconfirmed_completion === true,
     attempt: state.report_attempt,
     reminded: state.reminded ?? '',
+    standing: standingOf(state),
+    askedAgain: state.asked_again !== undefined && state.asked_again === state.progress?.asking?.at,
     isTrial: Boolean(state.botwright_verify) || (ended && !end && isOldTrial(platform, ids)),
-    conversation: 'messages' in session ? conversationOf(session, bot) : undefined,
+    conversation: 'messages' in session ? conversationOf(session, state, bot) : undefined,
   };
+}
+
+function endOf(state: Outline): SessionRecord['end'] {
+  if (state.unsent_completion) return 'completed';
+  if (state.unsent_expiry) return state.end_reason === 'declined' ? 'declined' : 'withdrew';
+  return state.interview_status === 'in_progress' ? undefined : state.interview_status;
+}
+
+/** A Session is closed when HQ accepts its report. For a completion that was sent again, that is not when it ended. */
+function closedAt({ ended, changedAt }: ListedSession, state: Outline): number | undefined {
+  if (!ended) return undefined;
+  if (state.interview_status !== 'completed') return changedAt;
+  const day = timeOf(state.last_interaction_date);
+  return state.reported_by !== 'reconcile' && day !== undefined && changedAt < day + DAY_MS ? changedAt : undefined;
 }
 
 /** Release 0.1.0 left no mark in the Sessions of `verify`. HQ cannot start one on this platform, and always names a participant. */
@@ -78,13 +105,15 @@ function isOldTrial(platform: string, { participant_id, cohort_id }: Ids): boole
   return platform === 'api' && participant_id === '' && cohort_id === '';
 }
 
-function isByModel(state: State, { expiry }: ReportingBot): boolean {
+function isByModel(state: Outline, { expiry }: ReportingBot): boolean {
   if (state.reported_by) return state.reported_by === 'model';
   // The bots of release 0.1.0 do not say. They keep these values only for a model.
   return state.interview_status === 'completed' ? state.completion_values !== undefined : expiry?.via === 'action';
 }
 
-function conversationOf({ messages }: WholeSession, { reminder }: ReportingBot): Conversation {
+function conversationOf({ messages }: WholeSession, state: Outline, bot: ReportingBot): Conversation {
+  const wording = bot.reminder?.message ?? {};
+  const reminders = typeof wording === 'string' ? [wording] : Object.values(wording);
   const replies = messages.filter(({ fromParticipant }) => fromParticipant);
   const said = messages.filter(({ fromParticipant }) => !fromParticipant).map(({ content }) => content.trim());
   return {
@@ -92,8 +121,19 @@ function conversationOf({ messages }: WholeSession, { reminder }: ReportingBot):
     lastReplyAt: replies.at(-1)?.at,
     opened: messages[0]?.fromParticipant === false,
     endsEmpty: messages.at(-2)?.fromParticipant === true && isRepeat(said),
-    hasReminder: reminder !== undefined && said.slice(1).includes(wordingIn(reminder.message).trim()),
+    hasReminder: reminders.some((text) => said.includes(text.trim(), 1)),
+    failed: hasFailed(messages, state, bot),
   };
+}
+
+/** OCS's apology may be a model's, in any words. But a turn that succeeds always ends with the open question. */
+function hasFailed(messages: Message[], { progress, last_reply }: Outline, { coded }: ReportingBot): boolean {
+  const asking = progress?.asking;
+  if (!asking?.probe) return false;
+  const isReconciles = (text: string): boolean =>
+    text === last_reply || (coded?.languages ?? []).some(({ interrupted }) => text.startsWith(`${interrupted}\n\n`));
+  const since = messages.slice(messages.findLastIndex(({ fromParticipant }) => fromParticipant) + 1);
+  return !since.some(({ content }) => content.trim().endsWith(asking.text.trim()) && !isReconciles(content.trim()));
 }
 
 function isRepeat(said: string[]): boolean {

@@ -2,7 +2,8 @@ import * as z from 'zod';
 import type { JsonObject } from '../spec/types.js';
 
 /** Anyone with a key can store any JSON as state, so a value of the wrong shape reads as missing. */
-const lenient = <T extends z.ZodType>(schema: T): z.ZodCatch<z.ZodOptional<T>> => schema.optional().catch(undefined);
+export const lenient = <T extends z.ZodType>(schema: T): z.ZodCatch<z.ZodOptional<T>> =>
+  schema.optional().catch(undefined);
 
 const attemptSchema = z.object({
   at: z.string(),
@@ -10,6 +11,8 @@ const attemptSchema = z.object({
   refused: z.boolean(),
   /** HQ's status and words, or why there were none. */
   answer: z.string(),
+  /** The time ran out for someone who had withdrawn. */
+  withdrew: z.boolean().optional(),
 });
 
 const answerSchema = z.union([z.string(), z.number(), z.array(z.string())]).nullable();
@@ -44,6 +47,8 @@ const progressSchema = z.object({
       probe: z.boolean().optional(),
     })
     .nullable(),
+  /** The question that was open when the participant withdrew. */
+  stopped_at: z.string().nullable().optional(),
   /** Every required, relevant question has a valid answer, so silence from here on completes the interview. */
   complete: z.boolean(),
 });
@@ -82,7 +87,7 @@ export const stateSchema = z.object({
   reported_by: lenient(z.enum(['code', 'model', 'reconcile', 'nobody'])),
   /** The model's last reply was empty, so it may have reported a completion and said nothing. */
   unconfirmed_completion: lenient(z.boolean()),
-  /** By this the bot knows an empty reply of its model's, for which OCS repeats the message before. */
+  /** By this the bot knows a reminder, and an empty reply of its model's, for which OCS repeats the message before. */
   last_reply: lenient(z.string()),
   /** For the prompt of a model that sends the completion, as JSON. */
   completion_values: lenient(z.string()),
@@ -90,6 +95,8 @@ export const stateSchema = z.object({
   report_attempt: lenient(attemptSchema),
   /** The id of the Session for which a reminder that landed here was meant. */
   reminded: lenient(z.string()),
+  /** The `asking.at` of the question that `reconcile` sent again, after a turn that failed. */
+  asked_again: lenient(z.string()),
   /** `verify` or a rehearsal made the Session, so nothing is reported. */
   botwright_verify: z.unknown().optional(),
   /** The job whose rehearsal it is. */

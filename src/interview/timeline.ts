@@ -1,6 +1,6 @@
 import type { JsonObject } from '../spec/types.js';
 import type { ReportingBot } from './bot.js';
-import { filled, type Ids, idsIn, isSame, textAt } from './data.js';
+import { filled, hasCompleted, type Ids, idsIn, isSame, isWithdrawn, type Named, textAt } from './data.js';
 import type { SessionRecord } from './record.js';
 
 /** A participant, a cohort and an interview id, with the Sessions that it took. */
@@ -13,6 +13,10 @@ export interface Interview {
   last: SessionRecord;
   /** Whether HQ has gone on to another interview since. */
   followed: boolean;
+  /** Participant data has been read, and lists it under `completed_interviews`. */
+  listedAsCompleted?: boolean;
+  /** Participant data has been read, and says that they have withdrawn. */
+  withdrawn?: boolean;
 }
 
 /** A `/reset`, or HQ's next start, ends one Session and makes the next in one request. */
@@ -21,8 +25,8 @@ const HANDOVER_MS = 2000;
 const FALLBACK_MS = 30_000;
 
 /**
- * Sorts one participant's Sessions, oldest first, into interviews. `data` is their participant data, which speaks only
- * of the newest interview.
+ * Sorts one participant's Sessions, oldest first, into interviews. `data` is their participant data, whose ids are
+ * those of the newest interview.
  */
 export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?: JsonObject): Interview[] {
   const interviews: Interview[] = [];
@@ -47,7 +51,12 @@ export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?
     newest.ids = filled(newest.ids, current.ids);
     newest.route ||= current.route;
   }
-  return interviews;
+  if (!data) return interviews;
+  return interviews.map((each) => ({
+    ...each,
+    listedAsCompleted: hasCompleted(data, each),
+    withdrawn: isWithdrawn(data),
+  }));
 }
 
 /** The Session whose completion stands: a later one replaces an earlier. */
@@ -55,11 +64,22 @@ export function completionOf({ sessions }: Interview): SessionRecord | undefined
   return sessions.findLast(({ end }) => end === 'completed');
 }
 
-export function isFinished(interview: Interview): boolean {
-  return interview.last.end !== undefined || completionOf(interview) !== undefined;
+/** The Session in which it ended, unless it has begun again. A `/reset` alone does not undo an end that is unsent. */
+export function endingOf({ sessions, last }: Interview): SessionRecord | undefined {
+  if (last.end) return last;
+  const begun = sessions.findLast(({ ids, conversation }) => ids.interview_id !== '' || conversation?.opened);
+  return begun?.unsent === undefined ? undefined : begun;
 }
 
-type Named = Pick<Interview, 'ids' | 'route'>;
+/** The Session with the answers that count, if code conducts it: the newest that has any progress, since it last ended. */
+export function progressOf({ sessions }: Interview): SessionRecord | undefined {
+  const found = sessions.findLast(({ standing, end }) => standing ?? end);
+  return found?.end ? undefined : found;
+}
+
+export function isFinished(interview: Interview): boolean {
+  return (endingOf(interview) ?? completionOf(interview)) !== undefined;
+}
 
 const UNNAMED: Named = { ids: idsIn({}), route: '' };
 
@@ -97,6 +117,6 @@ function nameless(
   return mayBeReset ? unfinished : undefined;
 }
 
-function isHandover(from: SessionRecord | undefined, to: SessionRecord | undefined): boolean {
+export function isHandover(from: SessionRecord | undefined, to: SessionRecord | undefined): boolean {
   return from?.ended === true && to !== undefined && Math.abs(to.startedAt - from.changedAt) <= HANDOVER_MS;
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { OUTCOMES } from '../interview/outcome.js';
+import { COUNTED, OUTCOMES } from '../interview/outcome.js';
 
 // A bot's results, as the webhook and the MCP server describe them to their callers.
 
@@ -11,17 +11,20 @@ export const interviewResultSchema = z.object({
   interview_id: id,
   outcome: z.enum(OUTCOMES),
   payment_eligibility: z.enum(['pending', 'eligible', 'not_eligible']),
-  reported: z.boolean().nullable().describe('Whether HQ took the report. Null where a model made the call.'),
+  reported: z.boolean().nullable().describe('Whether HQ took the report. Null if nobody can confirm it.'),
   owed: z.enum(['completion', 'expiry']).nullable().describe('The report that HQ still lacks.'),
   detail: z.string().describe('One sentence that says why the participant is paid, or is not.'),
   started_at: z.iso.datetime(),
   session_url: z.string(),
+  finished_at: z.iso.datetime().nullable().describe('When it ended. Null if it has not, or if that cannot be told.'),
+  answered: z.int().nullable().describe('How many questions have an answer. Null where a model conducts.'),
+  stopped_at: z.string().nullable().describe('The name of the question left open. Null where a model conducts.'),
 });
 
 export const botResultsSchema = z.object({
   key: z.string(),
   url: z.string(),
-  counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...OUTCOMES, 'total', 'owed']) })),
+  counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...COUNTED]) })),
   interviews: z.array(interviewResultSchema).describe('Newest first.'),
 });
 

@@ -151,6 +151,7 @@ function workerOf(rig: Rig, chatbot: Chatbot, name: string) {
       return say(message);
     },
 
+    say,
     reset: () => say('/reset'),
     timeout: () => sandbox.fireTimeouts(sessions()),
     wait: (ms: number) => age(sessions(), ms),

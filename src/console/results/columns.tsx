@@ -21,12 +21,17 @@ export const INTERVIEW_COLUMNS = {
       {idText(interview_id)} <span class="sub">Cohort {idText(cohort_id)}</span>
     </>
   ),
-  Outcome: ({ outcome, started_at }: Row): VNode => (
+  Outcome: ({ outcome, started_at, finished_at }: Row): VNode => (
     <>
       {OUTCOME_NAMES[outcome]}{' '}
       <span class="sub">
         Began <Time at={started_at} />
       </span>
+      {finished_at && (
+        <span class="sub">
+          Ended <Time at={finished_at} />
+        </span>
+      )}
     </>
   ),
   Pay: (row: Row): VNode => <Badge label={payOf(row)} />,

@@ -1,4 +1,4 @@
-import { type InterviewCounts, type InterviewResult, OUTCOMES, type Outcome } from '../../app/results.js';
+import { COUNTED, type InterviewCounts, type InterviewResult, type Outcome } from '../../app/results.js';
 import type { Segment } from '../ui/chart.js';
 import type { Label } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
@@ -11,13 +11,14 @@ export const OUTCOME_NAMES: Record<Outcome, string> = {
   in_progress: 'In progress',
   waiting: 'No reply yet',
   expired: 'Expired',
+  declined: 'Declined',
+  withdrew: 'Withdrew',
   replaced: 'Replaced',
   unknown: 'Unknown',
 };
 
 export function totalsOf(counts: InterviewCounts[]): Totals {
-  const names = [...OUTCOMES, 'total', 'owed'] as const;
-  return Object.fromEntries(names.map((name) => [name, counts.reduce((sum, each) => sum + each[name], 0)])) as Totals;
+  return Object.fromEntries(COUNTED.map((name) => [name, counts.reduce((sum, each) => sum + each[name], 0)])) as Totals;
 }
 
 export function segmentsOf(totals: Totals): Segment[] {

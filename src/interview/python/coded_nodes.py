@@ -5,7 +5,7 @@ import re
 
 from asking import sentence
 from conduct import has_completed, language_of, progress_in, take_turn, turn_of
-from data import this_interview
+from data import recorded, this_interview
 from ocs import (
     abort_with_message,
     end_session,
@@ -17,7 +17,16 @@ from ocs import (
 )
 from expiry_nodes import guard_node, resend_node
 from main_nodes import state_node
-from participant import heed, in_language, is_withdrawn, notice, remember_completed, session_language, timestamp
+from participant import (
+    heed,
+    in_language,
+    is_withdrawn,
+    kept_by_person,
+    notice,
+    remember_completed,
+    session_language,
+    timestamp,
+)
 from report import deliver, must_deliver, send
 from session import clear_route, close, is_open, is_recorded, open_interview, record_turn, routed_to
 from words import words_of
@@ -73,8 +82,9 @@ def withdrawal(command):
     progress = get_session_state_key("progress")
     if not is_withdrawn():
         return None
+    left_open = progress and (progress["asking"] or {}).get("name")
     return turn_of(
-        progress and progress | {"asking": None, "complete": False},
+        progress and progress | {"asking": None, "complete": False} | ({"stopped_at": left_open} if left_open else {}),
         [notice("withdrew")],
         "withdrew" if command == "stop" else None,
     )
@@ -193,8 +203,18 @@ def coded_resend_node(input):
 
 def coded_guard_node(input):
     asking = (get_session_state_key("progress") or {}).get("asking") or {}
-    last = str(get_temp_state_key("user_input")).strip()
     # `reconcile` reads the whole chat, and expires the interview if the bot did not fail after all.
-    if asking.get("probe") and not (last.startswith("ai:") and last.endswith(asking["text"])):
+    if asking.get("probe") and may_have_failed(asking):
         abort_with_message("The model may have failed on the participant's last answer, so this does not expire.")
+    # Of two turns that overlap, the slower can write an open state over a completed one.
+    if is_open() and this_interview() in kept_by_person("completed_interviews").get(recorded("participant_id"), []):
+        abort_with_message("This participant has completed this interview, so it does not expire.")
     return guard_node(input)
+
+
+# The timeout sees only the chat's last message. `reconcile` sends its reminder only where no turn has failed.
+def may_have_failed(asking):
+    last = str(get_temp_state_key("user_input")).strip()
+    if get_session_state_key("asked_again") == asking["at"] or not last.startswith("ai:"):
+        return True
+    return not (last.endswith(asking["text"]) or last == "ai: " + str(get_session_state_key("last_reply")))

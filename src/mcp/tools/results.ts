@@ -10,7 +10,7 @@ export const getResults = tool({
   title: "List a bot's interviews and their outcomes",
   description:
     "Lists a bot's interviews, newest first, each with its outcome and whether CommCare HQ took its report, after " +
-    'counts for each cohort and interview. Use it to learn who has finished, or why a participant was not paid. It ' +
+    'counts for each cohort and interview. Use it to learn who has finished, where others stopped, or why a participant was not paid. It ' +
     'writes nothing. For the result of a job, use get_job.',
   annotations: READS,
   input: z.strictObject({
