@@ -6,10 +6,10 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 const apart = ['interop', 'matrix', 'browser', 'cluster'];
 const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 
-// The tests mostly wait on servers, so more files run at once than a small machine has cores. The matrix waits most.
-const leastWorkers = process.argv.includes('matrix') ? 5 : 3;
+// The tests often wait on servers, so more files run at once than a small machine has cores. The matrix waits most.
+const leastWorkers = process.argv.some((arg) => /(^|=)(matrix|ci)$/.test(arg)) ? 5 : 3;
 const maxWorkers = Math.max(leastWorkers, Math.min(availableParallelism() - 1, 8));
-const timeouts = { testTimeout: 90_000, hookTimeout: 90_000 };
+const common = { testTimeout: 90_000, hookTimeout: 90_000, isolate: false, setupFiles: 'test/support/each-file.ts' };
 /** What would take `npm test` past five minutes on two cores. */
 const slow = {
   name: 'slow',
@@ -48,17 +48,26 @@ const others = apart.map((name) => ({
   include: [`test/${name}/**/*.test.ts`, ...(name === 'browser' ? [inBrowser] : [])],
   testTimeout: 300_000,
 }));
+/** Every suite in one run, so that one's waits are another's turn, with a share of the fault matrix. */
+const ci = {
+  name: 'ci',
+  include: quick.include,
+  env: { FAULT_SHARE: '1' },
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
+};
 const record = { name: 'record', include: ['test/replay/record.ts'] };
 const recordBots = { name: 'record', include: ['test/released/record.ts'] };
-const projects = realOcs ? [ocs, ocsMatrix, noProvider, recordBots] : [quick, slow, ...others, record];
+const projects = realOcs ? [ocs, ocsMatrix, noProvider, recordBots] : [quick, slow, ...others, ci, record];
 
 // Tests, and the commands that they start, get the Temporal CLI from PATH, the cache, conda-forge or pip.
 process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
 
-/** Vitest begins with the largest files, but the matrix's longest are tiny, and would run alone at the end. */
+/** Vitest begins with the largest files, but some of the longest are tiny, and would run alone at the end. */
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
-    const isLong = ({ moduleId }: TestSpecification) => /matrix\/(reads|kills-set-up|\w+-update)\./.test(moduleId);
+    const isLong = ({ moduleId }: TestSpecification) =>
+      /\/test\/(matrix|cluster|browser|batch|cli|faults|mcp)\//.test(moduleId);
     return (await super.sort(files)).sort((a, b) => Number(isLong(b)) - Number(isLong(a)));
   }
 }
@@ -69,6 +78,6 @@ export default defineConfig({
     globalSetup: 'test/support/temporal-setup.ts',
     maxWorkers,
     sequence: { sequencer: LongestFirst },
-    projects: projects.map((project) => ({ test: { ...timeouts, ...project } })),
+    projects: projects.map((project) => ({ test: { ...common, ...project } })),
   },
 });

@@ -26,21 +26,30 @@ function run(cwd: string, env: NodeJS.ProcessEnv, command: string, ...args: stri
   return execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: ['ignore', 'pipe', 2], timeout: 600_000 });
 }
 
-async function check(folder: string, source: string): Promise<void> {
+const scratch = mkdtempSync(join(tmpdir(), 'botwright-install-'));
+/** Both sources are installed here in turn, so that the dependencies are fetched once. */
+const folder = join(scratch, 'user');
+const installed = join(folder, 'node_modules', 'botwright');
+const botwright = join(folder, 'node_modules', '.bin', 'botwright');
+
+function install(source: string): void {
   console.error(`Installing ${source}`);
-  mkdirSync(folder);
+  rmSync(installed, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{"private": true}');
   run(folder, cleanEnv, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--engine-strict', source);
-  const installed = join(folder, 'node_modules', 'botwright');
   const ofConsole = ['index.js', 'assets/base.css', 'assets/console.js'].map((name) => `src/console/${name}`);
   for (const file of ['spec.schema.json', 'workflow-bundle.js', 'src/index.js', 'src/index.d.ts', ...ofConsole]) {
     assert(existsSync(join(installed, 'dist', file)), `The package lacks dist/${file}`);
   }
+}
 
-  const botwright = join(folder, 'node_modules', '.bin', 'botwright');
-  const env = { ...cleanEnv, BOTWRIGHT_HOME: join(folder, 'home') };
-  run(folder, env, botwright, 'demo');
+function withNewHome(): NodeJS.ProcessEnv {
+  return { ...cleanEnv, BOTWRIGHT_HOME: mkdtempSync(join(scratch, 'home-')) };
+}
 
+async function checkApply(): Promise<void> {
+  const env = withNewHome();
   const sandbox = spawn(botwright, ['sandbox', '--json'], { cwd: folder, env, stdio: ['ignore', 'pipe', 2] });
   const ended = once(sandbox, 'exit');
   const deadline = setTimeout(() => sandbox.kill('SIGKILL'), 300_000);
@@ -60,16 +69,18 @@ async function check(folder: string, source: string): Promise<void> {
     await ended;
     clearTimeout(deadline);
   }
-  console.log(`demo and apply work when installed from ${source}`);
 }
 
-const scratch = mkdtempSync(join(tmpdir(), 'botwright-install-'));
 try {
   run('.', cleanEnv, 'npm', 'pack', '--loglevel=warn', '--pack-destination', scratch);
   const [tarball = ''] = readdirSync(scratch);
-  await check(join(scratch, 'packed'), join(scratch, tarball));
   const commit = run('.', cleanEnv, 'git', 'rev-parse', 'HEAD').trim();
-  await check(join(scratch, 'cloned'), `git+${pathToFileURL(process.cwd()).href}#${commit}`);
+  for (const source of [join(scratch, tarball), `git+${pathToFileURL(process.cwd()).href}#${commit}`]) {
+    install(source);
+    run(folder, withNewHome(), botwright, 'demo');
+    await checkApply();
+    console.log(`demo and apply work when installed from ${source}`);
+  }
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

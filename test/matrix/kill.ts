@@ -1,10 +1,16 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { aCommand, aWorker, type Killable } from '../support/killable.js';
 import { inject, type Scenario, toSpoil, type Write } from '../support/scenarios.js';
 import { pairs, trialsOf } from '../support/trials.js';
+import { inPart, some } from './share.js';
 
-/** Each kill comes after the server has carried a write out, and before its reply is sent. */
-export function killAfterEveryWrite(scenario: Scenario) {
+type Sort = `${'worker' | 'command'} in ${'job' | 'undo'}`;
+
+/**
+ * Each kill comes after the server has carried a write out, and before its reply is sent. A kill costs as much as five
+ * other trials, so in CI's share the scenarios divide the sorts of kill between them.
+ */
+export function killAfterEveryWrite(scenario: Scenario, inShare: Sort[]) {
   const trials = trialsOf(scenario);
   const after = (write: Write, act: () => Promise<unknown>) =>
     new Promise((resolve, reject) => {
@@ -33,18 +39,22 @@ export function killAfterEveryWrite(scenario: Scenario) {
     await trials.expectUnchanged(await killable.result(), 'cancelled');
   }
 
-  describe('the worker', () => {
-    const kill = { 'a kill': {} };
-    test.each(pairs(toSpoil(scenario, scenario.writes), kill))('%s ends whole', (_, { write }) =>
-      inTheJob(aWorker, [write]),
-    );
-    test.each(pairs(toSpoil(scenario, scenario.undoWrites), kill))('undo %s ends unchanged', (_, { write }) =>
+  const kill = { 'a kill': {} };
+  const [writes, undoWrites] = [toSpoil(scenario, scenario.writes), toSpoil(scenario, scenario.undoWrites)];
+  const runs = (sort: Sort) => !inPart || inShare.includes(sort);
+
+  if (runs('worker in job'))
+    test.each(some(pairs(writes, kill)))('the worker: %s ends whole', (_, { write }) => inTheJob(aWorker, [write]));
+  if (runs('worker in undo'))
+    test.each(some(pairs(undoWrites, kill)))('the worker: undo %s ends unchanged', (_, { write }) =>
       inTheUndo(aWorker, [write]),
     );
-  });
-
-  describe('the command and its server, killed after each write of one job', { timeout: 900_000 }, () => {
-    test('ends whole', () => inTheJob(aCommand, toSpoil(scenario, scenario.writes)));
-    test('undo ends unchanged', () => inTheUndo(aCommand, toSpoil(scenario, scenario.undoWrites)));
-  });
+  if (runs('command in job'))
+    test('the command and its server, killed after each write of one job: ends whole', { timeout: 900_000 }, () =>
+      inTheJob(aCommand, some(writes, 2)),
+    );
+  if (runs('command in undo'))
+    test('the command and its server, killed after each write of an undo: ends unchanged', { timeout: 900_000 }, () =>
+      inTheUndo(aCommand, some(undoWrites, 2)),
+    );
 }

@@ -1,4 +1,4 @@
 import { PARTNER_SET_UP } from '../support/scenarios.js';
 import { killAfterEveryWrite } from './kill.js';
 
-killAfterEveryWrite(PARTNER_SET_UP);
+killAfterEveryWrite(PARTNER_SET_UP, ['worker in job', 'worker in undo']);

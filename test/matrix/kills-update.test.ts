@@ -1,4 +1,4 @@
 import { UPDATE } from '../support/scenarios.js';
 import { killAfterEveryWrite } from './kill.js';
 
-killAfterEveryWrite(UPDATE);
+killAfterEveryWrite(UPDATE, ['command in undo']);

@@ -2,9 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { inject, isHq, SET_UP, UPDATE, type Write } from '../support/scenarios.js';
 import { LASTING, PASSING, trialsOf } from '../support/trials.js';
+import { inPart, seed } from './share.js';
 
-/** Set FAULT_SEED to try other runs, or to repeat one that failed. */
-const seed = Number(process.env.FAULT_SEED ?? 20261221);
 const READS = [
   'api.inspect',
   'api.options',
@@ -60,7 +59,14 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
         fired.reads += failedReads.filter(({ hits }) => hits > 0).length;
       },
     );
-    await fc.assert(property, { seed, numRuns: 25, endOnFailure: true });
+    // The first run meets a fault in a write, an undo and a read, which a few random runs might not.
+    const spoiled = [scenario.writes[0], scenario.undoWrites.at(-1)];
+    const first = [
+      spoiled.map((write) => ({ write, fault: PASSING['a lost reply'], times: 1 })),
+      [{ route: 'api.inspect', nth: 1 }],
+      { write: stops.at(-1), cancel: true },
+    ];
+    await fc.assert(property, { seed, examples: [first as never], numRuns: inPart ? 4 : 26, endOnFailure: true });
     // Which undos and reads a run comes to depends on its other faults, so these are counted over all the runs.
     for (const [where, count] of Object.entries(fired)) expect(count, `faults met in ${where}`).toBeGreaterThan(0);
   });

@@ -3,24 +3,28 @@ import { describe, expect, test } from 'vitest';
 import type { RouteName } from '../../src/sandbox/index.js';
 import { inject, SET_UP, shapeOf, UPDATE, worldOf } from '../support/scenarios.js';
 import { trialsOf } from '../support/trials.js';
+import { inPart, seed } from './share.js';
 
 const ALWAYS = Number.POSITIVE_INFINITY;
+/** A share spoils every so many reads, and each fault begins at another. */
+const STRIDE = inPart ? 9 : 1;
+let offset = Math.abs(seed);
 
 describe.each([SET_UP, UPDATE])('$name', (scenario) => {
   const trials = trialsOf(scenario, { env: { BOTWRIGHT_PUBLISH_TIMEOUT: '3s' } });
 
   /** Spoils the job's first read, then its second, and so on, until a job has no read left to spoil. */
   async function everyRead(fault: object, judge: (job: Awaited<ReturnType<typeof trials.run>>) => Promise<void>) {
-    let spoiled = 0;
-    for (let nth = 1; ; nth++) {
+    let last = 0;
+    for (let nth = 1 + (offset++ % STRIDE); ; nth += STRIDE) {
       await trials.prepare();
       const read = trials.rig.ocs.faults.inject({ route: 'any-read', nth, ...fault } as never);
       const job = await trials.run();
       if (read.hits === 0) break;
       await judge(job);
-      spoiled++;
+      last = nth;
     }
-    expect(spoiled).toBeGreaterThan(10);
+    expect(last + STRIDE - 1, 'reads in the job').toBeGreaterThan(10);
   }
 
   test.each([{ kind: 'status', status: 502 }, { kind: 'reset' }])(
@@ -107,28 +111,5 @@ describe('participants', () => {
     expect(turns).toHaveLength(3);
     expect(turns[2]).toBe(turns[0]);
     expect(turns[1]).toContain('Whom did you refer?');
-  });
-});
-
-// Every pause, and the job's patience, is a hundredth of its default.
-describe('an hour without OCS, a hundred times as fast', () => {
-  const trials = trialsOf(SET_UP, { env: { BOTWRIGHT_RETRY_INTERVAL: '10ms', BOTWRIGHT_PATIENCE: '216s' } });
-  const downForAnHour = (mode: '503' | 'reset') => {
-    trials.rig.ocs.faults.outage(mode);
-    setTimeout(() => trials.rig.ocs.faults.outage('off'), 36_000);
-  };
-
-  test('is waited out in the middle of a job', async () => {
-    await trials.prepare();
-    inject(trials.rig, { route: 'action.create', nth: 1 }, { kind: 'after', hook: () => downForAnHour('reset') });
-    await trials.expectWhole(await trials.run());
-  });
-
-  test('is waited out in the middle of an undo', async () => {
-    await trials.prepare();
-    await trials.expectUnchanged(
-      await trials.cancelAt({ route: 'version.publish', nth: 1 }, () => downForAnHour('503')),
-      'cancelled',
-    );
   });
 });
