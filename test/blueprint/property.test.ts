@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { planBot } from '../../activities/bot/plan.js';
 import type { Existing } from '../../activities/bot/types.js';
+import { checkFaults } from '../../activities/resources/edit-pipeline.js';
 import { NO_REFERENCES } from '../../src/blueprint/design.js';
 import { withoutOurParts } from '../../src/blueprint/graph/adoption.js';
 import { blankGraph, type Graph, type GraphNode } from '../../src/blueprint/graph/graph.js';
@@ -9,6 +10,7 @@ import { restoreGraph } from '../../src/blueprint/graph/restore.js';
 import { formatMarker } from '../../src/blueprint/marker.js';
 import type { BotView } from '../../src/blueprint/view.js';
 import { checkJobInput } from '../../src/spec/check.js';
+import { refused } from '../spec/support.js';
 
 const RUNS = { seed: Number(process.env.BLUEPRINT_SEED ?? 1), numRuns: Number(process.env.BLUEPRINT_RUNS ?? 40) };
 const KEY = 'kano';
@@ -181,4 +183,84 @@ test.each(['new', 'spliced', 'borrowed'] as const)('any run of changes to a %s b
     }
   };
   return fc.assert(fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 5 }), run), RUNS);
+});
+
+type Kind = 'model' | 'code' | 'probe';
+const conductStep = fc.record({
+  kinds: fc.dictionary(fc.constantFrom('a', 'b', 'c'), fc.constantFrom('model', 'code', 'probe'), { maxKeys: 3 }),
+  prune: fc.boolean(),
+  spliced: fc.boolean(),
+});
+
+test.each(['new', 'spliced', 'borrowed'] as const)(
+  'any run of changes of who conducts a %s bot can be undone',
+  (from) => {
+    const { fallback, graph: first } = BEGINNINGS[from];
+    const adopted = from !== 'new';
+    const property = fc.asyncProperty(fc.array(conductStep, { minLength: 2, maxLength: 4 }), async (steps) => {
+      let [graph, description, live]: [Graph, string, Record<string, Kind>] = [first, '', {}];
+      for (const [index, { kinds: drawn, prune, spliced }] of steps.entries()) {
+        const kinds = { a: 'code', ...drawn } as typeof live;
+        const between = ['interview-a', kinds.a === 'model' ? 'state' : 'conduct'];
+        const { spec, options } = checkJobInput({
+          key: KEY,
+          name: 'Kano',
+          interviews: Object.entries(kinds).map(([id, kind]) => ({
+            id,
+            conducted_by: kind === 'model' ? 'model' : 'code',
+            questions: [kind === 'probe' ? { label: 'Why?', probe: 1 } : 'Why?'],
+          })),
+          nodes: spliced ? [{ name: 'extra-0', type: 'CodeNode', params: CODE, between }] : [],
+          ...(adopted && { chatbot_id: 1 }),
+          options: { prune },
+        });
+        const plan = (job: string) =>
+          planBot({ spec, options, existing: published(graph, description, adopted) }, NO_REFERENCES, {
+            key: KEY,
+            job,
+            bot: 1,
+            adopted,
+          });
+        const next = { ...(prune ? {} : live), ...kinds };
+        const hasCode = (all: typeof live) => Object.values(all).some((kind) => kind !== 'model');
+        if (hasCode(next) && !hasCode(kinds)) {
+          await expect(plan('refused')).rejects.toThrow('the spec has none of that kind');
+          continue;
+        }
+        const before = graph;
+        const { main, todo, drift } = await plan(`job${index}`);
+        [graph, description, live] = [main, todo.identity?.description ?? description, next];
+        const again = await plan('again');
+        expect([drift, again.changes, again.drift]).toEqual([[], [], []]);
+        if (before !== first)
+          expect(sorted(restoreGraph(graph, before, KEY, `job${index}`).graph)).toEqual(sorted(before));
+        const probe = Object.values(live).includes('probe') ? ['probe'] : [];
+        for (const id of ['a', 'b', 'c']) {
+          const passed = live[id] && [
+            `interview-${id}`,
+            ...(live[id] === 'model' ? [] : ['conduct', ...probe]),
+            'state',
+          ];
+          expect(core(walk(graph, id))).toEqual([...(passed ?? [fallback]), 'end']);
+        }
+      }
+      if (adopted) expect(withoutOurParts(graph, KEY).edges).toHaveLength(first.edges.length);
+    });
+    return fc.assert(property, { ...RUNS, numRuns: RUNS.numRuns / 2 });
+  },
+);
+
+test("OCS's errors in the conducting nodes point at the part of the spec that made them", async () => {
+  const interviews = ['Why?', { label: 'Why?', probe: 1 }].map((each, id) => ({ id: `i${id}`, questions: [each] }));
+  const { spec, options } = checkJobInput({ key: KEY, name: 'Kano', conducted_by: 'code', interviews });
+  const author = { key: KEY, job: 'job', bot: 1, adopted: false };
+  const { main, design } = await planBot({ spec, options }, NO_REFERENCES, author);
+  const faults = [
+    ['interview-i0', 'code'],
+    ['conduct', 'code'],
+    ['follow-up', 'prompt'],
+    ['follow-up', 'llm_provider_id'],
+  ].map(([name, field]) => ({ node: `botwright-${name}`, field, message: 'No.' }));
+  const mistakes = await refused(() => checkFaults({ graph: main, faults }, design));
+  expect(mistakes.map(({ pointer }) => pointer)).toEqual(['/interviews/0', '/interviews', '/interviews/1', '/model']);
 });
