@@ -2,6 +2,7 @@
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { resultsCsv } from '../../src/app/results.js';
 import { resultsText } from '../../src/cli/results-text.js';
+import { segmentsOf, totalsOf } from '../../src/console/results/words.js';
 import { botResultsSchema } from '../../src/requests/results-schema.js';
 import { SENTENCES } from '../../src/spec/messages.js';
 import { type FieldBot, HOUR, LONG, MINUTE, useField } from './field.js';
@@ -133,6 +134,8 @@ test('results say how each interview ended and where it stopped, at no request f
   expect((await bot.results({ outcome: 'withdrew' })).interviews).toEqual([rows[3]]);
   expect(resultsCsv([results])).toMatch(/,session_url,finished_at,answered,stopped_at\r?\n[\s\S]*Z,1,hardest\r?\n/);
   expect(resultsText(results, false)).toMatch(/ANSWERED +STOPPED AT[\s\S]* 1 +hardest[\s\S]*DECLINED +WITHDREW/);
+  const bar = segmentsOf(totalsOf(results.counts)).map(({ name, value }) => `${name} ${value}`);
+  expect(bar).toEqual(expect.arrayContaining(['Declined 1', 'Withdrew 1']));
   expect(JSON.stringify(results)).not.toContain('private');
 });
 
