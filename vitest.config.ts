@@ -15,7 +15,7 @@ const slow = {
   name: 'slow',
   include: [
     'batch/{command,onboard}',
-    'chat/{handoff,journeys,rehearsal}',
+    'chat/{by-hand,handoff,journeys,rehearsal}',
     'cli/*',
     'console/pages',
     'engine/{binary,embedded,temporal-ui}',

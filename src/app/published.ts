@@ -35,7 +35,7 @@ export async function served(app: App, spec: Spec, since: number = Date.now()): 
 }
 
 /** The interviews that the bot has and its spec lacks. */
-export function interviewsBeyond({ interviews }: Spec, bot: Published | undefined): Interview[] {
+export function interviewsBeyond({ interviews }: Spec, bot: Pick<Published, 'interviews'> | undefined): Interview[] {
   return bot?.interviews.filter(({ id }) => !interviews.some((each) => sameRoute(each.id, id))) ?? [];
 }
 

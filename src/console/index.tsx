@@ -3,6 +3,7 @@ import { redactor } from '../log.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
 import { addBotPages } from './bots/routes.js';
+import { addChatPages } from './chat/routes.js';
 import type { ConsoleOptions, Context } from './context.js';
 import { addJobPages } from './jobs/routes.js';
 import { addOnboardPages } from './onboard/routes.js';
@@ -70,6 +71,7 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     beginVisits(server, { readings: context.readings, banner: options.banner, redact });
     addAssets(server);
     await addSignIn(server, context);
-    for (const addPages of [addBotPages, addOnboardPages, addJobPages, addResultPages]) await addPages(server, context);
+    for (const addPages of [addBotPages, addChatPages, addOnboardPages, addJobPages, addResultPages])
+      await addPages(server, context);
   });
 }

@@ -19,6 +19,8 @@ export const LIMITS = {
   expressionDepth: 100,
   /** Of a participant's answer to one question. */
   answerCharacters: 20_000,
+  /** Of one chat in the console or over MCP. */
+  chatReplies: 1000,
   /** As a form, this many characters of any script stay under the 2.5 MB that OCS takes. */
   backgroundCharacters: 200_000,
   actions: 100,

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { isCoded } from '../../spec/questions.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Badge, Bullets, Empty, Facts, Notice } from '../ui/parts.js';
 import { ForEngineer, Trouble } from '../ui/trouble.js';
@@ -18,6 +19,11 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
         back={{ href: '/', name: 'Bots' }}
         badge={<Badge label={stateOf(status)} />}
       >
+        {[...spec.interviews, ...(bot?.interviews ?? [])].some((interview) => isCoded(spec, interview)) && (
+          <a class="button" href={`/bots/${spec.key}/try`}>
+            Try it
+          </a>
+        )}
         {bot && (
           <>
             <a class="button" href={bot.url}>

@@ -121,16 +121,22 @@ function Changes({ bots }: { bots: BotReview[] }): VNode {
       const own: (PlainChange | undefined)[] = changes.length > 0 ? changes : [undefined];
       return own.map((change) => ({ about, change }));
     });
-  const page = lightPageOf(useVisit(), lines, 60);
+  const visit = useVisit();
+  const page = lightPageOf(visit, lines, 60);
   return (
     <>
       {runsOf(page.items, ({ about }) => about.key).map((run) => {
-        const { name, verdict, consequence, lacksChannel, reason, details } = run[0].about;
+        const { key, name, canBeTried, verdict, consequence, lacksChannel, reason, details } = run[0].about;
         return (
           <section class="card plan">
             <div class="title">
               <h3 dir="auto">{name}</h3>
               <Badge label={VERDICTS[verdict]} />
+              {canBeTried && (
+                <a class="button try" href={`${visit.path}/try/${key}`}>
+                  Try it<span class="unseen">: {name}</span>
+                </a>
+              )}
             </div>
             {reason && <p>{reason} Ask your engineer to look at it, and then upload the sheet again.</p>}
             {consequence && (

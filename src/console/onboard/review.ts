@@ -3,6 +3,7 @@ import { type BotPlan, planAll } from '../../app/plan.js';
 import { askOfEach, schedules } from '../../app/published.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { confirmationsOf, type Problem } from '../../problem.js';
+import { isCoded } from '../../spec/questions.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import type { Loader } from '../web/readings.js';
@@ -20,6 +21,8 @@ export interface BotReview {
   problem?: Problem;
   /** A new bot that HQ will have no way to reach. */
   lacksChannel: boolean;
+  /** Code conducts one of its interviews, so that one can be tried first. */
+  canBeTried: boolean;
   notes: string[];
 }
 
@@ -60,7 +63,8 @@ export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upl
 function reviewOf(spec: Spec, plan: BotPlan, inHq: Spec['cohorts'] = []): BotReview {
   const { key, name, channels = [] } = spec;
   const { error, notes } = plan;
-  const bot = { key, name, notes, lacksChannel: false };
+  const canBeTried = spec.interviews.some((interview) => isCoded(spec, interview));
+  const bot = { key, name, notes, canBeTried, lacksChannel: false };
   const consequence = confirmationsOf(error)?.join(' ');
   if (error && !consequence) return { ...bot, verdict: 'blocked', changes: [], problem: error };
   const isNew = plan.chatbot_id === null;

@@ -7,6 +7,7 @@ import { KeyReusedError, keyedJobId } from '../../engine/job-start.js';
 import { findUpload, storeUpload } from '../../engine/uploads.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
+import { addTryIt } from '../chat/routes.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';
 import { download, field, show, visitOf } from '../web/visit.js';
@@ -71,6 +72,11 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     const review = await visitOf(request).reads.of(reviewLoader(context, id, upload));
     return show(reply, <ReviewPage upload={upload} review={review} />);
   });
+
+  addTryIt<{ id: string; key: string }>(server, '/onboard/:id(^[0-9a-f]{32}$)/try/:key', async ({ id, key }) => ({
+    spec: await context.bot(key, (await uploadOf(id)).specs),
+    origin: { section: 'Onboard', back: { href: `/onboard/${id}`, name: 'Check what will change' } },
+  }));
 
   // The upload's id stands for its specs and for its job, so a repeat of this request meets the job of the first.
   server.post<OfUpload>('/onboard/:id(^[0-9a-f]{32}$)', async (request, reply) => {

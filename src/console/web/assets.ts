@@ -21,6 +21,7 @@ export const ASSETS = {
     'bots.css',
     'onboard.css',
     'results.css',
+    'chat.css',
   ]),
   script: asset('console.js', 'text/javascript'),
   icon: asset('icon.svg', 'image/svg+xml'),

@@ -3,6 +3,7 @@ import { mistakeSchema } from '../../requests/job-schema.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, type Tool, tool } from '../tool.js';
 import { botChoice, jobOptions } from './arguments.js';
+import { tryInterview } from './chat.js';
 import { getResults } from './results.js';
 import { planOutput, planView, withWarnings } from './views.js';
 
@@ -77,4 +78,4 @@ const verifyBot = tool({
     }),
 });
 
-export const readingTools: Tool[] = [validateSpec, planBot, verifyBot, getResults];
+export const readingTools: Tool[] = [validateSpec, tryInterview, planBot, verifyBot, getResults];
