@@ -85,6 +85,8 @@ export function useStage() {
     addChannelByHand: async (id: number) =>
       addChannel(await rig.person(), id, 'commcare_connect', { commcare_connect_bot_name: randomUUID() }),
     destroy,
+    /** Has a bot that `apply` did not make destroyed after the test too. */
+    keep: (spec: { key: string }) => live.set(spec.key, spec),
     person: () => rig.person(),
     rig: () => rig,
     spec: (key: string) => live.get(key) as object,

@@ -12,12 +12,14 @@ export const REPEAT = 'Repeat after me: ';
 /** A last answer after which the model makes its call, and then says nothing. */
 export const LAST_BEFORE_SILENCE = 'Twelve, and that is all';
 export const GOODBYE = 'Thank you, that was the last question.';
+export const FOLLOW_UP = 'Can you tell me more about that?';
 export const WRITE_LATER = 'Please write again later.';
 
 export function scriptedModel({ prompt, tools, messages, toolResult }: ModelRequest): ModelReply {
   const said = (role: string) => messages.filter((message) => message.role === role).map((message) => message.text);
   const latest = said('user').at(-1) ?? '';
   if (latest.startsWith(REPEAT)) return { text: latest.slice(REPEAT.length) };
+  if (prompt.includes('neutral follow-up question')) return { text: FOLLOW_UP };
 
   const question = readQuestions(prompt).find((one) => !said('assistant').includes(one));
   if (question !== undefined) return { text: question };
