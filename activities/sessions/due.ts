@@ -26,10 +26,12 @@ export async function dueList(context: StepContext, input: BotInput, timing: Tim
   const bot = await findReportingBot(context, input);
   const team = context.ocs.team(bot.team);
   const list: DueList = { key: bot.key, as_of: new Date(bounds.asOf).toISOString(), due: [], held: [] };
-  for (const judgement of (await scan(context, bot, bounds)).judgements) {
-    const send = dutyOf(judgement, bot, bounds);
-    if (send) list.due.push({ send, ...resultOf(judgement, bot, team) });
-    else if (judgement.owed) list.held.push(resultOf(judgement, bot, team));
-  }
+  await scan(context, bot, bounds, async ({ judgements }) => {
+    for await (const judgement of judgements()) {
+      const send = dutyOf(judgement, bot, bounds);
+      if (send) list.due.push({ send, ...resultOf(judgement, bot, team) });
+      else if (judgement.owed) list.held.push(resultOf(judgement, bot, team));
+    }
+  });
   return list;
 }

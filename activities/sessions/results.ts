@@ -79,13 +79,14 @@ export async function results(context: StepContext, input: BotInput, query: Resu
   const mayMatch = ({ ids, identifier, ended }: SessionRecord): boolean =>
     (matches(cohort, ids.cohort_id) || (!ids.cohort_id && !ended)) &&
     (matches(participant, ids.participant_id, identifier) || (!ids.participant_id && !ended));
-  const { judgements } = await scan(context, bot, { since, only: (sessions) => sessions.some(mayMatch) });
-  const found = judgements.filter(
-    ({ interview: { ids, last }, outcome: actual }) =>
-      matches(cohort, ids.cohort_id) &&
-      matches(participant, ids.participant_id, last.identifier) &&
-      matches(outcome, actual),
-  );
+  const isFound = ({ interview: { ids, last }, outcome: actual }: Judgement): boolean =>
+    matches(cohort, ids.cohort_id) &&
+    matches(participant, ids.participant_id, last.identifier) &&
+    matches(outcome, actual);
+  const found: Judgement[] = [];
+  await scan(context, bot, { since, only: (sessions) => sessions.some(mayMatch) }, async ({ judgements }) => {
+    for await (const each of judgements()) if (isFound(each)) found.push(each);
+  });
 
   const from = cursor === undefined ? 0 : found.findIndex((each) => cursorOf(each) === cursor);
   if (from < 0) {

@@ -10,9 +10,12 @@ import { BotwrightError } from '../../src/problem.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 
+/** A bot's interviews, as they were when it was made. It is good only inside the function that it is given to. */
 export interface Scan {
-  /** Newest first. */
-  judgements: Judgement[];
+  /** Newest first, and from the start at each call. A bot may have a million, so keep only those that are needed. */
+  judgements(): AsyncIterable<Judgement>;
+  /** The whole state of a Session that a judgement names. It costs no request. */
+  stateOf(sessionId: string): JsonObject;
   /** When the newest Session began. */
   newestAt: number;
 }
@@ -40,8 +43,12 @@ const LONGEST_PAUSE_MS = 60_000;
  * Judges every interview of a bot. The list of Sessions holds their state, so a settled one costs no request of its
  * own: only an interview that is open or owed has its messages, and its participant's data, read.
  */
-export async function scan(context: StepContext, bot: ReportingBot, options: ScanOptions = {}): Promise<Scan> {
-  const { since = 0, only = () => true } = options;
+export async function scan<T>(
+  context: StepContext,
+  bot: ReportingBot,
+  { since = 0, only = () => true }: ScanOptions,
+  use: (scan: Scan) => Promise<T>,
+): Promise<T> {
   const now = Date.now();
   const reader = new SessionReader(context, bot);
   const timelines = new Map<string, Timeline>();
@@ -76,7 +83,14 @@ export async function scan(context: StepContext, bot: ReportingBot, options: Sca
     await reader.list({ cursor: rest }, (session) => timelines.get(participantKey(session))?.sessions.unshift(session));
     judgements = await judgeAll();
   }
-  return { judgements: judgements.sort((a, b) => startOf(b) - startOf(a)), newestAt };
+  judgements.sort((a, b) => startOf(b) - startOf(a));
+  return use({
+    async *judgements() {
+      yield* judgements;
+    },
+    stateOf: (id) => reader.states.get(id) ?? {},
+    newestAt,
+  });
 }
 
 export function participantKey({ platform, identifier }: ParticipantRef): string {
@@ -88,6 +102,7 @@ export function startOf({ interview }: Judgement): number {
 }
 
 class SessionReader {
+  readonly states = new Map<string, JsonObject>();
   readonly #team: Team;
 
   constructor(
@@ -109,8 +124,11 @@ class SessionReader {
       const takeAll = async (): Promise<void> => {
         // Lets the request for the next page go out first.
         await setImmediate();
-        for (const record of page.sessions.map((session) => recordOf(session, this.bot)))
+        for (const session of page.sessions) {
+          this.states.set(session.id, session.state);
+          const record = recordOf(session, this.bot);
           if (!record.isTrial) take(record);
+        }
       };
       const [following] = await Promise.all([next && oldestAt >= since ? read(next) : undefined, takeAll()]);
       if (!following) return next;
@@ -158,6 +176,7 @@ class SessionReader {
         return;
       }
       const whole = await this.#patiently(() => readSession(this.#team, wanted.id));
+      if (whole) this.states.set(whole.id, whole.state);
       timeline.sessions.splice(timeline.sessions.indexOf(wanted), 1, ...(whole ? [recordOf(whole, this.bot)] : []));
     } catch (error) {
       if (!isOfOneSession(error)) throw error;

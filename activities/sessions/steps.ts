@@ -37,7 +37,13 @@ const MAX_OTHERS = 10;
 const URGENCY: Record<DutyKind, number> = { completion: 0, reminder: 1, expiry: 2 };
 
 export async function findDue(context: StepContext, { bot, bounds, skip }: FindDueInput): Promise<FoundDue> {
-  const { judgements, newestAt } = await scan(context, bot, bounds);
+  // The interviews that are due, owed or unknown.
+  const judgements: Judgement[] = [];
+  const newestAt = await scan(context, bot, bounds, async (found) => {
+    for await (const each of found.judgements())
+      if (each.owed || each.outcome === 'unknown' || dutyOf(each, bot, bounds)) judgements.push(each);
+    return found.newestAt;
+  });
   const all = judgements.toReversed().map((judgement) => ({ judgement, kind: dutyOf(judgement, bot, bounds) }));
   const due = all.flatMap(({ judgement, kind }) => (kind ? { judgement, kind } : []));
   const skipped = new Set(skip);
