@@ -60,9 +60,6 @@ const record = { name: 'record', include: ['test/replay/record.ts'] };
 const recordBots = { name: 'record', include: ['test/released/record.ts'] };
 const projects = realOcs ? [ocs, ocsMatrix, noProvider, recordBots] : [quick, slow, ...others, ci, record];
 
-// Tests, and the commands that they start, get the Temporal CLI from PATH, the cache, conda-forge or pip.
-process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
-
 /** Vitest begins with the largest files, but some of the longest are tiny, and would run alone at the end. */
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {

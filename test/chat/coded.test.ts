@@ -131,8 +131,8 @@ test('an interview outlasts a /reset, an edit and an outage of HQ, and is comple
   const bot = await stage.apply('code', spec('First?', 'Second?'));
   await bot.start({ ...IDS, participant_id: 'p' });
   await bot.say('Hello');
-  await bot.phone.write('/reset');
-  await expect.poll(async () => (await stage.openSessions(bot.uuid))[0]?.state, UNTIL_TIMEOUT).toEqual({});
+  await bot.say('/reset');
+  expect((await stage.openSessions(bot.uuid)).map(({ state }) => state)).toEqual([{}]);
   expect(await bot.say('Hello')).toMatch(/First\?$/);
   const long = `${'Ɗaya '.repeat(3000)}.`;
   expect(await bot.say(long)).toBe('Second?');

@@ -53,8 +53,10 @@ test('the demo publishes one bot, undoes another, onboards a sheet and delivers 
     { status: 'failed' },
     { counts: { succeeded: 3 } },
     { bots: [{ reports: { completions: 1, expiries: 1 } }] },
+    { status: 'succeeded' },
   ]);
-  expect(stderr).toMatch(/HQ holds 0 reports.*HQ holds 2 reports/s);
-  expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([1, 2, 0, 1]);
+  expect(stderr).toMatch(/> about 12 homes\s+How many kilometres away was the farthest of those 12 homes\?/);
+  expect(stderr).toMatch(/HQ holds 1 report\..*HQ holds 3 reports.*HQ holds 1 report from the model/s);
+  expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([2, 4, 2, 2]);
   expect(holdings.after).toEqual(holdings.before);
 });

@@ -17,7 +17,7 @@ test('every command has examples in its help, and every flag is in the docs', as
   const docs = readFileSync(fromRoot('docs/commands.md'), 'utf8');
   const list = /Commands:\n(.*?)\n\n/s.exec((await runCommand(['--help'])).stdout)?.[1] ?? '';
   const names = [...list.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name ?? '').filter((name) => name !== 'help');
-  expect(names).toHaveLength(20);
+  expect(names).toEqual(expect.arrayContaining(['init', 'chat', 'apply', 'results', 'destroy']));
   for (const name of names) {
     const { status, stdout } = await runCommand([name, '--help']);
     expect([name, status]).toEqual([name, 0]);

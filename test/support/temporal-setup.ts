@@ -33,7 +33,10 @@ export default async function setUp(project: TestProject) {
   };
   const settings = loadSettings(env, home);
   const log = createLog(settings, 'warn');
-  project.provide('temporalBinary', await findBinary(settings, log));
+  // The download comes last, for a machine that has nothing but Node. The tests' commands then find it in the cache.
+  const byDefault = () => loadSettings({ ...env, BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: url }, home);
+  project.provide('temporalBinary', await findBinary(settings, log).catch(() => findBinary(byDefault(), log)));
+  process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
   const temporal = await openTemporal(settings, log);
   project.provide('temporalAddress', temporal.nativeOptions.address);
   project.provide('temporalUiUrl', temporal.uiUrl ?? '');

@@ -14,13 +14,14 @@ import { setUp } from '../open.js';
 import type { Output } from '../output.js';
 import { runService } from '../service.js';
 import { holdSampleInterviews } from './participants.js';
+import { sampleSpec } from './samples.js';
+import { holdStudyInterviews } from './study.js';
 
 interface Demo {
   ocs: Sandbox;
   hq: SandboxHq;
   /** Settings that lead to the sandboxes, and to a home that is removed at the end. */
-  env: Environment & { BOTWRIGHT_HOME: string; HQ_BASE_URL: string };
-  sample: Spec;
+  env: Environment & { BOTWRIGHT_HOME: string };
   port: number;
 }
 
@@ -32,20 +33,23 @@ type Cohorts = Record<string, { days: number[]; participants: number }>;
 
 /** Sokoto is left for the visitor to onboard, and Yobe has no channel, so that something needs attention. */
 const PROGRAMME: Record<string, Cohorts> = {
-  Bauchi: { '01BAU': { days: [7, 7], participants: 38 } },
   Gombe: { '01GOM': { days: [3], participants: 21 }, '02GOM': { days: [], participants: 17 } },
   Kano: { '06KAN': { days: [3, 4], participants: 46 }, '07KAN': { days: [7], participants: 32 } },
   Sokoto: {},
   Yobe: { '01YOB': { days: [2], participants: 0 } },
 };
 
+const STUDY_COHORT = { id: '01HVS', participants: 40 };
+
 /** Serves the console on the sandboxes, with sample bots and interviews, until a signal comes. */
-export async function serveDemo(out: Output, { ocs, hq, env, sample, port }: Demo): Promise<void> {
+export async function serveDemo(out: Output, { ocs, hq, env, port }: Demo): Promise<void> {
   const users = join(env.BOTWRIGHT_HOME, 'users.htdigest');
   const password = randomBytes(6).toString('hex');
   await setHtdigestUser(users, USER, new Secret(password));
   const settings = loadSettings({ ...env, BOTWRIGHT_DIGEST_USERS: users }, env.BOTWRIGHT_HOME);
-  const bots = Object.keys(PROGRAMME).map((place) => botOf(sample, place, env.HQ_BASE_URL));
+  const [study, sample] = await Promise.all([sampleSpec('study.yaml', hq.url), sampleSpec('kano.yaml', hq.url)]);
+  const places = Object.keys(PROGRAMME).map((place) => botOf(sample, place, hq.url));
+  const bots = [{ ...study, hq_domain: study.key }, ...places];
   const options = { host: '127.0.0.1', port, webhook: { bots }, mount: withConsole({ banner: BANNER }) };
 
   out.say('Setting up sample bots…');
@@ -76,7 +80,7 @@ function botOf(sample: Spec, place: string, hq: string): Spec {
 }
 
 async function fill({ jobs, watches }: Engine, ocs: Sandbox, hq: SandboxHq, bots: Spec[]): Promise<void> {
-  const planned = Object.values(PROGRAMME);
+  const planned = [{ [STUDY_COHORT.id]: { ...STUDY_COHORT, days: [] } }, ...Object.values(PROGRAMME)];
   const specs = bots.flatMap((bot, index) => {
     const cohorts = Object.entries(planned[index] ?? {}).map(([id, { days }]) => ({
       id,
@@ -99,6 +103,7 @@ async function fill({ jobs, watches }: Engine, ocs: Sandbox, hq: SandboxHq, bots
   const interview = async (spec: Spec): Promise<void> => {
     const uuid = job.bots.find(({ key }) => key === spec.key)?.public_id ?? '';
     const bot = { ocs, hq: hq.state.domain(spec.key), uuid, spec };
+    if (spec.conducted_by === 'code') return holdStudyInterviews(bot, STUDY_COHORT.id, STUDY_COHORT.participants);
     for (const { id, schedule } of spec.cohorts) {
       const interviews = schedule.map(({ next_interview }) => next_interview);
       await holdSampleInterviews(bot, { id, interviews, participants: sizes[id]?.participants ?? 0 });

@@ -1,4 +1,4 @@
-import { age, type Sandbox, type SandboxDomain } from '../../sandbox/index.js';
+import { age, type ChatSession, type Sandbox, type SandboxDomain } from '../../sandbox/index.js';
 import { GOODBYE, NONSENSE } from '../../sandbox/runtime/scripted-model.js';
 import { seconds } from '../../spec/duration.js';
 import type { Spec } from '../../spec/types.js';
@@ -18,14 +18,13 @@ export interface SampleCohort {
   id: string;
   interviews: string[];
   participants: number;
-  /** How the last interview goes, for one participant after another. */
-  latest?: Story[];
 }
 
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
 const BETWEEN_INTERVIEWS = 72 * HOUR;
 const MAX_ANSWERS = 50;
+const TIMESTAMP = /\d{4}-\d\d-\d\dT[\d:.]+(?:Z|\+00:00)/g;
 const ANSWERS = ['Twelve, mostly near the market.', 'The road was flooded for two days.', 'I asked at the clinic.'];
 
 /** How interviews go, in turn: those that are over, and a cohort's latest, which is still under way. */
@@ -48,18 +47,35 @@ function times(count: number, story: Story): Story[] {
   return Array.from({ length: count }, () => story);
 }
 
-/** Has a cohort's participants chat with the bot over Connect, and moves each interview into the past once it is held. */
+/** Has a cohort's participants chat with a model over Connect, and moves each interview into the past once it is held. */
 export async function holdSampleInterviews(bot: SampleBot, cohort: SampleCohort): Promise<void> {
   for (let number = 1; number <= cohort.participants; number++) await takePart(bot, cohort, number);
 }
 
-async function takePart({ ocs, hq, uuid, spec }: SampleBot, cohort: SampleCohort, number: number): Promise<void> {
-  const { id, interviews, participants, latest = LATEST } = cohort;
+/** Moves Sessions into the past, with the times that the bot wrote in their state. */
+export function moveBack(bot: SampleBot, sessionIds: string[], ms: number): void {
+  const sessions = sessionsOf(bot, sessionIds);
+  age(sessions, ms);
+  const earlier = (time: string): string => new Date(Date.parse(time) - ms).toISOString();
+  for (const session of sessions) session.state = JSON.parse(JSON.stringify(session.state).replace(TIMESTAMP, earlier));
+}
+
+/** Lets the time for an answer run out. */
+export async function fallSilent(bot: SampleBot, sessionIds: string[]): Promise<void> {
+  moveBack(bot, sessionIds, seconds(bot.spec.expiry?.after ?? '24h') * 1000);
+  await bot.ocs.fireTimeouts(sessionsOf(bot, sessionIds));
+}
+
+function sessionsOf({ ocs }: SampleBot, ids: string[]): ChatSession[] {
+  return ids.flatMap((id) => ocs.state.team.sessions.get(id) ?? []);
+}
+
+async function takePart(bot: SampleBot, cohort: SampleCohort, number: number): Promise<void> {
+  const { ocs, hq, uuid } = bot;
+  const { id, interviews, participants } = cohort;
   const participant_id = `${id.toLowerCase()}-${String(number).padStart(3, '0')}`;
   const participant = ocs.participant(uuid, `connect-${participant_id}`);
-  const expiryMs = seconds(spec.expiry?.after ?? '24h') * 1000;
   const sessionIds: string[] = [];
-  const sessions = () => sessionIds.flatMap((sessionId) => ocs.state.team.sessions.get(sessionId) ?? []);
 
   async function finish(answers: string[]): Promise<void> {
     for (let turn = 0; turn < MAX_ANSWERS; turn++) {
@@ -70,7 +86,7 @@ async function takePart({ ocs, hq, uuid, spec }: SampleBot, cohort: SampleCohort
 
   for (const [index, interview_id] of interviews.entries()) {
     const isLatest = index === interviews.length - 1;
-    const stories = isLatest ? latest : PAST;
+    const stories = isLatest ? LATEST : PAST;
     const story = stories[(number * (index + 1) + participants) % stories.length] ?? 'paid';
     sessionIds.push(await participant.start({ interview_id, cohort_id: id, participant_id }));
     if (story !== 'waiting' && story !== 'silent') await participant.say('I am ready.');
@@ -78,10 +94,7 @@ async function takePart({ ocs, hq, uuid, spec }: SampleBot, cohort: SampleCohort
     if (story === 'paid' || story === 'unreported') await finish(ANSWERS);
     if (story === 'not-genuine') await finish([NONSENSE]);
     hq.refuseReport = undefined;
-    if (story === 'expired' || story === 'silent') {
-      age(sessions(), expiryMs);
-      await ocs.fireTimeouts(sessions());
-    }
-    age(sessions(), isLatest ? (2 + (number % 18)) * HOUR + (number % 60) * MINUTE : BETWEEN_INTERVIEWS);
+    if (story === 'expired' || story === 'silent') await fallSilent(bot, sessionIds);
+    moveBack(bot, sessionIds, isLatest ? (2 + (number % 18)) * HOUR + (number % 60) * MINUTE : BETWEEN_INTERVIEWS);
   }
 }
