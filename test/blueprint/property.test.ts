@@ -10,7 +10,6 @@ import { restoreGraph } from '../../src/blueprint/graph/restore.js';
 import { formatMarker } from '../../src/blueprint/marker.js';
 import type { BotView } from '../../src/blueprint/view.js';
 import { checkJobInput } from '../../src/spec/check.js';
-import { refused } from '../spec/support.js';
 
 const RUNS = { seed: Number(process.env.BLUEPRINT_SEED ?? 1), numRuns: Number(process.env.BLUEPRINT_RUNS ?? 40) };
 const KEY = 'kano';
@@ -261,6 +260,9 @@ test("OCS's errors in the conducting nodes point at the part of the spec that ma
     ['follow-up', 'prompt'],
     ['follow-up', 'llm_provider_id'],
   ].map(([name, field]) => ({ node: `botwright-${name}`, field, message: 'No.' }));
-  const mistakes = await refused(() => checkFaults({ graph: main, faults }, design));
-  expect(mistakes.map(({ pointer }) => pointer)).toEqual(['/interviews/0', '/interviews', '/interviews/1', '/model']);
+  const mistakes = ['/interviews/0', '/interviews', '/interviews/1', '/model'].map((pointer) => ({ pointer }));
+  await expect(async () => checkFaults({ graph: main, faults }, design)).rejects.toMatchObject({
+    code: 'refused',
+    facts: { mistakes },
+  });
 });

@@ -73,8 +73,8 @@ test('a spec pasted into the start form becomes a bot, with its steps and a live
   const { chatbots } = await rig.holdings();
   expect(chatbots).toMatchObject([{ name: 'Kano Interviews', published: { triggers: [{ kind: 'timeout' }] } }]);
   expect(link).toBe(`${rig.ocs.url}/a/${rig.env.OCS_TEAM_SLUG}/chatbots/${chatbots[0]?.id}/`);
-  // The bot's lock is a workflow too, and this query leaves it out.
-  expect(await ui.search('BotwrightBot = "kano"', 'set-up-kano')).toHaveLength(1);
+  // The bot's lock is a workflow too, and this query leaves it out. Other files' jobs are on other task queues.
+  expect(await ui.search('BotwrightBot = "kano" AND TaskQueue = "botwright"', 'set-up-kano')).toHaveLength(1);
   await screenshot('list');
 });
 
