@@ -48,6 +48,8 @@ export interface Reports {
   refused: number;
   /** Interviews that need a person's look. */
   unknown: number;
+  /** Reports that HQ lacks, and that are not sent because they fell due before `since`. Left out if there are none. */
+  overdue?: number;
 }
 
 export const FINDING_KINDS = ['drift', 'verify', 'owed', 'refused', 'unknown', 'error'] as const;

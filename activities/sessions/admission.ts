@@ -30,10 +30,14 @@ export interface ReconcileAdmission {
   searchAttributes: boolean;
 }
 
-/** The checks of a job that sends reports, whichever front end it came through. They need no server. */
+/**
+ * The checks of a job that sends reports, whichever front end it came through. They need no server. A
+ * worker checks it as `stored`, since an earlier release may have handed it in.
+ */
 export function checkReconcile(
   settings: CheckSettings,
   { input, attended }: ReconcileInput,
+  { stored = false } = {},
 ): CheckedJob & { timing: Timing } {
   const findings = new Findings();
   const given = isObject(input) ? (input.options ?? {}) : {};
@@ -43,7 +47,7 @@ export function checkReconcile(
   const job = isObject(input) ? { ...input, options: { callback_url } } : input;
   const checked = checkJob(job, settings.defaultTeam, settings.allowedHosts(attended), { filledBySheet: true });
   checkCallback(checked.options, settings.webhookSecret);
-  return { ...checked, timing: checkTiming(timing) };
+  return { ...checked, timing: checkTiming(timing, stored) };
 }
 
 export async function admitReconcile(
@@ -51,7 +55,7 @@ export async function admitReconcile(
   settings: AdmissionSettings,
   request: ReconcileInput,
 ): Promise<ReconcileAdmission> {
-  const checked = checkReconcile(settings, request);
+  const checked = checkReconcile(settings, request, { stored: true });
   const bot = await findReportingBot(context, checked);
   return {
     bot,

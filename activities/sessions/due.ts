@@ -16,7 +16,7 @@ export interface DueList {
   /** Give this to `reconcile`, and it sends nothing that fell due later. */
   as_of: string;
   due: Due[];
-  /** Reports that HQ lacks and that would not be sent: refused, or still the bot's to send. */
+  /** Reports that HQ lacks and that would not be sent: refused, older than `since`, or still the bot's to send. */
   held: InterviewResult[];
 }
 
@@ -26,7 +26,7 @@ export async function dueList(context: StepContext, input: BotInput, timing: Tim
   const bot = await findReportingBot(context, input);
   const team = context.ocs.team(bot.team);
   const list: DueList = { key: bot.key, as_of: new Date(bounds.asOf).toISOString(), due: [], held: [] };
-  await scan(context, bot, bounds, async ({ judgements }) => {
+  await scan(context, bot, {}, async ({ judgements }) => {
     for await (const judgement of judgements()) {
       const send = dutyOf(judgement, bot, bounds);
       if (send) list.due.push({ send, ...resultOf(judgement, bot, team) });

@@ -1,5 +1,5 @@
 import type { ReportingBot } from '../../src/interview/bot.js';
-import { closedState, completedState, openedState, reportBody } from '../../src/interview/closing.js';
+import { closedState, completedState, openedState, reportBody, withFinish } from '../../src/interview/closing.js';
 import { idsIn, isSame, routeIn, sameRoute, withCompleted, withRoute } from '../../src/interview/data.js';
 import { recordOf } from '../../src/interview/record.js';
 import type { ReportKind } from '../../src/interview/report.js';
@@ -54,6 +54,7 @@ export async function sendReport(
   const { judgement, data } = now;
   const fellSilent = kind === 'completion' && !judgement.session.end;
   let state = fellSilent ? completedState(now.session.state, data, first.judgement, bot) : now.session.state;
+  state = withFinish(state, first.judgement, bot);
   const note = (answer: string, refused = false): Promise<void> => {
     const attempt: Attempt = { at: new Date().toISOString(), refused, answer };
     state = withState(state, {

@@ -2,15 +2,16 @@ import type { ReportingBot } from '../../src/interview/bot.js';
 import { sameRoute } from '../../src/interview/data.js';
 import { explain } from '../../src/interview/explain.js';
 import { COUNTED, finishedAt, type Judgement, type Outcome } from '../../src/interview/outcome.js';
+import { type PeriodQuery, periodOf } from '../../src/interview/period.js';
 import type { SessionRecord } from '../../src/interview/record.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { refusal } from '../../src/spec/findings.js';
+import { idFilter } from '../../src/spec/text/search.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
 import { scan, startOf } from './scan.js';
-import { momentOf } from './timing.js';
 
 export interface InterviewResult {
   /** An id that cannot be told is null. */
@@ -50,13 +51,11 @@ export interface BotResults {
   next?: string;
 }
 
-export interface ResultsQuery {
+export interface ResultsQuery extends PeriodQuery {
   cohort?: string;
-  /** A `participant_id`, or the identifier by which OCS knows the participant. Case is ignored, as for `cohort`. */
+  /** A `participant_id`, or the identifier by which OCS knows the participant. An empty one is no filter, as for `cohort`. */
   participant?: string;
   outcome?: Outcome;
-  /** A duration, a date or a time. Default: from the start. */
-  since?: string;
   /** The most interviews to give. Each page reads the list of Sessions anew, so take large ones. */
   limit?: number;
   cursor?: string;
@@ -68,23 +67,24 @@ const UNFINISHED: Outcome[] = ['expired', 'declined', 'withdrew'];
 /** Reads, and writes nothing. */
 export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
   const { cohort, participant, outcome, limit = Number.POSITIVE_INFINITY, cursor } = query;
-  const since = query.since === undefined ? 0 : momentOf('since', query.since, Date.now());
+  const period = periodOf(query, Date.now());
   if (!(limit >= 1)) throw refusal({ parameter: 'limit', detail: '"limit" must be at least 1.' });
   const bot = await findReportingBot(context, input);
   const team = context.ocs.team(bot.team);
 
-  const matches = (wanted: string | undefined, ...values: string[]): boolean =>
-    wanted === undefined || values.some((value) => sameRoute(value, wanted.trim()));
+  const [isCohort, isParticipant] = [idFilter(cohort), idFilter(participant)];
   // An id that a Session lacks may be in its participant's data.
   const mayMatch = ({ ids, identifier, ended }: SessionRecord): boolean =>
-    (matches(cohort, ids.cohort_id) || (!ids.cohort_id && !ended)) &&
-    (matches(participant, ids.participant_id, identifier) || (!ids.participant_id && !ended));
-  const isFound = ({ interview: { ids, last }, outcome: actual }: Judgement): boolean =>
-    matches(cohort, ids.cohort_id) &&
-    matches(participant, ids.participant_id, last.identifier) &&
-    matches(outcome, actual);
+    (isCohort(ids.cohort_id) || (!ids.cohort_id && !ended)) &&
+    (isParticipant(ids.participant_id, identifier) || (!ids.participant_id && !ended));
+  const only = (sessions: SessionRecord[]): boolean => sessions.some(mayMatch);
+  const isFound = (judgement: Judgement): boolean => {
+    const { ids, last } = judgement.interview;
+    const isTheirs = isCohort(ids.cohort_id) && isParticipant(ids.participant_id, last.identifier);
+    return isTheirs && (!outcome || sameRoute(outcome, judgement.outcome)) && period.holds(judgement, bot);
+  };
   const found: Judgement[] = [];
-  await scan(context, bot, { since, only: (sessions) => sessions.some(mayMatch) }, async ({ judgements }) => {
+  await scan(context, bot, { since: period.begunSince, only }, async ({ judgements }) => {
     for await (const each of judgements()) if (isFound(each)) found.push(each);
   });
 

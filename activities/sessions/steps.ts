@@ -1,5 +1,5 @@
 import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
-import { dutyOf, type Judgement } from '../../src/interview/outcome.js';
+import { dueAt, dutyOf, type Judgement } from '../../src/interview/outcome.js';
 import { reminderOf } from '../../src/interview/reminder.js';
 import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
@@ -28,6 +28,8 @@ export interface FoundDue {
   /** The reports that HQ has refused, and that are not tried again. */
   refused: number;
   unknown: number;
+  /** The reports that are owed, and fell due before `since`. */
+  overdue?: number;
 }
 
 /** With `MAX_OTHERS`, this bounds a pass's history. */
@@ -39,13 +41,18 @@ const URGENCY: Record<DutyKind, number> = { completion: 0, reminder: 1, expiry: 
 export async function findDue(context: StepContext, { bot, bounds, skip }: FindDueInput): Promise<FoundDue> {
   // The interviews that are due, owed or unknown.
   const judgements: Judgement[] = [];
-  const newestAt = await scan(context, bot, bounds, async (found) => {
+  // An interview of any age may have ended since, and an older report that is owed must still be told of.
+  const newestAt = await scan(context, bot, {}, async (found) => {
     for await (const each of found.judgements())
       if (each.owed || each.outcome === 'unknown' || dutyOf(each, bot, bounds)) judgements.push(each);
     return found.newestAt;
   });
   const all = judgements.toReversed().map((judgement) => ({ judgement, kind: dutyOf(judgement, bot, bounds) }));
   const due = all.flatMap(({ judgement, kind }) => (kind ? { judgement, kind } : []));
+  const isRecent = (judgement: Judgement): boolean => dueAt(judgement, bot) >= bounds.since;
+  const overdue = judgements.filter(
+    (each) => each.owed && !isRecent(each) && dutyOf(each, bot, { ...bounds, since: 0 }),
+  ).length;
   const skipped = new Set(skip);
   // What was tried last goes last, so that a few reports which always fail cannot keep the rest waiting.
   const triedAt = ({ session }: Judgement): number => Date.parse(session.attempt?.at ?? '') || 0;
@@ -66,7 +73,8 @@ export async function findDue(context: StepContext, { bot, bounds, skip }: FindD
     newestAt,
     owed: due.filter(({ kind }) => kind !== 'reminder').length,
     refused: all.filter(({ judgement, kind }) => !kind && judgement.owed && judgement.session.attempt?.refused).length,
-    unknown: judgements.filter(({ outcome }) => outcome === 'unknown').length,
+    unknown: judgements.filter((each) => each.outcome === 'unknown' && isRecent(each)).length,
+    ...(overdue > 0 && { overdue }),
   };
 }
 

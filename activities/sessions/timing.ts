@@ -1,12 +1,13 @@
 import type { Bounds } from '../../src/interview/bot.js';
-import { DURATION_REMEDY, parseDuration } from '../../src/spec/duration.js';
+import { DURATION_REMEDY, parseDuration, unitDoubt } from '../../src/spec/duration.js';
 import { quote, refusal } from '../../src/spec/findings.js';
+import { momentOf } from '../../src/spec/moment.js';
 
 /** Which reports `reconcile` sends. */
 export interface Timing {
   /** How long the bot is given to send a report itself. A duration, or `0`. */
   grace: string;
-  /** Older interviews are left alone. A duration, a date or a time. */
+  /** What fell due before this is not sent. A duration, a date or a time. */
   since: string;
   /** Also sends again what HQ has refused. */
   retry_refused: boolean;
@@ -14,13 +15,22 @@ export interface Timing {
   as_of?: string;
 }
 
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
-
-/** Fills in the defaults, and refuses what cannot be read. */
-export function checkTiming({ grace = '10m', since = '30d', retry_refused = false, as_of }: Partial<Timing>): Timing {
+/** Fills in the defaults, and refuses what cannot be read. Unless it is `stored`, also what can be read in two ways. */
+export function checkTiming(
+  { grace = '10m', since = '30d', retry_refused = false, as_of }: Partial<Timing>,
+  stored = false,
+): Timing {
   const timing = { grace, since, retry_refused, ...(as_of !== undefined && { as_of }) };
   boundsOf(timing, Date.now());
+  if (stored) return timing;
+  for (const [name, text] of Object.entries({ since, as_of })) if (text) momentOf(name, text, Date.now());
+  refuseUnitDoubt('grace', grace);
   return timing;
+}
+
+export function refuseUnitDoubt(parameter: string, duration: string): void {
+  const doubt = unitDoubt(duration);
+  if (doubt) throw refusal({ parameter, ...doubt, detail: `"${parameter}" ${doubt.detail}.` });
 }
 
 export function boundsOf({ grace, since, retry_refused, as_of }: Timing, now: number): Bounds {
@@ -31,23 +41,8 @@ export function boundsOf({ grace, since, retry_refused, as_of }: Timing, now: nu
   }
   return {
     graceMs: graceSeconds * 1000,
-    since: momentOf('since', since, now),
-    asOf: as_of === undefined ? now : Math.min(now, momentOf('as_of', as_of, now)),
+    since: momentOf('since', since, now, true),
+    asOf: as_of === undefined ? now : Math.min(now, momentOf('as_of', as_of, now, true)),
     ...(retry_refused && { retryRefusedBefore: now }),
   };
-}
-
-/** A time with its zone, the start of a date in UTC, or a duration before `now`. */
-export function momentOf(parameter: string, text: string, now: number): number {
-  const ago = parseDuration(text);
-  if (ago !== undefined) return now - ago * 1000;
-  const [time, day = ''] = ISO_TIME.exec(text.trim()) ?? [];
-  const moment = Date.parse(time ?? '');
-  // JavaScript takes the 30th of February for a day in March.
-  if (!Number.isNaN(moment) && new Date(day).toISOString().startsWith(day)) return moment;
-  throw refusal({
-    parameter,
-    detail: `"${parameter}" is ${quote(text)}, which is neither a duration nor a date.`,
-    remedy: 'Write a duration of up to 365 days, such as 30d, or 2026-05-22, or 2026-05-22T08:00Z.',
-  });
 }

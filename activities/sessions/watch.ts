@@ -12,7 +12,7 @@ export async function checkBot(
   settings: CheckSettings & { redact(text: string): string },
   request: ReconcileInput,
 ): Promise<Finding[]> {
-  const input = { ...checkReconcile(settings, request), job: 'watch' };
+  const input = { ...checkReconcile(settings, request, { stored: true }), job: 'watch' };
   const { points, version } = await verify(context, input, false);
   const findings: Finding[] = [
     ...points.flatMap(({ ok, name, detail }) => (ok ? [] : { kind: 'verify' as const, detail: `${name}: ${detail}` })),

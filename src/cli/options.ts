@@ -51,5 +51,13 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
 export function timingOptions(command: Command): Command {
   return command
     .option('--grace <duration>', 'how long the bot is given to send a report itself (default: 10m)')
-    .option('--since <when>', 'leave alone interviews begun before a date or time, or longer ago (default: 30d)');
+    .option('--since <when>', 'send nothing that fell due before a date or time, or longer ago (default: 30d)');
+}
+
+/** The flags that choose a period, as `PeriodQuery` has it. */
+export function periodOptions(command: Command): Command {
+  return command
+    .option('--since <when>', 'only those since a date or time, or within a duration such as 7d')
+    .option('--before <when>', 'only those before a date or time, or longer ago than a duration')
+    .option('--by <start|finish>', "which of an interview's times the period holds (default: start)");
 }

@@ -52,7 +52,9 @@ export function dueText({ key, due, held }: DueList): string {
   const rows = due.map((each) => [each.send, ...idsOf(each), each.session_url]);
   const parts = [
     ...(due.length > 0 ? [columns([['SEND', 'PARTICIPANT', 'COHORT', 'INTERVIEW', 'SESSION'], ...rows])] : []),
-    ...(held.length > 0 ? ["Left for now, as HQ has refused them or they are still the bot's to send:"] : []),
+    ...(held.length > 0
+      ? ["Left for now, as HQ has refused them, they fell due before --since, or they are still the bot's to send:"]
+      : []),
     ...held.map(explanation),
   ];
   const sent = (kind: keyof typeof PLURALS): number => due.filter(({ send }) => send === kind).length;
@@ -60,8 +62,13 @@ export function dueText({ key, due, held }: DueList): string {
   return [`${key}: ${summary || 'nothing'} to send`, ...parts.map((part) => indent(part))].join('\n');
 }
 
-export function reportsText({ completions, expiries, reminders, owed, refused, unknown }: Reports): string {
-  const left = [owed && `${owed} still owed`, refused && `${refused} refused by HQ`, unknown && `${unknown} unknown`];
+export function reportsText({ completions, expiries, reminders, owed, refused, unknown, overdue }: Reports): string {
+  const left = [
+    owed && `${owed} still owed`,
+    refused && `${refused} refused by HQ`,
+    unknown && `${unknown} unknown`,
+    overdue && `${overdue} owed from before --since`,
+  ];
   return [`sent ${kindsText(completions, expiries, reminders) || 'nothing'}`, ...left.filter(Boolean)].join('; ');
 }
 

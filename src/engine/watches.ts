@@ -10,6 +10,7 @@ import PQueue from 'p-queue';
 import { checkSettingsOf } from '../../activities/clients.js';
 import { checkReconcile } from '../../activities/sessions/admission.js';
 import { describeWatch, stopWatch, watchIdOf } from '../../activities/sessions/schedule.js';
+import { refuseUnitDoubt } from '../../activities/sessions/timing.js';
 import type { JobContext } from '../../workflows/shared.js';
 import { hashOf } from '../blueprint/marker.js';
 import type { Finding, Job, Reports } from '../job.js';
@@ -72,6 +73,7 @@ export class Watches {
       const detail = `"every" is ${quote(every)}, which is not a duration.`;
       throw refusal({ parameter: 'every', detail, remedy: DURATION_REMEDY });
     }
+    refuseUnitDoubt('every', every);
     const input = { ...spec, options };
     checkReconcile(checkSettingsOf(this.#settings), { input, attended });
     const id = this.#idOf(spec);

@@ -42,7 +42,7 @@ export interface Language {
 /** What one run acts on. Times are in milliseconds. */
 export interface Bounds {
   graceMs: number;
-  /** Interviews that last began before this are left alone. */
+  /** What fell due before this is not sent. */
   since: number;
   /** Only what was due by this is sent. */
   asOf: number;

@@ -41,6 +41,12 @@ export function completedState(
   });
 }
 
+/** Keeps when the interview ended. Once the Session is closed, its own times tell only when HQ took the report. */
+export function withFinish(state: JsonObject, judgement: Judgement, bot: ReportingBot): JsonObject {
+  const at = finishedAt(judgement, bot);
+  return at === undefined || state.finished_at ? state : withState(state, { finished_at: new Date(at).toISOString() });
+}
+
 /** A Session's state as the bot leaves it once HQ has taken the report. */
 export function closedState(state: JsonObject, kind: ReportKind, { router }: ReportingBot): JsonObject {
   const { end_reason, unsent_expiry, report_attempt } = readOutline(state);

@@ -98,7 +98,7 @@ export function isRouted({ sessions, route, ids }: Interview, { routes }: Report
 export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds): DutyKind | undefined {
   const { interview, session, activeAt, owed, predates } = judgement;
   const { graceMs, since, asOf, retryRefusedBefore = 0 } = bounds;
-  if (predates || interview.last.startedAt < since) return undefined;
+  if (predates || dueAt(judgement, bot) < since) return undefined;
   if (!owed) {
     const mayBeRunning = session.conversation?.failed && asOf - activeAt < Math.min(graceMs, TURN_MS);
     return !mayBeRunning && wantsReminder(judgement, bot, asOf) ? 'reminder' : undefined;
@@ -111,6 +111,14 @@ export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds):
   // The bot sends an unsent report again at its timeout.
   const isBotsTurn = !session.ended && sinceTimeoutMs >= 0 && sinceTimeoutMs < graceMs;
   return idleMs >= graceMs && !isBotsTurn ? owed : undefined;
+}
+
+/** When the interview's report fell due, or else its reminder, or the need for a person's look. */
+export function dueAt(judgement: Judgement, bot: ReportingBot): number {
+  const { outcome, activeAt, interview } = judgement;
+  const reminderMs = bot.reminder ? seconds(bot.reminder.after) * 1000 : 0;
+  if (outcome !== 'unknown') return endedAt(judgement, bot) ?? activeAt + reminderMs;
+  return activeAt + (interview.followed ? 0 : (bot.expireAfterMs ?? 0));
 }
 
 /** The spec's reminder, or, after a turn that failed, the question again. */
@@ -141,6 +149,16 @@ export function finishedAt(judgement: Judgement, bot: ReportingBot): number | un
   const timeUp = isTimed ? activeAt + (bot.expireAfterMs ?? 0) : undefined;
   if (!followed) return timeUp;
   return last.ended ? last.changedAt : undefined;
+}
+
+/** The same, or the nearest that can be told, so that every interview that has ended falls in some period. */
+export function endedAt(judgement: Judgement, bot: ReportingBot): number | undefined {
+  const { outcome, session, activeAt } = judgement;
+  if (outcome === 'waiting' || outcome === 'in_progress' || outcome === 'unknown') return undefined;
+  const known = finishedAt(judgement, bot);
+  if (known !== undefined) return known;
+  if (outcome !== 'completed') return session.changedAt;
+  return Math.max(activeAt, session.repliedOn ?? 0);
 }
 
 function hasReply({ conversation, recorded, unanswered, ended }: SessionRecord): boolean {

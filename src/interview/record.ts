@@ -30,6 +30,8 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
   end?: 'completed' | 'expired' | 'declined' | 'withdrew';
   /** When it did, if the state and the Session's own times tell. */
   finishedAt?: number;
+  /** The start of the day on which the participant last wrote in it. */
+  repliedOn?: number;
   valid: boolean;
   /** Why the report of that end has not been taken. */
   unsent?: string;
@@ -72,6 +74,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     recorded: Boolean(state.interview_route),
     end,
     finishedAt: end && (timeOf(state.finished_at) ?? (unsent ? undefined : closedAt(session, state))),
+    repliedOn: timeOf(state.last_interaction_date),
     valid: state.payment_eligibility !== 'not_eligible',
     unsent: unsent ? (unsent.error ?? '') : undefined,
     byModel: isByModel(state, bot),

@@ -76,7 +76,10 @@ export const stateSchema = z.object({
   /** Likewise for the report of someone who declined or withdrew. */
   unsent_expiry: lenient(z.object({ reply: lenient(z.string()), error: lenient(z.string()) }).nullable()),
   progress: lenient(progressSchema.nullable()),
-  /** How and when code ended the interview, whether or not HQ has accepted the report. An expiry leaves them out. */
+  /**
+   * How and when code ended the interview, whether or not HQ has accepted the report. An expiry leaves them out,
+   * but `reconcile` adds the time to any report's Session.
+   */
   end_reason: lenient(z.enum(['completed', 'declined', 'withdrew']).nullable()),
   finished_at: lenient(z.string().nullable()),
   /** Interviews that this Session left unfinished, because the route key came to name another. */

@@ -39,6 +39,7 @@ export const reportsSchema = z.object({
   owed: z.int().describe('Reports that were due, and could not be sent.'),
   refused: z.int().describe('Reports that HQ has refused, in this job or before.'),
   unknown: z.int().describe("Interviews that need a person's look."),
+  overdue: z.int().optional().describe('Reports that are not sent, as they fell due before `since`.'),
 }) satisfies z.ZodType<Reports>;
 
 export const findingSchema = z.object({ kind: z.enum(FINDING_KINDS), detail: z.string() });

@@ -5,7 +5,7 @@ const text = z.string().max(64);
 
 export const reconcileOptionsSchema = z.strictObject({
   grace: text.optional().describe('How long the bot is given to send a report itself. Default: 10m.'),
-  since: text.optional().describe('Older interviews are left alone. A duration, a date or a time. Default: 30d.'),
+  since: text.optional().describe('What fell due before this is not sent. A duration, a date or a time. Default: 30d.'),
   retry_refused: z.boolean().optional().describe('Also send again the reports that HQ has refused.'),
   as_of: text.optional().describe('Send nothing that fell due after this time, such as that of a list of what is due.'),
   callback_url: jobOptionsSchema.shape.callback_url,

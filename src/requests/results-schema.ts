@@ -1,9 +1,16 @@
 import * as z from 'zod';
 import { COUNTED, OUTCOMES } from '../interview/outcome.js';
+import { PERIOD_BY } from '../interview/period.js';
 
 // A bot's results, as the webhook and the MCP server describe them to their callers.
 
 const id = z.string().nullable().describe('Null if it cannot be told.');
+
+export const periodFields = {
+  since: z.string().optional().describe('Only those since then: a duration such as 7d, a date, or a time.'),
+  before: z.string().optional().describe('Only those before then.'),
+  by: z.enum(PERIOD_BY).optional().describe("Which of an interview's times the period holds. Default: start."),
+};
 
 export const interviewResultSchema = z.object({
   participant_id: id,

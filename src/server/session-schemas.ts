@@ -4,7 +4,7 @@ import type { Watch } from '../engine/watches.js';
 import { OUTCOMES } from '../interview/outcome.js';
 import { findingSchema, reportsSchema } from '../requests/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcile.js';
-import { botResultsSchema, interviewResultSchema } from '../requests/results-schema.js';
+import { botResultsSchema, interviewResultSchema, periodFields } from '../requests/results-schema.js';
 
 export const resultsSchema = botResultsSchema.extend({
   next: z.string().optional().describe('The `cursor` of the next page.'),
@@ -16,7 +16,9 @@ export const dueSchema = z.object({
   due: z.array(interviewResultSchema.extend({ send: z.enum(['completion', 'expiry', 'reminder']) })),
   held: z
     .array(interviewResultSchema)
-    .describe("Owed, and not sent: HQ has refused them, or they are still the bot's to send."),
+    .describe(
+      "Owed, and not sent: HQ has refused them, they fell due before `since`, or they are still the bot's to send.",
+    ),
 }) satisfies z.ZodType<DueList>;
 
 const watchSchema = z.object({
@@ -53,7 +55,7 @@ export const resultsQuery = z.strictObject({
   cohort: z.string().optional(),
   participant: z.string().optional().describe('A participant_id, or the identifier in OCS.'),
   outcome: z.enum(OUTCOMES).optional(),
-  since: z.string().optional().describe('A duration, a date or a time.'),
+  ...periodFields,
   limit: z.coerce.number().int().min(1).optional().describe('Default: all. Each page reads the Sessions anew.'),
   cursor: z.string().optional(),
   format: z.enum(['json', 'csv']).default('json'),

@@ -35,6 +35,22 @@ export function hasNoUnit(duration: string): boolean {
   return /^[\d.]+$/.test(duration.trim());
 }
 
+/** The number before a capital M, which many write for months. Beside hours or seconds it can only be minutes. */
+export function monthsIn(duration: string): number | undefined {
+  const amount = /([\d.]+)\s*M(?![a-zA-Z])/.exec(duration)?.[1];
+  return amount === undefined || /\d\s*[hs]/i.test(duration) ? undefined : Number(amount);
+}
+
+/** For a length of time, which is at most a year. The detail follows the name of what holds it. */
+export function unitDoubt(duration: string): { detail: string; remedy: string } | undefined {
+  const months = monthsIn(duration);
+  if (months === undefined || months > 12) return undefined;
+  return {
+    detail: `is "${duration.trim()}", which is read as minutes, though M could mean months`,
+    remedy: `Write ${months}m for minutes, or ${months * 30}d for months.`,
+  };
+}
+
 /** The whole seconds in a duration of a spec, or undefined if it is not one. */
 export function parseDuration(duration: string): number | undefined {
   const total = parseMilliseconds(duration) ?? 0;

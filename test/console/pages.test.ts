@@ -165,6 +165,11 @@ test('results are found and downloaded, and owed reports are sent once, as they 
   );
   for (const path of ['/results?participant=@Z-006', '/results/zaria?participant=connect-@z-006'])
     expect((await person.settled(path)).text).toMatch(/@z-006.*Earned, not reported.*HQ has not taken the report yet/);
+  for (const path of ['/results', '/results/zaria']) {
+    const { text } = await person.settled(`${path}?participant=z-00`);
+    expect([/None for “z-00”.*similar ids: @z-00/.test(text), text.includes('Earned')]).toEqual([true, false]);
+  }
+  expect(rowsOf(await person.get('/results/zaria/interviews.csv?cohort=&participant='))).toHaveLength(11);
   const expired = rowsOf(await person.get('/results/zaria/interviews.csv?outcome=expired'));
   expect(expired).toMatchObject([{ participant_id: "'@z-010", cohort_id: "'@Z", owed: 'expiry' }]);
   await person.settled('/results?show=download');

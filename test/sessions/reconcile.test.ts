@@ -58,10 +58,10 @@ test('it leaves alone what is within the grace, older than `since`, or due after
   (await unsent('fresh')).wait(9 * MINUTE);
   (await unsent('timeout')).wait(24 * HOUR + MINUTE);
   (await bot.worker('idle').start()).wait(24 * HOUR + 9 * MINUTE);
-  (await silent('old')).wait(30 * 24 * HOUR);
+  (await silent('old')).wait(32 * 24 * HOUR);
   const { due, held, as_of } = await field.rig.reader.due(bot.spec);
-  expect([due, held.map((each) => each.participant_id).sort()]).toEqual([[], ['fresh', 'idle', 'timeout']]);
-  await bot.reconcile();
+  expect([due, held.map((each) => each.participant_id).sort()]).toEqual([[], ['fresh', 'idle', 'old', 'timeout']]);
+  expect((await bot.reconcile())?.reports).toMatchObject({ owed: 0, overdue: 1 });
   await bot.reconcile({ grace: '0', as_of: new Date(Date.parse(as_of) - HOUR).toISOString() });
   expect(field.stored()).toEqual(['completion a timeout']);
   await bot.reconcile({ grace: '0', since: '40d' });

@@ -40,6 +40,7 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
   const { value: found } = await call('findDue', input, { pace, label, maximumAttempts: ATTENDED_ATTEMPTS });
   const { owed, refused, unknown, newestAt } = found;
   const reports: Reports = { completions: 0, expiries: 0, reminders: 0, owed, refused, unknown };
+  if (found.overdue) reports.overdue = found.overdue;
   const pass: Pass = { reports, unsettled: [], more: found.more, troubles: {}, retryAfterMs: 0 };
 
   // A cancel waits for the report in hand to be marked, or the next run would send it again.

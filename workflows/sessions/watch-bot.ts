@@ -39,11 +39,15 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
   return run.end('failed', report);
 }
 
-function findingsOf({ owed, refused, unknown }: Reports, cause = ''): Finding[] {
+function findingsOf({ owed, refused, unknown, overdue = 0 }: Reports, cause = ''): Finding[] {
   const some = (count: number, one: string, many: string): string => `${count} ${count === 1 ? one : many}`;
   const see = '"botwright results" says why.';
   const all: (Finding | false)[] = [
     owed > 0 && { kind: 'owed', detail: `${some(owed, 'report is', 'reports are')} still owed. ${cause}`.trim() },
+    overdue > 0 && {
+      kind: 'owed',
+      detail: `${some(overdue, 'owed report is', 'owed reports are')} too old for the watch to send. "botwright reconcile" with an earlier --since shows what is owed, and asks.`,
+    },
     refused > 0 && { kind: 'refused', detail: `HQ has refused ${some(refused, 'report', 'reports')}. ${see}` },
     unknown > 0 && {
       kind: 'unknown',

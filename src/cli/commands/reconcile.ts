@@ -34,7 +34,7 @@ export function define(command: Command, out: Output): void {
     .option('--retry-refused', 'also send again the reports that HQ has refused')
     .addHelpText('after', examples('reconcile bot.yaml --dry-run', 'reconcile bots/ --yes --json'))
     .action(async (paths: string[], { dryRun, yes, grace, since, retryRefused, ...flags }: Flags) => {
-      const specFiles = await namedBots(paths, flags);
+      const specFiles = await namedBots(paths, flags, { stored: true });
       const app = setUp(out);
       const options = { grace, since, retry_refused: retryRefused };
       for (const specFile of specFiles)

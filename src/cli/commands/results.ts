@@ -1,32 +1,36 @@
 import type { Command } from 'commander';
 import { type ResultsQuery, results, resultsCsv } from '../../app/results.js';
+import { isBlank } from '../../spec/text/search.js';
 import { namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
-import { type BotFlags, botOptions, examples } from '../options.js';
+import { type BotFlags, botOptions, examples, periodOptions } from '../options.js';
 import type { Output } from '../output.js';
 import { checkReportFile, saveReport } from '../report-file.js';
 import { resultsText } from '../results-text.js';
 
 export function define(command: Command, out: Output): void {
-  botOptions(command)
+  periodOptions(botOptions(command))
     .description('Lists every interview, with its outcome and whether HQ took its report. It only reads.')
     .option('--cohort <id>', "only this cohort's interviews")
     .option('--participant <id>', "only this participant's, each with the reason why it is paid or not")
-    .option('--since <when>', 'only those begun since a date or time, or within a duration such as 7d')
     .option('--report <file>', 'also save every interview as CSV')
     .addHelpText(
       'after',
-      examples('results bot.yaml', 'results bots/ --participant c1f3', 'results bots/ --report pay.csv'),
+      examples(
+        'results bot.yaml',
+        'results bots/ --participant c1f3',
+        'results bots/ --since 7d --by finish --report pay.csv',
+      ),
     )
     .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
-      const { cohort, participant, since, report } = flags;
-      const specFiles = await namedBots(paths, flags);
+      const { cohort, participant, since, before, by, report } = flags;
+      const specFiles = await namedBots(paths, flags, { stored: true });
       if (report !== undefined) await checkReportFile(report);
       const app = setUp(out);
       const { read, failed } = await readEach(out, specFiles, (spec) =>
-        results(app, spec, { cohort, participant, since }),
+        results(app, spec, { cohort, participant, since, before, by }),
       );
-      const text = out.json ? [] : read.map((bot) => resultsText(bot, participant !== undefined));
+      const text = out.json ? [] : read.map((bot) => resultsText(bot, !isBlank(participant)));
       out.result(
         { bots: [...read, ...failed.map((bot) => ({ ...bot, counts: [], interviews: [] }))] },
         text.join('\n'),

@@ -28,7 +28,7 @@ export function define(command: Command, out: Output): void {
       const hasOptions = Object.values(options).some((value) => value !== undefined);
       if (stop && hasOptions) throw new BotwrightError('invalid-input', '--stop takes no other option.');
       const isList = paths.length === 0 && !stop && !hasOptions && !(flags.template ?? flags.sheet ?? flags.bot);
-      const [specFiles, app] = [isList ? [] : await namedBots(paths, flags), setUp(out)];
+      const [specFiles, app] = [isList ? [] : await namedBots(paths, flags, { stored: true }), setUp(out)];
       await withEngine(app, async ({ jobs }) => {
         if (stop) return stopAll(app, out, specFiles);
         const { worker, watches } = isList

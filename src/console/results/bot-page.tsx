@@ -11,6 +11,7 @@ import { pageOf, runsOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
+import { SimilarIds } from './similar-ids.js';
 import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf } from './words.js';
 
 interface Props {
@@ -20,7 +21,7 @@ interface Props {
   some: Reading<BotResults | null>;
 }
 
-const FILTERS = ['participant', 'outcome', 'cohort', 'interview'];
+const FILTERS = ['participant', 'outcome', 'cohort', 'interview', 'untold'];
 const BARS_A_PAGE = 24;
 
 export function BotResultsPage({ spec, all, some }: Props): VNode {
@@ -64,7 +65,7 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
             </Notice>
           )}
           {!visit.query.get('participant') && <Chart counts={all.value.counts} totals={totals} />}
-          <Interviews some={some} totals={totals} isFiltered={isFiltered} />
+          <Interviews all={all.value} some={some} totals={totals} isFiltered={isFiltered} />
         </>
       )}
       <AsOf />
@@ -76,8 +77,9 @@ function Chart({ counts, totals }: { counts: InterviewCounts[]; totals: Totals }
   const visit = useVisit();
   const page = pageOf(visit, counts, BARS_A_PAGE, 'chart');
   const only = ({ cohort_id, interview_id }: InterviewCounts): string => {
-    const [cohort, interview] = [cohort_id, interview_id].map((id) => (id ?? '').slice(0, 300));
-    return `${withQuery(visit, { cohort, interview, outcome: undefined, page: undefined })}#interviews`;
+    const [cohort, interview] = [cohort_id, interview_id].map((id) => id?.slice(0, 300));
+    const untold = [!cohort && 'cohort', !interview && 'interview'].filter(Boolean).join() || undefined;
+    return `${withQuery(visit, { cohort, interview, untold, outcome: undefined, page: undefined })}#interviews`;
   };
   return (
     <>
@@ -106,7 +108,17 @@ function Chart({ counts, totals }: { counts: InterviewCounts[]; totals: Totals }
   );
 }
 
-function Interviews({ some, totals, isFiltered }: { some: Props['some']; totals: Totals; isFiltered: boolean }): VNode {
+function Interviews({
+  all,
+  some,
+  totals,
+  isFiltered,
+}: {
+  all: BotResults;
+  some: Props['some'];
+  totals: Totals;
+  isFiltered: boolean;
+}): VNode {
   const visit = useVisit();
   const { query, path } = visit;
   const page = pageOf(visit, some.value?.interviews ?? [], INTERVIEWS_A_PAGE);
@@ -116,6 +128,7 @@ function Interviews({ some, totals, isFiltered }: { some: Props['some']; totals:
     query.get('outcome') === (outcome ?? null),
   ];
   const present = Object.entries(OUTCOME_NAMES).filter(([kind]) => totals[kind as keyof Totals] > 0);
+  const typed = query.get('participant')?.trim();
   const named = ['participant', 'cohort', 'interview'].filter((name) => query.get(name));
   return (
     <>
@@ -135,10 +148,13 @@ function Interviews({ some, totals, isFiltered }: { some: Props['some']; totals:
         <Table of="interviews" page={page} columns={INTERVIEW_COLUMNS} anchor="interviews" class="interviews" />
       )}
       {some.value && page.items.length === 0 && isFiltered && (
-        <Empty title="No interview matches">
+        <Empty title={typed ? `None for “${clip(typed, 80)}”` : 'No interview matches'}>
           If the id is right, HQ has not started such an interview on this bot. You can{' '}
           <a href="/results">search all bots</a> too.
         </Empty>
+      )}
+      {some.value && page.items.length === 0 && typed && (
+        <SimilarIds typed={typed} ids={all.interviews.map((each) => each.participant_id)} />
       )}
     </>
   );

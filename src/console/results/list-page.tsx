@@ -13,6 +13,7 @@ import { isKnown, isOutage, type Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
 import { ofParticipant } from './loaders.js';
+import { SimilarIds } from './similar-ids.js';
 import { segmentsOf, totalsOf } from './words.js';
 
 export interface BotReading {
@@ -88,10 +89,11 @@ const COLUMNS: Record<string, (row: BotReading) => VNode | string | null | undef
 };
 
 export function ParticipantPage({ all, id }: { all: BotReading[]; id: string }): VNode {
-  const candidates = all.flatMap(({ spec, reading }) =>
-    ofParticipant(reading.value?.interviews ?? [], id).map((each) => ({ ...each, bot: spec.name })),
-  );
-  const found = ofParticipant(candidates, id).sort((a, b) => (a.started_at < b.started_at ? 1 : -1));
+  const found = all
+    .flatMap(({ spec, reading }) =>
+      ofParticipant(reading.value?.interviews ?? [], id).map((each) => ({ ...each, bot: spec.name })),
+    )
+    .sort((a, b) => (a.started_at < b.started_at ? 1 : -1));
   const page = pageOf(useVisit(), found, INTERVIEWS_A_PAGE);
   return (
     <Layout title="Find a participant" section="Results">
@@ -100,10 +102,16 @@ export function ParticipantPage({ all, id }: { all: BotReading[]; id: string }):
       <Coverage all={all} />
       {found.length > 0 && <Table of="interviews" page={page} columns={INTERVIEW_COLUMNS} class="interviews" />}
       {found.length === 0 && isWhole(all) && (
-        <Empty title={`No interview was found for “${clip(id, 80)}”`}>
+        <Empty title={`None for “${clip(id, 80)}”`}>
           Check the id in HQ. If it is right, HQ has not started an interview for them. To search by their CommCare
           Connect name, open their bot’s results.
         </Empty>
+      )}
+      {found.length === 0 && isWhole(all) && (
+        <SimilarIds
+          typed={id}
+          ids={all.flatMap(({ reading }) => reading.value?.interviews.map((each) => each.participant_id) ?? [])}
+        />
       )}
       <AsOf />
     </Layout>

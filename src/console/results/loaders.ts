@@ -1,8 +1,8 @@
 import { type BotResults, type DueList, due, type InterviewResult, results, type Timing } from '../../app/results.js';
 import { BotwrightError } from '../../problem.js';
+import { idFilter } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
-import { includesText } from '../ui/words.js';
 import type { Loader } from '../web/readings.js';
 
 /**
@@ -30,19 +30,17 @@ export function dueLoader({ app }: Context, spec: Spec, timing: Partial<Timing>)
   };
 }
 
-/** A whole id finds that participant alone. A part of one finds all whose ids hold it. */
 export function ofParticipant<T extends InterviewResult>(interviews: T[], wanted: string): T[] {
-  const some = interviews.filter(({ participant_id: id }) => includesText(id, wanted));
-  const exact = some.filter(({ participant_id: id }) => id?.length === wanted.length);
-  return exact.length > 0 ? exact : some;
+  const isWanted = idFilter(wanted);
+  return interviews.filter(({ participant_id: id }) => isWanted(id));
 }
 
-/** The interviews that a page's filters leave. A cohort or interview that cannot be told is asked for as empty. */
+/** The interviews that a page's filters leave. `untold` asks for those whose cohort or interview cannot be told. */
 export function filtered(interviews: InterviewResult[], query: URLSearchParams): InterviewResult[] {
-  const [outcome, cohort, interview] = ['outcome', 'cohort', 'interview'].map((name) => query.get(name)?.toUpperCase());
-  const is = (wanted: string | undefined, value: string | null): boolean =>
-    wanted === undefined || (value ?? '').toUpperCase() === wanted;
+  const filterOf = (name: string): ((value: string | null) => boolean) =>
+    query.get('untold')?.split(',').includes(name) ? (value) => value === null : idFilter(query.get(name));
+  const [isOutcome, isCohort, isInterview] = [filterOf('outcome'), filterOf('cohort'), filterOf('interview')];
   return interviews.filter(
-    (each) => is(outcome, each.outcome) && is(cohort, each.cohort_id) && is(interview, each.interview_id),
+    (each) => isOutcome(each.outcome) && isCohort(each.cohort_id) && isInterview(each.interview_id),
   );
 }

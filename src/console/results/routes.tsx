@@ -3,6 +3,7 @@ import { reconcile } from '../../app/reconcile.js';
 import { type BotResults, resultsCsv, type Timing } from '../../app/results.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { BotwrightError } from '../../problem.js';
+import { isBlank } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
 import { BOTS_A_PAGE, namedBots, needOf } from '../bots/routes.js';
 import type { Context } from '../context.js';
@@ -25,7 +26,8 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     Promise.all(
       specs.map(async (spec) => ({ spec, reading: await reads.of(resultsLoader(context, spec), needOf(specs)) })),
     );
-  const participantOf = ({ query }: Visit): string => query.get('participant')?.trim().slice(0, 200) ?? '';
+  const participantOf = ({ query }: Visit): string =>
+    isBlank(query.get('participant')) ? '' : (query.get('participant')?.trim().slice(0, 200) ?? '');
 
   server.get('/results', async (request, reply) => {
     const [visit, bots] = [visitOf(request), await context.shownBots()];

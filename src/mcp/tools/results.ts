@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { OUTCOMES } from '../../interview/outcome.js';
-import { botResultsSchema } from '../../requests/results-schema.js';
+import { botResultsSchema, periodFields } from '../../requests/results-schema.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, tool } from '../tool.js';
 import { botChoice } from './arguments.js';
@@ -18,7 +18,7 @@ export const getResults = tool({
     cohort: z.string().optional().describe("Only this cohort's."),
     participant: z.string().optional().describe("Only this participant's, by the id in HQ or in Open Chat Studio."),
     outcome: z.enum(OUTCOMES).optional().describe('Only those with this outcome.'),
-    since: z.string().optional().describe('Only those since then: a duration such as 7d, a date, or a time.'),
+    ...periodFields,
     cursor: cursorInput,
   }),
   output: botResultsSchema.extend({ next_cursor: cursorOutput }),

@@ -1,4 +1,4 @@
-import { hasNoUnit } from '../duration.js';
+import { hasNoUnit, unitDoubt } from '../duration.js';
 import { type Findings, type Path, quote } from '../findings.js';
 import { damageIn, type Flaw } from '../text/damage.js';
 import { idFlaw, invisibleIn } from '../text/ids.js';
@@ -8,7 +8,7 @@ function report(findings: Findings, path: Path, subject: string, flaw: Flaw | un
   if (flaw) findings[flaw.certain ? 'refuseUnlessStored' : 'warn'](path, `${subject} ${flaw.detail}.`, flaw.remedy);
 }
 
-/** What pasting, autocorrection and saving leave in ids, addresses and the words that participants read, and a lost unit. */
+/** What pasting, autocorrection and saving leave in ids, addresses and the words that participants read, and a unit in doubt. */
 export function checkText({ draft, findings }: Context): void {
   const checkId = (id: string | undefined, ...path: Path): void => {
     const flaw = id === undefined ? undefined : idFlaw(id);
@@ -32,10 +32,13 @@ export function checkText({ draft, findings }: Context): void {
   }
   for (const [index, { id }] of validItems(draft.cohorts)) checkId(id, 'cohorts', index, 'id');
   const checkUnit = (after: string | undefined, ...path: Path): void => {
+    const doubt = unitDoubt(after ?? '');
+    report(findings, path, '"after"', doubt && { ...doubt, certain: true });
     if (after === undefined || !hasNoUnit(after)) return;
     findings.warn(path, `${after} has no unit, so it is read as seconds.`, `Write ${after}s, ${after}m or ${after}h.`);
   };
   checkUnit(draft.expiry?.after, 'expiry', 'after');
+  checkUnit(draft.reminder?.after, 'reminder', 'after');
   for (const [index, { after }] of validItems(draft.events)) checkUnit(after, 'events', index, 'after');
   for (const kind of ['completion', 'expiry'] as const) {
     const url = draft[kind]?.url ?? '';
