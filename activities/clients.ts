@@ -25,9 +25,16 @@ export function openClients(settings: Settings): Clients {
     rank: () => given.rank?.() ?? 0,
     observe: (request) => given.observe?.(request),
   };
-  const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs } = settings.tuning;
+  const { maxRequests, requestTimeoutMs: deadlineMs, publishTimeoutMs, apiShare } = settings.tuning;
   const { network } = settings;
-  const ocs = createOcs({ ...requireOcsApi(settings), ...hooks, network, maxInFlight: maxRequests, deadlineMs });
+  const ocs = createOcs({
+    ...requireOcsApi(settings),
+    ...hooks,
+    network,
+    maxInFlight: maxRequests,
+    deadlineMs,
+    apiShare,
+  });
   let hq: Hq | undefined;
   const openHq = (): Hq => {
     const account = requireHq(settings);

@@ -1,4 +1,5 @@
 import type { Client } from '@temporalio/client';
+import { asking } from '../src/ocs/asker.js';
 import { admitAuthoring, authoringSteps, authoringUndos } from './authoring/index.js';
 import { admitBatch, checkServers } from './batch/admission.js';
 import { gatherResults, lookAtBots, readSpecs } from './batch/steps.js';
@@ -141,7 +142,10 @@ function sessions(dependencies: Dependencies) {
   return {
     admitReconcile: (context: StepContext, input: ReconcileInput) => admitReconcile(context, dependencies, input),
     findDue,
-    sendDue: (context: StepContext, input: DutyInput) => sendDue(context, dependencies, input),
+    sendDue: (context: StepContext, input: DutyInput) =>
+      asking({ urgency: input.duty.kind === 'reminder' ? 'job' : 'report' }, () =>
+        sendDue(context, dependencies, input),
+      ),
     checkBot: (context: StepContext, input: ReconcileInput) => checkBot(context, dependencies, input),
     refreshWatch: (_: StepContext, input: WatchUpdate) => refreshWatch(dependencies.client, input),
     stopWatch: (_: StepContext, id: string) => stopWatch(dependencies.client, id),

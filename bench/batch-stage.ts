@@ -5,6 +5,7 @@ import { type FaultyServer, serveWithFaults } from '../src/sandbox/faults/serve.
 import { startSandbox, startSandboxHq } from '../src/sandbox/index.js';
 import { mark, wipe } from '../test/support/holdings.js';
 import { Person } from '../test/support/person.js';
+import { UNHINDERED } from '../test/support/rig.js';
 import { kano } from '../test/support/specs.js';
 
 export const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
@@ -29,7 +30,7 @@ export interface Stage {
 
 /** The sandbox always adds a delay to each request, and a real OCS's proxy only with `delayReal`. */
 export async function openStage({ delayReal = false } = {}): Promise<Stage> {
-  const sandbox = realOcs ? undefined : await startSandbox({ latencyMs: LATENCY_MS });
+  const sandbox = realOcs ? undefined : await startSandbox({ latencyMs: LATENCY_MS, ...UNHINDERED });
   const named = Object.entries(process.env).filter(([name]) => name.startsWith('OCS_'));
   const direct = sandbox?.env ?? (Object.fromEntries(named) as Record<string, string>);
   const empty = sandbox ? undefined : await emptier(direct);

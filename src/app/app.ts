@@ -3,11 +3,12 @@ import type { Clients } from '../../activities/clients.js';
 import type { StepContext } from '../../activities/context.js';
 import type { Engine } from '../engine/engine.js';
 import { createLog, type Log } from '../log.js';
+import { type Asker, asking, currentAsker } from '../ocs/asker.js';
 import { BotwrightError } from '../problem.js';
 import type { PendingSetUp } from '../requests/batch.js';
 import type { Settings } from '../settings/index.js';
 
-export interface AppOptions {
+export interface AppOptions extends Pick<Asker, 'onWait'> {
   /** Whoever asks does so from their own command line or program, and not over a network. */
   attended?: boolean;
   log?: Log;
@@ -18,6 +19,7 @@ export interface AppOptions {
 }
 
 const MAX_ATTEMPTS = 3;
+const LONGEST_PAUSE_MS = 30_000;
 
 /** What each function of this folder takes first. It loads and opens nothing until a request needs it. */
 export class App {
@@ -38,12 +40,15 @@ export class App {
   async read<T>(read: (context: StepContext) => Promise<T>): Promise<T> {
     this.#clients ??= import('../../activities/clients.js').then(({ openClients }) => openClients(this.settings));
     const { context } = await this.#clients;
+    const { onWait = this.options.onWait } = currentAsker();
     for (let attempt = 1; ; attempt++) {
       try {
-        return await read({ ...context, retry: attempt > 1 });
+        return await asking({ onWait }, () => read({ ...context, retry: attempt > 1 }));
       } catch (error) {
         if (!(error instanceof BotwrightError && error.retryable) || attempt === MAX_ATTEMPTS) throw error;
-        await sleep(Math.min(error.facts.retryAfterMs ?? this.settings.tuning.retryMs * attempt, 30_000));
+        const pauseMs = error.facts.retryAfterMs ?? Math.min(this.settings.tuning.retryMs * attempt, LONGEST_PAUSE_MS);
+        if (pauseMs > LONGEST_PAUSE_MS) throw error;
+        await sleep(pauseMs);
       }
     }
   }

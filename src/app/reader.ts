@@ -12,7 +12,7 @@ export class Reader {
 
   constructor(settings: Settings) {
     requireOcsApi(settings);
-    this.#app = new App(settings, { attended: true });
+    this.#app = new App(settings, { attended: true, onWait: () => undefined });
   }
 
   /** With `shared`, the team's listings are read once for all plans: once `since` then, or since the reader opened. */

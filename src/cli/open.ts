@@ -1,4 +1,5 @@
 import { App } from '../app/app.js';
+import { waitText } from '../app/asking.js';
 import type { Engine } from '../engine/engine.js';
 import { createLog, redactor } from '../log.js';
 import type { PendingSetUp } from '../requests/batch.js';
@@ -9,7 +10,13 @@ import type { Output } from './output.js';
 export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Settings = loadSettings()): App {
   out.redact = redactor(settings.secrets);
   out.warn(settings.warnings ?? []);
-  return new App(settings, { attended: true, log: createLog(settings, logLevel) });
+  let toldUntil = 0;
+  const onWait = (until: number): void => {
+    if (Date.now() < toldUntil) return;
+    toldUntil = until;
+    out.say(waitText(until));
+  };
+  return new App(settings, { attended: true, log: createLog(settings, logLevel), onWait });
 }
 
 export async function withEngine<T>(app: App, use: (engine: Engine) => Promise<T>, pending?: PendingSetUp): Promise<T> {

@@ -5,6 +5,7 @@ import { SharedRead } from '../http/shared-read.js';
 import type { Http, HttpReply, HttpRequest } from '../http/types.js';
 import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
+import type { Allowance } from './allowance.js';
 import { forAll } from './for-all.js';
 import { blocked } from './forbidden.js';
 import {
@@ -34,14 +35,16 @@ export class Team {
   isSandbox = false;
   readonly #http: Http;
   readonly #session: Session;
+  readonly #allowance: Allowance;
   readonly #token?: Secret;
   readonly #shared = new Map<string, SharedRead<unknown>>();
   readonly #forms = new Map<string, { values: Promise<Form>; expires: number }>();
 
-  constructor(slug: string, http: Http, session: Session, token?: Secret) {
+  constructor(slug: string, http: Http, session: Session, allowance: Allowance, token?: Secret) {
     this.slug = slug;
     this.#http = http;
     this.#session = session;
+    this.#allowance = allowance;
     this.#token = token;
   }
 
@@ -136,8 +139,9 @@ export class Team {
       'content-type': 'application/json',
     };
     const method = body === undefined ? 'GET' : verb;
-    const reply = await this.#http
-      .send({ method, path, headers, body: JSON.stringify(body) })
+    const request: HttpRequest = { method, path, headers, body: JSON.stringify(body) };
+    const reply = await this.#allowance
+      .spend(request, () => this.#http.send(request))
       .catch((error: unknown) => this.#fail(error, { method, path }));
     this.isSandbox = header(reply, 'x-botwright-sandbox') !== undefined;
     if (reply.status === 404) return undefined;

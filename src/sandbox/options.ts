@@ -26,6 +26,19 @@ export const optionsSchema = z.strictObject({
   llmProvider: z.boolean().default(true),
   /** Added to each request. */
   latencyMs: z.number().min(0).default(0),
+  /** What listing a Session costs for each of its messages, which OCS loads though it does not show them. */
+  messageCostMs: z
+    .number()
+    .min(0)
+    .default(1 / 3),
+  /** Each team's allowance of API requests. OCS always counts, and refuses only with `RATE_LIMIT_ENFORCE`. */
+  apiLimit: z
+    .strictObject({
+      requests: count.default(2000),
+      seconds: count.min(1).default(300),
+      enforced: z.boolean().default(true),
+    })
+    .prefault({}),
   /** How long the background task takes to build a version. */
   versionDelayMs: z.number().min(0).default(50),
   /**

@@ -65,6 +65,8 @@ export interface Tuning {
   requestTimeoutMs: number;
   /** In flight to one host. */
   maxRequests: number;
+  /** The percentage of a team's API requests that all processes together may use. */
+  apiShare?: number;
   /** Across all workers. */
   stepsPerSecond: number;
 }
@@ -155,6 +157,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
       publishTimeoutMs: variables.BOTWRIGHT_PUBLISH_TIMEOUT ?? 300_000,
       requestTimeoutMs: variables.BOTWRIGHT_REQUEST_TIMEOUT ?? 60_000,
       maxRequests: variables.BOTWRIGHT_MAX_REQUESTS ?? 8,
+      apiShare: variables.BOTWRIGHT_API_SHARE ?? 50,
       stepsPerSecond: variables.BOTWRIGHT_STEPS_PER_SECOND ?? 100,
     },
     logLevel: variables.BOTWRIGHT_LOG_LEVEL,

@@ -130,6 +130,9 @@ export const variablesSchema = z.object({
   BOTWRIGHT_PUBLISH_TIMEOUT: duration(1),
   BOTWRIGHT_REQUEST_TIMEOUT: duration(1),
   BOTWRIGHT_MAX_REQUESTS: count,
+  BOTWRIGHT_API_SHARE: setting('Give a percentage from 10% to 100%.', (value) =>
+    /^([1-9]\d|100) ?%?$/.test(value) ? Number.parseInt(value, 10) : undefined,
+  ),
   BOTWRIGHT_WORKERS: count,
   BOTWRIGHT_STEPS_PER_SECOND: setting('Give a number above 0 and under a million.', (value) =>
     /^\d{1,6}(\.\d+)?$/.test(value) && Number(value) > 0 ? Number(value) : undefined,

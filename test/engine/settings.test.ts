@@ -57,6 +57,7 @@ test('with nothing set there is no host, and the defaults hold', () => {
   expect(settings).toMatchObject({ ocs: undefined, hq: undefined, allowedHosts: undefined, secrets: [] });
   expect(settings.temporal).toEqual({ namespace: 'default', taskQueue: 'botwright' });
   expect(settings.tuning).toEqual({
+    apiShare: 50,
     settleMs: 5000,
     patienceMs: 21_600_000,
     retryMs: 1000,
@@ -126,6 +127,7 @@ test.each([
   ['BOTWRIGHT_PATIENCE', '25d'],
   ['BOTWRIGHT_SETTLE', '-1'],
   ['BOTWRIGHT_MAX_REQUESTS', '1.5'],
+  ['BOTWRIGHT_API_SHARE', '0.5'],
   ['BOTWRIGHT_STEPS_PER_SECOND', '0'],
   ['BOTWRIGHT_LOG_LEVEL', 'loud'],
 ])('%s=%s is refused', (name, value) => {

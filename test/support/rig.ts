@@ -25,8 +25,12 @@ export const PACE = {
   BOTWRIGHT_RETRY_INTERVAL: '50ms',
   BOTWRIGHT_REPORT_INTERVAL: realOcs ? '1s' : '5ms',
   BOTWRIGHT_PATIENCE: '5m',
+  ...(realOcs && { BOTWRIGHT_API_SHARE: '100' }),
   BOTWRIGHT_PUBLISH_TIMEOUT: realOcs ? '60s' : '20s',
 };
+
+/** A file's tests share one team, and do in a minute what would take people days. */
+export const UNHINDERED = { apiLimit: { requests: 1_000_000 }, messageCostMs: 0 };
 
 /** For specs to name. */
 export const SECRETS = { BOTWRIGHT_SECRET_PARTNER: 'partner-sEcReT+/=' };
@@ -47,7 +51,7 @@ export interface RigOptions {
 export async function startServers(options: SandboxOptions = {}) {
   const sandbox = realOcs
     ? undefined
-    : await startSandbox({ signInsPerMinute: 10_000, versionDelayMs: 20, ...options });
+    : await startSandbox({ signInsPerMinute: 10_000, versionDelayMs: 20, ...UNHINDERED, ...options });
   const named = Object.fromEntries(Object.entries(process.env).filter(([name]) => name.startsWith('OCS_')));
   const direct = (sandbox?.env ?? named) as Record<string, string>;
   const ocs = sandbox ?? (await startFaultProxy({ upstream: direct.OCS_BASE_URL ?? '' }));

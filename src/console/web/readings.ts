@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyBaseLogger } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import PQueue from 'p-queue';
+import { asking } from '../../app/asking.js';
 import { BotwrightError, codeOf, type Problem, problemOf } from '../../problem.js';
 
 /** Something that takes requests to OCS or HQ to find out. */
@@ -118,7 +119,8 @@ export class Readings {
       const [{ askedAt }, began] = [flight, Date.now()];
       const times = (): Attempt => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now() });
       try {
-        const value = await load({ askedAt, step: () => flight.steps++ });
+        // No page hangs on a reading, so it can wait for the team's API allowance.
+        const value = await asking({ onWait: () => undefined }, () => load({ askedAt, step: () => flight.steps++ }));
         const size = Math.min(1 + (rows?.(value) ?? 0), MAX_ROWS / 2);
         this.#attempts.set(key, { value, ...times() }, { size });
       } catch (error) {

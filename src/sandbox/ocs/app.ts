@@ -14,6 +14,7 @@ import {
   redirect,
 } from '../web/messages.js';
 import { isKnownPath, type Route, routeOf } from '../web/routes.js';
+import { withinLimit } from './rate-limit.js';
 import type { State, Team } from './state.js';
 import { Accounts, LOGIN_PATH, randomToken, setCookie } from './views/accounts.js';
 import { actionViews } from './views/actions.js';
@@ -75,7 +76,17 @@ async function callApi(state: State, request: Incoming, route: Route, endpoint: 
     return jsonReply({ detail: 'You do not have permission to perform this action.' }, 403);
   }
   const origin = `http://${request.headers.host}`;
-  return endpoint({ state, team, request, origin, params: route.params, query: new URLSearchParams(request.search) });
+  const call = { state, team, request, origin, params: route.params, query: new URLSearchParams(request.search) };
+  // OCS counts a chat's requests apart, for each Session.
+  if (request.path.startsWith('/api/chat/')) return endpoint(call);
+  return withinLimit(state, team, async () => {
+    try {
+      return await endpoint(call);
+    } catch (error) {
+      if (error instanceof Halt) return error.reply;
+      throw error;
+    }
+  });
 }
 
 /** A token is the cookie's secret, bare or behind 32 characters that change with each page. */

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { html } from '../../web/markup.js';
 import { errorPage, found, Halt, jsonBody, jsonReply, type Reply } from '../../web/messages.js';
@@ -150,7 +151,7 @@ function trigger(call: Call): Reply {
 }
 
 export const sessionEndpoints: Endpoints<'session'> = {
-  'session.list': (call) => {
+  'session.list': async (call) => {
     const { team, query } = call;
     const uuid = query.get('experiment');
     const [versions, wanted] = ['versions', 'tags'].map((name) => query.get(name)?.split(','));
@@ -162,12 +163,14 @@ export const sessionEndpoints: Endpoints<'session'> = {
       .filter(({ tags }) => !wanted || tags.some((tag) => wanted.includes(tag)))
       .sort((a, b) => a.createdAt - b.createdAt);
     const rows = query.get('ordering') === 'created_at' ? oldestFirst : oldestFirst.reverse();
-    return paged(
-      call,
-      rows,
-      ({ id }) => id,
-      (session) => describe(call, session),
-    );
+    let costMs = 0;
+    const show = (session: ChatSession): Params => {
+      costMs += session.messages.length * call.state.options.messageCostMs;
+      return describe(call, session);
+    };
+    const reply = paged(call, rows, ({ id }) => id, show);
+    if (costMs >= 1) await sleep(costMs);
+    return reply;
   },
 
   'session.state': (call) => {
