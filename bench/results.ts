@@ -28,7 +28,7 @@ import { enrol } from '../src/sandbox/ocs/sessions.js';
 import { loadSettings } from '../src/settings/index.js';
 import { checkSpec } from '../src/spec/check.js';
 import { MAIN } from '../test/support/command.js';
-import { BUNDLE } from '../test/support/rig.js';
+import { BUNDLE, UNHINDERED } from '../test/support/rig.js';
 import { Figures, median } from './figures.js';
 
 const HOUR = 3_600_000;
@@ -121,7 +121,7 @@ async function timed(
 export async function run(size = 50_000): Promise<boolean> {
   const figures = new Figures();
   const home = mkdtempSync(join(tmpdir(), 'botwright-results-'));
-  const [ocs, hq] = await Promise.all([startSandbox(), startSandboxHq()]);
+  const [ocs, hq] = await Promise.all([startSandbox(UNHINDERED), startSandboxHq()]);
   // The pace is a fixed wait, and says nothing of scale.
   const env = { ...ocs.env, ...hq.env, BOTWRIGHT_HOME: home, BOTWRIGHT_REPORT_INTERVAL: '1ms' };
   const settings = loadSettings({ ...process.env, ...env }, home);

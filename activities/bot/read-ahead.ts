@@ -13,21 +13,10 @@ export interface Readings {
   once: Once;
 }
 
-/** A snapshot that is older than this would miss too much of what people do by hand. */
-const MAX_AGE_MS = 20_000;
-
-/**
- * What a command has read of its bot while Temporal was starting, and so before its job held the bot's lock. Every job
- * that writes holds that lock, so the readings are good if it has been free since they began.
- */
-export class ReadAhead implements Readings {
+/** Reads each thing once, from now on. */
+export class KeptReadings implements Readings {
   readonly notBefore = Date.now() - 1;
   readonly #reads = new Map<string, Promise<unknown>>();
-  #subject?: string;
-
-  constructor(input: SurveyInput) {
-    this.#subject = subjectOf(input);
-  }
 
   readonly once: Once = <T>(name: string, read: () => Promise<T>) => {
     const reading = (this.#reads.get(name) as Promise<T> | undefined) ?? read();
@@ -35,6 +24,22 @@ export class ReadAhead implements Readings {
     reading.catch(() => this.#reads.delete(name));
     return reading.then((value) => structuredClone(value));
   };
+}
+
+/** A snapshot that is older than this would miss too much of what people do by hand. */
+const MAX_AGE_MS = 20_000;
+
+/**
+ * What a command has read of its bot while Temporal was starting, and so before its job held the bot's lock. Every job
+ * that writes holds that lock, so the readings are good if it has been free since they began.
+ */
+export class ReadAhead extends KeptReadings {
+  #subject?: string;
+
+  constructor(input: SurveyInput) {
+    super();
+    this.#subject = subjectOf(input);
+  }
 
   /** The readings, for the first survey of this spec, if they are still good. */
   take(input: SurveyInput): Readings | undefined {

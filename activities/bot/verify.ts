@@ -20,6 +20,7 @@ import { gradeChat } from './chat.js';
 import { findBot, readBot } from './find.js';
 import { grade } from './grade.js';
 import { planBot } from './plan.js';
+import { type Readings, readNow } from './read-ahead.js';
 import { readOffered, referencesOf } from './references.js';
 import type { Plan } from './types.js';
 
@@ -39,14 +40,15 @@ export async function verify(
   context: StepContext,
   { spec, options, team: slug, job }: SurveyInput,
   chat: boolean,
+  { notBefore: now, once }: Readings = { notBefore: Date.now(), once: readNow },
 ): Promise<Verdict> {
   const { key } = spec;
   const team = context.ocs.team(slug);
-  const now = Date.now();
   const offered = await readOffered(team, spec, now);
   const found = await findBot(team, spec, now);
   const existing =
-    found && withReplacedModels(await readBot(team, key, found, now), key, offered.known.models).existing;
+    found &&
+    withReplacedModels(await once('bot', () => readBot(team, key, found, now)), key, offered.known.models).existing;
   const { references, mistakes } = referencesOf(spec, offered, existing);
   // A live bot that has lost its model or an auth provider fails a point. Any other name is a mistake in the spec.
   const ofModel = mistakes.filter(({ pointer }) => pointer?.startsWith('/model'));

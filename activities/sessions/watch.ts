@@ -1,5 +1,6 @@
 import type { Finding } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
+import { KeptReadings, type Readings } from '../bot/read-ahead.js';
 import { readAndPlan } from '../bot/survey.js';
 import { verify } from '../bot/verify.js';
 import type { StepContext } from '../context.js';
@@ -13,17 +14,18 @@ export async function checkBot(
   request: ReconcileInput,
 ): Promise<Finding[]> {
   const input = { ...checkReconcile(settings, request, { stored: true }), job: 'watch' };
-  const { points, version } = await verify(context, input, false);
+  const readings = new KeptReadings();
+  const { points, version } = await verify(context, input, false, readings);
   const findings: Finding[] = [
     ...points.flatMap(({ ok, name, detail }) => (ok ? [] : { kind: 'verify' as const, detail: `${name}: ${detail}` })),
-    ...(version === null ? [] : await driftOf(context, input)),
+    ...(version === null ? [] : await driftOf(context, input, readings)),
   ];
   return findings.map(({ kind, detail }) => ({ kind, detail: settings.redact(detail) }));
 }
 
-async function driftOf(context: StepContext, input: SurveyInput): Promise<Finding[]> {
+async function driftOf(context: StepContext, input: SurveyInput, readings: Readings): Promise<Finding[]> {
   try {
-    return (await readAndPlan(context, input)).drift.map(({ detail }) => ({ kind: 'drift', detail }));
+    return (await readAndPlan(context, input, readings)).drift.map(({ detail }) => ({ kind: 'drift', detail }));
   } catch (error) {
     // What would stop a plan must not hide what `verify` has found.
     if (!(error instanceof BotwrightError) || error.retryable) throw error;

@@ -196,4 +196,33 @@ test('get_results says who has finished, and its pages are of one moment', async
   const ids = [...first.interviews, ...second.interviews].map(({ participant_id }) => participant_id);
   expect([ids.length, new Set(ids).size, second.next_cursor]).toEqual([121, 121, undefined]);
   expect(await agent.refused('get_results', { spec, since: 'lately' })).toContain('such as 30d');
+
+  // A call that runs out of time leaves its reading to the next, and one that is cancelled stops it.
+  function holdList() {
+    const held = { release: () => {}, reached: false };
+    const hook = () => new Promise<void>((release) => Object.assign(held, { release, reached: true }));
+    rig.ocs.faults.inject({ route: 'api.chatbots', kind: 'before', hook });
+    return held;
+  }
+  const [query, from] = [{ spec, participant: 'amina' }, rig.ocs.requests.length];
+  const lookUps = () => rig.ocs.requests.slice(from).filter(({ route }) => route === 'api.inspect').length;
+  const slow = holdList();
+  const late = await agent.call('get_results', { ...query, wait_seconds: 1 });
+  expect([late.text, late.progress[0].message]).toEqual([
+    expect.stringContaining('Call again'),
+    expect.stringContaining('Reading'),
+  ]);
+  await expect.poll(() => slow.reached).toBe(true);
+  slow.release();
+  expect([(await agent.ok('get_results', query)).interviews.length, lookUps()]).toEqual([1, 1]);
+
+  const [unwanted, cancel] = [holdList(), new AbortController()];
+  const cancelled = agent.client.callTool({ name: 'get_results', arguments: query }, { signal: cancel.signal });
+  await expect.poll(() => unwanted.reached, { timeout: 30_000 }).toBe(true);
+  cancel.abort();
+  await expect(cancelled).rejects.toThrow();
+  await agent.client.listTools();
+  unwanted.release();
+  await agent.ok('get_results', { spec, participant: 'p1' });
+  expect(lookUps()).toBe(2);
 });

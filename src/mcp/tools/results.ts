@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { OUTCOMES } from '../../interview/outcome.js';
 import { botResultsSchema, periodFields } from '../../requests/results-schema.js';
+import { longRead } from '../long-read.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, tool } from '../tool.js';
-import { botChoice } from './arguments.js';
+import { botChoice, waitSeconds } from './arguments.js';
 
 export const getResults = tool({
   name: 'get_results',
@@ -20,15 +21,19 @@ export const getResults = tool({
     outcome: z.enum(OUTCOMES).optional().describe('Only those with this outcome.'),
     ...periodFields,
     cursor: cursorInput,
+    wait_seconds: waitSeconds.describe('How long to wait. The reading carries on after that, for the next call.'),
   }),
   output: botResultsSchema.extend({ next_cursor: cursorOutput }),
-  run: ({ cursor, spec: given, bot, ...query }, { backend, report }) =>
+  run: ({ cursor, spec: given, bot, wait_seconds, ...query }, call) =>
     paged('get_results', cursor, async () => {
+      const { backend } = call;
       const [spec, { results }] = await Promise.all([
         backend.inputs.bot({ spec: given, bot }),
         import('../../app/results.js'),
       ]);
-      report(`Read the Sessions of ${spec.key}`);
-      return results(backend.app, spec, query);
+      const news = `Reading the Sessions of ${spec.key}.`;
+      return longRead(call, { request: ['results', spec, query], news, waitSeconds: wait_seconds }, () =>
+        results(backend.app, spec, query),
+      );
     }),
 });

@@ -21,6 +21,12 @@ describe('access', () => {
     expect(await status('/a/no-such-team/pipelines/table/')).toBe(403);
   });
 
+  test("the API tells what is left of the team's allowance", async () => {
+    const { headers } = await person.get('/api/v2/me/');
+    const [limit, left, reset] = ['limit', 'remaining', 'reset'].map((name) => Number(headers[`x-ratelimit-${name}`]));
+    expect([limit, left < limit, reset >= 1 && reset <= 300]).toEqual([2000, true, true]);
+  });
+
   test('the key names its team, and a bad one gets a Bearer challenge', async () => {
     expect((await person.get('/api/v2/me/')).json()).toMatchObject({ team: { slug: person.setting('OCS_TEAM_SLUG') } });
     const refused = await person.send('GET', '/api/v2/me/', { headers: { 'x-api-key': 'not.a-key' } });
