@@ -1,5 +1,5 @@
 /*
- * How long a person waits for `apply`, as three ratios. Each is the median of pairs of runs, whose order alternates.
+ * How long a person waits for `apply`, as three ratios. Each is the median of some rounds, whose order rotates.
  *
  * A command is timed from its start to its exit, in a new process. It starts and stops its own Temporal server, in a
  * home that has been used before. The floor is a sign-in and the bare writes for the same bots (bench/bare.ts),
@@ -8,29 +8,35 @@
  * A proxy adds 150 ms to each request. The targets are for a real OCS, which BOTWRIGHT_TEST_OCS=1 and the OCS_*
  * variables name. The sandbox takes no time of its own to answer, so there the ratios are shown and not judged.
  *
- * BOTWRIGHT_BENCH_SIDES picks `one` or `many`. A size, as in `speed=3`, is the number of pairs.
+ * BOTWRIGHT_BENCH_SIDES picks `one` or `many`. A size, as in `speed=3`, is the number of rounds.
+ * BOTWRIGHT_BENCH_OTHER names another build's dist/src/cli/main.js, such as the last release's, to run in each round too.
  */
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadSettings } from '../src/settings/index.js';
 import { checkSpec } from '../src/spec/check.js';
-import { runCommand } from '../test/support/command.js';
+import { MAIN, runCommand } from '../test/support/command.js';
 import { buildBare } from './bare.js';
 import { openStage, realOcs, type Stage, sampleOn } from './batch-stage.js';
 import { chosenSides, Figures, median, secondsOf } from './figures.js';
 
 const MANY_BOTS = 24;
 const IN_FLIGHT = 8;
-const PAIRS = { one: 7, many: 3 };
+const ROUNDS = { one: 7, many: 3 };
 
-/** The seconds of the baseline, and of what is compared with it. */
-type Pair = [number, number];
+const OTHER = process.env.BOTWRIGHT_BENCH_OTHER;
 
-async function pairOf(round: number, baseline: () => Promise<number>, ours: () => Promise<number>): Promise<Pair> {
-  if (round % 2 === 0) return [await baseline(), await ours()];
-  const second = await ours();
-  return [await baseline(), second];
+/** The seconds that each way of doing the work took, in one round. */
+type Round = Record<string, number>;
+
+/** Each round begins with another of them. */
+async function inTurn(round: number, ways: Record<string, () => Promise<number>>): Promise<Round> {
+  const all = Object.entries(ways);
+  const seconds: Round = {};
+  for (const [name, way] of [...all.slice(round % all.length), ...all.slice(0, round % all.length)])
+    seconds[name] = await way();
+  return seconds;
 }
 
 /** Gives `use` an empty team, and a folder `bots` in `home` with that many specs. */
@@ -54,69 +60,72 @@ async function withBots<T>(
   }
 }
 
-function floor(home: string, count: number): Promise<number> {
+function floor(home: string, count: number, inFlight = IN_FLIGHT): Promise<number> {
   return withBots(home, count, ({ env }, inputs) => {
     const specs = inputs.map((input) => checkSpec(input).spec);
-    return buildBare(loadSettings(env, home), specs, IN_FLIGHT);
+    return buildBare(loadSettings(env, home), specs, inFlight);
   });
 }
 
-function command(home: string, { env }: Stage, ...args: string[]): Promise<number> {
+function command(home: string, { env }: Stage, main: string, ...args: string[]): Promise<number> {
+  const options = { main, cwd: home, env: { ...env, BOTWRIGHT_HOME: join(home, main === MAIN ? 'ours' : 'other') } };
   return secondsOf(async () => {
-    const { status, stdout, stderr } = await runCommand(args, { env: { ...env, BOTWRIGHT_HOME: home }, cwd: home });
+    const { status, stdout, stderr } = await runCommand(args, options);
     if (status !== 0) throw new Error(`botwright ${args.join(' ')} failed:\n${stdout}${stderr}`);
   });
 }
 
-function report(figures: Figures, title: string, baseline: string, pairs: Pair[], target: number): void {
-  const ratios = pairs.map(([base, ours]) => ours / base);
-  figures.show(title, median(pairs.map(([, ours]) => ours)), 's');
-  figures.show(`  ${baseline}`, median(pairs.map(([base]) => base)), 's');
-  const name = `  the ratio (${pairs.length} pairs, from ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})`;
-  if (realOcs) figures.atMost(name, median(ratios), target, '×');
-  else figures.show(name, median(ratios), '×');
+function report(figures: Figures, title: string, rounds: Round[], targets: Record<string, number>): void {
+  const timesOf = (name: string): number[] => rounds.map((round) => round[name] ?? Number.NaN);
+  figures.show(title, median(timesOf('ours')), 's');
+  for (const name of Object.keys(rounds[0] ?? {}).filter((each) => each !== 'ours')) {
+    const ratios = rounds.map((round) => (round.ours ?? Number.NaN) / (round[name] ?? Number.NaN));
+    const range = `from ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`;
+    const [ratio, target] = [`    the ratio (${rounds.length} rounds, ${range})`, targets[name]];
+    figures.show(`  ${name}`, median(timesOf(name)), 's');
+    if (realOcs && target) figures.atMost(ratio, median(ratios), target, '×');
+    else figures.show(ratio, median(ratios), '×');
+  }
 }
 
-export async function run(pairs?: number): Promise<boolean> {
+export async function run(rounds?: number): Promise<boolean> {
   const sides = chosenSides(['one', 'many']);
   const figures = new Figures();
   const home = mkdtempSync(join(tmpdir(), 'botwright-speed-'));
-  const apply = (stage: Stage): Promise<number> => command(home, stage, 'apply', 'bots');
+  const builds = Object.entries({ ours: MAIN, ...(OTHER && { 'the other build': OTHER }) });
+  const eachBuild = (way: (main: string, name: string) => Promise<number>): Record<string, () => Promise<number>> =>
+    Object.fromEntries(builds.map(([name, main]) => [name, () => way(main, name)]));
+  const apply = (stage: Stage, main: string): Promise<number> => command(home, stage, main, 'apply', 'bots');
   console.log(`  On ${realOcs ? 'a real OCS' : 'the sandbox'}, with 150 ms added to each request`);
   try {
-    await withBots(home, 1, apply);
+    for (const [, main] of builds) await withBots(home, 1, (stage) => apply(stage, main));
     if (sides.includes('one')) {
-      const [cold, again]: [Pair[], Pair[]] = [[], []];
-      for (let round = 0; round < (pairs ?? PAIRS.one); round++) {
-        const setUp = async (stage: Stage): Promise<number> => {
-          const seconds = await apply(stage);
-          const plan = (): Promise<number> => command(home, stage, 'plan', 'bots', '--check');
-          again.push(await pairOf(round, plan, () => apply(stage)));
-          return seconds;
-        };
-        cold.push(
-          await pairOf(
-            round,
-            () => floor(home, 1),
-            () => withBots(home, 1, setUp),
-          ),
-        );
+      const [cold, again]: [Round[], Round[]] = [[], []];
+      for (let round = 0; round < (rounds ?? ROUNDS.one); round++) {
+        const unchanged: Round = {};
+        const setUp = (main: string, name: string): Promise<number> =>
+          withBots(home, 1, async (stage) => {
+            const seconds = await apply(stage, main);
+            const plan = (): Promise<number> => command(home, stage, main, 'plan', 'bots', '--check');
+            Object.assign(
+              unchanged,
+              await inTurn(round, { [name]: () => apply(stage, main), ...(main === MAIN && { plan }) }),
+            );
+            return seconds;
+          });
+        const floors = { 'the floor': () => floor(home, 1), 'its requests, one at a time': () => floor(home, 1, 1) };
+        cold.push(await inTurn(round, { ...floors, ...eachBuild(setUp) }));
+        again.push(unchanged);
       }
-      report(figures, 'one bot, from a cold command', 'the floor', cold, 1.8);
-      report(figures, 'apply with nothing to change', 'plan', again, 1.3);
+      report(figures, 'one bot, from a cold command', cold, { 'the floor': 1.8 });
+      report(figures, 'apply with nothing to change', again, { plan: 1.3 });
     }
     if (sides.includes('many')) {
-      const many: Pair[] = [];
-      for (let round = 0; round < (pairs ?? PAIRS.many); round++) {
-        many.push(
-          await pairOf(
-            round,
-            () => floor(home, MANY_BOTS),
-            () => withBots(home, MANY_BOTS, apply),
-          ),
-        );
-      }
-      report(figures, `${MANY_BOTS} bots, from a cold command`, 'the floor', many, 1.4);
+      const many: Round[] = [];
+      const setUp = (main: string): Promise<number> => withBots(home, MANY_BOTS, (stage) => apply(stage, main));
+      for (let round = 0; round < (rounds ?? ROUNDS.many); round++)
+        many.push(await inTurn(round, { 'the floor': () => floor(home, MANY_BOTS), ...eachBuild(setUp) }));
+      report(figures, `${MANY_BOTS} bots, from a cold command`, many, { 'the floor': 1.4 });
     }
   } finally {
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });

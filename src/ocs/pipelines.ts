@@ -142,11 +142,11 @@ function dataPath(id: number): string {
   return `/pipelines/data/${id}/`;
 }
 
-function nodeOnWire({ id, type, label, position, params }: GraphNode): object {
+export function nodeOnWire({ id, type, label, position, params }: GraphNode): object {
   const shape = type === 'StartNode' ? 'startNode' : type === 'EndNode' ? 'endNode' : 'pipelineNode';
   return { id, type: shape, position, data: { id, type, label, params } };
 }
 
-function edgeOnWire({ id, source, handle, target }: Edge): object {
+export function edgeOnWire({ id, source, handle, target }: Edge): object {
   return { id, source, target, sourceHandle: handle, targetHandle: 'input' };
 }

@@ -21,6 +21,8 @@ export interface CommandOptions {
   terminal?: boolean;
   /** Flags for Node. */
   node?: string[];
+  /** Another build's command. */
+  main?: string;
 }
 
 const FOREIGN = /^(OCS_|HQ_|TEMPORAL_|FORCE_COLOR|(HTTPS?|NO)_PROXY$|BOTWRIGHT_(?!TEMPORAL_|CACHE$))/i;
@@ -40,11 +42,11 @@ sys.exit(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
 /** Starts `botwright`, with none of the developer's own settings. */
 export function startCommand(
   args: string[],
-  { env, cwd = tmpdir(), input = '', terminal, node = [] }: CommandOptions = {},
+  { env, cwd = tmpdir(), input = '', terminal, node = [], main = MAIN }: CommandOptions = {},
 ) {
   const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !FOREIGN.test(name)));
   const options = { cwd, env: { ...inherited, ...(terminal && { TERM: 'xterm' }), ...env } };
-  const line = [...node, MAIN, ...args];
+  const line = [...node, main, ...args];
   const child = terminal
     ? spawn('python3', ['-c', PTY, process.execPath, ...line], options)
     : spawn(process.execPath, line, options);
