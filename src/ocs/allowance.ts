@@ -20,7 +20,7 @@ interface Count {
  */
 const STOPS_AT: Record<Urgency | 'write', number> = { reading: 0.65, job: 0.8, report: 0.92, write: 0.98 };
 /** Each request in flight needs this many to spare, so that processes which near the line together pass it by little. */
-const SPARE_FOR_EACH = 25;
+const SPARE_FOR_EACH = 50;
 /** With no reply for this long, others may have spent what seemed to be left, so only a few requests go to find out. */
 const STALE = { afterMs: 5000, inFlight: 4 };
 /** A shorter pause after a 429 is sat out by the HTTP client, and a longer one is not this limit's. */

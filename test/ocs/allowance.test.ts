@@ -28,16 +28,17 @@ async function open(apiLimit: SandboxOptions['apiLimit']) {
 
 /** Gives how many were served. */
 async function flood(ask: () => Promise<unknown>, times: number) {
-  return (await Promise.allSettled(Array.from({ length: times }, ask))).filter(({ status }) => status === 'fulfilled')
-    .length;
+  return (await Promise.allSettled(Array.from({ length: times }, () => ask()))).filter(
+    ({ status }) => status === 'fulfilled',
+  ).length;
 }
 
 test('twelve processes that ask all they can leave HQ half', async () => {
-  const { sandbox, newProcess, asHq } = await open({ requests: 1000, seconds: YEARS });
+  const { sandbox, newProcess, asHq } = await open({ requests: 2000, seconds: YEARS });
   const all = Array.from({ length: 12 }, () => newProcess());
-  await Promise.all(all.map((ask) => flood(() => ask({ urgency: 'report' }), 100)));
-  expect(sandbox.requests.length).toBeGreaterThan(450);
-  expect(Number((await asHq()).headers.get('x-ratelimit-remaining'))).toBeGreaterThanOrEqual(500);
+  await Promise.all(all.map((ask) => flood(() => ask({ urgency: 'report' }), 120)));
+  expect(sandbox.requests.length).toBeGreaterThan(900);
+  expect(Number((await asHq()).headers.get('x-ratelimit-remaining'))).toBeGreaterThanOrEqual(1000);
 });
 
 test("reading stops first and reports last, HQ's requests count, and another team goes on", async () => {

@@ -155,7 +155,9 @@ test.each<[string, string[], object, string]>([
     await (by === 'bot' ? worker.timeout() : bot.reconcile());
     expect(await bot.outcomes()).toEqual([`a ${reason} true`]);
     const [{ status, state }] = worker.sessions();
-    const all = [field.hq().reports.splice(0), status, { ...state, reported_by: undefined }, worker.data()];
+    // Of an expiry, only `reconcile` records the time.
+    const own = { reported_by: undefined, finished_at: state.end_reason && state.finished_at };
+    const all = [field.hq().reports.splice(0), status, { ...state, ...own }, worker.data()];
     const text = JSON.stringify(all).replaceAll(`"${worker.name}"`, '"someone"');
     left.push(JSON.parse(text.replace(/"[\d-]{10}T[\d:.]+Z"/g, '"a time"')));
   }
