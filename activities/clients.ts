@@ -1,9 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { type Connect, createConnect } from '../src/connect/client.js';
 import { createHq, type Hq } from '../src/hq/client.js';
 import { digestInFlight } from '../src/hq/lockout.js';
 import type { HttpOptions } from '../src/http/types.js';
 import { createOcs } from '../src/ocs/client.js';
-import { allowedHosts, ocsApiOf, requireHq, requireOcsApi, type Settings } from '../src/settings/index.js';
+import {
+  allowedHosts,
+  ocsApiOf,
+  requireConnect,
+  requireHq,
+  requireOcsApi,
+  type Settings,
+} from '../src/settings/index.js';
 import type { StepContext } from './context.js';
 import type { CheckSettings } from './sessions/admission.js';
 
@@ -42,12 +50,17 @@ export function openClients(settings: Settings): Clients {
     const maxInFlight = account.apiKey ? maxRequests : Math.min(maxRequests, digestInFlight(account.workers));
     return createHq({ ...account, ...hooks, network, maxInFlight, deadlineMs });
   };
+  let connect: Connect | undefined;
+  const openConnect = (): Connect =>
+    createConnect({ ...requireConnect(settings), ...hooks, network, maxInFlight: maxRequests, deadlineMs });
   return {
     context: {
       ocs,
       hq: () => (hq ??= openHq()),
       hasHq: settings.hq !== undefined,
       hqTableIsGlobal: settings.hq?.globalTable ?? true,
+      connect: () => (connect ??= openConnect()),
+      hasConnect: settings.connect !== undefined,
       secret: (name) => settings.namedSecrets?.get(name),
       publishTimeoutMs,
       retry: false,
@@ -58,7 +71,7 @@ export function openClients(settings: Settings): Clients {
     useHooks(next: Hooks): void {
       given = next;
     },
-    close: async () => void (await Promise.all([ocs.close(), hq?.close()])),
+    close: async () => void (await Promise.all([ocs.close(), hq?.close(), connect?.close()])),
   };
 }
 

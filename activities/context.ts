@@ -1,3 +1,4 @@
+import type { Connect } from '../src/connect/client.js';
 import type { Hq } from '../src/hq/client.js';
 import type { Ocs } from '../src/ocs/client.js';
 import type { Pipeline } from '../src/ocs/pipelines.js';
@@ -11,6 +12,9 @@ export interface StepContext {
   hq(): Hq;
   hasHq: boolean;
   hqTableIsGlobal: boolean;
+  /** Throws if CommCare Connect is not set up. */
+  connect(): Connect;
+  hasConnect: boolean;
   /** The value of a `BOTWRIGHT_SECRET_*` setting. */
   secret(name: string): Secret | undefined;
   publishTimeoutMs: number;

@@ -18,6 +18,7 @@ export {
 export type { Engine } from './engine/engine.js';
 export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
 export type { Watch, WatchRun } from './engine/watches.js';
+export type { Payment, PaymentDetail, PaymentStatus } from './interview/payment.js';
 export type { BotResult, Change, Finding, Job, JobStatus, Leftover, Progress, Reports, StepProgress } from './job.js';
 export { createLog, type Log } from './log.js';
 export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';

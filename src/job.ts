@@ -52,7 +52,17 @@ export interface Reports {
   overdue?: number;
 }
 
-export const FINDING_KINDS = ['drift', 'verify', 'owed', 'refused', 'unknown', 'error'] as const;
+export const FINDING_KINDS = [
+  'drift',
+  'verify',
+  'owed',
+  'refused',
+  'unknown',
+  'error',
+  'missing_pay',
+  'double_pay',
+  'connect',
+] as const;
 
 /** Something that a watch's run found, and that a person must mend. */
 export interface Finding {

@@ -48,6 +48,7 @@ export async function findReportingBot(
     expireAfterMs: expiry && Math.max(seconds(expiry.after), served) * 1000,
     reminder,
     authProviders: spec.auth_providers,
+    connect: spec.connect,
     ...((usesCode(spec) || coded.length > 0) && { coded: { routes: coded, languages: languagesIn(spec) } }),
   };
 }

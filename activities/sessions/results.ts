@@ -1,7 +1,9 @@
+import type { Explained, Facts } from '../../src/connect/payment.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
 import { sameRoute } from '../../src/interview/data.js';
 import { explain } from '../../src/interview/explain.js';
 import { COUNTED, finishedAt, type Judgement, type Outcome } from '../../src/interview/outcome.js';
+import type { Payment, PaymentDetail, PaymentStatus } from '../../src/interview/payment.js';
 import { type PeriodQuery, periodOf } from '../../src/interview/period.js';
 import type { SessionRecord } from '../../src/interview/record.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
@@ -9,9 +11,10 @@ import { sessionPath } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { refusal } from '../../src/spec/findings.js';
 import { idFilter } from '../../src/spec/text/search.js';
+import { Payments } from '../connect/payments.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
-import { scan, startOf } from './scan.js';
+import { startOf } from './scan.js';
 
 export interface InterviewResult {
   /** An id that cannot be told is null. */
@@ -34,6 +37,9 @@ export interface InterviewResult {
   answered: number | null;
   /** The name of the question that was left open. Null if none was, and where a model conducts. */
   stopped_at: string | null;
+  /** What Connect has recorded. Null unless it is completed and Connect is set up, and in a list of what is due. */
+  payment: Payment | null;
+  payment_detail: PaymentDetail | null;
 }
 
 /** How many of one cohort's interviews of one id have each outcome, and how many reports HQ lacks. */
@@ -49,6 +55,8 @@ export interface BotResults {
   interviews: InterviewResult[];
   /** The `cursor` of the next page, if there is one. */
   next?: string;
+  /** Why the spec's `connect` could not be read. */
+  payment_error?: string;
 }
 
 export interface ResultsQuery extends PeriodQuery {
@@ -56,6 +64,7 @@ export interface ResultsQuery extends PeriodQuery {
   /** A `participant_id`, or the identifier by which OCS knows the participant. An empty one is no filter, as for `cohort`. */
   participant?: string;
   outcome?: Outcome;
+  payment?: PaymentStatus;
   /** The most interviews to give. Each page reads the list of Sessions anew, so take large ones. */
   limit?: number;
   cursor?: string;
@@ -83,10 +92,14 @@ export async function results(context: StepContext, input: BotInput, query: Resu
     const isTheirs = isCohort(ids.cohort_id) && isParticipant(ids.participant_id, last.identifier);
     return isTheirs && (!outcome || sameRoute(outcome, judgement.outcome)) && period.holds(judgement, bot);
   };
-  const found: Judgement[] = [];
-  await scan(context, bot, { since: period.begunSince, only }, async ({ judgements }) => {
-    for await (const each of judgements()) if (isFound(each)) found.push(each);
+  const payments = new Payments(context, bot, input.notBefore);
+  const chosen: Judgement[] = [];
+  await payments.scan({ since: period.begunSince, only }, (each) => {
+    if (isFound(each)) chosen.push(each);
   });
+  await payments.read(chosen);
+  const paid = (each: Judgement): Explained | undefined => payments.of(each, payFactsOf(each, bot));
+  const found = query.payment ? chosen.filter((each) => paid(each)?.payment.status === query.payment) : chosen;
 
   const from = cursor === undefined ? 0 : found.findIndex((each) => cursorOf(each) === cursor);
   if (from < 0) {
@@ -98,8 +111,9 @@ export async function results(context: StepContext, input: BotInput, query: Resu
     key: bot.key,
     url: team.link(chatbotPath(bot.id)),
     counts: countsOf(found),
-    interviews: found.slice(from, from + limit).map((judgement) => resultOf(judgement, bot, team)),
+    interviews: found.slice(from, from + limit).map((each) => ({ ...resultOf(each, bot, team), ...paid(each) })),
     ...(following && { next: cursorOf(following) }),
+    ...(payments.problem && { payment_error: payments.problem }),
   };
 }
 
@@ -120,7 +134,14 @@ export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): I
     finished_at: finished === undefined ? null : new Date(finished).toISOString(),
     answered: standing?.answered ?? (isUnbegun(judgement, bot) ? 0 : null),
     stopped_at: standing?.question ?? null,
+    payment: null,
+    payment_detail: null,
   };
+}
+
+export function payFactsOf(judgement: Judgement, bot: ReportingBot): Facts {
+  const { changedAt: at } = judgement.session;
+  return { earns: eligibilityOf(judgement) === 'eligible', reported: isReported(judgement, bot), at };
 }
 
 /** For one with no progress: whether code would have conducted it. If it is completed, a model did, before an edit. */

@@ -37,7 +37,14 @@ export function createMetrics(log: Log): Metrics {
   for (const kind of FINDING_KINDS) findings.inc({ kind }, 0);
   const jobTimes = timer('job', 'From the start of a job to its end, waits included.', JOB_BUCKETS, 'workflow');
   const stepTimes = timer('step', 'One attempt at a step or an undo.', REQUEST_BUCKETS, 'step');
-  const upstream = timer('upstream_request', 'Requests to OCS and HQ.', REQUEST_BUCKETS, 'service', 'method', 'status');
+  const upstream = timer(
+    'upstream_request',
+    'Requests to OCS, HQ and Connect.',
+    REQUEST_BUCKETS,
+    'service',
+    'method',
+    'status',
+  );
 
   function watch({ info }: Context): ActivityInboundCallsInterceptor {
     const { activityType: step, attempt, workflowType, workflowExecution } = info;

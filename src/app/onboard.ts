@@ -17,6 +17,7 @@ import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { noSuchBot } from './bots.js';
 import type { Kept } from './kept.js';
+import type { OpportunityChecks } from './opportunities.js';
 
 export interface SheetRequest {
   sheet: Sheet;
@@ -32,6 +33,8 @@ export interface CheckedSheet extends Onboarding {
   options: BatchOptions;
   /** Those of the warnings that come from reading the bots. */
   kept: Mistake[];
+  /** What Connect shows of each bot's cohorts, by its key. What is amiss is among the warnings too. */
+  opportunities: Map<string, OpportunityChecks>;
 }
 
 const BOTS_A_TURN = 20;
@@ -54,7 +57,20 @@ export async function checkSheet(app: App, request: SheetRequest): Promise<Check
     const { checkSetUp } = await import('./checks.js');
     await inTurns(checkEach(specs, options, (input) => checkSetUp(app, input)));
   }
-  return { specs, options, kept, warnings: [...warnings, ...kept] };
+  const { opportunities, concerns } = await readOpportunities(app, request.brief ? [] : specs);
+  return { specs, options, kept, opportunities, warnings: [...warnings, ...kept, ...concerns] };
+}
+
+async function readOpportunities(
+  app: App,
+  specs: Spec[],
+): Promise<Pick<CheckedSheet, 'opportunities'> & { concerns: Mistake[] }> {
+  if (!ocsApiOf(app.settings) || !specs.some(({ connect }) => connect))
+    return { opportunities: new Map(), concerns: [] };
+  const { concernsOf, opportunitiesOf } = await import('./opportunities.js');
+  const opportunities = await opportunitiesOf(app, specs);
+  const details = new Set([...opportunities.values()].flatMap(concernsOf));
+  return { opportunities, concerns: [...details].map((detail) => ({ detail })) };
 }
 
 async function readKept(

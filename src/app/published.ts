@@ -2,6 +2,7 @@ import PQueue from 'p-queue';
 import { type Handoff, handoff as readHandoff } from '../../activities/bot/handoff.js';
 import { type Published, readPublished, readServed, type Served } from '../../activities/bot/served.js';
 import { verify as grade, type Verdict } from '../../activities/bot/verify.js';
+import { withOpportunities } from '../../activities/connect/verify.js';
 import { checkJob } from '../../activities/job/check-job.js';
 import type { SurveyInput } from '../../activities/types.js';
 import { readSchedule } from '../hq/schedule.js';
@@ -13,6 +14,7 @@ import type { App } from './app.js';
 
 // What can be asked of a bot as participants get it. The bot has its interviews, so its spec need not.
 
+export { OF_CONNECT } from '../../activities/connect/verify.js';
 export type { Handoff, Published, Served, Verdict };
 
 export function inputOf({ settings }: App, spec: Spec, options: Partial<JobOptions> = {}): SurveyInput {
@@ -42,7 +44,9 @@ export function interviewsBeyond({ interviews }: Spec, bot: Pick<Published, 'int
 /** With `chat`, it also sends one message down each route, which calls the model. */
 export async function verify(app: App, spec: Spec, { chat = false } = {}): Promise<Verdict> {
   const input = inputOf(app, spec);
-  return app.read((context) => grade(context, input, chat));
+  const began = Date.now() - 1;
+  const verdict = await app.read((context) => grade(context, input, chat));
+  return app.read((context) => withOpportunities(context, input, verdict, began));
 }
 
 /** The call by which HQ starts an interview on the bot. */

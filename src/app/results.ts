@@ -1,5 +1,10 @@
 import { type Due, type DueList, dueList } from '../../activities/sessions/due.js';
-import { type BotResults, type ResultsQuery, results as readResults } from '../../activities/sessions/results.js';
+import {
+  type BotResults,
+  type InterviewResult,
+  type ResultsQuery,
+  results as readResults,
+} from '../../activities/sessions/results.js';
 import { checkTiming, type Timing } from '../../activities/sessions/timing.js';
 import { csvOf } from '../sheet/report.js';
 import type { Spec } from '../spec/types.js';
@@ -38,10 +43,24 @@ const COLUMNS = [
   'stopped_at',
 ] as const;
 
+const PAYMENT_COLUMNS: Record<string, (row: InterviewResult) => string | number | null | undefined> = {
+  payment_status: ({ payment }) => payment?.status,
+  payment_amount: ({ payment }) => payment?.amount,
+  payment_currency: ({ payment }) => payment?.currency,
+  payment_reason: ({ payment_detail }) => payment_detail?.reason,
+  payment_remedy: ({ payment_detail }) => payment_detail?.remedy,
+  participant_accrued: ({ payment_detail }) => payment_detail?.totals?.accrued,
+  participant_paid_out: ({ payment_detail }) => payment_detail?.totals?.paid_out,
+};
+
 /** A row for each interview. Null is an empty cell. */
 export function resultsCsv(bots: Pick<BotResults, 'key' | 'interviews'>[]): string {
   const rows = bots.flatMap(({ key, interviews }) =>
-    interviews.map((interview) => [key, ...COLUMNS.map((name) => String(interview[name] ?? ''))]),
+    interviews.map((interview) => [
+      key,
+      ...COLUMNS.map((name) => String(interview[name] ?? '')),
+      ...Object.values(PAYMENT_COLUMNS).map((of) => String(of(interview) ?? '')),
+    ]),
   );
-  return csvOf([['bot', ...COLUMNS], ...rows]);
+  return csvOf([['bot', ...COLUMNS, ...Object.keys(PAYMENT_COLUMNS)], ...rows]);
 }

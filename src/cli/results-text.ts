@@ -1,4 +1,5 @@
 import { type BotResults, COUNTED, type DueList, type InterviewResult } from '../app/results.js';
+import { moneyText, needsLook, PAYMENT_STATUSES, totalsText } from '../interview/payment.js';
 import type { Reports } from '../job.js';
 import { count, indent } from './output.js';
 import { columns } from './terminal/columns.js';
@@ -9,7 +10,10 @@ const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'remi
 /** Every interview, and then what needs attention and the counts, where they are still on the screen. */
 export function resultsText({ key, counts, interviews }: BotResults, explainAll: boolean): string {
   if (interviews.length === 0) return `${key}: no interviews`;
-  const explained = interviews.filter(({ owed, outcome }) => explainAll || owed || outcome === 'unknown');
+  const explained = interviews.filter(
+    (each) => explainAll || each.owed || each.outcome === 'unknown' || needsLook(each),
+  );
+  const hasPayments = interviews.some(({ payment }) => payment);
   // Only code can end an interview so, or tell how far it came.
   const isCoded = interviews.some(({ answered }) => answered !== null);
   const counted = COUNTED.filter((name) => isCoded || !OF_CODE.includes(name) || counts.some((each) => each[name] > 0));
@@ -23,6 +27,7 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
     each.outcome,
     each.payment_eligibility,
     each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : each.owed ? 'OWED' : 'no',
+    ...(hasPayments ? [each.payment?.status ?? ''] : []),
     each.started_at.slice(0, 16).replace('T', ' '),
     ...(isCoded ? [String(each.answered ?? ''), id(each.stopped_at ?? '')] : []),
   ]);
@@ -37,6 +42,7 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
             'OUTCOME',
             'PAY',
             'REPORTED',
+            ...(hasPayments ? ['CONNECT'] : []),
             'STARTED (UTC)',
             ...(isCoded ? ['ANSWERED', 'STOPPED AT'] : []),
           ],
@@ -44,6 +50,7 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
         ]),
         ...explained.map(explanation),
         columns([['COHORT', 'INTERVIEW', ...counted.map((name) => name.toUpperCase())], ...totals]),
+        ...(hasPayments ? [paymentsText(interviews)] : []),
       ];
   return `${key}: ${count(interviews.length, 'interview')}\n${indent(parts.join('\n\n'))}`;
 }
@@ -82,8 +89,23 @@ function kindsText(...numbers: [completions: number, expiries: number, reminders
 
 function explanation(interview: InterviewResult): string {
   const [participant, cohort, name] = idsOf(interview);
-  const lines = [interview.detail, interview.session_url].join('\n');
+  const lines = [interview.detail, ...paymentLines(interview), interview.session_url].join('\n');
   return `${participant}, ${name} of cohort ${cohort}: ${interview.outcome}\n${indent(lines)}`;
+}
+
+function paymentLines({ payment, payment_detail: detail }: InterviewResult): string[] {
+  if (!payment || !detail) return [];
+  const amount = payment.amount ? `, ${moneyText(payment.amount, payment.currency)}` : '';
+  const lines = [detail.reason, totalsText(payment, detail), detail.remedy && `What to do: ${detail.remedy}`];
+  return [`Payment: ${payment.status}${amount}`, ...lines.flatMap((line) => (line ? indent(line) : []))];
+}
+
+function paymentsText(interviews: InterviewResult[]): string {
+  const counts = PAYMENT_STATUSES.flatMap((status) => {
+    const { length } = interviews.filter(({ payment }) => payment?.status === status);
+    return length > 0 ? `${length} ${status}` : [];
+  });
+  return `In Connect: ${counts.join(', ')}. What has accrued may not have been paid out.`;
 }
 
 function idsOf({ participant_id, cohort_id, interview_id }: InterviewResult): string[] {

@@ -21,6 +21,7 @@ export interface ReportingBot {
   expireAfterMs?: number;
   reminder?: Spec['reminder'];
   authProviders?: AuthProviderSpec[];
+  connect?: Spec['connect'];
   /** Set if code conducts any of its interviews. Its reports then carry `end_reason`. */
   coded?: {
     /** The interviews that code conducts. */

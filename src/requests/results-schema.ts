@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { COUNTED, OUTCOMES } from '../interview/outcome.js';
+import { PAYMENT_STATUSES } from '../interview/payment.js';
 import { PERIOD_BY } from '../interview/period.js';
 
 // A bot's results, as the webhook and the MCP server describe them to their callers.
@@ -26,6 +27,19 @@ export const interviewResultSchema = z.object({
   finished_at: z.iso.datetime().nullable().describe('When it ended. Null if it has not, or if that cannot be told.'),
   answered: z.int().nullable().describe('How many questions have an answer. Null where a model conducts.'),
   stopped_at: z.string().nullable().describe('The name of the question left open. Null where a model conducts.'),
+  payment: z
+    .object({ status: z.enum(PAYMENT_STATUSES), amount: z.number().nullable(), currency: z.string().nullable() })
+    .nullable()
+    .describe(
+      'What has accrued in CommCare Connect, which is not paid out yet. Null unless completed, with Connect set up.',
+    ),
+  payment_detail: z
+    .object({
+      reason: z.string(),
+      remedy: z.string().nullable(),
+      totals: z.object({ accrued: z.number(), paid_out: z.number() }).nullable().describe("The participant's."),
+    })
+    .nullable(),
 });
 
 export const botResultsSchema = z.object({
@@ -33,6 +47,7 @@ export const botResultsSchema = z.object({
   url: z.string(),
   counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...COUNTED]) })),
   interviews: z.array(interviewResultSchema).describe('Newest first.'),
+  payment_error: z.string().optional().describe('Why Connect could not be read.'),
 });
 
 function integers<Name extends string>(names: Name[]): Record<Name, z.ZodInt> {

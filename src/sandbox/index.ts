@@ -8,6 +8,15 @@ import type { ChatSession, State } from './ocs/state.js';
 import { SWEEP_MS, sweep } from './ocs/timeouts.js';
 import { optionsSchema, type SandboxOptions } from './options.js';
 
+export {
+  appOf,
+  type Forwarding,
+  forward,
+  INTERVIEW_FIELD,
+  payEveryCohort,
+  startForwarding,
+} from './connect/pay/forwarding.js';
+export { type SandboxConnect, startSandboxConnect } from './connect/pay/index.js';
 export { BYSTANDER_HEADER, type FaultHandle, type Faults, type Outage } from './faults/layer.js';
 export { type FaultProxy, type FaultProxyOptions, startFaultProxy } from './faults/proxy.js';
 export { type Fault, faultSchema, type LoggedRequest } from './faults/schema.js';

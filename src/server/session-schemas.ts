@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { BotResults, DueList } from '../app/results.js';
 import type { Watch } from '../engine/watches.js';
 import { OUTCOMES } from '../interview/outcome.js';
+import { PAYMENT_STATUSES } from '../interview/payment.js';
 import { findingSchema, reportsSchema } from '../requests/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcile.js';
 import { botResultsSchema, interviewResultSchema, periodFields } from '../requests/results-schema.js';
@@ -55,6 +56,7 @@ export const resultsQuery = z.strictObject({
   cohort: z.string().optional(),
   participant: z.string().optional().describe('A participant_id, or the identifier in OCS.'),
   outcome: z.enum(OUTCOMES).optional(),
+  payment: z.enum(PAYMENT_STATUSES).optional(),
   ...periodFields,
   limit: z.coerce.number().int().min(1).optional().describe('Default: all. Each page reads the Sessions anew.'),
   cursor: z.string().optional(),

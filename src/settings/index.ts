@@ -39,6 +39,13 @@ export interface HqSettings {
   workers?: number;
 }
 
+export interface ConnectSettings {
+  baseUrl: string;
+  token: Secret;
+  /** The application that issued the token. Only it may ask when the token lapses. */
+  application?: Credentials;
+}
+
 export interface TemporalSettings {
   /** Unset: the embedded server. */
   address?: string;
@@ -80,6 +87,8 @@ export interface Settings {
   hq?: HqSettings;
   /** `HQ_BASE_URL`, even with no account beside it: a bot can report to an HQ that Botwright never signs in to. */
   hqBaseUrl?: string;
+  /** Unset unless it has both an address and a token. */
+  connect?: ConnectSettings;
   /** What keeps `ocs` and `hq` unset. */
   missing: { ocs: Mistake[]; hq: Mistake[] };
   /** What in `.env` may not have been read as it was meant. */
@@ -114,6 +123,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
   const tls = readTls(source, variables);
   const network = readNetwork(source, env);
   requireTogether(source, 'OCS_DIGEST_USERNAME', 'OCS_DIGEST_PASSWORD');
+  requireTogether(source, 'CONNECT_CLIENT_ID', 'CONNECT_CLIENT_SECRET');
   guardHqAccount(source, variables);
   if (source.mistakes.length > 0) throw invalid(source.mistakes);
 
@@ -129,6 +139,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     ...ocsOf({ ...variables, OCS_TOTP_SECRET: totpSecret }, teamTokens),
     hq: hqOf(variables),
     hqBaseUrl: variables.HQ_BASE_URL,
+    connect: connectOf(variables),
     missing: missingFrom(variables, source),
     warnings: source.warnings(),
     temporal: {
@@ -191,6 +202,11 @@ export function requireHq(settings: Settings): HqSettings {
   return settings.hq;
 }
 
+export function requireConnect({ connect }: Settings): ConnectSettings {
+  if (connect) return connect;
+  throw new BotwrightError('invalid-settings', 'CONNECT_BASE_URL and CONNECT_API_TOKEN are not both set.');
+}
+
 /**
  * A spec can make OCS send the team's HQ key to any URL. So unless the setting says otherwise, a job that nobody is
  * running from their own command line may name HQ alone.
@@ -249,6 +265,13 @@ function hqOf(variables: Variables): HqSettings | undefined {
     globalTable: variables.HQ_TABLE_IS_GLOBAL ?? true,
     workers: variables.BOTWRIGHT_WORKERS,
   };
+}
+
+function connectOf(variables: Variables): ConnectSettings | undefined {
+  const { CONNECT_BASE_URL: baseUrl, CONNECT_API_TOKEN: token } = variables;
+  const { CONNECT_CLIENT_ID: username, CONNECT_CLIENT_SECRET: password } = variables;
+  if (!baseUrl || !token) return undefined;
+  return { baseUrl, token, application: username && password ? { username, password } : undefined };
 }
 
 function missingFrom(variables: Variables, source: SettingsSource): Settings['missing'] {

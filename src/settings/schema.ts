@@ -88,6 +88,11 @@ export const variablesSchema = z.object({
   HQ_API_KEY: token,
   HQ_TABLE_IS_GLOBAL: flag,
 
+  CONNECT_BASE_URL: url,
+  CONNECT_API_TOKEN: token,
+  CONNECT_CLIENT_ID: text,
+  CONNECT_CLIENT_SECRET: token,
+
   TEMPORAL_ADDRESS: setting('Give host:port with no scheme, such as temporal.example.org:7233.', (value) =>
     isHost(value) ? value : undefined,
   ),

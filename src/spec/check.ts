@@ -7,6 +7,7 @@ import { checkAuthProviders } from './rules/auth-providers.js';
 import { checkChannels } from './rules/channels.js';
 import { checkCohorts, expandShortNames } from './rules/cohorts.js';
 import { checkConduct } from './rules/conduct.js';
+import { checkConnect } from './rules/connect.js';
 import { type Context, isGiven, type SpecDraft, validItems } from './rules/context.js';
 import { checkEvents } from './rules/events.js';
 import { checkInterviews } from './rules/interviews.js';
@@ -94,6 +95,7 @@ function inspect(
     checkChannels,
     checkAuthProviders,
     checkCohorts,
+    checkConnect,
   ])
     rule(context);
 

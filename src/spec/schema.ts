@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { authProviderSchema } from './auth-provider-schema.js';
 import { channelSchema } from './channel-schema.js';
 import { conductedBy, conductShape, questionSchema } from './conduct-schema.js';
+import { connectSchema } from './connect-schema.js';
 import { DURATION_REMEDY, parseDuration } from './duration.js';
 import { quote } from './findings.js';
 import { LIMITS } from './limits.js';
@@ -253,6 +254,7 @@ export const specSchema = z.strictObject({
     .optional()
     .describe('The project space in CommCare HQ that holds the schedules.'),
   cohorts: list(cohortSchema, LIMITS.cohorts).describe('Schedules to write to HQ.'),
+  connect: connectSchema.optional().describe('Where CommCare Connect pays for the interviews. It is only read.'),
 });
 
 const flag = (description: string, preset = false): z.ZodDefault<z.ZodBoolean> =>

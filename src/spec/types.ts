@@ -31,6 +31,7 @@ export interface Spec {
   chatbot_id?: number;
   hq_domain?: string;
   cohorts: Cohort[];
+  connect?: ConnectSpec;
 }
 
 export type Json = string | number | boolean | null | Json[] | JsonObject;
@@ -153,6 +154,15 @@ export interface AuthProviderSpec {
   header?: string;
   /** The name of a `BOTWRIGHT_SECRET_*` setting. */
   secret_from: string;
+}
+
+/** Where CommCare Connect pays for a bot's interviews. A programme or an opportunity is given by name or number. */
+export interface ConnectSpec {
+  program: string | number;
+  /** By cohort id. */
+  opportunities?: Record<string, string | number>;
+  /** The path, in the form that HQ forwards, of the interview's id. */
+  interview_field?: string;
 }
 
 export interface Cohort {

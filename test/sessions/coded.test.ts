@@ -132,7 +132,7 @@ test('results say how each interview ended and where it stopped, at no request f
   ]);
   expect(botResultsSchema.parse(results).counts[0]).toMatchObject({ total: 6, declined: 1, withdrew: 1, owed: 0 });
   expect((await bot.results({ outcome: 'withdrew' })).interviews).toEqual([rows[3]]);
-  expect(resultsCsv([results])).toMatch(/,session_url,finished_at,answered,stopped_at\r?\n[\s\S]*Z,1,hardest\r?\n/);
+  expect(resultsCsv([results])).toMatch(/,session_url,finished_at,answered,stopped_at,[\s\S]*Z,1,hardest,/);
   expect(resultsText(results, false)).toMatch(/ANSWERED +STOPPED AT[\s\S]* 1 +hardest[\s\S]*DECLINED +WITHDREW/);
   const bar = segmentsOf(totalsOf(results.counts)).map(({ name, value }) => `${name} ${value}`);
   expect(bar).toEqual(expect.arrayContaining(['Declined 1', 'Withdrew 1']));

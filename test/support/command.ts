@@ -25,7 +25,7 @@ export interface CommandOptions {
   main?: string;
 }
 
-const FOREIGN = /^(OCS_|HQ_|TEMPORAL_|FORCE_COLOR|(HTTPS?|NO)_PROXY$|BOTWRIGHT_(?!TEMPORAL_|CACHE$))/i;
+const FOREIGN = /^(OCS_|HQ_|CONNECT_|TEMPORAL_|FORCE_COLOR|(HTTPS?|NO)_PROXY$|BOTWRIGHT_(?!TEMPORAL_|CACHE$))/i;
 const PTY = `
 import fcntl, os, pty, struct, sys, termios
 pid, master = pty.fork()

@@ -11,6 +11,7 @@ import { BotwrightError } from '../../problem.js';
 import { allowedHosts, requireHq, requireOcs, type Settings } from '../../settings/index.js';
 import type { Spec } from '../../spec/types.js';
 import { type Check, Checks, type Finding } from './checks.js';
+import { checkConnect } from './connect.js';
 import { checkNetwork } from './network.js';
 import { checkOcs } from './ocs.js';
 
@@ -36,6 +37,7 @@ export async function diagnose(settings: Settings, log: Log, { specs = [], domai
     const { context, close } = openClients(settings);
     await checkOcs(checks, { ...requireOcs(settings), network: settings.network }, context, specs);
     await checkHqAccess(checks, settings, context, { specs, domain });
+    await checkConnect(checks, context, specs);
     await close();
   }
   await checks.run('Temporal', () => checkTemporal(settings, log));

@@ -1,5 +1,6 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { type ResultsQuery, results, resultsCsv } from '../../app/results.js';
+import { PAYMENT_STATUSES } from '../../interview/payment.js';
 import { isBlank } from '../../spec/text/search.js';
 import { namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
@@ -13,6 +14,7 @@ export function define(command: Command, out: Output): void {
     .description('Lists every interview, with its outcome and whether HQ took its report. It only reads.')
     .option('--cohort <id>', "only this cohort's interviews")
     .option('--participant <id>', "only this participant's, each with the reason why it is paid or not")
+    .addOption(new Option('--payment <status>', 'only those with this payment in Connect').choices(PAYMENT_STATUSES))
     .option('--report <file>', 'also save every interview as CSV')
     .addHelpText(
       'after',
@@ -23,13 +25,15 @@ export function define(command: Command, out: Output): void {
       ),
     )
     .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
-      const { cohort, participant, since, before, by, report } = flags;
+      const { cohort, participant, payment, since, before, by, report } = flags;
       const specFiles = await namedBots(paths, flags, { stored: true });
       if (report !== undefined) await checkReportFile(report);
       const app = setUp(out);
       const { read, failed } = await readEach(out, specFiles, (spec) =>
-        results(app, spec, { cohort, participant, since, before, by }),
+        results(app, spec, { cohort, participant, payment, since, before, by }),
       );
+      for (const error of new Set(read.flatMap(({ payment_error }) => payment_error ?? [])))
+        out.warn([{ detail: `Payments could not be read. ${error}` }]);
       const text = out.json ? [] : read.map((bot) => resultsText(bot, !isBlank(participant)));
       out.result(
         { bots: [...read, ...failed.map((bot) => ({ ...bot, counts: [], interviews: [] }))] },

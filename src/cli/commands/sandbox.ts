@@ -1,6 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { BotwrightError } from '../../problem.js';
-import { type Fault, faultSchema, startFaultProxy, startSandbox, startSandboxHq } from '../../sandbox/index.js';
+import {
+  type Fault,
+  faultSchema,
+  payEveryCohort,
+  startFaultProxy,
+  startSandbox,
+  startSandboxConnect,
+  startSandboxHq,
+} from '../../sandbox/index.js';
 import { examples, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
 import { untilStopped } from '../terminal/signals.js';
@@ -9,7 +17,9 @@ const SAMPLE_FAULT = '{"route": "action.create", "kind": "lost-reply"}';
 
 export function define(command: Command, out: Output): void {
   command
-    .description('Runs in-memory stand-ins for OCS and HQ on loopback, and prints the settings that reach them.')
+    .description(
+      'Runs in-memory stand-ins for OCS, HQ and Connect on loopback, and prints the settings that reach them.',
+    )
     .option('--port <port>', "OCS's port (default: any free one)", wholeNumber(0, 65_535))
     .option('--hq-port <port>', "HQ's port (default: any free one)", wholeNumber(0, 65_535))
     .option('--fault <json>', 'spoil a request, as docs/sandbox.md describes; it may be repeated', addFault)
@@ -20,7 +30,9 @@ export function define(command: Command, out: Output): void {
       const hq = await startSandboxHq();
       const hqFront = await startFaultProxy({ upstream: hq.url, port: hqPort }).catch(cannotListen('--hq-port'));
       for (const each of fault) (each.route?.startsWith('hq.') ? hqFront : ocs).faults.inject(each);
-      const env = { ...ocs.env, ...hq.env, HQ_BASE_URL: hqFront.url };
+      const connect = await startSandboxConnect();
+      payEveryCohort(hq.state, connect);
+      const env = { ...ocs.env, ...hq.env, HQ_BASE_URL: hqFront.url, ...connect.env };
       out.say('This is a sandbox: a stand-in, not Open Chat Studio or CommCare HQ. It keeps nothing when it stops.');
       out.say('Put these settings in .env, and run commands from another terminal. Ctrl-C stops it.');
       out.result(
@@ -30,7 +42,7 @@ export function define(command: Command, out: Output): void {
           .join('\n'),
       );
       await stop;
-      await Promise.all([ocs.close(), hqFront.close(), hq.close()]);
+      await Promise.all([ocs.close(), hqFront.close(), hq.close(), connect.close()]);
     });
 }
 

@@ -1,4 +1,4 @@
-import type { Served, Verdict } from '../../app/published.js';
+import { OF_CONNECT, type Served, type Verdict } from '../../app/published.js';
 import type { WatchRun } from '../../engine/watches.js';
 import type { Finding } from '../../job.js';
 import { codeOf } from '../../problem.js';
@@ -32,6 +32,9 @@ const FOUND: Record<Finding['kind'], string> = {
   owed: 'HQ is owed reports: see its results.',
   refused: 'HQ has refused some of its reports: see its results.',
   unknown: 'The outcome of some interviews is unknown: see its results.',
+  missing_pay: 'Some completed interviews have earned nothing in CommCare Connect: see its results.',
+  double_pay: 'Some interviews have accrued twice in CommCare Connect: see its results.',
+  connect: 'Its opportunities in CommCare Connect need a look, or cannot be read. Ask your engineer.',
   error: 'Its last check could not be finished.',
 };
 
@@ -68,7 +71,13 @@ function checkOf({ value, problem, at }: Reading<Verdict>): Check | undefined {
   if (at === undefined || isOutage(problem) || (problem && codeOf(problem) === 'not-found')) return undefined;
   if (problem) return { at, findings: [{ kind: 'error', detail: problem.detail }] };
   const failed = value?.points.filter(({ ok }) => !ok) ?? [];
-  return { at, findings: failed.map(({ name, detail }) => ({ kind: 'verify', detail: `${name}: ${detail}` })) };
+  return {
+    at,
+    findings: failed.map(({ name, detail }) => ({
+      kind: name.startsWith(OF_CONNECT) ? 'connect' : 'verify',
+      detail: `${name}: ${detail}`,
+    })),
+  };
 }
 
 /** A watch looks at more than the page does, so a later check of the page replaces only what both look at. */

@@ -9,6 +9,7 @@ import type { Reading } from '../web/readings.js';
 import { useVisit } from '../web/visit.js';
 import type { PlainChange } from './changes.js';
 import { Findings } from './findings.js';
+import { Opportunities } from './opportunities.js';
 import type { BotReview, Review } from './review.js';
 import { Stages, UploadForm } from './start-page.js';
 import type { Upload } from './upload.js';
@@ -82,6 +83,7 @@ export function ReviewPage({ upload, review }: { upload: Upload; review: Reading
             </Notice>
           )}
           <Changes bots={review.value.bots} />
+          <Opportunities checks={review.value.opportunities} />
           <Confirm review={review.value} />
         </>
       )}

@@ -1,4 +1,5 @@
 import { checkSheet } from '../../app/onboard.js';
+import type { OpportunityChecks } from '../../app/opportunities.js';
 import { type BotPlan, planAll } from '../../app/plan.js';
 import { askOfEach, schedules } from '../../app/published.js';
 import { hashOf } from '../../blueprint/marker.js';
@@ -31,6 +32,8 @@ export interface Review {
   bots: BotReview[];
   /** What the bots keep although their specs differ. */
   kept: string[];
+  /** Of each bot that Connect pays for. */
+  opportunities: OpportunityChecks[];
   /** Of all that would be written. A confirmation names it, and holds only while it stays the same. */
   fingerprint: string;
 }
@@ -42,9 +45,9 @@ const KEEP_MS = 600_000;
 export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upload: Upload): Loader<Review> {
   async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
     const [{ sheet }, loaded] = [upload, await loadedBots.now()];
-    const { specs, kept } = sheet
+    const { specs, kept, opportunities } = sheet
       ? await checkSheet(app, { sheet, specs: { bots: loaded }, loaded })
-      : { ...upload, kept: [] };
+      : { ...upload, kept: [], opportunities: [] };
     const plans = await planAll(app, specs, {}, { since, onPlanned: step });
     const replaces = (index: number): boolean | undefined =>
       plans[index]?.changes.some(({ resource, action }) => resource === 'schedule' && action === 'update');
@@ -54,7 +57,13 @@ export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upl
       reviewOf(spec, plans[index] as BotPlan, inHq[domains.indexOf(spec.hq_domain ?? '')]),
     );
     const fingerprint = hashOf(plans.map(({ key, changes, error }) => hashOf([key, changes, error?.detail])));
-    return { specs, bots, kept: kept.map(({ detail }) => detail), fingerprint };
+    return {
+      specs,
+      bots,
+      kept: kept.map(({ detail }) => detail),
+      opportunities: [...opportunities.values()],
+      fingerprint,
+    };
   }
   const rows = ({ bots }: Review): number => bots.reduce((sum, { changes }) => sum + 1 + changes.length, 0);
   return { key: `review ${id}`, load, rows, keepMs: KEEP_MS };

@@ -11,6 +11,7 @@ import { pageOf, runsOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
+import { PaymentNotice } from './payment.js';
 import { SimilarIds } from './similar-ids.js';
 import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf } from './words.js';
 
@@ -21,7 +22,7 @@ interface Props {
   some: Reading<BotResults | null>;
 }
 
-const FILTERS = ['participant', 'outcome', 'cohort', 'interview', 'untold'];
+const FILTERS = ['participant', 'outcome', 'cohort', 'interview', 'payment', 'untold'];
 const BARS_A_PAGE = 24;
 
 export function BotResultsPage({ spec, all, some }: Props): VNode {
@@ -64,6 +65,7 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
               <a href={`/results/${spec.key}/owed`}>See the list, and send them</a>
             </Notice>
           )}
+          <PaymentNotice results={all.value} />
           {!visit.query.get('participant') && <Chart counts={all.value.counts} totals={totals} />}
           <Interviews all={all.value} some={some} totals={totals} isFiltered={isFiltered} />
         </>
@@ -129,7 +131,7 @@ function Interviews({
   ];
   const present = Object.entries(OUTCOME_NAMES).filter(([kind]) => totals[kind as keyof Totals] > 0);
   const typed = query.get('participant')?.trim();
-  const named = ['participant', 'cohort', 'interview'].filter((name) => query.get(name));
+  const named = ['participant', 'cohort', 'interview', 'payment'].filter((name) => query.get(name));
   return (
     <>
       <h2 id="interviews">Interviews</h2>

@@ -3,6 +3,7 @@ import type { InterviewResult } from '../../app/results.js';
 import { Badge, Time } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
 import { useVisit } from '../web/visit.js';
+import { Amount, PaymentWhy, paymentLabel } from './payment.js';
 import { idText, OUTCOME_NAMES, payOf } from './words.js';
 
 type Row = InterviewResult & { bot?: string };
@@ -34,8 +35,18 @@ export const INTERVIEW_COLUMNS = {
       )}
     </>
   ),
-  Pay: (row: Row): VNode => <Badge label={payOf(row)} />,
-  Why: (row: Row): VNode => <Why row={row} />,
+  Pay: (row: Row): VNode => (
+    <>
+      <Badge label={paymentLabel(row) ?? payOf(row)} />
+      <Amount row={row} />
+    </>
+  ),
+  Why: (row: Row): VNode => (
+    <>
+      <Why row={row} />
+      <PaymentWhy row={row} />
+    </>
+  ),
 };
 
 function Why({ row }: { row: Row }): VNode {

@@ -40,7 +40,12 @@ export function filtered(interviews: InterviewResult[], query: URLSearchParams):
   const filterOf = (name: string): ((value: string | null) => boolean) =>
     query.get('untold')?.split(',').includes(name) ? (value) => value === null : idFilter(query.get(name));
   const [isOutcome, isCohort, isInterview] = [filterOf('outcome'), filterOf('cohort'), filterOf('interview')];
+  const isPayment = filterOf('payment');
   return interviews.filter(
-    (each) => isOutcome(each.outcome) && isCohort(each.cohort_id) && isInterview(each.interview_id),
+    (each) =>
+      isOutcome(each.outcome) &&
+      isCohort(each.cohort_id) &&
+      isInterview(each.interview_id) &&
+      isPayment(each.payment?.status ?? null),
   );
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { OUTCOMES } from '../../interview/outcome.js';
+import { PAYMENT_STATUSES } from '../../interview/payment.js';
 import { botResultsSchema, periodFields } from '../../requests/results-schema.js';
 import { longRead } from '../long-read.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
@@ -10,7 +11,7 @@ export const getResults = tool({
   name: 'get_results',
   title: "List a bot's interviews and their outcomes",
   description:
-    "Lists a bot's interviews, newest first, each with its outcome and whether CommCare HQ took its report, after " +
+    "Lists a bot's interviews, newest first, each with its outcome, its payment and whether CommCare HQ took its report, after " +
     'counts for each cohort and interview. Use it to learn who has finished, where others stopped, or why a participant was not paid. It ' +
     'writes nothing. For the result of a job, use get_job.',
   annotations: READS,
@@ -19,6 +20,7 @@ export const getResults = tool({
     cohort: z.string().optional().describe("Only this cohort's."),
     participant: z.string().optional().describe("Only this participant's, by the id in HQ or in Open Chat Studio."),
     outcome: z.enum(OUTCOMES).optional().describe('Only those with this outcome.'),
+    payment: z.enum(PAYMENT_STATUSES).optional().describe('Only those with this status in CommCare Connect.'),
     ...periodFields,
     cursor: cursorInput,
     wait_seconds: waitSeconds.describe('How long to wait. The reading carries on after that, for the next call.'),

@@ -83,6 +83,7 @@ export async function startSandboxHq(options: SandboxHqOptions = {}): Promise<Sa
     const refused = domain.refuseReport?.(report);
     if (refused) return refused;
     domain.reports.push(report);
+    state.onReport?.(name ?? '', report);
     return { status: 200, json: { form_id: randomUUID(), cases: [] } };
   }
 

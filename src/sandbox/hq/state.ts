@@ -98,6 +98,8 @@ export class SandboxHqState {
   readonly domains = new Map<string, SandboxDomain>();
   /** Each used nonce's last count, oldest first. Clear it to see what a pruning does. */
   readonly nonces = new Map<string, number>();
+  /** Is told of each report that a domain has stored. */
+  onReport?: (domain: string, report: SandboxReport) => void;
 
   constructor(
     readonly account: SandboxAccount,
