@@ -63,6 +63,7 @@ export function openClients(settings: Settings): Clients {
       hasConnect: settings.connect !== undefined,
       secret: (name) => settings.namedSecrets?.get(name),
       publishTimeoutMs,
+      copies: { home: settings.home, kept: settings.localCopy ?? true },
       retry: false,
       pause: (ms) => sleep(ms),
       memory: {},

@@ -1,5 +1,6 @@
 import type { Connect } from '../src/connect/client.js';
 import type { Hq } from '../src/hq/client.js';
+import type { ReadProgress } from '../src/ocs/asker.js';
 import type { Ocs } from '../src/ocs/client.js';
 import type { Pipeline } from '../src/ocs/pipelines.js';
 import type { Secret } from '../src/secret.js';
@@ -18,6 +19,12 @@ export interface StepContext {
   /** The value of a `BOTWRIGHT_SECRET_*` setting. */
   secret(name: string): Secret | undefined;
   publishTimeoutMs: number;
+  /** Where the local copies of Sessions are, and whether any is to be kept. */
+  copies: { home: string; kept: boolean };
+  /** Called after each page of a read that takes several. */
+  progress?(progress: ReadProgress): void;
+  /** Tells of something that changes no answer, and that a person should mend. */
+  warn?(text: string): void;
   /** In a job: whether a job on another bot of the team is under way, or has ended since that time. */
   hasOtherJobs?(team: string, key: string, since: number): Promise<boolean>;
   /** A first attempt may trust what the job already knows. A retry always looks again. */

@@ -47,12 +47,13 @@ import {
   unpublish,
 } from './resources/version/steps.js';
 import { admitReconcile, type ReconcileInput } from './sessions/admission.js';
+import { removeCopy } from './sessions/copy/index.js';
 import { refreshWatch, stopWatch, type WatchUpdate } from './sessions/schedule.js';
 import type { SenderSettings } from './sessions/sender.js';
 import { findDue, sendDue } from './sessions/steps.js';
 import type { DutyInput } from './sessions/types.js';
 import { checkBot } from './sessions/watch.js';
-import type { Attempted, Holder, Ledger, Pace } from './types.js';
+import type { Attempted, Holder, Ledger, Pace, SurveyInput } from './types.js';
 
 export interface Dependencies extends AdmissionSettings, RuntimeSettings, SenderSettings {
   client: Client;
@@ -82,7 +83,11 @@ const steps = {
   replaceChannelToken,
   removeTwinVersions,
   removeObsolete,
-  surveyRemoval,
+  surveyRemoval: async (context: StepContext, input: SurveyInput) => {
+    const found = await surveyRemoval(context, input);
+    await removeCopy(context, found.ledger);
+    return found;
+  },
   findInUse,
   checkServers,
   ...authoringSteps,

@@ -80,6 +80,8 @@ export interface ErrorFacts {
   retryAfterMs?: number;
   /** The HTTP status that led to this error. */
   status?: number;
+  /** The reply was asked for, and was too late or too large. */
+  overLimit?: boolean;
   /** For a 500: which request met it, and a way to ask whether the server answers others. */
   crash?: { request: string; othersAnswer(): Promise<boolean> };
   cause?: unknown;

@@ -5,10 +5,12 @@ import type { Listed } from '../../src/connect/rows.js';
 import { type Candidate, type Tied, tie } from '../../src/connect/tie.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
 import type { Judgement } from '../../src/interview/outcome.js';
+import { participantKey } from '../../src/interview/session.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { ConnectSpec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
-import { participantKey, type ScanOptions, scan, startOf } from '../sessions/scan.js';
+import { type ScanOptions, scan } from '../sessions/scan.js';
+import { startOf } from '../sessions/sorted.js';
 
 /** The platform on which OCS knows a participant by their username in Connect. */
 const CONNECT_APP = 'commcare_connect';

@@ -1,8 +1,9 @@
 import { ourRouter } from '../../src/blueprint/graph/routing.js';
 import { expiryOf } from '../../src/blueprint/triggers.js';
-import { versionsOfKey } from '../../src/blueprint/view.js';
+import { type BotView, versionsOfKey } from '../../src/blueprint/view.js';
 import type { Language, ReportingBot } from '../../src/interview/bot.js';
 import { languageNames } from '../../src/interview/form.js';
+import { tagPrefix } from '../../src/interview/tags.js';
 import { BotwrightError } from '../../src/problem.js';
 import { seconds } from '../../src/spec/duration.js';
 import { sentenceIn } from '../../src/spec/messages.js';
@@ -10,6 +11,7 @@ import { usesCode } from '../../src/spec/questions.js';
 import type { Spec } from '../../src/spec/types.js';
 import { findPublishedBot } from '../bot/find.js';
 import type { StepContext } from '../context.js';
+import { removeCopy } from './copy/index.js';
 
 export interface BotInput {
   spec: Spec;
@@ -27,6 +29,8 @@ export async function findReportingBot(
   const found = await findPublishedBot(team, key, notBefore);
   const first = found && versionsOfKey(found.listed.versions, key)[0];
   if (!first) {
+    // It may have been destroyed from another machine.
+    await removeCopy(context, { team: slug, key });
     throw new BotwrightError('not-found', `The team has no published bot with the key "${key}". Apply its spec first.`);
   }
   const { published } = found;
@@ -42,6 +46,7 @@ export async function findReportingBot(
     routes,
     adopted: found.adopted,
     earlierVersions: found.adopted ? Array.from({ length: first.number - 1 }, (_, index) => index + 1) : [],
+    ...(tagsSessions(published) && { taggingVersion: published.version }),
     router,
     completion,
     expiry,
@@ -51,6 +56,10 @@ export async function findReportingBot(
     connect: spec.connect,
     ...((usesCode(spec) || coded.length > 0) && { coded: { routes: coded, languages: languagesIn(spec) } }),
   };
+}
+
+function tagsSessions({ pipeline }: BotView): boolean {
+  return pipeline.graph.nodes.some(({ params }) => String(params.code).includes(tagPrefix('chat')));
 }
 
 function languagesIn(spec: Spec): Language[] {

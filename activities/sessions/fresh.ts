@@ -1,12 +1,11 @@
 import type { ReportingBot } from '../../src/interview/bot.js';
 import { type Judgement, judge } from '../../src/interview/outcome.js';
 import { recordOf } from '../../src/interview/record.js';
-import type { ListedSession, WholeSession } from '../../src/interview/session.js';
+import { type ListedSession, participantKey, type WholeSession } from '../../src/interview/session.js';
 import { interviewsOf } from '../../src/interview/timeline.js';
-import { LARGEST_PAGE, listSessions, readParticipantData, readSession } from '../../src/ocs/sessions.js';
+import { COMMIT_MS, LARGEST_PAGE, listSessions, readParticipantData, readSession } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import type { JsonObject } from '../../src/spec/types.js';
-import { participantKey } from './scan.js';
 import type { Duty } from './types.js';
 
 /** One interview as OCS has it now. */
@@ -21,8 +20,6 @@ export interface Fresh {
   replies: number;
 }
 
-/** A Session is dated before its transaction commits, so it can appear below a newer one. */
-const COMMIT_MS = 10_000;
 const FIRST_PAGE = 25;
 
 /** Reads a duty's interview again, with whatever its participant has begun since the scan. */

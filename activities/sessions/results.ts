@@ -14,7 +14,7 @@ import { idFilter } from '../../src/spec/text/search.js';
 import { Payments } from '../connect/payments.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
-import { startOf } from './scan.js';
+import { startOf } from './sorted.js';
 
 export interface InterviewResult {
   /** An id that cannot be told is null. */

@@ -1,13 +1,14 @@
 import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
 import { dueAt, dutyOf, type Judgement } from '../../src/interview/outcome.js';
 import { reminderOf } from '../../src/interview/reminder.js';
-import { endSession, readSession, sendMessage } from '../../src/ocs/sessions.js';
+import { endSession, noteChange, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, problemOf } from '../../src/problem.js';
 import type { StepContext } from '../context.js';
 import { type Fresh, readFresh } from './fresh.js';
+import { isOfOneSession } from './patience.js';
 import { markTaken, sendReport } from './report.js';
-import { isOfOneSession, scan } from './scan.js';
+import { scan } from './scan.js';
 import type { SenderSettings } from './sender.js';
 import type { Done, Duty, DutyInput } from './types.js';
 
@@ -114,6 +115,7 @@ function failed(error: BotwrightError, { redact }: SenderSettings): Done {
 /** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */
 async function remind(team: Team, bot: ReportingBot, { judgement, session, data }: Fresh): Promise<'sent' | 'left'> {
   const { message, mark } = reminderOf(judgement, session.state, data, bot);
+  await noteChange(team, session.id);
   const id = await sendMessage(team, bot.uuid, session, message, mark);
   if (id === session.id) return 'sent';
   // The Session ended in that instant. If OCS made a new one for the reminder alone, it must not stay open.

@@ -8,10 +8,12 @@ import { BotwrightError } from '../problem.js';
 import type { PendingSetUp } from '../requests/batch.js';
 import type { Settings } from '../settings/index.js';
 
-export interface AppOptions extends Pick<Asker, 'onWait'> {
+export interface AppOptions extends Pick<Asker, 'onWait' | 'onRead'> {
   /** Whoever asks does so from their own command line or program, and not over a network. */
   attended?: boolean;
   log?: Log;
+  /** Told of what a person should mend. By default that is logged. */
+  onWarning?(text: string): void;
   /** One that is open already, and that its owner closes. */
   engine?: Engine;
   /** For Temporal's first answer, and for all that one request asks of it. Without them, a request waits. */
@@ -40,10 +42,11 @@ export class App {
   async read<T>(read: (context: StepContext) => Promise<T>): Promise<T> {
     this.#clients ??= import('../../activities/clients.js').then(({ openClients }) => openClients(this.settings));
     const { context } = await this.#clients;
-    const { onWait = this.options.onWait } = currentAsker();
+    const { onWait = this.options.onWait, onRead = this.options.onRead } = currentAsker();
+    const warn = this.options.onWarning ?? ((text: string) => this.log.warn(text));
     for (let attempt = 1; ; attempt++) {
       try {
-        return await asking({ onWait }, () => read({ ...context, retry: attempt > 1 }));
+        return await asking({ onWait }, () => read({ ...context, progress: onRead, warn, retry: attempt > 1 }));
       } catch (error) {
         if (!(error instanceof BotwrightError && error.retryable) || attempt === MAX_ATTEMPTS) throw error;
         const pauseMs = error.facts.retryAfterMs ?? Math.min(this.settings.tuning.retryMs * attempt, LONGEST_PAUSE_MS);

@@ -48,6 +48,15 @@ export function applyAll(
   return app.temporal(({ jobs }) => jobs.onboard(specs, options, { ...repeat, attended: app.attended }));
 }
 
-export function destroy(app: App, spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>>): Promise<Started> {
+export async function destroy(app: App, spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>>): Promise<Started> {
+  // The job removes its worker's, and that may be on another machine.
+  await removeLocalCopy(app, spec);
   return app.temporal(({ jobs }) => jobs.remove(spec, options, { attended: app.attended }));
+}
+
+export async function removeLocalCopy(app: App, spec: Spec): Promise<void> {
+  const team = spec.team ?? ocsApiOf(app.settings)?.team;
+  if (team === undefined) return;
+  const { removeCopy } = await import('../../activities/sessions/copy/index.js');
+  await app.read((context) => removeCopy(context, { team, key: spec.key }));
 }

@@ -1,4 +1,10 @@
-export { type Asker, asking } from '../ocs/asker.js';
+import type { ReadProgress } from '../ocs/asker.js';
+
+export { type Asker, asking, type ReadProgress } from '../ocs/asker.js';
+
+export function readText({ key, read, total }: ReadProgress): string {
+  return `${key}: read ${read.toLocaleString('en')} of ${total.toLocaleString('en')} Sessions`;
+}
 
 /** For someone who is kept waiting by the team's API allowance. */
 export function waitText(until: number): string {

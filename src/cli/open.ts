@@ -5,6 +5,7 @@ import { createLog, redactor } from '../log.js';
 import type { PendingSetUp } from '../requests/batch.js';
 import { type LogLevel, loadSettings, type Settings } from '../settings/index.js';
 import type { Output } from './output.js';
+import { readProgress } from './read-progress.js';
 
 /** Commands that show their own progress log errors only, unless BOTWRIGHT_LOG_LEVEL says otherwise. */
 export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Settings = loadSettings()): App {
@@ -16,7 +17,13 @@ export function setUp(out: Output, logLevel: LogLevel = 'error', settings: Setti
     toldUntil = until;
     out.say(waitText(until));
   };
-  return new App(settings, { attended: true, log: createLog(settings, logLevel), onWait });
+  return new App(settings, {
+    attended: true,
+    log: createLog(settings, logLevel),
+    onWait,
+    onRead: readProgress(out),
+    onWarning: (detail) => out.warn([{ detail }]),
+  });
 }
 
 export async function withEngine<T>(app: App, use: (engine: Engine) => Promise<T>, pending?: PendingSetUp): Promise<T> {

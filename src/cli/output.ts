@@ -45,6 +45,7 @@ export class Output {
   /** Hides the configured secrets, once the settings have been read. */
   redact: (text: string) => string = (text) => text;
   #answered = false;
+  #isPassing = false;
 
   constructor(json: boolean) {
     this.json = json;
@@ -63,11 +64,20 @@ export class Output {
   /** The command's one result: `document` with `--json`, on one line, and otherwise `text`. */
   result(document: unknown, text: string): void {
     this.#answered = true;
+    this.passing('');
     const shown = this.json ? printable(JSON.stringify(document)) : coloured(printable(text), process.stdout);
     if (shown) process.stdout.write(`${shown}\n`);
   }
 
+  /** On a terminal: a line that the next thing said takes the place of. */
+  passing(text: string): void {
+    if (text || this.#isPassing)
+      process.stderr.write(`\r\x1b[K${printable(text).slice(0, process.stderr.columns - 1)}`);
+    this.#isPassing = text !== '';
+  }
+
   say(text: string): void {
+    this.passing('');
     process.stderr.write(`${coloured(printable(text), process.stderr)}\n`);
   }
 

@@ -17,6 +17,7 @@ import type { HttpOptions } from '../http/types.js';
 import type { DutyKind } from '../interview/bot.js';
 import type { Finding, JobStatus } from '../job.js';
 import { type Log, redactor } from '../log.js';
+import type { ReadProgress } from '../ocs/asker.js';
 import { allowedHosts, requireOcs, type Settings } from '../settings/index.js';
 import { Jobs } from './jobs.js';
 import type { Temporal } from './temporal/index.js';
@@ -33,6 +34,8 @@ export interface WorkerHooks extends Pick<HttpOptions, 'observe'>, Pick<WorkerOp
   bundle?: string;
   /** The worker gets ready at once, and takes no work until this has settled. */
   after?: Promise<unknown>;
+  /** Told how far a long read of a bot's Sessions has come. By default that is logged. */
+  onRead?(progress: ReadProgress): void;
   /** Called when a job ends, and not when its history is replayed. */
   onJobEnd?(workflow: WorkflowInfo, status: JobStatus): void;
   /** Likewise when `reconcile` has tried a report or a reminder, and when a watch's run has its findings. */
@@ -70,7 +73,11 @@ export async function startWorker(
     activities: createActivities({
       client: temporal.client,
       jobs: new Jobs(temporal, settings.temporal.taskQueue),
-      clients: clients.context,
+      clients: {
+        ...clients.context,
+        warn: (text) => log.warn(text),
+        progress: hooks.onRead ?? ((progress) => log.info(progress, 'Reading Sessions')),
+      },
       ocsBaseUrl: baseUrl,
       defaultTeam: team,
       allowedHosts: (attended) => allowedHosts(settings, attended),

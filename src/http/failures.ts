@@ -1,7 +1,7 @@
 import { BotwrightError } from '../problem.js';
 import { HeldBack } from './gate.js';
 import type { ProxyServer } from './network.js';
-import { UnreadableReply } from './round-trip.js';
+import { LargeReply, LateReply, UnreadableReply } from './round-trip.js';
 import type { HttpReply } from './types.js';
 
 /** OpenSSL's verdicts on a certificate, and TLS spoken to a port that does not speak it. Waiting mends none. */
@@ -63,7 +63,11 @@ export function transportFailure(what: string, cause: unknown, outcomeUnknown: b
       outcomeUnknown,
     });
   }
-  if (cause instanceof UnreadableReply) return new BotwrightError('unexpected-reply', message, { outcomeUnknown });
+  const facts = {
+    outcomeUnknown,
+    ...((cause instanceof LargeReply || cause instanceof LateReply) && { overLimit: true }),
+  };
+  if (cause instanceof UnreadableReply) return new BotwrightError('unexpected-reply', message, facts);
   if (TLS_SETTINGS.test(code)) {
     const remedy = 'Check the base URL; for a private certificate authority, set BOTWRIGHT_CA_CERTS.';
     return new BotwrightError('invalid-settings', `${message}. ${remedy}`, { cause });
@@ -72,5 +76,5 @@ export function transportFailure(what: string, cause: unknown, outcomeUnknown: b
     const remedy = 'Look for a line break or another stray character in the settings.';
     return new BotwrightError('invalid-settings', `${message}. ${remedy}`, { cause });
   }
-  return new BotwrightError('unavailable', message, { outcomeUnknown, cause });
+  return new BotwrightError('unavailable', message, { ...facts, cause });
 }

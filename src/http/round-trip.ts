@@ -10,6 +10,8 @@ export interface Limits {
 
 /** A reply came, but cannot be used; asking again would bring the same one. */
 export class UnreadableReply extends Error {}
+export class LargeReply extends UnreadableReply {}
+export class LateReply extends Error {}
 
 /** One request and its whole reply, within limits. */
 export class RoundTrip {
@@ -53,7 +55,8 @@ export class RoundTrip {
       signal?.addEventListener('abort', abort);
       // A step heartbeats while it waits here, so nothing else would end a request that never leaves.
       deadline = setTimeout(() => {
-        stop(new Error(`no ${this.sent ? 'whole reply' : 'connection'} within ${deadlineMs / 1000} s`));
+        const within = `within ${deadlineMs / 1000} s`;
+        stop(this.sent ? new LateReply(`no whole reply ${within}`) : new Error(`no connection ${within}`));
       }, deadlineMs);
       this.dispatcher.dispatch(request, {
         // Called once there is a connection, just before the first byte is written.
@@ -89,6 +92,6 @@ export class RoundTrip {
   }
 
   #tooLarge(): UnreadableReply {
-    return new UnreadableReply(`the reply is larger than ${this.limits.maxReplyBytes} bytes`);
+    return new LargeReply(`the reply is larger than ${this.limits.maxReplyBytes} bytes`);
   }
 }

@@ -14,6 +14,8 @@ export interface ReportingBot {
   adopted: boolean;
   /** The numbers of the versions from before the adoption. */
   earlierVersions: number[];
+  /** The number of the Published Version, if it tags each Session that it runs in. */
+  taggingVersion?: number;
   router: Router;
   completion?: Report;
   expiry?: Report;

@@ -14,8 +14,9 @@ const DOUBTS: Record<Exclude<Doubt, 'interrupted'>, string> = {
 /** One sentence that answers "why was this worker paid, or not?" */
 export function explain(judgement: Judgement, bot: ReportingBot): string {
   const { outcome, interview, session, activeAt, standing, unrecorded, doubt = 'no-ids' } = judgement;
+  const expires = interview.last.conversation || interview.last.unanswered ? 'expires at' : 'cannot expire before';
   const deadline = (): string =>
-    bot.expireAfterMs === undefined ? '' : `, and it expires at ${timeText(activeAt + bot.expireAfterMs)}`;
+    bot.expireAfterMs === undefined ? '' : `, and it ${expires} ${timeText(activeAt + bot.expireAfterMs)}`;
   const where = placeOf(standing);
   const unpaid = (what: string): string => `${what}, which earns no pay, ${delivery(judgement, 'expiry', bot)}.`;
   switch (outcome) {

@@ -29,7 +29,7 @@ export interface Judgement {
   outcome: Outcome;
   /** The Session that decides the outcome. */
   session: SessionRecord;
-  /** When the participant last wrote, or else when the last Session began. */
+  /** When the participant last wrote, or else when the last Session began. Until the chat is read, it may be too early. */
   activeAt: number;
   /** How far they came, if code has begun to conduct it. */
   standing?: Standing;
@@ -46,12 +46,14 @@ export interface Judgement {
 const NO_PUSH = ['api', 'web', 'embedded_widget', 'evaluations'];
 
 /** A turn that has no reply yet may still be running. */
-const TURN_MS = 60_000;
+export const TURN_MS = 60_000;
 
 /** The rules on which pay depends. They read nothing: `interview` holds all that has been read of it. */
 export function judge(interview: Interview, bot: ReportingBot, now: number): Judgement {
   const { last, sessions, followed } = interview;
-  const activeAt = Math.max(...sessions.map(({ conversation, startedAt }) => conversation?.lastReplyAt ?? startedAt));
+  const activeAt = Math.max(
+    ...sessions.map((each) => each.conversation?.lastReplyAt ?? each.activeAt ?? each.startedAt),
+  );
   const answering = progressOf(interview);
   const as = (outcome: Outcome, more?: Partial<Judgement>): Judgement => ({
     interview,

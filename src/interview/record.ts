@@ -32,6 +32,8 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
   finishedAt?: number;
   /** The start of the day on which the participant last wrote in it. */
   repliedOn?: number;
+  /** The participant wrote then, and maybe since. The bots of releases 0.1.0 and 0.2.0 do not say. */
+  activeAt?: number;
   valid: boolean;
   /** Why the report of that end has not been taken. */
   unsent?: string;
@@ -75,6 +77,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     end,
     finishedAt: end && (timeOf(state.finished_at) ?? (unsent ? undefined : closedAt(session, state))),
     repliedOn: timeOf(state.last_interaction_date),
+    activeAt: timeOf(state.active_at),
     valid: state.payment_eligibility !== 'not_eligible',
     unsent: unsent ? (unsent.error ?? '') : undefined,
     byModel: isByModel(state, bot),

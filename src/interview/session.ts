@@ -6,6 +6,10 @@ export interface ParticipantRef {
   platform: string;
 }
 
+export function participantKey({ platform, identifier }: ParticipantRef): string {
+  return `${platform} ${identifier}`;
+}
+
 export interface ListedSession extends ParticipantRef {
   id: string;
   /** In milliseconds, by OCS's clock. */

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { asking, waitText } from '../app/asking.js';
+import { asking, readText, waitText } from '../app/asking.js';
 import { hashOf } from '../blueprint/marker.js';
 import { BotwrightError } from '../problem.js';
 import type { Call } from './backend.js';
@@ -69,7 +69,14 @@ function begin(key: string, news: string, read: () => Promise<unknown>): Reading
     for (const call of reading.calls) call.report(text);
   };
   const reading: Reading = {
-    value: asking({ signal: stopping.signal, onWait: (until) => tell(waitText(until)) }, read),
+    value: asking(
+      {
+        signal: stopping.signal,
+        onWait: (until) => tell(waitText(until)),
+        onRead: (progress) => tell(readText(progress)),
+      },
+      read,
+    ),
     calls: new Set(),
     news,
     stop(): void {

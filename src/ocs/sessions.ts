@@ -1,21 +1,37 @@
+import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import type { ListedSession, ParticipantRef, WholeSession } from '../interview/session.js';
+import { tagOf } from '../interview/tags.js';
 import { BotwrightError } from '../problem.js';
 import type { JsonObject } from '../spec/types.js';
 import { changedShape } from './html.js';
 import type { Team } from './team.js';
 
 export interface SessionPage {
-  /** Newest first. They are checked only when this is read, so that the next page can be on its way meanwhile. */
-  readonly sessions: ListedSession[];
+  /** Newest first. */
+  sessions: ListedSession[];
   /** When its oldest Session began, or 0 if it has none. */
   oldestAt: number;
   /** The cursor of the page of older ones. */
   next?: string;
+  /** How many the whole list has. Only its first page says. */
+  total?: number;
+}
+
+/** OCS cannot filter by status, date or participant. */
+export interface SessionQuery {
+  cursor?: string;
+  size?: number;
+  /** Only Sessions that one of these wrote in. */
+  versions?: number[];
+  /** Only Sessions with one of these. One that has two is listed twice. */
+  tags?: string[];
 }
 
 /** The most that OCS gives. */
 export const LARGEST_PAGE = 1500;
+/** A Session is dated before its transaction commits, so it can appear below a newer one. */
+export const COMMIT_MS = 10_000;
 const ENDED = ['pending-review', 'complete', 'unknown'];
 
 const time = z.string().transform(Date.parse).pipe(z.number());
@@ -33,11 +49,16 @@ const rowSchema = z.object({
   status: z.string(),
   state: object,
 });
-const pageSchema = z.object({ next: z.string().nullable(), results: z.array(z.unknown()) });
+const pageSchema = z.object({ next: z.string().nullable(), count: z.number().optional(), results: z.array(rowSchema) });
 const wholeSchema = rowSchema.extend({
   messages: z.array(z.object({ created_at: time, role: z.string(), content: z.string() })),
 });
-const participantsSchema = z.object({ results: z.array(z.object({ data: z.array(z.object({ data: object })) })) });
+const participantsSchema = z.object({
+  next: z.string().nullish(),
+  results: z.array(
+    z.object({ identifier: z.string(), platform: z.string(), data: z.array(z.object({ data: object })) }),
+  ),
+});
 
 function sessionOf(row: z.infer<typeof rowSchema>): ListedSession {
   return {
@@ -58,34 +79,23 @@ export function sessionPath(chatbot: string, id: string): string {
   return `/chatbots/e/${chatbot}/s/${encodeURIComponent(id)}/view/`;
 }
 
-/** OCS cannot filter by status, date or participant. With `versions`, only Sessions that one of those wrote in. */
 export async function listSessions(
   team: Team,
   chatbot: string,
-  { cursor, size = LARGEST_PAGE, versions }: { cursor?: string; size?: number; versions?: number[] } = {},
+  { cursor, size = LARGEST_PAGE, versions, tags }: SessionQuery = {},
 ): Promise<SessionPage> {
   const query = new URLSearchParams({
     experiment: chatbot,
     page_size: String(size),
     ...(versions && { versions: versions.map((number) => `v${number}`).join(',') }),
+    ...(tags && { tags: tags.join(',') }),
     ...(cursor && { cursor }),
   });
   const page = await team.api(`/api/sessions/?${query}`, pageSchema);
+  if (!page && cursor) throw new BotwrightError('not-found', 'OCS no longer knows that page of its Sessions.');
   if (!page) throw changedShape('API', 'a list at /api/sessions/');
-  const next = (page.next && new URL(page.next).searchParams.get('cursor')) || undefined;
-  const checked = (row: unknown): ListedSession => {
-    const { data, error } = rowSchema.safeParse(row);
-    if (!data) throw changedShape('list of Sessions', error.issues.map(({ path }) => path.join('.')).join(', '));
-    return sessionOf(data);
-  };
-  const last = page.results.at(-1);
-  return {
-    get sessions() {
-      return page.results.map(checked);
-    },
-    oldestAt: last ? checked(last).startedAt : 0,
-    next,
-  };
+  const sessions = page.results.map(sessionOf);
+  return { sessions, oldestAt: sessions.at(-1)?.startedAt ?? 0, next: cursorIn(page.next), total: page.count };
 }
 
 /** Undefined once it has been deleted. */
@@ -111,6 +121,25 @@ export async function readParticipantData(team: Team, chatbot: string, who: Part
   }
 }
 
+/** A page of the participants for whom this chatbot has data. */
+export async function listParticipantData(
+  team: Team,
+  chatbot: string,
+  cursor?: string,
+): Promise<{ participants: (ParticipantRef & { data: JsonObject })[]; next?: string }> {
+  const query = new URLSearchParams({ chatbot, page_size: String(LARGEST_PAGE), ...(cursor && { cursor }) });
+  const page = await team.api(`/api/participants?${query}`, participantsSchema);
+  if (!page) throw changedShape('API', 'a list at /api/participants');
+  return {
+    participants: page.results.map((each) => ({ ...each, data: each.data[0]?.data ?? {} })),
+    next: cursorIn(page.next),
+  };
+}
+
+function cursorIn(link?: string | null): string | undefined {
+  return (link && new URL(link).searchParams.get('cursor')) || undefined;
+}
+
 function apiPath(id: string): string {
   return `/api/sessions/${encodeURIComponent(id)}/`;
 }
@@ -120,8 +149,21 @@ export async function endSession(team: Team, id: string): Promise<void> {
   await team.api(`${apiPath(id)}end_experiment_session/`, z.unknown(), {});
 }
 
+/** The tags that this process has just given. A report saves state several times, and one tag tells of them all. */
+const noted = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
+
+/** Makes every machine read the Session again. It comes before the change, so that no stop can leave one untold. */
+export async function noteChange(team: Team, id: string): Promise<void> {
+  const tag = tagOf('note', Date.now());
+  const key = `${team.link('/')} ${id} ${tag}`;
+  if (noted.has(key)) return;
+  await team.api(`${apiPath(id)}tags/`, z.unknown(), { tags: [tag] });
+  noted.set(key, true);
+}
+
 /** Replaces all of it. So does a turn that is running, when it ends. */
 export async function saveState(team: Team, id: string, state: JsonObject): Promise<void> {
+  await noteChange(team, id);
   await team.api(`${apiPath(id)}update_state/`, z.unknown(), { state }, 'PATCH');
 }
 

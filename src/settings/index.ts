@@ -98,6 +98,8 @@ export interface Settings {
   network?: NetworkSettings;
   home: string;
   cache: string;
+  /** Whether a copy of each bot's Sessions is kept in `home`. Unset: it is. */
+  localCopy?: boolean;
   /** In lower case. */
   allowedHosts?: string[];
   /** `digestUsers` is the path of an htdigest file. */
@@ -154,6 +156,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     network,
     home: path(variables.BOTWRIGHT_HOME) ?? stateFolder,
     cache: path(variables.BOTWRIGHT_CACHE) ?? folders.cache,
+    localCopy: variables.BOTWRIGHT_LOCAL_COPY,
     allowedHosts: variables.BOTWRIGHT_ALLOWED_HOSTS,
     webhook: {
       apiToken: variables.BOTWRIGHT_API_TOKEN,

@@ -47,7 +47,11 @@ test.each([DONE, 'What about it?'])('after %j it sends and leaves just what the 
     worker.wait(LONG);
     await (by === 'bot' ? worker.timeout() : bot.reconcile());
     const [{ status, state }] = worker.sessions();
-    left.push({ status, state: { ...state, reported_by: undefined, finished_at: undefined }, data: worker.data() });
+    left.push({
+      status,
+      state: { ...state, reported_by: undefined, finished_at: undefined, active_at: undefined },
+      data: worker.data(),
+    });
   }
   const { reports } = field.hq();
   expect(reports).toMatchObject([{ body: { ward: 'Ƙofar Mata', n: 3 } }, {}]);

@@ -11,6 +11,8 @@ declare module 'vitest' {
     /** The run's one real Temporal server. Give each test a task queue of its own. */
     temporalAddress: string;
     temporalUiUrl: string;
+    /** It is removed when the run ends. */
+    runFolder: string;
     /** For BOTWRIGHT_TEMPORAL_BIN, in a test that starts a server of its own. */
     temporalBinary: string;
   }
@@ -37,6 +39,9 @@ export default async function setUp(project: TestProject) {
   const byDefault = () => loadSettings({ ...env, BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: url }, home);
   project.provide('temporalBinary', await findBinary(settings, log).catch(() => findBinary(byDefault(), log)));
   process.env.BOTWRIGHT_TEMPORAL_DOWNLOAD_URL ||= 'off';
+  project.provide('runFolder', home);
+  // For the commands that are given no home, so that they leave no local copy in a developer's own.
+  process.env.XDG_STATE_HOME = home;
   const temporal = await openTemporal(settings, log);
   project.provide('temporalAddress', temporal.nativeOptions.address);
   project.provide('temporalUiUrl', temporal.uiUrl ?? '');

@@ -4,9 +4,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inject, onTestFinished } from 'vitest';
 
-/** Settings for the run's shared server, with a task queue that no other test has. */
+/** Settings for the run's shared server, with a task queue and a home that no other test has. */
 export function sharedTemporalEnv() {
-  return { TEMPORAL_ADDRESS: inject('temporalAddress'), TEMPORAL_TASK_QUEUE: `test-${randomUUID()}` };
+  const name = `test-${randomUUID()}`;
+  return {
+    TEMPORAL_ADDRESS: inject('temporalAddress'),
+    TEMPORAL_TASK_QUEUE: name,
+    BOTWRIGHT_HOME: join(inject('runFolder'), name),
+  };
 }
 
 /** Settings for an embedded server of the test's own. Call it inside a test. */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { App } from '../../app/app.js';
-import { destroy } from '../../app/apply.js';
+import { destroy, removeLocalCopy } from '../../app/apply.js';
 import { planRemoval } from '../../app/plan.js';
 import { blankBot, type Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
@@ -57,6 +57,8 @@ async function askFirst(app: App, out: Output, specFiles: SpecFile[], overwrite?
     const plan = await locating(specFile, () => planRemoval(app, specFile.spec, { overwrite }));
     out.say(planText(plan));
     if (plan.changes.length > 0) confirmed.push(specFile);
+    // It has been destroyed from another machine.
+    else await removeLocalCopy(app, specFile.spec);
   }
   requireTerminal(out, 'removed');
   if (confirmed.length > 0 && !(await confirm('Remove all this? It cannot be undone.')))

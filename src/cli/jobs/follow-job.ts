@@ -4,6 +4,7 @@ import type { Started } from '../../engine/jobs.js';
 import { isFinished, type Job, type Progress } from '../../job.js';
 import { EXIT, type ExitStatus, exit } from '../exit.js';
 import type { Output } from '../output.js';
+import { progressLines } from '../read-progress.js';
 import { onSignals } from '../terminal/signals.js';
 import { type JobView, plainSteps } from './step-view.js';
 
@@ -40,7 +41,7 @@ export async function followJob(
   const view = await openView(out);
   // The job comes before the worker, which could otherwise finish a killed command's job before it is joined.
   const starting = start();
-  const working = engine.startWorker({ after: starting });
+  const working = engine.startWorker({ after: starting, onRead: progressLines((text) => view.note(text)) });
   working.catch(() => undefined);
   let stopped = false;
   let latest: Job | undefined;

@@ -5,7 +5,7 @@ import re
 
 from asking import sentence
 from conduct import has_completed, language_of, progress_in, take_turn, turn_of
-from data import recorded, this_interview
+from data import recorded, this_interview, timestamp
 from ocs import (
     abort_with_message,
     end_session,
@@ -25,10 +25,9 @@ from participant import (
     notice,
     remember_completed,
     session_language,
-    timestamp,
 )
 from report import deliver, must_deliver, send
-from session import clear_route, close, is_open, is_recorded, open_interview, record_turn, routed_to
+from session import clear_route, close, is_open, is_recorded, open_interview, record_turn, routed_to, tag_session
 from words import words_of
 
 # The first question in what the model wrote, with any sentence that leads up to it on its line.
@@ -115,10 +114,12 @@ def usable_follow_up(written, exchange):
 
 
 def carry_out(turn):
+    tag_session()
     progress = turn["progress"]
     if progress:
         if progress["asking"] and "at" not in progress["asking"]:
             progress["asking"]["at"] = timestamp()
+            set_session_state_key("active_at", progress["asking"]["at"])
         set_session_state_key("progress", progress)
     if not turn["end"]:
         return turn["reply"]
@@ -159,6 +160,7 @@ def send_ending():
 
 # For a message that no question awaits. A stop word and START still count.
 def idle_reply(reply=None):
+    tag_session()
     command = heed(str(get_temp_state_key("user_input")))
     is_ending = get_session_state_key("unsent_completion") or get_session_state_key("unsent_expiry")
     if command == "stop" and is_open() and not is_ending:

@@ -4,9 +4,9 @@ import datetime
 import json
 
 from asking import filled_in, question_text, sentence
-from data import current, recorded, utc_now
+from data import current, recorded, timestamp, utc_now
 from ocs import get_session_state_key, set_participant_data_key, settings
-from participant import in_language, kept_by_person, known_language, notice, timestamp
+from participant import in_language, kept_by_person, known_language, notice
 from progress import carry_over, file_answer, is_valid, last_answered, take_back, take_stock
 from readers import read_answer
 from words import is_one_of

@@ -36,3 +36,7 @@ def this_interview():
 
 def utc_now():
     return datetime.datetime.now(datetime.timezone.utc)
+
+
+def timestamp():
+    return utc_now().isoformat(timespec="milliseconds").replace("+00:00", "Z")

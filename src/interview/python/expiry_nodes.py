@@ -13,10 +13,12 @@ from ocs import (
     settings,
 )
 from report import deliver, field_values, must_deliver, send, unfinished_reason
-from session import close, is_open, route_in
+from session import close, is_open, route_in, tag_session
 
 
 def resend_node(input):
+    if get_session_state_key("unsent_completion"):
+        tag_session()
     error = must_deliver() and deliver()
     if error:
         raise Exception("The completion report was not taken: " + error)
@@ -73,6 +75,7 @@ def report_node(input):
 def close_node(input):
     if settings["report_failed"] in input:
         raise Exception("The expiry report was not taken.")
+    tag_session()
     set_session_state_key("payment_eligibility", "not_eligible")
     if get_session_state_key("unsent_expiry"):
         set_session_state_key("unsent_expiry", None)

@@ -13,12 +13,13 @@ from ocs import (
     settings,
 )
 from report import completion_via, deliver_and_reply, field_values, must_deliver
-from session import close, is_open, is_recorded, open_interview, record_turn, routed_to
+from session import close, is_open, is_recorded, open_interview, record_turn, routed_to, tag_session
 
 COMPLETION_TOKEN = re.compile(r"[*`]*\[\[\s*INTERVIEW_COMPLETE\s*(:[^\[\]]*)?\]\][*`]*", re.IGNORECASE)
 
 
 def fallback_node(input):
+    tag_session()
     # The route key can change while a completion is unsent, and ending the Session would lose that report.
     if must_deliver():
         return deliver_and_reply()
@@ -30,6 +31,7 @@ def fallback_node(input):
 
 # Follows the model: it keeps session state, and closes a finished interview.
 def state_node(input):
+    tag_session()
     if must_deliver():
         return deliver_and_reply()
     verdicts = COMPLETION_TOKEN.findall(input)

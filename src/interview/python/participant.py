@@ -1,6 +1,6 @@
 """What participant data remembers from one interview to the next, in a bot that has one conducted by code."""
 
-from data import current, recorded, utc_now
+from data import current, recorded, timestamp
 from ocs import get_participant_data, get_session_state_key, set_participant_data_key, settings
 from words import is_one_of
 
@@ -30,10 +30,6 @@ def session_language():
 
 def notice(name):
     return settings["notices"][session_language()][name]
-
-
-def timestamp():
-    return utc_now().isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def is_withdrawn():

@@ -1,7 +1,8 @@
 """Opening and closing the interview that a Session holds."""
 
-from data import current, dig, utc_now
+from data import current, dig, timestamp, utc_now
 from ocs import (
+    add_session_tag,
     end_session,
     get_participant_data,
     get_session_state_key,
@@ -56,7 +57,15 @@ def record_turn(route):
     for key in ["interview_id", "cohort_id"]:
         if settings["route_source"] != "session_state" or key != ROUTE_PATH[0]:
             set_session_state_key(key, data[key])
-    set_session_state_key("last_interaction_date", utc_now().date().isoformat())
+    # OCS saves state only if it has changed. A turn that saved just the time could write over one that overlaps it.
+    if get_session_state_key("last_interaction_date") != utc_now().date().isoformat():
+        set_session_state_key("last_interaction_date", utc_now().date().isoformat())
+        set_session_state_key("active_at", timestamp())
+
+
+# By this tag, Botwright finds the Sessions that have changed without reading the rest.
+def tag_session():
+    add_session_tag("botwright-chat-" + utc_now().date().isoformat())
 
 
 def clear_route(route):

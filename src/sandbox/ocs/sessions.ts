@@ -55,11 +55,13 @@ export function say(session: ChatSession, content: string, marks: Pick<ChatMessa
   session.messages.push({ role: 'assistant', content, at: Date.now(), ...marks });
 }
 
-/** Moves these Sessions into the past, as if that much time had gone by. Dates that a bot wrote in their state stay. */
+/** Moves these Sessions into the past, as if that much time had gone by. Of the dates in their state, only `active_at` moves. */
 export function age(sessions: Iterable<ChatSession>, ms: number): void {
   for (const session of sessions) {
     session.createdAt -= ms;
     session.updatedAt -= ms;
+    const wroteAt = Date.parse(String(session.state.active_at));
+    if (wroteAt) session.state = { ...session.state, active_at: new Date(wroteAt - ms).toISOString() };
     for (const each of [...session.messages, ...session.events]) each.at -= ms;
   }
 }

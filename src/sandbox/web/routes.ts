@@ -111,6 +111,7 @@ const ROUTES = {
 
   'session.list': ['GET', '/api/sessions/'],
   'session.state': ['PATCH', '/api/sessions/:session/update_state/', 'writes'],
+  'session.tag': ['POST', '/api/sessions/:session/tags/', 'writes'],
   'session.trigger': ['POST', '/api/(?:trigger_bot|v2/trigger_bot/)', 'writes'],
   'session.participants': ['GET', '/api/participants/?'],
   'transcript.view': ['GET', `${T}/chatbots/e/:uuid/s/:session/view/`],

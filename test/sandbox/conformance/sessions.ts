@@ -97,6 +97,24 @@ describe.each(['/api/trigger_bot', '/api/v2/trigger_bot/'])('%s', (path) => {
     expect(await served('v2')).toBe(0);
   });
 
+  test('a tag changes nothing else, and the list can be of the Sessions that have any of some tags', async () => {
+    const start = async () => (await send('POST', '/api/sessions/', { experiment: bot.uuid })).must(201).json();
+    const [first, second, third] = [await start(), await start(), await start()];
+    const tag = (id: string, tags: string[]) => send('POST', `/api/sessions/${id}/tags/`, { tags });
+    for (const [{ id }, name] of [
+      [first, 'one'],
+      [first, 'one'],
+      [third, 'two'],
+    ])
+      (await tag(id, [name])).must(200);
+    (await tag(second.id, [])).must(400);
+    (await tag(randomUUID(), ['one'])).must(404);
+    expect((await read(`/api/sessions/?experiment=${bot.uuid}&tags=one,two,none`)).results).toMatchObject([
+      { id: third.id, tags: ['two'] },
+      { id: first.id, tags: ['one'], updated_at: first.updated_at },
+    ]);
+  });
+
   test('state is replaced whole, also after the end, and cannot be emptied', async () => {
     const { id } = (await send('POST', '/api/sessions/', { experiment: bot.uuid, state: { a: 1 } })).must(201).json();
     (await send('POST', `/api/sessions/${id}/end_experiment_session/`, {})).must(200);

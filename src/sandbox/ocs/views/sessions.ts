@@ -180,6 +180,13 @@ export const sessionEndpoints: Endpoints<'session'> = {
     return jsonReply({ success: true, state });
   },
 
+  'session.tag': (call) => {
+    const { tags } = body(call, z.object({ tags: z.array(z.string().regex(/\S/)).min(1) }));
+    const session = sessionOf(call, call.params.session);
+    session.tags = [...new Set([...session.tags, ...tags])];
+    return jsonReply({ tags: session.tags });
+  },
+
   'session.trigger': trigger,
 
   'session.participants': (call) => {
