@@ -141,6 +141,7 @@ test('results say why a worker was not paid, and the owed reports are sent', asy
   await inspect('results');
   await link('Kano Interviews').click();
   await see('By cohort and interview');
+  await see(/Over the limit: \d/);
   await inspect('chart');
   expect((await downloaded('Download CSV')).trim().split('\n')).toHaveLength(1 + 46 * 3 + 32 * 2);
 

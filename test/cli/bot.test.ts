@@ -54,7 +54,11 @@ test('the demo publishes one bot, undoes another, onboards a sheet and delivers 
     { counts: { succeeded: 3 } },
     { bots: [{ reports: { completions: 1, expiries: 1 } }] },
     { status: 'succeeded' },
+    { status: 'succeeded' },
   ]);
+  expect(stderr).toMatch(
+    /p8,.*Payment: missing.*p7,.*Payment: over_limit.*p6,.*Payment: twice.*p5,.*Payment: accrued/s,
+  );
   expect(stderr).toMatch(/> about 12 homes\s+How many kilometres away was the farthest of those 12 homes\?/);
   expect(stderr).toMatch(/HQ holds 1 report\..*HQ holds 3 reports.*HQ holds 1 report from the model/s);
   expect(Object.values<number[]>(holdings.before).map((ids) => ids.length)).toEqual([2, 4, 2, 2]);

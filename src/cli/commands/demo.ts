@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { startSandbox, startSandboxHq } from '../../sandbox/index.js';
+import { startSandbox, startSandboxConnect, startSandboxHq } from '../../sandbox/index.js';
 import { type Environment, loadSettings } from '../../settings/index.js';
 import { SettingsSource } from '../../settings/source.js';
 import { perform } from '../demo/steps.js';
@@ -19,7 +19,7 @@ const NEXT = `\nNext, try the web console that a programme manager uses: ${COMMA
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'Publishes a study on a sandbox, holds its interviews, and delivers two lost reports. Then it shows a bot that a model conducts, a job that is refused midway and undone, and a small sheet. Your OCS, HQ and Temporal settings play no part.',
+      'Publishes a study on a sandbox, holds its interviews, and delivers two lost reports. Then it shows a bot that a model conducts, a job that is refused midway and undone, a small sheet, and payments. Your OCS, HQ, Connect and Temporal settings play no part.',
     )
     .option('--serve', 'open the console on sample bots and results instead, until Ctrl-C')
     .option('--port <number>', "the console's port, with --serve; 0 takes a free one", wholeNumber(0, 65_535), 0)
@@ -33,16 +33,16 @@ export function define(command: Command, out: Output): void {
         terminate: () => process.exit(EXIT.terminated),
       });
       out.say('This demo runs on a sandbox: a stand-in, not Open Chat Studio. Temporal is the real server.');
-      const [ocs, hq] = await Promise.all([startSandbox(), startSandboxHq()]);
-      const env = { ...borrowedSettings(), ...ocs.env, ...hq.env, BOTWRIGHT_HOME: home };
+      const [ocs, hq, connect] = await Promise.all([startSandbox(), startSandboxHq(), startSandboxConnect()]);
+      const env = { ...borrowedSettings(), ...ocs.env, ...hq.env, ...connect.env, BOTWRIGHT_HOME: home };
       if (serve) {
         const { serveDemo } = await import('../demo/console.js');
         restoreSignals();
-        return serveDemo(out, { ocs, hq, env, port });
+        return serveDemo(out, { ocs, hq, connect, env, port });
       }
       await withEngine(setUp(out, 'error', loadSettings(env, home)), async (engine) => {
         restoreSignals();
-        await perform({ engine, out, ocs, hq });
+        await perform({ engine, out, ocs, hq, connect });
         if (out.json) return;
         if (!out.interactive || !process.stdout.isTTY) return out.say(NEXT);
         const stop = untilStopped();

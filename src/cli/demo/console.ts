@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setHtdigestUser } from '../../digest/htdigest.js';
 import type { Engine } from '../../engine/engine.js';
 import { BotwrightError } from '../../problem.js';
-import type { Sandbox, SandboxHq } from '../../sandbox/index.js';
+import type { Sandbox, SandboxConnect, SandboxHq } from '../../sandbox/index.js';
 import { Secret } from '../../secret.js';
 import { type Environment, loadSettings } from '../../settings/index.js';
 import { checkSpec } from '../../spec/check.js';
@@ -14,12 +14,14 @@ import { setUp } from '../open.js';
 import type { Output } from '../output.js';
 import { runService } from '../service.js';
 import { holdSampleInterviews } from './participants.js';
+import { paySamples, SAMPLE_CONNECT } from './pay.js';
 import { sampleSpec } from './samples.js';
 import { holdStudyInterviews } from './study.js';
 
 interface Demo {
   ocs: Sandbox;
   hq: SandboxHq;
+  connect: SandboxConnect;
   /** Settings that lead to the sandboxes, and to a home that is removed at the end. */
   env: Environment & { BOTWRIGHT_HOME: string };
   port: number;
@@ -42,7 +44,7 @@ const PROGRAMME: Record<string, Cohorts> = {
 const STUDY_COHORT = { id: '01HVS', participants: 40 };
 
 /** Serves the console on the sandboxes, with sample bots and interviews, until a signal comes. */
-export async function serveDemo(out: Output, { ocs, hq, env, port }: Demo): Promise<void> {
+export async function serveDemo(out: Output, { ocs, hq, connect, env, port }: Demo): Promise<void> {
   const users = join(env.BOTWRIGHT_HOME, 'users.htdigest');
   const password = randomBytes(6).toString('hex');
   await setHtdigestUser(users, USER, new Secret(password));
@@ -54,7 +56,12 @@ export async function serveDemo(out: Output, { ocs, hq, env, port }: Demo): Prom
 
   out.say('Setting up sample bots…');
   await runService(setUp(out, 'error', settings), options, async (engine, { url }) => {
+    const cohorts = Object.entries(PROGRAMME).flatMap(([place, own]) =>
+      Object.keys(own).map((id): [string, string] => [place.toLowerCase(), id]),
+    );
+    const forwarding = paySamples(hq, connect, cohorts);
     await fill(engine, ocs, hq, bots);
+    await forwarding.settled();
     const lines = [
       `\nThe console is at ${url}`,
       `Sign in as ${USER}, with the password ${password}`,
@@ -76,6 +83,7 @@ function botOf(sample: Spec, place: string, hq: string): Spec {
     expiry: { ...sample.expiry, url: url('expiry') },
     channels: place === 'Yobe' ? [] : [{ platform: 'commcare_connect', bot_name: `${place} Interviews` }],
     hq_domain: key,
+    connect: SAMPLE_CONNECT,
   }).spec;
 }
 

@@ -1,3 +1,4 @@
+import type { ConnectParticipant } from '../../sandbox/connect/participant.js';
 import { age, type ChatSession, type Sandbox, type SandboxDomain } from '../../sandbox/index.js';
 import { GOODBYE, NONSENSE } from '../../sandbox/runtime/scripted-model.js';
 import { seconds } from '../../spec/duration.js';
@@ -66,6 +67,14 @@ export async function fallSilent(bot: SampleBot, sessionIds: string[]): Promise<
   await bot.ocs.fireTimeouts(sessionsOf(bot, sessionIds));
 }
 
+/** Answers a model's questions until it says goodbye. */
+export async function finishInterview(participant: ConnectParticipant, answers: string[] = ANSWERS): Promise<void> {
+  for (let turn = 0; turn < MAX_ANSWERS; turn++) {
+    if ((await participant.say(answers[turn % answers.length] ?? '')).startsWith(GOODBYE)) return;
+  }
+  throw new Error('A sample interview did not come to its end.');
+}
+
 function sessionsOf({ ocs }: SampleBot, ids: string[]): ChatSession[] {
   return ids.flatMap((id) => ocs.state.team.sessions.get(id) ?? []);
 }
@@ -77,13 +86,6 @@ async function takePart(bot: SampleBot, cohort: SampleCohort, number: number): P
   const participant = ocs.participant(uuid, `connect-${participant_id}`);
   const sessionIds: string[] = [];
 
-  async function finish(answers: string[]): Promise<void> {
-    for (let turn = 0; turn < MAX_ANSWERS; turn++) {
-      if ((await participant.say(answers[turn % answers.length] ?? '')).startsWith(GOODBYE)) return;
-    }
-    throw new Error('A sample interview did not come to its end.');
-  }
-
   for (const [index, interview_id] of interviews.entries()) {
     const isLatest = index === interviews.length - 1;
     const stories = isLatest ? LATEST : PAST;
@@ -91,8 +93,8 @@ async function takePart(bot: SampleBot, cohort: SampleCohort, number: number): P
     sessionIds.push(await participant.start({ interview_id, cohort_id: id, participant_id }));
     if (story !== 'waiting' && story !== 'silent') await participant.say('I am ready.');
     if (story === 'unreported') hq.refuseReport = () => ({ status: 503 });
-    if (story === 'paid' || story === 'unreported') await finish(ANSWERS);
-    if (story === 'not-genuine') await finish([NONSENSE]);
+    if (story === 'paid' || story === 'unreported') await finishInterview(participant);
+    if (story === 'not-genuine') await finishInterview(participant, [NONSENSE]);
     hq.refuseReport = undefined;
     if (story === 'expired' || story === 'silent') await fallSilent(bot, sessionIds);
     moveBack(bot, sessionIds, isLatest ? (2 + (number % 18)) * HOUR + (number % 60) * MINUTE : BETWEEN_INTERVIEWS);

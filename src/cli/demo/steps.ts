@@ -4,7 +4,7 @@ import { Reader } from '../../app/reader.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
-import type { Sandbox, SandboxHq } from '../../sandbox/index.js';
+import type { Sandbox, SandboxConnect, SandboxHq } from '../../sandbox/index.js';
 import { checkSpec } from '../../spec/check.js';
 import type { Spec } from '../../spec/types.js';
 import { EXIT } from '../exit.js';
@@ -16,6 +16,7 @@ import { resultsText } from '../results-text.js';
 import { readOnboarding } from '../sheet-input.js';
 import { type Holdings, holdingsOf, holdingsText } from './holdings.js';
 import { fallSilent, HOUR, moveBack, type SampleBot } from './participants.js';
+import { payFour, SAMPLE_CONNECT } from './pay.js';
 import { examplePath, sampleSpec } from './samples.js';
 import { converse, STUDY_INTERVIEW, studyReplies } from './study.js';
 
@@ -24,6 +25,7 @@ interface Demo {
   out: Output;
   ocs: Sandbox;
   hq: SandboxHq;
+  connect: SandboxConnect;
 }
 
 /** A step's job, and whether the sandboxes hold what the step set out to show. */
@@ -50,13 +52,15 @@ export async function perform(demo: Demo): Promise<void> {
   const refused = await undoRefused(demo, stories.spec);
   out.say('\n6. Onboard three bots and their cohorts from one sheet, examples/programme.csv.');
   const batch = await onboardSheet(demo);
+  out.say("7. Follow four participants' interviews through HQ to their pay in CommCare Connect.");
+  const pay = await followPay(demo);
 
-  const steps = [study, refused, batch, lost, stories];
+  const steps = [study, refused, batch, lost, stories, pay];
   const ok = steps.every((step) => step.ok);
   out.result(
     { ok, sandbox: true, jobs: steps.map(({ job }) => job), holdings: refused.holdings },
     ok
-      ? 'Two bots held their interviews, and two lost reports were delivered. Another bot was undone, and nothing of it was left. A sheet made three more.'
+      ? 'Two bots held their interviews, and two lost reports were delivered. Another bot was undone, and nothing of it was left. A sheet made three more. Connect showed who was paid, and why others were not.'
       : 'The demo did not go as it should.',
   );
   out.status = ok ? EXIT.done : EXIT.failed;
@@ -129,6 +133,25 @@ async function onboardSheet({ engine, out, ocs }: Demo): Promise<Step> {
   const job = shown(out, await runBatch(new App(engine.settings, { attended: true, engine }), out, specs, {}));
   out.say(`The sandbox holds ${holdingsText(holdingsOf(ocs))}.\n`);
   return { job, ok: job.status === 'succeeded' };
+}
+
+async function followPay(demo: Demo): Promise<Step> {
+  const { engine, out, ocs, hq, connect } = demo;
+  const sample = await sampleSpec('kano.yaml', hq.url);
+  const own = {
+    key: 'borno',
+    name: 'Borno Interviews',
+    channels: [{ platform: 'commcare_connect', bot_name: 'Borno' }],
+  };
+  const { spec } = checkSpec({ ...sample, ...own, cohorts: [], connect: SAMPLE_CONNECT });
+  const job = await apply(demo, spec);
+  const bot = { ocs, hq: hq.state.domain(sample.key), uuid: job.bots[0]?.public_id ?? '', spec };
+  await payFour(bot, hq, connect, sample.key);
+  const reader = new Reader(engine.settings);
+  const found = await reader.results(spec).finally(() => reader.close());
+  out.say(`${resultsText(found, true)}\n`);
+  const statuses = found.interviews.map(({ payment }) => payment?.status).sort();
+  return { job, ok: isDeepStrictEqual(statuses, ['accrued', 'accrued', 'missing', 'over_limit', 'twice']) };
 }
 
 async function apply({ engine, out }: Demo, spec: Spec): Promise<Job> {
