@@ -122,7 +122,7 @@ function accrued({ earns }: Facts, paying: Placed[], all: Placed[]): Verdict {
   const times = Math.min(timesOf(paying), sum(shares.map((each) => each.times)));
   const currency = paying[0]?.account.opportunity.currency ?? null;
   const money = moneyText(amount, currency);
-  const days = new Intl.ListFormat('en-GB').format(new Set(paying.map(({ visit }) => dayOf(visit.visit_date))));
+  const days = new Intl.ListFormat('en-GB').format(new Set(paying.map(({ visit }) => dayOf(visit.visit_date)).sort()));
   if (times > 1) {
     const extra = moneyText(amount - amount / times, currency);
     return {

@@ -10,6 +10,7 @@ import { appOf, forward, INTERVIEW_FIELD, type SandboxConnect, startSandboxConne
 import { Secret } from '../../src/secret.js';
 
 const DAY = 86_400_000;
+const NOW = Date.now();
 const OPPORTUNITIES = {
   OPEN: {},
   ONCE: { duplicateCheck: true },
@@ -73,7 +74,7 @@ function participant(cohort: Cohort, username: string) {
     send: (interview: string, daysAgo = 0, more: Partial<PaymentForm> = {}) =>
       forward(
         { url, hqToken: 'hq-token' },
-        { domain: 'kano', cohort, interview, username, at: new Date(Date.now() - daysAgo * DAY), ...more },
+        { domain: 'kano', cohort, interview, username, at: new Date(NOW - daysAgo * DAY), ...more },
       ),
     visits: async () => (await rows(cohort, 'user_visits', username)).map(({ status }) => status),
     accrued: async () => (await rows(cohort, 'user_data', username))[0]?.payment_accrued,

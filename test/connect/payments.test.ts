@@ -25,6 +25,8 @@ import { caller } from '../server/support.js';
 import { botOf, DONE, type FieldBot, HOUR } from '../sessions/field.js';
 import { runCommand } from '../support/command.js';
 
+/** The time of every form, so that midnight cannot fall between two. */
+const NOW = new Date();
 const SCHEDULE = [{ next_interview: 'te001', frequency_days: 7 }, { next_interview: 'te002' }];
 const folder = mkdtempSync(join(tmpdir(), 'botwright-connect-'));
 const file = join(folder, 'kano.json');
@@ -57,13 +59,13 @@ beforeAll(async () => {
   kano = botOf(site.rig, (await site.rig.apply(spec)).bots[0]?.chatbot_id ?? 0, spec);
   forwarding = startForwarding(site.rig.hq.state, connect);
   forwarding.shape = (form) =>
-    form.username === 'lost' ? undefined : { ...form, username: `connect-${form.username}` };
+    form.username === 'lost' ? undefined : { ...form, username: `connect-${form.username}`, at: NOW };
 
   for (const name of ['paid', 'twice', 'eager']) await complete(name);
   await complete('eager', 'te002');
   (await complete('lost')).wait(HOUR);
   await kano.worker('open').start('te001');
-  const yesterday = new Date(Date.now() - 24 * HOUR);
+  const yesterday = new Date(NOW.getTime() - 24 * HOUR);
   await forward(connect, {
     domain: 'kano',
     cohort: '08TRS',

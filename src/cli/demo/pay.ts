@@ -20,7 +20,9 @@ export async function payFour(bot: SampleBot, hq: SandboxHq, connect: SandboxCon
   const cohort = '09BOR';
   const opportunity = connect.state.add({ name: `Borno ${cohort}`, domain, app: appOf(cohort) });
   const forwarding = startForwarding(hq.state, connect);
-  forwarding.shape = (form) => (form.username === 'p8' ? undefined : form);
+  // One moment, so that midnight cannot fall between two forms.
+  const at = new Date();
+  forwarding.shape = (form) => (form.username === 'p8' ? undefined : { ...form, at });
   const interviews = { p5: ['te001'], p6: ['te001'], p7: ['te001', 'te002'], p8: ['te001'] };
   for (const [participant_id, ids] of Object.entries(interviews)) {
     opportunity.invite(participant_id, { payouts: participant_id === 'p5' ? [500] : [] });
@@ -31,7 +33,7 @@ export async function payFour(bot: SampleBot, hq: SandboxHq, connect: SandboxCon
     }
   }
   await forwarding.settled();
-  await forward(connect, { domain, cohort, interview: 'te001', username: 'p6', at: new Date(Date.now() - DAY) });
+  await forward(connect, { domain, cohort, interview: 'te001', username: 'p6', at: new Date(at.getTime() - DAY) });
 }
 
 /** Gives each cohort an opportunity, and forwards its completions. A few forms are lost, or over the limit. */
@@ -43,7 +45,7 @@ export function paySamples(
   const opportunities = new Map(
     cohorts.map(([domain, id]) => [id, connect.state.add({ name: `Interviews ${id}`, domain, app: appOf(id) })]),
   );
-  const sent = new Map<string, number>();
+  const [sent, now] = [new Map<string, number>(), Date.now()];
   const forwarding = startForwarding(hq.state, connect);
   forwarding.shape = (form) => {
     const [username, number] = [`connect-${form.username}`, Number(form.username.slice(-3))];
@@ -53,7 +55,7 @@ export function paySamples(
     if (number === 14 && earlier === 0) return undefined;
     // The interviews are held at once and then moved into the past, so their forms are spread over days too.
     const days = number === 9 ? 0 : earlier;
-    return { ...form, username, at: new Date(Date.now() - (6 - 3 * days) * DAY) };
+    return { ...form, username, at: new Date(now - (6 - 3 * days) * DAY) };
   };
   return forwarding;
 }
