@@ -18,7 +18,7 @@ export const LAYERS: Record<string, string[]> = {
   'src/server': FRONT_END,
   'src/mcp': FRONT_END,
   'src/console': FRONT_END,
-  'src/app': ['src/engine', 'src/sheet', 'src/sandbox', ...BELOW_ENGINE, ...SDK],
+  'src/app': ['src/engine', 'src/sheet', 'src/xlsform', 'src/sandbox', ...BELOW_ENGINE, ...SDK],
   'src/engine': [...BELOW_ENGINE, ...SDK],
   workflows: ['type activities', ...PURE, ...WORKFLOW_SDK],
   // A rehearsal finds its answers with the sandbox's Python.
@@ -31,6 +31,7 @@ export const LAYERS: Record<string, string[]> = {
   'src/sandbox': ['src/digest', ...PURE],
   'src/http': ['src/digest'],
   'src/digest': [],
+  'src/xlsform': ['src/sheet', 'src/spec'],
   'src/sheet': ['src/interview', 'src/spec'],
   'src/blueprint': ['src/requests', 'src/interview', 'src/spec'],
   'src/requests': ['src/interview', 'src/spec'],

@@ -1,6 +1,7 @@
 // The library: all that is here is kept for ever, so little is.
 
 export { type ChatMessage, type ChatRequest, type ChatResult, chat } from './app/chat/index.js';
+export { type FormOptions, type Imported, importForm } from './app/import.js';
 export { openEngine } from './app/open-engine.js';
 export type { BotPlan } from './app/plan.js';
 export type { Handoff, Verdict } from './app/published.js';

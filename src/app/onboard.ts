@@ -13,7 +13,7 @@ import {
 import { inspectSpec } from '../spec/check.js';
 import { invalidInput, mistakesOf, quote, refusal, repeats } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
-import type { Spec } from '../spec/types.js';
+import type { Interview, Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { noSuchBot } from './bots.js';
 import type { Kept } from './kept.js';
@@ -24,6 +24,8 @@ export interface SheetRequest {
   specs: SheetSpecs;
   /** Those of the specs that a server has loaded, and that did not come with the request. */
   loaded?: Spec[];
+  /** Interviews that came whole, as from a form. A row needs only their ids, and they replace the bot's own. */
+  interviews?: Interview[];
   options?: unknown;
   /** For a check that no job follows: a bot is read only if the sheet would otherwise be refused. */
   brief?: boolean;
@@ -44,7 +46,7 @@ const OPTIONAL_READ_MS = 15_000;
 /** The specs that a sheet makes, for `planAll` or `applyAll`. What it does not name stays as each bot has it. */
 export async function checkSheet(app: App, request: SheetRequest): Promise<CheckedSheet> {
   const work = (bots?: Map<string, Kept>): Promise<Onboarding> =>
-    inTurns(onboardInSteps(request.sheet, request.specs, bots));
+    inTurns(onboardInSteps(request.sheet, request.specs, bots, request.interviews));
   const named = botsNamedIn(request.sheet, request.specs);
   // A mistake that no bot could mend is told before any request.
   const alone = named.some(({ lacksInterviews }) => lacksInterviews) ? undefined : await work();

@@ -3,6 +3,7 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { App } from '../app/app.js';
 import { type BotFiles, noSuchBot, readBots } from '../app/bots.js';
 import { type CheckedJob, checkApply } from '../app/checks.js';
+import { type FormOptions, type Imported, importForm } from '../app/import.js';
 import { type CheckedSheet, checkSheet, chooseSpecs } from '../app/onboard.js';
 import type { Mistake } from '../problem.js';
 import { allowedHosts, requireOcs } from '../settings/index.js';
@@ -72,6 +73,10 @@ export class Inputs {
     return { ...checked, specs: checked.specs.map((spec) => ({ team, ...spec })) };
   }
 
+  async form(file: string, options: FormOptions): Promise<Imported> {
+    return importForm(await this.#pathOf(file), { ...options, file });
+  }
+
   /** The spec as it was given or loaded, not yet checked as a whole. */
   async #chosen({ spec, bot }: BotChoice): Promise<{ value: unknown; warnings: Mistake[] }> {
     if (spec !== undefined && bot === undefined)
@@ -110,7 +115,7 @@ export class Inputs {
     throw refusal({
       pointer: '/file',
       detail: `There is no CSV, TSV, xlsx or YAML file ${quote(file)} in the folder of --bots.`,
-      remedy: 'Put it there, or give the sheet in "csv" or "rows".',
+      remedy: 'Put it there. A sheet of cohorts can also be given in "csv" or "rows".',
     });
   }
 }

@@ -1,6 +1,8 @@
 import type { Mistake } from '../problem.js';
+import { refusal } from '../spec/findings.js';
 import { columnOf, NEEDED_COLUMNS } from './columns.js';
 import { columnLetter, findHeader, ignoredColumn, isRead, type Layout, matchHeaders, positionsOf } from './headers.js';
+import { isXlsForm } from './other-formats.js';
 import { addRow, headersOf } from './rows.js';
 import type { Grid, GridRow, Sheet, SheetRow } from './types.js';
 
@@ -9,6 +11,10 @@ type Place = SheetRow['place'];
 const HQ_TABLE = 'interview_schedule';
 const NAME_THE_COLUMNS = `Name the columns in a row near the top: ${NEEDED_COLUMNS.join(', ')}.`;
 const MOST_RANGES = 20;
+const XLSFORM = {
+  detail: 'This is an XLSForm, not a sheet of cohorts.',
+  remedy: 'In the console, choose "Add an interview from a form". At a command line, use `botwright import`.',
+};
 /** The tabs that the console's workbook has beside the one to fill in. */
 export const HELP_TABS = { columns: 'How to fill it in', bots: 'Your bots' };
 
@@ -17,6 +23,7 @@ export function addGrids(grids: Grid[], file: Place, sheet: Sheet): void {
   const placeOf = ({ name }: Grid): Place => (name === undefined ? file : { ...file, sheet: name });
   const filled = grids.filter(({ rows }) => rows.length > 0);
   const ours = filled.filter(({ name, rows }) => name !== 'types' && neededIn(rows) >= 2);
+  if (ours.length === 0 && isXlsForm(grids)) throw refusal(XLSFORM);
   const types = grids.find(({ name }) => name === 'types');
   const table = types && grids.find(({ name }) => name === HQ_TABLE);
   const visible = ours.filter(({ hidden }) => !hidden);
@@ -132,7 +139,7 @@ function columnWarnings({ hiddenColumns = [] }: Grid, layout: Layout, rows: Grid
 }
 
 /** Such as "3, 5 to 9". */
-function rangesOf(rows: GridRow[]): string {
+export function rangesOf(rows: Pick<GridRow, 'number'>[]): string {
   const ranges: [number, number][] = [];
   for (const { number } of rows) {
     const last = ranges.at(-1);

@@ -81,11 +81,12 @@ export function onboardSpecs(sheet: Sheet, given: SheetSpecs): Onboarding {
   for (let step = steps.next(); ; step = steps.next()) if (step.done) return step.value;
 }
 
-/** The same, with a pause after each bot, for a caller that has other work to attend to. */
+/** The same, with a pause after each bot, for a caller that has other work. `whole` replace those of the bots. */
 export function* onboardInSteps(
   sheet: Sheet,
   given: SheetSpecs,
   onBots: OnBots = new Map(),
+  whole: Interview[] = [],
 ): Generator<void, Onboarding> {
   const cells = new CellReader(sheet);
   const specs: Spec[] = [];
@@ -99,7 +100,7 @@ export function* onboardInSteps(
     const { interviews, cohorts } = own?.spec ?? bot.base;
     const { spec, unchecked } = buildBot(
       { ...bot, base: { ...bot.base, interviews, cohorts } },
-      own?.interviews ?? [],
+      [...whole, ...(own?.interviews ?? []).filter(({ id }) => !whole.some((each) => each.id === id))],
       cells,
     );
     if (spec) specs.push(spec);

@@ -1,4 +1,6 @@
 import type { Fault } from '../spec/url.js';
+import { isLockFile, LOCK_FILE } from '../spec/workbooks.js';
+import type { Grid } from './types.js';
 
 const SAVE = 'Open it in a spreadsheet program, and save it as xlsx or "CSV UTF-8".';
 const EXPORT = 'Put the table in a spreadsheet, and save that as xlsx or "CSV UTF-8".';
@@ -35,6 +37,7 @@ const BY_START: [RegExp, Fault][] = [
 
 /** What a file is, if it starts as something that people mistake for a sheet. The detail follows "The file". */
 export function otherFormat(bytes: Uint8Array): Fault | undefined {
+  if (isLockFile(bytes)) return LOCK_FILE;
   // Without its zeros and its mark, UTF-16 starts as any text does.
   const start = Buffer.from(bytes.subarray(0, 4000)).toString('latin1').replaceAll('\0', '');
   const text = start.replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*/, '');
@@ -50,4 +53,8 @@ const BY_PART: [RegExp, Fault][] = [
 /** The same for a zip archive, by the names of its XML parts. */
 export function otherArchive(parts: string[]): Fault | undefined {
   return BY_PART.find(([pattern]) => parts.some((name) => pattern.test(name)))?.[1];
+}
+
+export function isXlsForm(grids: Grid[]): boolean {
+  return grids.some(({ name = '' }) => name.trim().toLowerCase() === 'survey');
 }

@@ -3,6 +3,7 @@ import type { Mistake } from '../problem.js';
 import { readText } from '../spec/decode.js';
 import { invalidInput, mistakesOf, pointerTo, quote, refusal } from '../spec/findings.js';
 import { LIMITS, megabytes } from '../spec/limits.js';
+import { isZip } from '../spec/workbooks.js';
 import { addCohortFile, looksLikeCohortFile } from './cohort-file.js';
 import { addGrids } from './grid.js';
 import { ignoredColumn, isRead, matchHeaders } from './headers.js';
@@ -29,8 +30,7 @@ export async function readSheet(bytes: Uint8Array, fileName?: string): Promise<S
 
 async function addFile(bytes: Uint8Array, file: SheetRow['place'], sheet: Sheet): Promise<void> {
   if (bytes.length > LIMITS.sheetBytes) throw tooLarge(`is larger than ${megabytes(LIMITS.sheetBytes)}`);
-  if (Buffer.from(bytes.subarray(0, 4)).toString('hex') === '504b0304')
-    return addGrids((await import('./xlsx/read.js')).readXlsx(bytes), file, sheet);
+  if (isZip(bytes)) return addGrids((await import('./xlsx/read.js')).readXlsx(bytes), file, sheet);
   const other = otherFormat(bytes);
   if (other) throw refusal({ detail: `The file ${other.detail}.`, remedy: other.remedy });
   const { text, misread } = readText(bytes);

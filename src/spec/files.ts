@@ -7,6 +7,7 @@ import { invalidInput, mistakesOf, type Path, pathOf, quote, refusal } from './f
 import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
 import type { Json, Spec } from './types.js';
+import { workbookMistake } from './workbooks.js';
 import { parseYaml, tooLargeFile, type YamlDocument } from './yaml/parse.js';
 
 export interface SpecFile {
@@ -136,7 +137,10 @@ async function readDocuments(
     const stats = await stat(file);
     if (!stats.isFile() && !stats.isFIFO()) throw refusal({ detail: 'This is not a file.', remedy: 'Check the path.' });
     if (stats.size > LIMITS.fileBytes) throw refusal(tooLargeFile());
-    const documents = parseYaml(await readFile(file), base, stored);
+    const bytes = await readFile(file);
+    const other = workbookMistake(bytes);
+    if (other) throw refusal(other);
+    const documents = parseYaml(bytes, base, stored);
     for (const document of documents) report(document.mistakes);
     return documents;
   } catch (error) {

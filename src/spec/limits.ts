@@ -36,6 +36,8 @@ export const LIMITS = {
   sheetRows: 100_000,
   sheetCells: 5_000_000,
   sheetBots: 5000,
+  /** Of an XLSForm's survey. */
+  formRows: 3000,
   /** All the specs that one sheet makes, as JSON. */
   batchBytes: 100_000_000,
 } as const;

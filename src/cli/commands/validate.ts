@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { BotwrightError } from '../../problem.js';
 import { readSpecs } from '../../spec/files.js';
+import { invalidInput, mistakesOf } from '../../spec/findings.js';
 import { untranslated } from '../../spec/messages.js';
 import type { Spec } from '../../spec/types.js';
+import { WORKBOOK } from '../../spec/workbooks.js';
 import { messagesYaml } from '../messages-yaml.js';
 import { examples, PATHS } from '../options.js';
 import { count, type Output } from '../output.js';
@@ -42,7 +44,12 @@ export function define(command: Command, out: Output): void {
 }
 
 async function validateSpecs(out: Output, paths: string[]): Promise<void> {
-  const specFiles = await readSpecs(paths);
+  const specFiles = await readSpecs(paths).catch(async (error: unknown) => {
+    const mistakes = mistakesOf(error);
+    if (!mistakes.some(({ detail }) => detail === WORKBOOK.detail)) throw error;
+    const { sayWhichWorkbook } = await import('../../app/import.js');
+    throw invalidInput('The input', await Promise.all(mistakes.map(sayWhichWorkbook)));
+  });
   const warnings = specFiles.flatMap((specFile) => specFile.warnings);
   out.warn(warnings);
   out.result(

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { isCoded } from '../../spec/questions.js';
+import { isCoded, usesCode } from '../../spec/questions.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Badge, Bullets, Empty, Facts, Notice } from '../ui/parts.js';
 import { ForEngineer, Trouble } from '../ui/trouble.js';
@@ -22,6 +22,11 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
         {[...spec.interviews, ...(bot?.interviews ?? [])].some((interview) => isCoded(spec, interview)) && (
           <a class="button" href={`/bots/${spec.key}/try`}>
             Try it
+          </a>
+        )}
+        {usesCode(spec) && schedules && (
+          <a class="button" href={`/onboard/form?bot=${spec.key}`}>
+            Add an interview from a form
           </a>
         )}
         {bot && (

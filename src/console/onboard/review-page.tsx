@@ -15,6 +15,7 @@ import { Stages, UploadForm } from './start-page.js';
 import type { Upload } from './upload.js';
 
 const BACK = { href: '/onboard', name: 'Onboard' };
+const nounOf = ({ form }: Upload): string => (form ? 'form' : 'sheet');
 const SERVERS = 'Open Chat Studio or HQ';
 
 /** In the order in which the bots are shown. */
@@ -55,7 +56,7 @@ export function ReviewPage({ upload, review }: { upload: Upload; review: Reading
   return (
     <Layout title="Check what will change" section="Onboard">
       <Heading title="Check what will change" lead={file} back={BACK} />
-      <Stages at={1} />
+      <Stages at={1} of={nounOf(upload)} />
       {why && (
         <Notice tone="warn" title="Nothing was started">
           {why}
@@ -65,7 +66,7 @@ export function ReviewPage({ upload, review }: { upload: Upload; review: Reading
       {!review.problem && review.busy && (
         <>
           {review.steps === 0 && <Trouble reading={{ busy: true, steps: 0 }} server={SERVERS} />}
-          <Progress doing="Comparing the sheet with your bots" done={review.steps} total={specs.length} />
+          <Progress doing={`Comparing the ${nounOf(upload)} with your bots`} done={review.steps} total={specs.length} />
         </>
       )}
       {findings.length > 0 && (
@@ -84,7 +85,7 @@ export function ReviewPage({ upload, review }: { upload: Upload; review: Reading
           )}
           <Changes bots={review.value.bots} />
           <Opportunities checks={review.value.opportunities} />
-          <Confirm review={review.value} />
+          <Confirm review={review.value} of={nounOf(upload)} />
         </>
       )}
     </Layout>
@@ -97,7 +98,7 @@ export function LastLookPage(props: { upload: Upload; done: number; fields: Reco
   return (
     <Layout title="Taking a last look" section="Onboard">
       <Heading title="Taking a last look" lead={upload.file} />
-      <Stages at={1} />
+      <Stages at={1} of={nounOf(upload)} />
       <Notice tone="info" title="Keep this page open">
         Botwright is making sure that nothing has changed since you saw the list. The job starts as soon as it has.
       </Notice>
@@ -140,7 +141,7 @@ function Changes({ bots }: { bots: BotReview[] }): VNode {
                 </a>
               )}
             </div>
-            {reason && <p>{reason} Ask your engineer to look at it, and then upload the sheet again.</p>}
+            {reason && <p>{reason} Ask your engineer to look at it, and then upload the file again.</p>}
             {consequence && (
               <Notice tone="warn" title="This has a consequence">
                 {clip(consequence)}
@@ -170,15 +171,15 @@ function Changes({ bots }: { bots: BotReview[] }): VNode {
   );
 }
 
-function Confirm({ review: { bots, fingerprint } }: { review: Review }): VNode {
+function Confirm({ review: { bots, fingerprint }, of }: { review: Review; of: string }): VNode {
   const counted = (verdict: BotReview['verdict']): number => bots.filter((bot) => bot.verdict === verdict).length;
   const [fresh, changed, blocked] = [counted('new'), counted('changed'), counted('blocked')];
   const asking = bots.filter(({ consequence }) => consequence).map(({ name }) => name);
   if (fresh + changed === 0) {
     return (
       <Notice tone={blocked > 0 ? 'warn' : 'good'} title="There is nothing to confirm">
-        {blocked > 0 ? 'No bot that needs a change can go ahead.' : 'Your bots already match this sheet.'}{' '}
-        <a href="/onboard">Upload another sheet</a>.
+        {blocked > 0 ? 'No bot that needs a change can go ahead.' : `Your bots already match this ${of}.`}{' '}
+        <a href="/onboard">Upload another {of}</a>.
       </Notice>
     );
   }

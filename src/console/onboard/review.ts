@@ -1,3 +1,4 @@
+import { type CheckedAddition, checkAddition } from '../../app/add-interview.js';
 import { checkSheet } from '../../app/onboard.js';
 import type { OpportunityChecks } from '../../app/opportunities.js';
 import { type BotPlan, planAll } from '../../app/plan.js';
@@ -44,19 +45,18 @@ const KEEP_MS = 600_000;
 /** The specs and the bots may have changed since the upload, so the sheet is worked into them as they are now. */
 export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upload: Upload): Loader<Review> {
   async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
-    const [{ sheet }, loaded] = [upload, await loadedBots.now()];
-    const { specs, kept, opportunities } = sheet
-      ? await checkSheet(app, { sheet, specs: { bots: loaded }, loaded })
-      : { ...upload, kept: [], opportunities: [] };
+    const { specs, kept, opportunities, consequence } = await workedIn(app, await loadedBots.now(), upload);
     const plans = await planAll(app, specs, {}, { since, onPlanned: step });
     const replaces = (index: number): boolean | undefined =>
       plans[index]?.changes.some(({ resource, action }) => resource === 'schedule' && action === 'update');
     const domains = [...new Set(specs.flatMap(({ hq_domain }, index) => (replaces(index) && hq_domain) || []))];
     const inHq = await askOfEach(app, domains, (domain) => schedules(app, domain));
     const bots = specs.map((spec, index) =>
-      reviewOf(spec, plans[index] as BotPlan, inHq[domains.indexOf(spec.hq_domain ?? '')]),
+      reviewOf(spec, plans[index] as BotPlan, inHq[domains.indexOf(spec.hq_domain ?? '')], consequence),
     );
-    const fingerprint = hashOf(plans.map(({ key, changes, error }) => hashOf([key, changes, error?.detail])));
+    const fingerprint = hashOf(
+      plans.map(({ key, changes, error }) => hashOf([key, changes, error?.detail ?? consequence])),
+    );
     return {
       specs,
       bots,
@@ -69,19 +69,30 @@ export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upl
   return { key: `review ${id}`, load, rows, keepMs: KEEP_MS };
 }
 
-function reviewOf(spec: Spec, plan: BotPlan, inHq: Spec['cohorts'] = []): BotReview {
+async function workedIn(
+  app: Context['app'],
+  loaded: Spec[],
+  { sheet, form, specs }: Upload,
+): Promise<Omit<CheckedAddition, 'warnings'>> {
+  if (form?.addition) return checkAddition(app, loaded, form.addition);
+  return sheet
+    ? checkSheet(app, { sheet, specs: { bots: loaded }, loaded })
+    : { specs, kept: [], opportunities: new Map() };
+}
+
+function reviewOf(spec: Spec, plan: BotPlan, inHq: Spec['cohorts'] = [], ofUpload?: string): BotReview {
   const { key, name, channels = [] } = spec;
   const { error, notes } = plan;
   const canBeTried = spec.interviews.some((interview) => isCoded(spec, interview));
   const bot = { key, name, notes, canBeTried, lacksChannel: false };
-  const consequence = confirmationsOf(error)?.join(' ');
-  if (error && !consequence) return { ...bot, verdict: 'blocked', changes: [], problem: error };
+  const confirmations = confirmationsOf(error);
+  if (error && !confirmations) return { ...bot, verdict: 'blocked', changes: [], problem: error };
   const isNew = plan.chatbot_id === null;
   return {
     ...bot,
     verdict: isNew ? 'new' : plan.changes.length > 0 ? 'changed' : 'unchanged',
     changes: plainChanges(spec, plan, inHq),
-    consequence,
+    consequence: [ofUpload ?? [], confirmations ?? []].flat().join(' ') || undefined,
     lacksChannel: isNew && channels.every(({ platform }) => platform === 'embedded_widget'),
   };
 }

@@ -1,21 +1,24 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
+import { whyNoForm } from '../../app/add-interview.js';
 import { applyAll } from '../../app/apply.js';
 import { askOfEach, interviewsBeyond, published } from '../../app/published.js';
 import { factsOfJob } from '../../engine/job-facts.js';
 import { KeyReusedError, keyedJobId } from '../../engine/job-start.js';
 import { findUpload, storeUpload } from '../../engine/uploads.js';
 import { BotwrightError } from '../../problem.js';
+import { trimPasted } from '../../spec/text/ids.js';
 import type { Spec } from '../../spec/types.js';
 import { addTryIt } from '../chat/routes.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';
 import { download, field, show, visitOf } from '../web/visit.js';
 import { blankCsv, blankWorkbook, XLSX } from './blank-sheet.js';
+import { FORM_PATH, FormPage } from './form-page.js';
 import { reviewLoader } from './review.js';
 import { LastLookPage, MistakesPage, ReviewPage } from './review-page.js';
 import { StartPage } from './start-page.js';
-import { checkUpload, type Upload } from './upload.js';
+import { checkFormUpload, checkUpload, FORM_FIELDS, type FormFields, type Upload } from './upload.js';
 
 type OfUpload = { Params: { id: string } };
 
@@ -33,9 +36,26 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
 
   async function uploadOf(id: string): Promise<Upload> {
     const upload = uploads.get(id) ?? (await app.temporal((engine) => findUpload<Upload>(engine, id)));
-    if (!upload) throw new BotwrightError('not-found', 'This sheet is no longer kept. Upload it again.');
+    if (!upload) throw new BotwrightError('not-found', 'This file is no longer kept. Upload it again.');
     uploads.set(id, upload);
     return upload;
+  }
+
+  async function keep(reply: FastifyReply, upload: Upload): Promise<FastifyReply> {
+    return reply.redirect(`/onboard/${await app.temporal((engine) => storeUpload(engine, upload))}`, 303);
+  }
+
+  async function showForm(
+    reply: FastifyReply,
+    fields: Partial<FormFields>,
+    upload?: Pick<Upload, 'refusal' | 'findings'>,
+  ): Promise<FastifyReply> {
+    const bots = (await context.shownBots()).map((spec) => ({
+      key: spec.key,
+      name: spec.name,
+      unfit: whyNoForm(app, spec),
+    }));
+    return show(reply, <FormPage {...{ bots, fields, upload }} maxBytes={sheetBytes} />);
   }
 
   server.get('/onboard', async (_request, reply) =>
@@ -60,14 +80,24 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
         reply.code(400),
         <StartPage bots={await context.shownBots()} maxBytes={sheetBytes} refusal="Choose a file first." />,
       );
-    const upload = await checkUpload(context, file);
-    return reply.redirect(`/onboard/${await app.temporal((engine) => storeUpload(engine, upload))}`, 303);
+    return keep(reply, await checkUpload(context, file));
+  });
+
+  server.get(FORM_PATH, (request, reply) => showForm(reply, { bot: visitOf(request).query.get('bot') ?? undefined }));
+  server.post(FORM_PATH, { bodyLimit: sheetBytes + FORM_SLACK }, async (request, reply) => {
+    const visit = visitOf(request);
+    const typed = FORM_FIELDS.map((name) => [name, trimPasted(field(visit, name).slice(0, 200))]);
+    const [fields, file] = [Object.fromEntries(typed) as FormFields, visit.form.get('form')];
+    if (typeof file === 'object' && file.name !== '' && fields.bot && fields.cohort)
+      return keep(reply, await checkFormUpload(context, file, fields));
+    return showForm(reply.code(400), fields, { refusal: 'Choose a file, a bot and a cohort first.', findings: [] });
   });
 
   server.get<OfUpload>('/onboard/:id(^[0-9a-f]{32}$)', async (request, reply) => {
     const { id } = request.params;
     if (await isStarted(id)) return reply.redirect(jobPath(jobOf(id)), 303);
     const upload = await uploadOf(id);
+    if (upload.refusal && upload.form) return showForm(reply, upload.form.fields, upload);
     if (upload.refusal) return show(reply, <MistakesPage upload={upload} maxBytes={sheetBytes} />);
     const review = await visitOf(request).reads.of(reviewLoader(context, id, upload));
     return show(reply, <ReviewPage upload={upload} review={review} />);

@@ -6,16 +6,17 @@ import { Heading, Layout } from '../ui/layout.js';
 import { Form, Notice } from '../ui/parts.js';
 import { COLUMN_HELP } from './blank-sheet.js';
 
-const STAGES = ['Upload a sheet', 'Check what will change', 'Watch it happen'];
-
 export function StartPage({ bots, maxBytes, refusal }: { bots: Spec[]; maxBytes: number; refusal?: string }): VNode {
   const [first] = bots;
   return (
     <Layout title="Onboard" section="Onboard">
-      <Heading
-        title="Onboard cohorts"
-        lead="Add cohorts and interviews from a spreadsheet, or change their schedules."
-      />
+      <Heading title="Onboard cohorts" lead="Add cohorts and interviews from a spreadsheet, or change their schedules.">
+        {first && (
+          <a class="button" href="/onboard/form">
+            Add an interview from a form
+          </a>
+        )}
+      </Heading>
       {first ? (
         <>
           <Stages at={0} />
@@ -49,10 +50,11 @@ export function StartPage({ bots, maxBytes, refusal }: { bots: Spec[]; maxBytes:
   );
 }
 
-export function Stages({ at }: { at: number }): VNode {
+export function Stages({ at, of = 'sheet' }: { at: number; of?: string }): VNode {
+  const stages = [`Upload a ${of}`, 'Check what will change', 'Watch it happen'];
   return (
     <ol class="stages" aria-label="Steps">
-      {STAGES.map((name, index) => (
+      {stages.map((name, index) => (
         <li aria-current={index === at ? 'step' : undefined}>{name}</li>
       ))}
     </ol>
@@ -60,22 +62,34 @@ export function Stages({ at }: { at: number }): VNode {
 }
 
 export function UploadForm({ maxBytes }: { maxBytes: number }): VNode {
-  const limit = megabytes(maxBytes);
   return (
     <Form action="/onboard" enctype="multipart/form-data" class="upload">
-      <label for="sheet">Excel or CSV file, up to {limit}</label>
-      <input
-        id="sheet"
-        name="sheet"
-        type="file"
-        required
-        data-max-bytes={maxBytes}
-        data-too-large={`The file is larger than ${limit}. Split the sheet.`}
-      />
+      <FileField name="sheet" label="Excel or CSV file" maxBytes={maxBytes} remedy="Split the sheet." />
       <button type="submit" class="primary">
         Check the sheet
       </button>
     </Form>
+  );
+}
+
+/** `remedy` is for a file that is too large. */
+export function FileField(props: { name: string; label: string; maxBytes: number; remedy: string }): VNode {
+  const { name, label, maxBytes, remedy } = props;
+  const limit = megabytes(maxBytes);
+  return (
+    <>
+      <label for={name}>
+        {label}, up to {limit}
+      </label>
+      <input
+        id={name}
+        name={name}
+        type="file"
+        required
+        data-max-bytes={maxBytes}
+        data-too-large={`The file is larger than ${limit}. ${remedy}`}
+      />
+    </>
   );
 }
 

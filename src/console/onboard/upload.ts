@@ -1,8 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import { type Addition, checkAddition, interviewOf } from '../../app/add-interview.js';
+import { UnsupportedRowsError } from '../../app/import.js';
 import { checkSheet } from '../../app/onboard.js';
 import type { Mistake } from '../../problem.js';
 import { BotwrightError } from '../../problem.js';
 import { readSheet, type Sheet } from '../../sheet/index.js';
+import { quote, refusal } from '../../spec/findings.js';
+import { NEVER } from '../../spec/schema.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import { clip } from '../ui/words.js';
@@ -19,7 +23,11 @@ export interface Finding {
   remedy?: string;
 }
 
-/** A sheet that has been checked. It is stored, so a later release may add only optional fields. */
+export const FORM_FIELDS = ['bot', 'cohort', 'days', 'interview', 'leave_out'] as const;
+/** What was typed beside an XLSForm. */
+export type FormFields = Record<(typeof FORM_FIELDS)[number], string>;
+
+/** A sheet or a form that has been checked. It is stored, so a later release may add only optional fields. */
 export interface Upload {
   /** Makes the same sheet, uploaded again, another job. */
   nonce: string;
@@ -28,6 +36,8 @@ export interface Upload {
   specs: Spec[];
   /** Its rows, from which the specs are made again for each review. Release 0.2.0 did not store them. */
   sheet?: Sheet;
+  /** For an XLSForm. It has no addition if it has mistakes. */
+  form?: { fields: FormFields; addition?: Addition };
   findings: Finding[];
   /** For a sheet with mistakes: how many. */
   refusal?: string;
@@ -42,11 +52,45 @@ export async function checkUpload({ app, bots }: Context, file: File): Promise<U
     const { specs, warnings } = await checkSheet(app, { sheet, specs: specsNow, brief: true });
     return { ...upload, specs, sheet, findings: findingsOf(sheet, [], warnings) };
   } catch (error) {
-    if (!(error instanceof BotwrightError) || !['invalid-input', 'too-large'].includes(error.code)) throw error;
+    if (!isOfFile(error)) throw error;
     const { mistakes = [{ detail: error.message }], warnings = sheet?.warnings ?? [] } = error.facts;
     const refusal = /^The sheet has .*mistake/.test(error.message) ? error.message : 'The sheet cannot be used.';
     return { ...upload, specs: [], findings: findingsOf(sheet, mistakes, warnings), refusal };
   }
+}
+
+export async function checkFormUpload(context: Context, file: File, fields: FormFields): Promise<Upload> {
+  const upload = { nonce: randomUUID(), file: clip(file.name, 120) };
+  const loaded = await context.bots.now();
+  const spec = await context.bot(fields.bot, loaded);
+  let ofForm: Mistake[] = [];
+  try {
+    const options = { file: file.name, interview: fields.interview || undefined, leaveOut: fields.leave_out !== '' };
+    const { interview, warnings } = interviewOf(spec, new Uint8Array(await file.arrayBuffer()), options);
+    ofForm = warnings;
+    const addition = { bot: spec.key, cohort: fields.cohort, days: daysOf(fields.days), interview };
+    const checked = await checkAddition(context.app, loaded, addition);
+    const findings = findingsOf(undefined, [], [...checked.warnings, ...ofForm]);
+    return { ...upload, specs: checked.specs, form: { fields, addition }, findings };
+  } catch (error) {
+    if (!isOfFile(error)) throw error;
+    const { mistakes = [{ detail: error.message }], warnings = ofForm } = error.facts;
+    const refusal =
+      error instanceof UnsupportedRowsError
+        ? `${error.message} Change these rows, or tick the box below to leave them out.`
+        : 'The interview cannot be added yet.';
+    return { ...upload, specs: [], form: { fields }, findings: findingsOf(undefined, mistakes, warnings), refusal };
+  }
+}
+
+function daysOf(text: string): number | undefined {
+  if (text === '') return undefined;
+  if (/^\d+$/.test(text) && Number(text) < NEVER) return Number(text);
+  throw refusal({ detail: `${quote(text)} is not a whole number of days.`, remedy: 'Write only digits, such as 7.' });
+}
+
+function isOfFile(error: unknown): error is BotwrightError {
+  return error instanceof BotwrightError && ['invalid-input', 'too-large'].includes(error.code);
 }
 
 /** In the order of the sheet. */

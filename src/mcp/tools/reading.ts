@@ -4,6 +4,7 @@ import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, type Tool, tool } from '../tool.js';
 import { botChoice, jobOptions } from './arguments.js';
 import { tryInterview } from './chat.js';
+import { importForm } from './import.js';
 import { getResults } from './results.js';
 import { planOutput, planView, withWarnings } from './views.js';
 
@@ -78,4 +79,4 @@ const verifyBot = tool({
     }),
 });
 
-export const readingTools: Tool[] = [validateSpec, tryInterview, planBot, verifyBot, getResults];
+export const readingTools: Tool[] = [validateSpec, importForm, tryInterview, planBot, verifyBot, getResults];
