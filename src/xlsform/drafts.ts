@@ -22,10 +22,11 @@ export interface Drafts {
   out: Map<Entry, Mistake[]>;
 }
 
+const METADATA = 'is metadata, which a chat does not collect';
 const NOT_ASKED: Record<string, string> = {
-  metadata: 'This is metadata, which a chat does not collect, so it is left out.',
-  today: 'This is metadata, which a chat does not collect, so it is left out.',
-  file: 'A chat reads no file, so the row is left out.',
+  metadata: METADATA,
+  today: METADATA,
+  file: 'is a file, which a chat does not read',
 };
 
 export function draftsOf(rows: Entry[], given: Omit<Reading, 'references'>): Drafts {
@@ -62,8 +63,11 @@ export function draftsOf(rows: Entry[], given: Omit<Reading, 'references'>): Dra
   }
   for (const entry of entries.filter((each) => !isAsked(each))) {
     const written = reading.references.inlined.has(entry) ? ' Its calculation is written out where it is used.' : '';
-    const why = NOT_ASKED[entry.kind?.is ?? ''] ?? `A chat stores only answers, so this value is left out.${written}`;
-    remarks.warn(entry.row.place('type'), why);
+    const why = NOT_ASKED[entry.kind?.is ?? ''] ?? 'is not an answer, and a chat stores only answers';
+    remarks.warn(
+      entry.row.place('type'),
+      `${quote(entry.name || entry.row.text('type'))} ${why}, so it is left out.${written}`,
+    );
   }
   return result;
 }
@@ -75,7 +79,11 @@ const READERS: Record<Draft['role'], typeof questionOf> = {
     const { row, kind, lastRow = row.number } = use.by;
     if (kind?.is === 'begin' && kind.of === 'repeat') {
       const remedy = 'Make it a group, and write its questions out as often as they are needed.';
-      throw new UnsupportedRow(row.place('type'), `A chat cannot repeat rows ${row.number} to ${lastRow}.`, remedy);
+      throw new UnsupportedRow(
+        row.place('type'),
+        `${quote(use.by.name)} is a repeat, and a chat cannot repeat rows ${row.number} to ${lastRow}.`,
+        remedy,
+      );
     }
     if (row.text('read_only') && row.flag('read_only') !== false)
       throw new UnsupportedRow(row.place('read_only'), 'A chat cannot show a group that is read-only.', 'Remove it.');

@@ -46,8 +46,6 @@ export interface ReadForm {
 /** The form has no mistake but rows that `leaveOut` would leave out. */
 export class UnsupportedRowsError extends BotwrightError {}
 
-const NOTHING_REQUIRED = 'No question is required, so someone who skips them all completes the interview, and is paid.';
-
 /** With `bot`, the interview is for that bot, and otherwise for a new one. Throws all the mistakes at once. */
 export function readForm(bytes: Uint8Array, options: FormOptions = {}, bot?: Speaker): ReadForm {
   const inFile = (all: Mistake[]): Mistake[] =>
@@ -92,8 +90,7 @@ function read(
   if (asked.length === 0 && all.out.size === 0 && remarks.mistakes.length === 0)
     remarks.refuse({ sheet: tabs.survey[0]?.sheet }, 'The form has no question.', 'Add one under the header.');
   if (asked.length === 0) return { unsupported };
-  if (asked.every(({ question }) => question.required === false))
-    remarks.warn({}, NOTHING_REQUIRED, 'Write yes under "required" for each question that must be answered.');
+  warnOfEasyPay(asked, remarks);
   const written = specWith(drafts.map(({ question }) => question));
   const { spec, mistakes, warnings } = inspectSpec(written);
   remarks.mistakes.push(...mistakes.map((mistake) => traced(mistake, drafts)));
@@ -104,6 +101,19 @@ function read(
     remarks.warn(place, detail, remedy);
   const about = { version: settings.text('version'), namesLanguage: languages.isNamed, leftOut: [] };
   return { form: spec && { spec, written, lists: drafts.map(({ list }) => list?.name), ...about }, unsupported };
+}
+
+/** A form was not written to decide pay, and an interview does. */
+function warnOfEasyPay(asked: Draft[], remarks: Remarks): void {
+  if (asked.every(({ question }) => question.required === false)) {
+    const detail = 'No question is required, so someone who skips them all completes the interview, and is paid.';
+    remarks.warn({}, detail, 'Write yes under "required" for each question that must be answered.');
+  }
+  const consent = asked.find(({ by }) => /consent/i.test(by.name) && by.kind?.is === 'select');
+  if (!consent) return;
+  const detail =
+    'This is a question like any other, so someone who refuses here can still complete the interview, and be paid.';
+  remarks.warn(consent.by.row.place('name'), detail, 'To end the interview at a no, ask it as the spec\'s "consent".');
 }
 
 function speakerOf({ spoken, names }: Languages, drafts: Draft[]): Speaker {

@@ -69,9 +69,13 @@ export function textsOf(use: Use, { languages, references }: Reading): Pick<Ques
   throw new FaultyRow(row.place('label'), 'The row has no label.', 'Write the question there.');
 }
 
-function shapeOf({ kind, row }: Entry, { lists, remarks }: Reading): Shape {
+function shapeOf({ kind, row, name }: Entry, { lists, remarks }: Reading): Shape {
   const refuse = (field: string, what: string, remedy: string): never => {
-    throw new UnsupportedRow(row.place(field), `A chat cannot ${what}.`, remedy);
+    throw new UnsupportedRow(
+      row.place(field),
+      `A chat cannot ${what}, as ${quote(name)} (${row.text('type')}) would need.`,
+      remedy,
+    );
   };
   if (kind?.is === 'unsupported') refuse('type', kind.what, REMOVE);
   if (row.text('calculation') && !row.text('trigger')) refuse('calculation', 'show a calculated value', 'Remove it.');

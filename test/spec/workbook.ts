@@ -54,7 +54,7 @@ export function partsOf(...tabs: Tab[]): Record<string, string> {
   for (const [index, { rows, merge, hiddenRows, hiddenColumn }] of tabs.entries()) {
     const data = rows.map(
       (row, y) =>
-        `<row r="${y + 1}"${hiddenRows?.includes(y + 1) ? ' hidden="1"' : ''}>${row.map((value, x) => cell(value, `${'ABCDEFGHIJ'[x]}${y + 1}`)).join('')}</row>`,
+        `<row r="${y + 1}"${hiddenRows?.includes(y + 1) ? ' hidden="1"' : ''}>${row.map((value, x) => cell(value, `${String.fromCharCode(65 + x)}${y + 1}`)).join('')}</row>`,
     );
     const merges = merge ? `<mergeCells><mergeCell ref="${merge}"/></mergeCells>` : '';
     const columns = hiddenColumn ? `<cols><col min="${hiddenColumn}" max="${hiddenColumn}" hidden="true"/></cols>` : '';
