@@ -2,8 +2,9 @@ import { quote, suggest } from '../spec/findings.js';
 import { asRead, wordsIn } from '../spec/messages.js';
 import { isEnglish, wordingIn } from '../spec/questions.js';
 import type { Choice, Spec, Wording } from '../spec/types.js';
+import { MEDIA } from './columns.js';
 import type { Languages } from './languages.js';
-import { FaultyRow, type Remarks } from './remarks.js';
+import { FaultyRow, type Remarks, UnsupportedRow } from './remarks.js';
 import type { Row } from './row.js';
 import type { Entry } from './survey.js';
 
@@ -42,6 +43,11 @@ export class ChoiceLists {
     if (!rows) {
       const remedy = this.#rows.size > 0 ? suggest(name, [...this.#rows.keys()]) : 'Put it in a tab named "choices".';
       throw new FaultyRow(asker.place('type'), `There is no list of choices named ${quote(name)}.`, remedy);
+    }
+    const picture = rows.find((row) => !row.text('label') && MEDIA.some((field) => row.text(field)));
+    if (picture) {
+      const detail = `The choice in row ${picture.number} of the tab ${picture.sheet} has no words, and a chat sends only text.`;
+      throw new UnsupportedRow(asker.place('type'), detail, 'Give it a label.');
     }
     const list = this.#lists.get(name) ?? { name, rows, choices: rows.map((row) => this.#choiceOf(row)) };
     // As in ODK, the choice is added to the list, and so to every question that uses it.

@@ -65,7 +65,8 @@ export function readForm(bytes: Uint8Array, options: FormOptions = {}, bot?: Spe
   }
   const { message, facts } = invalidInput('The form', refused);
   const all = { ...facts, warnings: inFile(remarks.warnings) };
-  if (remarks.mistakes.length > 0 || !form) throw new BotwrightError('invalid-input', message, all);
+  if (remarks.mistakes.length > 0) throw new BotwrightError('invalid-input', message, all);
+  if (!form) throw new BotwrightError('invalid-input', 'A chat can ask none of the questions of this form.', all);
   throw new UnsupportedRowsError('invalid-input', 'The form asks for what a chat cannot do.', all);
 }
 

@@ -2,15 +2,20 @@
 import type { QuestionType } from '../spec/types.js';
 
 export type Kind =
-  | { is: 'question'; type: QuestionType; constraint?: string }
+  | { is: 'question'; type: QuestionType; constraint?: string; hint?: string }
   | { is: 'select'; type: 'select_one' | 'select_multiple'; list: string; orOther: boolean }
   | { is: 'begin' | 'end'; of: 'group' | 'repeat' }
   | { is: 'setting'; field: 'form_title' | 'form_id' }
   | { is: 'unsupported'; what: string }
   | { is: 'range' | 'acknowledge' | 'calculate' | 'today' | 'metadata' | 'file' };
 
-const question = (type: QuestionType, constraint?: string): Kind => ({ is: 'question', type, constraint });
-const upTo = (most: number): Kind => question('integer', `0 <= . and . <= ${most}`);
+const question = (type: QuestionType, constraint?: string, hint?: string): Kind => ({
+  is: 'question',
+  type,
+  constraint,
+  hint,
+});
+const days = (most: number): Kind => question('integer', `0 <= . and . <= ${most}`, `Enter a number 0-${most}.`);
 const unsupported = (what: string): Kind => ({ is: 'unsupported', what });
 
 const KINDS: [types: string, Kind][] = [
@@ -19,11 +24,11 @@ const KINDS: [types: string, Kind][] = [
   ['decimal', question('decimal')],
   ['date', question('date')],
   ['note', question('note')],
-  ['phone number', question('text', String.raw`regex(., '^\d*$')`)],
-  ['percentage', upTo(100)],
-  ['number of days in last month', upTo(31)],
-  ['number of days in last six months', upTo(183)],
-  ['number of days in last year', upTo(365)],
+  ['phone number', question('text', String.raw`regex(., '^\d*$')`, 'Enter numbers only.')],
+  ['percentage', question('integer', '0 <= . and . <= 100')],
+  ['number of days in last month', days(31)],
+  ['number of days in last six months', days(183)],
+  ['number of days in last year', days(365)],
   ['range', { is: 'range' }],
   ['acknowledge, trigger', { is: 'acknowledge' }],
   ['calculate, hidden', { is: 'calculate' }],

@@ -17,14 +17,18 @@ export interface Reading {
 }
 
 /** What a row's type alone says of its question. */
-type Shape = Pick<Question, 'choices' | 'constraint'> & { type: QuestionType; list?: ChoiceList; bounds?: string };
+type Shape = Pick<Question, 'choices' | 'constraint' | 'hint'> & {
+  type: QuestionType;
+  list?: ChoiceList;
+  bounds?: string;
+};
 
 const REMOVE = 'Remove the row, or ask for it in words, as a text.';
 
 /** Its `relevant` is the row's own, without those of its groups. Throws a `FaultyRow`. */
 export function questionOf(use: Use, reading: Reading): { question: Question; list?: ChoiceList } {
   const [{ row }, { references, remarks }] = [use.by, reading];
-  const { type, choices, list, bounds, constraint: implied } = shapeOf(use.by, reading);
+  const { type, choices, list, bounds, hint, constraint: implied } = shapeOf(use.by, reading);
   const relevant = references.condition(use, 'relevant');
   const texts = textsOf(use, reading);
   const required = isRequired(row);
@@ -48,7 +52,7 @@ export function questionOf(use: Use, reading: Reading): { question: Question; li
   const question = {
     type,
     label: texts.label,
-    hint: texts.hint ?? bounds,
+    hint: texts.hint ?? hint ?? bounds,
     choices,
     required,
     relevant,

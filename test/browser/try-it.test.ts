@@ -79,3 +79,17 @@ test("with no script, a sheet's new interview is tried before it is confirmed, a
   }
   expect((await manager.post(path, { ...second.fields, replies: '{' })).status).toBe(422);
 });
+
+test('a manager uploads an XLSForm from a bot’s page, and tries it before adding it', async () => {
+  const { page } = browser;
+  await page.goto('/bots/kano');
+  await page.getByRole('link', { name: 'Add an interview from a form' }).click();
+  await page.getByLabel('XLSForm').setInputFiles('examples/visits.xlsx');
+  await page.getByLabel('Cohort', { exact: true }).fill('09KAN');
+  await inspect('form');
+  await page.getByRole('button', { name: 'Check the form' }).click();
+  await page.getByText('visits on day 1').waitFor();
+  await inspect('form-review');
+  await page.getByRole('link', { name: /Try it/ }).click();
+  await page.getByText('Weekly Visits').first().waitFor();
+});

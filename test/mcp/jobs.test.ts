@@ -226,3 +226,12 @@ test('get_results says who has finished, and its pages are of one moment', async
   await agent.ok('get_results', { spec, participant: 'p1' });
   expect(lookUps()).toBe(2);
 });
+
+test('an XLSForm in the folder becomes a spec that is valid, and none is read from outside it', async () => {
+  const { agent } = stage;
+  for (const folder of [bots, root]) cpSync('examples/visits.xlsx', join(folder, 'visits.xlsx'));
+  const { yaml, warnings } = await agent.ok('import_form', { file: 'visits.xlsx' });
+  expect(warnings[0]).toMatchObject({ file: 'visits.xlsx', sheet: 'survey', row: 2 });
+  expect(await agent.ok('validate_spec', { spec: yaml })).toMatchObject({ interviews: ['visits'] });
+  expect(await agent.refused('import_form', { file: '../visits.xlsx' })).toContain('in the folder of --bots');
+});
