@@ -47,7 +47,12 @@ export function interviewOf(
 }
 
 /** The bot's spec with the interview at the end of the cohort's schedule, as HQ has that now. */
-export async function checkAddition(app: App, loaded: Spec[], addition: Addition): Promise<CheckedAddition> {
+export async function checkAddition(
+  app: App,
+  loaded: Spec[],
+  addition: Addition,
+  { brief = false } = {},
+): Promise<CheckedAddition> {
   const spec = loaded.find(({ key }) => key === addition.bot);
   if (!spec) throw refusal(noSuchBot(addition.bot, loaded));
   const unfit = whyNoForm(app, spec);
@@ -65,7 +70,7 @@ export async function checkAddition(app: App, loaded: Spec[], addition: Addition
   const cohort =
     cohorts.find(({ id }) => id === addition.cohort) ?? cohorts.find(({ id }) => sameRoute(id, addition.cohort));
   const sheet = sheetFromRows(rowsOf(cohort ?? { id: addition.cohort, schedule: [] }, interview.id, addition.days));
-  const request = { sheet, specs: { bots: [spec] }, loaded, interviews: [interview] };
+  const request = { sheet, specs: { bots: [spec] }, loaded, interviews: [interview], brief };
   const { specs, warnings, kept, opportunities } = await checkSheet(app, request).catch((error: unknown) => {
     const mistakes = error instanceof BotwrightError && error.code === 'invalid-input' && error.facts.mistakes;
     throw mistakes ? invalidInput('The form', mistakes.map(withoutPlace)) : error;

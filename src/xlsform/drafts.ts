@@ -3,6 +3,7 @@ import type { Mistake } from '../problem.js';
 import { quote } from '../spec/findings.js';
 import type { Question } from '../spec/types.js';
 import { type ChoiceList, OTHER } from './choices.js';
+import { withoutHtml } from './markup.js';
 import { questionOf, type Reading, textsOf, warnOfUnused } from './question.js';
 import { allOf, isCalculated, References, type Use } from './references.js';
 import { FaultyRow, type Remarks, UnsupportedRow } from './remarks.js';
@@ -99,7 +100,8 @@ function isAsked(entry: Entry): boolean {
 /** A group's label may be the first half of each of its questions, so it is said, as a note. */
 function headingOf(group: Entry): Entry | undefined {
   const { row, kind, groups } = group;
-  if (kind?.is !== 'begin' || kind.of === 'repeat' || !(row.text('label') ?? row.text('hint'))) return undefined;
+  if (kind?.is !== 'begin' || kind.of === 'repeat') return undefined;
+  if (![...row.all('label'), ...row.all('hint')].some(({ text }) => withoutHtml(text))) return undefined;
   return { row, kind: { is: 'question', type: 'note' }, name: '', groups: [...groups, group] };
 }
 

@@ -62,7 +62,10 @@ const OUTSIDE = /^select[ _](one|multiple)([ _]from[ _]file |_external | \$\{| \
 
 /** Undefined for a type that XLSForm does not have. */
 export function kindOf(written: string): Kind | undefined {
-  const type = written.toLowerCase().replace(/[-_\s]+/g, ' ');
+  const type = written
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[-_\s]+/g, ' ');
   const [, edge, group] = GROUP.exec(type) ?? [];
   if (edge) return { is: edge === 'begin' ? 'begin' : 'end', of: group ? 'group' : 'repeat' };
   if (OUTSIDE.test(written)) return unsupported('take its choices from a file or from earlier answers');

@@ -2,7 +2,7 @@
 
 const LETTERS = [...'abcdefghijklmnopqrstuvwxyz'];
 const CODE = /^([a-z]{2,3})((?:[-_][a-z\d]{2,8})*)$/i;
-const IN_BRACKETS = /^(.*)\(([^()]*)\)$/s;
+const IN_BRACKETS = /^(.*)[(（]([^()（）]*)[)）]$/s;
 
 const fold = (name: string): string =>
   name

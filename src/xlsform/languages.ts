@@ -1,14 +1,12 @@
 import { quote } from '../spec/findings.js';
 import type { Wording } from '../spec/types.js';
 import { codeOf, isKnownLanguage, nameIn, primaryOf } from './language-codes.js';
+import { hasMarkdown, withoutHtml } from './markup.js';
 import type { Remarks } from './remarks.js';
 import type { Row, Value } from './row.js';
 
 const TEXTS = ['label', 'hint', 'constraint_message'];
 const ADD_CODE = 'Write its code after its name, as in label::Hausa (ha).';
-const STYLE_TAG = /<\/?(?:span|font|b|i|u|em|strong|big|small)(?:\s[^<>]*)?>/gi;
-const LINE_TAG = /<\/?(?:br|p|div|h[1-6])(?:\s[^<>]*)?\/?>/gi;
-const MARKDOWN = /(?<![\w*])(\*\*?|__?)[^\s*_][^\n*_]{0,500}\1(?![\w*])|^#{1,6} |\]\(http/m;
 
 /** The languages of a form, and its texts in those that the bot will speak. */
 export class Languages {
@@ -112,10 +110,10 @@ export class Languages {
 
   /** ODK draws HTML and Markdown. The first would be noise in a chat, while the second still reads well enough. */
   #plain(row: Row, value: Value): string {
-    const text = value.text.replace(STYLE_TAG, '').replace(LINE_TAG, '\n').trim();
+    const text = withoutHtml(value.text);
     const place = this.#placeOf(row, value);
-    if (text !== value.text) this.remarks.warn(place, 'A chat shows no HTML, so the tags are taken out.');
-    if (MARKDOWN.test(text.replace(/\$\{[^{}]*\}/g, 'x')))
+    if (text !== value.text) this.remarks.warn(place, 'A chat shows no HTML, so it is taken out.');
+    if (hasMarkdown(text))
       this.remarks.warn(place, 'The marks of Markdown, such as **, are sent as they stand.', 'Remove them.');
     return text;
   }

@@ -110,7 +110,7 @@ function rangeOf(row: Row, remarks: Remarks): Shape {
   );
   const [start = 1, end = 10, step = 1] = ['start', 'end', 'step'].map((name) => given.get(name));
   const place = row.place('parameters');
-  if (![start, end, step].every(Number.isFinite) || step === 0)
+  if (![start, end, step].every((each) => /^-?[\d.]+$/.test(String(each))) || step === 0)
     throw new FaultyRow(place, 'The range cannot be read.', 'Write it as: start=1 end=10 step=1');
   const [least, most, size] = [Math.min(start, end), Math.max(start, end), Math.abs(step)];
   const isWhole = [start, end, step].every(Number.isInteger);

@@ -88,7 +88,9 @@ export class References {
         each.row.text('trigger') ??
         (each.kind?.is === 'begin' && each.kind.of === 'repeat'),
     );
-    if (!text || isConditional || within.includes(entry) || within.length > MOST_NESTED) return undefined;
+    // ODK would round the value of an integer.
+    const isRounded = entry.kind?.is === 'question' && entry.kind.type === 'integer';
+    if (!text || isConditional || isRounded || within.includes(entry) || within.length > MOST_NESTED) return undefined;
     const written = this.#rewritten(text, use, place, [...within, entry]);
     const tree = treeOf(written, place, `The calculation of ${quote(entry.name)}, in row ${row.number},`);
     if (Array.isArray(tree) && !VALUES.includes(tree[0])) return undefined;

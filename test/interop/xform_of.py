@@ -12,7 +12,7 @@ CONTROLS = {"input", "select", "select1", "range", "trigger", "upload", "rank"}
 
 
 def with_names(text):
-    return text and re.sub(r" (?:/data|\.\.)(?:/[^\s/]+)*/([^\s/]+) |\.\./(\w+)", lambda m: "${" + (m[1] or m[2]) + "}", text)
+    return text and re.sub(r" (?:/[^\s/]+|\.\.)(?:/[^\s/]+)*/([^\s/]+) |\.\./(\w+)", lambda m: "${" + (m[1] or m[2]) + "}", text)
 
 
 def words(node):

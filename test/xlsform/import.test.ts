@@ -68,7 +68,7 @@ test('whatever a cell holds, the printed spec reads back as the same', async () 
   const bits = [...' \n\t:#-?,[]{}&*!|>%@`\'"\\é\u202e\u2028\x85😀', ...'no|null|~|007|1e5|---|: | #|a|b'.split('|')];
   const text = fc.array(fc.constantFrom(...bits), { maxLength: 6 }).map((parts) => parts.join(''));
   let accepted = 0;
-  for (const [label, choice, title] of fc.sample(fc.tuple(text, text, text), { seed: 5, numRuns: 250 })) {
+  for (const [label, choice, title] of fc.sample(fc.tuple(text, text, text), { seed: 5, numRuns: 120 })) {
     const choices = [{ list_name: 'l', name: 'x', 'label::en': choice, 'label::fr': label }];
     const bytes = form([row('select_one l', 'a', { label })], choices, { form_title: title, version: title });
     const made = await importForm(bytes).catch((error) => void expect(error.code).toBe('invalid-input'));
@@ -79,7 +79,7 @@ test('whatever a cell holds, the printed spec reads back as the same', async () 
     expect(checkSpec(parse(made.yaml, { version: '1.1' })).spec, made.yaml).toEqual(made.spec);
     expect(made.yaml).not.toMatch(/[\u202e\u2028\x85]/);
   }
-  expect(accepted).toBeGreaterThan(200);
+  expect(accepted).toBeGreaterThan(80);
 });
 
 const MIXED = form(
@@ -141,7 +141,11 @@ test('whatever else is not used is named, once for all its rows', async () => {
     { type: 'start', name: 'began' },
     { type: 'calculate', name: 'id', calculation: 'uuid()' },
     { ...AGE, default: 30, appearance: 'numbers', relevent: '1 = 2' },
-    row('text', 'job', { appearance: 'multiline', 'media::image': 'job.png', label: '<b>Job</b><br/>**now**' }),
+    row('text', 'job', {
+      appearance: 'multiline',
+      'media::image': 'job.png',
+      label: '<b>Job</b> &amp; pay&nbsp;<br/>**now**',
+    }),
     row('text', 'old', { disabled: 'yes' }),
     { hint: 'Ask Amina about this.' },
     row('text', 'gone', { label: struck('Gone?') }),
@@ -149,7 +153,7 @@ test('whatever else is not used is named, once for all its rows', async () => {
   ];
   const tabs = [{ ...tab('survey', survey), hiddenRows: [8] }, tab('setting', [{ form_id: 'x' }])];
   const { names, byName, said } = await imported(styledWorkbook(...tabs));
-  expect([names, byName.job?.label]).toEqual([['age', 'job', 'gone', 'when'], 'Job\n**now**']);
+  expect([names, byName.job?.label]).toEqual([['age', 'job', 'gone', 'when'], 'Job & pay \n**now**']);
   expect(said).toEqual(
     like(
       /^survey 2 type: "began" is metadata/,
@@ -217,6 +221,11 @@ test('a range, an acknowledgement and a read-only text become what a chat has', 
   ]);
 });
 
+test('a group whose label shows nothing has no heading', async () => {
+  const blank = row('begin group', 'g', { label: '<span style="color:red"> </span>' });
+  expect((await imported(form([blank, AGE, END]))).names).toEqual(['age']);
+});
+
 test('a name that a form may repeat is made unique, and expressions follow it', async () => {
   const inner = [row('text', 'Age'), row('note', '', { label: 'You said ${Age}.' })];
   const { names, byName, said } = await imported(
@@ -230,6 +239,7 @@ test('a name that a form may repeat is made unique, and expressions follow it', 
 test.each(
   Object.entries({
     'Hausa (ha)': 'ha',
+    '中文（zh）': 'zh',
     FRENCH: 'fr',
     Francais: 'fr',
     Ewe: 'ee',

@@ -69,7 +69,7 @@ export async function checkFormUpload(context: Context, file: File, fields: Form
     const { interview, warnings } = interviewOf(spec, new Uint8Array(await file.arrayBuffer()), options);
     ofForm = warnings;
     const addition = { bot: spec.key, cohort: fields.cohort, days: daysOf(fields.days), interview };
-    const checked = await checkAddition(context.app, loaded, addition);
+    const checked = await checkAddition(context.app, loaded, addition, { brief: true });
     const findings = findingsOf(undefined, [], [...checked.warnings, ...ofForm]);
     return { ...upload, specs: checked.specs, form: { fields, addition }, findings };
   } catch (error) {
