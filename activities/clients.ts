@@ -1,4 +1,6 @@
+import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { hashOf } from '../src/blueprint/marker.js';
 import { type Connect, createConnect } from '../src/connect/client.js';
 import { createHq, type Hq } from '../src/hq/client.js';
 import { digestInFlight } from '../src/hq/lockout.js';
@@ -64,6 +66,13 @@ export function openClients(settings: Settings): Clients {
       secret: (name) => settings.namedSecrets?.get(name),
       publishTimeoutMs,
       copies: { home: settings.home, kept: settings.localCopy ?? true },
+      claimant: hashOf([
+        hostname(),
+        settings.home,
+        settings.temporal.address,
+        settings.temporal.namespace,
+        settings.temporal.taskQueue,
+      ]),
       retry: false,
       pause: (ms) => sleep(ms),
       memory: {},

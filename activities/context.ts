@@ -25,6 +25,8 @@ export interface StepContext {
   progress?(progress: ReadProgress): void;
   /** Tells of something that changes no answer, and that a person should mend. */
   warn?(text: string): void;
+  /** Signs a claim on a report. Processes that share it share a Temporal namespace, and so take turns at a bot. */
+  claimant: string;
   /** In a job: whether a job on another bot of the team is under way, or has ended since that time. */
   hasOtherJobs?(team: string, key: string, since: number): Promise<boolean>;
   /** A first attempt may trust what the job already knows. A retry always looks again. */

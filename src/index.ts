@@ -1,6 +1,8 @@
 // The library: all that is here is kept for ever, so little is.
 
 export { type ChatMessage, type ChatRequest, type ChatResult, chat } from './app/chat/index.js';
+export { resolveHeld, review } from './app/decider.js';
+export type { HeldList, HeldRequest, Reviewed, ReviewRequest } from './app/decisions.js';
 export { type FormOptions, type Imported, importForm } from './app/import.js';
 export { openEngine } from './app/open-engine.js';
 export type { BotPlan } from './app/plan.js';

@@ -50,6 +50,12 @@ export interface Reports {
   unknown: number;
   /** Reports that HQ lacks, and that are not sent because they fell due before `since`. Left out if there are none. */
   overdue?: number;
+  /** Of those that are `owed`, the ones that HQ may have stored, which wait for a later run. Left out likewise. */
+  uncertain?: number;
+  /** Reports that HQ may have stored ten times, and that wait for a person. Left out likewise. */
+  held?: number;
+  /** Reports that this job marked as received, and did not send. Left out likewise. */
+  received?: number;
 }
 
 export const FINDING_KINDS = [
@@ -62,6 +68,7 @@ export const FINDING_KINDS = [
   'missing_pay',
   'double_pay',
   'connect',
+  'held',
 ] as const;
 
 /** Something that a watch's run found, and that a person must mend. */

@@ -1,12 +1,13 @@
-import type { Graph } from '../../src/blueprint/graph/graph.js';
 import { mainGraph } from '../../src/blueprint/graph/main-graph.js';
 import type { BotView } from '../../src/blueprint/view.js';
 import { RELEASED } from '../../src/interview/released/index.js';
+import { withoutReportId } from '../../src/interview/report.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import type { Mistake } from '../../src/problem.js';
 import { usesCode } from '../../src/spec/questions.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
+import { linkedActionIds, planActions } from '../resources/custom-action/plan.js';
 import { KINDS } from '../resources/index.js';
 import type { Verified } from '../resources/kind.js';
 import { gradeModel } from '../resources/model/grade.js';
@@ -22,7 +23,7 @@ import { grade } from './grade.js';
 import { planBot } from './plan.js';
 import { type Readings, readNow } from './read-ahead.js';
 import { readOffered, referencesOf } from './references.js';
-import type { Plan } from './types.js';
+import type { Existing, Plan } from './types.js';
 
 export interface Verdict {
   key: string;
@@ -71,7 +72,7 @@ export async function verify(
   const subject = { context, team, spec, options, notBefore: now, existing, published };
   const plan = await planBot(subject, references, author);
   const verified: Verified[] = [
-    gradeAnyRelease(published, existing.main, plan),
+    gradeAnyRelease(published, existing, plan),
     { points: [gradeModel(published, ofModel)] },
     gradeUrls(context, spec),
   ];
@@ -93,13 +94,15 @@ export async function verify(
 }
 
 /** A bot that an earlier release built is graded by what that release would have built. */
-function gradeAnyRelease(published: BotView, working: Graph, { main, design }: Plan): Verified {
+function gradeAnyRelease(published: BotView, existing: Existing, { main, design }: Plan): Verified {
   const failures = (points: Point[]): number => points.filter(({ ok }) => !ok).length;
   let best = { points: grade(published, main, design), notes: [] as string[] };
   for (const { content, knows, note } of RELEASED) {
     if (failures(best.points) === 0 || usesCode(design.spec) || !knows(design.spec)) continue;
-    const older = { ...design, content };
-    const points = grade(published, mainGraph(working, older), older);
+    const linked = linkedActionIds([existing.main, existing.expiry?.graph], design.spec.key);
+    const { ids } = planActions(withoutReportId(design.spec), design.references, existing.actions, linked);
+    const older = { ...design, content, actionIds: ids };
+    const points = grade(published, mainGraph(existing.main, older), older);
     if (failures(points) < failures(best.points)) best = { points, notes: [note] };
   }
   return best;

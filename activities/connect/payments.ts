@@ -157,6 +157,6 @@ export class Payments {
   }
 }
 
-export function isPayable({ outcome }: Judgement): boolean {
-  return outcome === 'completed';
+export function isPayable({ outcome, session }: Judgement): boolean {
+  return outcome === 'completed' || session.approval !== undefined;
 }

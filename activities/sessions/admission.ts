@@ -1,6 +1,6 @@
 import type { Bounds, ReportingBot } from '../../src/interview/bot.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
-import { type ReconcileOptions, reconcileOptionsSchema } from '../../src/requests/reconcile.js';
+import { type ReconcileJobOptions, reconcileJobSchema } from '../../src/requests/reconcile.js';
 import { Findings, invalidInput } from '../../src/spec/findings.js';
 import { isObject } from '../../src/spec/plain-json.js';
 import { parseDraft } from '../../src/spec/shape.js';
@@ -38,16 +38,18 @@ export function checkReconcile(
   settings: CheckSettings,
   { input, attended }: ReconcileInput,
   { stored = false } = {},
-): CheckedJob & { timing: Timing } {
+): CheckedJob & { timing: Timing; chosen: Pick<Bounds, 'sessions' | 'receivedBy'> } {
   const findings = new Findings();
   const given = isObject(input) ? (input.options ?? {}) : {};
-  const options = parseDraft(reconcileOptionsSchema, given, ['options'], findings) as ReconcileOptions;
+  const options = parseDraft(reconcileJobSchema, given, ['options'], findings) as ReconcileJobOptions;
+  if (options?.received_by !== undefined && !options.sessions)
+    findings.refuse(['options', 'received_by'], '"received_by" names no report.', 'Give "sessions" with it.');
   if (findings.mistakes.length > 0) throw invalidInput('The request', findings.mistakes);
-  const { callback_url, ...timing } = options;
+  const { callback_url, sessions, received_by: receivedBy, ...timing } = options;
   const job = isObject(input) ? { ...input, options: { callback_url } } : input;
   const checked = checkJob(job, settings.defaultTeam, settings.allowedHosts(attended), { filledBySheet: true });
   checkCallback(checked.options, settings.webhookSecret);
-  return { ...checked, timing: checkTiming(timing, stored) };
+  return { ...checked, timing: checkTiming(timing, stored), chosen: { sessions, receivedBy } };
 }
 
 export async function admitReconcile(
@@ -59,10 +61,14 @@ export async function admitReconcile(
   const bot = await findReportingBot(context, checked);
   return {
     bot,
-    bounds: boundsOf(checked.timing, Date.now()),
+    bounds: { ...boundsOf(checked.timing, Date.now()), ...checked.chosen },
     url: context.ocs.team(bot.team).link(chatbotPath(bot.id)),
-    passId: `reconcile:${new URL(settings.ocsBaseUrl).host}/${bot.team}/${bot.key}`,
+    passId: passIdOf(settings.ocsBaseUrl, bot.team, bot.key),
     pace: settings.pace,
     searchAttributes: settings.searchAttributes,
   };
+}
+
+export function passIdOf(ocsBaseUrl: string, team: string, key: string): string {
+  return `reconcile:${new URL(ocsBaseUrl).host}/${team}/${key}`;
 }

@@ -21,12 +21,20 @@ export interface Fresh {
 }
 
 const FIRST_PAGE = 25;
+/** With the number of duties, this bounds a pass's history. */
+const MAX_OTHERS = 10;
+
+/** By which `readFresh` finds the interview again. */
+export function sessionsOf({ session, interview }: Judgement): Omit<Duty, 'kind'> {
+  const others = interview.sessions.flatMap(({ id }) => (id === session.id ? [] : id)).slice(-MAX_OTHERS);
+  return { session: session.id, others, ...(interview.followed && { followed: true }) };
+}
 
 /** Reads a duty's interview again, with whatever its participant has begun since the scan. */
 export async function readFresh(
   team: Team,
   bot: ReportingBot,
-  duty: Duty,
+  duty: Omit<Duty, 'kind'>,
   newestAt: number,
 ): Promise<Fresh | undefined> {
   const read = async (ids: string[]): Promise<WholeSession[]> =>

@@ -1,6 +1,14 @@
 import type { Explained, Facts } from '../../src/connect/payment.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
 import { sameRoute } from '../../src/interview/data.js';
+import {
+  eligibilityOf,
+  hasPayingCompletion,
+  holdOf,
+  isReported,
+  type ReportFacts,
+  reportFacts,
+} from '../../src/interview/earnings.js';
 import { explain } from '../../src/interview/explain.js';
 import { COUNTED, finishedAt, type Judgement, type Outcome } from '../../src/interview/outcome.js';
 import type { Payment, PaymentDetail, PaymentStatus } from '../../src/interview/payment.js';
@@ -16,7 +24,7 @@ import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
 import { startOf } from './sorted.js';
 
-export interface InterviewResult {
+export interface InterviewResult extends ReportFacts {
   /** An id that cannot be told is null. */
   participant_id: string | null;
   cohort_id: string | null;
@@ -44,7 +52,12 @@ export interface InterviewResult {
 
 /** How many of one cohort's interviews of one id have each outcome, and how many reports HQ lacks. */
 export type InterviewCounts = Pick<InterviewResult, 'cohort_id' | 'interview_id'> &
-  Record<(typeof COUNTED)[number], number>;
+  Record<(typeof COUNTED)[number], number> & {
+    /** Of the owed, those on which pay depends. */
+    owed_pay: number;
+    /** Of the owed, those that wait for a person. */
+    held: number;
+  };
 
 export interface BotResults {
   key: string;
@@ -69,9 +82,6 @@ export interface ResultsQuery extends PeriodQuery {
   limit?: number;
   cursor?: string;
 }
-
-/** The outcomes that the expiry report tells of. */
-const UNFINISHED: Outcome[] = ['expired', 'declined', 'withdrew'];
 
 /** Reads, and writes nothing. */
 export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
@@ -136,6 +146,7 @@ export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): I
     stopped_at: standing?.question ?? null,
     payment: null,
     payment_detail: null,
+    ...reportFacts(judgement, bot),
   };
 }
 
@@ -154,32 +165,25 @@ function cursorOf({ interview }: Judgement): string {
   return (interview.sessions[0] ?? interview.last).id;
 }
 
-function eligibilityOf({ outcome, session }: Judgement): InterviewResult['payment_eligibility'] {
-  if (outcome === 'completed') return session.valid ? 'eligible' : 'not_eligible';
-  return UNFINISHED.includes(outcome) || outcome === 'replaced' ? 'not_eligible' : 'pending';
-}
-
-function isReported({ outcome, session, owed, doubt, unrecorded }: Judgement, bot: ReportingBot): boolean | null {
-  if (doubt === 'unconfirmed' || (unrecorded && bot.completion)) return null;
-  const report = outcome === 'completed' ? bot.completion : UNFINISHED.includes(outcome) ? bot.expiry : undefined;
-  if (!report || owed || session.byNobody || session.unsent !== undefined) return false;
-  return session.byModel ? null : true;
-}
-
 function countsOf(judgements: Judgement[]): InterviewCounts[] {
   const groups = new Map<string, InterviewCounts>();
-  for (const { interview, outcome, owed } of judgements) {
+  for (const judgement of judgements) {
+    const { interview, outcome, owed } = judgement;
     const { cohort_id, interview_id } = interview.ids;
     const key = `${cohort_id}\n${interview_id}`.toUpperCase();
     const counts = groups.get(key) ?? {
       cohort_id: cohort_id || null,
       interview_id: interview_id || null,
       ...(Object.fromEntries(COUNTED.map((name) => [name, 0])) as Record<(typeof COUNTED)[number], number>),
+      owed_pay: 0,
+      held: 0,
     };
     groups.set(key, counts);
     counts.total += 1;
     counts[outcome] += 1;
     if (owed) counts.owed += 1;
+    if (owed === 'completion' && hasPayingCompletion(judgement)) counts.owed_pay += 1;
+    if (holdOf(judgement)) counts.held += 1;
   }
   return [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, counts]) => counts);
 }

@@ -2,11 +2,12 @@ import { createHttp } from '../../src/http/client.js';
 import type { Network } from '../../src/http/network.js';
 import type { HttpReply } from '../../src/http/types.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
+import { NOT_DELIVERED } from '../../src/interview/delivery.js';
 import { isTaken, reportUrl } from '../../src/interview/report.js';
 import { BotwrightError } from '../../src/problem.js';
-import type { Secret } from '../../src/secret.js';
-import type { AuthProviderSpec, JsonObject, Report } from '../../src/spec/types.js';
+import type { JsonObject, Report } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
+import { credentialsFor } from './credentials.js';
 
 export interface SenderSettings {
   network?: Network;
@@ -23,6 +24,8 @@ export interface NotTaken {
   answer: string;
   /** Whether the fault is in this one report, so that sending it again will not help. */
   refused: boolean;
+  /** Whether HQ may have stored it all the same. Otherwise it was not delivered. */
+  uncertain?: boolean;
 }
 
 export interface Sender {
@@ -63,9 +66,10 @@ export function senderOf(context: StepContext, settings: SenderSettings, bot: Re
         if (!(error instanceof BotwrightError)) throw error;
         // The path holds the inbound API's key.
         const answer = settings.redact(error.message.replace(/^\S+ POST \S+: /, ''));
-        const { status, retryAfterMs } = error.facts;
+        const { status, retryAfterMs, outcomeUnknown } = error.facts;
         const failure = new BotwrightError(error.code, `A report to ${host}: ${answer}`, { status, retryAfterMs });
-        return { error: failure, answer, refused: false };
+        const uncertain = outcomeUnknown && !NOT_DELIVERED.test(`HTTP ${status}`);
+        return { error: failure, answer, refused: false, uncertain };
       }
     },
   };
@@ -104,41 +108,13 @@ function notTaken(host: string, { status, text }: HttpReply, { redact }: SenderS
 
 function postOf(context: StepContext, settings: SenderSettings, bot: ReportingBot, report: Report): Post {
   const { origin, target } = reportUrl(report);
-  const provider = bot.authProviders?.find(({ name }) => name === report.auth);
-  const secret = provider && context.secret(provider.secret_from);
-  if (report.auth === undefined || secret) {
-    const headers = { 'content-type': 'application/json', ...(provider && secret && headerOf(provider, secret)) };
-    return async (body) => {
-      const { network, requestTimeoutMs: deadlineMs } = settings;
-      const http = createHttp({ service: 'HQ', baseUrl: origin, network, deadlineMs, maxReplyBytes: MAX_REPLY_BYTES });
-      return http
-        .send({ method: 'POST', path: target, headers, body: JSON.stringify(body) })
-        .finally(() => http.close());
-    };
-  }
-  // OCS does not give a provider's secret back, and Botwright's own account must go to no other server.
-  const hq = context.hasHq ? context.hq() : undefined;
-  if (hq && (origin + target).startsWith(`${hq.baseUrl}/`)) {
-    return (body) => hq.post((origin + target).slice(hq.baseUrl.length), body);
-  }
-  const own = provider ? `Set ${provider.secret_from}` : `Add "${report.auth}" to the spec's auth_providers`;
-  throw new BotwrightError(
-    'invalid-settings',
-    `Botwright has no credentials for the reports to ${origin}. ${own}, or, if that server is HQ, set HQ_BASE_URL to it, with HQ_USERNAME and HQ_API_KEY or HQ_PASSWORD.`,
-  );
-}
-
-/** As OCS writes it for each type of provider. */
-function headerOf({ type, username = '', header = '' }: AuthProviderSpec, secret: Secret): Record<string, string> {
-  const value = secret.reveal();
-  switch (type) {
-    case 'commcare':
-      return { authorization: `ApiKey ${username}:${value}` };
-    case 'basic':
-      return { authorization: `Basic ${Buffer.from(`${username}:${value}`).toString('base64')}` };
-    case 'bearer':
-      return { authorization: `Bearer ${value}` };
-    case 'api_key':
-      return { [header]: value };
-  }
+  const found = credentialsFor(context, bot.authProviders, report);
+  if ('remedy' in found) throw new BotwrightError('invalid-settings', `${found.detail} ${found.remedy}`);
+  if ('hq' in found) return (body) => found.hq.post((origin + target).slice(found.hq.baseUrl.length), body);
+  const headers = { 'content-type': 'application/json', ...found.headers };
+  return async (body) => {
+    const { network, requestTimeoutMs: deadlineMs } = settings;
+    const http = createHttp({ service: 'HQ', baseUrl: origin, network, deadlineMs, maxReplyBytes: MAX_REPLY_BYTES });
+    return http.send({ method: 'POST', path: target, headers, body: JSON.stringify(body) }).finally(() => http.close());
+  };
 }

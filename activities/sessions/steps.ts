@@ -1,11 +1,12 @@
 import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
+import { isClaimed, isOutOfTries, MAX_UNCERTAIN_TRIES } from '../../src/interview/delivery.js';
 import { dueAt, dutyOf, type Judgement } from '../../src/interview/outcome.js';
 import { reminderOf } from '../../src/interview/reminder.js';
 import { endSession, noteChange, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
-import { BotwrightError, problemOf } from '../../src/problem.js';
+import { BotwrightError, type Problem, problem, problemOf } from '../../src/problem.js';
 import type { StepContext } from '../context.js';
-import { type Fresh, readFresh } from './fresh.js';
+import { type Fresh, readFresh, sessionsOf } from './fresh.js';
 import { isOfOneSession } from './patience.js';
 import { markTaken, sendReport } from './report.js';
 import { scan } from './scan.js';
@@ -31,28 +32,45 @@ export interface FoundDue {
   unknown: number;
   /** The reports that are owed, and fell due before `since`. */
   overdue?: number;
+  /** Of those that are `owed`, the ones that HQ may have stored, and whose next try has not come. */
+  uncertain?: number;
+  held?: number;
+  /** The reports that a run from another home is sending. */
+  claimed?: number;
 }
 
-/** With `MAX_OTHERS`, this bounds a pass's history. */
+/** This bounds a pass's history. */
 const MAX_DUTIES = 500;
-const MAX_OTHERS = 10;
 /** Pay waits on a completion, and a reminder soon goes stale. */
 const URGENCY: Record<DutyKind, number> = { completion: 0, reminder: 1, expiry: 2 };
 
 export async function findDue(context: StepContext, { bot, bounds, skip }: FindDueInput): Promise<FoundDue> {
   // The interviews that are due, owed or unknown.
   const judgements: Judgement[] = [];
+  const chosen = bounds.sessions && new Set(bounds.sessions);
+  const only = chosen && ((sessions: { id: string }[]): boolean => sessions.some(({ id }) => chosen.has(id)));
+  let claimed = 0;
   // An interview of any age may have ended since, and an older report that is owed must still be told of.
-  const newestAt = await scan(context, bot, {}, async (found) => {
-    for await (const each of found.judgements())
-      if (each.owed || each.outcome === 'unknown' || dutyOf(each, bot, bounds)) judgements.push(each);
+  const newestAt = await scan(context, bot, only ? { only } : {}, async (found) => {
+    for await (const each of found.judgements()) {
+      if (only && !only([each.session])) continue;
+      if (each.owed && isClaimed(each.session, Date.now(), context.claimant)) claimed++;
+      else if (each.owed || (each.outcome === 'unknown' && !each.review) || dutyOf(each, bot, bounds))
+        judgements.push(each);
+    }
     return found.newestAt;
   });
   const all = judgements.toReversed().map((judgement) => ({ judgement, kind: dutyOf(judgement, bot, bounds) }));
   const due = all.flatMap(({ judgement, kind }) => (kind ? { judgement, kind } : []));
   const isRecent = (judgement: Judgement): boolean => dueAt(judgement, bot) >= bounds.since;
   const overdue = judgements.filter(
-    (each) => each.owed && !isRecent(each) && dutyOf(each, bot, { ...bounds, since: 0 }),
+    (each) => !chosen && each.owed && !isRecent(each) && dutyOf(each, bot, { ...bounds, since: 0 }),
+  ).length;
+  const left = all.flatMap(({ judgement, kind }) => (!kind && judgement.owed ? judgement : []));
+  const unrefused = left.filter(({ session }) => !session.attempt?.refused);
+  const held = unrefused.filter(({ session }) => isOutOfTries(session)).length;
+  const uncertain = unrefused.filter(
+    (each) => !isOutOfTries(each.session) && dutyOf(each, bot, { ...bounds, repeats: 'at-once' }),
   ).length;
   const skipped = new Set(skip);
   // What was tried last goes last, so that a few reports which always fail cannot keep the rest waiting.
@@ -61,21 +79,16 @@ export async function findDue(context: StepContext, { bot, bounds, skip }: FindD
     .filter(({ judgement }) => !skipped.has(judgement.session.id))
     .sort((a, b) => triedAt(a.judgement) - triedAt(b.judgement) || URGENCY[a.kind] - URGENCY[b.kind]);
   return {
-    duties: next.slice(0, MAX_DUTIES).map(({ kind, judgement: { session, interview } }) => {
-      const others = interview.sessions.filter((each) => each !== session).slice(-MAX_OTHERS);
-      return {
-        kind,
-        session: session.id,
-        others: others.map(({ id }) => id),
-        ...(interview.followed && { followed: true }),
-      };
-    }),
+    duties: next.slice(0, MAX_DUTIES).map(({ kind, judgement }) => ({ kind, ...sessionsOf(judgement) })),
     more: next.length > MAX_DUTIES,
     newestAt,
-    owed: due.filter(({ kind }) => kind !== 'reminder').length,
-    refused: all.filter(({ judgement, kind }) => !kind && judgement.owed && judgement.session.attempt?.refused).length,
+    owed: due.filter(({ kind }) => kind !== 'reminder').length + uncertain,
+    refused: left.length - unrefused.length,
     unknown: judgements.filter((each) => each.outcome === 'unknown' && isRecent(each)).length,
     ...(overdue > 0 && { overdue }),
+    ...(uncertain > 0 && { uncertain }),
+    ...(held > 0 && { held }),
+    ...(claimed > 0 && { claimed }),
   };
 }
 
@@ -93,23 +106,38 @@ export async function sendDue(context: StepContext, settings: SenderSettings, in
       return { status: 'sent' };
     }
     const fresh = await readFresh(team, bot, duty, newestAt);
-    if (!fresh || dutyOf(fresh.judgement, bot, bounds) !== kind) return { status: 'left' };
-    const result =
-      kind === 'reminder' ? await remind(team, bot, fresh) : await sendReport(context, settings, input, kind, fresh);
-    if (typeof result === 'string') return { status: result };
-    return result.refused ? { status: 'refused', problem: problemOf(result.error) } : failed(result.error, settings);
+    if (!fresh) return { status: 'left' };
+    const { judgement } = fresh;
+    if (isClaimed(judgement.session, Date.now(), context.claimant)) return { status: 'left', because: 'claimed' };
+    // A process that died may have noted its try and never made it.
+    const limits: Bounds = context.retry && judgement.session.claim ? { ...bounds, repeats: 'at-once' } : bounds;
+    if (dutyOf(judgement, bot, limits) !== kind) return notDue(judgement, kind);
+    if (kind === 'reminder') return { status: await remind(team, bot, fresh) };
+    const result = await sendReport(context, settings, input, kind, fresh);
+    if ('status' in result) return result;
+    if (result.refused) return { status: 'refused', problem: problemOf(result.error) };
+    if (!result.uncertain) return failed(result.error, settings);
+    const isLast = (judgement.session.uncertain?.tries ?? 0) + 1 >= MAX_UNCERTAIN_TRIES;
+    return { ...failed(result.error, settings), uncertain: isLast ? 'held' : 'owed' };
   } catch (error) {
     if (context.memory.taken || !(error instanceof BotwrightError)) throw error;
     return failed(error, settings);
   }
 }
 
-function failed(error: BotwrightError, { redact }: SenderSettings): Done {
-  const problem = { ...problemOf(error), detail: redact(error.message) };
-  if (isOfOneSession(error) || error.code === 'refused') return { status: 'failed', problem };
+/** It may have been tried since the scan, by another run or by an attempt whose result was lost. */
+function notDue({ owed, session }: Judgement, kind: DutyKind): Done {
+  if (owed !== kind || !session.uncertain?.tries || session.attempt?.refused) return { status: 'left' };
+  const tried = problem('unavailable', 'A report has been tried since this run began');
+  return { status: 'failed', problem: tried, uncertain: isOutOfTries(session) ? 'held' : 'owed' };
+}
+
+function failed(error: BotwrightError, { redact }: SenderSettings): Extract<Done, { problem: Problem }> {
+  const met = { ...problemOf(error), detail: redact(error.message) };
+  if (isOfOneSession(error) || error.code === 'refused') return { status: 'failed', problem: met };
   return error.retryable
-    ? { status: 'down', problem, retryAfterMs: error.facts.retryAfterMs }
-    : { status: 'blocked', problem };
+    ? { status: 'down', problem: met, retryAfterMs: error.facts.retryAfterMs }
+    : { status: 'blocked', problem: met };
 }
 
 /** The mark goes in the same request as the message, so that a lost reply cannot lead to a second one. */

@@ -25,10 +25,19 @@ export interface DutyInput {
 
 /** How one duty went. */
 export type Done =
-  /** `left`: it is no longer due, as the bot has sent it or the participant has written. */
-  | { status: 'sent' | 'left' }
+  /**
+   * `left`: it is no longer due, as the bot has sent it or the participant has written. Or it is `claimed` by a run
+   * from another home, or has been marked as `received`.
+   */
+  | { status: 'sent' | 'left'; because?: 'claimed' | 'received' }
   /**
    * `refused`: HQ will not take this report. `failed`: this Session met an error that may pass. `down`: a server is not
-   * answering. `blocked`: nothing of this kind can be sent until a person mends something.
+   * answering. `blocked`: nothing of this kind can be sent until a person mends something. With `uncertain`, HQ may have
+   * stored the report, which is now `owed` until a later run, or `held`.
    */
-  | { status: 'refused' | 'failed' | 'down' | 'blocked'; problem: Problem; retryAfterMs?: number };
+  | {
+      status: 'refused' | 'failed' | 'down' | 'blocked';
+      problem: Problem;
+      retryAfterMs?: number;
+      uncertain?: 'owed' | 'held';
+    };

@@ -1,6 +1,7 @@
 import { requireOcsApi, type Settings } from '../settings/index.js';
 import type { Cohort, JobOptions, Spec } from '../spec/types.js';
 import { App } from './app.js';
+import { type HeldChoice, type HeldList, held } from './decisions.js';
 import { type BotPlan, plan, planRemoval } from './plan.js';
 import { type Handoff, handoff, type Served, schedules, served, type Verdict, verify } from './published.js';
 import { type BotResults, type DueList, due, type ResultsQuery, results, type Timing } from './results.js';
@@ -37,6 +38,11 @@ export class Reader {
   /** What `reconcile` would send now. */
   due(spec: Spec, timing?: Partial<Timing>): Promise<DueList> {
     return due(this.#app, spec, timing);
+  }
+
+  /** The reports that wait for a person. */
+  held(spec: Spec, choice?: HeldChoice): Promise<HeldList> {
+    return held(this.#app, spec, choice);
   }
 
   /** The call by which HQ starts an interview on the bot. */

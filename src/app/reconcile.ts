@@ -2,7 +2,7 @@ import { checkSettingsOf } from '../../activities/clients.js';
 import { checkReconcile as check } from '../../activities/sessions/admission.js';
 import type { Started } from '../engine/job-start.js';
 import type { Watch } from '../engine/watches.js';
-import type { ReconcileOptions, WatchOptions } from '../requests/reconcile.js';
+import type { ReconcileJobOptions, WatchOptions } from '../requests/reconcile.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import type { Repeat } from './apply.js';
@@ -13,7 +13,7 @@ export interface Watched {
   watches: Watch[];
 }
 
-export function checkReconcile({ settings, attended }: App, spec: Spec, options: ReconcileOptions): void {
+export function checkReconcile({ settings, attended }: App, spec: Spec, options: ReconcileJobOptions): void {
   check(checkSettingsOf(settings), { input: { ...spec, options }, attended });
 }
 
@@ -21,7 +21,7 @@ export function checkReconcile({ settings, attended }: App, spec: Spec, options:
 export async function reconcile(
   app: App,
   spec: Spec,
-  options: ReconcileOptions,
+  options: ReconcileJobOptions,
   repeat: Repeat = {},
 ): Promise<Started> {
   checkReconcile(app, spec, options);

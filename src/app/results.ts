@@ -43,7 +43,7 @@ const COLUMNS = [
   'stopped_at',
 ] as const;
 
-const PAYMENT_COLUMNS: Record<string, (row: InterviewResult) => string | number | null | undefined> = {
+const PAY_COLUMNS: Record<string, (row: InterviewResult) => string | number | boolean | null | undefined> = {
   payment_status: ({ payment }) => payment?.status,
   payment_amount: ({ payment }) => payment?.amount,
   payment_currency: ({ payment }) => payment?.currency,
@@ -51,6 +51,15 @@ const PAYMENT_COLUMNS: Record<string, (row: InterviewResult) => string | number 
   payment_remedy: ({ payment_detail }) => payment_detail?.remedy,
   participant_accrued: ({ payment_detail }) => payment_detail?.totals?.accrued,
   participant_paid_out: ({ payment_detail }) => payment_detail?.totals?.paid_out,
+  uncertain: ({ uncertain }) => uncertain,
+  held: ({ held }) => held,
+  late: ({ late }) => late,
+  completions: ({ completions }) => completions,
+  accepted_reports: ({ accepted_reports }) => accepted_reports?.join(' '),
+  review_decision: ({ review }) => review?.decision,
+  review_reason: ({ review }) => review?.reason,
+  review_by: ({ review }) => review?.by,
+  review_at: ({ review }) => review?.at,
 };
 
 /** A row for each interview. Null is an empty cell. */
@@ -59,8 +68,8 @@ export function resultsCsv(bots: Pick<BotResults, 'key' | 'interviews'>[]): stri
     interviews.map((interview) => [
       key,
       ...COLUMNS.map((name) => String(interview[name] ?? '')),
-      ...Object.values(PAYMENT_COLUMNS).map((of) => String(of(interview) ?? '')),
+      ...Object.values(PAY_COLUMNS).map((of) => String(of(interview) ?? '')),
     ]),
   );
-  return csvOf([['bot', ...COLUMNS, ...Object.keys(PAYMENT_COLUMNS)], ...rows]);
+  return csvOf([['bot', ...COLUMNS, ...Object.keys(PAY_COLUMNS)], ...rows]);
 }

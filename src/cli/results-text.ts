@@ -10,10 +10,8 @@ const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'remi
 /** Every interview, and then what needs attention and the counts, where they are still on the screen. */
 export function resultsText({ key, counts, interviews }: BotResults, explainAll: boolean): string {
   if (interviews.length === 0) return `${key}: no interviews`;
-  const explained = interviews.filter(
-    (each) => explainAll || each.owed || each.outcome === 'unknown' || needsLook(each),
-  );
   const hasPayments = interviews.some(({ payment }) => payment);
+  const explained = interviews.filter((each) => explainAll || isUnsettled(each) || needsLook(each));
   // Only code can end an interview so, or tell how far it came.
   const isCoded = interviews.some(({ answered }) => answered !== null);
   const counted = COUNTED.filter((name) => isCoded || !OF_CODE.includes(name) || counts.some((each) => each[name] > 0));
@@ -26,7 +24,7 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
     ...idsOf(each),
     each.outcome,
     each.payment_eligibility,
-    each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : each.owed ? 'OWED' : 'no',
+    each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : owedText(each),
     ...(hasPayments ? [each.payment?.status ?? ''] : []),
     each.started_at.slice(0, 16).replace('T', ' '),
     ...(isCoded ? [String(each.answered ?? ''), id(each.stopped_at ?? '')] : []),
@@ -55,23 +53,39 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
   return `${key}: ${count(interviews.length, 'interview')}\n${indent(parts.join('\n\n'))}`;
 }
 
-export function dueText({ key, due, held }: DueList): string {
+function isUnsettled({ owed, outcome, review, completions }: InterviewResult): boolean {
+  return owed !== null || (outcome === 'unknown' && !review) || completions > 1;
+}
+
+function owedText({ owed, held, uncertain }: InterviewResult): string {
+  if (held) return 'HELD';
+  if (uncertain) return 'UNCERTAIN';
+  return owed ? 'OWED' : 'no';
+}
+
+export function dueText({ key, due, held, warnings = [] }: DueList): string {
   const rows = due.map((each) => [each.send, ...idsOf(each), each.session_url]);
   const parts = [
     ...(due.length > 0 ? [columns([['SEND', 'PARTICIPANT', 'COHORT', 'INTERVIEW', 'SESSION'], ...rows])] : []),
     ...(held.length > 0
-      ? ["Left for now, as HQ has refused them, they fell due before --since, or they are still the bot's to send:"]
+      ? [
+          "Left for now, as they are held or refused, they fell due before --since, or they are still the bot's to send:",
+        ]
       : []),
     ...held.map(explanation),
+    ...warnings.map((warning) => `Warning: ${warning}`),
   ];
   const sent = (kind: keyof typeof PLURALS): number => due.filter(({ send }) => send === kind).length;
   const summary = kindsText(sent('completion'), sent('expiry'), sent('reminder'));
   return [`${key}: ${summary || 'nothing'} to send`, ...parts.map((part) => indent(part))].join('\n');
 }
 
-export function reportsText({ completions, expiries, reminders, owed, refused, unknown, overdue }: Reports): string {
+export function reportsText(reports: Reports): string {
+  const { completions, expiries, reminders, owed, refused, unknown, overdue, uncertain, held, received } = reports;
   const left = [
-    owed && `${owed} still owed`,
+    received && `${received} marked as received`,
+    owed && `${owed} still owed${uncertain ? `, of which HQ may already have ${uncertain}` : ''}`,
+    held && `${held} held for a person`,
     refused && `${refused} refused by HQ`,
     unknown && `${unknown} unknown`,
     overdue && `${overdue} owed from before --since`,
@@ -87,9 +101,10 @@ function kindsText(...numbers: [completions: number, expiries: number, reminders
   return new Intl.ListFormat('en-GB').format(some);
 }
 
-function explanation(interview: InterviewResult): string {
+export function explanation(interview: InterviewResult): string {
   const [participant, cohort, name] = idsOf(interview);
-  const lines = [interview.detail, ...paymentLines(interview), interview.session_url].join('\n');
+  const reason = interview.review ? [`Reason: ${interview.review.reason.replace(/\s+/g, ' ')}`] : [];
+  const lines = [interview.detail, ...reason, ...paymentLines(interview), interview.session_url].join('\n');
   return `${participant}, ${name} of cohort ${cohort}: ${interview.outcome}\n${indent(lines)}`;
 }
 

@@ -12,7 +12,7 @@ import { JOB_MEMO, NEEDS_ATTENTION, PROGRESS_QUERY } from '../../workflows/share
 import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Progress } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
 import type { BatchOptions } from '../requests/batch.js';
-import type { ReconcileOptions } from '../requests/reconcile.js';
+import type { ReconcileJobOptions } from '../requests/reconcile.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { AUTHORING_WORKFLOW } from './authoring.js';
 import { Batches, batchStartOf, batchSummary } from './batch.js';
@@ -64,7 +64,7 @@ export class Jobs {
   }
 
   /** Sends the reports that HQ is owed, and the reminders that are due. Unless attended, it waits out an outage. */
-  reconcile(spec: Spec, options: ReconcileOptions = {}, how: StartOptions = {}): Promise<Started> {
+  reconcile(spec: Spec, options: ReconcileJobOptions = {}, how: StartOptions = {}): Promise<Started> {
     return this.start(request('reconcileBot', 'reconcile', 'Reconcile', spec, options), how);
   }
 

@@ -51,4 +51,10 @@ export interface Bounds {
   asOf: number;
   /** Reports that HQ refused before this are sent again. */
   retryRefusedBefore?: number;
+  /** When a report that HQ may have stored is tried again. Unset: once in each run. */
+  repeats?: 'spaced' | 'at-once';
+  /** A person has chosen these Sessions. Only their reports are sent, whatever their age, and even if they are held. */
+  sessions?: string[];
+  /** This person vouches that HQ has those reports, so they are marked and not sent. */
+  receivedBy?: string;
 }

@@ -6,7 +6,7 @@ import type { ReportingBot } from './bot.js';
 import { child, routeIn, textAt, withRoute } from './data.js';
 import { finishedAt, type Judgement } from './outcome.js';
 import { languageOf } from './reminder.js';
-import { type ReportKind, rememberedKeys, reportFields } from './report.js';
+import { type ReportKind, rememberedKeys, reportFields, reportId } from './report.js';
 import { readOutline } from './standing.js';
 import { withState } from './state.js';
 
@@ -49,10 +49,13 @@ export function withFinish(state: JsonObject, judgement: Judgement, bot: Reporti
 
 /** A Session's state as the bot leaves it once HQ has taken the report. */
 export function closedState(state: JsonObject, kind: ReportKind, { router }: ReportingBot): JsonObject {
-  const { end_reason, unsent_expiry, report_attempt } = readOutline(state);
+  const { end_reason, unsent_expiry, report_attempt, approved_completion: approval } = readOutline(state);
+  const tried = { report_attempt: undefined, report_claim: undefined };
+  // The rest of the state goes on saying how the interview itself ended.
+  if (approval) return withState(state, { ...tried, approved_completion: { ...approval, accepted: true } });
   const inSession = router.data_source === 'session_state' && routeIn(state, router.route_key) !== '';
   return withState(inSession ? withRoute(state, router.route_key, '') : state, {
-    report_attempt: undefined,
+    ...tried,
     ...(kind === 'completion'
       ? { interview_status: 'completed', unsent_completion: null }
       : {
@@ -70,12 +73,18 @@ export function reportBody(
   kind: ReportKind,
   state: JsonObject,
   data: JsonObject,
-  { interview, outcome, activeAt }: Judgement,
+  { interview, outcome, activeAt, session }: Judgement,
 ): JsonObject {
-  const { last_interaction_date: date, unsent_completion: unsent } = readOutline(state);
+  const { last_interaction_date: date, unsent_completion: unsent, participant_stand_in } = readOutline(state);
+  const validation = session.approval ? 'valid' : (unsent?.validation ?? '');
   const recorded = (key: string): string => {
     const source = child(state.report_data, key) === undefined ? data : state.report_data;
     return textAt({ ...interview.ids }, key) || textAt(source, key);
+  };
+  const ids = {
+    cohort_id: recorded('cohort_id'),
+    interview_id: recorded('interview_id'),
+    participant_id: recorded('participant_id') || participant_stand_in || session.id,
   };
   return Object.fromEntries(
     reportFields(bot[kind] as Report, kind, bot.coded !== undefined).map(([name, source]): [string, Json] => {
@@ -83,8 +92,9 @@ export function reportBody(
       if ('participant_data' in source) return [name, recorded(source.participant_data)];
       if ('ask' in source) return [name, ''];
       if (source.computed === 'date') return [name, date || dateOf(activeAt)];
-      if (source.computed === 'end_reason') return [name, outcome];
-      return [name, unsent?.validation ?? ''];
+      if (source.computed === 'end_reason') return [name, kind === 'completion' ? 'completed' : outcome];
+      if (source.computed === 'report_id') return [name, reportId(kind, ids, validation !== 'invalid')];
+      return [name, validation];
     }),
   );
 }

@@ -23,10 +23,11 @@ export function idsIn(data: Json | undefined, route = ''): Ids {
   };
 }
 
-/** A cohort that one side does not know is no difference. */
+/** Two participants may share a phone. A cohort or a participant that one side does not know is no difference. */
 export function isSame(a: Ids, b: Ids): boolean {
-  const sameCohort = !a.cohort_id || !b.cohort_id || sameRoute(a.cohort_id, b.cohort_id);
-  return a.interview_id !== '' && sameRoute(a.interview_id, b.interview_id) && sameCohort;
+  const agree = (key: keyof Ids): boolean => !a[key] || !b[key] || sameRoute(a[key], b[key]);
+  const sameInterview = a.interview_id !== '' && sameRoute(a.interview_id, b.interview_id);
+  return sameInterview && agree('cohort_id') && agree('participant_id');
 }
 
 export function filled(ids: Ids, others: Ids): Ids {

@@ -1,11 +1,13 @@
 import { seconds } from '../spec/duration.js';
 import type { Bounds, DutyKind, ReportingBot } from './bot.js';
 import { sameRoute } from './data.js';
+import { mayTry } from './delivery.js';
 import { FOLLOW_UP_WINDOW_MS } from './form.js';
 import type { SessionRecord } from './record.js';
 import { reportFields } from './report.js';
 import type { Standing } from './standing.js';
-import { completionOf, endingOf, type Interview, progressOf } from './timeline.js';
+import type { Review } from './state.js';
+import { approvedIn, completionOf, endingOf, type Interview, progressOf, reviewOf } from './timeline.js';
 
 export const OUTCOMES = [
   'waiting',
@@ -40,6 +42,9 @@ export interface Judgement {
   doubt?: Doubt;
   /** A version from before the adoption wrote in it, so it is not ours to report. */
   predates?: boolean;
+  review?: Review;
+  /** A rejection keeps its completion from being sent. */
+  stopped?: boolean;
 }
 
 /** OCS cannot start a message on these. */
@@ -50,6 +55,31 @@ export const TURN_MS = 60_000;
 
 /** The rules on which pay depends. They read nothing: `interview` holds all that has been read of it. */
 export function judge(interview: Interview, bot: ReportingBot, now: number): Judgement {
+  const plain = judgeSessions(interview, bot, now);
+  const judged = withApproval(plain, bot) ?? plain;
+  const review = reviewOf(interview, judged.session);
+  if (!review) return judged;
+  const stopped = review.decision === 'rejected' && judged.owed === 'completion';
+  return stopped ? { ...judged, review, stopped, owed: undefined } : { ...judged, review };
+}
+
+/** An approval's completion takes the place of whatever else was owed. The outcome stays, for the sake of the data. */
+function withApproval({ interview, activeAt }: Judgement, bot: ReportingBot): Judgement | undefined {
+  const session = approvedIn(interview);
+  if (!session?.approval) return undefined;
+  const { outcome, accepted } = session.approval;
+  const standing = session.standing ?? progressOf(interview)?.standing;
+  return {
+    interview,
+    outcome,
+    session,
+    activeAt,
+    standing,
+    owed: accepted ? undefined : bot.completion && 'completion',
+  };
+}
+
+function judgeSessions(interview: Interview, bot: ReportingBot, now: number): Judgement {
   const { last, sessions, followed } = interview;
   const activeAt = Math.max(
     ...sessions.map((each) => each.conversation?.lastReplyAt ?? each.activeAt ?? each.startedAt),
@@ -98,14 +128,17 @@ export function isRouted({ sessions, route, ids }: Interview, { routes }: Report
 
 /** What `reconcile` is to send for an interview within these bounds, if anything. */
 export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds): DutyKind | undefined {
-  const { interview, session, activeAt, owed, predates } = judgement;
-  const { graceMs, since, asOf, retryRefusedBefore = 0 } = bounds;
-  if (predates || dueAt(judgement, bot) < since) return undefined;
+  const { interview, session, activeAt, owed, predates, review } = judgement;
+  const { graceMs, since, asOf, sessions: chosen } = bounds;
+  if (owed && !mayTry(session, bounds)) return undefined;
+  if (chosen) return chosen.includes(session.id) ? owed : undefined;
+  if (dueAt(judgement, bot) < since) return undefined;
+  if (review?.decision === 'approved') return Date.parse(review.at) <= asOf ? owed : undefined;
+  if (predates) return undefined;
   if (!owed) {
     const mayBeRunning = session.conversation?.failed && asOf - activeAt < Math.min(graceMs, TURN_MS);
     return !mayBeRunning && wantsReminder(judgement, bot, asOf) ? 'reminder' : undefined;
   }
-  if (session.attempt?.refused && !(Date.parse(session.attempt.at) < retryRefusedBefore)) return undefined;
   const idleMs = asOf - activeAt;
   const sinceTimeoutMs = idleMs - (bot.expireAfterMs ?? Number.POSITIVE_INFINITY);
   const endedByTime = session.end === undefined && !interview.followed;
@@ -117,7 +150,8 @@ export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds):
 
 /** When the interview's report fell due, or else its reminder, or the need for a person's look. */
 export function dueAt(judgement: Judgement, bot: ReportingBot): number {
-  const { outcome, activeAt, interview } = judgement;
+  const { outcome, activeAt, interview, review } = judgement;
+  if (review?.decision === 'approved') return Date.parse(review.at);
   const reminderMs = bot.reminder ? seconds(bot.reminder.after) * 1000 : 0;
   if (outcome !== 'unknown') return endedAt(judgement, bot) ?? activeAt + reminderMs;
   return activeAt + (interview.followed ? 0 : (bot.expireAfterMs ?? 0));
@@ -143,6 +177,7 @@ export function wantsReminder(judgement: Judgement, bot: ReportingBot, at: numbe
 export function finishedAt(judgement: Judgement, bot: ReportingBot): number | undefined {
   const { outcome, interview, session, activeAt, unrecorded } = judgement;
   if (outcome === 'waiting' || outcome === 'in_progress' || outcome === 'unknown' || unrecorded) return undefined;
+  if (session.review && session.finishedAt) return session.finishedAt;
   if (session.end)
     return session.finishedAt ?? (session.unsent === undefined ? undefined : session.conversation?.lastReplyAt);
   const { last, followed } = interview;

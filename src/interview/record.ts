@@ -1,8 +1,9 @@
 import type { ReportingBot } from './bot.js';
 import { filled, type Ids, idsIn, textAt } from './data.js';
+import { type Tries, triesIn } from './delivery.js';
 import { type ListedSession, type Message, STOCK_APOLOGY, type WholeSession } from './session.js';
 import { type Outline, readOutline, type Standing, standingOf, timeOf } from './standing.js';
-import type { Attempt } from './state.js';
+import type { Approval, Review } from './state.js';
 
 const DAY_MS = 24 * 60 * 60_000;
 
@@ -20,7 +21,7 @@ export interface Conversation {
 }
 
 /** A Session, without the bulk of its state: a bot has tens of thousands. */
-export interface SessionRecord extends Omit<ListedSession, 'state'> {
+export interface SessionRecord extends Omit<ListedSession, 'state'>, Tries {
   ids: Ids;
   /** The route key's value, or empty. */
   route: string;
@@ -43,7 +44,12 @@ export interface SessionRecord extends Omit<ListedSession, 'state'> {
   byNobody: boolean;
   /** The model may have reported a completion, and said nothing. */
   unconfirmed: boolean;
-  attempt?: Attempt;
+  /** HQ had started another interview by the time that its completion was sent. */
+  late?: boolean;
+  /** Who vouched that HQ has the report, which HQ never acknowledged. */
+  receivedBy?: string;
+  review?: Review;
+  approval?: Approval;
   /** The id of the Session for which a reminder that landed here was meant. */
   reminded: string;
   /** Set once code has begun to conduct the interview in it. */
@@ -75,7 +81,8 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     route,
     recorded: Boolean(state.interview_route),
     end,
-    finishedAt: end && (timeOf(state.finished_at) ?? (unsent ? undefined : closedAt(session, state))),
+    finishedAt:
+      (end || state.review) && (timeOf(state.finished_at) ?? (end && !unsent ? closedAt(session, state) : undefined)),
     repliedOn: timeOf(state.last_interaction_date),
     activeAt: timeOf(state.active_at),
     valid: state.payment_eligibility !== 'not_eligible',
@@ -83,7 +90,11 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     byModel: isByModel(state, bot),
     byNobody: state.reported_by === 'nobody',
     unconfirmed: state.unconfirmed_completion === true,
-    attempt: state.report_attempt,
+    ...triesIn(state),
+    late: state.reported_late,
+    receivedBy: state.marked_received?.by,
+    review: state.review,
+    approval: state.approved_completion,
     reminded: state.reminded ?? '',
     standing: standingOf(state),
     askedAgain: state.asked_again !== undefined && state.asked_again === state.progress?.asking?.at,

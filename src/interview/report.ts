@@ -1,9 +1,10 @@
-import type { Report, ReportField } from '../spec/types.js';
+import type { Report, ReportField, Spec } from '../spec/types.js';
+import type { Ids } from './data.js';
 
 export type ReportKind = 'completion' | 'expiry';
 
-/** Where a field's value comes from: the spec's three sources, and three that only default fields have. */
-export type FieldSource = ReportField | { computed: 'date' | 'validation' | 'end_reason' };
+/** Where a field's value comes from: the spec's three sources, and four that only default fields have. */
+export type FieldSource = ReportField | { computed: 'date' | 'validation' | 'end_reason' | 'report_id' };
 export type Field = [name: string, source: FieldSource];
 
 /** The Custom Action Operation by which a model sends each report. */
@@ -12,17 +13,21 @@ export const OPERATIONS = { completion: 'report_completion', expiry: 'report_exp
 export const ID_KEYS = ['interview_id', 'cohort_id', 'participant_id'];
 const IDS = ID_KEYS.map((key): Field => [key, { participant_data: key }]);
 
+const REPORT_ID: Field = ['report_id', { computed: 'report_id' }];
+
 const DEFAULTS: Record<ReportKind, Field[]> = {
   completion: [
     ['session_completion', { value: 'session completed' }],
     ['last_bot_interaction_date', { computed: 'date' }],
     ['interaction_validation', { computed: 'validation' }],
     ...IDS,
+    REPORT_ID,
   ],
   expiry: [
     ['session_completion', { value: 'session incomplete' }],
     ['last_bot_interaction_date', { computed: 'date' }],
     ...IDS,
+    REPORT_ID,
   ],
 };
 
@@ -34,6 +39,22 @@ export function reportFields(report: Report, kind: ReportKind, withReason = fals
   const own = Object.entries(report.fields).sort(([a], [b]) => (a < b ? -1 : 1));
   const merged = new Map<string, FieldSource | null>([...DEFAULTS[kind], ...(withReason ? [END_REASON] : []), ...own]);
   return [...merged].filter((field): field is Field => field[1] !== null);
+}
+
+/** So that HQ, having stored a completion that earns nothing, does not drop a later one that earns pay. */
+export const INVALID_SUFFIX = ':invalid';
+
+/** As `report_id` in python/report.py. It is made of the ids alone, so every sender arrives at the same one. */
+export function reportId(kind: ReportKind, { cohort_id, interview_id, participant_id }: Ids, valid = true): string {
+  const parts = [kind, cohort_id.toUpperCase(), interview_id.toUpperCase(), participant_id];
+  return parts.map((part) => part.replace(/[%: ]/g, encodeURIComponent)).join(':') + (valid ? '' : INVALID_SUFFIX);
+}
+
+/** The spec whose reports have the fields that they had up to release 0.2.0. */
+export function withoutReportId(spec: Spec): Spec {
+  const without = <R extends Report>(report?: R): R | undefined =>
+    report && { ...report, fields: { report_id: null, ...report.fields } };
+  return { ...spec, completion: without(spec.completion), expiry: without(spec.expiry) };
 }
 
 /** The keys of participant data that a session has to remember for its reports. */

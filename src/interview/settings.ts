@@ -1,9 +1,18 @@
 import { seconds } from '../spec/duration.js';
 import { usesCode } from '../spec/questions.js';
 import type { JsonObject, Spec } from '../spec/types.js';
+import { NOT_DELIVERED } from './delivery.js';
 import { conductSettings, translations } from './form.js';
 import { REPORT_FAILED } from './prompts.js';
-import { ID_KEYS, isTaken, type ReportKind, rememberedKeys, reportFields, reportUrl } from './report.js';
+import {
+  ID_KEYS,
+  INVALID_SUFFIX,
+  isTaken,
+  type ReportKind,
+  rememberedKeys,
+  reportFields,
+  reportUrl,
+} from './report.js';
 import { STOCK_APOLOGY } from './session.js';
 
 export const DEFAULT_FALLBACK_MESSAGE =
@@ -28,6 +37,8 @@ export function settingsOf(spec: Spec, adopted = false): JsonObject {
     adopted,
     stock_apology: STOCK_APOLOGY,
     report_failed: REPORT_FAILED,
+    invalid_suffix: INVALID_SUFFIX,
+    not_delivered: NOT_DELIVERED.source,
     ...(usesCode(spec) && conductSettings(spec)),
   };
 }
@@ -39,9 +50,11 @@ function reportSettings(spec: Spec, kind: ReportKind): JsonObject | null {
   if (report.via === 'action') {
     // The model's prompt has the others. That of an interview knows today's date too.
     const handed = fields.filter(
-      ([, source]) => 'participant_data' in source || (kind === 'expiry' && 'computed' in source),
+      ([, source]) =>
+        'participant_data' in source ||
+        ('computed' in source && (kind === 'expiry' || source.computed === 'report_id')),
     );
-    return { via: report.via, fields: handed };
+    return { kind, via: report.via, fields: handed };
   }
   const { origin, target } = reportUrl(report);
   const accept: [from: number, to: number][] = [];
@@ -51,5 +64,5 @@ function reportSettings(spec: Spec, kind: ReportKind): JsonObject | null {
     if (range?.[1] === status - 1) range[1] = status;
     else accept.push([status, status]);
   }
-  return { via: report.via, url: origin + target, auth: report.auth ?? null, accept, fields };
+  return { kind, via: report.via, url: origin + target, auth: report.auth ?? null, accept, fields };
 }

@@ -32,7 +32,7 @@ const progressSchema = z.object({
 
 /** Session state, without a check or a copy of any answer: a bot has tens of thousands of Sessions. */
 const outlineSchema = stateSchema
-  .omit({ earlier_interviews: true })
+  .omit({ earlier_interviews: true, earlier_reviews: true })
   .extend({ progress: lenient(progressSchema.nullable()) });
 
 export type Outline = z.infer<typeof outlineSchema>;

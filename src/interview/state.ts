@@ -13,7 +13,33 @@ const attemptSchema = z.object({
   answer: z.string(),
   /** The time ran out for someone who had withdrawn. */
   withdrew: z.boolean().optional(),
+  /** How many of Botwright's tries HQ may have stored, and when the last began. Release 0.2.0 did not count them. */
+  uncertain_tries: z.number().optional(),
+  uncertain_at: z.string().optional(),
 });
+
+/** That one run is sending the Session's report. `by` names its home, or its worker's machine. */
+const claimSchema = z.object({ id: z.string(), by: z.string(), at: z.string() });
+
+export const reviewSchema = z.object({
+  decision: z.enum(['approved', 'rejected']),
+  reason: z.string(),
+  by: z.string(),
+  at: z.string(),
+});
+
+const approvalSchema = z.object({
+  /** The interview's outcome, which no longer changes. */
+  outcome: z.enum(['completed', 'expired', 'declined', 'withdrew', 'replaced']),
+  accepted: z.boolean(),
+});
+
+const unsentShape = {
+  reply: lenient(z.string()),
+  error: lenient(z.string()),
+  /** HQ may have stored one of the bot's tries. */
+  uncertain: lenient(z.boolean()),
+};
 
 const answerSchema = z.union([z.string(), z.number(), z.array(z.string())]).nullable();
 const followUpsSchema = z.array(z.object({ question: z.string(), answer: z.string().nullable() }));
@@ -72,11 +98,9 @@ export const stateSchema = z.object({
   /** When the participant first wrote on that date, or, if later, when code last moved on to a question. */
   active_at: lenient(z.string()),
   /** A completion that HQ has not accepted, with the goodbye and the last attempt's error. */
-  unsent_completion: lenient(
-    z.object({ validation: lenient(z.string()), reply: lenient(z.string()), error: lenient(z.string()) }).nullable(),
-  ),
+  unsent_completion: lenient(z.object({ validation: lenient(z.string()), ...unsentShape }).nullable()),
   /** Likewise for the report of someone who declined or withdrew. */
-  unsent_expiry: lenient(z.object({ reply: lenient(z.string()), error: lenient(z.string()) }).nullable()),
+  unsent_expiry: lenient(z.object(unsentShape).nullable()),
   progress: lenient(progressSchema.nullable()),
   /**
    * How and when code ended the interview, whether or not HQ has accepted the report. An expiry leaves them out,
@@ -98,6 +122,18 @@ export const stateSchema = z.object({
   completion_values: lenient(z.string()),
   /** `reconcile`'s last attempt at a report that was not accepted. */
   report_attempt: lenient(attemptSchema),
+  report_claim: lenient(claimSchema),
+  /** HQ had started another interview by the time that it accepted the completion. */
+  reported_late: lenient(z.boolean()),
+  /** HQ never acknowledged the report, and this person or system vouched that it arrived. */
+  marked_received: lenient(z.object({ by: z.string(), at: z.string() })),
+  /** In a `report_id`, it takes the place of a `participant_id` that HQ did not give. */
+  participant_stand_in: lenient(z.string()),
+  /** A person's decision on pay, and those that it replaced. */
+  review: lenient(reviewSchema),
+  earlier_reviews: lenient(z.array(reviewSchema)),
+  /** The completion that an approval calls for, where the interview itself earned none. */
+  approved_completion: lenient(approvalSchema),
   /** The id of the Session for which a reminder that landed here was meant. */
   reminded: lenient(z.string()),
   /** The `asking.at` of the question that `reconcile` sent again, after a turn that failed. */
@@ -112,6 +148,9 @@ export type State = z.infer<typeof stateSchema>;
 export type Progress = z.infer<typeof progressSchema>;
 export type Answer = z.infer<typeof answerSchema>;
 export type Attempt = z.infer<typeof attemptSchema>;
+export type Claim = z.infer<typeof claimSchema>;
+export type Review = z.infer<typeof reviewSchema>;
+export type Approval = z.infer<typeof approvalSchema>;
 
 export function readState(stored: JsonObject): State {
   return stateSchema.parse(stored);

@@ -2,6 +2,7 @@ import type { JsonObject } from '../spec/types.js';
 import type { ReportingBot } from './bot.js';
 import { filled, hasCompleted, type Ids, idsIn, isSame, isWithdrawn, type Named, textAt } from './data.js';
 import type { SessionRecord } from './record.js';
+import type { Review } from './state.js';
 
 /** A participant, a cohort and an interview id, with the Sessions that it took. */
 export interface Interview {
@@ -59,9 +60,28 @@ export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?
   }));
 }
 
-/** The Session whose completion stands: a later one replaces an earlier. */
+/** The Session whose completion stands. A later one replaces an earlier, unless sending it would earn the pay again. */
 export function completionOf({ sessions }: Interview): SessionRecord | undefined {
-  return sessions.findLast(({ end }) => end === 'completed');
+  const completed = sessions.filter(({ end }) => end === 'completed');
+  const last = completed.at(-1);
+  const sent = completed.findLast(({ valid, unsent, byNobody }) => valid && unsent === undefined && !byNobody);
+  return last?.unsent === undefined ? last : (sent ?? last);
+}
+
+/** The Session that has an approval's completion, unless the participant has since earned the pay themselves. */
+export function approvedIn({ sessions }: Interview): SessionRecord | undefined {
+  const index = sessions.findLastIndex(({ approval }) => approval);
+  const approved = sessions[index];
+  const overtakes = ({ end, valid, unsent }: SessionRecord): boolean =>
+    end === 'completed' && valid && (unsent === undefined || !approved?.approval?.accepted);
+  return approved && !sessions.slice(index + 1).some(overtakes) ? approved : undefined;
+}
+
+/** A person's decision, unless the interview was begun again after it and `deciding` is of that new try. */
+export function reviewOf({ sessions }: Interview, deciding: SessionRecord): Review | undefined {
+  const index = sessions.findLastIndex(({ review }) => review);
+  const isBegunAgain = sessions.indexOf(deciding) > index && deciding.ids.interview_id !== '';
+  return isBegunAgain ? undefined : sessions[index]?.review;
 }
 
 /** The Session in which it ended, unless it has begun again. A `/reset` alone does not undo an end that is unsent. */
@@ -78,7 +98,7 @@ export function progressOf({ sessions }: Interview): SessionRecord | undefined {
 }
 
 export function isFinished(interview: Interview): boolean {
-  return (endingOf(interview) ?? completionOf(interview)) !== undefined;
+  return (endingOf(interview) ?? completionOf(interview) ?? approvedIn(interview)) !== undefined;
 }
 
 const UNNAMED: Named = { ids: idsIn({}), route: '' };

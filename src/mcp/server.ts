@@ -8,6 +8,7 @@ import { register, type Session } from './tool.js';
 import { authoringTools } from './tools/authoring.js';
 import { jobTools } from './tools/jobs.js';
 import { readingTools } from './tools/reading.js';
+import { reviewInterview } from './tools/review.js';
 
 export interface McpOptions {
   version: string;
@@ -38,7 +39,8 @@ export async function serveMcp({ version, files, waitSeconds }: McpOptions, stop
   const connection = serveStdio(() => {
     const capabilities = { tools: { listChanged: false }, resources: { listChanged: false } };
     const server = new McpServer({ name: 'botwright', version }, { capabilities, instructions: INSTRUCTIONS });
-    for (const tool of [...readingTools, ...jobTools, ...authoringTools]) register(server, tool, session);
+    for (const tool of [...readingTools, ...jobTools, reviewInterview, ...authoringTools])
+      register(server, tool, session);
     addResources(server);
     return server;
   });

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { jobOptionsSchema } from '../spec/schema.js';
+import { nameSchema } from './decisions.js';
 
 const text = z.string().max(64);
 
@@ -11,9 +12,19 @@ export const reconcileOptionsSchema = z.strictObject({
   callback_url: jobOptionsSchema.shape.callback_url,
 });
 
+/** The most reports that a person can choose for one job. */
+export const MAX_CHOSEN = 5000;
+
+/** With what a person's decision adds, as `Bounds` describes it. Sessions stand for interviews, as ids may not be stored. */
+export const reconcileJobSchema = reconcileOptionsSchema.extend({
+  sessions: z.array(text).min(1).max(MAX_CHOSEN).optional(),
+  received_by: nameSchema.optional(),
+});
+
 export const watchOptionsSchema = reconcileOptionsSchema.pick({ grace: true, since: true, callback_url: true }).extend({
   every: text.optional().describe('How often it runs. Default: 15m.'),
 });
 
 export type ReconcileOptions = z.infer<typeof reconcileOptionsSchema>;
+export type ReconcileJobOptions = z.infer<typeof reconcileJobSchema>;
 export type WatchOptions = z.infer<typeof watchOptionsSchema>;

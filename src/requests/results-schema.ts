@@ -2,6 +2,8 @@ import * as z from 'zod';
 import { COUNTED, OUTCOMES } from '../interview/outcome.js';
 import { PAYMENT_STATUSES } from '../interview/payment.js';
 import { PERIOD_BY } from '../interview/period.js';
+import { EFFECTS } from '../interview/review.js';
+import { reviewSchema } from '../interview/state.js';
 
 // A bot's results, as the webhook and the MCP server describe them to their callers.
 
@@ -40,14 +42,33 @@ export const interviewResultSchema = z.object({
       totals: z.object({ accrued: z.number(), paid_out: z.number() }).nullable().describe("The participant's."),
     })
     .nullable(),
+  uncertain: z.boolean().describe('HQ may have a report that it did not acknowledge.'),
+  held: z.string().nullable().describe('Why Botwright will not send the owed report by itself.'),
+  late: z.boolean().describe('HQ started another interview before it got the completion.'),
+  completions: z.int().describe('How many times it was completed. More than one needs a look.'),
+  accepted_reports: z.array(z.enum(['completion', 'expiry'])).describe('Every report that HQ took, oldest first.'),
+  review: reviewSchema.nullable().describe("A person's decision on pay."),
 });
 
 export const botResultsSchema = z.object({
   key: z.string(),
   url: z.string(),
-  counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...COUNTED]) })),
+  counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...COUNTED, 'owed_pay', 'held']) })),
   interviews: z.array(interviewResultSchema).describe('Newest first.'),
   payment_error: z.string().optional().describe('Why Connect could not be read.'),
+});
+
+export const reviewedSchema = z.object({
+  key: z.string(),
+  effect: z.enum(EFFECTS).describe('What the decision does to the completion.'),
+  detail: z.string(),
+  interview: interviewResultSchema,
+});
+
+export const heldListSchema = z.object({
+  key: z.string(),
+  as_of: z.iso.datetime(),
+  reports: z.array(interviewResultSchema.extend({ session: z.string() })),
 });
 
 function integers<Name extends string>(names: Name[]): Record<Name, z.ZodInt> {

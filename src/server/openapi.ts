@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { components } from './schemas.js';
 
 /** Bodies reach a route as bytes, so a route names here what it reads from them: a component, or a file. */
-export type Bodies = Record<string, 'Spec' | 'SpecWithOptions' | 'Cohorts' | 'file'>;
+export type Bodies = Record<string, 'Spec' | 'SpecWithOptions' | 'Cohorts' | 'Review' | 'HeldDecision' | 'file'>;
 
 const refTo = (id: string): string => `#/components/schemas/${id}`;
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { JOB_STATUSES } from '../job.js';
 import { batchOptionsSchema, MAX_CONCURRENCY } from '../requests/batch.js';
+import { heldRequestSchema, reviewRequestSchema } from '../requests/decisions.js';
 import { jobSchema, problemSchema } from '../requests/job-schema.js';
 import { LIMITS } from '../spec/limits.js';
 import { jobInputSchema, jobOptionsSchema, specSchema } from '../spec/schema.js';
@@ -78,6 +79,9 @@ components.add(problemSchema, { id: 'Problem' });
 components.add(specSchema, { id: 'Spec' });
 components.add(jobInputSchema, { id: 'SpecWithOptions' });
 components.add(cohortsSchema, { id: 'Cohorts' });
+// Digest names the person who decides.
+components.add(reviewRequestSchema.partial({ by: true }), { id: 'Review' });
+components.add(heldRequestSchema.partial({ by: true }), { id: 'HeldDecision' });
 
 const REFUSALS = {
   400: 'The body is empty, is broken JSON, or has lost its line breaks.',

@@ -12,6 +12,7 @@ import { Secret } from '../secret.js';
 import type { Settings } from '../settings/index.js';
 import type { Spec } from '../spec/types.js';
 import { openKeys } from './auth.js';
+import { addDecisionRoutes } from './decision-routes.js';
 import { addHealthRoutes } from './health-routes.js';
 import { addJobRoutes } from './job-routes.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
@@ -78,6 +79,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
   if (webhook) {
     addJobRoutes(server, app, bots, limits);
     addSessionRoutes(server, app, bots);
+    addDecisionRoutes(server, app, bots);
   }
   // Otherwise a connection that was busy when the server began to close would be kept alive.
   server.addHook('onSend', async (_request, reply) => {

@@ -18,8 +18,9 @@ export const dueSchema = z.object({
   held: z
     .array(interviewResultSchema)
     .describe(
-      "Owed, and not sent: HQ has refused them, they fell due before `since`, or they are still the bot's to send.",
+      "Owed, and not sent: HQ has refused them, they are held, they fell due before `since`, or they are still the bot's to send.",
     ),
+  warnings: z.array(z.string()).optional().describe('What would keep this server from sending a report.'),
 }) satisfies z.ZodType<DueList>;
 
 const watchSchema = z.object({

@@ -1,5 +1,7 @@
 // The ways in which a bot could lose a report, or send a wrong one.
 import { describe, expect, test } from 'vitest';
+import { reportId } from '../../src/interview/report.js';
+import { readFields } from '../../src/sandbox/runtime/scripted-model.js';
 import type { Spec } from '../../src/spec/types.js';
 import { completion, expiry, graphsOf, IDS, paramsOf, Session, specOf } from './content-support.js';
 
@@ -117,6 +119,43 @@ test('an interview whose completion is unsent does not expire after a /reset, an
     return await session.timeout();
   };
   expect([await timeoutOf({}), await timeoutOf({ interview_id: 'te002' })]).toEqual(['aborted', 'returned']);
+});
+
+describe('report_id', () => {
+  const idsOf = ({ posts }: Session) => posts.map(({ body }) => body.report_id);
+
+  test.each([
+    [IDS, 'completion:08TRS:TE001:c1f3'],
+    [{ interview_id: 'TE001', cohort_id: 'ƙano: 5%', participant_id: 'A b' }, 'completion:ƘANO%3A%205%25:TE001:A%20b'],
+  ])('of %j is the same from the bot, from its model and from Botwright', async (ids, id) => {
+    const [byCode, byModel] = [
+      new Session(specOf(), ids),
+      new Session(specOf({ completion: completion('action') }), ids),
+    ];
+    byCode.answer = 500;
+    for (const said of ['How many?', DONE, 'Thanks']) await byCode.turn(said);
+    for (const said of ['How many?', 'And?']) await byModel.turn(said);
+    const told = [true, false].map((genuine) => readFields(byModel.prompt, genuine).report_id);
+    expect([...idsOf(byCode), told[0], reportId('completion', ids)]).toEqual([id, id, id, id]);
+    expect(told[1]).toBe(reportId('completion', ids, false));
+  });
+
+  test('of a completion that earns nothing differs, so that a later one is not dropped', async () => {
+    const session = await opened();
+    await session.turn('Bye. [[INTERVIEW_COMPLETE: invalid]]');
+    expect(idsOf(session)).toEqual(['completion:08TRS:TE001:c1f3:invalid']);
+  });
+
+  test('is not shared by participants who have no id, and stays the same for each', async () => {
+    const sessions = [1, 2].map(() => new Session(specOf(), { interview_id: 'te001' }));
+    for (const session of sessions) {
+      session.answer = 500;
+      await session.turn('How many?');
+      for (const _ of [1, 2]) await session.timeout();
+    }
+    const [[a, again], [b]] = sessions.map(idsOf);
+    expect([a === again, a === b, a]).toEqual([true, false, expect.stringMatching(/^expiry::TE001:\w+$/)]);
+  });
 });
 
 test('a Session of verify reports nothing', async () => {

@@ -20,8 +20,14 @@ const COMPLETED = {
   last_bot_interaction_date: DATE,
   interaction_validation: 'valid',
   ...IDS,
+  report_id: 'completion:08TRS:TE001:c1f3',
 };
-const EXPIRED = { session_completion: 'session incomplete', last_bot_interaction_date: DATE, ...IDS };
+const EXPIRED = {
+  session_completion: 'session incomplete',
+  last_bot_interaction_date: DATE,
+  ...IDS,
+  report_id: 'expiry:08TRS:TE001:c1f3',
+};
 const VIAS = ['action', 'code', undefined] as const;
 const FIRST = { id: 'te001', questions: ['How many?'] };
 
@@ -131,7 +137,7 @@ describe('a completion that HQ does not take', () => {
     expect(session.world).toMatchObject({ ended: false, participant_data: IDS });
     return session;
   }
-  const body = { ...COMPLETED, interaction_validation: 'invalid' };
+  const body = { ...COMPLETED, interaction_validation: 'invalid', report_id: `${COMPLETED.report_id}:invalid` };
 
   test.each([500, 401, 302, 'unreachable'] as const)(
     '(%s) goes with the next message, as first judged',
@@ -220,7 +226,9 @@ describe('participant data that changes during a session', () => {
     session.world.participant_data = { ...next };
     await session.turn('Which supplies?');
     await session.turn(DONE);
-    expect(session.posts.map((post) => post.body)).toEqual([{ ...COMPLETED, ...next }]);
+    expect(session.posts.map((post) => post.body)).toEqual([
+      { ...COMPLETED, ...next, report_id: 'completion:OTHER:TE002:c1f3' },
+    ]);
   });
 
   test('leaves a withdrawn interview to expire', async () => {
@@ -307,6 +315,7 @@ describe('fields', () => {
       interaction_validation: { type: 'string', enum: ['valid', 'invalid'] },
       interview_id: { type: 'string' },
       participant_id: { type: 'string' },
+      report_id: { type: 'string' },
       mood: { type: 'string', enum: ['good', 'bad'] },
       n: { type: 'integer' },
       odd: { type: 'string' },

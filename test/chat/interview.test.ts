@@ -76,6 +76,7 @@ describe.each(VIAS)('via: %s', (via) => {
 
     const { participant_id: _, ...defaults } = COMPLETED;
     const own = { note, paid: true, rate: 1.5, ward: data.place.ward, ...(via === 'action' && { mood: 'very good' }) };
+    defaults.report_id = expect.stringMatching(/^completion:"08"%20\{TRS\}\\\n':TE001:\w+:invalid$/);
     expect(bodies()).toEqual([{ ...defaults, ...own, cohort_id: data.cohort_id, interaction_validation: 'invalid' }]);
     expect(stage.received()[0]?.target).toBe(target);
     expect((await session.read()).state.payment_eligibility).toBe('not_eligible');

@@ -19,8 +19,18 @@ export const INTERVIEWS = [
 ];
 
 const DATE = expect.stringMatching(/^\d{4}-\d\d-\d\d$/);
-export const EXPIRED = { session_completion: 'session incomplete', last_bot_interaction_date: DATE, ...IDS };
-export const COMPLETED = { ...EXPIRED, session_completion: 'session completed', interaction_validation: 'valid' };
+export const EXPIRED = {
+  session_completion: 'session incomplete',
+  last_bot_interaction_date: DATE,
+  ...IDS,
+  report_id: expect.stringMatching(/^expiry:08TRS:\w+:\S+$/),
+};
+export const COMPLETED = {
+  ...EXPIRED,
+  session_completion: 'session completed',
+  interaction_validation: 'valid',
+  report_id: expect.stringMatching(/^completion:08TRS:\w+:\S+$/),
+};
 
 /** A real OCS looks for timeouts every 10 seconds. */
 export const SOON = '8s';

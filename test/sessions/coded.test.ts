@@ -158,7 +158,7 @@ test.each<[string, string[], object, string]>([
     // Of an expiry, only `reconcile` records the time.
     const own = { reported_by: undefined, finished_at: state.end_reason && state.finished_at };
     const all = [field.hq().reports.splice(0), status, { ...state, ...own }, worker.data()];
-    const text = JSON.stringify(all).replaceAll(`"${worker.name}"`, '"someone"');
+    const text = JSON.stringify(all).replaceAll(`${worker.name}"`, 'someone"');
     left.push(JSON.parse(text.replace(/"[\d-]{10}T[\d:.]+Z"/g, '"a time"')));
   }
   expect(left[0][0]).toMatchObject([{ body: { end_reason: reason } }]);

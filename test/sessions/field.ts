@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
 import type { ResultsQuery } from '../../src/app/results.js';
+import type { BotResult } from '../../src/job.js';
 import type { ReconcileOptions } from '../../src/requests/reconcile.js';
 import { age, CONNECT, type Sandbox } from '../../src/sandbox/index.js';
 import { ongoingSession } from '../../src/sandbox/ocs/sessions.js';
@@ -44,6 +45,10 @@ export function fieldOn(rig?: Rig) {
     /** HQ answers this to every report, until it is called with nothing. */
     answer(status?: number, text?: string) {
       field.hq().refuseReport = status ? () => ({ status, text }) : undefined;
+    },
+    /** HQ stores every report, and then answers this. */
+    storeThen(status: number) {
+      field.hq().refuseReport = (report) => (field.hq().reports.push(report) ? { status } : undefined);
     },
     report: (kind: string, more: object = {}, domain = 'kano') => ({
       url: `${field.rig.hqProxy.url}/a/${domain}/api/case/custom/${kind}-key/`,
@@ -112,6 +117,17 @@ export function botOf(rig: Rig, id: number, input: object) {
       (await rig.reader.results(spec)).interviews
         .toReversed()
         .map(({ interview_id, outcome, reported }) => `${interview_id} ${outcome} ${reported}`),
+    /** One run of a watch. */
+    async watch(): Promise<BotResult> {
+      const { temporal, settings } = rig.engine;
+      const how = {
+        workflowId: randomUUID(),
+        taskQueue: settings.temporal.taskQueue,
+        args: [spec, { attended: true }],
+      };
+      const job = await temporal.client.workflow.execute('watchBot', how).catch((error) => error.cause.details[0]);
+      return job.bots[0];
+    },
     reconcile: async (options?: ReconcileOptions) => (await rig.jobs.wait(await start(options))).bots[0],
   };
 }
@@ -154,7 +170,14 @@ function workerOf(rig: Rig, chatbot: Chatbot, name: string) {
     say,
     reset: () => say('/reset'),
     timeout: () => sandbox.fireTimeouts(sessions()),
-    wait: (ms: number) => age(sessions(), ms),
+    /** Also moves the times of `reconcile`'s tries and claims. */
+    wait(ms: number) {
+      age(sessions(), ms);
+      for (const { state } of sessions())
+        for (const note of [state.report_attempt, state.report_claim] as Record<string, string>[])
+          for (const key of ['at', 'uncertain_at'])
+            if (note?.[key]) note[key] = new Date(Date.parse(note[key]) - ms).toISOString();
+    },
   };
   return worker;
 }

@@ -1,4 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
+import { diagnose } from '../../src/app/doctor/index.js';
+import { createLog } from '../../src/log.js';
 import { CONNECT } from '../../src/sandbox/index.js';
 import { addChannel, editChannel } from '../support/channels.js';
 import { storedText } from '../support/stored-text.js';
@@ -163,7 +165,7 @@ describe('faults', () => {
     expect(field.stored().sort()).toEqual(names.map((name) => `expiry a ${name}`));
   });
 
-  test("a 400 is tried once and shows HQ's words, a 500 a few times, and neither holds up the rest", async () => {
+  test("a 400 is tried once and shows HQ's words, a 500 once too, and neither holds up the rest", async () => {
     for (const name of ['bad', 'crash1', 'crash2', 'crash3', 'good']) await silent(name);
     field.hq().refuseReport = ({ body }) => {
       const { participant_id: name } = body as { participant_id: string };
@@ -171,8 +173,11 @@ describe('faults', () => {
       return name === 'bad' ? { status: 400, json: { error: 'No case for bad' } } : { status: 500 };
     };
     const before = tries();
-    expect(await bot.reconcile()).toMatchObject({ status: 'failed', reports: { expiries: 1, refused: 1, owed: 3 } });
-    expect(tries() - before).toBe(2 + 3 * 5);
+    expect(await bot.reconcile()).toMatchObject({
+      status: 'failed',
+      reports: { expiries: 1, refused: 1, owed: 3, uncertain: 3 },
+    });
+    expect(tries() - before).toBe(5);
     expect((await bot.results({ participant: 'BAD' })).interviews[0].detail).toContain(
       'refused the report (HTTP 400: {"error":"No case for bad"})',
     );
@@ -240,6 +245,13 @@ describe('credentials', () => {
   test("Botwright's HQ account goes to no other origin, and then nothing is changed", async () => {
     const worker = await silent('p');
     const before = field.rig.hq.requests.length;
+    const remedy = expect.stringMatching(/no credentials.*Add "HQ key" to the spec's auth_providers/s);
+    expect((await field.rig.reader.due(elsewhere().spec)).warnings).toEqual([remedy]);
+    expect((await field.rig.reader.due(bot.spec)).warnings).toBeUndefined();
+    const { settings } = field.rig.engine;
+    const checks = await diagnose(settings, createLog(settings, 'error'), { specs: [elsewhere().spec] });
+    const warned = checks.filter(({ name }) => name.startsWith('Reports of'));
+    expect(warned.map(({ status, detail, remedy }) => [status, `${detail} ${remedy}`])).toEqual([['warning', remedy]]);
     expect((await elsewhere().reconcile()).error?.detail).toContain('no credentials');
     expect([field.rig.hq.requests.length, worker.open()?.status]).toEqual([before, 'setup']);
   });

@@ -2,7 +2,7 @@ import { CancellationScope, isCancellation } from '@temporalio/workflow';
 import type { FindDueInput } from '../../activities/sessions/steps.js';
 import type { Done, Duty } from '../../activities/sessions/types.js';
 import type { Pace } from '../../activities/types.js';
-import type { DutyKind } from '../../src/interview/bot.js';
+import type { Bounds, DutyKind } from '../../src/interview/bot.js';
 import type { Reports } from '../../src/job.js';
 import type { Problem } from '../../src/problem.js';
 import { call, detailsOf } from '../saga/call.js';
@@ -22,10 +22,12 @@ export interface Pass {
   /** The last trouble of each sort. */
   troubles: Partial<Record<Trouble, Problem>>;
   retryAfterMs: number;
+  /** How many reports were left to a run from another home. */
+  claimed?: number;
 }
 
-/** `reminder`: one could not be sent, which costs nobody their pay. */
-type Trouble = Exclude<Done['status'], 'sent' | 'left'> | 'reminder';
+/** `reminder`: one could not be sent, which costs nobody their pay. `uncertain`: another round would not try it. */
+type Trouble = Exclude<Done['status'], 'sent' | 'left'> | 'reminder' | 'uncertain';
 
 const COUNTED = { completion: 'completions', expiry: 'expiries', reminder: 'reminders' } as const;
 /** After this many in a row, the rest are spared a server that is down. */
@@ -40,13 +42,26 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
   const { value: found } = await call('findDue', input, { pace, label, maximumAttempts: ATTENDED_ATTEMPTS });
   const { owed, refused, unknown, newestAt } = found;
   const reports: Reports = { completions: 0, expiries: 0, reminders: 0, owed, refused, unknown };
-  if (found.overdue) reports.overdue = found.overdue;
-  const pass: Pass = { reports, unsettled: [], more: found.more, troubles: {}, retryAfterMs: 0 };
+  for (const name of ['overdue', 'uncertain', 'held'] as const) if (found[name]) reports[name] = found[name];
+  const pass: Pass = {
+    reports,
+    unsettled: [],
+    more: found.more,
+    troubles: {},
+    retryAfterMs: 0,
+    claimed: found.claimed,
+  };
 
+  // Each step's input is stored, and a person may have chosen thousands of Sessions.
+  const boundsFor = ({ session }: Duty): Bounds => (bounds.sessions ? { ...bounds, sessions: [session] } : bounds);
   // A cancel waits for the report in hand to be marked, or the next run would send it again.
   const send = (duty: Duty): Promise<Done> =>
     CancellationScope.nonCancellable(() =>
-      call('sendDue', { bot, bounds, duty, newestAt }, { pace, label: `Send the ${duty.kind} of ${duty.session}` }),
+      call(
+        'sendDue',
+        { bot, bounds: boundsFor(duty), duty, newestAt },
+        { pace, label: `Send the ${duty.kind} of ${duty.session}` },
+      ),
     ).then(
       ({ value }) => value,
       (error: unknown) => {
@@ -57,7 +72,9 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
 
   const down: Record<DutyKind, number> = { completion: 0, expiry: 0, reminder: 0 };
   const ends = Date.now() + LONGEST_MS;
-  for (const duty of found.duties) {
+  const duties = [...found.duties];
+  let isTurned = false;
+  for (let duty = duties.shift(); duty; duty = duties.shift()) {
     const { kind } = duty;
     if (CancellationScope.current().consideredCancelled) break;
     if (Date.now() > ends) return { ...pass, more: true };
@@ -70,6 +87,12 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
     telemetry.dutyDone(kind, done.status);
     count(pass, duty, done);
     down[kind] = done.status === 'blocked' ? MAX_DOWN : done.status === 'down' ? down[kind] + 1 : 0;
+    if (down[kind] >= MAX_DOWN && done.status === 'down' && kind !== 'reminder') pass.troubles.down = done.problem;
+    // Two runs that went on in one order would contend for every report. From opposite ends they meet once more.
+    if (done.status === 'left' && done.because === 'claimed' && !isTurned) {
+      duties.reverse();
+      isTurned = true;
+    }
   }
   return pass;
 }
@@ -81,7 +104,16 @@ function count(pass: Pass, { kind, session }: Duty, done: Done): void {
   else if (done.status === 'refused') reports.refused += 1;
   else pass.unsettled.push(session);
   if (isReport && ['sent', 'left', 'refused'].includes(done.status)) reports.owed -= 1;
-  if (!('problem' in done)) return;
-  pass.troubles[isReport ? done.status : 'reminder'] = done.problem;
+  if (!('problem' in done)) {
+    if (done.because === 'claimed') pass.claimed = (pass.claimed ?? 0) + 1;
+    if (done.because === 'received') reports.received = (reports.received ?? 0) + 1;
+    return;
+  }
+  if (done.uncertain) {
+    const name = done.uncertain === 'held' ? 'held' : 'uncertain';
+    reports[name] = (reports[name] ?? 0) + 1;
+    if (done.uncertain === 'held') reports.owed -= 1;
+  }
+  pass.troubles[done.uncertain ? 'uncertain' : isReport ? done.status : 'reminder'] = done.problem;
   pass.retryAfterMs = Math.max(pass.retryAfterMs, done.retryAfterMs ?? 0);
 }

@@ -1,6 +1,7 @@
 import { WorkflowExecutionAlreadyStartedError } from '@temporalio/common';
 import { executeChild, isCancellation, sleep, TemporalFailure } from '@temporalio/workflow';
 import type { ReconcileAdmission } from '../../activities/sessions/admission.js';
+import type { Bounds } from '../../src/interview/bot.js';
 import type { Job, Reports, StepProgress } from '../../src/job.js';
 import { codeOf, type Problem, problem } from '../../src/problem.js';
 import { checkArguments } from '../saga/arguments.js';
@@ -41,10 +42,11 @@ export async function reconcile(
   run: JobRun,
   input: unknown,
   { attended = false }: JobContext,
-  { title, patient }: { title: string; patient: boolean },
+  { title, patient, repeats }: { title: string; patient: boolean } & Pick<Bounds, 'repeats'>,
 ): Promise<Problem | undefined> {
   const attempts = patient ? undefined : ATTENDED_ATTEMPTS;
   const admission = await run.saga.read('Check the spec', 'admitReconcile', { input, attended }, attempts);
+  if (repeats) admission.bounds.repeats = repeats;
   const { bot, url, pace, searchAttributes } = admission;
   const reports: Reports = { completions: 0, expiries: 0, reminders: 0, owed: 0, refused: 0, unknown: 0 };
   Object.assign(run.bot, { chatbot_id: bot.id, public_id: bot.uuid, url, reports });
@@ -56,13 +58,18 @@ export async function reconcile(
   const turn = { waits: 0 };
   const givesUpAt = Date.now() + pace.patienceMs;
   let [skip, round, troubles, refusal] = [[] as string[], 1, {} as Pass['troubles'], undefined as Problem | undefined];
+  let [unanswered, claimed] = [undefined as Problem | undefined, 0];
   for (let passes = 1; passes <= MAX_PASSES; passes++) {
     const pass = await runPass(run, admission, skip, turn, reports);
     for (const sent of ['completions', 'expiries', 'reminders'] as const) pass.reports[sent] += reports[sent];
+    if (reports.received) pass.reports.received = (pass.reports.received ?? 0) + reports.received;
+    for (const name of ['uncertain', 'held'] as const) delete reports[name];
     Object.assign(reports, pass.reports);
+    claimed = pass.claimed ?? 0;
     run.saga.stopIfCancelled();
     troubles = { ...troubles, ...pass.troubles };
     refusal ??= troubles.refused;
+    unanswered = troubles.uncertain ?? unanswered;
     skip = [...skip, ...pass.unsettled];
     if (pass.more && pass.retryAfterMs === 0 && skip.length <= MAX_SKIPPED) continue;
 
@@ -76,10 +83,17 @@ export async function reconcile(
   }
 
   if (troubles.reminder) run.bot.notes.push(`Not every reminder could be sent. ${troubles.reminder.detail}`);
+  if (claimed > 0) run.bot.notes.push(`Another run was sending ${claimed} of the reports, so this one left them.`);
   const cause = troubles.blocked ?? troubles.down ?? troubles.failed;
   if (cause) return { ...cause, step: SEND };
-  if (reports.owed > 0 && skip.length === 0)
+  const { owed, uncertain = 0 } = reports;
+  if (owed > uncertain && skip.length === 0)
     return problem('too-large', 'More is owed than one job sends. Run it again.');
+  if (unanswered || uncertain > 0) {
+    const next = uncertain > 0 ? 'a later run tries it again' : 'it is now held for a person';
+    const detail = `HQ may already have a report that it did not acknowledge, so ${next}.`;
+    return { ...problem('unavailable', unanswered ? `${unanswered.detail}. ${detail}` : detail), step: SEND };
+  }
   return refusal && { ...refusal, step: SEND };
 }
 
@@ -122,7 +136,7 @@ async function runPass(
         : detailsOf(error).problem;
       if (isCancellation(error) || !(error instanceof TemporalFailure)) throw error;
       const troubles = { [codeOf(cause) === 'unavailable' ? 'down' : 'blocked']: cause };
-      const reports = { ...last, completions: 0, expiries: 0, reminders: 0 };
+      const reports = { ...last, completions: 0, expiries: 0, reminders: 0, received: undefined };
       return { reports, unsettled: [], more: false, troubles, retryAfterMs: 0 };
     }
   }

@@ -24,7 +24,9 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
   };
   try {
     checkArguments(input, context);
-    const cause = await reconcile(run, input, context, { title: 'Watch', patient: false }).catch(note);
+    const cause = await reconcile(run, input, context, { title: 'Watch', patient: false, repeats: 'spaced' }).catch(
+      note,
+    );
     if (run.bot.reports) found.push(...findingsOf(run.bot.reports, cause?.detail));
     const request = { input, attended: context.attended === true };
     found.push(...((await run.saga.read('Verify the bot', 'checkBot', request, ATTENDED_ATTEMPTS).catch(note)) ?? []));
@@ -39,7 +41,7 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
   return run.end('failed', report);
 }
 
-function findingsOf({ owed, refused, unknown, overdue = 0 }: Reports, cause = ''): Finding[] {
+function findingsOf({ owed, refused, unknown, overdue = 0, held = 0 }: Reports, cause = ''): Finding[] {
   const some = (count: number, one: string, many: string): string => `${count} ${count === 1 ? one : many}`;
   const see = '"botwright results" says why.';
   const all: (Finding | false)[] = [
@@ -49,11 +51,15 @@ function findingsOf({ owed, refused, unknown, overdue = 0 }: Reports, cause = ''
       detail: `${some(overdue, 'owed report is', 'owed reports are')} too old for the watch to send. "botwright reconcile" with an earlier --since shows what is owed, and asks.`,
     },
     refused > 0 && { kind: 'refused', detail: `HQ has refused ${some(refused, 'report', 'reports')}. ${see}` },
+    held > 0 && {
+      kind: 'held',
+      detail: `${some(held, 'report is', 'reports are')} held after ten tries that HQ may have stored. See "botwright held".`,
+    },
     unknown > 0 && {
       kind: 'unknown',
       detail: `${some(unknown, 'interview needs', 'interviews need')} a person's look. ${see}`,
     },
-    owed + refused === 0 && cause !== '' && { kind: 'error', detail: cause },
+    owed + refused + held === 0 && cause !== '' && { kind: 'error', detail: cause },
   ];
   return all.filter((each) => each !== false);
 }

@@ -2,6 +2,7 @@ import { access, constants } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { openClients } from '../../../activities/clients.js';
 import type { StepContext } from '../../../activities/context.js';
+import { missingCredentials } from '../../../activities/sessions/credentials.js';
 import { openHtdigest } from '../../digest/htdigest.js';
 import { caveatOf, findBinary } from '../../engine/temporal/binary.js';
 import { reachCluster } from '../../engine/temporal/connection.js';
@@ -38,6 +39,13 @@ export async function diagnose(settings: Settings, log: Log, { specs = [], domai
     await checkOcs(checks, { ...requireOcs(settings), network: settings.network }, context, specs);
     await checkHqAccess(checks, settings, context, { specs, domain });
     await checkConnect(checks, context, specs);
+    for (const spec of specs)
+      for (const { detail, remedy } of missingCredentials(context, spec))
+        checks.add(`Reports of ${spec.key}`, {
+          status: 'warning',
+          detail: `${detail} So reconcile and a watch cannot send them.`,
+          remedy,
+        });
     await close();
   }
   await checks.run('Temporal', () => checkTemporal(settings, log));

@@ -31,6 +31,7 @@ const FOUND: Record<Finding['kind'], string> = {
   verify: 'It differs from your engineer’s description of it.',
   owed: 'HQ is owed reports: see its results.',
   refused: 'HQ has refused some of its reports: see its results.',
+  held: 'Some reports are held for your decision: see its results.',
   unknown: 'The outcome of some interviews is unknown: see its results.',
   missing_pay: 'Some completed interviews have earned nothing in CommCare Connect: see its results.',
   double_pay: 'Some interviews have accrued twice in CommCare Connect: see its results.',

@@ -86,10 +86,13 @@ export function sentText({
 }
 
 function reportsText(reports: Reports): string {
-  const { owed, refused, unknown } = reports;
+  const { owed, refused, unknown, uncertain = 0, held = 0, received = 0 } = reports;
   return [
     `Botwright sent ${sentText(reports)}.`,
-    owed > 0 && `It could not send ${count(owed, 'report')}.`,
+    received > 0 && `It marked ${count(received, 'report')} as received.`,
+    owed > uncertain && `It could not send ${count(owed - uncertain, 'report')}.`,
+    uncertain > 0 && `HQ did not acknowledge ${count(uncertain, 'report')} that it may already have.`,
+    held > 0 && `${count(held, 'report')} that HQ may already have must wait for your decision.`,
     refused > 0 && `HQ has refused ${count(refused, 'report')}.`,
     unknown > 0 && `Someone should look at ${count(unknown, 'interview')} whose outcome is unknown.`,
   ]

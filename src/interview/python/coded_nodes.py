@@ -26,7 +26,7 @@ from participant import (
     remember_completed,
     session_language,
 )
-from report import deliver, must_deliver, send
+from report import after_failure, deliver, must_deliver, send
 from session import clear_route, close, is_open, is_recorded, open_interview, record_turn, routed_to, tag_session
 from words import words_of
 
@@ -152,7 +152,7 @@ def send_ending():
     if not unsent:
         return None
     error = settings["expiry"] and send(settings["expiry"])
-    set_session_state_key("unsent_expiry", unsent | {"error": error} if error else None)
+    set_session_state_key("unsent_expiry", after_failure(unsent, error) if error else None)
     if not error:
         close(get_session_state_key("end_reason"), "code" if settings["expiry"] else "nobody")
     return unsent["reply"]

@@ -1,8 +1,10 @@
 """Sending reports to HQ."""
 
+import re
+
 from data import current, recorded
 from ocs import get_session_state_key, http, set_session_state_key, settings
-from session import close
+from session import close, participant_in_report_id
 
 # Well above OCS's default of 5: a slow receiver that is cut off would get the report and never be known to.
 REPORT_TIMEOUT_SECONDS = 30
@@ -13,9 +15,16 @@ def unfinished_reason():
     return get_session_state_key("end_reason") or ("withdrew" if current("interview_withdrawn_at") else "expired")
 
 
+# The same in every copy, so that HQ can drop a repeat. reportId in report.ts makes the same.
+def report_id(kind):
+    parts = [kind, recorded("cohort_id").upper(), recorded("interview_id").upper(), participant_in_report_id()]
+    return ":".join([part.replace("%", "%25").replace(":", "%3A").replace(" ", "%20") for part in parts])
+
+
 def field_values(report, validation=None):
     computed = {"date": get_session_state_key("last_interaction_date"), "validation": validation}
     computed["end_reason"] = "completed" if validation else unfinished_reason()
+    computed["report_id"] = report_id(report["kind"]) + (settings["invalid_suffix"] if validation == "invalid" else "")
     values = {}
     for name, source in report["fields"]:
         if "participant_data" in source:
@@ -40,6 +49,11 @@ def send(report, validation=None):
     return " ".join(["HTTP", str(status)] + response["text"][:200].split())
 
 
+# An unsent report after one more failure. Once HQ may have stored a copy, no later answer takes that back.
+def after_failure(unsent, error):
+    return unsent | {"error": error} | ({} if re.match(settings["not_delivered"], error) else {"uncertain": True})
+
+
 def completion_via():
     return settings["completion"] and settings["completion"]["via"]
 
@@ -52,8 +66,10 @@ def must_deliver():
 def deliver():
     unsent = get_session_state_key("unsent_completion")
     error = send(settings["completion"], unsent["validation"])
-    set_session_state_key("unsent_completion", unsent | {"error": error} if error else None)
+    set_session_state_key("unsent_completion", after_failure(unsent, error) if error else None)
     if not error:
+        if current("interview_id").upper() not in ["", recorded("interview_id").upper()]:
+            set_session_state_key("reported_late", True)
         close("completed", "code")
     return error
 

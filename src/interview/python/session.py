@@ -1,6 +1,8 @@
 """Opening and closing the interview that a Session holds."""
 
-from data import current, dig, timestamp, utc_now
+import random
+
+from data import current, dig, recorded, timestamp, utc_now
 from ocs import (
     add_session_tag,
     end_session,
@@ -61,11 +63,19 @@ def record_turn(route):
     if get_session_state_key("last_interaction_date") != utc_now().date().isoformat():
         set_session_state_key("last_interaction_date", utc_now().date().isoformat())
         set_session_state_key("active_at", timestamp())
+    participant_in_report_id()
 
 
 # By this tag, Botwright finds the Sessions that have changed without reading the rest.
 def tag_session():
     add_session_tag("botwright-chat-" + utc_now().date().isoformat())
+
+
+# Participants who have no id must not share a report_id, so the Session gets a stand-in, and keeps it.
+def participant_in_report_id():
+    if not recorded("participant_id") and not get_session_state_key("participant_stand_in"):
+        set_session_state_key("participant_stand_in", hex(random.getrandbits(64))[2:])
+    return recorded("participant_id") or str(get_session_state_key("participant_stand_in"))
 
 
 def clear_route(route):

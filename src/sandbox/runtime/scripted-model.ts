@@ -46,18 +46,20 @@ export function readQuestions(prompt: string): string[] {
 /** The report that a prompt asks for. */
 export function readFields(prompt: string, genuine: boolean): JsonObject {
   const recorded: JsonObject = JSON.parse(/\nRecorded values[^:]*: ([^\n]*)/.exec(prompt)?.[1] || '{}');
+  const [, suffix, suffixed] = /\nIf the answers were not genuine, add (\S+) at the end of (\w+)\./.exec(prompt) ?? [];
   const lines = [...prompt.matchAll(/\n- ("(?:[^"\\]|\\.)*"): ([^\n]*)/g)];
   return Object.fromEntries(
     lines.map(([, quoted = '', rule = '']) => {
       const name: string = JSON.parse(quoted);
-      return [name, (Object.hasOwn(recorded, name) ? recorded[name] : undefined) ?? follow(rule, prompt, genuine)];
+      const value = (Object.hasOwn(recorded, name) ? recorded[name] : undefined) ?? follow(rule, prompt, genuine);
+      return [name, name === suffixed && !genuine ? `${value}${suffix}` : value];
     }),
   );
 }
 
 function follow(rule: string, prompt: string, genuine: boolean): Json {
   if (rule.startsWith('exactly ')) return JSON.parse(rule.slice('exactly '.length));
-  if (rule.startsWith('the recorded value, or else ')) return rule.slice(rule.indexOf('"') + 1, -1);
+  if (rule.startsWith('the recorded value, or else ')) return rule.slice(rule.indexOf('"') + 1, rule.lastIndexOf('"'));
   if (rule.startsWith('"valid"')) return genuine ? 'valid' : 'invalid';
   if (rule.startsWith('your own answer')) return JSON.parse(/, one of (\[.*\])$/.exec(rule)?.[1] ?? '["My view"]')[0];
   if (rule.startsWith("today's date")) {

@@ -48,6 +48,7 @@ conversations:
             interview_id: w1
             cohort_id: c1
             participant_id: p1
+            report_id: completion:C1:W1:p1
       - [thanks, There is no interview open]
       - expect: { reports: [completion completed w1] }
   a question that is not relevant is passed over:

@@ -1,0 +1,137 @@
+// A decision is written straight to OCS, and by no job: its reason and its participant must not enter a history.
+import type { ReportingBot } from '../../src/interview/bot.js';
+import { openedState } from '../../src/interview/closing.js';
+import { isClaimed } from '../../src/interview/delivery.js';
+import type { Judgement } from '../../src/interview/outcome.js';
+import { type Effect, effectOf, effectText, isOpen, reviewedState } from '../../src/interview/review.js';
+import type { Review } from '../../src/interview/state.js';
+import { BotwrightError } from '../../src/problem.js';
+import type { ReviewRequest } from '../../src/requests/decisions.js';
+import { quote, refusal } from '../../src/spec/findings.js';
+import type { StepContext } from '../context.js';
+import { type BotInput, findReportingBot } from './bot.js';
+import { chosenAmong } from './chosen.js';
+import { swapState } from './claim.js';
+import { type Fresh, readFresh, sessionsOf } from './fresh.js';
+import { type InterviewResult, resultOf } from './results.js';
+import { shutOut } from './shut-out.js';
+
+/** What a decision does, or did. */
+export interface Reviewed {
+  key: string;
+  effect: Effect;
+  /** The effect, in a sentence or two. */
+  detail: string;
+  interview: InterviewResult;
+}
+
+interface Found {
+  bot: ReportingBot;
+  judgement: Judgement;
+  newestAt: number;
+}
+
+/** A report that is being sent is usually done within a second or two. */
+const ATTEMPTS = 20;
+const PAUSE_MS = 500;
+
+/** Reads, and writes nothing. */
+export async function planReview(context: StepContext, input: BotInput, request: ReviewRequest): Promise<Reviewed> {
+  const { bot, judgement } = await find(context, input, request);
+  return reviewed(context, bot, judgement, request);
+}
+
+/** Records the decision, and keeps the bot from going against it. The same decision again writes nothing new. */
+export async function recordReview(
+  context: StepContext,
+  input: BotInput,
+  request: ReviewRequest,
+): Promise<Reviewed & { session: string }> {
+  const found = await find(context, input, request);
+  const { bot, newestAt, judgement: scanned } = found;
+  const team = context.ocs.team(bot.team);
+  const { decision, reason, by } = request;
+  const isRecorded = ({ review }: Judgement): boolean =>
+    review?.decision === decision && review.reason === reason && review.by === by;
+  const read = async (): Promise<Fresh> => {
+    const fresh = await readFresh(team, bot, sessionsOf(scanned), newestAt);
+    if (fresh) return { ...fresh, judgement: { ...fresh.judgement, predates: scanned.predates } };
+    throw new BotwrightError('conflict', 'The interview changed while it was being reviewed. Look at it again.');
+  };
+
+  let [waitMs, isShut] = [0, false];
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const fresh = await read();
+    const { judgement, session, data } = fresh;
+    if (!isRecorded(judgement)) {
+      if (isClaimed(judgement.session, Date.now())) {
+        await context.pause(PAUSE_MS);
+        continue;
+      }
+      checkDecidable(judgement, request);
+      const review: Review = { decision, reason, by, at: new Date().toISOString() };
+      // An ended Session with no ids would pass for one that only got the fallback.
+      const hasIds = decision === 'approved' ? judgement.session.recorded : judgement.session.ids.interview_id !== '';
+      const state = hasIds ? session.state : openedState(session.state, data, judgement, bot);
+      const swapped = await swapState(team, session, reviewedState(state, judgement, bot, review));
+      if ('waitMs' in swapped) [waitMs, isShut] = [swapped.waitMs, false];
+    } else if (!isShut) {
+      if (judgement.owed === 'completion' || judgement.stopped || judgement.outcome === 'unknown')
+        await shutOut(team, found, fresh, 'completion');
+      // A turn or a run that had already read the Session may yet write over the decision.
+      await context.pause(waitMs);
+      isShut = true;
+    } else return { ...reviewed(context, bot, judgement, request), session: session.id };
+  }
+  const detail = "The interview's report is being sent at this moment. Look at it again in a few minutes.";
+  throw new BotwrightError('conflict', `Nothing was decided. ${detail}`);
+}
+
+async function find(context: StepContext, input: BotInput, request: ReviewRequest): Promise<Found> {
+  const { participant, interview, cohort } = request;
+  const bot = await findReportingBot(context, input);
+  const { judgements, newestAt } = await chosenAmong(context, bot, { participants: [participant], interview, cohort });
+  const [judgement, other] = judgements;
+  if (!judgement) {
+    const where = cohort === undefined ? '' : ` in the cohort ${quote(cohort)}`;
+    throw new BotwrightError(
+      'not-found',
+      `That participant has no interview ${quote(interview)}${where} with the bot ${quote(bot.key)}.`,
+    );
+  }
+  if (other) {
+    const cohorts = [...new Set(judgements.map(({ interview: { ids } }) => quote(ids.cohort_id)))];
+    const [parameter, remedy] =
+      cohorts.length > 1
+        ? ['cohort', `Name the cohort: ${cohorts.join(' or ')}.`]
+        : ['participant', 'Several participants share that phone. Give the participant_id.'];
+    throw refusal({ parameter, detail: `${judgements.length} interviews match.`, remedy });
+  }
+  checkDecidable(judgement, request);
+  return { bot, judgement, newestAt };
+}
+
+function checkDecidable(judgement: Judgement, { decision }: ReviewRequest): void {
+  const refuse = (detail: string): never => {
+    throw new BotwrightError('conflict', `Nothing was decided. ${detail}`);
+  };
+  if (judgement.doubt === 'unreadable') refuse('OCS could not show the Session of this interview.');
+  if (decision === 'approved' && judgement.doubt === 'no-ids')
+    refuse('HQ did not give the ids of this interview, so it could not tell whom a completion is for.');
+  if (decision === 'rejected' && isOpen(judgement))
+    refuse('The interview is still open, so it has earned nothing that could be rejected.');
+}
+
+function reviewed(
+  context: StepContext,
+  bot: ReportingBot,
+  judgement: Judgement,
+  { decision }: ReviewRequest,
+): Reviewed {
+  return {
+    key: bot.key,
+    effect: effectOf(judgement, bot, decision),
+    detail: effectText(judgement, bot, decision),
+    interview: resultOf(judgement, bot, context.ocs.team(bot.team)),
+  };
+}

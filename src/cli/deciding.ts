@@ -1,0 +1,45 @@
+// What `review` and `held` share.
+import { userInfo } from 'node:os';
+import type { Command } from 'commander';
+import type { App } from '../app/app.js';
+import type { Started } from '../engine/job-start.js';
+import type { Job } from '../job.js';
+import { BotwrightError } from '../problem.js';
+import type { SpecFile } from '../spec/files.js';
+import { namedBots } from './bots.js';
+import { followJob } from './jobs/follow-job.js';
+import type { BotFlags } from './options.js';
+import type { Output } from './output.js';
+
+export interface DecidingFlags extends BotFlags {
+  by?: string;
+  yes?: boolean;
+}
+
+export function decidingOptions(command: Command): Command {
+  return command
+    .option('--by <name>', 'who decided (default: your account on this computer)')
+    .option('-y, --yes', 'go on without asking');
+}
+
+export function deciderOf({ by }: DecidingFlags): string {
+  try {
+    return by ?? userInfo().username;
+  } catch (cause) {
+    throw new BotwrightError('invalid-input', 'This account has no name. Give yours with --by.', { cause });
+  }
+}
+
+export async function oneBot(paths: string[], flags: BotFlags): Promise<SpecFile> {
+  const [only, ...more] = await namedBots(paths, flags);
+  if (only && more.length === 0) return only;
+  throw new BotwrightError(
+    'invalid-input',
+    `A decision is about one bot, and ${more.length + 1} were found. Name it with --bot.`,
+  );
+}
+
+export async function attend(app: App, out: Output, started: Started): Promise<Job> {
+  const whenCancelled = 'the report in hand will be finished, and the rest stay owed';
+  return (await followJob(await app.engine(), out, async () => started, { whenCancelled })).job;
+}

@@ -1,0 +1,97 @@
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { App } from '../app/app.js';
+import type { LoadedBots } from '../app/bots.js';
+import { type HeldRequest, held, type ReviewRequest, resolveHeld, review } from '../app/decisions.js';
+import type { Started } from '../engine/job-start.js';
+import type { Job } from '../job.js';
+import { BotwrightError } from '../problem.js';
+import { heldChoiceSchema } from '../requests/decisions.js';
+import { heldListSchema, reviewedSchema } from '../requests/results-schema.js';
+import { quote, refusal } from '../spec/findings.js';
+import { isObject } from '../spec/plain-json.js';
+import type { Spec } from '../spec/types.js';
+import { jsonOf } from './body.js';
+import { asOurs } from './problems.js';
+import { jobSchema, replies } from './schemas.js';
+import type { Server } from './server.js';
+import { botParams } from './session-schemas.js';
+
+const job = jobSchema.nullable().describe('The job that carries it out, if it needs one.');
+
+/** A person's decisions, on a loaded bot. Ids and reasons travel in the body, which no proxy logs. */
+export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): void {
+  const jobOf = async (request: FastifyRequest, started: Started | null): Promise<Job | null> => {
+    if (!started) return null;
+    request.logged = { ...request.logged, job: started.id };
+    return started.job ?? app.temporal(({ jobs }) => jobs.get(started.id));
+  };
+
+  server.post(
+    '/v1/bots/:key/review',
+    {
+      config: { bodies: { 'application/json': 'Review' } },
+      schema: {
+        operationId: 'reviewInterview',
+        summary: "Approve or reject an interview's pay",
+        params: botParams,
+        response: replies(200, 'The decision is kept in OCS.', reviewedSchema.extend({ job }), 404, 409, 422),
+      },
+    },
+    async (request) => {
+      const spec = loaded(await bots.now(), request.params.key);
+      const reviewed = await review(app, spec, decisionOf(request) as ReviewRequest).catch(asOurs);
+      return { ...reviewed, job: await jobOf(request, reviewed.job) };
+    },
+  );
+
+  server.get(
+    '/v1/bots/:key/held',
+    {
+      schema: {
+        operationId: 'getHeld',
+        summary: 'List the reports that wait for a person',
+        params: botParams,
+        querystring: heldChoiceSchema.omit({ participants: true }).extend({ participant: z.string().optional() }),
+        response: replies(200, 'The held reports.', heldListSchema, 404, 422),
+      },
+    },
+    async ({ params: { key }, query: { participant, ...choice } }, reply) => {
+      reply.header('cache-control', 'no-store');
+      const participants = participant ? [participant] : undefined;
+      return held(app, loaded(await bots.recent(), key), { ...choice, participants }).catch(asOurs);
+    },
+  );
+
+  server.post(
+    '/v1/bots/:key/held',
+    {
+      config: { bodies: { 'application/json': 'HeldDecision' } },
+      schema: {
+        operationId: 'resolveHeld',
+        summary: 'Send held reports again, or mark them as received',
+        params: botParams,
+        response: replies(200, 'The reports that were chosen.', heldListSchema.extend({ job }), 404, 422),
+      },
+    },
+    async (request) => {
+      const spec = loaded(await bots.now(), request.params.key);
+      const chosen = await resolveHeld(app, spec, decisionOf(request) as HeldRequest).catch(asOurs);
+      return { ...chosen, job: await jobOf(request, chosen.job) };
+    },
+  );
+}
+
+function loaded(specs: Spec[], key: string): Spec {
+  const spec = specs.find((each) => each.key === key);
+  if (spec) return spec;
+  throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. Start serve with --bots.`);
+}
+
+/** Someone who signed in by name decides in that name, and in no other. */
+function decisionOf(request: FastifyRequest): unknown {
+  const body = jsonOf(request, 'a decision as JSON');
+  if (!isObject(body)) throw refusal({ pointer: '', detail: 'The body is not a JSON object.' });
+  const user = /^digest:(.+)/s.exec(String(request.logged?.caller))?.[1];
+  return user === undefined ? body : { ...body, by: user };
+}
