@@ -17,6 +17,7 @@ export {
   type Outcome,
   type ResultsQuery,
   resultsCsv,
+  resultsXlsx,
 } from './app/results.js';
 export type { Engine } from './engine/engine.js';
 export type { ListedJob, Started, StartOptions } from './engine/jobs.js';

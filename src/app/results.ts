@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { type Due, type DueList, dueList } from '../../activities/sessions/due.js';
 import {
   type BotResults,
@@ -6,7 +7,7 @@ import {
   results as readResults,
 } from '../../activities/sessions/results.js';
 import { checkTiming, type Timing } from '../../activities/sessions/timing.js';
-import { csvOf } from '../sheet/report.js';
+import { type Column, csvText, fileOf, type WholeTable } from '../sheet/write/index.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { inputOf } from './published.js';
@@ -62,14 +63,37 @@ const PAY_COLUMNS: Record<string, (row: InterviewResult) => string | number | bo
   review_at: ({ review }) => review?.at,
 };
 
-/** A row for each interview. Null is an empty cell. */
-export function resultsCsv(bots: Pick<BotResults, 'key' | 'interviews'>[]): string {
-  const rows = bots.flatMap(({ key, interviews }) =>
-    interviews.map((interview) => [
-      key,
-      ...COLUMNS.map((name) => String(interview[name] ?? '')),
-      ...Object.values(PAY_COLUMNS).map((of) => String(of(interview) ?? '')),
-    ]),
-  );
-  return csvOf([['bot', ...COLUMNS, ...Object.keys(PAY_COLUMNS)], ...rows]);
+const LOOKS: Record<string, Omit<Column, 'name'>> = {
+  participant_id: { width: 24 },
+  detail: { width: 60 },
+  started_at: { type: 'time' },
+  finished_at: { type: 'time' },
+  review_at: { type: 'time' },
+};
+
+type Listed = Pick<BotResults, 'key' | 'interviews'>;
+
+/** A row for each interview. */
+export function resultsTable(bots: Listed[]): WholeTable {
+  return {
+    name: 'results',
+    columns: ['bot', ...COLUMNS, ...Object.keys(PAY_COLUMNS)].map((name) => ({ name, ...LOOKS[name] })),
+    rows: bots.flatMap(({ key, interviews }) =>
+      interviews.map((interview) => [
+        key,
+        ...COLUMNS.map((name) => interview[name]),
+        ...Object.values(PAY_COLUMNS).map((of) => of(interview) ?? null),
+      ]),
+    ),
+  };
+}
+
+/** Null is an empty cell. */
+export function resultsCsv(bots: Listed[]): string {
+  return csvText(resultsTable(bots));
+}
+
+/** The same as a workbook, in which a spreadsheet changes no id. */
+export function resultsXlsx(bots: Listed[]): Promise<Uint8Array> {
+  return buffer(fileOf('xlsx', resultsTable(bots)));
 }

@@ -2,11 +2,16 @@ import { constants } from 'node:fs';
 import { access, stat, writeFile } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
 import { BotwrightError } from '../problem.js';
+import { type Format, fileOf, type Table } from '../sheet/write/index.js';
 import { EXIT } from './exit.js';
 import type { Output } from './output.js';
 
-/** A report under one of these names would not open, or would replace a workbook or a spec. */
-const NOT_CSV = ['.xlsx', '.xls', '.ods', '.yaml', '.yml', '.json'];
+/** A report under one of these names would not open, or would replace a spec. */
+const OTHER_KINDS = ['.xls', '.ods', '.yaml', '.yml', '.json'];
+
+export function formatOf(file: string): Format {
+  return extname(file).toLowerCase() === '.xlsx' ? 'xlsx' : 'csv';
+}
 
 /** Refuses, before anything is written, a report that could not be saved or would replace the sheet. */
 export async function checkReportFile(file: string, sheet = ''): Promise<void> {
@@ -20,16 +25,17 @@ export async function checkReportFile(file: string, sheet = ''): Promise<void> {
     refuse('This is the sheet itself.', 'Give the report another name.');
   if (file === '' || file.endsWith('/') || found?.isDirectory())
     refuse('This is not a file.', 'Name one, such as report.csv.');
-  if (NOT_CSV.includes(extname(file).toLowerCase())) refuse('A report is CSV.', 'End its name with .csv.');
+  if (OTHER_KINDS.includes(extname(file).toLowerCase()))
+    refuse('The file is CSV or xlsx.', 'End its name with .csv or .xlsx.');
   await access(found ? file : `${dirname(file)}/`, constants.W_OK).catch(({ code }: NodeJS.ErrnoException) =>
     refuse(code === 'ENOENT' ? 'There is no such folder.' : `It cannot be written (${code}).`, 'Check the path.'),
   );
 }
 
 /** The result has been printed by now, so a failure here must not hide it. */
-export async function saveReport(out: Output, file: string, csv: string): Promise<void> {
+export async function saveReport(out: Output, file: string, table: Table): Promise<void> {
   try {
-    await writeFile(file, csv);
+    await writeFile(file, fileOf(formatOf(file), table));
     out.say(`The report is in ${file}.`);
   } catch (error) {
     out.say(`The report could not be written to ${file} (${(error as NodeJS.ErrnoException).code}).`);

@@ -6,6 +6,7 @@ import type { LoadedBots } from '../app/bots.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
 import type { Mistake } from '../problem.js';
+import { MEDIA_TYPES } from '../sheet/write/index.js';
 import { refusal } from '../spec/findings.js';
 import type { Limits } from './limits.js';
 import { asOurs } from './problems.js';
@@ -23,8 +24,6 @@ import type { Server } from './server.js';
 import { readBot, readCohorts } from './submission.js';
 
 type Submission = Pick<FastifyRequest, 'signed' | 'logged'> & { headers: z.output<typeof submissionHeaders> };
-
-const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 
 export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits: Limits): void {
   const submitted = replies(
@@ -71,7 +70,10 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
     '/v1/cohorts',
     {
       bodyLimit: limits.sheetBytes,
-      config: { signable: true, bodies: { 'application/json': 'Cohorts', 'text/csv': 'file', [XLSX]: 'file' } },
+      config: {
+        signable: true,
+        bodies: { 'application/json': 'Cohorts', 'text/csv': 'file', [MEDIA_TYPES.xlsx]: 'file' },
+      },
       schema: {
         operationId: 'onboardCohorts',
         summary: "Onboard a sheet's cohorts",

@@ -1,9 +1,11 @@
+import { Readable } from 'node:stream';
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
 import type { App } from '../app/app.js';
 import type { LoadedBots } from '../app/bots.js';
 import { listWatches, reconcile, startWatch, stopWatch, watchOf } from '../app/reconcile.js';
-import { due, results, resultsCsv } from '../app/results.js';
+import { due, results, resultsTable } from '../app/results.js';
 import { BotwrightError } from '../problem.js';
+import { fileOf, MEDIA_TYPES } from '../sheet/write/index.js';
 import { checkSpec } from '../spec/check.js';
 import { parseSpecText } from '../spec/files.js';
 import { quote, refusal } from '../spec/findings.js';
@@ -55,13 +57,14 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
         summary: "List a bot's interviews and their outcomes",
         params: botParams,
         querystring: resultsQuery,
-        response: replies(200, 'The results. With `format=csv`, a row for each interview.', resultsSchema, 404, 422),
+        response: replies(200, 'The results. As `csv` or `xlsx`, a row for each interview.', resultsSchema, 404, 422),
       },
       async handler(request, reply) {
         const { format, ...query } = request.query;
         const found = await results(app, await toRead(request), query).catch(asOurs);
         reply.header('cache-control', 'no-store');
-        return format === 'csv' ? reply.type('text/csv; charset=utf-8').send(resultsCsv([found])) : found;
+        if (format === 'json') return found;
+        return reply.type(MEDIA_TYPES[format]).send(Readable.from(fileOf(format, resultsTable([found]))));
       },
     });
 

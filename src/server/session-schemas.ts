@@ -6,6 +6,7 @@ import { PAYMENT_STATUSES } from '../interview/payment.js';
 import { findingSchema, reportsSchema } from '../requests/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcile.js';
 import { botResultsSchema, interviewResultSchema, periodFields } from '../requests/results-schema.js';
+import { FORMATS } from '../sheet/write/index.js';
 
 export const resultsSchema = botResultsSchema.extend({
   next: z.string().optional().describe('The `cursor` of the next page.'),
@@ -61,7 +62,7 @@ export const resultsQuery = z.strictObject({
   ...periodFields,
   limit: z.coerce.number().int().min(1).optional().describe('Default: all. Each page reads the Sessions anew.'),
   cursor: z.string().optional(),
-  format: z.enum(['json', 'csv']).default('json'),
+  format: z.enum(['json', ...FORMATS]).default('json'),
 });
 
 const retry_refused = z

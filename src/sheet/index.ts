@@ -9,5 +9,5 @@ export {
   type SheetSpecs,
 } from './onboard.js';
 export { readSheet, sheetFromRows } from './read.js';
-export { type BatchResult, reportCsv } from './report.js';
+export { type BatchResult, reportTable } from './report.js';
 export type { Sheet } from './types.js';

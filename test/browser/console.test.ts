@@ -122,7 +122,7 @@ test('a sheet with a mistake is mended, and becomes live bots', async () => {
   await see('The job is done');
   expect(await page.evaluate('document.activeElement.textContent')).toBe('Download the report');
   await inspect('job');
-  expect(await downloaded('Download the report')).toMatch(/kano,08KAN,succeeded.*\nsokoto,01SOK,succeeded/);
+  expect(await downloaded('Download the report as CSV')).toMatch(/kano,08KAN,succeeded.*\nsokoto,01SOK,succeeded/);
   await link('Sokoto Interviews').click();
   await see('Write the schedule to HQ');
   await inspect('steps');
@@ -143,7 +143,7 @@ test('results say why a worker was not paid, and the owed reports are sent', asy
   await see('By cohort and interview');
   await see(/Over the limit: \d/);
   await inspect('chart');
-  expect((await downloaded('Download CSV')).trim().split('\n')).toHaveLength(1 + 46 * 3 + 32 * 2);
+  expect((await downloaded('Download the list as CSV')).trim().split('\n')).toHaveLength(1 + 46 * 3 + 32 * 2);
 
   await link('See the list, and send them').click();
   await inspect('owed');

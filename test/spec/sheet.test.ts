@@ -6,7 +6,8 @@ import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import type { Job } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
-import { onboardSpecs, reportCsv, type SheetSpecs, sheetFromRows } from '../../src/sheet/index.js';
+import { onboardSpecs, reportTable, type SheetSpecs, sheetFromRows } from '../../src/sheet/index.js';
+import { csvText } from '../../src/sheet/write/index.js';
 import { readSpecs } from '../../src/spec/files.js';
 import { bot, onboard, SHORT } from './sheet-support.js';
 import { minimal, refused } from './support.js';
@@ -283,13 +284,13 @@ it('reports each cohort, and no cell is a formula', () => {
       { key: 'b', status: 'failed', url: null, error: problem('refused', ' @No.', [{ detail: 'Why.' }]) },
     ],
   } as Job;
-  const report = reportCsv(specs, job);
+  const report = csvText(reportTable(specs, job));
   expect(parse(report, { bom: true })).toEqual([
     ['bot', 'cohort_id', 'status', 'link', 'error'],
     ['kano', '08', 'succeeded', 'https://ocs.example.org/1/', ''],
     ['kano', "'=1+1", 'succeeded', 'https://ocs.example.org/1/', ''],
     ['b', 'é;=2', 'failed', '', "' @No. Why."],
-    ['c', "'-3", 'queued', '', 'Stopped.'],
+    ['c', '-3', 'queued', '', 'Stopped.'],
   ]);
   expect(report).toContain('"é;=2"');
 });

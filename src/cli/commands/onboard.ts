@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
-import { type BatchResult, reportCsv } from '../../sheet/index.js';
+import { type BatchResult, reportTable } from '../../sheet/index.js';
 import { runBatch } from '../jobs/batch.js';
 import { reportJob } from '../jobs/job-report.js';
 import type { LocatedSpec } from '../locate.js';
@@ -33,7 +33,7 @@ export function define(command: Command, out: Output): void {
       wholeNumber(1, MAX_CONCURRENCY),
       DEFAULT_CONCURRENCY,
     )
-    .option('--report <file>', 'write a CSV row for each cohort, with its status, link and error')
+    .option('--report <file>', 'save a row for each cohort, with its status, link and error, as .xlsx or .csv')
     .option('--adopt', "take over the hand-built bots named by the specs' chatbot_id")
     .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
     .option('--prune', 'remove interviews that neither the spec nor the sheet has')
@@ -43,7 +43,7 @@ export function define(command: Command, out: Output): void {
       'after',
       examples(
         'onboard cohorts.xlsx --bots bots/ --dry-run',
-        'onboard cohorts.xlsx --bots bots/ --report report.csv',
+        'onboard cohorts.xlsx --bots bots/ --report report.xlsx',
         'onboard programme.csv --template bot.yaml',
       ),
     )
@@ -68,6 +68,6 @@ export function define(command: Command, out: Output): void {
         reportJob(out, followed.job, specFiles);
         job = followed.job;
       }
-      if (report !== undefined) await saveReport(out, report, reportCsv(specs, job));
+      if (report !== undefined) await saveReport(out, report, reportTable(specs, job));
     });
 }

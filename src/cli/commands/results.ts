@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { type ResultsQuery, results, resultsCsv } from '../../app/results.js';
+import { type ResultsQuery, results, resultsTable } from '../../app/results.js';
 import { PAYMENT_STATUSES } from '../../interview/payment.js';
 import { isBlank } from '../../spec/text/search.js';
 import { namedBots, readEach } from '../bots.js';
@@ -15,19 +15,19 @@ export function define(command: Command, out: Output): void {
     .option('--cohort <id>', "only this cohort's interviews")
     .option('--participant <id>', "only this participant's, each with the reason why it is paid or not")
     .addOption(new Option('--payment <status>', 'only those with this payment in Connect').choices(PAYMENT_STATUSES))
-    .option('--report <file>', 'also save every interview as CSV')
+    .option('--report <file>', 'also save every interview, as .xlsx or .csv')
     .addHelpText(
       'after',
       examples(
         'results bot.yaml',
         'results bots/ --participant c1f3',
-        'results bots/ --since 7d --by finish --report pay.csv',
+        'results bots/ --since 7d --by finish --report pay.xlsx',
       ),
     )
     .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
       const { cohort, participant, payment, since, before, by, report } = flags;
       const specFiles = await namedBots(paths, flags, { stored: true });
-      if (report !== undefined) await checkReportFile(report);
+      if (report !== undefined) await checkReportFile(report, flags.sheet);
       const app = setUp(out);
       const { read, failed } = await readEach(out, specFiles, (spec) =>
         results(app, spec, { cohort, participant, payment, since, before, by }),
@@ -42,6 +42,6 @@ export function define(command: Command, out: Output): void {
       if (report === undefined) return;
       // People are paid from this file, and it has no place to say that a bot is missing.
       if (failed.length > 0) out.say('The report was not written, as it would lack some bots.');
-      else await saveReport(out, report, resultsCsv(read));
+      else await saveReport(out, report, resultsTable(read));
     });
 }

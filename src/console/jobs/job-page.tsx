@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { JobFacts } from '../../engine/job-facts.js';
 import { type BotResult, isFinished, type Job, type Progress, type StepProgress } from '../../job.js';
 import { Bar, Legend } from '../ui/chart.js';
+import { Download } from '../ui/downloads.js';
 import { Heading, Layout } from '../ui/layout.js';
 import { Badge, Form, Notice, Time } from '../ui/parts.js';
 import { Pager, Table } from '../ui/table.js';
@@ -57,9 +58,7 @@ export function JobPage({
         }
       >
         {job.bots.length > 0 && (
-          <a class="button" href={`${jobPath(job.id)}/report.csv`}>
-            Download the report
-          </a>
+          <Download name="Download the report" href={(format) => `${jobPath(job.id)}/report.${format}`} />
         )}
       </Heading>
       {isOver && <Ending job={job} />}

@@ -1,7 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { botJobId, factsOfJob, specsOfBatch } from '../../engine/job-facts.js';
 import { type BotResult, isFinished, JOB_STATUSES, type Job, type StepProgress } from '../../job.js';
-import { reportCsv } from '../../sheet/index.js';
+import { reportTable } from '../../sheet/index.js';
+import { FORMATS, fileOf } from '../../sheet/write/index.js';
 import type { Context } from '../context.js';
 import { type Page, pageNumber, pageOf } from '../web/paging.js';
 import { download, show, type Visit, visitOf } from '../web/visit.js';
@@ -74,17 +75,18 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
     return { ...page, items: await Promise.all(page.items.map(rowOf)) };
   }
 
-  server.get<OfJob>('/jobs/:id/report.csv', async (request, reply) => {
-    const { id } = request.params;
-    const job = await app.temporal(() => jobs.get(id));
-    const specs = await app.temporal(() => specsOfBatch(temporal, id));
-    // Where no cohort is known, the bot still gets its row.
-    const cohortsOf = new Map(
-      specs?.filter(({ cohorts }) => cohorts.length > 0).map(({ key, cohorts }) => [key, cohorts]),
-    );
-    const rows = job.bots.map(({ key }) => ({ key, cohorts: cohortsOf.get(key) ?? [{ id: '' }] }));
-    return download(reply, `report-${id.slice(-12)}.csv`, 'text/csv; charset=utf-8', reportCsv(rows, job));
-  });
+  for (const format of FORMATS)
+    server.get<OfJob>(`/jobs/:id/report.${format}`, async (request, reply) => {
+      const { id } = request.params;
+      const job = await app.temporal(() => jobs.get(id));
+      const specs = await app.temporal(() => specsOfBatch(temporal, id));
+      // Where no cohort is known, the bot still gets its row.
+      const cohortsOf = new Map(
+        specs?.filter(({ cohorts }) => cohorts.length > 0).map(({ key, cohorts }) => [key, cohorts]),
+      );
+      const rows = job.bots.map(({ key }) => ({ key, cohorts: cohortsOf.get(key) ?? [{ id: '' }] }));
+      return download(reply, `report-${id.slice(-12)}`, format, fileOf(format, reportTable(rows, job)));
+    });
 
   for (const verb of ['cancel', 'resume'] as const) {
     server.post<OfJob>(`/jobs/:id/${verb}`, async (request, reply) => {

@@ -13,7 +13,7 @@ import { addTryIt } from '../chat/routes.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';
 import { download, field, show, visitOf } from '../web/visit.js';
-import { blankCsv, blankWorkbook, XLSX } from './blank-sheet.js';
+import { blankSheet } from './blank-sheet.js';
 import { FORM_PATH, FormPage } from './form-page.js';
 import { reviewLoader } from './review.js';
 import { LastLookPage, MistakesPage, ReviewPage } from './review-page.js';
@@ -69,9 +69,9 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     });
     // While OCS is down, a sheet that lists only the specs' interviews is better than none.
     const listed = await askOfEach(app, bots, withOwn, BLANK_SHEET_MS).catch(() => bots);
-    return download(reply, 'cohorts.xlsx', XLSX, blankWorkbook(listed));
+    return download(reply, 'cohorts', 'xlsx', blankSheet('xlsx', listed));
   });
-  server.get('/onboard/cohorts.csv', (_request, reply) => download(reply, 'cohorts.csv', 'text/csv', blankCsv()));
+  server.get('/onboard/cohorts.csv', (_request, reply) => download(reply, 'cohorts', 'csv', blankSheet('csv', [])));
 
   server.post('/onboard', { bodyLimit: sheetBytes + FORM_SLACK }, async (request, reply) => {
     const file = visitOf(request).form.get('sheet');

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { BotResults, InterviewCounts } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { Bar, Legend } from '../ui/chart.js';
+import { Download } from '../ui/downloads.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Empty, Notice, Search, Tabs } from '../ui/parts.js';
 import { Pager, Table } from '../ui/table.js';
@@ -29,7 +30,8 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
   const visit = useVisit();
   const totals = totalsOf(all.value?.counts ?? []);
   const isFiltered = FILTERS.some((name) => visit.query.get(name));
-  const csv = withQuery({ ...visit, path: `${visit.path.replace(/\/$/, '')}/interviews.csv` }, {});
+  const file = (format: string): string =>
+    withQuery({ ...visit, path: `/results/${spec.key}/interviews.${format}` }, {});
   return (
     <Layout title={`Results of ${spec.name}`} section="Results">
       <Heading
@@ -41,9 +43,10 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
           See the bot
         </a>
         {(some.value?.interviews.length ?? 0) > 0 && (
-          <a class="button" href={csv}>
-            {isFiltered ? `Download these ${number(some.value?.interviews.length ?? 0)} as CSV` : 'Download CSV'}
-          </a>
+          <Download
+            name={isFiltered ? `Download these ${number(some.value?.interviews.length ?? 0)}` : 'Download the list'}
+            href={file}
+          />
         )}
       </Heading>
       <Trouble reading={all} />

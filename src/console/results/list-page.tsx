@@ -3,6 +3,7 @@ import type { BotResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { BotLink, NoBots, NoSuchBot } from '../bots/list-page.js';
 import { Bar, Legend } from '../ui/chart.js';
+import { Download } from '../ui/downloads.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Empty, Notice, Search, Tabs } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
@@ -40,7 +41,7 @@ export function ResultsPage({ loaded, page, asked, onlyOwed = false }: Props): V
       <Heading title="Results" lead="Every interview, how it ended, and whether HQ knows.">
         {loaded > 0 && (
           <a class="button" href="/results?show=download">
-            Download all as CSV
+            Download all
           </a>
         )}
       </Heading>
@@ -127,9 +128,7 @@ export function DownloadPage({ all }: { all: BotReading[] }): VNode {
       {isWhole(all) && (
         <div class="card confirm">
           <strong>The file has {count(total, 'interview')}, one on each row.</strong>
-          <a class="button primary" href="/results.csv">
-            Download CSV
-          </a>
+          <Download name="Download the list" href={(format) => `/results.${format}`} primary />
         </div>
       )}
       <AsOf />

@@ -1,8 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { reconcile } from '../../app/reconcile.js';
-import { type BotResults, resultsCsv, type Timing } from '../../app/results.js';
+import { type BotResults, resultsTable, type Timing } from '../../app/results.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { BotwrightError } from '../../problem.js';
+import { FORMATS, fileOf } from '../../sheet/write/index.js';
 import { isBlank } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
 import { BOTS_A_PAGE, namedBots, needOf } from '../bots/routes.js';
@@ -15,11 +16,9 @@ import { BotResultsPage } from './bot-page.js';
 import { type BotReading, DownloadPage, ParticipantPage, ResultsPage } from './list-page.js';
 import { dueLoader, filtered, ofParticipant, resultsLoader } from './loaders.js';
 import { OwedPage } from './owed-page.js';
-import { totalsOf } from './words.js';
+import { fileName, totalsOf } from './words.js';
 
 type OfBot = { Params: { key: string } };
-
-const CSV = 'text/csv; charset=utf-8';
 
 export function addResultPages(server: FastifyInstance, context: Context): void {
   const readEach = ({ reads }: Visit, specs: Spec[]): Promise<BotReading[]> =>
@@ -48,13 +47,15 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     return show(reply, <ResultsPage loaded={bots.length} page={{ ...page, items }} asked={items} />);
   });
 
-  server.get('/results.csv', async (request, reply) => {
-    const visit = visitOf(request);
-    const all = await readEach(visit, await context.shownBots());
-    // People are paid from this file, and it has no place to say that a bot is missing.
-    if (all.some(({ reading }) => reading.value === undefined)) return reply.redirect('/results?show=download', 303);
-    return download(reply, fileName('all', visit), CSV, resultsCsv(all.flatMap(({ reading }) => reading.value ?? [])));
-  });
+  for (const format of FORMATS)
+    server.get(`/results.${format}`, async (request, reply) => {
+      const visit = visitOf(request);
+      const all = await readEach(visit, await context.shownBots());
+      // People are paid from this file, and it has no place to say that a bot is missing.
+      if (all.some(({ reading }) => reading.value === undefined)) return reply.redirect('/results?show=download', 303);
+      const table = resultsTable(all.flatMap(({ reading }) => reading.value ?? []));
+      return download(reply, fileName('results-all', visit), format, fileOf(format, table));
+    });
 
   /** The bot's results, and those of its interviews that the page asks for. */
   async function chosen(
@@ -78,12 +79,13 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     return show(reply, <BotResultsPage spec={spec} all={all} some={some} />);
   });
 
-  server.get<OfBot>('/results/:key/interviews.csv', async (request, reply) => {
-    const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
-    const [, { value }] = await chosen(visit, spec);
-    if (!value) return reply.redirect(withQuery({ ...visit, path: `/results/${spec.key}` }, {}), 303);
-    return download(reply, fileName(spec.key, visit), CSV, resultsCsv([value]));
-  });
+  for (const format of FORMATS)
+    server.get<OfBot>(`/results/:key/interviews.${format}`, async (request, reply) => {
+      const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
+      const [, { value }] = await chosen(visit, spec);
+      if (!value) return reply.redirect(withQuery({ ...visit, path: `/results/${spec.key}` }, {}), 303);
+      return download(reply, fileName(`results-${spec.key}`, visit), format, fileOf(format, resultsTable([value])));
+    });
 
   server.get<OfBot>('/results/:key/owed', async (request, reply) => {
     const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
@@ -106,8 +108,4 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
 
 function timingOf({ query }: Visit): Partial<Timing> {
   return query.get('show') === 'all' ? { retry_refused: true, since: '365d' } : {};
-}
-
-function fileName(key: string, { reads }: Visit): string {
-  return `results-${key}-${new Date(reads.oldest ?? Date.now()).toISOString().slice(0, 10)}.csv`;
 }

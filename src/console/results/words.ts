@@ -2,6 +2,7 @@ import { COUNTED, type InterviewCounts, type InterviewResult, type Outcome } fro
 import type { Segment } from '../ui/chart.js';
 import type { Label } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
+import type { Visit } from '../web/visit.js';
 
 export type Totals = Record<Outcome | 'total' | 'owed', number>;
 
@@ -37,4 +38,13 @@ export function payOf({ payment_eligibility: pay, reported, outcome }: Interview
 /** An id is whatever HQ sent. */
 export function idText(id: string | null): string {
   return id === null ? 'Unknown' : clip(id, 80);
+}
+
+/** A download's name says what it holds, which filters chose that, and when it was read. */
+export function fileName(what: string, { query, reads }: Visit): string {
+  const filters = ['cohort', 'interview', 'outcome', 'participant'].flatMap(
+    (name) => query.get(name)?.slice(0, 40) || [],
+  );
+  const time = new Date(reads.oldest ?? Date.now()).toISOString().slice(0, 16).replace('T', '-').replace(':', '');
+  return [what, ...filters, time].join('-');
 }

@@ -1,9 +1,11 @@
+import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { render } from 'preact-render-to-string';
 import { Response } from 'undici';
 import { BotwrightError } from '../../problem.js';
+import { type Chunks, type Format, MEDIA_TYPES } from '../../sheet/write/index.js';
 import { PageReads, type Readings } from './readings.js';
 
 /** One request for a page: who asks, for what, and what has been read for it. */
@@ -64,9 +66,10 @@ export function show(reply: FastifyReply, page: VNode): FastifyReply {
   return reply.type('text/html; charset=utf-8').send(`<!doctype html>${html}`);
 }
 
-export function download(reply: FastifyReply, name: string, type: string, content: string | Buffer): FastifyReply {
-  const disposition = `attachment; filename="${name.replace(/[^\w.-]+/g, '-')}"`;
-  return reply.type(type).header('content-disposition', disposition).send(content);
+/** `name` has no extension. */
+export function download(reply: FastifyReply, name: string, format: Format, file: Chunks): FastifyReply {
+  const disposition = `attachment; filename="${name.replace(/[^\w.-]+/g, '-')}.${format}"`;
+  return reply.type(MEDIA_TYPES[format]).header('content-disposition', disposition).send(Readable.from(file));
 }
 
 /** This page's address, with some parameters changed. An undefined one is removed. */
