@@ -1,5 +1,6 @@
 // The library: all that is here is kept for ever, so little is.
 
+export type { AnswersFileOptions, AnswersQuery, DropOff, InterviewAnswers } from './app/answers/index.js';
 export { type ChatMessage, type ChatRequest, type ChatResult, chat } from './app/chat/index.js';
 export { resolveHeld, review } from './app/decider.js';
 export type { HeldList, HeldRequest, Reviewed, ReviewRequest } from './app/decisions.js';

@@ -1,7 +1,12 @@
+import { conductIn } from '../../src/blueprint/graph/conduct.js';
+import type { Graph } from '../../src/blueprint/graph/graph.js';
+import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
 import { ourRouter } from '../../src/blueprint/graph/routing.js';
 import { expiryOf } from '../../src/blueprint/triggers.js';
 import { type BotView, versionsOfKey } from '../../src/blueprint/view.js';
+import { AnswerReader } from '../../src/interview/answers.js';
 import type { Language, ReportingBot } from '../../src/interview/bot.js';
+import { sameRoute } from '../../src/interview/data.js';
 import { languageNames } from '../../src/interview/form.js';
 import { tagPrefix } from '../../src/interview/tags.js';
 import { BotwrightError } from '../../src/problem.js';
@@ -20,10 +25,26 @@ export interface BotInput {
   notBefore?: number;
 }
 
-export async function findReportingBot(
+export async function findReportingBot(context: StepContext, input: BotInput): Promise<ReportingBot> {
+  return (await findBot(context, input)).bot;
+}
+
+/** With the questions that participants get now, whatever the spec has come to say. */
+export async function findBotAndForms(
+  context: StepContext,
+  input: BotInput,
+): Promise<{ bot: ReportingBot; readers: AnswerReader[] }> {
+  const { bot, graph } = await findBot(context, input);
+  const languages = conductIn(graph)?.languages.map(({ code }) => code) ?? input.spec.languages;
+  const held = extraInterviews(graph, { spec: { ...input.spec, interviews: [] } });
+  const coded = (bot.coded?.routes ?? []).flatMap((id) => held.find((each) => sameRoute(each.id, id)) ?? []);
+  return { bot, readers: coded.map((interview) => new AnswerReader({ languages }, interview)) };
+}
+
+async function findBot(
   context: StepContext,
   { spec, team: slug, notBefore = Date.now() }: BotInput,
-): Promise<ReportingBot> {
+): Promise<{ bot: ReportingBot; graph: Graph }> {
   const { key, router, completion, expiry, reminder } = spec;
   const team = context.ocs.team(slug);
   const found = await findPublishedBot(team, key, notBefore);
@@ -38,7 +59,7 @@ export async function findReportingBot(
   // A spec that has been edited but not applied must not expire anyone sooner than the bot would.
   const served = timeout?.kind === 'timeout' ? timeout.delay : 0;
   const { routes = [], coded = [] } = ourRouter(published.pipeline.graph, key)?.layout ?? {};
-  return {
+  const bot: ReportingBot = {
     team: slug,
     key,
     id: found.id,
@@ -56,6 +77,7 @@ export async function findReportingBot(
     connect: spec.connect,
     ...((usesCode(spec) || coded.length > 0) && { coded: { routes: coded, languages: languagesIn(spec) } }),
   };
+  return { bot, graph: published.pipeline.graph };
 }
 
 function tagsSessions({ pipeline }: BotView): boolean {

@@ -1,6 +1,6 @@
 import type { Explained, Facts } from '../../src/connect/payment.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
-import { sameRoute } from '../../src/interview/data.js';
+import { type DropOff, DropOffCounter } from '../../src/interview/drop-off.js';
 import {
   eligibilityOf,
   hasPayingCompletion,
@@ -10,18 +10,16 @@ import {
   reportFacts,
 } from '../../src/interview/earnings.js';
 import { explain } from '../../src/interview/explain.js';
-import { COUNTED, finishedAt, type Judgement, type Outcome } from '../../src/interview/outcome.js';
+import { COUNTED, finishedAt, isUnbegun, type Judgement, type Outcome } from '../../src/interview/outcome.js';
 import type { Payment, PaymentDetail, PaymentStatus } from '../../src/interview/payment.js';
-import { type PeriodQuery, periodOf } from '../../src/interview/period.js';
-import type { SessionRecord } from '../../src/interview/record.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { refusal } from '../../src/spec/findings.js';
-import { idFilter } from '../../src/spec/text/search.js';
 import { Payments } from '../connect/payments.js';
 import type { StepContext } from '../context.js';
-import { type BotInput, findReportingBot } from './bot.js';
+import { type BotInput, findBotAndForms } from './bot.js';
+import { type InterviewQuery, selectionOf } from './selection.js';
 import { startOf } from './sorted.js';
 
 export interface InterviewResult extends ReportFacts {
@@ -39,6 +37,8 @@ export interface InterviewResult extends ReportFacts {
   detail: string;
   started_at: string;
   session_url: string;
+  /** The id of its first Session, which stays its first. */
+  session_id: string;
   /** When the interview ended. Null if it has not, or if that cannot be told. */
   finished_at: string | null;
   /** How many questions have an answer. Null where a model conducts. */
@@ -64,6 +64,8 @@ export interface BotResults {
   url: string;
   /** Of all that the query matches, whichever page this is. */
   counts: InterviewCounts[];
+  /** Likewise, for each interview id that code conducts, question by question. */
+  drop_off: DropOff[];
   /** Newest first. */
   interviews: InterviewResult[];
   /** The `cursor` of the next page, if there is one. */
@@ -72,11 +74,7 @@ export interface BotResults {
   payment_error?: string;
 }
 
-export interface ResultsQuery extends PeriodQuery {
-  cohort?: string;
-  /** A `participant_id`, or the identifier by which OCS knows the participant. An empty one is no filter, as for `cohort`. */
-  participant?: string;
-  outcome?: Outcome;
+export interface ResultsQuery extends InterviewQuery {
   payment?: PaymentStatus;
   /** The most interviews to give. Each page reads the list of Sessions anew, so take large ones. */
   limit?: number;
@@ -85,31 +83,25 @@ export interface ResultsQuery extends PeriodQuery {
 
 /** Reads, and writes nothing. */
 export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
-  const { cohort, participant, outcome, limit = Number.POSITIVE_INFINITY, cursor } = query;
-  const period = periodOf(query, Date.now());
+  const { limit = Number.POSITIVE_INFINITY, cursor } = query;
+  const selection = selectionOf(query);
   if (!(limit >= 1)) throw refusal({ parameter: 'limit', detail: '"limit" must be at least 1.' });
-  const bot = await findReportingBot(context, input);
+  const { bot, readers } = await findBotAndForms(context, input);
   const team = context.ocs.team(bot.team);
 
-  const [isCohort, isParticipant] = [idFilter(cohort), idFilter(participant)];
-  // An id that a Session lacks may be in its participant's data.
-  const mayMatch = ({ ids, identifier, ended }: SessionRecord): boolean =>
-    (isCohort(ids.cohort_id) || (!ids.cohort_id && !ended)) &&
-    (isParticipant(ids.participant_id, identifier) || (!ids.participant_id && !ended));
-  const only = (sessions: SessionRecord[]): boolean => sessions.some(mayMatch);
-  const isFound = (judgement: Judgement): boolean => {
-    const { ids, last } = judgement.interview;
-    const isTheirs = isCohort(ids.cohort_id) && isParticipant(ids.participant_id, last.identifier);
-    return isTheirs && (!outcome || sameRoute(outcome, judgement.outcome)) && period.holds(judgement, bot);
-  };
   const payments = new Payments(context, bot, input.notBefore);
   const chosen: Judgement[] = [];
-  await payments.scan({ since: period.begunSince, only }, (each) => {
-    if (isFound(each)) chosen.push(each);
+  await payments.scan(selection.options, (each) => {
+    if (selection.holds(each, bot)) chosen.push(each);
   });
   await payments.read(chosen);
   const paid = (each: Judgement): Explained | undefined => payments.of(each, payFactsOf(each, bot));
   const found = query.payment ? chosen.filter((each) => paid(each)?.payment.status === query.payment) : chosen;
+  const dropOff = new DropOffCounter(
+    bot,
+    readers.map(({ form }) => form),
+  );
+  for (const each of found) dropOff.add(each);
 
   const from = cursor === undefined ? 0 : found.findIndex((each) => cursorOf(each) === cursor);
   if (from < 0) {
@@ -121,6 +113,7 @@ export async function results(context: StepContext, input: BotInput, query: Resu
     key: bot.key,
     url: team.link(chatbotPath(bot.id)),
     counts: countsOf(found),
+    drop_off: dropOff.rows(),
     interviews: found.slice(from, from + limit).map((each) => ({ ...resultOf(each, bot, team), ...paid(each) })),
     ...(following && { next: cursorOf(following) }),
     ...(payments.problem && { payment_error: payments.problem }),
@@ -141,6 +134,7 @@ export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): I
     detail: explain(judgement, bot),
     started_at: new Date(startOf(judgement)).toISOString(),
     session_url: team.link(sessionPath(bot.uuid, session.id)),
+    session_id: cursorOf(judgement),
     finished_at: finished === undefined ? null : new Date(finished).toISOString(),
     answered: standing?.answered ?? (isUnbegun(judgement, bot) ? 0 : null),
     stopped_at: standing?.question ?? null,
@@ -153,11 +147,6 @@ export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): I
 export function payFactsOf(judgement: Judgement, bot: ReportingBot): Facts {
   const { changedAt: at } = judgement.session;
   return { earns: eligibilityOf(judgement) === 'eligible', reported: isReported(judgement, bot), at };
-}
-
-/** For one with no progress: whether code would have conducted it. If it is completed, a model did, before an edit. */
-function isUnbegun({ outcome, interview: { route, ids } }: Judgement, { coded }: ReportingBot): boolean {
-  return outcome !== 'completed' && (coded?.routes ?? []).some((id) => sameRoute(id, route || ids.interview_id));
 }
 
 /** An interview's first Session stays its first. */

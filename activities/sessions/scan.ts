@@ -40,6 +40,9 @@ export async function scan<T>(
     sorted: await judgeAll(context, bot, refreshed, options),
   }));
   try {
+    // Its first read fixes what this connection sees, whatever another process writes during a long download.
+    database.exec('BEGIN');
+    copy.bookmark();
     return await use({
       judgements: () => sorted.newestFirst(),
       stateOf: (id) => copy.session(id)?.state ?? {},

@@ -1,5 +1,12 @@
 import { requireOcsApi, type Settings } from '../settings/index.js';
 import type { Cohort, JobOptions, Spec } from '../spec/types.js';
+import {
+  type AnswersFileOptions,
+  type AnswersQuery,
+  answersFile,
+  type InterviewAnswers,
+  streamAnswers,
+} from './answers/index.js';
 import { App } from './app.js';
 import { type HeldChoice, type HeldList, held } from './decisions.js';
 import { type BotPlan, plan, planRemoval } from './plan.js';
@@ -33,6 +40,20 @@ export class Reader {
   /** The bot's interviews, newest first, each with its outcome and whether HQ took its report. */
   results(spec: Spec, query?: ResultsQuery, notBefore?: number): Promise<BotResults> {
     return results(this.#app, spec, query, notBefore);
+  }
+
+  /** Each interview with its answers, newest first. With `transcripts`, also with its messages. */
+  answers(spec: Spec, query: AnswersQuery & { transcripts?: boolean } = {}): AsyncIterable<InterviewAnswers> {
+    return streamAnswers(this.#app, [spec], query, async function* (bots) {
+      for (const bot of bots) yield* bot.interviews({ transcripts: query.transcripts });
+    });
+  }
+
+  /** The file that `botwright answers` writes, piece by piece. */
+  answersFile(specs: Spec[], options: AnswersQuery & AnswersFileOptions): AsyncIterable<string | Uint8Array> {
+    return streamAnswers(this.#app, specs, options, async function* (bots) {
+      yield* await answersFile(bots, options);
+    });
   }
 
   /** What `reconcile` would send now. */

@@ -25,6 +25,7 @@ const COMMANDS: Record<string, Entry> = {
   verify: { summary: 'grade Published Versions', load: () => import('./commands/verify.js') },
   handoff: { summary: 'print how HQ starts an interview', load: () => import('./commands/handoff.js') },
   results: { summary: 'list every interview and its outcome', load: () => import('./commands/results.js') },
+  answers: { summary: 'give the answers, as CSV or xlsx', load: () => import('./commands/answers.js') },
   reconcile: { summary: 'send the reports that HQ is owed', load: () => import('./commands/reconcile.js') },
   held: { summary: 'settle the reports that wait for a person', load: () => import('./commands/held.js') },
   review: { summary: "approve or reject an interview's pay", load: () => import('./commands/review.js') },

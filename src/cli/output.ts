@@ -1,4 +1,4 @@
-import type { Mistake, Problem } from '../problem.js';
+import { BotwrightError, type Mistake, type Problem } from '../problem.js';
 import { formatMistakes } from '../spec/format.js';
 import { EXIT, type ExitStatus } from './exit.js';
 import { coloured } from './terminal/colour.js';
@@ -74,6 +74,22 @@ export class Output {
     if (text || this.#isPassing)
       process.stderr.write(`\r\x1b[K${printable(text).slice(0, process.stderr.columns - 1)}`);
     this.#isPassing = text !== '';
+  }
+
+  /** A result that is too large to hold. A reader that has gone, such as `head`, ends it. */
+  async stream(pieces: AsyncIterable<string | Uint8Array>): Promise<void> {
+    this.passing('');
+    this.#answered = true;
+    // In a file, every character must stay as it was typed.
+    const isEscaped = this.json || process.stdout.isTTY;
+    for await (const piece of pieces) {
+      const shown = isEscaped && typeof piece === 'string' ? printable(piece) : piece;
+      const error = await new Promise<NodeJS.ErrnoException | null | undefined>((done) =>
+        process.stdout.write(shown, done),
+      );
+      if (error?.code === 'EPIPE') return;
+      if (error) throw new BotwrightError('refused', `The output could not be written (${error.code}).`);
+    }
   }
 
   say(text: string): void {

@@ -8,7 +8,7 @@ const OF_CODE = ['declined', 'withdrew'];
 const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'reminders' };
 
 /** Every interview, and then what needs attention and the counts, where they are still on the screen. */
-export function resultsText({ key, counts, interviews }: BotResults, explainAll: boolean): string {
+export function resultsText({ key, counts, drop_off, interviews }: BotResults, explainAll: boolean): string {
   if (interviews.length === 0) return `${key}: no interviews`;
   const hasPayments = interviews.some(({ payment }) => payment);
   const explained = interviews.filter((each) => explainAll || isUnsettled(each) || needsLook(each));
@@ -47,6 +47,7 @@ export function resultsText({ key, counts, interviews }: BotResults, explainAll:
           ...rows,
         ]),
         ...explained.map(explanation),
+        ...(drop_off.length > 0 ? [dropOffText(drop_off)] : []),
         columns([['COHORT', 'INTERVIEW', ...counted.map((name) => name.toUpperCase())], ...totals]),
         ...(hasPayments ? [paymentsText(interviews)] : []),
       ];
@@ -61,6 +62,15 @@ function owedText({ owed, held, uncertain }: InterviewResult): string {
   if (held) return 'HELD';
   if (uncertain) return 'UNCERTAIN';
   return owed ? 'OWED' : 'no';
+}
+
+function dropOffText(rows: BotResults['drop_off']): string {
+  const cells = rows.map(({ interview_id, question, reached, stopped, open }) => [
+    id(interview_id),
+    id(question ?? '(before the first)'),
+    ...[reached, stopped, open].map(String),
+  ]);
+  return columns([['INTERVIEW', 'QUESTION', 'REACHED', 'STOPPED HERE', 'OPEN HERE'], ...cells]);
 }
 
 export function dueText({ key, due, held, warnings = [] }: DueList): string {

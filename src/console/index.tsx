@@ -2,6 +2,7 @@ import type { FastifyError, FastifyInstance } from 'fastify';
 import { redactor } from '../log.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
+import { addAnswerPages } from './answers/routes.js';
 import { addBotPages } from './bots/routes.js';
 import { addChatPages } from './chat/routes.js';
 import type { ConsoleOptions, Context } from './context.js';
@@ -71,7 +72,7 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     beginVisits(server, { readings: context.readings, banner: options.banner, redact });
     addAssets(server);
     await addSignIn(server, context);
-    for (const addPages of [addBotPages, addChatPages, addOnboardPages, addJobPages, addResultPages])
+    for (const addPages of [addBotPages, addChatPages, addOnboardPages, addJobPages, addResultPages, addAnswerPages])
       await addPages(server, context);
   });
 }

@@ -27,9 +27,23 @@ const DEFAULT_READING_TIME = '2s';
 /** What the nodes that ask no question may say. */
 const SAID_ELSEWHERE: SentenceName[] = ['withdrew', 'restarted', 'unsent', 'completed'];
 
+type Languages = Pick<Spec, 'languages'>;
+
 export function formOf(spec: Spec, interview: Interview): JsonObject {
+  const questions = keyedQuestions(spec, interview);
+  const guidance = [spec.instructions, interview.title, interview.instructions].filter((text) => text?.trim());
+  return { version: digest(questions), guidance: hasProbe(interview) ? guidance.join('\n\n') : '', questions };
+}
+
+/** What a Session's state records of the form: its version, and each question's key. */
+export function keysOf(spec: Languages, interview: Interview): { version: string; keys: string[] } {
+  const questions = keyedQuestions(spec, interview);
+  return { version: digest(questions), keys: questions.map(({ key }) => key) };
+}
+
+function keyedQuestions(spec: Languages, interview: Interview): (JsonObject & { key: string })[] {
   const seen = new Map<string, number>();
-  const questions = questionsOf(interview).map((question) => {
+  return questionsOf(interview).map((question) => {
     const data = questionData(spec, question);
     const { label, choices, type, name } = data;
     const wording = digest([type, label, choices]);
@@ -38,11 +52,9 @@ export function formOf(spec: Spec, interview: Interview): JsonObject {
     // An answer follows its `key` through an edit of the questions. A reply counts only if the `wording` has not changed.
     return { ...data, key: question.unnamed ? `${wording}:${twins}` : `${name}:${type}`, wording };
   });
-  const guidance = [spec.instructions, interview.title, interview.instructions].filter((text) => text?.trim());
-  return { version: digest(questions), guidance: hasProbe(interview) ? guidance.join('\n\n') : '', questions };
 }
 
-function questionData(spec: Spec, question: FullQuestion): JsonObject {
+function questionData(spec: Languages, question: FullQuestion): JsonObject {
   const { name, type, required, label, hint, constraint_message, choices, relevant, constraint, probe } = question;
   const inEach = (wording: Wording | undefined): Json | undefined => wording && translations(spec, wording);
   const data = {
@@ -61,7 +73,7 @@ function questionData(spec: Spec, question: FullQuestion): JsonObject {
 }
 
 /** With a text for just the spec's languages, in their order, so that how it was written changes nothing. */
-export function translations(spec: Spec, wording: Wording): Wording {
+export function translations(spec: Languages, wording: Wording): Wording {
   if (typeof wording === 'string') return wording;
   return Object.fromEntries(languagesOf(spec).map((language) => [language, wordingIn(wording, language)]));
 }

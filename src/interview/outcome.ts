@@ -126,6 +126,11 @@ export function isRouted({ sessions, route, ids }: Interview, { routes }: Report
   return sessions.some(({ recorded }) => recorded) || routes.some((id) => sameRoute(id, route || ids.interview_id));
 }
 
+/** For one with no progress: whether code would have conducted it. If it is completed, a model did, before an edit. */
+export function isUnbegun({ outcome, interview: { route, ids } }: Judgement, { coded }: ReportingBot): boolean {
+  return outcome !== 'completed' && (coded?.routes ?? []).some((id) => sameRoute(id, route || ids.interview_id));
+}
+
 /** What `reconcile` is to send for an interview within these bounds, if anything. */
 export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds): DutyKind | undefined {
   const { interview, session, activeAt, owed, predates, review } = judgement;

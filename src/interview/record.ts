@@ -54,6 +54,8 @@ export interface SessionRecord extends Omit<ListedSession, 'state'>, Tries {
   reminded: string;
   /** Set once code has begun to conduct the interview in it. */
   standing?: Standing;
+  /** Its state keeps the answers of interviews that it left unfinished. */
+  hasEarlier: boolean;
   /** `reconcile` has sent the open question again. */
   askedAgain: boolean;
   /** `verify` or a rehearsal made it. */
@@ -97,6 +99,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     approval: state.approved_completion,
     reminded: state.reminded ?? '',
     standing: standingOf(state),
+    hasEarlier: Array.isArray(stored.earlier_interviews),
     askedAgain: state.asked_again !== undefined && state.asked_again === state.progress?.asking?.at,
     isTrial: Boolean(state.botwright_verify) || (ended && !end && isOldTrial(platform, ids)),
     conversation: 'messages' in session ? conversationOf(session, state, bot) : undefined,

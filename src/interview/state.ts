@@ -41,8 +41,8 @@ const unsentShape = {
   uncertain: lenient(z.boolean()),
 };
 
-const answerSchema = z.union([z.string(), z.number(), z.array(z.string())]).nullable();
-const followUpsSchema = z.array(z.object({ question: z.string(), answer: z.string().nullable() }));
+export const answerSchema = z.union([z.string(), z.number(), z.array(z.string())]).nullable();
+export const followUpsSchema = z.array(z.object({ question: z.string(), answer: z.string().nullable() }));
 
 /** Where an interview that code conducts stands. Its records are by the question's name. */
 const progressSchema = z.object({

@@ -3,7 +3,7 @@ import { hashOf } from '../blueprint/marker.js';
 import { refusal } from '../spec/findings.js';
 
 /** Some clients refuse a result of more than 25,000 tokens. */
-const PAGE_CHARACTERS = 30_000;
+export const PAGE_CHARACTERS = 30_000;
 const MAX_KEPT = 8;
 
 export const cursorInput = z

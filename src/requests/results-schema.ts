@@ -9,7 +9,11 @@ import { reviewSchema } from '../interview/state.js';
 
 const id = z.string().nullable().describe('Null if it cannot be told.');
 
-export const periodFields = {
+export const interviewFilters = {
+  cohort: z.string().optional().describe("Only this cohort's."),
+  interview: z.string().optional().describe('Only those with this interview id.'),
+  participant: z.string().optional().describe("Only this participant's, by the id in HQ or in Open Chat Studio."),
+  outcome: z.enum(OUTCOMES).optional().describe('Only those with this outcome.'),
   since: z.string().optional().describe('Only those since then: a duration such as 7d, a date, or a time.'),
   before: z.string().optional().describe('Only those before then.'),
   by: z.enum(PERIOD_BY).optional().describe("Which of an interview's times the period holds. Default: start."),
@@ -26,6 +30,7 @@ export const interviewResultSchema = z.object({
   detail: z.string().describe('One sentence that says why the participant is paid, or is not.'),
   started_at: z.iso.datetime(),
   session_url: z.string(),
+  session_id: z.string().describe('Of its first Session.'),
   finished_at: z.iso.datetime().nullable().describe('When it ended. Null if it has not, or if that cannot be told.'),
   answered: z.int().nullable().describe('How many questions have an answer. Null where a model conducts.'),
   stopped_at: z.string().nullable().describe('The name of the question left open. Null where a model conducts.'),
@@ -54,6 +59,15 @@ export const botResultsSchema = z.object({
   key: z.string(),
   url: z.string(),
   counts: z.array(z.object({ cohort_id: id, interview_id: id, ...integers([...COUNTED, 'owed_pay', 'held']) })),
+  drop_off: z
+    .array(
+      z.object({
+        interview_id: z.string(),
+        question: z.string().nullable(),
+        ...integers(['reached', 'stopped', 'open']),
+      }),
+    )
+    .describe('Where code conducts: where people stop. A null question is all that comes before the first.'),
   interviews: z.array(interviewResultSchema).describe('Newest first.'),
   payment_error: z.string().optional().describe('Why Connect could not be read.'),
 });

@@ -1,10 +1,12 @@
 import { Readable } from 'node:stream';
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
+import { answersFile, answersJson, withAnswers } from '../app/answers/index.js';
 import type { App } from '../app/app.js';
 import type { LoadedBots } from '../app/bots.js';
 import { listWatches, reconcile, startWatch, stopWatch, watchOf } from '../app/reconcile.js';
 import { due, results, resultsTable } from '../app/results.js';
 import { BotwrightError } from '../problem.js';
+import { botAnswersSchema } from '../requests/answers-schema.js';
 import { fileOf, MEDIA_TYPES } from '../sheet/write/index.js';
 import { checkSpec } from '../spec/check.js';
 import { parseSpecText } from '../spec/files.js';
@@ -16,6 +18,7 @@ import { asOurs } from './problems.js';
 import { jobSchema, replies, submissionHeaders } from './schemas.js';
 import type { Server } from './server.js';
 import {
+  answersQuery,
   botParams,
   dueQuery,
   dueSchema,
@@ -34,7 +37,7 @@ type OfBot = FastifyRequest<{ Params: { key: string } }>;
 /** None takes a signature in place of credentials: it covers no URL, so a signed set-up could be sent on to these. */
 const WITH_SPEC: FastifyContextConfig = { bodies: { 'application/json': 'Spec', 'application/yaml': 'Spec' } };
 
-/** Results, reconcile and watch. A request is for the spec in its body, or else for the loaded bot of its key. */
+/** Results, answers, reconcile and watch. A request is for the spec in its body, or else for the loaded bot of its key. */
 export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): void {
   const toRead = (request: OfBot): Promise<Spec> => specOf(request, () => bots.recent());
   const toSend = (request: OfBot): Promise<Spec> => specOf(request, () => bots.now());
@@ -65,6 +68,37 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
         reply.header('cache-control', 'no-store');
         if (format === 'json') return found;
         return reply.type(MEDIA_TYPES[format]).send(Readable.from(fileOf(format, resultsTable([found]))));
+      },
+    });
+
+    server.route({
+      method,
+      url: '/v1/bots/:key/answers',
+      config,
+      schema: {
+        operationId: `getAnswers${suffix}`,
+        summary: 'Read what participants answered',
+        params: botParams,
+        querystring: answersQuery,
+        response: replies(
+          200,
+          'The answers, streamed. As `csv` or `xlsx`, a file of them.',
+          botAnswersSchema,
+          404,
+          422,
+        ),
+      },
+      async handler(request, reply) {
+        const { format, long, transcripts, ...query } = request.query;
+        await withAnswers(app, await toRead(request), query, async (bot) => {
+          const [type, pieces] =
+            format === 'json'
+              ? ['application/json; charset=utf-8', answersJson(bot, transcripts)]
+              : [MEDIA_TYPES[format], await answersFile([bot], { format, long, transcripts })];
+          const body = Readable.from(pieces).on('error', (err) => request.log.warn({ err }, 'A download broke off'));
+          await reply.header('cache-control', 'no-store').type(type).send(body);
+        }).catch(asOurs);
+        return reply;
       },
     });
 

@@ -1,11 +1,10 @@
 import { z } from 'zod';
 import type { BotResults, DueList } from '../app/results.js';
 import type { Watch } from '../engine/watches.js';
-import { OUTCOMES } from '../interview/outcome.js';
 import { PAYMENT_STATUSES } from '../interview/payment.js';
 import { findingSchema, reportsSchema } from '../requests/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcile.js';
-import { botResultsSchema, interviewResultSchema, periodFields } from '../requests/results-schema.js';
+import { botResultsSchema, interviewFilters, interviewResultSchema } from '../requests/results-schema.js';
 import { FORMATS } from '../sheet/write/index.js';
 
 export const resultsSchema = botResultsSchema.extend({
@@ -55,20 +54,23 @@ export const teamQuery = z.strictObject({
 });
 
 export const resultsQuery = z.strictObject({
-  cohort: z.string().optional(),
-  participant: z.string().optional().describe('A participant_id, or the identifier in OCS.'),
-  outcome: z.enum(OUTCOMES).optional(),
+  ...interviewFilters,
   payment: z.enum(PAYMENT_STATUSES).optional(),
-  ...periodFields,
   limit: z.coerce.number().int().min(1).optional().describe('Default: all. Each page reads the Sessions anew.'),
   cursor: z.string().optional(),
   format: z.enum(['json', ...FORMATS]).default('json'),
 });
 
-const retry_refused = z
-  .stringbool()
-  .optional()
-  .describe(`\`true\` or \`false\`. ${reconcileOptionsSchema.shape.retry_refused.description}`);
+const flag = (meaning: string): z.ZodOptional<z.ZodCodec<z.ZodString, z.ZodBoolean>> =>
+  z.stringbool().optional().describe(`\`true\` or \`false\`. ${meaning}`);
+
+export const answersQuery = resultsQuery.omit({ payment: true, limit: true, cursor: true }).extend({
+  include_withdrawn: flag('Also the partial answers of those who withdrew.'),
+  transcripts: flag("Each interview's messages, also where a model conducted. In a file, a row for each message."),
+  long: flag('In a file, a row for each answer.'),
+});
+
+const retry_refused = flag(reconcileOptionsSchema.shape.retry_refused.description ?? '');
 export const reconcileQuery = reconcileOptionsSchema.extend({ retry_refused });
 export const dueQuery = reconcileQuery.omit({ callback_url: true });
 export const watchQuery = watchOptionsSchema;

@@ -135,6 +135,24 @@ test('a sheet with a mistake is mended, and becomes live bots', async () => {
   await page.getByRole('row', { name: /Sokoto.*Live.*01SOK/ }).waitFor();
 });
 
+test('a researcher sees where people stop, chooses whose answers to download, and reads one interview', async () => {
+  const { page } = browser;
+  await page.goto('/results/study');
+  await link('See the answers').click();
+  await see('Where people stop');
+  await inspect('answers');
+  await page.getByLabel('Outcome').selectOption('Expired');
+  await button('Show').click();
+  await see('From 10 interviews.');
+  expect((await downloaded('Download the answers as CSV')).match(/,expired,|,completed,/g)).toEqual(
+    Array(10).fill(',expired,'),
+  );
+  await page.goBack();
+  await link('Some mothers were out at the farms.').click();
+  await see('I went back in the evening.');
+  await inspect('interview');
+});
+
 test('results say why a worker was not paid, and the owed reports are sent', async () => {
   const { page } = browser;
   await link('Results').click();

@@ -5,6 +5,9 @@ const UPLOAD = `/onboard/${'a'.repeat(32)}`;
 const PAGES = [
   ...['/', '/bots/kano', '/onboard', '/onboard/cohorts.xlsx', '/onboard/cohorts.csv', UPLOAD],
   ...['/jobs', '/jobs/x', '/jobs/x/report.csv'],
+  ...['answers', 'answers.xlsx', 'answers-long.csv', 'transcripts.csv', 'interviews/x'].map(
+    (end) => `/results/kano/${end}`,
+  ),
   ...['/results', '/results.csv', '/results/kano', '/results/kano/interviews.csv', '/results/kano/owed'],
 ];
 const CHANGES = ['/onboard', UPLOAD, '/jobs/x/cancel', '/jobs/x/resume', '/results/kano/owed', '/sign-out'];

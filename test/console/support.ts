@@ -28,7 +28,8 @@ export async function startConsole(botsOf: (hq: string) => object[], { env, ...o
   const services: { close(): Promise<void> }[] = [];
   /** Starts one more `serve` of the same deployment, which shares no memory with the others. */
   async function serve(loaded: Spec[] = bots, more: Partial<ServiceOptions> = {}) {
-    const service = await startService(rig.engine, createLog(rig.engine.settings, 'error'), {
+    const log = createLog(rig.engine.settings, options.logTo ? 'trace' : 'error', options.logTo);
+    const service = await startService(rig.engine, log, {
       ...{ host: '127.0.0.1', port: 0, webhook: { bots: loaded }, worker: { bundle: BUNDLE } },
       mount: withConsole({ bots: loaded, temporalUi: 'http://127.0.0.1:8233' }),
       ...more,

@@ -38,12 +38,21 @@ test.each([
 
 test('the tools say whether they write and destroy, and those for whole jobs have output schemas', () => {
   const names = (has: (tool: Agent['tools'][number]) => unknown) => agent.tools.filter(has).map(({ name }) => name);
-  const reading = ['validate_spec', 'import_form', 'try_interview', 'plan_bot', 'verify_bot', 'get_results', 'get_job'];
+  const reading = [
+    'validate_spec',
+    'import_form',
+    'try_interview',
+    'plan_bot',
+    'verify_bot',
+    'get_results',
+    'get_answers',
+    'get_job',
+  ];
   const writing = ['apply_bot', 'onboard_cohorts', 'cancel_job', 'review_interview'];
   expect(names(({ annotations }) => annotations?.readOnlyHint)).toEqual(reading);
   expect(names(({ annotations }) => annotations?.destructiveHint)).toEqual([...writing, 'ocs_add_pipeline_node']);
   expect(names(({ outputSchema }) => outputSchema).sort()).toEqual([...reading, ...writing].sort());
-  expect(agent.tools).toHaveLength(16);
+  expect(agent.tools).toHaveLength(17);
 });
 
 test("apply_bot's schema follows the spec's and the job options'", () => {

@@ -72,7 +72,7 @@ test("a workbook keeps within Excel's limits, and says what it cut", async () =>
     ['text', 'c', 'd'],
     ['text', 'e'],
   ]);
-  expect(texts[3]?.[1]).toMatch(/^😀{16373}… \[cut to fit a cell]$/u);
+  expect(texts[3]?.[1]).toMatch(/^😀{16373}… \[cut to fit a cell\]$/u);
   const columns = Array(16_385).fill({ name: 'c' });
   await expect(buffer(fileOf('xlsx', { name: 'wide', columns, rows: [] }))).rejects.toThrow('16385 columns');
 });

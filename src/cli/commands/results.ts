@@ -13,6 +13,7 @@ export function define(command: Command, out: Output): void {
   periodOptions(botOptions(command))
     .description('Lists every interview, with its outcome and whether HQ took its report. It only reads.')
     .option('--cohort <id>', "only this cohort's interviews")
+    .option('--interview <id>', 'only those with this interview id')
     .option('--participant <id>', "only this participant's, each with the reason why it is paid or not")
     .addOption(new Option('--payment <status>', 'only those with this payment in Connect').choices(PAYMENT_STATUSES))
     .option('--report <file>', 'also save every interview, as .xlsx or .csv')
@@ -25,18 +26,18 @@ export function define(command: Command, out: Output): void {
       ),
     )
     .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
-      const { cohort, participant, payment, since, before, by, report } = flags;
+      const { cohort, interview, participant, payment, since, before, by, report } = flags;
       const specFiles = await namedBots(paths, flags, { stored: true });
       if (report !== undefined) await checkReportFile(report, flags.sheet);
       const app = setUp(out);
       const { read, failed } = await readEach(out, specFiles, (spec) =>
-        results(app, spec, { cohort, participant, payment, since, before, by }),
+        results(app, spec, { cohort, interview, participant, payment, since, before, by }),
       );
       for (const error of new Set(read.flatMap(({ payment_error }) => payment_error ?? [])))
         out.warn([{ detail: `Payments could not be read. ${error}` }]);
       const text = out.json ? [] : read.map((bot) => resultsText(bot, !isBlank(participant)));
       out.result(
-        { bots: [...read, ...failed.map((bot) => ({ ...bot, counts: [], interviews: [] }))] },
+        { bots: [...read, ...failed.map((bot) => ({ ...bot, counts: [], drop_off: [], interviews: [] }))] },
         text.join('\n'),
       );
       if (report === undefined) return;

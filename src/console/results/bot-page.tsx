@@ -11,10 +11,11 @@ import { clip, count, number } from '../ui/words.js';
 import { pageOf, runsOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
-import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
+import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE, ofBot } from './columns.js';
+import { Filters } from './filters.js';
 import { PaymentNotice } from './payment.js';
 import { SimilarIds } from './similar-ids.js';
-import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf } from './words.js';
+import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf, withFilters } from './words.js';
 
 interface Props {
   spec: Spec;
@@ -30,8 +31,7 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
   const visit = useVisit();
   const totals = totalsOf(all.value?.counts ?? []);
   const isFiltered = FILTERS.some((name) => visit.query.get(name));
-  const file = (format: string): string =>
-    withQuery({ ...visit, path: `/results/${spec.key}/interviews.${format}` }, {});
+  const file = (format: string): string => withFilters(visit, `/results/${spec.key}/interviews.${format}`);
   return (
     <Layout title={`Results of ${spec.name}`} section="Results">
       <Heading
@@ -42,6 +42,11 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
         <a class="button" href={`/bots/${spec.key}`}>
           See the bot
         </a>
+        {totals.total > 0 && (
+          <a class="button" href={withFilters(visit, `/results/${spec.key}/answers`)}>
+            See the answers
+          </a>
+        )}
         {(some.value?.interviews.length ?? 0) > 0 && (
           <Download
             name={isFiltered ? `Download these ${number(some.value?.interviews.length ?? 0)}` : 'Download the list'}
@@ -81,9 +86,9 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
 function Chart({ counts, totals }: { counts: InterviewCounts[]; totals: Totals }): VNode {
   const visit = useVisit();
   const page = pageOf(visit, counts, BARS_A_PAGE, 'chart');
-  const only = ({ cohort_id, interview_id }: InterviewCounts): string => {
+  const only = (cohort_id: string | null, interview_id?: string | null): string => {
     const [cohort, interview] = [cohort_id, interview_id].map((id) => id?.slice(0, 300));
-    const untold = [!cohort && 'cohort', !interview && 'interview'].filter(Boolean).join() || undefined;
+    const untold = [!cohort && 'cohort', interview_id === null && 'interview'].filter(Boolean).join() || undefined;
     return `${withQuery(visit, { cohort, interview, untold, outcome: undefined, page: undefined })}#interviews`;
   };
   return (
@@ -93,11 +98,13 @@ function Chart({ counts, totals }: { counts: InterviewCounts[]; totals: Totals }
         <Legend segments={segmentsOf(totals).filter(({ value }) => value > 0)} counted />
         {runsOf(page.items, ({ cohort_id }) => cohort_id?.toUpperCase() ?? '').map((run) => (
           <section>
-            <h3 dir="auto">{idText(run[0].cohort_id)}</h3>
+            <h3 dir="auto">
+              <a href={only(run[0].cohort_id)}>{idText(run[0].cohort_id)}</a>
+            </h3>
             <ul>
               {run.map((each) => (
                 <li>
-                  <a href={only(each)}>{idText(each.interview_id)}</a>
+                  <a href={only(each.cohort_id, each.interview_id)}>{idText(each.interview_id)}</a>
                   <Bar segments={segmentsOf(each)} />
                   <span>
                     {number(each.completed)} of {number(each.total)} completed
@@ -126,25 +133,28 @@ function Interviews({
 }): VNode {
   const visit = useVisit();
   const { query, path } = visit;
-  const page = pageOf(visit, some.value?.interviews ?? [], INTERVIEWS_A_PAGE);
+  const page = ofBot(all.key, pageOf(visit, some.value?.interviews ?? [], INTERVIEWS_A_PAGE));
   const tab = (name: string, outcome?: string): [string, string, boolean] => [
     name,
     `${withQuery(visit, { outcome, page: undefined })}#interviews`,
     query.get('outcome') === (outcome ?? null),
   ];
   const present = Object.entries(OUTCOME_NAMES).filter(([kind]) => totals[kind as keyof Totals] > 0);
+  const completed = some.value?.interviews.filter(({ outcome }) => outcome === 'completed').length ?? 0;
   const typed = query.get('participant')?.trim();
   const named = ['participant', 'cohort', 'interview', 'payment'].filter((name) => query.get(name));
   return (
     <>
       <h2 id="interviews">Interviews</h2>
+      <Filters counts={all.counts} keep={['outcome', 'participant', 'payment']} anchor="interviews" />
       <div class="tools">
         <Tabs label="Which interviews" tabs={[tab('All'), ...present.map(([kind, name]) => tab(name, kind))]} />
         <Search name="participant" label="Participant" hint="Id or Connect name" />
       </div>
       {named.length > 0 && (
         <p>
-          Only {named.map((name) => `${name} “${clip(query.get(name) ?? '', 80)}”`).join(', ')}.{' '}
+          Only {named.map((name) => `${name} “${clip(query.get(name) ?? '', 80)}”`).join(', ')}
+          {some.value && `: ${number(completed)} of ${count(some.value.interviews.length, 'interview')} completed`}.{' '}
           <a href={path}>Show all</a>
         </p>
       )}

@@ -2,13 +2,19 @@ import type { VNode } from 'preact';
 import type { InterviewResult } from '../../app/results.js';
 import { Badge, Time } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
+import type { Page } from '../web/paging.js';
 import { useVisit } from '../web/visit.js';
 import { Amount, PaymentWhy, paymentLabel } from './payment.js';
-import { idText, OUTCOME_NAMES, payOf } from './words.js';
+import { idText, interviewPath, OUTCOME_NAMES, payOf } from './words.js';
 
-type Row = InterviewResult & { bot?: string };
+/** With its bot's key, and in a list of several bots its name. */
+type Row = InterviewResult & { key: string; bot?: string };
 
 export const INTERVIEWS_A_PAGE = 20;
+
+export function ofBot<T extends InterviewResult>(key: string, page: Page<T>): Page<T & Row> {
+  return { ...page, items: page.items.map((each) => ({ ...each, key })) };
+}
 
 export const INTERVIEW_COLUMNS = {
   Participant: ({ participant_id, bot }: Row): VNode => (
@@ -52,7 +58,7 @@ export const INTERVIEW_COLUMNS = {
 function Why({ row }: { row: Row }): VNode {
   return (
     <p class="why">
-      {clip(useVisit().redact(row.detail))} <a href={row.session_url}>Read the chat</a>
+      {clip(useVisit().redact(row.detail))} <a href={interviewPath(row.key, row.session_id)}>Read the interview</a>
     </p>
   );
 }

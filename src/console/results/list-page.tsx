@@ -92,7 +92,7 @@ const COLUMNS: Record<string, (row: BotReading) => VNode | string | null | undef
 export function ParticipantPage({ all, id }: { all: BotReading[]; id: string }): VNode {
   const found = all
     .flatMap(({ spec, reading }) =>
-      ofParticipant(reading.value?.interviews ?? [], id).map((each) => ({ ...each, bot: spec.name })),
+      ofParticipant(reading.value?.interviews ?? [], id).map((each) => ({ ...each, key: spec.key, bot: spec.name })),
     )
     .sort((a, b) => (a.started_at < b.started_at ? 1 : -1));
   const page = pageOf(useVisit(), found, INTERVIEWS_A_PAGE);

@@ -9,7 +9,7 @@ import { Trouble } from '../ui/trouble.js';
 import { pageOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
-import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
+import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE, ofBot } from './columns.js';
 
 const SENDS: Record<Due['send'], Label> = {
   completion: ['Completion, to HQ', 'good'],
@@ -37,13 +37,13 @@ export function OwedPage({ spec, reading }: { spec: Spec; reading: Reading<DueLi
         ]}
       />
       <Trouble reading={list || reading.problem ? reading : { busy: true, steps: 0 }} />
-      {list && <Lists list={list} />}
+      {list && <Lists bot={spec.key} list={list} />}
       <AsOf />
     </Layout>
   );
 }
 
-function Lists({ list: { due, held, as_of } }: { list: DueList }): VNode {
+function Lists({ bot, list: { due, held, as_of } }: { bot: string; list: DueList }): VNode {
   const visit = useVisit();
   const { Participant, Interview, Why } = INTERVIEW_COLUMNS;
   const columns = { Participant, Interview, 'Will send': ({ send }: Due) => <Badge label={SENDS[send]} />, Why };
@@ -61,7 +61,7 @@ function Lists({ list: { due, held, as_of } }: { list: DueList }): VNode {
         </Empty>
       ) : (
         <>
-          <Table of="messages" page={pageOf(visit, due, INTERVIEWS_A_PAGE)} columns={columns} />
+          <Table of="messages" page={ofBot(bot, pageOf(visit, due, INTERVIEWS_A_PAGE))} columns={columns} />
           <Form action={withQuery(visit, { page: undefined, held: undefined })} fields={{ as_of }} class="card confirm">
             <div>
               <strong>This will send {what}.</strong>
@@ -79,7 +79,7 @@ function Lists({ list: { due, held, as_of } }: { list: DueList }): VNode {
           <p class="muted">HQ has refused these, or the bot is still given a few minutes to send them itself.</p>
           <Table
             of="held reports"
-            page={pageOf(visit, held, INTERVIEWS_A_PAGE, 'held')}
+            page={ofBot(bot, pageOf(visit, held, INTERVIEWS_A_PAGE, 'held'))}
             columns={{ Participant, Interview, Why }}
             anchor="held"
           />

@@ -2,7 +2,7 @@ import { COUNTED, type InterviewCounts, type InterviewResult, type Outcome } fro
 import type { Segment } from '../ui/chart.js';
 import type { Label } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
-import type { Visit } from '../web/visit.js';
+import { type Visit, withQuery } from '../web/visit.js';
 
 export type Totals = Record<Outcome | 'total' | 'owed', number>;
 
@@ -47,4 +47,13 @@ export function fileName(what: string, { query, reads }: Visit): string {
   );
   const time = new Date(reads.oldest ?? Date.now()).toISOString().slice(0, 16).replace('T', '-').replace(':', '');
   return [what, ...filters, time].join('-');
+}
+
+export function interviewPath(bot: string, session: string): string {
+  return `/results/${bot}/interviews/${encodeURIComponent(session)}`;
+}
+
+/** Another page or a download, with this page's filters. */
+export function withFilters(visit: Visit, path: string): string {
+  return withQuery({ ...visit, path }, { page: undefined, chart: undefined, after: undefined });
 }

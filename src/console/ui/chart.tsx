@@ -8,10 +8,10 @@ export interface Segment {
   value: number;
 }
 
-/** A bar split by shares. It is SVG because the content security policy allows no inline style. */
-export function Bar({ segments }: { segments: Segment[] }): VNode {
+/** A bar split by shares, of their sum or of `outOf`. It is SVG because the content security policy allows no inline style. */
+export function Bar({ segments, outOf }: { segments: Segment[]; outOf?: number }): VNode {
   const shown = segments.filter(({ value }) => value > 0);
-  const total = shown.reduce((sum, { value }) => sum + value, 0);
+  const total = outOf ?? shown.reduce((sum, { value }) => sum + value, 0);
   const share = (value: number): string => `${((100 * value) / total).toFixed(2)}%`;
   const text = ({ name, value }: Segment): string => `${name}: ${number(value)}`;
   const before = (index: number): number => shown.slice(0, index).reduce((sum, { value }) => sum + value, 0);

@@ -17,7 +17,7 @@ export function Form({ fields, children, ...attributes }: FormProps): VNode {
   );
 }
 
-function Hidden({ fields = {} }: Pick<FormProps, 'fields'>): VNode {
+export function Hidden({ fields = {} }: Pick<FormProps, 'fields'>): VNode {
   const given = Object.entries(fields).filter(([, value]) => value !== undefined);
   return (
     <>

@@ -22,6 +22,7 @@ export const ASSETS = {
     'onboard.css',
     'results.css',
     'chat.css',
+    'answers.css',
   ]),
   script: asset('console.js', 'text/javascript'),
   icon: asset('icon.svg', 'image/svg+xml'),

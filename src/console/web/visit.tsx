@@ -69,7 +69,8 @@ export function show(reply: FastifyReply, page: VNode): FastifyReply {
 /** `name` has no extension. */
 export function download(reply: FastifyReply, name: string, format: Format, file: Chunks): FastifyReply {
   const disposition = `attachment; filename="${name.replace(/[^\w.-]+/g, '-')}.${format}"`;
-  return reply.type(MEDIA_TYPES[format]).header('content-disposition', disposition).send(Readable.from(file));
+  const body = Readable.from(file).on('error', (err) => reply.log.warn({ err }, 'A download broke off'));
+  return reply.type(MEDIA_TYPES[format]).header('content-disposition', disposition).send(body);
 }
 
 /** This page's address, with some parameters changed. An undefined one is removed. */

@@ -37,3 +37,7 @@ export const waitSeconds = z
   .max(MAX_WAIT_SECONDS)
   .optional()
   .describe('How long to wait for the job to end. It carries on after that.');
+
+export const readingWait = waitSeconds.describe(
+  'How long to wait. The reading carries on after that, for the next call.',
+);

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { mistakeSchema } from '../../requests/job-schema.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, type Tool, tool } from '../tool.js';
+import { getAnswers } from './answers.js';
 import { botChoice, jobOptions } from './arguments.js';
 import { tryInterview } from './chat.js';
 import { importForm } from './import.js';
@@ -79,4 +80,12 @@ const verifyBot = tool({
     }),
 });
 
-export const readingTools: Tool[] = [validateSpec, importForm, tryInterview, planBot, verifyBot, getResults];
+export const readingTools: Tool[] = [
+  validateSpec,
+  importForm,
+  tryInterview,
+  planBot,
+  verifyBot,
+  getResults,
+  getAnswers,
+];

@@ -1,11 +1,10 @@
 import * as z from 'zod';
-import { OUTCOMES } from '../../interview/outcome.js';
 import { PAYMENT_STATUSES } from '../../interview/payment.js';
-import { botResultsSchema, periodFields } from '../../requests/results-schema.js';
+import { botResultsSchema, interviewFilters } from '../../requests/results-schema.js';
 import { longRead } from '../long-read.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, tool } from '../tool.js';
-import { botChoice, waitSeconds } from './arguments.js';
+import { botChoice, readingWait } from './arguments.js';
 
 export const getResults = tool({
   name: 'get_results',
@@ -17,13 +16,10 @@ export const getResults = tool({
   annotations: READS,
   input: z.strictObject({
     ...botChoice,
-    cohort: z.string().optional().describe("Only this cohort's."),
-    participant: z.string().optional().describe("Only this participant's, by the id in HQ or in Open Chat Studio."),
-    outcome: z.enum(OUTCOMES).optional().describe('Only those with this outcome.'),
+    ...interviewFilters,
     payment: z.enum(PAYMENT_STATUSES).optional().describe('Only those with this status in CommCare Connect.'),
-    ...periodFields,
     cursor: cursorInput,
-    wait_seconds: waitSeconds.describe('How long to wait. The reading carries on after that, for the next call.'),
+    wait_seconds: readingWait,
   }),
   output: botResultsSchema.extend({ next_cursor: cursorOutput }),
   run: ({ cursor, spec: given, bot, wait_seconds, ...query }, call) =>

@@ -17,6 +17,6 @@ export const MEDIA_TYPES: Record<Format, string> = {
 export type Chunks = AsyncIterable<string | Uint8Array>;
 
 /** A workbook has a tab for each table. A CSV file has only the first. */
-export function fileOf(format: Format, ...tables: [Table, ...Table[]]): Chunks {
+export function fileOf(format: Format, ...tables: [Table, ...Table[]] | [...Table[], Table]): Chunks {
   return format === 'xlsx' ? workbookChunks(tables) : csvChunks(tables[0]);
 }

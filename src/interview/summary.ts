@@ -1,0 +1,72 @@
+import { type Answers, type Form, type FormQuestion, type Status, statusesOf } from './answers.js';
+import type { Answer } from './state.js';
+
+/** What many participants answered to one question. */
+export interface QuestionSummary {
+  name: string;
+  /** Undefined if the bot no longer asks it. */
+  question?: FormQuestion;
+  counts: Record<Status, number>;
+  /** How often each choice was made, in the form's order. Those that it no longer offers come last. */
+  choices?: Map<string, number>;
+  numbers?: Record<'least' | 'median' | 'mean' | 'most', number>;
+  dates?: Record<'earliest' | 'latest', string>;
+  /** For any other answer: the first few that differ, each with its interview. */
+  examples: { session_id: string; text: string }[];
+}
+
+const EXAMPLES = 3;
+
+/** It keeps no interview, and of the answers only the numbers, for their median. */
+export async function summarize(
+  form: Form,
+  interviews: AsyncIterable<Answers & { session_id: string }>,
+): Promise<QuestionSummary[]> {
+  const tallies = new Map(form.questions.map((question) => [question.name, new Tally(question.name, question)]));
+  for await (const interview of interviews) {
+    for (const [name, status] of statusesOf(form, interview)) {
+      const tally = tallies.get(name) ?? new Tally(name);
+      tallies.set(name, tally);
+      tally.add(status, status === 'answered' ? (interview.answers[name] ?? null) : null, interview.session_id);
+    }
+  }
+  return [...tallies.values()].map((tally) => tally.summary());
+}
+
+class Tally {
+  readonly #summary: QuestionSummary;
+  readonly #numbers: number[] = [];
+
+  constructor(name: string, question?: FormQuestion) {
+    const offered = question?.type === 'yes_no' ? ['yes', 'no'] : question?.choices?.map((choice) => choice.name);
+    const counts = { answered: 0, skipped: 0, not_relevant: 0, not_reached: 0, not_asked: 0 };
+    const choices = offered && new Map(offered.map((choice) => [choice, 0]));
+    this.#summary = { name, question, counts, choices, examples: [] };
+  }
+
+  add(status: Status, answer: Answer, session_id: string): void {
+    const summary = this.#summary;
+    summary.counts[status] += 1;
+    if (answer === null) return;
+    if (typeof answer === 'number') this.#numbers.push(answer);
+    else if (summary.choices || Array.isArray(answer)) {
+      summary.choices ??= new Map();
+      for (const choice of [answer].flat()) summary.choices.set(choice, (summary.choices.get(choice) ?? 0) + 1);
+    } else if (summary.question?.type === 'date') {
+      const { earliest = answer, latest = answer } = summary.dates ?? {};
+      summary.dates = { earliest: answer < earliest ? answer : earliest, latest: answer > latest ? answer : latest };
+    } else if (summary.examples.length < EXAMPLES && !summary.examples.some(({ text }) => text === answer)) {
+      summary.examples.push({ session_id, text: answer });
+    }
+  }
+
+  summary(): QuestionSummary {
+    const sorted = Float64Array.from(this.#numbers).sort();
+    const { length } = sorted;
+    if (length === 0) return this.#summary;
+    const at = (index: number): number => sorted[index] ?? 0;
+    const median = (at(Math.floor((length - 1) / 2)) + at(Math.floor(length / 2))) / 2;
+    const mean = sorted.reduce((sum, value) => sum + value, 0) / length;
+    return { ...this.#summary, numbers: { least: at(0), median, mean, most: at(length - 1) } };
+  }
+}
