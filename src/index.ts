@@ -24,7 +24,18 @@ export type { Engine } from './engine/engine.js';
 export type { ListedJob, Started, StartOptions } from './engine/jobs.js';
 export type { Watch, WatchRun } from './engine/watches.js';
 export type { Payment, PaymentDetail, PaymentStatus } from './interview/payment.js';
-export type { BotResult, Change, Finding, Job, JobStatus, Leftover, Progress, Reports, StepProgress } from './job.js';
+export type {
+  BotResult,
+  Change,
+  Finding,
+  Job,
+  JobStatus,
+  Leftover,
+  Origin,
+  Progress,
+  Reports,
+  StepProgress,
+} from './job.js';
 export { createLog, type Log } from './log.js';
 export { BotwrightError, type Mistake, type Problem, type ProblemCode } from './problem.js';
 export type { ReconcileOptions, WatchOptions } from './requests/reconcile.js';

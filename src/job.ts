@@ -98,8 +98,16 @@ export interface BotResult {
   error?: Problem;
 }
 
+/** Where a job came from. Both are null for a job of release 0.2.0, and for one that was started in Temporal itself. */
+export interface Origin {
+  /** The console's or the webhook's user, or the account that ran the command. */
+  started_by: string | null;
+  /** The file or sheet that it was made from, if there was one. */
+  source: string | null;
+}
+
 /** A job, the same from the command line, the webhook and the workflow's result. */
-export interface Job {
+export interface Job extends Partial<Origin> {
   id: string;
   status: JobStatus;
   bots: BotResult[];

@@ -1,11 +1,13 @@
 import type { UndoName } from '../activities/index.js';
 import type { Ledger } from '../activities/types.js';
-import { type BotResult, type Job, type JobStatus, NOTHING_UNDONE } from '../src/job.js';
+import { type BotResult, type Job, type JobStatus, NOTHING_UNDONE, type Origin } from '../src/job.js';
 
 /** Answers with a `Progress`. */
 export const PROGRESS_QUERY = 'progress';
 /** Holds the job, without its lists of changes and notes, so that it can be read with no worker running. */
 export const JOB_MEMO = 'job';
+/** Holds the job's `Origin`. As part of the input, it would keep two people's equal requests from being one job. */
+export const ORIGIN_MEMO = 'origin';
 /** The type of the failure with which a job ends when it leaves something behind. Its details are `[Job, Unfinished]`. */
 export const NEEDS_ATTENTION = 'needs_attention';
 
@@ -33,6 +35,12 @@ export interface Unfinished {
   since: number;
   /** The job's status once nothing is left. */
   outcome: JobStatus;
+}
+
+export function originIn(memo: Record<string, unknown> | undefined): Origin {
+  const { started_by, source } = (memo?.[ORIGIN_MEMO] ?? {}) as Record<string, unknown>;
+  const text = (value: unknown): string | null => (typeof value === 'string' ? value : null);
+  return { started_by: text(started_by), source: text(source) };
 }
 
 export function inBrief(job: Job): Job {

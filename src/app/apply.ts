@@ -9,7 +9,7 @@ import type { App } from './app.js';
 
 // Commands import this before they start Temporal, so whatever is slow to load is imported when it is needed.
 
-/** What makes a request that is sent again meet its first job. */
+/** What makes a request that is sent again meet its first job, and where it came from. */
 export type Repeat = Omit<StartOptions, 'attended'>;
 
 /**
@@ -48,10 +48,15 @@ export function applyAll(
   return app.temporal(({ jobs }) => jobs.onboard(specs, options, { ...repeat, attended: app.attended }));
 }
 
-export async function destroy(app: App, spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>>): Promise<Started> {
+export async function destroy(
+  app: App,
+  spec: Spec,
+  options: Partial<Pick<JobOptions, 'overwrite'>>,
+  repeat: Repeat = {},
+): Promise<Started> {
   // The job removes its worker's, and that may be on another machine.
   await removeLocalCopy(app, spec);
-  return app.temporal(({ jobs }) => jobs.remove(spec, options, { attended: app.attended }));
+  return app.temporal(({ jobs }) => jobs.remove(spec, options, { ...repeat, attended: app.attended }));
 }
 
 export async function removeLocalCopy(app: App, spec: Spec): Promise<void> {

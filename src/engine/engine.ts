@@ -1,5 +1,6 @@
 import type { Clients } from '../../activities/clients.js';
 import type { Log } from '../log.js';
+import { accountName } from '../settings/account.js';
 import { requireOcs, type Settings } from '../settings/index.js';
 import type { Jobs } from './jobs.js';
 import { openTemporal, type Temporal } from './temporal/index.js';
@@ -34,7 +35,7 @@ export async function openEngine(settings: Settings, log: Log, headStart?: () =>
   return {
     settings,
     temporal,
-    jobs: new Jobs(temporal, settings.temporal.taskQueue),
+    jobs: new Jobs(temporal, settings.temporal.taskQueue, accountName(settings)),
     watches: new Watches(temporal.client, settings),
     startWorker(hooks?: WorkerHooks): Promise<RunningWorker> {
       // Commands that only read should not pay for loading the worker.

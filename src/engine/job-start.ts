@@ -4,9 +4,9 @@ import {
   type WorkflowExecutionDescription,
   WorkflowNotFoundError,
 } from '@temporalio/client';
-import { JOB_MEMO, type JobContext } from '../../workflows/shared.js';
+import { JOB_MEMO, type JobContext, ORIGIN_MEMO, originIn } from '../../workflows/shared.js';
 import { hashOf } from '../blueprint/marker.js';
-import { blankBot, isFinished, type Job } from '../job.js';
+import { blankBot, isFinished, type Job, type Origin } from '../job.js';
 import { BotwrightError } from '../problem.js';
 
 export interface JobRequest {
@@ -26,6 +26,10 @@ export interface StartOptions extends Pick<JobContext, 'attended'> {
   idempotencyKey?: string;
   /** What a key stands for, where that is not the input: a sheet's input also changes with the bots that it names. */
   sent?: unknown;
+  /** Who asks. The default is the account that runs this process. A job that is joined keeps its own. */
+  startedBy?: string;
+  /** The name of the file or sheet that the input was made from. */
+  source?: string;
 }
 
 export interface Started {
@@ -45,6 +49,8 @@ export class KeyReusedError extends BotwrightError {
 export const FINGERPRINT_MEMO = 'fingerprint';
 /** Lower goes first. A batch gives its children a higher number, so that a single job overtakes them. */
 const PRIORITY = 2;
+/** Both are stored with each version, and every listing of the team's bots carries them. */
+const MAX_ORIGIN_LENGTH = 120;
 const MAX_ASKED_FOR = 20_000;
 /** The ids of the keyed jobs that this process was lately asked for. */
 const askedFor = new Set<string>();
@@ -53,19 +59,20 @@ export async function startJob(
   client: Client,
   taskQueue: string,
   request: JobRequest,
-  { attended, idempotencyKey, sent }: StartOptions,
+  { attended, idempotencyKey, sent, ...from }: StartOptions,
 ): Promise<Started> {
+  const origin = originOf(from);
   const content = idempotencyKey === undefined ? request.input : (sent ?? request.input);
   const fingerprint = hashOf([taskQueue, request.workflow, content]);
   const start = async (id: string): Promise<Started | undefined> => {
-    const job: Job = { id, status: 'queued', bots: request.keys.map((key) => blankBot(key, 'queued')) };
+    const job: Job = { id, status: 'queued', ...origin, bots: request.keys.map((key) => blankBot(key, 'queued')) };
     try {
       await client.workflow.start(request.workflow, {
         workflowId: id,
         taskQueue,
         args: attended ? [request.input, { attended } satisfies JobContext] : [request.input],
         workflowIdReusePolicy: 'REJECT_DUPLICATE',
-        memo: { ...request.memo, [FINGERPRINT_MEMO]: fingerprint, [JOB_MEMO]: job },
+        memo: { ...request.memo, [FINGERPRINT_MEMO]: fingerprint, [JOB_MEMO]: job, [ORIGIN_MEMO]: origin },
         staticSummary: request.summary,
         priority: { priorityKey: PRIORITY },
       });
@@ -105,6 +112,15 @@ export async function startJob(
   }
 }
 
+/** One line each, with no character that a terminal would obey. */
+export function originOf({ startedBy, source }: StartOptions): Origin {
+  const line = (text = ''): string | null => {
+    const letters = [...text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\s]+/gu, ' ').trim()];
+    return letters.slice(0, MAX_ORIGIN_LENGTH).join('') + (letters.length > MAX_ORIGIN_LENGTH ? '…' : '') || null;
+  };
+  return { started_by: line(startedBy), source: line(source) };
+}
+
 /** From the key alone, since the same key with another body must meet the same job. */
 export function keyedJobId(taskQueue: string, idempotencyKey: string): string {
   const words = idempotencyKey.slice(0, 40).match(/[A-Za-z0-9]+/g) ?? [];
@@ -132,7 +148,11 @@ function wasAskedFor(id: string): boolean {
 
 function joining({ workflowId: id, status, memo }: WorkflowExecutionDescription): Started {
   const job = memo?.[JOB_MEMO] as Job | undefined;
-  return { id, joined: true, ...(status.name === 'RUNNING' && job && !isFinished(job.status) && { job }) };
+  return {
+    id,
+    joined: true,
+    ...(status.name === 'RUNNING' && job && !isFinished(job.status) && { job: { ...job, ...originIn(memo) } }),
+  };
 }
 
 export async function describe(client: Client, id: string): Promise<WorkflowExecutionDescription | undefined> {

@@ -8,7 +8,7 @@ import {
 } from '@temporalio/client';
 import { BATCH_WORKFLOW } from '../../workflows/batch/shared.js';
 import { escapeMarkdown } from '../../workflows/saga/details.js';
-import { JOB_MEMO, NEEDS_ATTENTION, PROGRESS_QUERY } from '../../workflows/shared.js';
+import { JOB_MEMO, NEEDS_ATTENTION, originIn, PROGRESS_QUERY } from '../../workflows/shared.js';
 import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Progress } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
 import type { BatchOptions } from '../requests/batch.js';
@@ -47,8 +47,10 @@ export class Jobs {
   readonly #taskQueue: string;
   readonly #embedded: boolean;
   readonly #batches: Batches;
+  readonly #account?: string;
 
-  constructor({ client, embedded }: Temporal, taskQueue: string) {
+  constructor({ client, embedded }: Temporal, taskQueue: string, account?: string) {
+    this.#account = account;
     this.#client = client;
     this.#taskQueue = taskQueue;
     this.#embedded = embedded;
@@ -74,7 +76,7 @@ export class Jobs {
   }
 
   start(job: JobRequest, how: StartOptions = {}): Promise<Started> {
-    return startJob(this.#client, this.#taskQueue, job, how);
+    return startJob(this.#client, this.#taskQueue, job, { ...how, startedBy: how.startedBy ?? this.#account });
   }
 
   async get(id: string): Promise<Job> {
@@ -218,8 +220,9 @@ export class Jobs {
 
   async #ending(found: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
     const ending = await this.#result(found);
-    if (found.type !== BATCH_WORKFLOW) return ending;
-    return { job: await this.#batches.whole(await this.#describe(found.workflowId), ending.job) };
+    const job = { ...ending.job, ...originIn(found.memo) };
+    if (found.type !== BATCH_WORKFLOW) return { ...ending, job };
+    return { job: await this.#batches.whole(await this.#describe(found.workflowId), job) };
   }
 
   async #result({ workflowId, runId }: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
@@ -241,10 +244,12 @@ function request(workflow: string, name: string, verb: string, spec: Spec, optio
   return { workflow, input: { ...spec, options }, name: `${name}-${spec.key}`, summary, keys: [spec.key] };
 }
 
-/** The job as its memo has it, set right where Temporal ended it and the workflow had no say. */
 function summaryOf(run: Omit<WorkflowExecutionInfo, 'raw'>): Job {
-  if (run.type === BATCH_WORKFLOW) return batchSummary(run);
-  const { workflowId, memo, status } = run;
+  return { ...(run.type === BATCH_WORKFLOW ? batchSummary(run) : singleSummary(run)), ...originIn(run.memo) };
+}
+
+/** The job as its memo has it, set right where Temporal ended it and the workflow had no say. */
+function singleSummary({ workflowId, memo, status }: Omit<WorkflowExecutionInfo, 'raw'>): Job {
   const job = (memo?.[JOB_MEMO] as Job | undefined) ?? { id: workflowId, status: 'queued', bots: [] };
   if (status.name === 'RUNNING') return isFinished(job.status) ? { ...job, status: 'running' } : job;
   if (isFinished(job.status) || status.name === 'CONTINUED_AS_NEW') return job;

@@ -5,6 +5,7 @@ import { type BotFiles, noSuchBot, readBots } from '../app/bots.js';
 import { type CheckedJob, checkApply } from '../app/checks.js';
 import { type FormOptions, type Imported, importForm } from '../app/import.js';
 import { type CheckedSheet, checkSheet, chooseSpecs } from '../app/onboard.js';
+import { sourceOf } from '../app/origin.js';
 import type { Mistake } from '../problem.js';
 import { allowedHosts, requireOcs } from '../settings/index.js';
 import { readSheet, readSheetFile, type Sheet, sheetFromRows } from '../sheet/index.js';
@@ -29,8 +30,8 @@ export interface SheetChoice {
   options?: unknown;
 }
 
-/** Warnings about the YAML. A job gets only the spec, so it cannot repeat them. */
-type Parsed<T> = T & { parseWarnings: Mistake[] };
+/** Warnings about the YAML, and the name of its file. A job gets only the spec, so it knows neither. */
+type Parsed<T> = T & { parseWarnings: Mistake[]; source?: string };
 
 /**
  * Turns an agent's arguments into checked specs. It is the only place where they can lead to a file. The files are
@@ -49,11 +50,11 @@ export class Inputs {
 
   /** Needs no account. */
   async spec(choice: BotChoice, filledBySheet = false): Promise<Parsed<CheckedSpec>> {
-    const { value, warnings: parseWarnings } = await this.#chosen(choice);
+    const { value, warnings: parseWarnings, file } = await this.#chosen(choice);
     const checked = checkSpec(value, { filledBySheet });
     const mistakes = checkHosts(checked.spec, {}, allowedHosts(this.app.settings, false) ?? []);
     if (mistakes.length > 0) throw invalidInput('The spec', mistakes);
-    return { ...checked, parseWarnings };
+    return { ...checked, parseWarnings, source: sourceOf(file) };
   }
 
   /** The team is written in, as another worker may have another default. */
@@ -62,7 +63,7 @@ export class Inputs {
     const { spec, warnings, ...read } = await this.spec(choice, true);
     const parseWarnings = [...read.parseWarnings, ...warnings.filter(isLeftOutVia)];
     const checked = await checkApply(this.app, { ...spec, options });
-    return { ...checked, parseWarnings, spec: { ...checked.spec, team: checked.team } };
+    return { ...checked, parseWarnings, source: read.source, spec: { ...checked.spec, team: checked.team } };
   }
 
   async cohorts({ bots, template, options, ...given }: SheetChoice): Promise<CheckedSheet> {
@@ -78,13 +79,13 @@ export class Inputs {
   }
 
   /** The spec as it was given or loaded, not yet checked as a whole. */
-  async #chosen({ spec, bot }: BotChoice): Promise<{ value: unknown; warnings: Mistake[] }> {
+  async #chosen({ spec, bot }: BotChoice): Promise<{ value: unknown; warnings: Mistake[]; file?: string }> {
     if (spec !== undefined && bot === undefined)
       return typeof spec === 'string' ? readSpecText(spec) : { value: spec, warnings: [] };
     if (spec !== undefined) throw refusal({ detail: 'Both "spec" and "bot" are given.', remedy: 'Give one of them.' });
     const loaded = await readBots(this.files);
     const found = loaded.find((file) => file.spec.key === bot);
-    if (found) return { value: found.spec, warnings: found.textWarnings ?? [] };
+    if (found) return { value: found.spec, warnings: found.textWarnings ?? [], file: found.file };
     const unknown = noSuchBot(
       bot ?? '',
       loaded.map((file) => file.spec),

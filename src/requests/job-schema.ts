@@ -69,6 +69,8 @@ export const botSchema = z.object({
 export const jobSchema = z.object({
   id: z.string(),
   status,
+  started_by: z.string().nullish().describe('The user or the account that asked for it.'),
+  source: z.string().nullish().describe('The file or sheet that it was made from.'),
   bots: z.array(botSchema),
   counts: z.record(status, z.int()).optional().describe('For a batch: how many of its bots have each status.'),
   error: problemSchema.optional(),

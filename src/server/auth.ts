@@ -2,6 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Webhook, WebhookVerificationError } from 'standardwebhooks';
 import { signerOf } from '../app/checks.js';
+import { callerName, SIGNED_CALLER } from '../app/origin.js';
 import { openHtdigest } from '../digest/htdigest.js';
 import { createVerifier, type Verifier } from '../digest/verifier.js';
 import type { Engine } from '../engine/engine.js';
@@ -60,11 +61,14 @@ export function guard(server: FastifyInstance, { token, digest, signer }: Keys, 
     const bearer = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (token && bearer && isSame(bearer, token)) {
       request.logged = { caller: 'token' };
+      request.startedBy = callerName();
       return;
     }
     const verdict = await digest?.verify({ method: request.method, uri: request.originalUrl, authorization });
-    if (verdict?.ok) request.logged = { caller: `digest:${verdict.username}` };
-    else if (signer && signable && signature) request.signed = true;
+    if (verdict?.ok) {
+      request.logged = { caller: `digest:${verdict.username}` };
+      request.startedBy = callerName(verdict.username);
+    } else if (signer && signable && signature) request.signed = true;
     else {
       request.logged = { digest: verdict?.reason };
       const detail = `${authorization ? 'The credentials were refused. ' : ''}Send ${ways.join(', or ')}.`;
@@ -78,6 +82,7 @@ export function guard(server: FastifyInstance, { token, digest, signer }: Keys, 
     try {
       signer.verify(bytesOf(request), request.headers as Record<string, string>, { jsonParse: false });
       request.logged = { caller: 'signature' };
+      request.startedBy = SIGNED_CALLER;
     } catch (error) {
       if (!(error instanceof WebhookVerificationError)) throw error;
       await refuse(request, reply, `The signature was refused: ${error.message}.`);

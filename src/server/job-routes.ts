@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { App } from '../app/app.js';
-import { apply, applyAll } from '../app/apply.js';
+import { apply, applyAll, type Repeat } from '../app/apply.js';
 import type { LoadedBots } from '../app/bots.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
@@ -23,7 +23,9 @@ import {
 import type { Server } from './server.js';
 import { readBot, readCohorts } from './submission.js';
 
-type Submission = Pick<FastifyRequest, 'signed' | 'logged'> & { headers: z.output<typeof submissionHeaders> };
+type Submission = Pick<FastifyRequest, 'signed' | 'logged' | 'startedBy'> & {
+  headers: z.output<typeof submissionHeaders>;
+};
 
 export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits: Limits): void {
   const submitted = replies(
@@ -61,7 +63,7 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
     },
     async (request, reply) => {
       const { spec, options, sent, parseWarnings } = await readBot(app, request, request.query).catch(asOurs);
-      const { id, job } = await submit(request, (key) => apply(app, spec, options, { idempotencyKey: key, sent }));
+      const { id, job } = await submit(request, (repeat) => apply(app, spec, options, { ...repeat, sent }));
       return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id), { few: true })), parseWarnings);
     },
   );
@@ -84,7 +86,7 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
     },
     async (request, reply) => {
       const { specs, options, sent, warnings } = await readCohorts(app, request, request.query, bots).catch(asOurs);
-      const { id } = await submit(request, (key) => applyAll(app, specs, options, { idempotencyKey: key, sent }));
+      const { id } = await submit(request, (repeat) => applyAll(app, specs, options, { ...repeat, sent }));
       // What a start gives of a batch has neither its bots nor their counts.
       return accepted(reply, await withJob(request, id), warnings);
     },
@@ -123,12 +125,12 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
   }
 }
 
-export async function submit(
-  request: Submission,
-  start: (idempotencyKey?: string) => Promise<Started>,
-): Promise<Started> {
+export async function submit(request: Submission, start: (repeat: Repeat) => Promise<Started>): Promise<Started> {
   const parameter = keyHeaderOf(request);
-  const started = await start(request.headers[parameter]).catch((error: unknown) => {
+  const { headers, signed, startedBy } = request;
+  // A signature does not cover this header.
+  const source = signed ? undefined : headers['botwright-source'];
+  const started = await start({ idempotencyKey: headers[parameter], startedBy, source }).catch((error: unknown) => {
     if (!(error instanceof KeyReusedError)) throw error;
     throw refusal({ parameter, detail: error.message, remedy: 'Give each request a key of its own.' });
   });

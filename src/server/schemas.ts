@@ -52,6 +52,7 @@ const key = z.string().min(1).max(255).optional();
 export const submissionHeaders = z.looseObject({
   'idempotency-key': key.describe('The same key and body give the same job. Another body is refused.'),
   'webhook-id': key.describe('The key of a signed request, and of any that has no Idempotency-Key.'),
+  'botwright-source': z.string().optional().describe("The name of the file or sheet, for the job's `source`."),
 });
 
 /** With `z.unknown()` for each part, this checks the envelope alone, and leaves the parts to checks that say more. */

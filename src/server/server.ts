@@ -34,6 +34,8 @@ declare module 'fastify' {
     signed: boolean;
     /** For its line in the log. */
     logged?: { caller?: string; digest?: string; job?: string; joined?: boolean; problem?: string };
+    /** The caller, as a job names them. */
+    startedBy?: string;
   }
 }
 
@@ -73,6 +75,7 @@ export async function createServer({ log, registry, keys, limits, trustProxy }: 
   server.server.maxConnections = limits.connections;
   server.decorateRequest('signed', false);
   server.decorateRequest('logged');
+  server.decorateRequest('startedBy');
 
   // Routes parse their own bodies, once the caller is known.
   server.removeAllContentTypeParsers();

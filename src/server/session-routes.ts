@@ -136,7 +136,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
     async (request, reply) => {
       const [spec, options] = [await toSend(request), request.query];
       const sent = [spec.key, bytesOf(request).toString(), options];
-      const { id, job } = await submit(request, (key) => reconcile(app, spec, options, { idempotencyKey: key, sent }));
+      const { id, job } = await submit(request, (repeat) => reconcile(app, spec, options, { ...repeat, sent }));
       return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id))));
     },
   );

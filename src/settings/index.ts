@@ -100,6 +100,8 @@ export interface Settings {
   cache: string;
   /** Whether a copy of each bot's Sessions is kept in `home`. Unset: it is. */
   localCopy?: boolean;
+  /** Stands for the account's name in the jobs that this process starts. */
+  startedBy?: string;
   /** In lower case. */
   allowedHosts?: string[];
   /** `digestUsers` is the path of an htdigest file. */
@@ -141,6 +143,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     ...ocsOf({ ...variables, OCS_TOTP_SECRET: totpSecret }, teamTokens),
     hq: hqOf(variables),
     hqBaseUrl: variables.HQ_BASE_URL,
+    startedBy: variables.BOTWRIGHT_STARTED_BY,
     connect: connectOf(variables),
     missing: missingFrom(variables, source),
     warnings: source.warnings(),

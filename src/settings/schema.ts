@@ -108,6 +108,7 @@ export const variablesSchema = z.object({
   BOTWRIGHT_HOME: text,
   BOTWRIGHT_CACHE: text,
   BOTWRIGHT_LOCAL_COPY: flag,
+  BOTWRIGHT_STARTED_BY: text,
   BOTWRIGHT_TEMPORAL_BIN: text,
   BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: setting(
     "Give the http or https URL of a folder that holds the Temporal CLI's archives, or off.",

@@ -91,7 +91,9 @@ test('a double click, a reload and another process all meet one job, which leave
   const job = await person.settled(paths[0] ?? '');
   expect(job.text).toContain('The job is done');
   expect(new Set([...paths, await person.confirm(review), (await person.get(review.path)).to]).size).toBe(1);
-  expect(await site.rig.jobs.list()).toMatchObject([{ counts: { succeeded: 1, failed: 0 } }]);
+  expect(await site.rig.jobs.list()).toMatchObject([
+    { counts: { succeeded: 1, failed: 0 }, started_by: 'amina', source: 'cohorts.csv' },
+  ]);
   expect([chatbotsNamed('Kano Interviews').length, await inHq('kano')]).toEqual([1, ['=1+1: te001,te002']]);
   expect(rowsOf(await person.get(`${job.path}/report.csv`))).toMatchObject([
     { cohort_id: "'=1+1", status: 'succeeded' },

@@ -1,6 +1,7 @@
 // The tools for whole jobs, through the official client.
+
 import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { interviews, paramsOf, plain } from '../contract/team.js';
@@ -35,6 +36,7 @@ test('an agent plans, applies and verifies a bot, and hears of each step', async
   const job = JSON.parse(text);
   expect(job).toEqual(structuredContent);
   expect(job).toMatchObject({ status: 'succeeded', bots: [{ key: 'kano', version: 2 }] });
+  expect(job).toMatchObject({ started_by: userInfo().username, source: expect.stringMatching(/^[^/].*\/kano\.yaml$/) });
   expect(job.changes).toHaveLength(plan.bots[0].change_count);
   expect(progress.map(({ message }) => message)).toEqual(expect.arrayContaining(['Create the chatbot', 'Publish']));
   expect(progress.map((each) => each.progress)).toEqual(progress.map((_, index) => index + 1));

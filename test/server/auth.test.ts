@@ -71,7 +71,7 @@ describe('Digest', () => {
     const credentials = await answer('forwarder');
     const other = await startWebhook({ env: hook.rig.env }, { worker: false });
     onTestFinished(async () => void (await other.close()));
-    expect((await other.post(path, body, credentials)).status).toBe(202);
+    expect(await other.post(path, body, credentials)).toMatchObject({ status: 202, json: { started_by: 'hq' } });
     expect((await other.post(path, body, credentials)).status).toBe(401);
   });
 

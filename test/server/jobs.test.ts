@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
+import { botJobId } from '../../src/engine/job-facts.js';
 import { jobListSchema, jobSchema } from '../../src/server/schemas.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { NOTHING } from '../support/holdings.js';
@@ -83,11 +84,14 @@ test("a sheet for a loaded bot writes HQ's schedule, and is reported once", asyn
   const { url, received } = await receiver();
   let id = '';
   const grown = await growthOf(async () => {
-    id = (await hook.post(`/v1/cohorts?callback_url=${encodeURIComponent(url)}`, example('cohorts.csv'))).json.id;
+    const path = `/v1/cohorts?callback_url=${encodeURIComponent(url)}`;
+    id = (await hook.post(path, example('cohorts.csv'), { 'botwright-source': 'May\t cohorts.csv' })).json.id;
     await ended(id);
   });
   const job = await ended(id);
-  expect(job).toMatchObject({ status: 'succeeded', bots: [{ key: 'kano' }] });
+  const origin = { started_by: 'the API token', source: 'May cohorts.csv' };
+  expect(job).toMatchObject({ status: 'succeeded', ...origin, bots: [{ key: 'kano' }] });
+  expect(await hook.rig.jobs.get(botJobId(id, 'kano'))).toMatchObject(origin);
   expect(jobSchema.parse(job)).toEqual(job);
   const rows = hook.rig.hq.state.domain('kano').table();
   expect(rows.map((row) => `${row.cohort_id} ${row.next_interview}`).sort()).toEqual([

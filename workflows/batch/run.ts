@@ -27,7 +27,7 @@ import { escapeMarkdown, firstWithin } from '../saga/details.js';
 import { COHORTS, failure, MAX_COHORT_BYTES, STATUS, TEAM } from '../saga/job-run.js';
 import { Saga } from '../saga/saga.js';
 import { telemetry } from '../saga/telemetry.js';
-import { inBrief, JOB_MEMO, type JobContext, NEEDS_ATTENTION, PROGRESS_QUERY } from '../shared.js';
+import { inBrief, JOB_MEMO, type JobContext, NEEDS_ATTENTION, originIn, PROGRESS_QUERY } from '../shared.js';
 import type { Suspicion } from './breaker.js';
 import { BATCH_MEMO, type Cursor, countsAt, outcomeOf } from './shared.js';
 
@@ -151,7 +151,8 @@ export class BatchRun {
   #job(status: JobStatus, bots: BotResult[]): Job {
     const { cursor } = this.state;
     const { error } = cursor;
-    return { id: workflowInfo().workflowId, status, bots, counts: countsAt(cursor), ...(error && { error }) };
+    const { workflowId, memo } = workflowInfo();
+    return { id: workflowId, status, ...originIn(memo), bots, counts: countsAt(cursor), ...(error && { error }) };
   }
 
   #index(status: JobStatus, team?: string, cohorts: string[] = []): void {

@@ -15,6 +15,7 @@ import { jsonBytes } from '../../src/spec/limits.js';
 import { setUpBot } from '../bot/set-up-bot.js';
 import { call } from '../saga/call.js';
 import { escapeMarkdown } from '../saga/details.js';
+import { ORIGIN_MEMO, originIn } from '../shared.js';
 import { suspicionAfter, widthUnder } from './breaker.js';
 import type { BatchRun, BatchState } from './run.js';
 import { botJobId, resultPageId } from './shared.js';
@@ -125,6 +126,7 @@ export class Window {
           { ...spec, options },
           { attended: this.#attended, batchStartedAt: cursor.startedAt },
         ],
+        memo: { [ORIGIN_MEMO]: originIn(workflowInfo().memo) },
         parentClosePolicy: ParentClosePolicy.ABANDON,
         priority: { priorityKey: PRIORITY },
         staticSummary: `Set up ${escapeMarkdown([...String(spec.name)].slice(0, 45).join(''))}`,

@@ -22,6 +22,7 @@ import {
   JOB_MEMO,
   type JobContext,
   NEEDS_ATTENTION,
+  originIn,
   PROGRESS_QUERY,
   type Undo,
   type Unfinished,
@@ -69,7 +70,8 @@ export class JobRun {
   }
 
   get job(): Job {
-    return { id: workflowInfo().workflowId, status: this.bot.status, bots: [this.bot] };
+    const { workflowId, memo } = workflowInfo();
+    return { id: workflowId, status: this.bot.status, ...originIn(memo), bots: [this.bot] };
   }
 
   /** Checks the input, and joins the queue for the bot's lock. */

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { App } from '../../app/app.js';
-import { apply, applyAll } from '../../app/apply.js';
+import { apply, applyAll, type Repeat } from '../../app/apply.js';
+import { sourceOf } from '../../app/origin.js';
 import { BotwrightError, confirmationsOf } from '../../problem.js';
 import type { JobOptions, Spec } from '../../spec/types.js';
 import { wholeBots } from '../bots.js';
@@ -33,16 +34,19 @@ export function define(command: Command, out: Output): void {
       const { adopt, overwrite, prune, rehearse, publish, yes, keepOnFailure } = flags;
       const options = { adopt, overwrite, prune, rehearse, publish, yes, keep_on_failure: keepOnFailure };
       const only = specs.length === 1 ? specs[0] : undefined;
+      const from = { source: sourceOf(...(only ? [specFiles[0]?.file] : [...paths, flags.template]), flags.sheet) };
       if (flags.detach) {
         return withEngine(app, async (engine) => {
           await requireWorker(engine.jobs);
           const unattended = new App(app.settings, { log: app.log, engine });
-          const started = await (only ? apply(unattended, only, options) : applyAll(unattended, specs, options));
+          const started = await (only
+            ? apply(unattended, only, options, from)
+            : applyAll(unattended, specs, options, from));
           reportHandedOver(out, await handOver(engine.jobs, out, started), specFiles);
         });
       }
       const run = async (): Promise<void> => {
-        const { job } = await (only ? runOne(app, out, only, options) : runBatch(app, out, specs, options));
+        const { job } = await (only ? runOne(app, out, only, options, from) : runBatch(app, out, specs, options, from));
         reportJob(out, job, specFiles);
         if (!publish && out.status === EXIT.done) out.say('Nothing was published. To publish, leave --no-publish out.');
       };
@@ -50,13 +54,19 @@ export function define(command: Command, out: Output): void {
     });
 }
 
-async function runOne(app: App, out: Output, spec: Spec, options: Partial<JobOptions>): Promise<FollowedJob> {
-  const followed = await followJob(await app.engine(), out, () => apply(app, spec, options), {
+async function runOne(
+  app: App,
+  out: Output,
+  spec: Spec,
+  options: Partial<JobOptions>,
+  from: Repeat,
+): Promise<FollowedJob> {
+  const followed = await followJob(await app.engine(), out, () => apply(app, spec, options, from), {
     whenCancelled: options.keep_on_failure ? 'the job will stop, and keep what it has done' : undefined,
   });
   const confirmations = confirmationsOf(followed.job.bots[0]?.error);
   if (followed.stopped || !confirmations || !out.interactive) return followed;
   out.say(confirmations.join(' '));
   if (!(await confirm('Go on?'))) throw new BotwrightError('cancelled', `Nothing of ${spec.key} was changed.`);
-  return runOne(app, out, spec, { ...options, yes: true });
+  return runOne(app, out, spec, { ...options, yes: true }, from);
 }

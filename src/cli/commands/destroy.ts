@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { App } from '../../app/app.js';
 import { destroy, removeLocalCopy } from '../../app/apply.js';
+import { sourceOf } from '../../app/origin.js';
 import { planRemoval } from '../../app/plan.js';
 import { blankBot, type Job } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
@@ -33,8 +34,9 @@ export function define(command: Command, out: Output): void {
         }
         await withEngine(app, async (engine) => {
           const jobs: Job[] = [];
-          for (const [index, { spec }] of confirmed.entries()) {
-            const { job, stopped } = await followJob(engine, out, () => destroy(app, spec, { overwrite }), {
+          for (const [index, { spec, file }] of confirmed.entries()) {
+            const from = { source: sourceOf(file) };
+            const { job, stopped } = await followJob(engine, out, () => destroy(app, spec, { overwrite }, from), {
               whenCancelled: 'a removal that has begun will still be finished, as half a bot is no use',
             });
             jobs.push(job);

@@ -52,7 +52,8 @@ async function show({ jobs }: Engine, out: Output, id: string): Promise<void> {
   // Only a worker can tell the steps, and asking for them with none would wait.
   const hasWorker = await jobs.hasWorker();
   const { job, steps } = hasWorker ? await jobs.progress(id) : { job: await jobs.get(id), steps: [] };
-  const lines = [`Job ${id}`, ...steps.map(stepLine), jobText(job)];
+  const origin = `${job.started_by ? `, started by ${job.started_by}` : ''}${job.source ? ` from ${job.source}` : ''}`;
+  const lines = [`Job ${id}${origin}`, ...steps.map(stepLine), jobText(job)];
   out.result({ ...job, steps }, lines.join('\n'));
   if (!hasWorker && !isFinished(job.status)) out.say(`No worker is running. To carry on: botwright jobs resume ${id}`);
 }
@@ -88,12 +89,14 @@ async function steer(engine: Engine, out: Output, found: Job, verb: 'cancel' | '
 
 function table(jobs: ListedJob[]): string {
   if (jobs.length === 0) return 'There are no jobs.';
-  const header = ['ID', 'STATUS', 'STARTED (UTC)', 'BOTS'];
-  const rows = jobs.map(({ id, status, started_at, bots, counts }) => [
+  const header = ['ID', 'STATUS', 'STARTED (UTC)', 'BOTS', 'BY', 'FROM'];
+  const rows = jobs.map(({ id, status, started_at, bots, counts, started_by, source }) => [
     id,
     status,
     started_at.slice(0, 19).replace('T', ' '),
     counts ? count(totalOf(counts), 'bot') : bots.map(({ key }) => key).join(', '),
+    started_by ?? '',
+    source ?? '',
   ]);
   return columns([header, ...rows]);
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { sourceOf } from '../../app/origin.js';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
 import { type BatchResult, reportTable } from '../../sheet/index.js';
 import { runBatch } from '../jobs/batch.js';
@@ -64,7 +65,8 @@ export function define(command: Command, out: Output): void {
         job = { status: 'planned', bots };
       } else {
         const pending = { specs, options: { ...options, concurrency } };
-        const followed = await withEngine(app, () => runBatch(app, out, specs, pending.options), pending);
+        const from = { source: sourceOf(sheet) };
+        const followed = await withEngine(app, () => runBatch(app, out, specs, pending.options, from), pending);
         reportJob(out, followed.job, specFiles);
         job = followed.job;
       }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import type { App } from '../../app/app.js';
+import type { Repeat } from '../../app/apply.js';
+import { sourceOf } from '../../app/origin.js';
 import { checkReconcile, reconcile } from '../../app/reconcile.js';
 import { due } from '../../app/results.js';
 import { blankBot, type Job } from '../../job.js';
@@ -24,7 +26,7 @@ interface Flags extends BotFlags {
   retryRefused?: boolean;
 }
 
-type Request = [spec: Spec, options: ReconcileOptions];
+type Request = [spec: Spec, options: ReconcileOptions, from: Repeat];
 
 export function define(command: Command, out: Output): void {
   timingOptions(botOptions(command))
@@ -40,7 +42,12 @@ export function define(command: Command, out: Output): void {
       for (const specFile of specFiles)
         await locating(specFile, async () => checkReconcile(app, specFile.spec, options));
       const send = (requests: Request[]): Promise<Job> => withEngine(app, () => run(app, out, requests));
-      if (yes && !dryRun) return reportJob(out, await send(specFiles.map(({ spec }) => [spec, options])), specFiles);
+      if (yes && !dryRun)
+        return reportJob(
+          out,
+          await send(specFiles.map(({ spec, file }) => [spec, options, { source: sourceOf(file) }])),
+          specFiles,
+        );
 
       const { read, failed } = await readEach(out, specFiles, (spec) => due(app, spec, options));
       const shown = read.map(dueText).join('\n');
@@ -48,9 +55,9 @@ export function define(command: Command, out: Output): void {
       out.say(shown);
       requireTerminal(out, 'sent');
       const unread = failed.map(({ key, error }) => ({ ...blankBot(key, 'failed'), error }));
-      const requests = specFiles.flatMap(({ spec }): Request[] => {
+      const requests = specFiles.flatMap(({ spec, file }): Request[] => {
         const list = read.find(({ key }) => key === spec.key);
-        return list?.due.length ? [[spec, { ...options, as_of: list.as_of }]] : [];
+        return list?.due.length ? [[spec, { ...options, as_of: list.as_of }, { source: sourceOf(file) }]] : [];
       });
       if (requests.length === 0) {
         const bots = [...read.map(({ key }) => blankBot(key, 'succeeded')), ...unread];

@@ -1,5 +1,5 @@
 import type { App } from '../../app/app.js';
-import { applyAll } from '../../app/apply.js';
+import { applyAll, type Repeat } from '../../app/apply.js';
 import type { BatchOptions } from '../../engine/jobs.js';
 import { confirmationsOf } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
@@ -22,8 +22,9 @@ export async function runBatch(
   out: Output,
   specs: Spec[],
   options: Partial<BatchOptions>,
+  from: Repeat = {},
 ): Promise<FollowedJob> {
-  const first = await followJob(await app.engine(), out, () => applyAll(app, specs, options), {
+  const first = await followJob(await app.engine(), out, () => applyAll(app, specs, options, from), {
     ...AS_A_BATCH,
     ...(options.keep_on_failure && { whenCancelled: 'the running bots will stop, and keep what they have done' }),
   });
@@ -33,6 +34,6 @@ export async function runBatch(
   for (const { key, error } of asking) out.say(`${key}: ${confirmationsOf(error)?.join(' ')}`);
   if (!(await confirm(`Go on with ${count(asking.length, 'bot')}?`))) return first;
   const confirmed = specs.filter((spec) => asking.some(({ key }) => key === spec.key));
-  const { job, stopped } = await runBatch(app, out, confirmed, { ...options, yes: true });
+  const { job, stopped } = await runBatch(app, out, confirmed, { ...options, yes: true }, from);
   return { job: withLater(first.job, job), stopped };
 }

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import { whyNoForm } from '../../app/add-interview.js';
 import { applyAll } from '../../app/apply.js';
+import { callerName } from '../../app/origin.js';
 import { askOfEach, interviewsBeyond, published } from '../../app/published.js';
 import { factsOfJob } from '../../engine/job-facts.js';
 import { KeyReusedError, keyedJobId } from '../../engine/job-start.js';
@@ -131,7 +132,8 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     if (going.size === 0 || (yes && !accepted)) return back('unaccepted');
 
     const specs = review.value.specs.filter(({ key }) => going.has(key));
-    await applyAll(app, specs, { yes }, { idempotencyKey: keyOf(id) }).catch((error: unknown) => {
+    const from = { startedBy: callerName(visitOf(request).user), source: upload.file };
+    await applyAll(app, specs, { yes }, { idempotencyKey: keyOf(id), ...from }).catch((error: unknown) => {
       // Another window was first, with an earlier review.
       if (!(error instanceof KeyReusedError)) throw error;
     });

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { callerName } from '../../app/origin.js';
 import { reconcile } from '../../app/reconcile.js';
 import { type BotResults, resultsTable, type Timing } from '../../app/results.js';
 import { hashOf } from '../../blueprint/marker.js';
@@ -100,7 +101,7 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     const options = { ...timingOf(visit), as_of: field(visit, 'as_of') };
     if (!options.as_of) throw new BotwrightError('invalid-input', 'Look at the list of owed reports first.');
     const how = { idempotencyKey: `reports-${hashOf([spec.key, options])}`, sent: [spec.key, options] };
-    const { id } = await reconcile(context.app, spec, options, how);
+    const { id } = await reconcile(context.app, spec, options, { ...how, startedBy: callerName(visit.user) });
     request.logged = { ...request.logged, job: id };
     return reply.redirect(jobPath(id), 303);
   });

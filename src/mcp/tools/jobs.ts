@@ -58,8 +58,10 @@ const applyBot = tool({
   output: jobOutput,
   async run({ options: given, idempotency_key: key, wait_seconds, ...choice }, call) {
     const { backend } = call;
-    const { spec, options, parseWarnings } = await backend.inputs.job(choice, given);
-    const { id } = await backend.start('apply_bot', key, (repeat) => apply(backend.app, spec, options, repeat));
+    const { spec, options, parseWarnings, source } = await backend.inputs.job(choice, given);
+    const { id } = await backend.start('apply_bot', key, (repeat) =>
+      apply(backend.app, spec, options, { ...repeat, source }),
+    );
     const progress = await backend.follow(id, call, wait_seconds);
     const { status } = progress.job;
     if (isFinished(status) && status !== 'succeeded') throw jobError(progress.job, key);
@@ -123,7 +125,7 @@ const onboardCohorts = tool({
       return { plan: await paged('onboard_cohorts', cursor, load), warnings };
     }
     const { id } = await backend.start('onboard_cohorts', key, (repeat) =>
-      applyAll(backend.app, specs, options, repeat),
+      applyAll(backend.app, specs, options, { ...repeat, source: choice.file }),
     );
     const progress = await backend.follow(id, call, wait_seconds);
     const { status } = progress.job;

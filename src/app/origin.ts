@@ -1,0 +1,19 @@
+import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
+
+/** For a server's jobs. Whoever gave the token has no name, and stands here as the empty user. */
+export function callerName(user = ''): string {
+  return user || 'the API token';
+}
+
+export const SIGNED_CALLER = 'a signed request';
+
+/** Files as a job's `source`. All the team can read that, so it shows nothing of what lies outside the current folder. */
+export function sourceOf(...files: (string | undefined)[]): string | undefined {
+  const names = files.flatMap((file) => {
+    if (file === undefined) return [];
+    const inner = relative('.', file);
+    const isInside = inner !== '' && inner.split(sep)[0] !== '..' && !isAbsolute(inner);
+    return isInside ? inner.replaceAll(sep, '/') : basename(resolve(file));
+  });
+  return [...new Set(names)].join(', ') || undefined;
+}
