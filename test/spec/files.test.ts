@@ -26,8 +26,10 @@ const placesOf = async (...paths: string[]) =>
 
 describe('readSpecs', () => {
   it('reads the examples without a warning, and takes no OpenAPI file for a spec', async () => {
-    const [kano, sokoto, study, supplies, ...more] = await readSpecs(['examples', 'examples/kano.yaml']);
-    expect([more, kano.warnings, sokoto.warnings, study.warnings, supplies.warnings].flat()).toEqual([]);
+    const examples = await readSpecs(['examples', 'examples/kano.yaml']);
+    const [kano, sokoto, , , supplies] = examples;
+    expect(examples.map(({ spec }) => spec.key)).toEqual(['kano', 'sokoto', 'stories', 'study', 'supplies']);
+    expect(examples.flatMap(({ warnings }) => warnings)).toEqual([]);
     expect(sokoto.spec.cohorts[0].schedule[1]).toEqual({
       previous_interview: '001',
       next_interview: '002',
