@@ -48,6 +48,7 @@ import {
 } from './resources/version/steps.js';
 import { admitReconcile, type ReconcileInput } from './sessions/admission.js';
 import { removeCopy } from './sessions/copy/index.js';
+import { forgetQuietRun, type ThisRun } from './sessions/quiet-runs.js';
 import { refreshWatch, stopWatch, type WatchUpdate } from './sessions/schedule.js';
 import type { SenderSettings } from './sessions/sender.js';
 import { findDue, sendDue } from './sessions/steps.js';
@@ -152,6 +153,7 @@ function sessions(dependencies: Dependencies) {
         sendDue(context, dependencies, input),
       ),
     checkBot: (context: StepContext, input: ReconcileInput) => checkBot(context, dependencies, input),
+    forgetQuietRun: (_: StepContext, run: ThisRun) => forgetQuietRun(dependencies.client, run),
     refreshWatch: (_: StepContext, input: WatchUpdate) => refreshWatch(dependencies.client, input),
     stopWatch: (_: StepContext, id: string) => stopWatch(dependencies.client, id),
   };

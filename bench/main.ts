@@ -1,7 +1,7 @@
 import { cpus } from 'node:os';
 
 /** Each is a module beside this one. */
-const PARTS = ['cost', 'speed', 'mcp', 'resume', 'batch', 'load', 'results', 'turn'];
+const PARTS = ['cost', 'speed', 'mcp', 'resume', 'batch', 'load', 'results', 'watch', 'turn'];
 
 /** A part may be given a size, as in `results=5000`. */
 const sizes = new Map(

@@ -1,4 +1,4 @@
-import { isCancellation, TemporalFailure } from '@temporalio/workflow';
+import { isCancellation, patched, TemporalFailure, workflowInfo } from '@temporalio/workflow';
 import type { Finding, Job, Reports } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
 import { checkArguments } from '../saga/arguments.js';
@@ -6,7 +6,7 @@ import { detailsOf } from '../saga/call.js';
 import { callbackOf } from '../saga/callback.js';
 import { JobRun } from '../saga/job-run.js';
 import { telemetry } from '../saga/telemetry.js';
-import { ATTENDED_ATTEMPTS, type JobContext } from '../shared.js';
+import { ATTENDED_ATTEMPTS, JOB_MEMO, type JobContext } from '../shared.js';
 import { reconcile } from './reconcile.js';
 
 const MAX_FINDINGS = 50;
@@ -30,6 +30,7 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
     if (run.bot.reports) found.push(...findingsOf(run.bot.reports, cause?.detail));
     const request = { input, attended: context.attended === true };
     found.push(...((await run.saga.read('Verify the bot', 'checkBot', request, ATTENDED_ATTEMPTS).catch(note)) ?? []));
+    if (patched('forget-quiet-runs')) await forgetQuietRun(run);
   } catch (error) {
     return run.end(run.stoppedBy(error), report);
   }
@@ -39,6 +40,16 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
   const isChanged = found.some(({ kind }) => kind === 'drift' || kind === 'verify');
   run.bot.error = problem(isChanged ? 'drift' : 'conflict', run.bot.findings.map(({ detail }) => detail).join(' '));
   return run.end('failed', report);
+}
+
+/** It only saves space, so a failure is no finding. */
+async function forgetQuietRun({ saga, bot }: JobRun): Promise<void> {
+  const thisRun = { id: workflowInfo().workflowId, memo: JOB_MEMO };
+  const isDone = await saga.read('Forget a quiet run', 'forgetQuietRun', thisRun, 1).catch((error: unknown) => {
+    if (isCancellation(error)) throw error;
+  });
+  if (!isDone)
+    bot.notes.push('Temporal did not delete an earlier run that had nothing to tell, so its database grows.');
 }
 
 function findingsOf({ owed, refused, unknown, overdue = 0, held = 0 }: Reports, cause = ''): Finding[] {
