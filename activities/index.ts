@@ -149,7 +149,7 @@ function sessions(dependencies: Dependencies) {
     admitReconcile: (context: StepContext, input: ReconcileInput) => admitReconcile(context, dependencies, input),
     findDue,
     sendDue: (context: StepContext, input: DutyInput) =>
-      asking({ urgency: input.duty.kind === 'reminder' ? 'job' : 'report' }, () =>
+      asking({ urgency: input.duty.kind === 'reminder' ? 'reading' : 'report' }, () =>
         sendDue(context, dependencies, input),
       ),
     checkBot: (context: StepContext, input: ReconcileInput) => checkBot(context, dependencies, input),

@@ -6,6 +6,7 @@ import type { StepContext } from '../context.js';
 import type { Held } from './copy/copy.js';
 import { type Refreshed, withCopy } from './copy/index.js';
 import { Details } from './details.js';
+import type { DueFirst } from './due-first.js';
 import { judgeTimeline, type Timeline } from './next-read.js';
 import { forEach } from './patience.js';
 import { SortedJudgements } from './sorted.js';
@@ -25,6 +26,12 @@ export interface ScanOptions {
   since?: number;
   /** Picks, by their Sessions, the participants who are worth any further request. */
   only?(sessions: SessionRecord[]): boolean;
+  /** Decides who is read first, and may leave some out. */
+  order?: DueFirst;
+}
+
+interface Waiting extends Pick<Held, 'key' | 'who'> {
+  rank: number;
 }
 
 /** Judges every interview of a bot, from its local copy, which is first brought up to date. */
@@ -57,13 +64,15 @@ async function judgeAll(
   context: StepContext,
   bot: ReportingBot,
   refreshed: Refreshed,
-  { since = 0, only = () => true }: ScanOptions,
+  { since = 0, only = () => true, order }: ScanOptions,
 ): Promise<SortedJudgements> {
   const { database, copy } = refreshed;
   const sorted = new SortedJudgements(database);
   const view = { bot, now: Date.now() };
-  const add = (judgements: Judgement[]): void =>
+  const add = (judgements: Judgement[]): void => {
+    order?.settled(judgements);
     sorted.add(judgements.filter(({ interview }) => interview.last.startedAt >= since));
+  };
   const timelineOf = (held: Held): Timeline | undefined => {
     if ((held.sessions.at(-1)?.startedAt ?? 0) < since) return undefined;
     const sessions = held.sessions.map((each) => recordOf(each, bot)).filter(({ isTrial }) => !isTrial);
@@ -73,20 +82,20 @@ async function judgeAll(
   };
 
   // The copy alone settles nearly everyone. The rest wait, so that their data can be asked for together.
-  const waiting = new Map<string, number>();
+  const waiting: Waiting[] = [];
   database.exec('BEGIN');
   for await (const some of copy.all()) {
     for (const held of some) {
       const timeline = timelineOf(held);
       const judged = timeline && judgeTimeline(timeline, view);
-      if (judged?.wanted) waiting.set(held.key, held.who);
+      if (judged?.wanted) waiting.push({ key: held.key, who: held.who, rank: order?.rankOf(judged.judgements) ?? 0 });
       else if (judged) add(judged.judgements);
     }
   }
   database.exec('COMMIT');
 
-  const details = new Details(context, bot, refreshed, new Set(waiting.keys()));
-  await forEach(waiting, async ([key, who]) => {
+  const details = new Details(context, bot, refreshed, new Set(waiting.map(({ key }) => key)));
+  const read = async ({ key, who }: Waiting): Promise<void> => {
     const held = copy.between(who, who).find((each) => each.key === key);
     const timeline = held && timelineOf(held);
     // Each read can change what the next has to be.
@@ -95,7 +104,8 @@ async function judgeAll(
       if (!wanted) return add(judgements);
       await details.read(timeline, wanted, judgements);
     }
-  });
+  };
+  await (order ? order.read(waiting, read) : forEach(waiting, read));
   sorted.sort();
   return sorted;
 }

@@ -2,14 +2,17 @@ import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js'
 import { isClaimed, isOutOfTries, MAX_UNCERTAIN_TRIES } from '../../src/interview/delivery.js';
 import { dueAt, dutyOf, type Judgement } from '../../src/interview/outcome.js';
 import { reminderOf } from '../../src/interview/reminder.js';
+import { isOutOfRequests } from '../../src/ocs/allowance.js';
+import { asking } from '../../src/ocs/asker.js';
 import { endSession, noteChange, readSession, sendMessage } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError, type Problem, problem, problemOf } from '../../src/problem.js';
 import type { StepContext } from '../context.js';
+import { DueFirst, URGENCY } from './due-first.js';
 import { type Fresh, readFresh, sessionsOf } from './fresh.js';
 import { isOfOneSession } from './patience.js';
 import { markTaken, sendReport } from './report.js';
-import { scan } from './scan.js';
+import { type Scan, type ScanOptions, scan } from './scan.js';
 import type { SenderSettings } from './sender.js';
 import type { Done, Duty, DutyInput } from './types.js';
 
@@ -37,21 +40,25 @@ export interface FoundDue {
   held?: number;
   /** The reports that a run from another home is sending. */
   claimed?: number;
+  /** Set if the team's API allowance ran out before all was read: how long until there is more. */
+  unreadForMs?: number;
 }
 
 /** This bounds a pass's history. */
 const MAX_DUTIES = 500;
-/** Pay waits on a completion, and a reminder soon goes stale. */
-const URGENCY: Record<DutyKind, number> = { completion: 0, reminder: 1, expiry: 2 };
 
 export async function findDue(context: StepContext, { bot, bounds, skip }: FindDueInput): Promise<FoundDue> {
   // The interviews that are due, owed or unknown.
   const judgements: Judgement[] = [];
   const chosen = bounds.sessions && new Set(bounds.sessions);
   const only = chosen && ((sessions: { id: string }[]): boolean => sessions.some(({ id }) => chosen.has(id)));
+  const skipped = new Set(skip);
+  const isForThisPass = ({ session }: Judgement): boolean =>
+    !skipped.has(session.id) && chosen?.has(session.id) !== false && !isClaimed(session, Date.now(), context.claimant);
+  const order = new DueFirst((each) => (isForThisPass(each) ? dutyOf(each, bot, bounds) : undefined), skip.length);
   let claimed = 0;
   // An interview of any age may have ended since, and an older report that is owed must still be told of.
-  const newestAt = await scan(context, bot, only ? { only } : {}, async (found) => {
+  const newestAt = await scanWithinAllowance(context, bot, { only, order }, async (found) => {
     for await (const each of found.judgements()) {
       if (only && !only([each.session])) continue;
       if (each.owed && isClaimed(each.session, Date.now(), context.claimant)) claimed++;
@@ -72,24 +79,41 @@ export async function findDue(context: StepContext, { bot, bounds, skip }: FindD
   const uncertain = unrefused.filter(
     (each) => !isOutOfTries(each.session) && dutyOf(each, bot, { ...bounds, repeats: 'at-once' }),
   ).length;
-  const skipped = new Set(skip);
   // What was tried last goes last, so that a few reports which always fail cannot keep the rest waiting.
   const triedAt = ({ session }: Judgement): number => Date.parse(session.attempt?.at ?? '') || 0;
   const next = due
     .filter(({ judgement }) => !skipped.has(judgement.session.id))
-    .sort((a, b) => triedAt(a.judgement) - triedAt(b.judgement) || URGENCY[a.kind] - URGENCY[b.kind]);
+    .sort((a, b) => triedAt(a.judgement) - triedAt(b.judgement) || URGENCY[a.kind] - URGENCY[b.kind])
+    .sort((a, b) => Number(a.kind === 'reminder') - Number(b.kind === 'reminder'));
   return {
     duties: next.slice(0, MAX_DUTIES).map(({ kind, judgement }) => ({ kind, ...sessionsOf(judgement) })),
-    more: next.length > MAX_DUTIES,
+    more: next.length > MAX_DUTIES || (order.left.all > 0 && order.retryAfterMs === undefined),
     newestAt,
-    owed: due.filter(({ kind }) => kind !== 'reminder').length + uncertain,
+    owed: due.filter(({ kind }) => kind !== 'reminder').length + uncertain + order.left.completions,
     refused: left.length - unrefused.length,
     unknown: judgements.filter((each) => each.outcome === 'unknown' && isRecent(each)).length,
     ...(overdue > 0 && { overdue }),
     ...(uncertain > 0 && { uncertain }),
     ...(held > 0 && { held }),
     ...(claimed > 0 && { claimed }),
+    unreadForMs: order.retryAfterMs,
   };
+}
+
+/** Gives what `use` does, or 0 if the allowance ran out before the list of Sessions was read. The copy keeps that much. */
+async function scanWithinAllowance(
+  context: StepContext,
+  bot: ReportingBot,
+  options: ScanOptions & { order: DueFirst },
+  use: (scan: Scan) => Promise<number>,
+): Promise<number> {
+  try {
+    return await asking({ urgency: 'job' }, () => scan(context, bot, options, use));
+  } catch (error) {
+    if (!isOutOfRequests(error)) throw error;
+    options.order.retryAfterMs = error.facts.retryAfterMs ?? 0;
+    return 0;
+  }
 }
 
 /**
@@ -121,7 +145,14 @@ export async function sendDue(context: StepContext, settings: SenderSettings, in
     return { ...failed(result.error, settings), uncertain: isLast ? 'held' : 'owed' };
   } catch (error) {
     if (context.memory.taken || !(error instanceof BotwrightError)) throw error;
-    return failed(error, settings);
+    if (kind !== 'reminder' || !isOutOfRequests(error)) return failed(error, settings);
+    return {
+      ...failed(error, settings),
+      problem: problem(
+        'rate-limited',
+        'The API requests that Botwright may use ran out before every reminder was sent.',
+      ),
+    };
   }
 }
 

@@ -1,5 +1,5 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
-import type { FindDueInput } from '../../activities/sessions/steps.js';
+import type { FindDueInput, FoundDue } from '../../activities/sessions/steps.js';
 import type { Done, Duty } from '../../activities/sessions/types.js';
 import type { Pace } from '../../activities/types.js';
 import type { Bounds, DutyKind } from '../../src/interview/bot.js';
@@ -13,7 +13,7 @@ export interface PassInput extends FindDueInput {
   pace: Pace;
 }
 
-export interface Pass {
+export interface Pass extends Pick<FoundDue, 'unreadForMs'> {
   reports: Reports;
   /** The Sessions that were tried, and may still be due. */
   unsettled: string[];
@@ -70,6 +70,7 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
       },
     );
 
+  pass.unreadForMs = found.unreadForMs;
   const down: Record<DutyKind, number> = { completion: 0, expiry: 0, reminder: 0 };
   const ends = Date.now() + LONGEST_MS;
   const duties = [...found.duties];

@@ -56,6 +56,7 @@ export async function reconcile(
   );
 
   const turn = { waits: 0 };
+  let unread: Problem | undefined;
   const givesUpAt = Date.now() + pace.patienceMs;
   let [skip, round, troubles, refusal] = [[] as string[], 1, {} as Pass['troubles'], undefined as Problem | undefined];
   let [unanswered, claimed] = [undefined as Problem | undefined, 0];
@@ -73,18 +74,29 @@ export async function reconcile(
     skip = [...skip, ...pass.unsettled];
     if (pass.more && pass.retryAfterMs === 0 && skip.length <= MAX_SKIPPED) continue;
 
-    const mayPass = troubles.down ?? troubles.failed ?? (pass.retryAfterMs > 0 ? troubles.reminder : undefined);
+    unread = pass.unreadForMs === undefined ? undefined : problem('rate-limited', UNREAD);
+    // One more try, since a watch always runs at the same point of the allowance's five minutes, which may be late.
+    const mayPass =
+      troubles.down ??
+      troubles.failed ??
+      (pass.retryAfterMs > 0 ? troubles.reminder : undefined) ??
+      (round === 1 && unread);
     const isWaiting = patient && troubles.down !== undefined && Date.now() < givesUpAt;
-    const isTooLong = !patient && pass.retryAfterMs > LONGEST_PAUSE_MS;
+    const isTooLong = !patient && Math.max(pass.retryAfterMs, pass.unreadForMs ?? 0) > LONGEST_PAUSE_MS;
     if (!mayPass || isTooLong || passes === MAX_PASSES || (round >= ATTENDED_ATTEMPTS && !isWaiting)) break;
-    const pause = Math.max(Math.min(pace.retryMs * 2 ** (round - 1), LONGEST_PAUSE_MS), pass.retryAfterMs);
+    const pause = Math.max(
+      Math.min(pace.retryMs * 2 ** (round - 1), LONGEST_PAUSE_MS),
+      pass.retryAfterMs,
+      pass.unreadForMs ?? 0,
+    );
     await sleep(pause, { summary: 'Wait before trying again' });
     [skip, round, troubles] = [[], round + 1, {}];
   }
 
   if (troubles.reminder) run.bot.notes.push(`Not every reminder could be sent. ${troubles.reminder.detail}`);
   if (claimed > 0) run.bot.notes.push(`Another run was sending ${claimed} of the reports, so this one left them.`);
-  const cause = troubles.blocked ?? troubles.down ?? troubles.failed;
+  const cause =
+    troubles.blocked ?? troubles.down ?? troubles.failed ?? unread ?? [troubles.reminder].find(isOutOfRequests);
   if (cause) return { ...cause, step: SEND };
   const { owed, uncertain = 0 } = reports;
   if (owed > uncertain && skip.length === 0)
@@ -97,6 +109,13 @@ export async function reconcile(
   return refusal && { ...refusal, step: SEND };
 }
 
+/** Whether the job stopped short to leave HQ its part of the team's API allowance. */
+export function isOutOfRequests(cause: Problem | undefined): boolean {
+  return cause !== undefined && codeOf(cause) === 'rate-limited';
+}
+
+const UNREAD =
+  'The API requests that Botwright may use ran out before every interview was read, so more may be owed. A later run goes on.';
 const SEND = 'Send what is due';
 
 async function runPass(

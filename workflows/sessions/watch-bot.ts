@@ -7,7 +7,7 @@ import { callbackOf } from '../saga/callback.js';
 import { JobRun } from '../saga/job-run.js';
 import { telemetry } from '../saga/telemetry.js';
 import { ATTENDED_ATTEMPTS, JOB_MEMO, type JobContext } from '../shared.js';
-import { reconcile } from './reconcile.js';
+import { isOutOfRequests, reconcile } from './reconcile.js';
 
 const MAX_FINDINGS = 50;
 
@@ -27,7 +27,9 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
     const cause = await reconcile(run, input, context, { title: 'Watch', patient: false, repeats: 'spaced' }).catch(
       note,
     );
-    if (run.bot.reports) found.push(...findingsOf(run.bot.reports, cause?.detail));
+    const isUnfinished = isOutOfRequests(cause);
+    if (run.bot.reports) found.push(...findingsOf(run.bot.reports, isUnfinished ? '' : cause?.detail));
+    if (isUnfinished) found.push({ kind: 'error', detail: `The run could not finish. ${cause?.detail}` });
     const request = { input, attended: context.attended === true };
     found.push(...((await run.saga.read('Verify the bot', 'checkBot', request, ATTENDED_ATTEMPTS).catch(note)) ?? []));
     if (patched('forget-quiet-runs')) await forgetQuietRun(run);

@@ -29,6 +29,13 @@ export const paths: Paths = {
     await expect.poll(lastRun, { timeout: 60_000 }).toMatchObject({ ok: true });
     await rig.engine.watches.stop(bot.spec);
   },
+  async 'watch-forgets'(rig) {
+    const bot = await fieldOn(rig).bot();
+    await rig.engine.watches.start(bot.spec, { every: '300d' }, { attended: true });
+    const lastRun = async () => (await rig.engine.watches.get(bot.spec))?.last_run;
+    await expect.poll(lastRun, { timeout: 60_000 }).toMatchObject({ ok: true });
+    await rig.engine.watches.stop(bot.spec);
+  },
   async watch(rig) {
     const field = fieldOn(rig);
     const bot = await field.bot();
