@@ -100,10 +100,20 @@ export class Payments {
     return paymentOf(facts, found.tied, found.accounts, spec.interview_field);
   }
 
-  /** Whether Connect has a visit that can be of no other interview. */
-  hasVisit(judgement: Judgement): boolean {
-    const found = this.#spec && isPayable(judgement) ? this.#find(this.#spec, judgement) : undefined;
-    return found !== undefined && 'tied' in found && found.tied.visits.length > 0;
+  /** Whether Connect has a visit that can be of no other interview. It needs no `scan` or `read` before it. */
+  async hasVisit(judgement: Judgement): Promise<boolean> {
+    const spec = this.#spec;
+    if (!spec || !isPayable(judgement)) return false;
+    const isTied = (): boolean => {
+      const found = this.#find(spec, judgement);
+      return 'tied' in found && found.tied.visits.length > 0;
+    };
+    await this.read([judgement]);
+    if (!isTied()) return false;
+    // Only now is it worth asking OCS for the participant's other interviews.
+    const key = participantKey(judgement.interview.last);
+    await this.scan({ only: (sessions) => sessions.some((each) => participantKey(each) === key) }, () => undefined);
+    return isTied();
   }
 
   /** Why each of the cohorts that have no opportunity has none. */
@@ -118,17 +128,13 @@ export class Payments {
   }
 
   #see(judgement: Judgement): void {
-    const { interview, session, outcome, standing } = judgement;
-    if (!isPayable(judgement) && outcome !== 'unknown') return;
-    const { ids, last, sessions } = interview;
-    // Only code records the moment itself.
-    const finishedAt = standing && sessions.length === 1 ? session.finishedAt : undefined;
-    const key = participantKey(last);
-    const seen = { interview: ids.interview_id, cohort: ids.cohort_id, session: last.id };
-    this.#seen.set(key, [...(this.#seen.get(key) ?? []), { ...seen, notBefore: finishedAt ?? startOf(judgement) }]);
+    if (!isPayable(judgement) && judgement.outcome !== 'unknown') return;
+    const key = participantKey(judgement.interview.last);
+    this.#seen.set(key, [...(this.#seen.get(key) ?? []), candidateOf(judgement)]);
   }
 
-  #find(spec: ConnectSpec, { interview: { ids, last } }: Judgement): Found {
+  #find(spec: ConnectSpec, judgement: Judgement): Found {
+    const { ids, last } = judgement.interview;
     if (!ids.cohort_id)
       return { reason: 'The interview has no cohort, so its opportunity cannot be told.', remedy: 'Look in Connect.' };
     const read = this.#cohorts.get(ids.cohort_id);
@@ -149,14 +155,23 @@ export class Payments {
       if (!('all' in match)) return true;
       return match.all.some(({ id }) => accounts.some(({ opportunity }) => opportunity.id === id));
     };
-    const rivals = (this.#seen.get(participantKey(last)) ?? []).filter(sharesOpportunity);
+    const own = candidateOf(judgement);
+    const rivals = (this.#seen.get(participantKey(last)) ?? []).filter((each) => each.session !== own.session && sharesOpportunity(each));
     const visits = accounts.flatMap((each) => each.visits).sort((a, b) => a.date_created - b.date_created);
-    const all = tie(rivals, visits, spec.interview_field !== undefined);
-    const own = rivals.find(({ session }) => session === last.id) as Seen;
+    const all = tie([own, ...rivals], visits, spec.interview_field !== undefined);
     return { tied: all.get(own) as Tied, accounts };
   }
 }
 
 export function isPayable({ outcome, session }: Judgement): boolean {
   return outcome === 'completed' || session.approval !== undefined;
+}
+
+function candidateOf(judgement: Judgement): Seen {
+  const { interview, session, standing } = judgement;
+  const { ids, last, sessions } = interview;
+  // Only code records the moment itself.
+  const finishedAt = standing && sessions.length === 1 ? session.finishedAt : undefined;
+  const notBefore = finishedAt ?? startOf(judgement);
+  return { interview: ids.interview_id, cohort: ids.cohort_id, session: last.id, notBefore };
 }
