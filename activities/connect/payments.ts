@@ -156,7 +156,9 @@ export class Payments {
       return match.all.some(({ id }) => accounts.some(({ opportunity }) => opportunity.id === id));
     };
     const own = candidateOf(judgement);
-    const rivals = (this.#seen.get(participantKey(last)) ?? []).filter((each) => each.session !== own.session && sharesOpportunity(each));
+    const rivals = (this.#seen.get(participantKey(last)) ?? []).filter(
+      (each) => each.session !== own.session && sharesOpportunity(each),
+    );
     const visits = accounts.flatMap((each) => each.visits).sort((a, b) => a.date_created - b.date_created);
     const all = tie([own, ...rivals], visits, spec.interview_field !== undefined);
     return { tied: all.get(own) as Tied, accounts };

@@ -145,8 +145,9 @@ export function resultOf(judgement: Judgement, bot: ReportingBot, team: Team): I
 }
 
 export function payFactsOf(judgement: Judgement, bot: ReportingBot): Facts {
-  const { changedAt: at } = judgement.session;
-  return { earns: eligibilityOf(judgement) === 'eligible', reported: isReported(judgement, bot), at };
+  const { changedAt: at, uncertain } = judgement.session;
+  const reported = uncertain && judgement.owed ? null : isReported(judgement, bot);
+  return { earns: eligibilityOf(judgement) === 'eligible', reported, at };
 }
 
 /** An interview's first Session stays its first. */

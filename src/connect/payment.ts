@@ -78,7 +78,10 @@ function verdictOf(
   const paying = placed.filter(pays);
   if (paying.length > 0) return accrued(facts, paying, placed);
   const rank = ({ status }: Verdict): number => NEAREST_PAY.indexOf(status);
-  return placed.map(unpaid).reduce((best, each) => (rank(each) < rank(best) ? each : best));
+  const nearest = placed.map(unpaid).reduce((best, each) => (rank(each) < rank(best) ? each : best));
+  if (facts.earns || nearest.status === 'unknown') return nearest;
+  const remedy = 'This interview earns no pay, so the visit should not be approved.';
+  return { ...nearest, remedy: nearest.status === 'pending' ? remedy : undefined };
 }
 
 function untied(doubtful: Visit[], field: string | undefined): Verdict {
@@ -138,7 +141,7 @@ function accrued({ earns }: Facts, paying: Placed[], all: Placed[]): Verdict {
       status: 'accrued',
       amount,
       reason,
-      remedy: "This interview earns no pay, so check HQ's rule for payment.",
+      remedy: 'This interview earns no pay, so take it off their payout.',
     };
   const isRepeat = ({ visit }: Placed): boolean =>
     visit.status === 'pending' && paying.some((each) => each.visit.deliver_unit_id === visit.deliver_unit_id);

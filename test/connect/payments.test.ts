@@ -269,3 +269,35 @@ test('without its settings, there is no payment, and the spec is told why', asyn
   const without = await site.rig.reader.results({ ...kano.spec, connect: undefined });
   expect([without.interviews.filter(({ payment }) => payment), without.payment_error]).toEqual([[], undefined]);
 });
+
+test('a report that HQ may have stored is repeated only if Connect cannot vouch for it', async () => {
+  const { state } = site.rig.hq;
+  const hq = state.domain('kano');
+  forwarding.shape = (form) => ({ ...form, username: `connect-${form.username}`, at: NOW });
+  /** Gives what `reconcile` then sends. */
+  async function afterA500(name: string, { isStored = true, interview = 'te001', spec = kano.spec } = {}) {
+    hq.refuseReport = (report) => {
+      if (isStored) state.onReport?.('kano', report);
+      return { status: 500 };
+    };
+    await complete(name, interview);
+    hq.refuseReport = undefined;
+    const before = hq.reports.length;
+    await site.rig.jobs.wait((await site.rig.jobs.reconcile(spec, { grace: '0' }, { attended: true })).id);
+    await forwarding.settled();
+    return hq.reports.length - before;
+  }
+  const withoutField = { ...kano.spec, connect: { program: 1 } };
+
+  expect(await afterA500('stored')).toBe(0);
+  expect((await kano.results({ participant: 'stored' })).interviews).toMatchObject([
+    { reported: true, owed: null, detail: expect.stringContaining('CommCare Connect'), payment: { status: 'accrued' } },
+  ]);
+  expect(await afterA500('only', { spec: withoutField })).toBe(0);
+  expect(await afterA500('dropped', { isStored: false })).toBe(1);
+  // The visit of their first interview must not pass for that of their second.
+  expect(await afterA500('stored', { isStored: false, interview: 'te002' })).toBe(1);
+  expect(await afterA500('only', { isStored: false, interview: 'te002', spec: withoutField })).toBe(1);
+  down();
+  expect(await afterA500('unseen')).toBe(1);
+});

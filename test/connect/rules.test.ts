@@ -145,6 +145,8 @@ describe('a payment', () => {
     expect(of([], [], { earns: false }).remedy).toBeNull();
     expect(of([visit()], [work()], { earns: false }).remedy).toContain('earns no pay');
     expect(of([visit(), visit({ status: 'pending' })], [work()]).remedy).toContain('pay twice');
+    expect(of([visit({ status: 'over_limit' })], [], { earns: false }).remedy).toBeNull();
+    expect(of([visit({ status: 'pending' })], [], { earns: false }).remedy).toContain('should not be approved');
     expect(of([], [], { reported: false }).reason).toContain('HQ has not accepted');
   });
 });

@@ -1,4 +1,5 @@
 import { type BotResults, type DueList, due, type InterviewResult, results, type Timing } from '../../app/results.js';
+import { needsLook } from '../../interview/payment.js';
 import { BotwrightError } from '../../problem.js';
 import { idFilter } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
@@ -40,12 +41,9 @@ export function filtered(interviews: InterviewResult[], query: URLSearchParams):
   const filterOf = (name: string): ((value: string | null) => boolean) =>
     query.get('untold')?.split(',').includes(name) ? (value) => value === null : idFilter(query.get(name));
   const [isOutcome, isCohort, isInterview] = [filterOf('outcome'), filterOf('cohort'), filterOf('interview')];
-  const isPayment = filterOf('payment');
+  const status = query.get('payment');
+  const isPayment = (row: InterviewResult): boolean => !status || (row.payment?.status === status && needsLook(row));
   return interviews.filter(
-    (each) =>
-      isOutcome(each.outcome) &&
-      isCohort(each.cohort_id) &&
-      isInterview(each.interview_id) &&
-      isPayment(each.payment?.status ?? null),
+    (each) => isOutcome(each.outcome) && isCohort(each.cohort_id) && isInterview(each.interview_id) && isPayment(each),
   );
 }
