@@ -1,9 +1,9 @@
 import { cpus } from 'node:os';
 
 /** Each is a module beside this one. */
-const PARTS = ['cost', 'speed', 'mcp', 'resume', 'batch', 'load', 'results', 'watch', 'turn'];
+const PARTS = ['cost', 'speed', 'mcp', 'resume', 'batch', 'load', 'reading', 'million', 'reconcile', 'watch', 'turn'];
 
-/** A part may be given a size, as in `results=5000`. */
+/** A part may be given a size, as in `reconcile=5000`. */
 const sizes = new Map(
   process.argv.slice(2).map((arg) => [arg.replace(/=\d+$/, ''), Number(/=(\d+)$/.exec(arg)?.[1]) || undefined]),
 );

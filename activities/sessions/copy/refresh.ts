@@ -11,7 +11,7 @@ import { Pages } from './pages.js';
 
 /** So few are read whole, which takes one request. */
 const SMALL_BOT = 100;
-/** Open Sessions this near the top of the list are read again, whatever their tags say. */
+/** If all the open Sessions are this near the top of the list, they are read again, and their tags are not needed. */
 const NEAR = 200;
 /** Room in the first page for Sessions that are new. */
 const SPARE = 25;
@@ -80,9 +80,9 @@ class Refresh {
     const { checkedAt = 0 } = this.#bookmark;
     const isUsable = checkedAt <= now && now - checkedAt < LONGEST_ABSENCE_MS && copy.count() > SMALL_BOT;
     for (let tries = isUsable ? COUNTS : 0; tries > 0; tries--) {
-      const near = copy.unsettled(this.round).findLast(({ depth }) => depth <= NEAR)?.depth ?? 0;
+      const depth = copy.unsettled(this.round).at(-1)?.depth ?? 0;
       const until = (this.#bookmark.newestAt ?? 0) - COMMIT_MS;
-      const total = await this.#walk({ round: this.round, until }, near);
+      const total = await this.#walk({ round: this.round, until }, depth <= NEAR ? depth : 0);
       // OCS has fewer if a participant was erased, and does not tell whose Sessions went.
       if (!this.#rest || (total ?? copy.count()) === copy.count()) return;
     }
