@@ -6,7 +6,7 @@ export type Change = 'chat' | 'note';
 
 const DAY_MS = 24 * 60 * 60_000;
 /** A tag is given just before its change, and by another machine's clock. */
-const SLACK_MS = 60 * 60_000;
+export const SLACK_MS = 60 * 60_000;
 
 export function tagPrefix(change: Change): string {
   return `botwright-${change}-`;

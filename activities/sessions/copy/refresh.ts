@@ -1,6 +1,6 @@
 // Brings a copy up to date. docs/adr/7-local-copy.md gives the reasons.
 import type { ReportingBot } from '../../../src/interview/bot.js';
-import { type Change, tagsBetween } from '../../../src/interview/tags.js';
+import { type Change, SLACK_MS, tagsBetween } from '../../../src/interview/tags.js';
 import { COMMIT_MS, readSession, type SessionPage, type SessionQuery } from '../../../src/ocs/sessions.js';
 import type { Team } from '../../../src/ocs/team.js';
 import { BotwrightError } from '../../../src/problem.js';
@@ -78,7 +78,7 @@ class Refresh {
   async #readTop(now: number): Promise<void> {
     const { copy } = this;
     const { checkedAt = 0 } = this.#bookmark;
-    const isUsable = checkedAt <= now && now - checkedAt < LONGEST_ABSENCE_MS && copy.count() > SMALL_BOT;
+    const isUsable = checkedAt <= now + SLACK_MS && now - checkedAt < LONGEST_ABSENCE_MS && copy.count() > SMALL_BOT;
     for (let tries = isUsable ? COUNTS : 0; tries > 0; tries--) {
       const depth = copy.unsettled(this.round).at(-1)?.depth ?? 0;
       const until = (this.#bookmark.newestAt ?? 0) - COMMIT_MS;
