@@ -51,13 +51,28 @@ export class Payments {
    * are payments, `take` also gets the same participants' interviews from before `since`.
    */
   async scan(options: ScanOptions, take: (judgement: Judgement) => void): Promise<void> {
-    const { since = 0, only = () => true } = options;
-    const wide: ScanOptions = { only: (sessions) => (sessions.at(-1)?.startedAt ?? 0) >= since && only(sessions) };
-    await scan(this.context, this.bot, this.#spec ? wide : options, async ({ judgements }) => {
+    await scan(this.context, this.bot, this.#widened(options), async ({ judgements }) => {
       for await (const each of judgements()) {
         if (this.#spec) this.#see(each);
         take(each);
       }
+    });
+  }
+
+  /** Both in one, for too many interviews to keep. `take` gets those that are wanted, when `of` can answer for them. */
+  async scanAndRead(
+    options: ScanOptions,
+    isWanted: (judgement: Judgement) => boolean,
+    take: (judgement: Judgement) => void,
+  ): Promise<void> {
+    await scan(this.context, this.bot, this.#widened(options), async ({ judgements }) => {
+      const oneOfEachCohort = new Map<string, Judgement>();
+      for await (const each of this.bot.connect ? judgements() : []) {
+        if (this.#spec) this.#see(each);
+        if (isPayable(each) && isWanted(each)) oneOfEachCohort.set(each.interview.ids.cohort_id, each);
+      }
+      await this.read([...oneOfEachCohort.values()]);
+      for await (const each of judgements()) if (isWanted(each)) take(each);
     });
   }
 
@@ -119,6 +134,11 @@ export class Payments {
   /** Why each of the cohorts that have no opportunity has none. */
   unmatched(): string[] {
     return [...this.#cohorts.values()].flatMap((read) => ('reason' in read ? `${read.reason} ${read.remedy}` : []));
+  }
+
+  #widened(options: ScanOptions): ScanOptions {
+    const { since = 0, only = () => true } = options;
+    return this.#spec ? { only: (sessions) => (sessions.at(-1)?.startedAt ?? 0) >= since && only(sessions) } : options;
   }
 
   #matchOf(spec: ConnectSpec, cohort: string): Match {

@@ -9,6 +9,7 @@ import { refusal } from '../../src/spec/findings.js';
 import type { Json } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findBotAndForms } from './bot.js';
+import { Packer } from './packed.js';
 import { type Scan, scan } from './scan.js';
 import { type InterviewQuery, type Selection, selectionOf } from './selection.js';
 import { startOf } from './sorted.js';
@@ -69,8 +70,8 @@ interface Entry {
   finishedAt?: number;
   stoppedAt?: string;
   sessions: string[];
-  /** Unset where a model conducted. */
-  reader?: AnswerReader;
+  /** The id of its form. Unset where a model conducted. */
+  form?: string;
   /** The Session whose state has its answers, and their place there if they are among `earlier_interviews`. */
   source?: string;
   earlier?: number;
@@ -101,7 +102,8 @@ export async function openAnswers(context: StepContext, input: BotInput, query: 
 }
 
 class InterviewList {
-  readonly #entries: Entry[] = [];
+  readonly #packer = new Packer<Entry>();
+  readonly #used = new Set<Form>();
   readonly #readers: Map<string, AnswerReader>;
   readonly #counts = { by_code: 0, by_model: 0, withdrawn: 0 };
   readonly #dropOff: DropOffCounter;
@@ -142,7 +144,7 @@ class InterviewList {
         finishedAt: finishedAt(judgement, this.bot),
         stoppedAt: standing?.question,
         sessions: sessions.map(({ id }) => id),
-        reader: isCoded ? this.#readerOf(routeOf(judgement)) : undefined,
+        form: isCoded ? routeOf(judgement) : undefined,
         source: source?.id,
         withheld: outcome !== 'completed' && (hasDeclined || this.#withholds(hasWithdrawn)),
       });
@@ -152,36 +154,40 @@ class InterviewList {
         const own = idsIn(child(left, 'report_data'));
         const as: Judgement = { ...judgement, outcome: 'replaced', interview: { ...interview, ids: own, route: '' } };
         if (!this.selection.holds(as, this.bot)) continue;
-        const [reader, withheld] = [this.#readerOf(own.interview_id), this.#withholds(hasWithdrawn)];
-        this.#keep({ ids: own, outcome: 'replaced', startedAt, sessions: [id], reader, source: id, earlier, withheld });
+        const [form, withheld] = [own.interview_id, this.#withholds(hasWithdrawn)];
+        this.#keep({ ids: own, outcome: 'replaced', startedAt, sessions: [id], form, source: id, earlier, withheld });
       }
     }
   }
 
   answers(context: StepContext): Omit<BotAnswers, 'close'> {
     const forms = [...this.#readers.values()].map(({ form }) => form);
-    const used = new Set(this.#entries.map(({ reader }) => reader?.form));
+    const entries = this.#packer.list();
     return {
       key: this.bot.key,
       routes: this.bot.routes,
-      forms: forms.filter((form) => used.has(form) || this.selection.isInterview(form.interview_id)),
+      forms: forms.filter((form) => this.#used.has(form) || this.selection.isInterview(form.interview_id)),
       counts: this.#counts,
       drop_off: this.#dropOff.rows(),
-      interviews: (choosing = {}) => this.#interviews(context, choosing),
+      interviews: (choosing = {}) => this.#interviews(context, chosenOf(entries, choosing), choosing),
     };
   }
 
-  async *#interviews(context: StepContext, choosing: Choosing): AsyncGenerator<InterviewAnswers> {
-    const chosen = this.#choose(choosing);
+  async *#interviews(
+    context: StepContext,
+    chosen: Iterable<Entry>,
+    choosing: Choosing,
+  ): AsyncGenerator<InterviewAnswers> {
     if (choosing.transcripts) {
       const sessionsOf = ({ withheld, sessions }: Entry): string[] => (withheld ? [] : sessions);
       const all = withTranscripts(context, context.ocs.team(this.bot.team), chosen, sessionsOf);
       for await (const [entry, messages] of all) yield { ...this.#read(entry), messages };
       return;
     }
-    for (const [index, entry] of chosen.entries()) {
+    let index = 0;
+    for (const entry of chosen) {
       // A server has other requests to answer meanwhile.
-      if (index % AT_A_TIME === 0) await setImmediate();
+      if (index++ % AT_A_TIME === 0) await setImmediate();
       yield this.#read(entry);
     }
   }
@@ -193,8 +199,9 @@ class InterviewList {
   }
 
   #keep(entry: Entry): void {
-    this.#entries.push(entry);
-    this.#counts[entry.reader ? 'by_code' : 'by_model'] += 1;
+    this.#packer.add(entry, null);
+    if (entry.form !== undefined) this.#used.add(this.#readerOf(entry.form).form);
+    this.#counts[entry.form === undefined ? 'by_model' : 'by_code'] += 1;
   }
 
   /** An interview that has been taken out of the bot keeps its answers. */
@@ -210,22 +217,10 @@ class InterviewList {
     return Array.isArray(left) ? left : [];
   }
 
-  #choose({ interview, transcripts, from }: Choosing): Entry[] {
-    const chosen = this.#entries.filter(({ reader, earlier }) => {
-      if (interview !== undefined && !(reader && sameRoute(reader.form.interview_id, interview))) return false;
-      // The messages of an interview that a Session left are in the transcript of the one that followed.
-      return transcripts ? earlier === undefined : reader !== undefined;
-    });
-    const start = from === undefined ? 0 : chosen.findIndex(({ sessions }) => sessions[0] === from);
-    if (start >= 0) return chosen.slice(start);
-    const detail = 'The cursor names no interview that the query matches now.';
-    throw refusal({ parameter: 'cursor', detail, remedy: 'Start again from the first page.' });
-  }
-
   #read(entry: Entry): InterviewAnswers {
-    const { ids, outcome, startedAt, finishedAt: ended, reader, source, earlier, withheld } = entry;
+    const { ids, outcome, startedAt, finishedAt: ended, form, source, earlier, withheld } = entry;
     const holder = source && (earlier === undefined ? this.scanned.stateOf(source) : this.#earlierIn(source)[earlier]);
-    const given = reader?.read(child(holder, 'progress'));
+    const given = form === undefined ? undefined : this.#readerOf(form).read(child(holder, 'progress'));
     return {
       participant_id: ids.participant_id || null,
       cohort_id: ids.cohort_id || null,
@@ -242,4 +237,19 @@ class InterviewList {
       ...(given && !withheld ? given : structuredClone(NO_ANSWERS)),
     };
   }
+}
+
+function* chosenOf(entries: Iterable<Entry>, { interview, transcripts, from }: Choosing): Generator<Entry> {
+  let hasBegun = from === undefined;
+  for (const entry of entries) {
+    const { form, earlier, sessions } = entry;
+    if (interview !== undefined && !(form !== undefined && sameRoute(form, interview))) continue;
+    // The messages of an interview that a Session left are in the transcript of the one that followed.
+    if (transcripts ? earlier !== undefined : form === undefined) continue;
+    hasBegun ||= sessions[0] === from;
+    if (hasBegun) yield entry;
+  }
+  if (hasBegun) return;
+  const detail = 'The cursor names no interview that the query matches now.';
+  throw refusal({ parameter: 'cursor', detail, remedy: 'Start again from the first page.' });
 }

@@ -11,7 +11,7 @@ import {
 } from '../../src/interview/earnings.js';
 import { explain } from '../../src/interview/explain.js';
 import { COUNTED, finishedAt, isUnbegun, type Judgement, type Outcome } from '../../src/interview/outcome.js';
-import type { Payment, PaymentDetail, PaymentStatus } from '../../src/interview/payment.js';
+import { needsLook, type Payment, type PaymentDetail, type PaymentStatus } from '../../src/interview/payment.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
@@ -19,6 +19,7 @@ import { refusal } from '../../src/spec/findings.js';
 import { Payments } from '../connect/payments.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findBotAndForms } from './bot.js';
+import { type PackedList, Packer } from './packed.js';
 import { type InterviewQuery, selectionOf } from './selection.js';
 import { startOf } from './sorted.js';
 
@@ -76,46 +77,100 @@ export interface BotResults {
 
 export interface ResultsQuery extends InterviewQuery {
   payment?: PaymentStatus;
-  /** The most interviews to give. Each page reads the list of Sessions anew, so take large ones. */
+  /** The most interviews to give. Each page judges every interview anew, so take large ones. */
   limit?: number;
   cursor?: string;
 }
 
+/** What an interview is searched by. */
+export interface InterviewKey
+  extends Pick<InterviewResult, 'participant_id' | 'cohort_id' | 'interview_id' | 'outcome'> {
+  /** The name by which OCS knows the participant. */
+  identifier: string;
+  /** Its payment's status, if that needs a person's look. */
+  amiss?: PaymentStatus;
+  /** The start of its `session_id`. */
+  session: string;
+}
+
+export type InterviewList = PackedList<InterviewResult, InterviewKey>;
+
+/** A bot's results in a form that holds a million interviews. */
+export interface ListedResults extends Omit<BotResults, 'interviews' | 'next'> {
+  interviews: InterviewList;
+}
+
+const SESSION_START = 6;
+
 /** Reads, and writes nothing. */
 export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
   const { limit = Number.POSITIVE_INFINITY, cursor } = query;
-  const selection = selectionOf(query);
   if (!(limit >= 1)) throw refusal({ parameter: 'limit', detail: '"limit" must be at least 1.' });
+  const interviews: InterviewResult[] = [];
+  let hasBegun = cursor === undefined;
+  let next: string | undefined;
+  const totals = await eachResult(context, input, query, (judgement, result) => {
+    hasBegun ||= cursorOf(judgement) === cursor;
+    if (hasBegun && interviews.length < limit) interviews.push(result());
+    else if (hasBegun) next ??= cursorOf(judgement);
+  });
+  if (!hasBegun) {
+    const detail = 'The cursor names no interview that the query matches now.';
+    throw refusal({ parameter: 'cursor', detail, remedy: 'Start again from the first page.' });
+  }
+  return { ...totals, interviews, ...(next && { next }) };
+}
+
+/** The same, with no pages. */
+export async function listResults(context: StepContext, input: BotInput, query: ResultsQuery): Promise<ListedResults> {
+  const packer = new Packer<InterviewResult, InterviewKey>();
+  const totals = await eachResult(context, input, query, ({ interview }, result) => {
+    const row = result();
+    const { participant_id, cohort_id, interview_id, outcome, payment, session_id } = row;
+    const [amiss, session] = [needsLook(row) ? payment?.status : undefined, session_id.slice(0, SESSION_START)];
+    const { identifier } = interview.last;
+    packer.add(row, { participant_id, cohort_id, interview_id, outcome, identifier, amiss, session });
+  });
+  return { ...totals, interviews: packer.list() };
+}
+
+export function withSession(interviews: InterviewList, id: string): InterviewResult | undefined {
+  const alike = interviews.where(({ session }) => session === id.slice(0, SESSION_START));
+  return [...alike].find(({ session_id }) => session_id === id);
+}
+
+/** Hands over each interview that the query matches, newest first, and keeps none. */
+async function eachResult(
+  context: StepContext,
+  input: BotInput,
+  query: ResultsQuery,
+  take: (judgement: Judgement, result: () => InterviewResult) => void,
+): Promise<Omit<ListedResults, 'interviews'>> {
+  const selection = selectionOf(query);
   const { bot, readers } = await findBotAndForms(context, input);
   const team = context.ocs.team(bot.team);
-
   const payments = new Payments(context, bot, input.notBefore);
-  const chosen: Judgement[] = [];
-  await payments.scan(selection.options, (each) => {
-    if (selection.holds(each, bot)) chosen.push(each);
-  });
-  await payments.read(chosen);
   const paid = (each: Judgement): Explained | undefined => payments.of(each, payFactsOf(each, bot));
-  const found = query.payment ? chosen.filter((each) => paid(each)?.payment.status === query.payment) : chosen;
+  const groups = new Map<string, InterviewCounts>();
   const dropOff = new DropOffCounter(
     bot,
     readers.map(({ form }) => form),
   );
-  for (const each of found) dropOff.add(each);
-
-  const from = cursor === undefined ? 0 : found.findIndex((each) => cursorOf(each) === cursor);
-  if (from < 0) {
-    const detail = 'The cursor names no interview that the query matches now.';
-    throw refusal({ parameter: 'cursor', detail, remedy: 'Start again from the first page.' });
-  }
-  const following = found[from + limit];
+  await payments.scanAndRead(
+    selection.options,
+    (each) => selection.holds(each, bot),
+    (each) => {
+      if (query.payment && paid(each)?.payment.status !== query.payment) return;
+      count(groups, each);
+      dropOff.add(each);
+      take(each, () => Object.assign(resultOf(each, bot, team), paid(each)));
+    },
+  );
   return {
     key: bot.key,
     url: team.link(chatbotPath(bot.id)),
-    counts: countsOf(found),
+    counts: [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, counts]) => counts),
     drop_off: dropOff.rows(),
-    interviews: found.slice(from, from + limit).map((each) => ({ ...resultOf(each, bot, team), ...paid(each) })),
-    ...(following && { next: cursorOf(following) }),
     ...(payments.problem && { payment_error: payments.problem }),
   };
 }
@@ -155,25 +210,21 @@ function cursorOf({ interview }: Judgement): string {
   return (interview.sessions[0] ?? interview.last).id;
 }
 
-function countsOf(judgements: Judgement[]): InterviewCounts[] {
-  const groups = new Map<string, InterviewCounts>();
-  for (const judgement of judgements) {
-    const { interview, outcome, owed } = judgement;
-    const { cohort_id, interview_id } = interview.ids;
-    const key = `${cohort_id}\n${interview_id}`.toUpperCase();
-    const counts = groups.get(key) ?? {
-      cohort_id: cohort_id || null,
-      interview_id: interview_id || null,
-      ...(Object.fromEntries(COUNTED.map((name) => [name, 0])) as Record<(typeof COUNTED)[number], number>),
-      owed_pay: 0,
-      held: 0,
-    };
-    groups.set(key, counts);
-    counts.total += 1;
-    counts[outcome] += 1;
-    if (owed) counts.owed += 1;
-    if (owed === 'completion' && hasPayingCompletion(judgement)) counts.owed_pay += 1;
-    if (holdOf(judgement)) counts.held += 1;
-  }
-  return [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, counts]) => counts);
+function count(groups: Map<string, InterviewCounts>, judgement: Judgement): void {
+  const { interview, outcome, owed } = judgement;
+  const { cohort_id, interview_id } = interview.ids;
+  const key = `${cohort_id}\n${interview_id}`.toUpperCase();
+  const counts = groups.get(key) ?? {
+    cohort_id: cohort_id || null,
+    interview_id: interview_id || null,
+    ...(Object.fromEntries(COUNTED.map((name) => [name, 0])) as Record<(typeof COUNTED)[number], number>),
+    owed_pay: 0,
+    held: 0,
+  };
+  groups.set(key, counts);
+  counts.total += 1;
+  counts[outcome] += 1;
+  if (owed) counts.owed += 1;
+  if (owed === 'completion' && hasPayingCompletion(judgement)) counts.owed_pay += 1;
+  if (holdOf(judgement)) counts.held += 1;
 }

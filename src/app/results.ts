@@ -3,23 +3,42 @@ import { type Due, type DueList, dueList } from '../../activities/sessions/due.j
 import {
   type BotResults,
   type InterviewResult,
+  type ListedResults,
   type ResultsQuery,
+  listResults as readList,
   results as readResults,
 } from '../../activities/sessions/results.js';
 import { checkTiming, type Timing } from '../../activities/sessions/timing.js';
-import { type Column, csvText, fileOf, type WholeTable } from '../sheet/write/index.js';
+import { type Column, csvText, fileOf, type Table, type Value } from '../sheet/write/index.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { inputOf } from './published.js';
 
-export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
+export {
+  type InterviewCounts,
+  type InterviewKey,
+  type InterviewList,
+  type InterviewResult,
+  withSession,
+} from '../../activities/sessions/results.js';
 export { COUNTED, OUTCOMES, type Outcome } from '../interview/outcome.js';
-export type { BotResults, Due, DueList, ResultsQuery, Timing };
+export type { BotResults, Due, DueList, ListedResults, ResultsQuery, Timing };
 
 /** The bot's interviews, newest first. A read-only API key is enough, as it is for `due`. */
 export async function results(app: App, spec: Spec, query: ResultsQuery = {}, since?: number): Promise<BotResults> {
   const input = { ...inputOf(app, spec), notBefore: since };
   return app.read((context) => readResults(context, input, query));
+}
+
+/** The same, packed, for a front end that shows them all. */
+export async function listResults(
+  app: App,
+  spec: Spec,
+  query: ResultsQuery = {},
+  since?: number,
+): Promise<ListedResults> {
+  const input = { ...inputOf(app, spec), notBefore: since };
+  return app.read((context) => readList(context, input, query));
 }
 
 /** What `reconcile` would send now. */
@@ -74,23 +93,25 @@ const LOOKS: Record<string, Omit<Column, 'name'>> = {
 type Listed = Pick<BotResults, 'key' | 'interviews'>;
 
 /** A row for each interview. */
-export function resultsTable(bots: Listed[]): WholeTable {
+export function resultsTable(bots: (Listed | ListedResults)[]): Table & { rows: Iterable<Value[]> } {
+  const payCells = Object.values(PAY_COLUMNS);
+  function* rows(): Generator<Value[]> {
+    for (const { key, interviews } of bots)
+      for (const each of interviews)
+        yield [key, ...COLUMNS.map((name) => each[name]), ...payCells.map((of) => of(each) ?? null)];
+  }
   return {
     name: 'results',
     columns: ['bot', ...COLUMNS, ...Object.keys(PAY_COLUMNS)].map((name) => ({ name, ...LOOKS[name] })),
-    rows: bots.flatMap(({ key, interviews }) =>
-      interviews.map((interview) => [
-        key,
-        ...COLUMNS.map((name) => interview[name]),
-        ...Object.values(PAY_COLUMNS).map((of) => of(interview) ?? null),
-      ]),
-    ),
+    rows: rows(),
+    isAscii: bots.every(({ interviews }) => 'isAscii' in interviews && interviews.isAscii),
   };
 }
 
 /** Null is an empty cell. */
 export function resultsCsv(bots: Listed[]): string {
-  return csvText(resultsTable(bots));
+  const table = resultsTable(bots);
+  return csvText({ ...table, rows: [...table.rows] });
 }
 
 /** The same as a workbook, in which a spreadsheet changes no id. */

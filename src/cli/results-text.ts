@@ -1,57 +1,81 @@
-import { type BotResults, COUNTED, type DueList, type InterviewResult } from '../app/results.js';
+import { type BotResults, COUNTED, type DueList, type InterviewResult, type ListedResults } from '../app/results.js';
 import { moneyText, needsLook, PAYMENT_STATUSES, totalsText } from '../interview/payment.js';
 import type { Reports } from '../job.js';
 import { count, indent } from './output.js';
-import { columns } from './terminal/columns.js';
+import { aligned, columns, widen } from './terminal/columns.js';
 
 const OF_CODE = ['declined', 'withdrew'];
 const PLURALS = { completion: 'completions', expiry: 'expiries', reminder: 'reminders' };
 
+const HEADINGS = [
+  'PARTICIPANT',
+  'COHORT',
+  'INTERVIEW',
+  'OUTCOME',
+  'PAY',
+  'REPORTED',
+  'CONNECT',
+  'STARTED (UTC)',
+  'ANSWERED',
+  'STOPPED AT',
+];
+
+export function resultsText(results: BotResults, explainAll: boolean): string {
+  return [...resultsLines(results, explainAll)].join('').trimEnd();
+}
+
 /** Every interview, and then what needs attention and the counts, where they are still on the screen. */
-export function resultsText({ key, counts, drop_off, interviews }: BotResults, explainAll: boolean): string {
-  if (interviews.length === 0) return `${key}: no interviews`;
-  const hasPayments = interviews.some(({ payment }) => payment);
-  const explained = interviews.filter((each) => explainAll || isUnsettled(each) || needsLook(each));
-  // Only code can end an interview so, or tell how far it came.
-  const isCoded = interviews.some(({ answered }) => answered !== null);
+export function* resultsLines(results: BotResults | ListedResults, explainAll: boolean): Generator<string> {
+  const { key, counts, drop_off, interviews } = results;
+  yield `${key}: ${interviews.length === 0 ? 'no interviews' : count(interviews.length, 'interview')}\n`;
+  if (interviews.length === 0) return;
+  const part = (text: string): string => `\n${indent(text)}\n`;
+  if (explainAll) {
+    let done = 0;
+    for (const each of interviews) yield part(explanation(each)).slice(done++ === 0 ? 1 : 0);
+    return;
+  }
+
+  const [widths, payments] = [HEADINGS.map(({ length }) => length), new Map<string, number>()];
+  const isExplained = (each: InterviewResult): boolean => isUnsettled(each) || needsLook(each);
+  let [isCoded, hasExplained] = [false, false];
+  for (const each of interviews) {
+    widen(widths, cellsOf(each));
+    if (each.payment) payments.set(each.payment.status, (payments.get(each.payment.status) ?? 0) + 1);
+    // Only code can end an interview so, or tell how far it came.
+    isCoded ||= each.answered !== null;
+    hasExplained ||= isExplained(each);
+  }
+  const hidden = [...(payments.size > 0 ? [] : ['CONNECT']), ...(isCoded ? [] : ['ANSWERED', 'STOPPED AT'])];
+  const isShown = HEADINGS.map((name) => !hidden.includes(name));
+  const shown = <T>(cells: T[]): T[] => cells.filter((_, column) => isShown[column]);
+  const line = (cells: string[]): string => `  ${aligned(shown(widths), shown(cells))}\n`;
+  yield line(HEADINGS);
+  for (const each of interviews) yield line(cellsOf(each));
+  if (hasExplained) for (const each of interviews) if (isExplained(each)) yield part(explanation(each));
+
+  if (drop_off.length > 0) yield part(dropOffText(drop_off));
   const counted = COUNTED.filter((name) => isCoded || !OF_CODE.includes(name) || counts.some((each) => each[name] > 0));
   const totals = counts.map((each) => [
     id(each.cohort_id),
     id(each.interview_id),
     ...counted.map((name) => String(each[name])),
   ]);
-  const rows = interviews.map((each) => [
+  yield part(columns([['COHORT', 'INTERVIEW', ...counted.map((name) => name.toUpperCase())], ...totals]));
+  if (payments.size > 0) yield part(paymentsText(payments));
+}
+
+function cellsOf(each: InterviewResult): string[] {
+  return [
     ...idsOf(each),
     each.outcome,
     each.payment_eligibility,
     each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : owedText(each),
-    ...(hasPayments ? [each.payment?.status ?? ''] : []),
+    each.payment?.status ?? '',
     each.started_at.slice(0, 16).replace('T', ' '),
-    ...(isCoded ? [String(each.answered ?? ''), id(each.stopped_at ?? '')] : []),
-  ]);
-  const parts = explainAll
-    ? explained.map(explanation)
-    : [
-        columns([
-          [
-            'PARTICIPANT',
-            'COHORT',
-            'INTERVIEW',
-            'OUTCOME',
-            'PAY',
-            'REPORTED',
-            ...(hasPayments ? ['CONNECT'] : []),
-            'STARTED (UTC)',
-            ...(isCoded ? ['ANSWERED', 'STOPPED AT'] : []),
-          ],
-          ...rows,
-        ]),
-        ...explained.map(explanation),
-        ...(drop_off.length > 0 ? [dropOffText(drop_off)] : []),
-        columns([['COHORT', 'INTERVIEW', ...counted.map((name) => name.toUpperCase())], ...totals]),
-        ...(hasPayments ? [paymentsText(interviews)] : []),
-      ];
-  return `${key}: ${count(interviews.length, 'interview')}\n${indent(parts.join('\n\n'))}`;
+    String(each.answered ?? ''),
+    id(each.stopped_at ?? ''),
+  ];
 }
 
 function isUnsettled({ owed, outcome, review, completions }: InterviewResult): boolean {
@@ -125,11 +149,10 @@ function paymentLines({ payment, payment_detail: detail }: InterviewResult): str
   return [`Payment: ${payment.status}${amount}`, ...lines.flatMap((line) => (line ? indent(line) : []))];
 }
 
-function paymentsText(interviews: InterviewResult[]): string {
-  const counts = PAYMENT_STATUSES.flatMap((status) => {
-    const { length } = interviews.filter(({ payment }) => payment?.status === status);
-    return length > 0 ? `${length} ${status}` : [];
-  });
+function paymentsText(payments: Map<string, number>): string {
+  const counts = PAYMENT_STATUSES.flatMap((status) =>
+    payments.has(status) ? `${payments.get(status)} ${status}` : [],
+  );
   return `In Connect: ${counts.join(', ')}. What has accrued may not have been paid out.`;
 }
 

@@ -171,6 +171,10 @@ test('results are found and downloaded, and owed reports are sent once, as they 
     const { text } = await person.settled(`${path}?participant=z-00`);
     expect([/None for “z-00”.*similar ids: @z-00/.test(text), text.includes('Earned')]).toEqual([true, false]);
   }
+  // As a page that fills in by itself asks, so that the age of the reading plays no part.
+  const search = () => person.get('/results/zaria?participant=nobody', { headers: { 'x-refresh': '1' } });
+  const requests = await site.rig.requestsOf(async () => expect((await search()).text).toContain('None for “nobody”'));
+  expect(requests).toEqual([]);
   expect(rowsOf(await person.get('/results/zaria/interviews.csv?cohort=&participant='))).toHaveLength(11);
   const expired = rowsOf(await person.get('/results/zaria/interviews.csv?outcome=expired'));
   expect(expired).toMatchObject([{ participant_id: "'@z-010", cohort_id: "'@Z", owed: 'expiry' }]);

@@ -34,6 +34,8 @@ export class Database {
     try {
       database.exec(`PRAGMA temp_store = ${file ? 'FILE' : 'MEMORY'}; ATTACH '' AS scratch`);
       database.run('ATTACH ? AS copy', file ?? ':memory:');
+      // A Session takes about 2 KB, and would have a page of the default size to itself.
+      database.exec('PRAGMA copy.page_size = 16384');
       await database.#shareWithReaders();
       // What OCS has erased must not linger in the file's free space.
       database.exec('PRAGMA copy.secure_delete = ON; PRAGMA foreign_keys = ON; PRAGMA copy.synchronous = NORMAL');

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { FormSummary } from '../../app/answers/index.js';
-import type { BotResults } from '../../app/results.js';
+import type { ListedResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { Filters, Select } from '../results/filters.js';
 import { OUTCOME_NAMES, withFilters } from '../results/words.js';
@@ -20,7 +20,7 @@ import { titleOf } from './words.js';
 
 interface Props {
   spec: Spec;
-  all: Reading<BotResults | null>;
+  all: Reading<ListedResults | null>;
   summaries: Reading<Summaries>;
 }
 

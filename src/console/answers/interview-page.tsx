@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Form, InterviewAnswers, TranscriptMessage } from '../../app/answers/index.js';
-import type { BotResults, InterviewResult } from '../../app/results.js';
+import type { InterviewResult, ListedResults } from '../../app/results.js';
 import { byName, statusesOf } from '../../interview/answers.js';
 import { moneyText } from '../../interview/payment.js';
 import type { Spec } from '../../spec/types.js';
@@ -19,7 +19,7 @@ import { answerText, labelOf, NO_LONGER_ASKED, questionNamed, STATUS_NAMES } fro
 
 interface Props {
   spec: Spec;
-  all: Reading<BotResults | null>;
+  all: Reading<ListedResults | null>;
   /** This interview among them. */
   result?: InterviewResult;
   said: Reading<OneInterview | null>;

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BotResults, InterviewCounts } from '../../app/results.js';
+import type { InterviewCounts, ListedResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { Download } from '../ui/downloads.js';
@@ -13,15 +13,16 @@ import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE, ofBot } from './columns.js';
 import { Filters } from './filters.js';
+import { participantsOf } from './loaders.js';
 import { PaymentNotice } from './payment.js';
 import { SimilarIds } from './similar-ids.js';
 import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf, withFilters } from './words.js';
 
 interface Props {
   spec: Spec;
-  all: Reading<BotResults | null>;
+  all: Reading<ListedResults | null>;
   /** With only the interviews that the page's filters leave. */
-  some: Reading<BotResults | null>;
+  some: Reading<ListedResults | null>;
 }
 
 const FILTERS = ['participant', 'outcome', 'cohort', 'interview', 'payment', 'untold'];
@@ -126,7 +127,7 @@ function Interviews({
   totals,
   isFiltered,
 }: {
-  all: BotResults;
+  all: ListedResults;
   some: Props['some'];
   totals: Totals;
   isFiltered: boolean;
@@ -140,7 +141,7 @@ function Interviews({
     query.get('outcome') === (outcome ?? null),
   ];
   const present = Object.entries(OUTCOME_NAMES).filter(([kind]) => totals[kind as keyof Totals] > 0);
-  const completed = some.value?.interviews.filter(({ outcome }) => outcome === 'completed').length ?? 0;
+  const completed = (): number => some.value?.interviews.where(({ outcome }) => outcome === 'completed').length ?? 0;
   const typed = query.get('participant')?.trim();
   const named = ['participant', 'cohort', 'interview', 'payment'].filter((name) => query.get(name));
   return (
@@ -154,7 +155,7 @@ function Interviews({
       {named.length > 0 && (
         <p>
           Only {named.map((name) => `${name} “${clip(query.get(name) ?? '', 80)}”`).join(', ')}
-          {some.value && `: ${number(completed)} of ${count(some.value.interviews.length, 'interview')} completed`}.{' '}
+          {some.value && `: ${number(completed())} of ${count(some.value.interviews.length, 'interview')} completed`}.{' '}
           <a href={path}>Show all</a>
         </p>
       )}
@@ -169,7 +170,7 @@ function Interviews({
         </Empty>
       )}
       {some.value && page.items.length === 0 && typed && (
-        <SimilarIds typed={typed} ids={all.interviews.map((each) => each.participant_id)} />
+        <SimilarIds typed={typed} ids={participantsOf(all.interviews)} />
       )}
     </>
   );

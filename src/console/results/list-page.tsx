@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BotResults } from '../../app/results.js';
+import type { ListedResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { BotLink, NoBots, NoSuchBot } from '../bots/list-page.js';
 import { Bar, Legend } from '../ui/chart.js';
@@ -13,13 +13,13 @@ import { type Page, pageOf } from '../web/paging.js';
 import { isKnown, isOutage, type Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
-import { ofParticipant } from './loaders.js';
+import { ofParticipant, participantsOf } from './loaders.js';
 import { SimilarIds } from './similar-ids.js';
 import { segmentsOf, totalsOf } from './words.js';
 
 export interface BotReading {
   spec: Spec;
-  reading: Reading<BotResults | null>;
+  reading: Reading<ListedResults | null>;
 }
 
 interface Props {
@@ -92,7 +92,11 @@ const COLUMNS: Record<string, (row: BotReading) => VNode | string | null | undef
 export function ParticipantPage({ all, id }: { all: BotReading[]; id: string }): VNode {
   const found = all
     .flatMap(({ spec, reading }) =>
-      ofParticipant(reading.value?.interviews ?? [], id).map((each) => ({ ...each, key: spec.key, bot: spec.name })),
+      [...(reading.value ? ofParticipant(reading.value.interviews, id) : [])].map((each) => ({
+        ...each,
+        key: spec.key,
+        bot: spec.name,
+      })),
     )
     .sort((a, b) => (a.started_at < b.started_at ? 1 : -1));
   const page = pageOf(useVisit(), found, INTERVIEWS_A_PAGE);
@@ -104,14 +108,13 @@ export function ParticipantPage({ all, id }: { all: BotReading[]; id: string }):
       {found.length > 0 && <Table of="interviews" page={page} columns={INTERVIEW_COLUMNS} class="interviews" />}
       {found.length === 0 && isWhole(all) && (
         <Empty title={`None for “${clip(id, 80)}”`}>
-          Check the id in HQ. If it is right, HQ has not started an interview for them. To search by their CommCare
-          Connect name, open their bot’s results.
+          Check the id in HQ. If it is right, HQ has not started an interview for them.
         </Empty>
       )}
       {found.length === 0 && isWhole(all) && (
         <SimilarIds
           typed={id}
-          ids={all.flatMap(({ reading }) => reading.value?.interviews.map((each) => each.participant_id) ?? [])}
+          ids={participantsOf(...all.flatMap(({ reading }) => (reading.value ? [reading.value.interviews] : [])))}
         />
       )}
       <AsOf />
@@ -139,7 +142,7 @@ export function DownloadPage({ all }: { all: BotReading[] }): VNode {
 function FindParticipant(): VNode {
   return (
     <div class="card find">
-      <Search name="participant" label="Why was someone paid, or not?" hint="The participant’s id" />
+      <Search name="participant" label="Why was someone paid, or not?" hint="Their id or Connect name" />
     </div>
   );
 }

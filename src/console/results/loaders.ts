@@ -1,25 +1,31 @@
-import { type BotResults, type DueList, due, type InterviewResult, results, type Timing } from '../../app/results.js';
-import { needsLook } from '../../interview/payment.js';
+import {
+  type DueList,
+  due,
+  type InterviewList,
+  type ListedResults,
+  listResults,
+  type Timing,
+} from '../../app/results.js';
 import { BotwrightError } from '../../problem.js';
 import { idFilter } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import type { Loader } from '../web/readings.js';
 
-/**
- * All of a bot's interviews, or null if it has not been set up. OCS cannot filter or count them, so they are read
- * once, and paged and searched here. With `participant`, only those of someone whom OCS knows by that name.
- */
-export function resultsLoader({ app }: Context, spec: Spec, participant?: string): Loader<BotResults | null> {
-  async function load({ askedAt }: { askedAt: number }): Promise<BotResults | null> {
+/** How many packed rows take the memory of one that is not. */
+const PACKED = 4;
+
+/** All of a bot's interviews, or null if it has not been set up. They are read once, and paged and searched here. */
+export function resultsLoader({ app }: Context, spec: Spec): Loader<ListedResults | null> {
+  async function load({ askedAt }: { askedAt: number }): Promise<ListedResults | null> {
     try {
-      return await results(app, spec, { participant }, askedAt);
+      return await listResults(app, spec, {}, askedAt);
     } catch (error) {
       if (error instanceof BotwrightError && error.code === 'not-found') return null;
       throw error;
     }
   }
-  return { key: `results ${spec.key} ${participant ?? ''}`, load, rows: (found) => found?.interviews.length ?? 0 };
+  return { key: `results ${spec.key}`, load, rows: (found) => Math.ceil((found?.interviews.length ?? 0) / PACKED) };
 }
 
 export function dueLoader({ app }: Context, spec: Spec, timing: Partial<Timing>): Loader<DueList> {
@@ -31,19 +37,27 @@ export function dueLoader({ app }: Context, spec: Spec, timing: Partial<Timing>)
   };
 }
 
-export function ofParticipant<T extends InterviewResult>(interviews: T[], wanted: string): T[] {
+/** Theirs whose id it is, or else theirs whom OCS knows by that name. */
+export function ofParticipant(interviews: InterviewList, wanted: string): InterviewList {
   const isWanted = idFilter(wanted);
-  return interviews.filter(({ participant_id: id }) => isWanted(id));
+  const either = interviews.where(({ participant_id, identifier }) => isWanted(participant_id, identifier));
+  const own = either.where(({ participant_id }) => isWanted(participant_id));
+  return own.length > 0 ? own : either;
+}
+
+export function* participantsOf(...lists: InterviewList[]): Generator<string | null> {
+  for (const list of lists) for (const { participant_id } of list.keys()) yield participant_id;
 }
 
 /** The interviews that a page's filters leave. `untold` asks for those whose cohort or interview cannot be told. */
-export function filtered(interviews: InterviewResult[], query: URLSearchParams): InterviewResult[] {
+export function filtered(interviews: InterviewList, query: URLSearchParams): InterviewList {
+  if (!['outcome', 'cohort', 'interview', 'payment', 'untold'].some((name) => query.get(name))) return interviews;
   const filterOf = (name: string): ((value: string | null) => boolean) =>
     query.get('untold')?.split(',').includes(name) ? (value) => value === null : idFilter(query.get(name));
   const [isOutcome, isCohort, isInterview] = [filterOf('outcome'), filterOf('cohort'), filterOf('interview')];
-  const status = query.get('payment');
-  const isPayment = (row: InterviewResult): boolean => !status || (row.payment?.status === status && needsLook(row));
-  return interviews.filter(
-    (each) => isOutcome(each.outcome) && isCohort(each.cohort_id) && isInterview(each.interview_id) && isPayment(each),
+  const isAmiss = filterOf('payment');
+  return interviews.where(
+    ({ outcome, cohort_id, interview_id, amiss = null }) =>
+      isOutcome(outcome) && isCohort(cohort_id) && isInterview(interview_id) && isAmiss(amiss),
   );
 }

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { BotResults, InterviewResult } from '../../app/results.js';
+import type { InterviewResult, ListedResults } from '../../app/results.js';
 import { moneyText, needsLook, PAYMENT_STATUSES, type PaymentStatus, totalsText } from '../../interview/payment.js';
 import { type Label, Notice } from '../ui/parts.js';
 import { ForEngineer } from '../ui/trouble.js';
@@ -41,7 +41,11 @@ export function Amount({ row: { payment } }: { row: InterviewResult }): VNode | 
 }
 
 /** What a bot's page says first of its payments. */
-export function PaymentNotice({ results: { key, interviews, payment_error } }: { results: BotResults }): VNode | null {
+export function PaymentNotice({
+  results: { key, interviews, payment_error },
+}: {
+  results: ListedResults;
+}): VNode | null {
   if (payment_error) {
     return (
       <Notice tone="warn" title="Payments could not be read from CommCare Connect">
@@ -50,11 +54,11 @@ export function PaymentNotice({ results: { key, interviews, payment_error } }: {
       </Notice>
     );
   }
-  const amiss = interviews.filter(needsLook);
+  const amiss = interviews.where((each) => each.amiss !== undefined);
   if (amiss.length === 0) return null;
   const groups = PAYMENT_STATUSES.map((status) => ({
     status,
-    size: amiss.filter(({ payment }) => payment?.status === status).length,
+    size: amiss.where((each) => each.amiss === status).length,
   }));
   return (
     <Notice tone="warn" title={`Look at the pay for ${count(amiss.length, 'interview')}`}>

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { callerName } from '../../app/origin.js';
 import { reconcile } from '../../app/reconcile.js';
-import { type BotResults, resultsTable, type Timing } from '../../app/results.js';
+import { type ListedResults, resultsTable, type Timing } from '../../app/results.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { BotwrightError } from '../../problem.js';
 import { FORMATS, fileOf } from '../../sheet/write/index.js';
@@ -62,16 +62,12 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
   async function chosen(
     visit: Visit,
     spec: Spec,
-  ): Promise<[all: Reading<BotResults | null>, Reading<BotResults | null>]> {
+  ): Promise<[all: Reading<ListedResults | null>, Reading<ListedResults | null>]> {
     const all = await visit.reads.of(resultsLoader(context, spec));
     const participant = participantOf(visit);
     if (!all.value) return [all, all];
     const own = participant ? ofParticipant(all.value.interviews, participant) : all.value.interviews;
-    // What was typed may be the name by which OCS knows the participant, which the results do not hold.
-    const isOtherName = participant !== '' && own.length === 0;
-    const some = isOtherName ? await visit.reads.of(resultsLoader(context, spec, participant)) : all;
-    const interviews = filtered(isOtherName ? (some.value?.interviews ?? []) : own, visit.query);
-    return [all, { ...some, value: some.value && { ...some.value, interviews } }];
+    return [all, { ...all, value: { ...all.value, interviews: filtered(own, visit.query) } }];
   }
 
   server.get<OfBot>('/results/:key', async (request, reply) => {

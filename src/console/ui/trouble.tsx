@@ -59,7 +59,9 @@ export function Trouble({
   server?: string;
 }): VNode | null {
   if (!reading) return null;
-  const { problem } = reading;
+  const { problem, progress } = reading;
+  if (!isKnown(reading) && progress && progress.read < progress.total)
+    return <Progress doing="Reading the chats" done={progress.read} total={progress.total} />;
   if (!isKnown(reading)) {
     return (
       <Notice tone="info" title={`Waiting for ${server}`}>

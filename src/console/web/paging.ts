@@ -21,7 +21,12 @@ export function pageNumber({ query }: Visit, parameter = 'page'): number {
 }
 
 /** The page that the address asks for, or the last one if it asks for too much. */
-export function pageOf<T>(visit: Visit, all: T[], size: number, parameter = 'page'): Page<T> {
+export function pageOf<T>(
+  visit: Visit,
+  all: { length: number; slice(from: number, to: number): T[] },
+  size: number,
+  parameter = 'page',
+): Page<T> {
   const pages = Math.max(1, Math.ceil(all.length / size));
   const number = Math.min(pageNumber(visit, parameter), pages);
   const skipped = (number - 1) * size;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyBaseLogger } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import PQueue from 'p-queue';
-import { asking } from '../../app/asking.js';
+import { asking, type ReadProgress } from '../../app/asking.js';
 import { BotwrightError, codeOf, type Problem, problemOf } from '../../problem.js';
 
 /** Something that takes requests to OCS or HQ to find out. */
@@ -26,6 +26,8 @@ export interface Reading<T> {
   busy: boolean;
   /** How often that one has called `step`. */
   steps: number;
+  /** How far it has come in a long read of Sessions. */
+  progress?: ReadProgress;
 }
 
 /** What a page needs it for: its subject, one row of its list, or a search through all bots. */
@@ -42,6 +44,7 @@ interface Attempt {
 interface Flight {
   askedAt: number;
   steps: number;
+  progress?: ReadProgress;
   /** The most pressing need for which it has been queued. */
   priority: number;
   start(): Promise<void>;
@@ -96,7 +99,14 @@ export class Readings {
   /** What has been read of it already. */
   known<T>({ key }: Loader<T>): Reading<T> {
     const [{ value, problem, at } = {} as Partial<Attempt>, flight] = [this.#attempts.get(key), this.#flights.get(key)];
-    return { value: value as T | undefined, problem, at, busy: flight !== undefined, steps: flight?.steps ?? 0 };
+    return {
+      value: value as T | undefined,
+      problem,
+      at,
+      busy: flight !== undefined,
+      steps: flight?.steps ?? 0,
+      progress: flight?.progress,
+    };
   }
 
   close(): void {
@@ -118,9 +128,14 @@ export class Readings {
     const run = async (): Promise<void> => {
       const [{ askedAt }, began] = [flight, Date.now()];
       const times = (): Attempt => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now() });
+      const onRead = (progress: ReadProgress): void => {
+        flight.progress = progress;
+      };
       try {
         // No page hangs on a reading, so it can wait for the team's API allowance.
-        const value = await asking({ onWait: () => undefined }, () => load({ askedAt, step: () => flight.steps++ }));
+        const value = await asking({ onWait: () => undefined, onRead }, () =>
+          load({ askedAt, step: () => flight.steps++ }),
+        );
         const size = Math.min(1 + (rows?.(value) ?? 0), MAX_ROWS / 2);
         this.#attempts.set(key, { value, ...times() }, { size });
       } catch (error) {

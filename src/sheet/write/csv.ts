@@ -27,10 +27,10 @@ export function csvText({ columns, rows }: WholeTable): string {
   return /\P{ASCII}/u.test(csv) ? BYTE_ORDER_MARK + csv : csv;
 }
 
-/** Rows that are still to come may need the byte order mark, so a table of those always has it. */
-export async function* csvChunks({ name, columns, rows }: Table): AsyncGenerator<string> {
+/** Rows that are still to come may need the byte order mark, so a table of those has it unless it `isAscii`. */
+export async function* csvChunks({ name, columns, rows, isAscii }: Table): AsyncGenerator<string> {
   if (Array.isArray(rows)) return yield csvText({ name, columns, rows });
-  yield BYTE_ORDER_MARK + linesOf([columns.map((column) => textOf(column.name))]);
+  yield (isAscii ? '' : BYTE_ORDER_MARK) + linesOf([columns.map((column) => textOf(column.name))]);
   let [batch, characters] = [[] as string[][], 0];
   for await (const row of rows) {
     const cells = row.map(textOf);

@@ -15,6 +15,8 @@ export interface Table {
   columns: Column[];
   /** Read once, as the file is written. */
   rows: Iterable<Value[]> | AsyncIterable<Value[]>;
+  /** It is known beforehand that every cell is. */
+  isAscii?: boolean;
 }
 
 /** A table that is small enough to be held in memory. */
