@@ -8,6 +8,7 @@ import {
   conductingNodes,
   defaultRouteMissesFallback,
   FALLBACK_ID,
+  hasStateNode,
   interviewId,
   keywordsFor,
   ourRouter,
@@ -76,7 +77,7 @@ export function unpublishedWork(
   // The stock node of a chatbot that we made is nobody's work.
   const of = (view: BotView | undefined): Map<string, ManualEdit> => {
     const stock = view && !adopted ? stockNode(view.pipeline.graph)?.id : undefined;
-    return byId((view ? manualEditsOf(view, key) : []).filter(({ id }) => !stock || !id.includes(stock)));
+    return byId((view ? manualEditsOf(view, key, working) : []).filter(({ id }) => !stock || !id.includes(stock)));
   };
   const [now, then] = [of(working), of(published)];
   return [...new Set([...then.keys(), ...now.keys()])].flatMap((id) => {
@@ -104,7 +105,7 @@ function brokenRoutes(current: Graph, wanted: Graph, key: string): Drift[] {
     ...(layout.mode === 'own' ? [FALLBACK_ID] : []),
     ...layout.routes.map(interviewId),
     ...conductingNodes(layout),
-    STATE_ID,
+    ...(hasStateNode(layout) ? [STATE_ID] : []),
     ...layout.splices.map((splice) => splice.node),
   ];
   const missing = expected.flatMap((id) => {

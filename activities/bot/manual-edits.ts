@@ -10,12 +10,12 @@ import {
   listParam,
   reachable,
 } from '../../src/blueprint/graph/graph.js';
-import { isOwned, nodeRecordOf, omit, RECORD_PARAMS } from '../../src/blueprint/graph/node-record.js';
+import { isOwned, nodeRecordOf, omit, RECORD_PARAMS, released } from '../../src/blueprint/graph/node-record.js';
 import { defaultKeyword, FALLBACK_KEYWORD, ourRouter } from '../../src/blueprint/graph/routing.js';
 import { isOurEdge, type Wire, wire } from '../../src/blueprint/graph/wiring.js';
 import { hashOf } from '../../src/blueprint/marker.js';
 import { fieldsText } from '../../src/blueprint/text-diff.js';
-import { describeTrigger, signature } from '../../src/blueprint/triggers.js';
+import { describeTrigger, signature, slotOf } from '../../src/blueprint/triggers.js';
 import type { BotView, PipelineView } from '../../src/blueprint/view.js';
 import { sameRoute } from '../../src/interview/data.js';
 import type { JsonObject } from '../../src/spec/types.js';
@@ -31,12 +31,14 @@ export interface ManualEdit {
   live: boolean;
 }
 
-/** All of a version that is not ours. */
-export function manualEditsOf(view: BotView, key: string): ManualEdit[] {
-  const signatures = ourRouter(view.pipeline.graph, key)?.layout.events ?? [];
+/** All of a version that is not ours, and that a `later` one has not taken over. */
+export function manualEditsOf(view: BotView, key: string, later: BotView = view): ManualEdit[] {
+  const [layout, laterLayout] = [view, later].map(({ pipeline }) => ourRouter(pipeline.graph, key)?.layout);
+  const signatures = layout?.events ?? [];
+  const takenOver = laterLayout?.inherited?.events.filter((slot) => !layout?.inherited?.events.includes(slot)) ?? [];
   const triggers = view.triggers.flatMap((trigger): ManualEdit[] => {
     const inside = trigger.pipeline ? inPipeline(trigger.pipeline, key, `${trigger.starts}: `) : [];
-    if (isManaged(trigger, { key, signatures, foreign: [] })) return inside;
+    if (isManaged(trigger, { key, signatures, foreign: [] }) || takenOver.includes(slotOf(trigger))) return inside;
     const text = fieldsText({ ...omit(trigger.params, ['pipeline_id']), starts: trigger.starts ?? null });
     return [{ id: signature(trigger), label: `event ${describeTrigger(trigger)}`, text, live: true }, ...inside];
   });
@@ -86,10 +88,11 @@ function theirWires(graph: Graph, key: string): Wire[] {
 
 function theirParams(node: GraphNode, key: string): JsonObject {
   const nodeRecord = nodeRecordOf(node, key);
-  const { keys = [], links = [], layout } = nodeRecord?.written ?? {};
+  const { keys = [], links = [], layout, replaced } = nodeRecord?.written ?? {};
+  if (nodeRecord && replaced) return theirParams(released(node, nodeRecord), key);
   const owned = isOwned(nodeRecord);
   const params = withoutDefaults(omit(node.params, [...RECORD_PARAMS, ...(owned ? keys : [])]));
-  params.custom_actions = listParam(node, 'custom_actions').filter((link) => !links.includes(link));
+  params.custom_actions = listParam(node, 'custom_actions').filter((link) => !links.includes(link)).sort();
   if (node.type === 'StaticRouterNode' && (layout || !owned)) {
     const isOurs = (keyword: string): boolean =>
       (owned && sameRoute(keyword, FALLBACK_KEYWORD)) || (layout?.routes ?? []).some((id) => sameRoute(id, keyword));

@@ -3,6 +3,7 @@ import type { Design, References } from '../../src/blueprint/design.js';
 import { blankGraph, diffGraph, type Graph, isEmpty } from '../../src/blueprint/graph/graph.js';
 import { extraInterviews, mainGraph } from '../../src/blueprint/graph/main-graph.js';
 import { type Author, nodeRecordOf } from '../../src/blueprint/graph/node-record.js';
+import { ourRouter } from '../../src/blueprint/graph/routing.js';
 import { markerFor } from '../../src/blueprint/marker.js';
 import { textDiff } from '../../src/blueprint/text-diff.js';
 import type { Identity } from '../../src/blueprint/view.js';
@@ -34,7 +35,8 @@ export async function planBot(subject: Subject, references: References, author: 
   const { spec, options, existing } = subject;
   const { key } = spec;
   const { working, published, main = blankGraph() } = existing ?? {};
-  const blank: Design = { spec, author, references, actionIds: {}, events: [], prune: options.prune };
+  const inherited = ourRouter(main, key)?.layout.inherited ?? (spec.hand_built && { actions: [], events: [] });
+  const blank: Design = { spec, author, references, actionIds: {}, events: [], prune: options.prune, ...(inherited && { inherited }) };
   const { design, finished, shared, versioned } = await planKinds(subject, blank);
   const differences = [...shared, ...versioned];
   // Before its new actions are linked, and after.

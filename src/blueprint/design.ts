@@ -1,6 +1,8 @@
 import type { Content } from '../interview/content.js';
+import { CONTENT } from '../interview/nodes.js';
+import { RELEASED } from '../interview/released/index.js';
 import type { JsonObject, Spec } from '../spec/types.js';
-import type { Author } from './graph/node-record.js';
+import type { Author, Inherited } from './graph/node-record.js';
 
 /** The ids of what a spec names, as one team has them. */
 export interface References {
@@ -30,9 +32,15 @@ export interface Design {
   materials?: Record<string, number>;
   /** The auth providers that this bot's jobs have made, as pairs of name and id. */
   providers?: [string, number][];
+  /** Set once a spec with `hand_built` has been applied, or is being applied. */
+  inherited?: Inherited;
   prune: boolean;
   /** Only `verify` sets this, to recognise an older bot. */
   content?: Content;
+}
+
+export function contentOf({ content, spec }: Pick<Design, 'content' | 'spec'>): Content {
+  return content ?? RELEASED.find(({ release }) => release === spec.built_by)?.content ?? CONTENT;
 }
 
 const NEEDS_MODEL = new Set([

@@ -1,3 +1,4 @@
+import { reportFields as releasedFields } from '../interview/released/parts.js';
 import {
   type Field,
   type FieldSource,
@@ -6,7 +7,8 @@ import {
   reportFields,
   reportUrl,
 } from '../interview/report.js';
-import type { JsonObject, Spec } from '../spec/types.js';
+import { usesCode } from '../spec/questions.js';
+import type { JsonObject, Report, Spec } from '../spec/types.js';
 
 export interface ReportAction {
   serverUrl: string;
@@ -30,10 +32,15 @@ export function reportAction(spec: Spec, kind: ReportKind): ReportAction | undef
   if (report?.via !== 'action') return undefined;
   // The query goes in the path's key: declared as parameters, it would be left to the model.
   const { origin, target: path } = reportUrl(report);
-  const fields = reportFields(report, kind);
+  const fields = fieldsSent(spec, report, kind);
   const strict = document(kind, path, fields, true);
   const schema = encodedLength(strict) <= MAX_SCHEMA_ENCODED_LENGTH ? strict : document(kind, path, fields, false);
   return { serverUrl: origin, schema, operation: OPERATIONS[kind] };
+}
+
+/** A report's fields, as the release that builds the bot sends them. */
+export function fieldsSent(spec: Spec, report: Report, kind: ReportKind): Field[] {
+  return spec.built_by ? releasedFields(report, kind) : reportFields(report, kind, usesCode(spec));
 }
 
 function document(kind: ReportKind, path: string, fields: Field[], withEnums: boolean): JsonObject {

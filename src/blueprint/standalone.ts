@@ -19,5 +19,5 @@ function ownParts(spec: Spec): Spec {
     ...spec.interviews.map(({ id }) => `interview-${id}`),
   ]);
   const nodes = spec.nodes.filter(({ name, between }) => between.every((end) => known.has(end)) && known.add(name));
-  return { ...spec, nodes, actions: [] };
+  return { ...spec, nodes, actions: [], hand_built: undefined };
 }

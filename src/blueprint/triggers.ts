@@ -32,6 +32,11 @@ export function signature({ when, action, params, starts }: Trigger): string {
   return hashOf({ when, action, params: omit(params, ['pipeline_id']), starts });
 }
 
+/** What a trigger keeps through any edit that a job makes. */
+export function slotOf({ when, action }: Trigger): string {
+  return when.kind === 'timeout' ? 'timeout' : `${when.type} ${action}`;
+}
+
 export function expiryOf(key: string): string {
   return `the expiry pipeline of ${key}`;
 }
@@ -70,7 +75,7 @@ export function describeTrigger({ when, action }: Trigger): string {
   return `${when.kind === 'timeout' ? `timeout after ${inWords(when.delay)}` : when.type}: ${action}`;
 }
 
-function inWords(delay: number): string {
+export function inWords(delay: number): string {
   if (delay % 3600 === 0) return `${delay / 3600}h`;
   return delay % 60 === 0 ? `${delay / 60}m` : `${delay}s`;
 }

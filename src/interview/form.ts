@@ -101,7 +101,7 @@ export function conductSettings(spec: Spec): JsonObject {
 }
 
 /** Participant data may give a language by any of these three. */
-export function languageNames(spec: Spec): Record<'name' | 'label' | 'in_english', string>[] {
+export function languageNames(spec: Pick<Spec, 'languages' | 'messages'>): Record<'name' | 'label' | 'in_english', string>[] {
   return languagesOf(spec).map((code) => ({
     name: code,
     label: String(spec.messages?.[code]?.[LANGUAGE_NAME] ?? nameOf(code, code)),
@@ -110,7 +110,7 @@ export function languageNames(spec: Spec): Record<'name' | 'label' | 'in_english
 }
 
 /** People mix English in, so its words count too, unless the language uses one for something else. */
-function understood(spec: Spec, language: string, name: WordName): string[] {
+export function understood(spec: Pick<Spec, 'messages'>, language: string, name: WordName): string[] {
   const own = wordsIn(spec, language, name);
   // A number is known by its place in the list. A month is too, but that list is always twelve long.
   if (own === WORDS[name] || name === 'numbers') return own;

@@ -10,6 +10,7 @@ import { checkConduct } from './rules/conduct.js';
 import { checkConnect } from './rules/connect.js';
 import { type Context, isGiven, type SpecDraft, validItems } from './rules/context.js';
 import { checkEvents } from './rules/events.js';
+import { checkImported } from './rules/imported.js';
 import { checkInterviews } from './rules/interviews.js';
 import { checkNodes } from './rules/nodes.js';
 import { checkReports } from './rules/reports.js';
@@ -92,6 +93,7 @@ function inspect(
     checkActions,
     checkEvents,
     checkNodes,
+    checkImported,
     checkChannels,
     checkAuthProviders,
     checkCohorts,
@@ -112,8 +114,11 @@ function inspect(
 
 /** What a spec must have before a job can run it. */
 function checkWhole({ draft, given, findings }: Context): void {
-  if (draft.interviews?.length === 0) {
+  if (draft.interviews?.length === 0 && !isGiven(given, 'hand_built')) {
     findings.refuse(['interviews'], 'The spec has no interviews.', 'Add one, with an id and questions.');
+  } else if (draft.interviews?.length === 0 && (draft.completion || draft.expiry)) {
+    const detail = 'The spec has no interviews, and hand-built routes do not send its "completion" or "expiry".';
+    findings.refuse(['interviews'], detail, 'Add an interview, or remove those two.');
   }
   if (draft.cohorts?.length && !isGiven(given, 'hq_domain')) {
     findings.refuse(

@@ -195,6 +195,12 @@ export const nodeSchema = z.strictObject({
   between: z.array(z.string().min(1)).length(2).describe('The names of the two nodes whose edge it is spliced into.'),
 });
 
+const handBuiltSchema = z.strictObject({
+  node: z.string().min(1).describe('Its name in OCS.'),
+  routes: z.array(z.string().min(1)).optional().describe('The keywords that lead to it.'),
+  prompt: z.string().min(1).optional().describe('An OCS template.'),
+});
+
 export const scheduleRowSchema = z.strictObject({
   previous_interview: z.string().optional().describe('Empty or -- in the first row. Left out of all: row order.'),
   next_interview: id.describe('The id of an interview.'),
@@ -250,6 +256,8 @@ export const specSchema = z.strictObject({
     .optional()
     .describe('Made if the team lacks them.'),
   chatbot_id: count(1).optional().describe('An existing Chatbot to adopt: the number in its URL.'),
+  hand_built: z.array(handBuiltSchema).max(LIMITS.nodes).optional().describe("That Chatbot's own nodes."),
+  built_by: z.enum(['0.1.0', '0.2.0']).optional().describe('Keeps the bot as that release built it.'),
   hq_domain: slug(/^[A-Za-z0-9][\w.:-]*$/, 128, 'Use the name that follows /a/ in the URLs of HQ.')
     .optional()
     .describe('The project space in CommCare HQ that holds the schedules.'),

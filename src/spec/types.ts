@@ -29,6 +29,8 @@ export interface Spec {
   channels?: ChannelSpec[];
   auth_providers?: AuthProviderSpec[];
   chatbot_id?: number;
+  hand_built?: HandBuiltNode[];
+  built_by?: '0.1.0' | '0.2.0';
   hq_domain?: string;
   cohorts: Cohort[];
   connect?: ConnectSpec;
@@ -137,6 +139,15 @@ export interface NodeSpec {
   params: JsonObject;
   /** The names of the two nodes whose edge this one is spliced into. Splices apply in order. */
   between: [string, string];
+}
+
+/** A node that a person built in an adopted bot. */
+export interface HandBuiltNode {
+  node: string;
+  /** The router's keywords that lead to it. They are checked, and never changed. */
+  routes?: string[];
+  /** An OCS template. */
+  prompt?: string;
 }
 
 export type ChannelSpec =

@@ -4,20 +4,23 @@ import { actionsUsedBy, neededByVersions } from '../../bot/find.js';
 import type { Kind } from '../kind.js';
 import { nothing, removed, withKey } from '../kind.js';
 import { gradeAction } from './grade.js';
+import { inheritedActions } from './inherited.js';
 import { linkedActionIds, planActions } from './plan.js';
 import { wantedActions } from './wanted.js';
 
 export const customAction: Kind = {
   stage: 'version',
 
-  plan({ spec, existing }, { references }) {
+  async plan(subject, { references, inherited }) {
+    const { spec, existing } = subject;
     const links = linkedActionIds([existing?.main, spec.expiry && existing?.expiry?.graph], spec.key);
-    const { ids, create, changes, drift } = planActions(spec, references, existing?.actions ?? [], links);
+    const theirs = await inheritedActions(subject, references);
+    const { ids, create, changes, drift } = planActions(spec, references, existing?.actions ?? [], links, theirs);
     return {
       changes,
       drift,
       todo: { actions: create.map(({ role, title }) => ({ role, title })) },
-      design: { actionIds: ids },
+      design: { actionIds: ids, ...(inherited && { inherited: { ...inherited, actions: theirs.recorded } }) },
       designAfter: { actionIds: { ...Object.fromEntries(create.map(({ role }) => [role, NEW_ID])), ...ids } },
     };
   },

@@ -7,6 +7,7 @@ import type { ActionContent, StoredAction } from '../../../src/blueprint/view.js
 import type { Change } from '../../../src/job.js';
 import type { Spec } from '../../../src/spec/types.js';
 import type { Drift } from '../../bot/drift.js';
+import type { InheritedActions } from './inherited.js';
 import { actionHash, markedRole, storedForm, type WantedAction, wantedActions } from './wanted.js';
 
 export interface ActionPlan {
@@ -26,26 +27,28 @@ export function linkedActionIds(graphs: (Graph | undefined)[], key: string): num
   return [...new Set(links.map((link) => Number.parseInt(link, 10)))];
 }
 
-export function planActions(spec: Spec, references: References, stored: StoredAction[], linked: number[]): ActionPlan {
+export function planActions(spec: Spec, references: References, stored: StoredAction[], linked: number[], theirs?: InheritedActions): ActionPlan {
   const marker = ({ description }: StoredAction): ReturnType<typeof markerFor> => markerFor(spec.key, description);
   const ours = stored.filter(marker).sort((a, b) => Number(linked.includes(b.id)) - Number(linked.includes(a.id)));
-  const plan: ActionPlan = { ids: {}, create: [], changes: [], drift: [] };
+  const plan: ActionPlan = { ids: {}, create: [], changes: [], drift: [...(theirs?.drift ?? [])] };
   for (const wanted of wantedActions(spec, references)) {
     const candidates = ours.filter((action) => marker(action)?.role === markedRole(wanted.role));
-    const match = candidates.find((action) => actionHash(action) === actionHash(wanted));
+    const inherited = theirs?.byRole.get(wanted.role);
+    const match = inherited?.fits ? inherited.action : candidates.find((action) => actionHash(action) === actionHash(wanted));
     if (match) {
       plan.ids[wanted.role] = match.id;
       continue;
     }
     const old = candidates.find(({ id }) => linked.includes(id));
-    const diff = textDiff(actionText(old), actionText(wanted));
+    const diff = textDiff(actionText(old ?? inherited?.action), actionText(wanted));
     plan.create.push(wanted);
-    plan.changes.push({ action: old ? 'update' : 'create', resource: 'action', name: wanted.title, diff });
+    plan.changes.push({ action: old || inherited ? 'update' : 'create', resource: 'action', name: wanted.title, diff });
     if (old && marker(old)?.hash !== actionHash(old)) {
       plan.drift.push({ detail: `The Custom Action "${old.name}" was edited by hand.`, diff });
     }
   }
-  for (const id of linked.filter((each) => !ours.some((action) => action.id === each))) {
+  const known = [...ours, ...(theirs?.recorded ?? [])].map(({ id }) => id);
+  for (const id of linked.filter((each) => !known.includes(each))) {
     plan.drift.push({ detail: `Custom Action ${id} was deleted, or its marker removed, by hand.` });
   }
   return plan;

@@ -1,5 +1,5 @@
 import type { StoredTrigger, Trigger } from '../../../src/blueprint/triggers.js';
-import { expiryOf, isTimeout, signature } from '../../../src/blueprint/triggers.js';
+import { expiryOf, isTimeout, signature, slotOf } from '../../../src/blueprint/triggers.js';
 
 /** Which of a bot's triggers are ours to change. */
 export interface Ownership {
@@ -50,18 +50,13 @@ export function diffTriggers(
   };
   const exact = wanted.map((to) => take((trigger) => signature(trigger) === signature(to)));
   for (const [index, to] of wanted.entries()) {
-    const from = exact[index] ?? take((trigger) => canBecome(trigger, to));
+    // Messages that are already scheduled follow the edits of their trigger, and would not follow a new one.
+    const from = exact[index] ?? take((trigger) => slotOf(trigger) === slotOf(to));
     if (!from) patch.add.push(to);
     else if (!exact[index]) patch.edit.push({ from, to });
     if (from && from.active !== (to.active ?? true)) patch.toggle.push(from);
   }
   return { ...patch, remove: spare };
-}
-
-/** Messages that are already scheduled follow the edits of their trigger, and would not follow a new one. */
-function canBecome(from: Trigger, to: Trigger): boolean {
-  if (from.when.kind === 'timeout') return isTimeout(to);
-  return to.when.kind === 'static' && from.when.type === to.when.type && from.action === to.action;
 }
 
 export function ownsNothing(key: string): Ownership {

@@ -1,17 +1,18 @@
 import { NO_REFERENCES } from '../../../src/blueprint/design.js';
-import { describeTrigger, eventTriggers, expiryTrigger } from '../../../src/blueprint/triggers.js';
+import { ourRouter } from '../../../src/blueprint/graph/routing.js';
+import { describeTrigger, eventTriggers, expiryOf, expiryTrigger, slotOf } from '../../../src/blueprint/triggers.js';
 import { triggerForm } from '../../../src/ocs/events.js';
 import type { Kind } from '../kind.js';
 import { none, nothing, removed } from '../kind.js';
 import { explainNotInTeam } from '../names.js';
-import { isManaged } from './diff.js';
+import { isManaged, triggerKey } from './diff.js';
 import { gradeConflictingTimeouts, gradeTrigger } from './grade.js';
 import { planEvents } from './plan.js';
 
 export const event: Kind = {
   stage: 'version',
 
-  plan({ spec, options, existing }, { references }) {
+  plan({ spec, options, existing }, { references, inherited }) {
     const plan = planEvents(spec, references, options.publish, existing?.working, existing?.published);
     const { changes, drift, confirmations, ownership, conflictingTimeout } = plan;
     return {
@@ -20,7 +21,10 @@ export const event: Kind = {
       confirmations,
       ownership,
       todo: { events: plan.writes, switchOn: plan.switchesOn },
-      design: { events: plan.events },
+      design: {
+ events: plan.events,
+ ...(inherited && { inherited: { ...inherited, events: [...new Set([...inherited.events, ...plan.inherited])] } }),
+ },
       conflict:
         conflictingTimeout &&
         `The bot has a hand-made ${describeTrigger(conflictingTimeout)}. OCS counts a bot's timeouts together, so one would suppress the other.`,
@@ -47,6 +51,9 @@ export const event: Kind = {
       working,
       published,
     );
+    const slots = ourRouter(existing.main, spec.key)?.layout.inherited?.events ?? [];
+    const givenBack = working.triggers.filter((each) => slots.includes(slotOf(each)) && each.starts !== expiryOf(spec.key));
+    ownership.foreign.push(...givenBack.map(triggerKey));
     const triggers = working.triggers.filter((trigger) => !adopted || isManaged(trigger, ownership));
     return { changes: triggers.map((trigger) => removed('event', describeTrigger(trigger))), ledger: { ownership } };
   },

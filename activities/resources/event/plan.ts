@@ -10,6 +10,7 @@ import {
   isTimeout,
   type StoredTrigger,
   signature,
+  slotOf,
   type Trigger,
 } from '../../../src/blueprint/triggers.js';
 import type { BotView } from '../../../src/blueprint/view.js';
@@ -20,8 +21,10 @@ import type { Ownership, TriggerPatch } from './diff.js';
 import { diffTriggers, isManaged, startsNothing, triggerKey } from './diff.js';
 
 export interface EventPlan {
-  /** The signatures of the triggers that we will manage. One that a person has already made stays theirs. */
+  /** The signatures of the triggers that we will manage. One that a person made stays theirs, unless it is inherited. */
   events: string[];
+  /** The slots of the people's triggers that this job takes over. */
+  inherited: string[];
   ownership: Ownership;
   changes: Change[];
   /** Whether a trigger is written before the publish, and whether one is switched on after it. */
@@ -42,7 +45,10 @@ export function planEvents(
 ): EventPlan {
   const { key } = spec;
   const current = working?.triggers ?? [];
-  const { signatures, missing, theirs, edited } = sortOut(key, working, published);
+  const { missing, edited, ...found } = sortOut(key, working, published);
+  const taken = spec.hand_built ? takenOver(eventTriggers(spec, references), found.theirs, current) : [];
+  const theirs = found.theirs.filter((trigger) => !taken.includes(trigger));
+  const signatures = [...found.signatures, ...taken.map(signature)];
   const all = [...expiryTrigger(spec, 0), ...eventTriggers(spec, references)];
   const wanted = all.filter((trigger) => !theirs.some((each) => signature(each) === signature(trigger)));
   const events = wanted.map(signature).sort();
@@ -58,6 +64,7 @@ export function planEvents(
   const counting = served.filter((each) => each.active && isManaged(each, { ...ownership, foreign: [] }));
   return {
     events,
+    inherited: taken.map(slotOf),
     ownership,
     changes: changesOf({ ...patch, toggle }),
     writes: patch.add.length + patch.edit.length + patch.remove.length > 0,
@@ -66,6 +73,18 @@ export function planEvents(
     confirmations: asked.length > 0 || !publish ? asked : replacedByPublish(counting, wanted, patch),
     conflictingTimeout: wanted.some(isTimeout) ? theirs.find((each) => isTimeout(each) && each.active) : undefined,
   };
+}
+
+/** People's triggers that the spec lists, and a bot's only timeout even if the spec gives it another time or action. */
+function takenOver(wanted: Trigger[], theirs: StoredTrigger[], all: StoredTrigger[]): StoredTrigger[] {
+  const [timeout, second] = all.filter((each) => isTimeout(each) && each.active);
+  const open = theirs.filter(({ active }) => active);
+  return wanted.flatMap(
+    (trigger) =>
+      open.find((each) => signature(each) === signature(trigger)) ??
+      open.find((each) => each === timeout && !second && isTimeout(trigger)) ??
+      [],
+  );
 }
 
 /** Whose the Working Version's triggers are. `edited` is a timeout that stands where ours has gone missing. */

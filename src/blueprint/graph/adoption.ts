@@ -32,10 +32,7 @@ export function joinHandBuilt(graph: Graph, spec: Spec): { mode: Layout['mode'];
       (params.data_source ?? 'participant_data') === data_source,
   );
   if (second) throw refusal(`It has more than one router on ${route_key}.`, 'Merge them into one in the OCS editor.');
-  if (router) {
-    checkDefaultRoute(graph, router);
-    return { mode: 'borrowed', router };
-  }
+  if (router) return { mode: 'borrowed', router };
   const first = new Wiring(graph).from(terminal(graph, 'StartNode').id);
   if (first.length > 1) {
     throw refusal(
@@ -125,7 +122,8 @@ export function stockNode(graph: Graph): GraphNode | undefined {
   return others.length === 0 && node?.id.startsWith(`${LLM_NODE}-`) ? node : undefined;
 }
 
-function checkDefaultRoute(graph: Graph, router: GraphNode): void {
+/** Our interviews empty the route key as they end, which sends the participant down the default route. */
+export function checkDefaultRoute(graph: Graph, router: GraphNode): void {
   const keyword = defaultKeyword(router) ?? '';
   const targets = new Wiring(graph, router).from(router.id, routePort(keyword)).map(({ target }) => target);
   const talks = graph.nodes.some(({ id, type }) => targets.includes(id) && TALKING_NODES.includes(type));
@@ -136,11 +134,12 @@ function checkDefaultRoute(graph: Graph, router: GraphNode): void {
       'a participant with no interview open would get it.',
     'In the OCS editor, add the keyword "fallback" to that router, make it the default, lead it to a node that ' +
       'says no interview is open, and publish.',
+    'This chatbot cannot be given interviews.',
   );
 }
 
-function refusal(detail: string, remedy: string): BotwrightError {
-  return new BotwrightError('conflict', `This chatbot cannot be adopted. ${detail}`, {
+function refusal(detail: string, remedy: string, lead = 'This chatbot cannot be adopted.'): BotwrightError {
+  return new BotwrightError('conflict', `${lead} ${detail}`, {
     mistakes: [{ pointer: '/chatbot_id', detail, remedy }],
   });
 }

@@ -1,5 +1,4 @@
-import { CONTENT } from '../../interview/nodes.js';
-import { type Design, linksTo, withModel } from '../design.js';
+import { contentOf, type Design, linksTo, withModel } from '../design.js';
 import { formatMarker, hashOf } from '../marker.js';
 import { reportAction } from '../report-action.js';
 import { byId, type Graph, isTerminal, sameEdges, terminal } from './graph.js';
@@ -15,7 +14,7 @@ export function expiryName({ key, job, bot }: Author): string {
 /** The expiry pipeline as the design wants it, built over `current`. */
 export function expiryGraph(current: Graph, design: Design): Graph {
   const { spec, author } = design;
-  const chain = (design.content ?? CONTENT).expiry(spec, author.adopted);
+  const chain = contentOf(design).expiry(spec, author.adopted);
   const ids = chain.map(({ name }) => nodeId(name));
   const operation = reportAction(spec, 'expiry')?.operation ?? '';
   const existing = byId(current.nodes);

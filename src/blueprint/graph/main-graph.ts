@@ -1,15 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { NodeContent } from '../../interview/content.js';
 import { sameRoute } from '../../interview/data.js';
-import { CONTENT, conductContent, PROBE_ROUTER } from '../../interview/nodes.js';
+import { conductContent, PROBE_ROUTER } from '../../interview/nodes.js';
 import { FOLLOW_UP_PROMPT } from '../../interview/prompts.js';
 import { BotwrightError } from '../../problem.js';
 import { hasProbe, isCoded, usesCode } from '../../spec/questions.js';
 import type { Interview } from '../../spec/types.js';
-import { customRole, type Design, linksTo, withModel } from '../design.js';
+import { contentOf, customRole, type Design, linksTo, withModel } from '../design.js';
 import { reportAction } from '../report-action.js';
-import { checkKeywordsAreFree, checkSameKey, checkUnclaimed, joinHandBuilt, stockNode } from './adoption.js';
+import { checkDefaultRoute, checkKeywordsAreFree, checkSameKey, checkUnclaimed, joinHandBuilt, stockNode } from './adoption.js';
 import { byId, type Graph, type GraphNode, LLM_NODE, nameOf, sameEdges, terminal } from './graph.js';
+import { handBuiltNodes } from './hand-built.js';
 import {
   isOwned,
   type Layout,
@@ -27,6 +28,7 @@ import {
   FALLBACK_ID,
   FALLBACK_KEYWORD,
   FOLLOW_UP_ID,
+  hasStateNode,
   interviewId,
   keywordsFor,
   ourRouter,
@@ -48,6 +50,7 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const theirs = current.nodes.filter((node) => node !== stock && !isOwned(nodeRecordOf(node, author.key)));
   const interviews = [...spec.interviews, ...(design.prune ? [] : extraInterviews(current, design))];
   const routes = interviews.map(({ id }) => id);
+  if (mode === 'borrowed' && router && routes.length > 0 && !old?.routes.length) checkDefaultRoute(current, router);
   const coded = codedAmong(interviews, design);
   const placement = new Placement(current, theirs, interviews.length, isFirstBuild);
   const wanted = wantedNodes(design, interviews, mode, theirs, placement);
@@ -62,12 +65,14 @@ export function mainGraph(current: Graph, design: Design): Graph {
     splices,
     events: design.events,
     ...(design.providers?.length && { providers: design.providers }),
+    ...(design.inherited && { inherited: design.inherited }),
   };
   const keywords = keywordsFor(router, old, { ...layout, routes });
 
   const existing = byId(current.nodes);
+  const prompts = new Map(handBuiltNodes(current, theirs, router, spec).map(({ found, prompt }) => [found, prompt]));
   const written = byId([
-    ...[...wanted, ...guests(design, theirs, wanted)].map((node) => writeNode(existing.get(node.id), node, author)),
+    ...[...wanted, ...guests(design, theirs, wanted, prompts)].map((node) => writeNode(existing.get(node.id), node, author)),
     routerNode(router, design, layout, keywords, theirs, placement),
   ]);
   const others = theirs
@@ -152,7 +157,7 @@ function wantedNodes(
   theirs: GraphNode[],
   placement: Placement,
 ): NamedNode[] {
-  const { content: contents = CONTENT } = design;
+  const contents = contentOf(design);
   const coded = codedAmong(interviews, design);
   const spec = { ...design.spec, interviews };
   const completion = reportAction(spec, 'completion');
@@ -181,7 +186,7 @@ function wantedNodes(
           node(FOLLOW_UP_ID, 'follow-up', 'follow-up', 'Follow-up', FOLLOW_UP_PROMPT),
         ]
       : []),
-    node(STATE_ID, 'state', 'state', 'State', contents.state(spec)),
+    ...(hasStateNode({ routes: interviews.map(({ id }) => id), inherited: design.inherited }) ? [node(STATE_ID, 'state', 'state', 'State', contents.state(spec))] : []),
     ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
   ];
 }
@@ -213,8 +218,8 @@ function routerNode(
   return isDeepStrictEqual(params, node.params) ? node : touched({ ...node, params }, author.key, author.job);
 }
 
-/** People's LLM nodes that the spec links an action to. */
-function guests(design: Design, theirs: GraphNode[], ours: NamedNode[]): WantedNode[] {
+/** People's nodes that the spec links an action to, or gives a prompt. */
+function guests(design: Design, theirs: GraphNode[], ours: NamedNode[], prompts: Map<GraphNode, string | undefined>): WantedNode[] {
   const names = new Map<string, string>();
   for (const [a, action] of design.spec.actions.entries()) {
     for (const [l, { nodes }] of action.link.entries()) {
@@ -223,10 +228,21 @@ function guests(design: Design, theirs: GraphNode[], ours: NamedNode[]): WantedN
     }
   }
   const candidates = theirs.filter(({ type }) => type === LLM_NODE);
-  return [...names].map(([name, pointer]) => {
+  const linked = [...names].map(([name, pointer]) => {
     const node = candidates.find((each) => nameOf(each) === name);
     if (!node) throw noSuchNode(name, pointer, 'LLM node', candidates.map(nameOf));
-    return { ...node, role: 'guest', params: {}, links: linksTo(usesOf(design, name), design) };
+    return node;
+  });
+  const prompted = [...prompts].flatMap(([node, prompt]) => (prompt === undefined ? [] : node));
+  return [...new Set([...linked, ...prompted])].map((node): WantedNode => {
+    const prompt = prompts.get(node);
+    return {
+      ...node,
+      role: 'guest',
+      params: prompt === undefined ? {} : { prompt },
+      links: linked.includes(node) ? linksTo(usesOf(design, nameOf(node)), design) : [],
+      inheritedActions: design.inherited?.actions.map(({ id }) => id),
+    };
   });
 }
 

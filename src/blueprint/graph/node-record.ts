@@ -10,6 +10,14 @@ const MARKER = 'botwright';
 const RECORD = 'botwright_record';
 export const RECORD_PARAMS = [MARKER, RECORD];
 
+/** What people made before the adoption, and a spec with `hand_built` has taken over. */
+const inheritedSchema = z.object({
+  /** `name` is the spec's, and `hash` is of the action as the spec last agreed with it. */
+  actions: z.array(z.object({ name: z.string(), id: z.number(), hash: z.string() })),
+  /** From `slotOf`, which an edit of a trigger does not change. */
+  events: z.array(z.string()),
+});
+
 const layoutSchema = z.object({
   /** `spliced`: the old flow is the fallback. `borrowed`: the router and its fallback are a person's. */
   mode: z.enum(['own', 'spliced', 'borrowed']),
@@ -23,6 +31,7 @@ const layoutSchema = z.object({
   events: z.array(z.string()),
   /** Nor can auth providers. These are the names and ids of those that we made. */
   providers: z.array(z.tuple([z.string(), z.number()])).optional(),
+  inherited: inheritedSchema.optional(),
 });
 
 const writtenSchema = z.object({
@@ -43,11 +52,14 @@ const writtenSchema = z.object({
     })
     .optional(),
   layout: layoutSchema.optional(),
+  /** Of a person's node: the params and links that we manage in place of theirs, as they had them. */
+  replaced: z.object({ params: z.record(z.string(), z.json()), links: z.array(z.string()) }).optional(),
   /** Of the edges. OCS pins a new snapshot of an event pipeline only if a param has changed. */
   wiring: z.string().optional(),
 });
 
 export type Layout = z.infer<typeof layoutSchema>;
+export type Inherited = z.infer<typeof inheritedSchema>;
 export type Written = z.infer<typeof writtenSchema>;
 
 export interface NodeRecord {
@@ -55,7 +67,7 @@ export interface NodeRecord {
   written: Written;
 }
 
-/** A `guest` is a person's node to which we only added links. */
+/** A `guest` is a person's node of which we manage only the prompt, or some links. */
 export type NodeRole =
   'router' | 'fallback' | 'interview' | 'conduct' | 'probe' | 'follow-up' | 'state' | 'custom' | 'expiry' | 'guest';
 
@@ -69,6 +81,8 @@ export interface WantedNode extends Pick<Written, 'interview' | 'layout' | 'wiri
   params: JsonObject;
   /** Undefined while one of the actions has yet to be made: the node keeps the links that it has. */
   links: string[] | undefined;
+  /** For a guest: the actions whose links we take over from the person. */
+  inheritedActions?: number[];
 }
 
 /** Who is writing. */
@@ -124,15 +138,25 @@ export function writeNode(current: GraphNode | undefined, wanted: WantedNode, au
   const old = nodeRecordOf(base, author.key);
   const keys = Object.keys(wanted.params).sort();
   const present = listParam(base, 'custom_actions');
-  const links = wanted.links ?? old?.written.links.filter((link) => present.includes(link)) ?? [];
-  const params: JsonObject = { ...omit(base?.params ?? {}, old?.written.keys), ...wanted.params };
+  const taken = present.filter(
+    (link) => wanted.inheritedActions?.includes(Number.parseInt(link, 10)) && !old?.written.links.includes(link),
+  );
+  const managed = [...(old?.written.links ?? []), ...taken];
+  const links = wanted.links ?? managed.filter((link) => present.includes(link));
+  const theirs = { ...omit(base?.params ?? {}, old?.written.keys), ...old?.written.replaced?.params };
+  const params: JsonObject = { ...theirs, ...wanted.params };
+  const replacedLinks = [...new Set([...(old?.written.replaced?.links ?? []), ...taken])];
+  const replaced =
+    role === 'guest' && keys.length + replacedLinks.length > 0
+      ? { params: Object.fromEntries(Object.entries(theirs).filter(([key]) => keys.includes(key))), links: replacedLinks }
+      : undefined;
 
-  const kept = present.filter((link) => links.includes(link) || !old?.written.links.includes(link));
+  const kept = present.filter((link) => links.includes(link) || !managed.includes(link));
   const all = [...new Set([...kept, ...(wanted.links ?? [])])];
   if (!isDeepStrictEqual(all, present)) params.custom_actions = all;
 
   const hash = contentHash(params, keys);
-  params[RECORD] = canonical({ node: id, keys, links, interview, layout, wiring });
+  params[RECORD] = canonical({ node: id, keys, links, interview, layout, replaced, wiring });
   if (base && old?.marker.hash === hash && isDeepStrictEqual(params, base.params)) return base;
   params[MARKER] = formatMarker({ ...author, role, hash });
   return { id, type, label: base?.label ?? label, position: current?.position ?? position, params };
@@ -161,11 +185,12 @@ export function unlinked(node: GraphNode, key: string, job: string): GraphNode {
   return touched({ ...node, params: { ...node.params, ...written, custom_actions: [] } }, key, job);
 }
 
-/** Gives a person's node back, without our marker and links. */
-export function released(node: GraphNode, { written }: NodeRecord): GraphNode {
-  const params = omit(node.params, RECORD_PARAMS);
-  if (written.links.length > 0) {
-    params.custom_actions = listParam(node, 'custom_actions').filter((link) => !written.links.includes(link));
+/** Gives a person's node back, without our marker and links, and with what we had replaced. */
+export function released(node: GraphNode, { written: { keys, links, replaced } }: NodeRecord): GraphNode {
+  const params = { ...omit(node.params, [...RECORD_PARAMS, ...(replaced ? keys : [])]), ...replaced?.params };
+  if (links.length > 0 || replaced?.links.length) {
+    const kept = listParam(node, 'custom_actions').filter((link) => !links.includes(link));
+    params.custom_actions = [...new Set([...(replaced?.links ?? []), ...kept])];
   }
   return { ...node, params };
 }

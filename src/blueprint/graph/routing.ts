@@ -65,8 +65,14 @@ export function conductingNodes({ coded, probes }: Pick<Layout, 'coded' | 'probe
   return [...(coded ? [CONDUCT_ID] : []), ...(probes ? [PROBE_ID, FOLLOW_UP_ID] : [])];
 }
 
+/** A bot whose routes are all hand-built has no use for one. */
+export function hasStateNode({ routes, inherited }: Pick<Layout, 'routes' | 'inherited'>): boolean {
+  return routes.length > 0 || !inherited;
+}
+
 /** The edges of the design, before any node is spliced into them. */
-export function coreWires(graph: Graph, routerId: string, { mode, routes, coded = [], probes }: Layout): Wire[] {
+export function coreWires(graph: Graph, routerId: string, layout: Layout): Wire[] {
+  const { mode, routes, coded = [], probes } = layout;
   const probing = [
     wire(CONDUCT_ID, PROBE_ID),
     wire(PROBE_ID, STATE_ID, 'output_0'),
@@ -82,7 +88,7 @@ export function coreWires(graph: Graph, routerId: string, { mode, routes, coded 
       wire(interviewId(id), coded.includes(id) ? CONDUCT_ID : STATE_ID),
     ]),
     ...(probes ? probing : coded.length > 0 ? [wire(CONDUCT_ID, STATE_ID)] : []),
-    wire(STATE_ID, end),
+    ...(hasStateNode(layout) ? [wire(STATE_ID, end)] : []),
   ];
 }
 

@@ -10,6 +10,7 @@ import type { Release } from './parts.js';
 import { interviewContent } from './prompt.js';
 
 export interface Released {
+  release: Release;
   content: Content;
   /** Whether that release could have built this spec. */
   knows(spec: Spec): boolean;
@@ -22,11 +23,13 @@ const UPGRADE = '"botwright apply" upgrades it in place, and open Sessions carry
 /** Newest first. */
 export const RELEASED: Released[] = [
   {
+    release: '0.2.0',
     content: contentOf('0.2.0'),
     knows: () => true,
     note: `Botwright 0.2.0 built this bot, and it works. ${UPGRADE}`,
   },
   {
+    release: '0.1.0',
     content: contentOf('0.1.0'),
     knows: ({ completion, expiry }) => !completion?.accept && !expiry?.accept,
     note: `Botwright 0.1.0 built this bot. It works, but it takes HQ's 204 for success and can lose a report in other ways. ${UPGRADE}`,

@@ -25,7 +25,7 @@ export function checkActions(context: Context): void {
   const tools = toolsByNode(context);
   for (const [index, action] of validItems(draft.actions)) {
     const path = ['actions', index];
-    if (OUR_ACTIONS.includes(names[index] ?? '')) {
+    if (OUR_ACTIONS.includes(names[index] ?? '') && !draft.hand_built) {
       findings.refuse([...path, 'name'], `The name ${quote(action.name)} belongs to a report.`, 'Choose another name.');
     }
     const server = action.server_url === undefined ? undefined : new URL(action.server_url);
@@ -93,7 +93,9 @@ function checkLinkedNodes(context: Context, action: Action, path: Path, tools: M
     ...(draft.nodes ?? []).map((node) => node?.name),
   ]);
   for (const [index, { operation, nodes }] of validItems(action.link)) {
-    if (OUR_TOOLS.includes(operation ?? '')) {
+    // A hand-built node sends its own reports, by whatever name its builder chose.
+    const isOnlyTheirs = draft.hand_built && !nodes?.some((node) => interviewNodes(context).includes(node ?? ''));
+    if (OUR_TOOLS.includes(operation ?? '') && !isOnlyTheirs) {
       const detail = `The operation id ${quote(operation)} belongs to a report.`;
       findings.refuse([...path, 'link', index, 'operation'], detail, 'Give the operation another operationId.');
     }

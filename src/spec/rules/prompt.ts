@@ -54,6 +54,13 @@ function variablesOf(prompt: string, known: readonly string[], refuse: Refuse): 
   return used;
 }
 
+const ALL_VARIABLES = [...NESTED, 'current_datetime', ...Object.keys(RESOURCES)];
+
+/** For a prompt whose node's other params only OCS knows. */
+export function checkVariables(prompt: string, path: Path, findings: Findings): void {
+  variablesOf(prompt, ALL_VARIABLES, (detail, remedy) => findings.refuse(path, detail, remedy));
+}
+
 export function checkPrompt(type: string, params: JsonObject, path: Path, findings: Findings): void {
   const refuse: Refuse = (detail, remedy) => findings.refuse([...path, 'prompt'], detail, remedy);
   const prompt = typeof params.prompt === 'string' ? params.prompt : '';
@@ -61,7 +68,7 @@ export function checkPrompt(type: string, params: JsonObject, path: Path, findin
     variablesOf(prompt, NESTED, refuse);
     return;
   }
-  const used = variablesOf(prompt, [...NESTED, 'current_datetime', ...Object.keys(RESOURCES)], refuse);
+  const used = variablesOf(prompt, ALL_VARIABLES, refuse);
   for (const [variable, param] of Object.entries(RESOURCES)) {
     const value = params[param];
     // OCS gives summaries only where the model must choose among several indexes.

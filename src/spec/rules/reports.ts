@@ -12,12 +12,13 @@ const SOURCES = ['value', 'participant_data', 'ask'];
 const UNREPORTED = { completion: 'a finished interview', expiry: 'an abandoned interview' };
 
 export function checkReports(context: Context): void {
+  const isAllHandBuilt = context.draft.hand_built !== undefined && context.draft.interviews?.length === 0;
   for (const kind of KINDS) {
     if (isGiven(context.given, kind)) {
       if (usesCode(context.draft)) sendByCode(context, kind);
       checkFields(context, kind);
       checkAccept(context, kind);
-    } else {
+    } else if (!isAllHandBuilt) {
       const detail = `The spec has no "${kind}", so ${UNREPORTED[kind]} is not reported.`;
       context.findings.warn([kind], detail, `Add "${kind}" with the URL that takes the report.`);
     }
