@@ -33,7 +33,8 @@ export interface ImportInput {
 }
 
 const NOT_IN_OCS = {
-  detail: 'OCS does not hold "reminder", "connect", "hq_domain", "cohorts" or "auth_providers". Add those that you use.',
+  detail:
+    'OCS does not hold "reminder", "connect", "hq_domain", "cohorts" or "auth_providers". Add those that you use.',
 };
 
 /** Reads a Chatbot's Working Version as a spec, and writes nothing. */

@@ -92,7 +92,9 @@ function theirParams(node: GraphNode, key: string): JsonObject {
   if (nodeRecord && replaced) return theirParams(released(node, nodeRecord), key);
   const owned = isOwned(nodeRecord);
   const params = withoutDefaults(omit(node.params, [...RECORD_PARAMS, ...(owned ? keys : [])]));
-  params.custom_actions = listParam(node, 'custom_actions').filter((link) => !links.includes(link)).sort();
+  params.custom_actions = listParam(node, 'custom_actions')
+    .filter((link) => !links.includes(link))
+    .sort();
   if (node.type === 'StaticRouterNode' && (layout || !owned)) {
     const isOurs = (keyword: string): boolean =>
       (owned && sameRoute(keyword, FALLBACK_KEYWORD)) || (layout?.routes ?? []).some((id) => sameRoute(id, keyword));

@@ -36,7 +36,15 @@ export async function planBot(subject: Subject, references: References, author: 
   const { key } = spec;
   const { working, published, main = blankGraph() } = existing ?? {};
   const inherited = ourRouter(main, key)?.layout.inherited ?? (spec.hand_built && { actions: [], events: [] });
-  const blank: Design = { spec, author, references, actionIds: {}, events: [], prune: options.prune, ...(inherited && { inherited }) };
+  const blank: Design = {
+    spec,
+    author,
+    references,
+    actionIds: {},
+    events: [],
+    prune: options.prune,
+    ...(inherited && { inherited }),
+  };
   const { design, finished, shared, versioned } = await planKinds(subject, blank);
   const differences = [...shared, ...versioned];
   // Before its new actions are linked, and after.

@@ -64,7 +64,7 @@ function withoutUnfit({ written: given, remarks }: ReadBack, redact: (text: stri
     ...inspectSpec(written).mistakes.map(({ pointer = '', detail }) => ({ path: pathOf(pointer), why: detail })),
   ];
   const dropped: Mistake[] = [];
-  const fit = (section: 'hand_built' | 'actions' | 'events' | 'channels'): unknown[] =>
+  const kept = (section: 'hand_built' | 'actions' | 'events' | 'channels'): unknown[] =>
     [written[section] ?? []].flat().flatMap((item: unknown, index) => {
       const fault = faults.find(({ path }) => path[0] === section && Number(path[1]) === index);
       if (!fault || !isObject(item)) return [item];
@@ -78,7 +78,12 @@ function withoutUnfit({ written: given, remarks }: ReadBack, redact: (text: stri
       dropped.push(notInSpec(`${what[section]}. ${fault.why.replace(/\.$/, '')}`));
       return section === 'hand_built' && fault.path[2] === 'prompt' ? [rest] : [];
     });
-  const parts = { hand_built: fit('hand_built'), actions: fit('actions'), events: fit('events'), channels: fit('channels') };
+  const parts = {
+    hand_built: kept('hand_built'),
+    actions: kept('actions'),
+    events: kept('events'),
+    channels: kept('channels'),
+  };
   return { written: { ...written, ...parts }, remarks: [...dropped, ...remarks] };
 }
 
@@ -96,9 +101,12 @@ async function surprises(app: App, spec: Spec, isManaged: boolean): Promise<Mist
   // Adopting marks the Chatbot, may put a router in front of it, and publishes.
   const ofAdopting = ['chatbot', 'version', 'edge'];
   const unexpected = changes.filter(
-    ({ action, resource }) => isManaged || !(ofAdopting.includes(resource) || (resource === 'node' && action === 'create')),
+    ({ action, resource }) =>
+      isManaged || !(ofAdopting.includes(resource) || (resource === 'node' && action === 'create')),
   );
-  const listed = unexpected.map(({ action, resource, name }) => `${action} ${resource} ${name}`.replace('version version', 'version'));
+  const listed = unexpected.map(({ action, resource, name }) =>
+    `${action} ${resource} ${name}`.replace('version version', 'version'),
+  );
   return [
     ...drift.map(({ detail }) => ({ detail: `Apply would stop: ${detail}`, remedy: '`botwright plan` shows it.' })),
     ...(error && drift.length === 0

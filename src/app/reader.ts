@@ -9,6 +9,7 @@ import {
 } from './answers/index.js';
 import { App } from './app.js';
 import { type HeldChoice, type HeldList, held } from './decisions.js';
+import { type ImportedBot, importBot } from './import-bot.js';
 import { type BotPlan, plan, planRemoval } from './plan.js';
 import { type Handoff, handoff, type Served, schedules, served, type Verdict, verify } from './published.js';
 import { type BotResults, type DueList, due, type ResultsQuery, results, type Timing } from './results.js';
@@ -30,6 +31,11 @@ export class Reader {
 
   planRemoval(spec: Spec, options?: Partial<Pick<JobOptions, 'overwrite'>>): Promise<BotPlan> {
     return planRemoval(this.#app, spec, options);
+  }
+
+  /** The spec of a Chatbot, given by the number in its URL. `key` is for a hand-built one. */
+  importBot(id: number, options?: { key?: string }): Promise<ImportedBot> {
+    return importBot(this.#app, id, options);
   }
 
   /** With `chat`, it also sends one message down each route, which calls the model. */

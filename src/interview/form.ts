@@ -101,7 +101,9 @@ export function conductSettings(spec: Spec): JsonObject {
 }
 
 /** Participant data may give a language by any of these three. */
-export function languageNames(spec: Pick<Spec, 'languages' | 'messages'>): Record<'name' | 'label' | 'in_english', string>[] {
+export function languageNames(
+  spec: Pick<Spec, 'languages' | 'messages'>,
+): Record<'name' | 'label' | 'in_english', string>[] {
   return languagesOf(spec).map((code) => ({
     name: code,
     label: String(spec.messages?.[code]?.[LANGUAGE_NAME] ?? nameOf(code, code)),

@@ -15,7 +15,9 @@ export function promptText(text: string): string {
 
 /** The text that `promptText` was given. */
 export function plainText(prompt: string): string {
-  return prompt.replace(/\{\{|\}\}|\{temp_state\.botwright_blank\}/g, (token) => (token === BLANK ? '' : token.charAt(0)));
+  return prompt.replace(/\{\{|\}\}|\{temp_state\.botwright_blank\}/g, (token) =>
+    token === BLANK ? '' : token.charAt(0),
+  );
 }
 
 /** For prompt text in a node that has Source Material, whose variable OCS then counts as it does those above. */

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { NOTHING } from '../support/holdings.js';
 import type { Graph } from '../support/person.js';
 import { loadReleased, releasedBots, releases } from '../support/released.js';
+import { specIn } from '../support/spec-file.js';
 import { flow, interviews, PASS_ON, paramsOf, useTeam } from './team.js';
 
 const team = useTeam();
@@ -18,6 +19,7 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   expect(points.filter(({ ok }) => !ok)).toEqual([]);
   // A bot is called older just when today's code would build it otherwise.
   expect(releasesIn(notes)).toEqual(changes.length > 0 ? [name.split('/')[0]] : []);
+  await team.expectSettled(await specIn((await team.rig.reader.importBot(id)).yaml));
 
   const changed = { ...spec, interviews: [...(spec.interviews as object[]), ...interviews('added')] };
   expect(await team.apply(changed)).toMatchObject({ id, version: before.versions.length + 1 });

@@ -34,7 +34,10 @@ async function specOf(
     case 'commcare_connect':
       return { platform, bot_name: fields.commcare_connect_bot_name ?? '' };
     case 'embedded_widget':
-      return { platform, allowed_domains: fields.allow_all_domains ? ['*'] : (fields.allowed_domains ?? '').split('\n') };
+      return {
+        platform,
+        allowed_domains: fields.allow_all_domains ? ['*'] : (fields.allowed_domains ?? '').split('\n'),
+      };
     case 'whatsapp': {
       const providers = await explainNotInTeam(team, messagingProviders(team, Date.now()));
       const provider = providers.find(({ id }) => String(id) === fields.messaging_provider);

@@ -13,7 +13,8 @@ export function gradeAction(version: BotView, action: WantedAction, { spec, acti
   const custom = spec.actions.find(({ name }) => customRole(name) === action.role);
   if (custom?.link.every(({ nodes }) => nodes.length === 0)) return [];
   const linked = actionsOf(version).filter(
-    ({ id, description }) => id === actionIds[action.role] || markerFor(spec.key, description)?.role === markedRole(action.role),
+    ({ id, description }) =>
+      id === actionIds[action.role] || markerFor(spec.key, description)?.role === markedRole(action.role),
   );
   const wrong = linked.find(({ serverUrl }) => serverUrl.replace(/\/$/, '') !== action.serverUrl.replace(/\/$/, ''));
   return [

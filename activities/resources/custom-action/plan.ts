@@ -27,14 +27,22 @@ export function linkedActionIds(graphs: (Graph | undefined)[], key: string): num
   return [...new Set(links.map((link) => Number.parseInt(link, 10)))];
 }
 
-export function planActions(spec: Spec, references: References, stored: StoredAction[], linked: number[], theirs?: InheritedActions): ActionPlan {
+export function planActions(
+  spec: Spec,
+  references: References,
+  stored: StoredAction[],
+  linked: number[],
+  theirs?: InheritedActions,
+): ActionPlan {
   const marker = ({ description }: StoredAction): ReturnType<typeof markerFor> => markerFor(spec.key, description);
   const ours = stored.filter(marker).sort((a, b) => Number(linked.includes(b.id)) - Number(linked.includes(a.id)));
   const plan: ActionPlan = { ids: {}, create: [], changes: [], drift: [...(theirs?.drift ?? [])] };
   for (const wanted of wantedActions(spec, references)) {
     const candidates = ours.filter((action) => marker(action)?.role === markedRole(wanted.role));
     const inherited = theirs?.byRole.get(wanted.role);
-    const match = inherited?.fits ? inherited.action : candidates.find((action) => actionHash(action) === actionHash(wanted));
+    const match = inherited?.fits
+      ? inherited.action
+      : candidates.find((action) => actionHash(action) === actionHash(wanted));
     if (match) {
       plan.ids[wanted.role] = match.id;
       continue;

@@ -22,9 +22,11 @@ export const event: Kind = {
       ownership,
       todo: { events: plan.writes, switchOn: plan.switchesOn },
       design: {
- events: plan.events,
- ...(inherited && { inherited: { ...inherited, events: [...new Set([...inherited.events, ...plan.inherited])] } }),
- },
+        events: plan.events,
+        ...(inherited && {
+          inherited: { ...inherited, events: [...new Set([...inherited.events, ...plan.inherited])] },
+        }),
+      },
       conflict:
         conflictingTimeout &&
         `The bot has a hand-made ${describeTrigger(conflictingTimeout)}. OCS counts a bot's timeouts together, so one would suppress the other.`,
@@ -52,7 +54,9 @@ export const event: Kind = {
       published,
     );
     const slots = ourRouter(existing.main, spec.key)?.layout.inherited?.events ?? [];
-    const givenBack = working.triggers.filter((each) => slots.includes(slotOf(each)) && each.starts !== expiryOf(spec.key));
+    const givenBack = working.triggers.filter(
+      (each) => slots.includes(slotOf(each)) && each.starts !== expiryOf(spec.key),
+    );
     ownership.foreign.push(...givenBack.map(triggerKey));
     const triggers = working.triggers.filter((trigger) => !adopted || isManaged(trigger, ownership));
     return { changes: triggers.map((trigger) => removed('event', describeTrigger(trigger))), ledger: { ownership } };

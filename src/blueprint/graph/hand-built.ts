@@ -41,12 +41,17 @@ export function handBuiltNodes(
       });
     const found = named.find((node) => nameOf(node) === name);
     if (!found)
-      throw refusal('node', `The bot has no hand-built node named "${name}".`, `It has: ${named.map(nameOf).join(', ')}.`);
+      throw refusal(
+        'node',
+        `The bot has no hand-built node named "${name}".`,
+        `It has: ${named.map(nameOf).join(', ')}.`,
+      );
     if (prompt !== undefined && !hasPrompt(found))
       throw refusal('prompt', `The node "${name}" is a ${found.type}, which has no prompt.`, 'Remove "prompt".');
     const astray = routes.find((route) => !leading?.get(found.id)?.some((keyword) => sameRoute(keyword, route)));
     if (astray === undefined) return { ...entry, found };
-    const remedy = 'A spec cannot move a hand-built route. Change it in the OCS editor and publish, or correct the spec.';
+    const remedy =
+      'A spec cannot move a hand-built route. Change it in the OCS editor and publish, or correct the spec.';
     throw refusal('routes', `The route "${astray}" does not lead to the node "${name}".`, remedy);
   });
 }

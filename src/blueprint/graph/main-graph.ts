@@ -8,7 +8,14 @@ import { hasProbe, isCoded, usesCode } from '../../spec/questions.js';
 import type { Interview } from '../../spec/types.js';
 import { contentOf, customRole, type Design, linksTo, withModel } from '../design.js';
 import { reportAction } from '../report-action.js';
-import { checkDefaultRoute, checkKeywordsAreFree, checkSameKey, checkUnclaimed, joinHandBuilt, stockNode } from './adoption.js';
+import {
+  checkDefaultRoute,
+  checkKeywordsAreFree,
+  checkSameKey,
+  checkUnclaimed,
+  joinHandBuilt,
+  stockNode,
+} from './adoption.js';
 import { byId, type Graph, type GraphNode, LLM_NODE, nameOf, sameEdges, terminal } from './graph.js';
 import { handBuiltNodes } from './hand-built.js';
 import {
@@ -72,7 +79,9 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const existing = byId(current.nodes);
   const prompts = new Map(handBuiltNodes(current, theirs, router, spec).map(({ found, prompt }) => [found, prompt]));
   const written = byId([
-    ...[...wanted, ...guests(design, theirs, wanted, prompts)].map((node) => writeNode(existing.get(node.id), node, author)),
+    ...[...wanted, ...guests(design, theirs, wanted, prompts)].map((node) =>
+      writeNode(existing.get(node.id), node, author),
+    ),
     routerNode(router, design, layout, keywords, theirs, placement),
   ]);
   const others = theirs
@@ -186,7 +195,9 @@ function wantedNodes(
           node(FOLLOW_UP_ID, 'follow-up', 'follow-up', 'Follow-up', FOLLOW_UP_PROMPT),
         ]
       : []),
-    ...(hasStateNode({ routes: interviews.map(({ id }) => id), inherited: design.inherited }) ? [node(STATE_ID, 'state', 'state', 'State', contents.state(spec))] : []),
+    ...(hasStateNode({ routes: interviews.map(({ id }) => id), inherited: design.inherited })
+      ? [node(STATE_ID, 'state', 'state', 'State', contents.state(spec))]
+      : []),
     ...spec.nodes.map((custom) => node(customId(custom.name), 'custom', custom.name, custom.name, custom)),
   ];
 }
@@ -219,7 +230,12 @@ function routerNode(
 }
 
 /** People's nodes that the spec links an action to, or gives a prompt. */
-function guests(design: Design, theirs: GraphNode[], ours: NamedNode[], prompts: Map<GraphNode, string | undefined>): WantedNode[] {
+function guests(
+  design: Design,
+  theirs: GraphNode[],
+  ours: NamedNode[],
+  prompts: Map<GraphNode, string | undefined>,
+): WantedNode[] {
   const names = new Map<string, string>();
   for (const [a, action] of design.spec.actions.entries()) {
     for (const [l, { nodes }] of action.link.entries()) {

@@ -148,7 +148,10 @@ export function writeNode(current: GraphNode | undefined, wanted: WantedNode, au
   const replacedLinks = [...new Set([...(old?.written.replaced?.links ?? []), ...taken])];
   const replaced =
     role === 'guest' && keys.length + replacedLinks.length > 0
-      ? { params: Object.fromEntries(Object.entries(theirs).filter(([key]) => keys.includes(key))), links: replacedLinks }
+      ? {
+          params: Object.fromEntries(Object.entries(theirs).filter(([key]) => keys.includes(key))),
+          links: replacedLinks,
+        }
       : undefined;
 
   const kept = present.filter((link) => links.includes(link) || !managed.includes(link));

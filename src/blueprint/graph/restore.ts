@@ -59,7 +59,9 @@ function restoreNode(node: GraphNode, old: GraphNode, key: string): GraphNode {
     const kept = was.filter((entry) => name === 'keywords' || isOurs(entry) || is.includes(entry));
     if (!isDeepStrictEqual([...kept, ...added], was)) params[name] = [...kept, ...added];
   };
-  keepTheirs('custom_actions', (link) => records.some(({ links, replaced }) => [...links, ...(replaced?.links ?? [])].includes(link)));
+  keepTheirs('custom_actions', (link) =>
+    records.some(({ links, replaced }) => [...links, ...(replaced?.links ?? [])].includes(link)),
+  );
   const routes = [FALLBACK_KEYWORD, ...layouts.flatMap((layout) => layout.routes)];
   if (layouts.length > 0) keepTheirs('keywords', (keyword) => routes.some((id) => sameRoute(id, keyword)));
   return { ...node, params };

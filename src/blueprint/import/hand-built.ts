@@ -57,7 +57,9 @@ export function specOfHandBuilt(bot: HeldBot, key: string): ReadBack {
       ...main.nodes.filter((node) => !isTerminal(node) && node !== router).flatMap((node) => nodeRemark(node, bot)),
       ...view.triggers.flatMap((trigger) => {
         const reason = whyNot(trigger);
-        return reason ? notInSpec(`the event "${describeTrigger(trigger)}", as ${reason}`) : pipelineRemark(trigger, bot);
+        return reason
+          ? notInSpec(`the event "${describeTrigger(trigger)}", as ${reason}`)
+          : pipelineRemark(trigger, bot);
       }),
       notInSpec("the edges, each node's model and history, and the Chatbot's description and settings"),
     ],
@@ -119,7 +121,9 @@ function defaultRouteRemark(router: GraphNode): Mistake[] {
 function nodeRemark(node: GraphNode, { view }: HeldBot): Mistake[] {
   if (!hasPrompt(node)) return [notInSpec(`what the ${node.type} "${nameOf(node)}" does`)];
   const { params = {} } = view.pipeline.graph.nodes.find(({ id }) => id === node.id) ?? {};
-  const had = Object.entries(RESOURCES).flatMap(([name, words]) => ([params[name] ?? []].flat().length > 0 ? words : []));
+  const had = Object.entries(RESOURCES).flatMap(([name, words]) =>
+    [params[name] ?? []].flat().length > 0 ? words : [],
+  );
   if (node.type === 'RouterNode') had.push('keywords');
   return had.length > 0 ? [notInSpec(`the ${had.join(' and ')} of the node "${nameOf(node)}"`)] : [];
 }

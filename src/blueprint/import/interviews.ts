@@ -102,7 +102,9 @@ function wordsOf(held: Record<string, string[]>, language: string): Record<strin
   const names = (Object.keys(WORDS) as WordName[]).filter((name) => held[name]);
   const own: Record<string, string[]> = {};
   const gives = (words: Record<string, string[]>): boolean =>
-    names.every((name) => isDeepStrictEqual(understood({ messages: { [language]: words } }, language, name), held[name]));
+    names.every((name) =>
+      isDeepStrictEqual(understood({ messages: { [language]: words } }, language, name), held[name]),
+    );
   for (const name of names) {
     const list = held[name] ?? [];
     if (!isDeepStrictEqual(list, WORDS[name])) own[name] = name === 'months' ? list.slice(0, 12) : list;

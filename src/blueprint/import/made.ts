@@ -117,5 +117,9 @@ function namedActions({ actions }: HeldBot, key: string, { layout }: OurRouter):
 function shortened(report: Report | undefined, spec: Spec): object | undefined {
   if (!report) return undefined;
   const { via, fields, ...rest } = report;
-  return { ...rest, via: usesCode(spec) ? undefined : via, fields: Object.keys(fields).length > 0 ? fields : undefined };
+  return {
+    ...rest,
+    via: usesCode(spec) ? undefined : via,
+    fields: Object.keys(fields).length > 0 ? fields : undefined,
+  };
 }

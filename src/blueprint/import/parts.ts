@@ -28,7 +28,13 @@ export function actionSpecs(named: [name: string, StoredAction][], linking: Link
     if (!next) break;
     const { id, serverUrl, authId, schema } = next.action;
     left.delete(id);
-    specs.push({ name: next.name, server_url: serverUrl, auth: auth.get(authId ?? 0), link: linksOf(id, linking), schema });
+    specs.push({
+      name: next.name,
+      server_url: serverUrl,
+      auth: auth.get(authId ?? 0),
+      link: linksOf(id, linking),
+      schema,
+    });
   }
   return specs;
 }
