@@ -5,6 +5,7 @@ export { type ChatMessage, type ChatRequest, type ChatResult, chat } from './app
 export { resolveHeld, review } from './app/decider.js';
 export type { HeldList, HeldRequest, Reviewed, ReviewRequest } from './app/decisions.js';
 export { type FormOptions, type Imported, importForm } from './app/import.js';
+export type { ImportedBot } from './app/import-bot.js';
 export { openEngine } from './app/open-engine.js';
 export type { BotPlan } from './app/plan.js';
 export type { Handoff, Verdict } from './app/published.js';

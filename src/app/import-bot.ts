@@ -3,6 +3,7 @@ import { notInSpec } from '../blueprint/import/hand-built.js';
 import { hideSecrets } from '../blueprint/import/secrets.js';
 import type { ReadBack, WrittenSpec } from '../blueprint/import/types.js';
 import { botYaml } from '../blueprint/import/yaml.js';
+import type { Change } from '../job.js';
 import { redactor } from '../log.js';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { requireOcs } from '../settings/index.js';
@@ -98,15 +99,9 @@ function withoutEmpty(written: WrittenSpec): WrittenSpec {
 /** The spec is planned before it is shown, so that nobody takes it for the bot's where it is not. */
 async function surprises(app: App, spec: Spec, isManaged: boolean): Promise<Mistake[]> {
   const [{ changes = [], drift = [], error } = {}] = await planAll(app, [spec], { adopt: !isManaged });
-  // Adopting marks the Chatbot, may put a router in front of it, and publishes.
-  const ofAdopting = ['chatbot', 'version', 'edge'];
-  const unexpected = changes.filter(
-    ({ action, resource }) =>
-      isManaged || !(ofAdopting.includes(resource) || (resource === 'node' && action === 'create')),
-  );
-  const listed = unexpected.map(({ action, resource, name }) =>
-    `${action} ${resource} ${name}`.replace('version version', 'version'),
-  );
+  const listed = changes
+    .filter((change) => isManaged || !isOfAdopting(change))
+    .map(({ action, resource, name }) => (resource === 'version' ? 'publish' : `${action} ${resource} ${name}`));
   return [
     ...drift.map(({ detail }) => ({ detail: `Apply would stop: ${detail}`, remedy: '`botwright plan` shows it.' })),
     ...(error && drift.length === 0
@@ -114,4 +109,10 @@ async function surprises(app: App, spec: Spec, isManaged: boolean): Promise<Mist
       : []),
     ...(listed.length > 0 ? [{ detail: `Applying this spec would ${listed.join(', ')}.` }] : []),
   ];
+}
+
+/** Adopting marks the Chatbot, adds a router or spells out the defaults of the one that it has, and publishes. */
+function isOfAdopting({ action, resource, diff = '' }: Change): boolean {
+  if (resource === 'node') return action !== 'remove' && !/^-(?!-- )/m.test(diff);
+  return resource === 'chatbot' || resource === 'edge' || resource === 'version';
 }

@@ -3,6 +3,7 @@ import { basename, extname } from 'node:path';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { inspectSpec } from '../spec/check.js';
 import { invalidInput, mistakesOf } from '../spec/findings.js';
+import { keyFrom } from '../spec/key.js';
 import { LANGUAGE_NAME } from '../spec/messages.js';
 import { languagesOf } from '../spec/questions.js';
 import type { Question, Spec } from '../spec/types.js';
@@ -145,7 +146,7 @@ function frameOf(settings: Row, options: FormOptions, { languages, messages, sto
   const title = settings.text('form_title') || settings.text('title');
   const formId = settings.text('form_id') || settings.text('id_string') || basename(file, extname(file));
   const id = options.interview ?? (oneLine(formId, 64) || 'interview');
-  const key = options.key ?? (keyOf(formId) || keyOf(title ?? '') || 'interviews');
+  const key = options.key ?? (keyFrom(formId) || keyFrom(title ?? '') || 'interviews');
   return (questions) => ({
     key,
     name: oneLine(title ?? formId, 128) || 'Interviews',
@@ -155,9 +156,4 @@ function frameOf(settings: Row, options: FormOptions, { languages, messages, sto
     interviews: [{ id, ...(title && { title }), questions }],
     ...(messages && { messages }),
   });
-}
-
-function keyOf(text: string): string {
-  const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase();
-  return (plain.match(/[a-z\d]+/g) ?? []).join('-').slice(0, 48).replace(/-$/, '');
 }

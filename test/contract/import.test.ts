@@ -4,7 +4,6 @@ import { expect, test } from 'vitest';
 import { anySpec } from '../support/any-spec.js';
 import { addChannel } from '../support/channels.js';
 import { apiSchema, chain, edge, type Graph, node } from '../support/person.js';
-import { authProviders } from '../support/released.js';
 import { SECRETS } from '../support/rig.js';
 import { specIn } from '../support/spec-file.js';
 import { kano } from '../support/specs.js';
@@ -22,7 +21,7 @@ async function imported(id: number) {
 /** Two routes, two Custom Actions and a timeout, with no fallback: a bot as programmes build them. */
 async function programmeBot() {
   const { person } = team;
-  const auth_provider = (await authProviders(person)).find(({ name }) => name === 'HQ key')?.id;
+  const auth_provider = (await person.rows('service_providers/auth')).find(({ cells }) => cells.includes('HQ key'))?.id;
   const action = (name: string, operation: string) =>
     person.createAction(name, {
       server_url: 'https://hq.example.org',

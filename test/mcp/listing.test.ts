@@ -41,6 +41,7 @@ test('the tools say whether they write and destroy, and those for whole jobs hav
   const reading = [
     'validate_spec',
     'import_form',
+    'import_bot',
     'try_interview',
     'plan_bot',
     'verify_bot',

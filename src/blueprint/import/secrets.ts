@@ -11,7 +11,7 @@ const PATTERNS = [
   String.raw`(://[^\s/:@]+:)[^\s/@]+(?=@)`,
   String.raw`([?&](?:[\w-]{0,40}(?:${NAME})|key|sig|code)=)[^\s&"'{#]{8,}`,
   String.raw`(\b(?:Bearer|ApiKey|Basic) )${VALUE}`,
-  String.raw`((?:${NAME}|api key)["']?(?: ?[:=] ?| is )["']?)${VALUE}`,
+  `((?:${NAME}|api key)["']?(?: ?[:=] ?| is )["']?)${VALUE}`,
   String.raw`(hooks\.slack\.com/services/)[\w/]+`,
   String.raw`()(?:\bsk-[\w-]{20,}|\d{8,10}:[\w-]{35})`,
 ].map((source) => new RegExp(source, 'gi'));

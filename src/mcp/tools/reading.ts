@@ -5,7 +5,7 @@ import { READS, type Tool, tool } from '../tool.js';
 import { getAnswers } from './answers.js';
 import { botChoice, jobOptions } from './arguments.js';
 import { tryInterview } from './chat.js';
-import { importForm } from './import.js';
+import { importBot, importForm } from './import.js';
 import { getResults } from './results.js';
 import { planOutput, planView, withWarnings } from './views.js';
 
@@ -83,6 +83,7 @@ const verifyBot = tool({
 export const readingTools: Tool[] = [
   validateSpec,
   importForm,
+  importBot,
   tryInterview,
   planBot,
   verifyBot,

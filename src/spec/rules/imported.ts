@@ -27,4 +27,8 @@ function checkBuiltBy({ draft, findings }: Context): void {
     findings.refuse(['built_by'], `Release ${release} did not have ${what}.`, 'Remove "built_by", to upgrade the bot.');
   if (release && usesCode(draft)) refuse('interviews that code conducts');
   if (release === '0.1.0' && (completion?.accept || expiry?.accept)) refuse('"accept"');
+  else if (release === '0.1.0') {
+    const detail = "A bot of release 0.1.0 takes HQ's 204 for success, and can lose a report in other ways.";
+    findings.warn(['built_by'], detail, 'Remove "built_by", to upgrade the bot.');
+  }
 }

@@ -4,7 +4,9 @@ import type { Json } from '../types.js';
 
 const words = (list: string): Set<unknown> => new Set(list.split(' '));
 
-const NOT_TEXT = words('chatbot_id times from_first_message frequency repetitions frequency_days required probe');
+const NOT_TEXT = words(
+  'accept chatbot_id times from_first_message frequency repetitions frequency_days required probe',
+);
 /** An id may be any word. A name or a question that is null comes from a program that had none. */
 const NEVER_NULL = words('id next_interview next cohort_id enum keywords');
 const OPENAPI_TEXT = words('openapi version title summary description operationId name pattern required');

@@ -53,7 +53,5 @@ function flowIfShort(list: YAMLSeq): void {
  */
 function needsQuotes({ value }: Scalar, isInLine: boolean): boolean {
   const text = String(value);
-  return (
-    text.search(UNSEEN) >= 0 || /[^\S\n]\n|\n\s+$|\n.*[^\S\n]$|^\s+$/.test(text) || (isInLine && /[?:\n]/.test(text))
-  );
+  return text.search(UNSEEN) >= 0 || /[^\S\n](\n|$)|(^|\n)\n$/.test(text) || (isInLine && /[?:\n]/.test(text));
 }
