@@ -53,7 +53,7 @@ test('the tools say whether they write and destroy, and those for whole jobs hav
   expect(names(({ annotations }) => annotations?.readOnlyHint)).toEqual(reading);
   expect(names(({ annotations }) => annotations?.destructiveHint)).toEqual([...writing, 'ocs_add_pipeline_node']);
   expect(names(({ outputSchema }) => outputSchema).sort()).toEqual([...reading, ...writing].sort());
-  expect(agent.tools).toHaveLength(17);
+  expect(agent.tools).toHaveLength(18);
 });
 
 test("apply_bot's schema follows the spec's and the job options'", () => {

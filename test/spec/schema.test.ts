@@ -38,7 +38,7 @@ describe('checkJobInput', () => {
 it('ships a JSON Schema that takes the examples and describes every field', () => {
   const schema = specJsonSchema();
   const validator = z.fromJSONSchema(schema);
-  expect(examples.map((spec) => validator.safeParse(spec).success)).toEqual([true, true, true, true]);
+  expect(examples.map((spec) => validator.safeParse(spec).success)).toEqual(Array(5).fill(true));
   expect(validator.safeParse({ ...minimal, key: 'No' }).success).toBe(false);
   expect(schema.required).toEqual(['key', 'name']);
   for (const field of Object.values(schema.properties as object)) expect(field.description).toMatch(/\w/);
