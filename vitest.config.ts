@@ -27,11 +27,12 @@ const slow = {
   ].map((name) => `test/${name}.test.ts`),
   testTimeout: 300_000,
 };
-const inBrowser = 'test/chat/console.test.ts';
+/** Conversations that need what one of those suites needs. */
+const chats: Record<string, string> = { browser: 'test/chat/console.test.ts', interop: 'test/chat/answers.test.ts' };
 const quick = {
   name: 'quick',
   include: ['test/**/*.test.ts'],
-  exclude: [...apart.map((name) => `test/${name}/**`), ...slow.include, inBrowser],
+  exclude: [...apart.map((name) => `test/${name}/**`), ...slow.include, ...Object.values(chats)],
 };
 // One file at a time: OCS limits sign-ins, and the files share a team.
 const ocs = {
@@ -45,7 +46,7 @@ const ocsMatrix = { ...ocs, name: 'matrix', include: ['test/matrix/{writes,undos
 const noProvider = { ...ocs, name: 'no-provider', include: ['test/resources/no-provider.test.ts'] };
 const others = apart.map((name) => ({
   name,
-  include: [`test/${name}/**/*.test.ts`, ...(name === 'browser' ? [inBrowser] : [])],
+  include: [`test/${name}/**/*.test.ts`, chats[name] ?? []].flat(),
   testTimeout: 300_000,
 }));
 /** Every suite in one run, so that one's waits are another's turn, with a share of the fault matrix. */
