@@ -1,7 +1,20 @@
 import { cpus } from 'node:os';
 
 /** Each is a module beside this one. */
-const PARTS = ['cost', 'speed', 'mcp', 'resume', 'batch', 'load', 'reading', 'million', 'reconcile', 'watch', 'turn'];
+const PARTS = [
+  'cost',
+  'speed',
+  'mcp',
+  'resume',
+  'batch',
+  'load',
+  'reading',
+  'million',
+  'answers',
+  'reconcile',
+  'watch',
+  'turn',
+];
 
 /** A part may be given a size, as in `reconcile=5000`. */
 const sizes = new Map(

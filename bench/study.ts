@@ -22,17 +22,20 @@ export const REPORT_PEAK =
   'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
 const INTERVIEWS = ['te001', 'te002', 'te003', 'te004', 'te005'];
-const ANSWERS = Array.from({ length: 13 }, (_, n) =>
-  n % 3 ? String(n + 10) : 'The road was flooded, and two of the mothers had gone to the market. '.repeat(2),
-);
-const REPLIES = ['Hello', 'yes', ...ANSWERS];
-/** How many of those the participant sends. */
-const KINDS = { waiting: 0, in_progress: 8, unsent: REPLIES.length, completed: REPLIES.length };
+const QUESTIONS = 13;
+/** How many replies the participant sends. */
+const KINDS = { waiting: 0, in_progress: 8, unsent: Number.POSITIVE_INFINITY, completed: Number.POSITIVE_INFINITY };
 export type Kind = keyof typeof KINDS;
 
-export function studyOf(key: string, hq: string): object {
+function answersTo(questions: number): string[] {
+  return Array.from({ length: questions }, (_, n) =>
+    n % 3 ? String(n + 10) : 'The road was flooded, and two of the mothers had gone to the market. '.repeat(2),
+  );
+}
+
+export function studyOf(key: string, hq: string, length = QUESTIONS): object {
   const report = (name: string): object => ({ url: `${hq}/a/kano/api/case/custom/${name}/`, auth: 'HQ key' });
-  const questions = ANSWERS.map((_, n) => ({
+  const questions = answersTo(length).map((_, n) => ({
     name: `question_${n}`,
     type: n % 3 ? 'integer' : 'text',
     label: `What can you tell us about part ${n} of your work this week?`,
@@ -51,14 +54,14 @@ export function studyOf(key: string, hq: string): object {
 }
 
 /** Its spec is `bot.json` in its `home`. */
-export async function openStudy() {
+export async function openStudy(questions = QUESTIONS) {
   const home = mkdtempSync(join(tmpdir(), 'botwright-study-'));
   const [ocs, hq] = await Promise.all([startSandbox(UNHINDERED), startSandboxHq()]);
   // The pace of reports is a fixed wait, and says nothing of scale.
   const env = { ...ocs.env, ...hq.env, BOTWRIGHT_HOME: home, BOTWRIGHT_REPORT_INTERVAL: '1ms' };
   const settings = loadSettings({ ...process.env, ...env }, home);
   const engine = await openEngine(settings, createLog(settings, 'error'));
-  const { spec } = checkSpec(studyOf('kano', hq.url));
+  const { spec } = checkSpec(studyOf('kano', hq.url, questions));
   writeFileSync(join(home, 'bot.json'), JSON.stringify(spec));
   const worker = await engine.startWorker({ bundle: BUNDLE });
   await engine.jobs.wait((await engine.jobs.setUp(spec, {}, { attended: true })).id);
@@ -71,7 +74,7 @@ export async function openStudy() {
     hq.state.domain('kano').refuseReport = kind === 'unsent' ? () => ({ status: 429 }) : undefined;
     const participant = ocs.participant(chatbot.uuid);
     const id = await participant.start({ interview_id: 'te001', cohort_id: 'c', participant_id: 'p' });
-    for (const reply of REPLIES.slice(0, replies)) await participant.say(reply);
+    for (const reply of ['Hello', 'yes', ...answersTo(questions)].slice(0, replies)) await participant.say(reply);
     originals[kind as Kind] = team.sessions.get(id) as ChatSession;
   }
   team.sessions.clear();
