@@ -92,6 +92,10 @@ OCS_API_TOKEN=
 # HQ_PASSWORD=
 # HQ_API_KEY=
 
+# CommCare Connect, needed only to read payments.
+# CONNECT_BASE_URL=
+# CONNECT_API_TOKEN=
+
 # A Temporal cluster, as host:port. Unset, Botwright runs a server of its own.
 # TEMPORAL_ADDRESS=
 `;
