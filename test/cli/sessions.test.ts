@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { connect } from '../mcp/support.js';
 import { botOf, fieldOn, LONG } from '../sessions/field.js';
 import { cliFixture } from '../support/cli-fixture.js';
 import type { Rig } from '../support/rig.js';
@@ -14,6 +15,7 @@ async function withSilent(...names: string[]) {
     key: 'kano',
     name: 'Kano',
     interviews: [{ id: 'a', questions: ['Why?'] }],
+    completion: field.report('completion'),
     expiry: field.report('expiry'),
     channels: [{ platform: 'commcare_connect', bot_name: 'Kano' }],
   };
@@ -21,7 +23,7 @@ async function withSilent(...names: string[]) {
   writeFileSync(join(cli.cwd, 'absent.json'), JSON.stringify({ ...spec, key: 'absent', name: 'Absent', channels: [] }));
   const bot = botOf(field.rig, (await cli.run('apply bot.json --json')).json().bots[0].chatbot_id, spec);
   for (const name of names) (await bot.worker(name).start()).wait(LONG);
-  return { ...cli, stored: field.stored };
+  return { ...cli, stored: field.stored, field };
 }
 
 test('results, reconcile and watch, through pipes', async () => {
@@ -54,6 +56,30 @@ test('results, reconcile and watch, through pipes', async () => {
     expect.stringContaining('No worker is running'),
   ]);
   expect((await run('watch bot.json --stop --json', idle)).json()).toEqual({ bots: [{ key: 'kano', stopped: true }] });
+});
+
+test('review and held, through pipes, and a decision over MCP', async () => {
+  const { run, cwd, env, field, stored } = await withSilent('p1', 'p2');
+  const review = 'review bot.json --participant p1 --interview a --reason Unfair';
+  const unasked = await run(`${review} --approve`);
+  expect([unasked.status, unasked.stderr, stored()]).toEqual([2, expect.stringContaining('one completion'), []]);
+  field.storeThen(500);
+  const approved = await run(`${review} --approve --by Amina --yes --json`);
+  expect([approved.status, approved.json()]).toMatchObject([
+    1,
+    { effect: 'send', interview: { review: { by: 'Amina' }, uncertain: true }, job: { status: 'failed' } },
+  ]);
+  const marked = await run('held bot.json --participant p1 --participant p2 --mark-received --yes');
+  expect([marked.status, marked.stdout]).toEqual([0, expect.stringContaining('1 marked as received')]);
+  const late = await run(`${review} --reject --yes`);
+  expect([late.status, late.stdout]).toEqual([1, expect.stringMatching(/Reason: Unfair.*It is too late/s)]);
+
+  field.answer();
+  const agent = await connect(env, ['--bots', join(cwd, 'bot.json')]);
+  onTestFinished(agent.close);
+  const decision = { bot: 'kano', participant: 'p2', interview: 'a', decision: 'approved', reason: 'Ill', by: 'Bello' };
+  expect(await agent.ok('review_interview', decision)).toMatchObject({ effect: 'send', job: { status: 'succeeded' } });
+  expect(stored()).toEqual(['completion a p1', 'completion a p2']);
 });
 
 test('a command that is killed as HQ takes a report repeats that one, and loses none', async () => {

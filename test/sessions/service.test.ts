@@ -55,6 +55,28 @@ test('a caller reads results in pages and as CSV, sees what is due, and has it s
   expect(metric((await hook.get('/metrics')).text, 'botwright_reconciled_total{kind="expiry",outcome="sent"}')).toBe(3);
 });
 
+test('a caller approves an interview, and sends a refused report again', async () => {
+  const bot = await field.bot();
+  loaded.push(bot.spec);
+  const at = `/v1/bots/${bot.spec.key}`;
+  (await bot.worker('ill').start()).wait(LONG);
+  const decision = { participant: 'ill', interview: 'a', decision: 'approved', reason: 'She was ill' };
+  expect(await hook.post(`${at}/review`, decision)).toMatchObject({
+    status: 422,
+    json: { errors: [{ pointer: '/by' }] },
+  });
+  field.answer(400);
+  const { json } = await hook.post(`${at}/review`, { ...decision, by: 'Amina' });
+  expect([json.effect, (await hook.rig.jobs.wait(json.job.id)).status]).toEqual(['send', 'failed']);
+  field.answer();
+  const { as_of, reports } = (await hook.get(`${at}/held`)).json;
+  expect(reports).toMatchObject([{ participant_id: 'ill', held: 'HQ refused it.' }]);
+  const again = () => hook.post(`${at}/held`, { action: 'send_again', by: 'Amina', as_of });
+  await hook.rig.jobs.wait((await again()).json.job.id);
+  expect([(await again()).json.job, field.hq().reports.splice(-1)]).toMatchObject([null, [{ key: 'completion-key' }]]);
+  expect(JSON.stringify(hook.logs())).not.toContain('was ill');
+});
+
 test('it refuses a host that is not allowed, a bad time, a spec of another key, and a signature alone', async () => {
   const spec = { key: 'k', name: 'K', interviews: [{ id: 'a', questions: ['Why?'] }] };
   const elsewhere = { ...spec, expiry: { url: 'https://elsewhere.example.org/', auth: 'HQ key' } };

@@ -22,6 +22,7 @@ export async function cliFixture({ embedded = false } = {}) {
   write();
   return {
     ...servers,
+    env,
     cwd,
     write,
     start,

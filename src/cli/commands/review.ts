@@ -43,7 +43,7 @@ export function define(command: Command, out: Output): void {
         }
         const { job: started, ...reviewed } = await review(app, spec, request);
         const job = started && (await attend(app, out, started));
-        if (job?.status === 'succeeded') reviewed.interview = (await planReview(app, spec, request)).interview;
+        if (job && isFinished(job.status)) reviewed.interview = (await planReview(app, spec, request)).interview;
         const lines = [explanation(reviewed.interview), job ? jobText(job) : reviewed.detail];
         out.result({ ...reviewed, job }, lines.join('\n'));
         // The decision was written, so a job that fails is never a matter of bad input alone.
