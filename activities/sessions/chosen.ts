@@ -13,8 +13,8 @@ export interface HeldList {
   key: string;
   /** When the list was read. */
   as_of: string;
-  /** Newest first, each with the id of the Session that holds its report. */
-  reports: (InterviewResult & { session: string })[];
+  /** Newest first. */
+  reports: InterviewResult[];
 }
 
 /** The interviews that a person has named, newest first. */
@@ -44,27 +44,27 @@ export async function chosenAmong(
 }
 
 /**
- * The reports that are held. Someone who has named a participant may have looked in HQ before the tenth try, so they
- * also get that participant's uncertain ones. With `before`, only those last tried before then. It writes nothing.
+ * The reports that are held, and the Sessions that they are in. Someone who names an interview or a participant may have
+ * looked in HQ before the tenth try, so they also get uncertain ones. One tried since `as_of` is left out.
  */
 export async function heldList(
   context: StepContext,
   input: BotInput,
-  choice: HeldChoice & { sessions?: string[] },
-  before?: string,
-): Promise<HeldList> {
-  const as_of = before ?? new Date().toISOString();
+  choice: HeldChoice,
+  as_of: string = new Date().toISOString(),
+): Promise<{ list: HeldList; sessions: string[] }> {
   const bot = await findReportingBot(context, input);
   const team = context.ocs.team(bot.team);
-  const sessions = choice.sessions && new Set(choice.sessions);
-  const waits = (each: Judgement): boolean =>
-    (sessions?.has(each.session.id) ?? true) &&
-    Boolean(holdOf(each) ?? ((choice.participants ?? sessions) && each.owed && each.session.uncertain)) &&
-    !(Date.parse(each.session.attempt?.at ?? '') >= Date.parse(as_of));
+  const named = choice.session_ids && new Set(choice.session_ids);
+  const waits = (each: Judgement): boolean => {
+    const { owed, session, interview } = each;
+    if (named && !interview.sessions.some(({ id }) => named.has(id))) return false;
+    if (Date.parse(session.attempt?.at ?? '') >= Date.parse(as_of)) return false;
+    return Boolean(holdOf(each) ?? ((choice.participants ?? named) && owed && session.uncertain));
+  };
   const { judgements } = await chosenAmong(context, bot, choice, waits);
   return {
-    key: bot.key,
-    as_of,
-    reports: judgements.map((each) => ({ ...resultOf(each, bot, team), session: each.session.id })),
+    list: { key: bot.key, as_of, reports: judgements.map((each) => resultOf(each, bot, team)) },
+    sessions: judgements.map(({ session }) => session.id),
   };
 }

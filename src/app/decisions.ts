@@ -24,6 +24,9 @@ export type { HeldChoice, HeldList, HeldRequest, Reviewed, ReviewRequest };
 /** With the job that carries a decision out, if it needs one. */
 export type WithJob<T> = T & { job: Started | null };
 
+/** These take no idempotency key: what OCS holds already makes a repeated request harmless. */
+type Origin = Pick<Repeat, 'startedBy'>;
+
 /** What `review` would do. It writes nothing. */
 export async function planReview(app: App, spec: Spec, request: ReviewRequest): Promise<Reviewed> {
   const [input, checked] = [inputOf(app, spec), checkDecision(reviewRequestSchema, request)];
@@ -31,13 +34,18 @@ export async function planReview(app: App, spec: Spec, request: ReviewRequest): 
 }
 
 /** Keeps a decision in OCS. From then on an approval's completion is owed, so it outlives even a job that never starts. */
-export async function review(app: App, spec: Spec, request: ReviewRequest): Promise<WithJob<Reviewed>> {
+export async function review(
+  app: App,
+  spec: Spec,
+  request: ReviewRequest,
+  origin: Origin = {},
+): Promise<WithJob<Reviewed>> {
   const [input, checked] = [inputOf(app, spec), checkDecision(reviewRequestSchema, request)];
   if (checked.decision === 'approved') checkReconcile(app, spec, {});
   const { session, ...reviewed } = await app.read((context) => recordReview(context, input, checked));
   if (reviewed.effect !== 'send') return { ...reviewed, job: null };
   // As of the decision, so that repeating the request does not repeat a try that HQ may have stored.
-  const job = await reconcile(app, spec, { sessions: [session], as_of: reviewed.interview.review?.at }).catch(
+  const job = await reconcile(app, spec, { sessions: [session], as_of: reviewed.interview.review?.at }, origin).catch(
     (cause: unknown) => {
       if (!(cause instanceof BotwrightError)) throw cause;
       const detail = 'The approval is kept, but its job did not start. Approve again, or leave it to a watch.';
@@ -50,7 +58,7 @@ export async function review(app: App, spec: Spec, request: ReviewRequest): Prom
 /** The reports that wait for a person. It writes nothing. */
 export async function held(app: App, spec: Spec, choice: HeldChoice = {}): Promise<HeldList> {
   const [input, checked] = [inputOf(app, spec), checkDecision(heldChoiceSchema, choice)];
-  return app.read((context) => heldList(context, input, checked));
+  return (await app.read((context) => heldList(context, input, checked))).list;
 }
 
 /** Sends each of the reports that `held` lists once more, or marks them as received. */
@@ -58,18 +66,17 @@ export async function resolveHeld(
   app: App,
   spec: Spec,
   request: HeldRequest,
-  repeat: Repeat = {},
+  origin: Origin = {},
 ): Promise<WithJob<HeldList>> {
   const input = inputOf(app, spec);
   const { action, by, as_of, ...choice } = checkDecision(heldRequestSchema, request);
   checkReconcile(app, spec, {});
-  const list = await app.read((context) => heldList(context, input, choice, as_of));
-  const sessions = list.reports.map(({ session }) => session);
+  const { list, sessions } = await app.read((context) => heldList(context, input, choice, as_of));
   if (sessions.length === 0) return { ...list, job: null };
   if (sessions.length > MAX_CHOSEN) {
     const detail = `${sessions.length} reports are held, and one job takes ${MAX_CHOSEN}. Choose a cohort or an interview.`;
     throw new BotwrightError('too-large', detail);
   }
   const options = { sessions, as_of: list.as_of, ...(action === 'mark_received' && { received_by: by }) };
-  return { ...list, job: await reconcile(app, spec, options, repeat) };
+  return { ...list, job: await reconcile(app, spec, options, origin) };
 }

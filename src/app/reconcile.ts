@@ -1,8 +1,9 @@
 import { checkSettingsOf } from '../../activities/clients.js';
-import { checkReconcile as check } from '../../activities/sessions/admission.js';
+import { checkReconcile as check, passIdOf } from '../../activities/sessions/admission.js';
 import type { Started } from '../engine/job-start.js';
 import type { Watch } from '../engine/watches.js';
 import type { ReconcileJobOptions, WatchOptions } from '../requests/reconcile.js';
+import { requireOcsApi } from '../settings/index.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import type { Repeat } from './apply.js';
@@ -26,6 +27,15 @@ export async function reconcile(
 ): Promise<Started> {
   checkReconcile(app, spec, options);
   return app.temporal(({ jobs }) => jobs.reconcile(spec, options, { ...repeat, attended: app.attended }));
+}
+
+/** When a job or a watch last worked on the bot's reports, and whether one still does. It covers this Temporal alone. */
+export async function lastPass(app: App, spec: Spec): Promise<{ at: number; running: boolean } | undefined> {
+  const { baseUrl, team } = requireOcsApi(app.settings);
+  const id = passIdOf(baseUrl, spec.team ?? team ?? '', spec.key);
+  const { factsOfJob } = await import('../engine/job-facts.js');
+  const pass = await app.temporal(({ temporal }) => factsOfJob(temporal, id), { few: true });
+  return pass && { at: pass.endedAt ?? pass.startedAt, running: pass.endedAt === undefined };
 }
 
 export function startWatch(app: App, spec: Spec, options: WatchOptions): Promise<Watch> {

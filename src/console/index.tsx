@@ -6,6 +6,7 @@ import { addAnswerPages } from './answers/routes.js';
 import { addBotPages } from './bots/routes.js';
 import { addChatPages } from './chat/routes.js';
 import type { ConsoleOptions, Context } from './context.js';
+import { addDecisionPages } from './decisions/routes.js';
 import { addJobPages } from './jobs/routes.js';
 import { addOnboardPages } from './onboard/routes.js';
 import { addResultPages } from './results/routes.js';
@@ -72,7 +73,15 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     beginVisits(server, { readings: context.readings, banner: options.banner, redact });
     addAssets(server);
     await addSignIn(server, context);
-    for (const addPages of [addBotPages, addChatPages, addOnboardPages, addJobPages, addResultPages, addAnswerPages])
+    for (const addPages of [
+      addBotPages,
+      addChatPages,
+      addOnboardPages,
+      addJobPages,
+      addResultPages,
+      addAnswerPages,
+      addDecisionPages,
+    ])
       await addPages(server, context);
   });
 }

@@ -30,12 +30,12 @@ export const reviewRequestSchema = z.strictObject({
 
 export const heldChoiceSchema = z.strictObject({
   participants: z.array(id).min(1).optional().describe("Only these participants'."),
+  session_ids: z.array(id).min(1).optional().describe('Only the interviews with these `session_id`s.'),
   interview: id.optional(),
   cohort: id.optional(),
 });
 
 export const heldRequestSchema = heldChoiceSchema.extend({
-  sessions: z.array(id).min(1).optional().describe('Only the reports with these `session` ids in the list.'),
   action: z.enum(['send_again', 'mark_received']),
   by,
   as_of: z.iso.datetime().optional().describe('That of the list. A report that has been tried since is left.'),

@@ -82,7 +82,7 @@ export const reviewedSchema = z.object({
 export const heldListSchema = z.object({
   key: z.string(),
   as_of: z.iso.datetime(),
-  reports: z.array(interviewResultSchema.extend({ session: z.string() })),
+  reports: z.array(interviewResultSchema),
 });
 
 function integers<Name extends string>(names: Name[]): Record<Name, z.ZodInt> {

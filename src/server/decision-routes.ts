@@ -40,7 +40,9 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
     },
     async (request) => {
       const spec = loaded(await bots.now(), request.params.key);
-      const reviewed = await review(app, spec, decisionOf(request) as ReviewRequest).catch(asOurs);
+      const reviewed = await review(app, spec, decisionOf(request) as ReviewRequest, {
+        startedBy: request.startedBy,
+      }).catch(asOurs);
       return { ...reviewed, job: await jobOf(request, reviewed.job) };
     },
   );
@@ -52,7 +54,9 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
         operationId: 'getHeld',
         summary: 'List the reports that wait for a person',
         params: botParams,
-        querystring: heldChoiceSchema.omit({ participants: true }).extend({ participant: z.string().optional() }),
+        querystring: heldChoiceSchema
+          .pick({ interview: true, cohort: true })
+          .extend({ participant: z.string().optional() }),
         response: replies(200, 'The held reports.', heldListSchema, 404, 422),
       },
     },
@@ -76,7 +80,9 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
     },
     async (request) => {
       const spec = loaded(await bots.now(), request.params.key);
-      const chosen = await resolveHeld(app, spec, decisionOf(request) as HeldRequest).catch(asOurs);
+      const chosen = await resolveHeld(app, spec, decisionOf(request) as HeldRequest, {
+        startedBy: request.startedBy,
+      }).catch(asOurs);
       return { ...chosen, job: await jobOf(request, chosen.job) };
     },
   );

@@ -151,6 +151,11 @@ test('a researcher sees where people stop, chooses whose answers to download, an
   await link('Some mothers were out at the farms.').click();
   await see('I went back in the evening.');
   await inspect('interview');
+  await page.getByLabel('Your reason').fill('The same words as another participant');
+  await page.getByLabel('Your name').fill('Amina');
+  await button('Reject').click();
+  await see('Reject the pay?');
+  await inspect('decision');
 });
 
 test('results say why a worker was not paid, and the owed reports are sent', async () => {

@@ -9,8 +9,16 @@ const PAGES = [
     (end) => `/results/kano/${end}`,
   ),
   ...['/results', '/results.csv', '/results/kano', '/results/kano/interviews.csv', '/results/kano/owed'],
+  '/results/kano/held',
 ];
-const CHANGES = ['/onboard', UPLOAD, '/jobs/x/cancel', '/jobs/x/resume', '/results/kano/owed', '/sign-out'];
+const CHANGES = [
+  '/onboard',
+  UPLOAD,
+  '/jobs/x/cancel',
+  '/jobs/x/resume',
+  ...['owed', 'held', 'review'].map((end) => `/results/kano/${end}`),
+  '/sign-out',
+];
 
 let site: TestConsole;
 beforeAll(async () => {

@@ -4,8 +4,9 @@ import type { InterviewResult, ListedResults } from '../../app/results.js';
 import { byName, statusesOf } from '../../interview/answers.js';
 import { moneyText } from '../../interview/payment.js';
 import type { Spec } from '../../spec/types.js';
+import { ReviewCard } from '../decisions/review-form.js';
 import { PaymentWhy, paymentLabel } from '../results/payment.js';
-import { idText, OUTCOME_NAMES, payOf } from '../results/words.js';
+import { DETAIL_LENGTH, idText, OUTCOME_NAMES, payOf } from '../results/words.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Badge, Empty, Facts, Notice, Time } from '../ui/parts.js';
 import { Pager } from '../ui/table.js';
@@ -49,6 +50,7 @@ export function InterviewPage({ spec, all, result, said }: Props): VNode {
         <Empty title="This bot has no such interview">Its chat may have been deleted in Open Chat Studio.</Empty>
       )}
       {said.value && <Said {...said.value} />}
+      {result && <ReviewCard bot={spec.key} result={result} />}
       <AsOf />
     </Layout>
   );
@@ -67,7 +69,7 @@ function Standing({ result }: { result: InterviewResult }): VNode {
           ...(payment?.amount ? { Amount: moneyText(payment.amount, payment.currency) } : {}),
         }}
       />
-      <p>{clip(useVisit().redact(detail))}</p>
+      <p>{clip(useVisit().redact(detail), DETAIL_LENGTH)}</p>
       <PaymentWhy row={result} />
     </>
   );

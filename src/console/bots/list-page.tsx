@@ -23,7 +23,9 @@ export function BotsPage({ loaded, page, asked, searched }: Props): VNode {
   const visit = useVisit();
   const showing = (show?: string): string => withQuery(visit, { show, page: undefined });
   const isSearching = searched !== undefined && searched < asked.length;
-  const isPartial = isSearching || asked.some(({ served, schedules }) => served.problem ?? schedules?.problem);
+  const isPartial =
+    isSearching ||
+    asked.some(({ served, schedules, results }) => served.problem ?? schedules?.problem ?? results?.problem);
   return (
     <Layout title="Bots" section="Bots">
       <Heading title="Bots" lead="The chatbots that interview your participants.">

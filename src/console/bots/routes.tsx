@@ -17,8 +17,10 @@ export function addBotPages(server: FastifyInstance, context: Context): void {
     const bots = await context.shownBots();
     const [specs, loaded] = [namedBots(bots, visit), bots.length];
     if (visit.query.get('show') === 'attention') {
-      const all = await Promise.all(specs.map((spec) => statusOf(context, visit.reads, spec, needOf(specs))));
-      const read = all.filter(({ served, schedules = served }) => isKnown(served) && isKnown(schedules));
+      const all = await Promise.all(specs.map((spec) => statusOf(context, visit.reads, spec, needOf(specs), true)));
+      const read = all.filter(({ served, schedules = served, results = served }) =>
+        [served, schedules, results].every(isKnown),
+      );
       const needy = all.filter(({ attention }) => attention.length > 0);
       const page = pageOf(visit, needy, BOTS_A_PAGE);
       return show(reply, <BotsPage loaded={loaded} page={page} asked={all} searched={read.length} />);

@@ -1,9 +1,11 @@
 import { OF_CONNECT, type Served, type Verdict } from '../../app/published.js';
+import type { BotResults } from '../../app/results.js';
 import type { WatchRun } from '../../engine/watches.js';
 import type { Finding } from '../../job.js';
 import { codeOf } from '../../problem.js';
 import type { Cohort, Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
+import { resultsLoader } from '../results/loaders.js';
 import type { Label } from '../ui/parts.js';
 import { meaningOf } from '../ui/trouble.js';
 import { listOf } from '../ui/words.js';
@@ -22,6 +24,8 @@ export interface BotStatus {
   schedules?: Reading<Cohort[]>;
   cohorts?: Cohort[];
   check?: Check;
+  /** Its interviews, for a bot of which no watch tells what is owed. */
+  results?: Reading<Pick<BotResults, 'counts'> | null>;
   /** What needs a person, in a manager's words. */
   attention: string[];
 }
@@ -39,8 +43,17 @@ const FOUND: Record<Finding['kind'], string> = {
   error: 'Its last check could not be finished.',
 };
 
-/** A bot's own page checks it. A list shows only the checks that have been made. */
-export async function statusOf(context: Context, reads: PageReads, spec: Spec, need: Need): Promise<BotStatus> {
+/**
+ * A bot's own page checks it. A list shows only the checks that have been made. Its interviews can take long to read,
+ * so they are read only `withReports`.
+ */
+export async function statusOf(
+  context: Context,
+  reads: PageReads,
+  spec: Spec,
+  need: Need,
+  withReports = need === 'subject',
+): Promise<BotStatus> {
   const domain = context.app.settings.hq && spec.hq_domain;
   const verdicts = verdictLoader(context, spec);
   const [served, schedules, verdict, watch] = await Promise.all([
@@ -53,7 +66,9 @@ export async function statusOf(context: Context, reads: PageReads, spec: Spec, n
   // A check says nothing of a version that was published after it.
   const own = verdict.value && verdict.value.version !== served.value?.version ? undefined : checkOf(verdict);
   const check = served.value ? lastCheck(own, watch.value?.last_run) : undefined;
-  const status = { spec, served, schedules, cohorts, check };
+  const interviews = served.value && !watch.value?.last_run ? resultsLoader(context, spec) : undefined;
+  const results = interviews && (withReports ? await reads.of(interviews, need) : context.readings.known(interviews));
+  const status = { spec, served, schedules, cohorts, check, results };
   return { ...status, attention: attentionOf(status) };
 }
 
@@ -94,6 +109,7 @@ function attentionOf({
   schedules,
   cohorts,
   check,
+  results,
 }: Omit<BotStatus, 'attention'>): string[] {
   if (problem) return isOutage(problem) ? [] : [meaningOf(problem)];
   if (value === null) return ['Onboard a sheet with its cohorts to set it up.'];
@@ -103,11 +119,14 @@ function attentionOf({
     schedule.some(({ next_interview: id }) => id !== '' && !routes.has(id.toUpperCase())),
   );
   const ids = stranded.map(({ id }) => id);
+  const counts = results?.value?.counts ?? [];
   return [
     !value.live && 'It needs a channel before HQ can start interviews. Ask your engineer.',
     cohorts?.length === 0 && 'It has no cohorts yet. Onboard a sheet to add some.',
     ids.length > 0 && `The bot lacks an interview that HQ schedules for ${listOf(ids, 3)}.`,
     schedules?.problem && !isOutage(schedules.problem) && 'Its cohorts cannot be read from HQ.',
+    counts.some(({ owed, held }) => owed > held) && FOUND.owed,
+    counts.some(({ held }) => held > 0) && FOUND.held,
     ...new Set(check?.findings.map(({ kind }) => FOUND[kind])),
   ].filter((each) => typeof each === 'string');
 }

@@ -4,7 +4,7 @@ import type { Spec } from '../../spec/types.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { Download } from '../ui/downloads.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Empty, Notice, Search, Tabs } from '../ui/parts.js';
+import { Empty, Search, Tabs } from '../ui/parts.js';
 import { Pager, Table } from '../ui/table.js';
 import { Trouble } from '../ui/trouble.js';
 import { clip, count, number } from '../ui/words.js';
@@ -14,6 +14,7 @@ import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE, ofBot } from './columns.js';
 import { Filters } from './filters.js';
 import { participantsOf } from './loaders.js';
+import { OwedNotice } from './owed-notice.js';
 import { PaymentNotice } from './payment.js';
 import { SimilarIds } from './similar-ids.js';
 import { idText, OUTCOME_NAMES, segmentsOf, type Totals, totalsOf, withFilters } from './words.js';
@@ -68,12 +69,7 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
       )}
       {all.value && totals.total > 0 && (
         <>
-          {totals.owed > 0 && (
-            <Notice tone="warn" title={`HQ is still owed ${count(totals.owed, 'report')}`}>
-              A participant cannot be paid for an interview until HQ has its report.{' '}
-              <a href={`/results/${spec.key}/owed`}>See the list, and send them</a>
-            </Notice>
-          )}
+          <OwedNotice bot={spec.key} counts={all.value.counts} />
           <PaymentNotice results={all.value} />
           {!visit.query.get('participant') && <Chart counts={all.value.counts} totals={totals} />}
           <Interviews all={all.value} some={some} totals={totals} isFiltered={isFiltered} />

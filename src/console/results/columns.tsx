@@ -5,7 +5,7 @@ import { clip } from '../ui/words.js';
 import type { Page } from '../web/paging.js';
 import { useVisit } from '../web/visit.js';
 import { Amount, PaymentWhy, paymentLabel } from './payment.js';
-import { idText, interviewPath, OUTCOME_NAMES, payOf } from './words.js';
+import { DETAIL_LENGTH, idText, interviewPath, OUTCOME_NAMES, payOf } from './words.js';
 
 /** With its bot's key, and in a list of several bots its name. */
 type Row = InterviewResult & { key: string; bot?: string };
@@ -58,7 +58,8 @@ export const INTERVIEW_COLUMNS = {
 function Why({ row }: { row: Row }): VNode {
   return (
     <p class="why">
-      {clip(useVisit().redact(row.detail))} <a href={interviewPath(row.key, row.session_id)}>Read the interview</a>
+      {clip(useVisit().redact(row.detail), DETAIL_LENGTH)}{' '}
+      <a href={interviewPath(row.key, row.session_id)}>Read the interview</a>
     </p>
   );
 }

@@ -1,3 +1,4 @@
+import { lastPass } from '../../app/reconcile.js';
 import {
   type DueList,
   due,
@@ -25,7 +26,12 @@ export function resultsLoader({ app }: Context, spec: Spec): Loader<ListedResult
       throw error;
     }
   }
-  return { key: `results ${spec.key}`, load, rows: (found) => Math.ceil((found?.interviews.length ?? 0) / PACKED) };
+  return {
+    key: `results ${spec.key}`,
+    load,
+    rows: (found) => Math.ceil((found?.interviews.length ?? 0) / PACKED),
+    changedAt: sentAt({ app }, spec),
+  };
 }
 
 export function dueLoader({ app }: Context, spec: Spec, timing: Partial<Timing>): Loader<DueList> {
@@ -34,7 +40,13 @@ export function dueLoader({ app }: Context, spec: Spec, timing: Partial<Timing>)
     load: () => due(app, spec, timing),
     rows: ({ due, held }) => due.length + held.length,
     keepMs: 60_000,
+    changedAt: sentAt({ app }, spec),
   };
+}
+
+/** Reports are also sent by a watch, and by a job whose page nobody has open. */
+export function sentAt({ app }: Pick<Context, 'app'>, spec: Spec): () => Promise<number> {
+  return async () => (await lastPass(app, spec))?.at ?? 0;
 }
 
 /** Theirs whose id it is, or else theirs whom OCS knows by that name. */

@@ -3,9 +3,9 @@ import type { Due, DueList } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { sentText } from '../jobs/words.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Badge, Empty, Form, type Label, Tabs } from '../ui/parts.js';
+import { Badge, Empty, Form, type Label, Notice, Tabs } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
-import { Trouble } from '../ui/trouble.js';
+import { ForEngineer, Trouble } from '../ui/trouble.js';
 import { pageOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
@@ -17,13 +17,20 @@ const SENDS: Record<Due['send'], Label> = {
   reminder: ['Reminder, to them', 'info'],
 };
 
-export function OwedPage({ spec, reading }: { spec: Spec; reading: Reading<DueList> }): VNode {
+interface Props {
+  spec: Spec;
+  reading: Reading<DueList>;
+  /** A job or a watch is at work on these reports, or has been since they were read. */
+  isSending: boolean;
+}
+
+export function OwedPage({ spec, reading, isSending }: Props): VNode {
   const { path, query } = useVisit();
   const isAll = query.get('show') === 'all';
   // A list that is about to be replaced is not one to confirm.
   const list = reading.busy ? undefined : reading.value;
   return (
-    <Layout title={`Owed reports of ${spec.name}`} section="Results">
+    <Layout title={`Owed reports of ${spec.name}`} section="Results" live={isSending || undefined}>
       <Heading
         title="Owed reports"
         lead="Interviews that have ended without HQ being told. Nothing is sent until you confirm."
@@ -37,13 +44,18 @@ export function OwedPage({ spec, reading }: { spec: Spec; reading: Reading<DueLi
         ]}
       />
       <Trouble reading={list || reading.problem ? reading : { busy: true, steps: 0 }} />
-      {list && <Lists bot={spec.key} list={list} />}
+      {isSending && (
+        <Notice tone="info" title="Reports are being sent now">
+          The list shows here when that has ended.
+        </Notice>
+      )}
+      {list && !isSending && <Lists bot={spec.key} list={list} />}
       <AsOf />
     </Layout>
   );
 }
 
-function Lists({ bot, list: { due, held, as_of } }: { bot: string; list: DueList }): VNode {
+function Lists({ bot, list: { due, held, as_of, warnings } }: { bot: string; list: DueList }): VNode {
   const visit = useVisit();
   const { Participant, Interview, Why } = INTERVIEW_COLUMNS;
   const columns = { Participant, Interview, 'Will send': ({ send }: Due) => <Badge label={SENDS[send]} />, Why };
@@ -55,9 +67,15 @@ function Lists({ bot, list: { due, held, as_of } }: { bot: string; list: DueList
   });
   return (
     <>
+      {warnings && (
+        <Notice tone="warn" title="Botwright may not be able to send these">
+          It lacks a key for HQ. Tell your engineer.
+          <ForEngineer lines={warnings} />
+        </Notice>
+      )}
       {due.length === 0 ? (
         <Empty title="There is nothing to send">
-          {held.length > 0 ? 'The reports below are held back for now.' : 'No report in this list is due.'}
+          {held.length > 0 ? 'The reports below are left for now.' : 'No report in this list is due.'}
         </Empty>
       ) : (
         <>
@@ -75,10 +93,13 @@ function Lists({ bot, list: { due, held, as_of } }: { bot: string; list: DueList
       )}
       {held.length > 0 && (
         <>
-          <h2 id="held">Held back</h2>
-          <p class="muted">HQ has refused these, or the bot is still given a few minutes to send them itself.</p>
+          <h2 id="held">Left for now</h2>
+          <p class="muted">
+            These are older than this list covers, or the bot is still given a few minutes to send them itself, or they
+            are <a href={`/results/${bot}/held`}>held for your decision</a>.
+          </p>
           <Table
-            of="held reports"
+            of="reports that are left"
             page={ofBot(bot, pageOf(visit, held, INTERVIEWS_A_PAGE, 'held'))}
             columns={{ Participant, Interview, Why }}
             anchor="held"

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { callerName } from '../../app/origin.js';
-import { reconcile } from '../../app/reconcile.js';
+import { lastPass, reconcile } from '../../app/reconcile.js';
 import { type ListedResults, resultsTable, type Timing } from '../../app/results.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { BotwrightError } from '../../problem.js';
@@ -86,8 +86,12 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
 
   server.get<OfBot>('/results/:key/owed', async (request, reply) => {
     const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
-    const reading = await visit.reads.of(dueLoader(context, spec, timingOf(visit)));
-    return show(reply, <OwedPage spec={spec} reading={reading} />);
+    const [reading, pass] = await Promise.all([
+      visit.reads.of(dueLoader(context, spec, timingOf(visit))),
+      lastPass(context.app, spec).catch(() => undefined),
+    ]);
+    const isSending = pass !== undefined && (pass.running || pass.at > (reading.at ?? pass.at));
+    return show(reply, <OwedPage spec={spec} reading={reading} isSending={isSending} />);
   });
 
   server.post<OfBot>('/results/:key/owed', async (request, reply) => {

@@ -6,6 +6,9 @@ import { type Visit, withQuery } from '../web/visit.js';
 
 export type Totals = Record<Outcome | 'total' | 'owed', number>;
 
+/** Room for HQ's words, and for a person's decision after them. */
+export const DETAIL_LENGTH = 1000;
+
 /** In the order in which a bar draws them. */
 export const OUTCOME_NAMES: Record<Outcome, string> = {
   completed: 'Completed',
@@ -27,11 +30,14 @@ export function segmentsOf(totals: Totals): Segment[] {
 }
 
 /** Botwright knows what HQ was told, and not what HQ has paid. So pay is "earned", and never "paid". */
-export function payOf({ payment_eligibility: pay, reported, outcome }: InterviewResult): Label {
-  if (outcome === 'unknown') return ['Needs a look', 'bad'];
+export function payOf(result: InterviewResult): Label {
+  const { payment_eligibility: pay, reported, outcome, review, completions, uncertain, held } = result;
+  if (review?.decision === 'rejected') return ['Rejected by a person', 'plain'];
+  if (outcome === 'unknown' || (completions > 1 && !review)) return ['Needs a look', 'bad'];
   if (pay === 'pending') return ['Not yet', 'info'];
   if (pay === 'not_eligible') return ['Not earned', 'plain'];
-  if (reported === null) return ['Earned, unconfirmed', 'warn'];
+  if (held) return ['Earned, report held', 'bad'];
+  if (reported === null || uncertain) return ['Earned, unconfirmed', 'warn'];
   return reported ? ['Earned', 'good'] : ['Earned, not reported', 'warn'];
 }
 

@@ -14,6 +14,8 @@ export interface Loader<T> {
   rows?(value: T): number;
   /** The least time for which a value is used again. */
   keepMs?: number;
+  /** Asks, at little cost, when the value last changed. One that was read before then is not used. */
+  changedAt?(): Promise<number>;
 }
 
 /** What is known of a loader. With neither a value nor a problem, its first reading has not ended. */
@@ -52,6 +54,7 @@ interface Flight {
 }
 
 const WAIT_MS = 2000;
+const CHANGE_WAIT_MS = 1000;
 const KEEP_MS: Record<Need, number> = { subject: 3000, row: 10_000, search: 300_000 };
 /** A reading is used again for this many times as long as it took, so that a slow one is not made on every click. */
 const KEEP_FACTOR = 10;
@@ -177,7 +180,10 @@ export class PageReads {
   }
 
   async of<T>(loader: Loader<T>, need: Need = 'subject'): Promise<Reading<T>> {
-    const reading = await this.readings.read(loader, need, this.#notBefore, this.settling);
+    const asking = need === 'search' ? undefined : loader.changedAt?.().catch(() => 0);
+    const changedAt = asking ? await Promise.race([asking, sleep(CHANGE_WAIT_MS, 0, { ref: false })]) : 0;
+    const notBefore = Math.max(this.#notBefore, changedAt <= Date.now() ? changedAt : 0);
+    const reading = await this.readings.read(loader, need, notBefore, this.settling);
     this.pending ||= reading.busy || isOutage(reading.problem);
     if (reading.at !== undefined && !isOutage(reading.problem))
       this.oldest = Math.min(this.oldest ?? reading.at, reading.at);
