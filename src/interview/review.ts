@@ -5,6 +5,7 @@ import { withFinish } from './closing.js';
 import { hasPayingCompletion, isReported } from './earnings.js';
 import type { Judgement } from './outcome.js';
 import { type Approval, type Review, readState, withState } from './state.js';
+import { hasSentValid } from './timeline.js';
 
 export const EFFECTS = ['send', 'stop', 'too_late', 'maybe_too_late', 'none'] as const;
 export type Effect = (typeof EFFECTS)[number];
@@ -12,7 +13,10 @@ export type Effect = (typeof EFFECTS)[number];
 /** It is the same before the decision is recorded and after. */
 export function effectOf(judgement: Judgement, bot: ReportingBot, decision: Review['decision']): Effect {
   const { session, owed, stopped, doubt } = judgement;
-  const sent = hasPayingCompletion(judgement) && isReported(judgement, bot);
+  // A later try that was judged not genuine does not take back what an earlier one earned.
+  const sent = hasPayingCompletion(judgement)
+    ? isReported(judgement, bot)
+    : judgement.interview.sessions.some(hasSentValid);
   if (decision === 'approved') return sent === false && bot.completion ? 'send' : 'none';
   if (sent) return 'too_late';
   const mayHaveIt = sent === null || doubt === 'unconfirmed' || (hasPayingCompletion(judgement) && session.uncertain);

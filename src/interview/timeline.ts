@@ -64,8 +64,12 @@ export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?
 export function completionOf({ sessions }: Interview): SessionRecord | undefined {
   const completed = sessions.filter(({ end }) => end === 'completed');
   const last = completed.at(-1);
-  const sent = completed.findLast(({ valid, unsent, byNobody }) => valid && unsent === undefined && !byNobody);
+  const sent = completed.findLast(hasSentValid);
   return last?.unsent === undefined ? last : (sent ?? last);
+}
+
+export function hasSentValid({ end, valid, unsent, byNobody }: SessionRecord): boolean {
+  return end === 'completed' && valid && unsent === undefined && !byNobody;
 }
 
 /** The Session that has an approval's completion, unless the participant has since earned the pay themselves. */

@@ -154,6 +154,14 @@ describe('a rejection', () => {
   });
 });
 
+test('what an earlier try earned is not sent again by an approval, nor stopped by a rejection', async () => {
+  const worker = await bot.worker('zainab').start();
+  await worker.write(DONE);
+  await (await worker.start()).write(INVALID);
+  expect([(await decide('approved')).effect, (await decide('rejected')).effect]).toEqual(['none', 'too_late']);
+  expect(sent()).toEqual(['completion', 'completion:invalid']);
+});
+
 test('a decision that is unclear is refused, and nothing is written', async () => {
   const worker = await bot.worker('zainab').start();
   await worker.write(DONE);
