@@ -68,7 +68,7 @@ export async function begunSince(
 ): Promise<ListedSession[]> {
   const found: ListedSession[] = [];
   const isRecent = ({ startedAt }: ListedSession): boolean => startedAt >= time - COMMIT_MS;
-  for (let cursor: string | undefined, size = FIRST_PAGE; ; size = LARGEST_PAGE) {
+  for (let cursor: string | undefined, size = FIRST_PAGE; ; size = Math.min(4 * size, LARGEST_PAGE)) {
     const { sessions, oldestAt, next } = await listSessions(team, uuid, { cursor, size });
     const theirs = sessions.filter((each) => isRecent(each) && participantKey(each) === participantKey(who));
     found.push(...theirs.filter(({ id }) => !known.includes(id)));
