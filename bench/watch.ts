@@ -29,8 +29,8 @@ const OPEN_EACH = 20;
 const ALLOWANCE = 2000;
 const [EVERY_MS, WINDOW_MS] = [15 * 60_000, 5 * 60_000];
 const RUNS_IN_30_DAYS = 100 * 30 * 96;
-/** Temporal deletes in the background, a minute or two after it is asked. */
-const DELETING_MS = 150_000;
+/** Temporal clears its finished tasks away every half minute. */
+const CLEARING_MS = 40_000;
 const HURRIED = { bots: 5, every: '3s', firstRuns: 25, runs: 200 };
 
 function specsOf(count: number, hq: string): Spec[] {
@@ -110,14 +110,13 @@ export async function run(bots = 100): Promise<boolean> {
       for (const spec of hurried) await engine.watches.start(spec, { every: HURRIED.every }, attended);
       await untilRuns(seen.runs + runs);
       for (const spec of hurried) await scheduleOf(spec).pause();
-      await sleep(DELETING_MS);
+      await sleep(CLEARING_MS);
       return { bytes: databaseBytes(home), runs: seen.runs };
     };
     const [start, end] = [await sizeAfter(HURRIED.firstRuns), await sizeAfter(HURRIED.runs)];
     const bytesEach = (end.bytes - start.bytes) / (end.runs - start.runs);
     figures.show("Temporal's database, for a run", bytesEach / 1000, 'KB');
     figures.atMost('  with 100 bots, after 30 days', (start.bytes + bytesEach * RUNS_IN_30_DAYS) / 1e9, 2, 'GB');
-    if (process.env.KEEP) execFileSync('sqlite3', [join(home, 'temporal', 'temporal.db'), '.backup /tmp/share-w.db']);
     figures.exactly('findings', seen.findings, 0);
   } finally {
     await engine.close();

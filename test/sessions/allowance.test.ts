@@ -77,7 +77,7 @@ test('of the runs that had nothing to tell, only the latest stay in Temporal', a
       ),
     );
   // Temporal deletes in the background.
-  await expect.poll(kept, { timeout: 240_000, interval: 1000 }).toEqual([true, false, true, true, true]);
+  await expect.poll(kept, SOON).toEqual([true, false, true, true, true]);
 });
 
 // Last, as the worker then holds back for good.

@@ -27,6 +27,8 @@ const DYNAMIC_CONFIG = {
   'history.queueReaderStuckCriticalAttempts': 0,
   // At the usual 20, each step waits up to 50 ms to be handed out, and its result as long again.
   'history.transferProcessorMaxPollRPS': 100,
+  // A watch deletes runs that ended well before. With this check each waits for the last, and a frequent watch outruns them.
+  'history.transferProcessorEnsureCloseBeforeDelete': false,
 };
 
 /** What a CLI must have, to be started as below. */
