@@ -5,8 +5,8 @@
  * Once each has had its first run, the API requests of one more run of each are counted. That is 15 minutes' worth, and
  * the busiest five of those minutes are worked out from the Schedules' own offsets.
  *
- * A run's cost in the database does not depend on how many bots there are or how often they run. So five of the watches
- * then run every few seconds, and the embedded server's growth over 200 runs is scaled to 100 bots for 30 days. That
+ * A run's cost in the database does not depend on how many bots there are or how often they run. So ten of the watches
+ * then run every ten seconds, and the embedded server's growth over 150 runs is scaled to 100 bots for 30 days. That
  * errs high, as it counts timers that last only hours. It needs the `sqlite3` command.
  */
 import { execFileSync } from 'node:child_process';
@@ -31,7 +31,8 @@ const [EVERY_MS, WINDOW_MS] = [15 * 60_000, 5 * 60_000];
 const RUNS_IN_30_DAYS = 100 * 30 * 96;
 /** Temporal clears its finished tasks away every half minute. */
 const CLEARING_MS = 40_000;
-const HURRIED = { bots: 5, every: '3s', firstRuns: 25, runs: 200 };
+/** A run must end before the next is due, since a Schedule also stores each turn that it skips. */
+const HURRIED = { bots: 10, every: '10s', firstRuns: 45, runs: 150 };
 
 function specsOf(count: number, hq: string): Spec[] {
   const text = readFileSync(new URL('../examples/kano.yaml', import.meta.url), 'utf8');
