@@ -48,6 +48,7 @@ import {
 } from './resources/version/steps.js';
 import { admitReconcile, type ReconcileInput } from './sessions/admission.js';
 import { removeCopy } from './sessions/copy/index.js';
+import { type NotifyInput, type NotifySettings, notify } from './sessions/notify.js';
 import { forgetQuietRun, type ThisRun } from './sessions/quiet-runs.js';
 import { refreshWatch, stopWatch, type WatchUpdate } from './sessions/schedule.js';
 import type { SenderSettings } from './sessions/sender.js';
@@ -56,7 +57,7 @@ import type { DutyInput } from './sessions/types.js';
 import { checkBot } from './sessions/watch.js';
 import type { Attempted, Holder, Ledger, Pace, SurveyInput } from './types.js';
 
-export interface Dependencies extends AdmissionSettings, RuntimeSettings, SenderSettings {
+export interface Dependencies extends AdmissionSettings, RuntimeSettings, SenderSettings, NotifySettings {
   client: Client;
   jobs: JobReader;
   clients: Omit<StepContext, keyof Attempt>;
@@ -153,6 +154,7 @@ function sessions(dependencies: Dependencies) {
         sendDue(context, dependencies, input),
       ),
     checkBot: (context: StepContext, input: ReconcileInput) => checkBot(context, dependencies, input),
+    notify: (context: StepContext, input: NotifyInput) => notify(context, dependencies, input),
     forgetQuietRun: (_: StepContext, run: ThisRun) => forgetQuietRun(dependencies.client, run),
     refreshWatch: (_: StepContext, input: WatchUpdate) => refreshWatch(dependencies.client, input),
     stopWatch: (_: StepContext, id: string) => stopWatch(dependencies.client, id),

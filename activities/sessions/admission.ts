@@ -1,3 +1,4 @@
+import { omit } from '../../src/blueprint/graph/node-record.js';
 import type { Bounds, ReportingBot } from '../../src/interview/bot.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { type ReconcileJobOptions, reconcileJobSchema } from '../../src/requests/reconcile.js';
@@ -40,7 +41,9 @@ export function checkReconcile(
   { stored = false } = {},
 ): CheckedJob & { timing: Timing; chosen: Pick<Bounds, 'sessions' | 'receivedBy'> } {
   const findings = new Findings();
-  const given = isObject(input) ? (input.options ?? {}) : {};
+  const all = isObject(input) ? (input.options ?? {}) : {};
+  // A watch checks its chat as it starts, and its runs read it for themselves.
+  const given = stored && isObject(all) ? omit(all, ['notify']) : all;
   const options = parseDraft(reconcileJobSchema, given, ['options'], findings) as ReconcileJobOptions;
   if (options?.received_by !== undefined && !options.sessions)
     findings.refuse(['options', 'received_by'], '"received_by" names no report.', 'Give "sessions" with it.');

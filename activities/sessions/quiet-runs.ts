@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type Client, type WorkflowExecutionDescription, WorkflowNotFoundError } from '@temporalio/client';
+import type { Client, WorkflowExecutionDescription } from '@temporalio/client';
 import type { BotResult, Job } from '../../src/job.js';
-import { describeWatch } from './schedule.js';
+import { describeRun, runsBefore } from './schedule.js';
 
 export interface ThisRun {
   /** The id of its workflow. */
@@ -19,12 +19,10 @@ const KEPT = 3;
  */
 export async function forgetQuietRun(client: Client, { id, memo }: ThisRun): Promise<boolean> {
   try {
-    const [scheduleId] = (await describe(client, id))?.searchAttributes.TemporalScheduledById ?? [];
-    const schedule = typeof scheduleId === 'string' ? await describeWatch(client, scheduleId) : undefined;
-    const ids = schedule?.info.recentActions.map(({ action }) => action.workflow.workflowId) ?? [];
-    const place = ids.lastIndexOf(id) - KEPT;
+    const ids = await runsBefore(client, id);
+    const place = ids.length - KEPT;
     if (place < 0) return true;
-    const [run, next] = await Promise.all(ids.slice(place, place + 2).map((each) => describe(client, each)));
+    const [run, next] = await Promise.all(ids.slice(place, place + 2).map((each) => describeRun(client, each)));
     const botOf = (each: WorkflowExecutionDescription): BotResult | undefined =>
       (each.memo?.[memo] as Job | undefined)?.bots[0];
     if (run?.closeTime && next && isQuiet(botOf(run), botOf(next))) await forget(client, run);
@@ -48,7 +46,7 @@ async function forget(client: Client, run: WorkflowExecutionDescription): Promis
   const children = await Promise.all(
     events
       .flatMap((each) => each.childWorkflowExecutionStartedEventAttributes?.workflowExecution ?? [])
-      .map(({ workflowId, runId }) => describe(client, workflowId ?? '', runId ?? undefined)),
+      .map(({ workflowId, runId }) => describeRun(client, workflowId ?? '', runId ?? undefined)),
   );
   // Deleting a callback that is still being delivered would end it.
   for (const each of [...children, run]) {
@@ -56,14 +54,4 @@ async function forget(client: Client, run: WorkflowExecutionDescription): Promis
     const workflowExecution = { workflowId: each.workflowId, runId: each.runId };
     await client.workflowService.deleteWorkflowExecution({ namespace: client.options.namespace, workflowExecution });
   }
-}
-
-function describe(client: Client, id: string, runId?: string): Promise<WorkflowExecutionDescription | undefined> {
-  return client.workflow
-    .getHandle(id, runId)
-    .describe()
-    .catch((error: unknown) => {
-      if (error instanceof WorkflowNotFoundError) return undefined;
-      throw error;
-    });
 }

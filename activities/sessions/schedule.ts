@@ -1,4 +1,10 @@
-import { type Client, type ScheduleDescription, ScheduleNotFoundError } from '@temporalio/client';
+import {
+  type Client,
+  type ScheduleDescription,
+  ScheduleNotFoundError,
+  type WorkflowExecutionDescription,
+  WorkflowNotFoundError,
+} from '@temporalio/client';
 import { BotwrightError } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
 
@@ -18,6 +24,28 @@ export function watchIdOf(ocsBaseUrl: string, team?: string, key = ''): string {
 
 export async function describeWatch(client: Client, id: string): Promise<ScheduleDescription | undefined> {
   return unlessGone(client.schedule.getHandle(id).describe());
+}
+
+/** The workflows of the last few runs of a watch before this one, oldest first. */
+export async function runsBefore(client: Client, id: string): Promise<string[]> {
+  const [scheduleId] = (await describeRun(client, id))?.searchAttributes.TemporalScheduledById ?? [];
+  const schedule = typeof scheduleId === 'string' ? await describeWatch(client, scheduleId) : undefined;
+  const ids = schedule?.info.recentActions.map(({ action }) => action.workflow.workflowId) ?? [];
+  return ids.includes(id) ? ids.slice(0, ids.lastIndexOf(id)) : ids;
+}
+
+export function describeRun(
+  client: Client,
+  id: string,
+  runId?: string,
+): Promise<WorkflowExecutionDescription | undefined> {
+  return client.workflow
+    .getHandle(id, runId)
+    .describe()
+    .catch((error: unknown) => {
+      if (error instanceof WorkflowNotFoundError) return undefined;
+      throw error;
+    });
 }
 
 /** A cluster that has no Schedules, or does not let us see them, must not keep a bot from being set up. */

@@ -14,7 +14,7 @@ interface Entry {
 const COMMANDS: Record<string, Entry> = {
   demo: { summary: 'see it work, on a stand-in for OCS', load: () => import('./commands/demo.js') },
   init: { summary: 'write a commented spec and a .env', load: () => import('./commands/init.js') },
-  import: { summary: 'print a spec made from an XLSForm', load: () => import('./commands/import.js') },
+  import: { summary: 'print a spec made from an XLSForm or a Chatbot', load: () => import('./commands/import.js') },
   doctor: { summary: 'check every setting and permission', load: () => import('./commands/doctor.js') },
   validate: { summary: 'check specs or a sheet, offline', load: () => import('./commands/validate.js') },
   chat: { summary: 'hold an interview yourself', load: () => import('./commands/chat.js') },

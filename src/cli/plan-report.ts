@@ -4,12 +4,13 @@ import { codeOf } from '../problem.js';
 import { changeText } from './jobs/job-report.js';
 import { count, indent, problemText } from './output.js';
 
-export function planText({ key, chatbot_id, url, changes, drift, notes, error }: BotPlan): string {
+export function planText(plan: BotPlan): string {
+  const { key, url, drift, notes, error } = plan;
   const code = error && codeOf(error);
   // A drift error lists the same edits.
   const edits = code === 'drift' ? [] : drift;
   const lines = [
-    ...changes.map((change) => changeText(chatbot_id === null ? withWordingOnly(change) : change)),
+    ...shownChanges(plan).map((change) => changeText(change)),
     ...edits.map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
     ...notes.map((note) => `Note: ${note}`),
     ...(error
@@ -17,8 +18,15 @@ export function planText({ key, chatbot_id, url, changes, drift, notes, error }:
       : []),
     ...(url ? [url] : []),
   ];
-  const headline = changes.length > 0 ? count(changes.length, 'change') : error ? 'blocked' : 'nothing to change';
-  return [`${key}: ${headline}`, ...lines.map((line) => indent(line))].join('\n');
+  return [`${key}: ${headlineOf(plan)}`, ...lines.map((line) => indent(line))].join('\n');
+}
+
+export function headlineOf({ changes, error }: BotPlan): string {
+  return changes.length > 0 ? count(changes.length, 'change') : error ? 'blocked' : 'nothing to change';
+}
+
+export function shownChanges({ chatbot_id, changes }: BotPlan): Change[] {
+  return chatbot_id === null ? changes.map(withWordingOnly) : changes;
 }
 
 /** A long plan's headline has scrolled away by its end. */

@@ -1,10 +1,12 @@
 import type { App } from '../app/app.js';
 import { type BotPlan, planAll } from '../app/plan.js';
+import { hideSecrets } from '../blueprint/import/secrets.js';
 import { codeOf } from '../problem.js';
 import type { JobOptions } from '../spec/types.js';
 import { EXIT, type ExitStatus, exitOfProblem } from './exit.js';
 import { type LocatedSpec, located } from './locate.js';
 import type { Output } from './output.js';
+import { planMarkdown } from './plan-markdown.js';
 import { planSummary, planText } from './plan-report.js';
 
 /** Prints each bot's plan as the command's result, and sets the exit status. With `check`, a change is a failure. */
@@ -13,7 +15,7 @@ export async function showPlans(
   out: Output,
   specFiles: LocatedSpec[],
   options: Partial<JobOptions>,
-  check = false,
+  { check = false, markdown = false } = {},
 ): Promise<BotPlan[]> {
   const plans = await planAll(
     app,
@@ -23,7 +25,11 @@ export async function showPlans(
   const bots = plans.map((plan, index) =>
     plan.error ? { ...plan, error: located(out.redacted(plan.error), specFiles[index]) } : plan,
   );
-  out.result({ bots }, [...bots.map(planText), planSummary(bots)].join('\n'));
+  // A comment is read by more people than a terminal, and is not masked as a CI job's log is.
+  const text = markdown
+    ? planMarkdown(hideSecrets(bots, out.redact).hidden)
+    : [...bots.map(planText), planSummary(bots)].join('\n');
+  out.result({ bots }, text);
   out.status = statusOf(bots, check);
   return bots;
 }

@@ -9,6 +9,7 @@ import {
 import PQueue from 'p-queue';
 import { checkSettingsOf } from '../../activities/clients.js';
 import { checkReconcile } from '../../activities/sessions/admission.js';
+import { storedTarget } from '../../activities/sessions/notify-target.js';
 import { describeWatch, stopWatch, watchIdOf } from '../../activities/sessions/schedule.js';
 import { refuseUnitDoubt } from '../../activities/sessions/timing.js';
 import type { JobContext } from '../../workflows/shared.js';
@@ -16,7 +17,7 @@ import { hashOf } from '../blueprint/marker.js';
 import type { Finding, Job, Reports } from '../job.js';
 import { BotwrightError } from '../problem.js';
 import type { WatchOptions } from '../requests/reconcile.js';
-import { requireOcs, type Settings } from '../settings/index.js';
+import { allowedHosts, requireOcs, type Settings } from '../settings/index.js';
 import { DURATION_REMEDY, parseDuration } from '../spec/duration.js';
 import { quote, refusal } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';
@@ -67,15 +68,22 @@ export class Watches {
   }
 
   /** Makes the bot's Schedule, or replaces what it holds, and runs it at once. */
-  async start(spec: Spec, { every = '15m', ...options }: WatchOptions = {}, { attended = false } = {}): Promise<Watch> {
+  async start(
+    spec: Spec,
+    { every = '15m', notify, ...options }: WatchOptions = {},
+    { attended = false } = {},
+  ): Promise<Watch> {
     const seconds = parseDuration(every);
     if (seconds === undefined) {
       const detail = `"every" is ${quote(every)}, which is not a duration.`;
       throw refusal({ parameter: 'every', detail, remedy: DURATION_REMEDY });
     }
     refuseUnitDoubt('every', every);
-    const input = { ...spec, options };
-    checkReconcile(checkSettingsOf(this.#settings), { input, attended });
+    const { team } = checkReconcile(checkSettingsOf(this.#settings), { input: { ...spec, options }, attended });
+    const input = {
+      ...spec,
+      options: notify === undefined ? options : { ...options, notify: this.#target(notify, team, attended) },
+    };
     const id = this.#idOf(spec);
     // By its id, so that many bots do not all run in the same second.
     const offset = (Number.parseInt(hashOf(id), 16) % seconds) * 1000;
@@ -123,6 +131,15 @@ export class Watches {
     const queue = new PQueue({ concurrency: DESCRIBED_AT_ONCE });
     const watches = await queue.addAll(ids.sort().map((id) => () => this.#read(id)));
     return watches.filter((watch): watch is Watch => watch !== undefined);
+  }
+
+  #target(notify: string, team: string, attended: boolean): string {
+    const settings = this.#settings;
+    const secrets = {
+      apiToken: requireOcs(settings).apiToken(team),
+      secret: (name: string) => settings.namedSecrets?.get(name),
+    };
+    return storedTarget(notify, secrets, allowedHosts(settings, attended));
   }
 
   #idOf({ key, team }: BotName): string {

@@ -18,7 +18,7 @@ import type { DutyKind } from '../interview/bot.js';
 import type { Finding, JobStatus } from '../job.js';
 import { type Log, redactor } from '../log.js';
 import type { ReadProgress } from '../ocs/asker.js';
-import { allowedHosts, requireOcs, type Settings } from '../settings/index.js';
+import { allowedHosts, DEFAULT_CONSOLE_URL, requireOcs, type Settings } from '../settings/index.js';
 import { Jobs } from './jobs.js';
 import type { Temporal } from './temporal/index.js';
 
@@ -52,7 +52,7 @@ export async function startWorker(
   hooks: WorkerHooks = {},
   clients: Clients = openClients(settings),
 ): Promise<RunningWorker> {
-  const { baseUrl, team } = requireOcs(settings);
+  const { baseUrl, team, apiToken } = requireOcs(settings);
   const { settleMs, patienceMs, retryMs, maxRequests, stepsPerSecond, requestTimeoutMs } = settings.tuning;
   installRuntime(log);
   clients.useHooks({ signal: cancellationSignal, rank: requestRank, observe: hooks.observe });
@@ -80,6 +80,8 @@ export async function startWorker(
       },
       ocsBaseUrl: baseUrl,
       defaultTeam: team,
+      ocsApiToken: apiToken,
+      consoleUrl: settings.consoleUrl ?? DEFAULT_CONSOLE_URL,
       allowedHosts: (attended) => allowedHosts(settings, attended),
       webhookSecret: settings.webhook.secret,
       network: settings.network,

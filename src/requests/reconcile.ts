@@ -23,6 +23,12 @@ export const reconcileJobSchema = reconcileOptionsSchema.extend({
 
 export const watchOptionsSchema = reconcileOptionsSchema.pick({ grace: true, since: true, callback_url: true }).extend({
   every: text.optional().describe('How often it runs. Default: 15m.'),
+  notify: z
+    .string()
+    .optional()
+    .describe(
+      'Where to post when findings appear or clear: the URL of an incoming webhook of Slack or Mattermost, or the BOTWRIGHT_SECRET_* setting that holds it.',
+    ),
 });
 
 export type ReconcileOptions = z.infer<typeof reconcileOptionsSchema>;

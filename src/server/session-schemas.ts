@@ -6,6 +6,7 @@ import { findingSchema, reportsSchema } from '../requests/job-schema.js';
 import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcile.js';
 import { botResultsSchema, interviewFilters, interviewResultSchema } from '../requests/results-schema.js';
 import { FORMATS } from '../sheet/write/index.js';
+import { secretName } from '../spec/values.js';
 
 export const resultsSchema = botResultsSchema.extend({
   next: z.string().optional().describe('The `cursor` of the next page.'),
@@ -73,4 +74,7 @@ export const answersQuery = resultsQuery.omit({ payment: true, limit: true, curs
 const retry_refused = flag(reconcileOptionsSchema.shape.retry_refused.description ?? '');
 export const reconcileQuery = reconcileOptionsSchema.extend({ retry_refused });
 export const dueQuery = reconcileQuery.omit({ callback_url: true });
-export const watchQuery = watchOptionsSchema;
+/** A query ends up in proxies' logs, so a chat's URL is given only by the name of its setting. */
+export const watchQuery = watchOptionsSchema.extend({
+  notify: secretName.optional().describe("The BOTWRIGHT_SECRET_* setting that holds a chat's webhook URL."),
+});

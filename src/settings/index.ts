@@ -106,6 +106,8 @@ export interface Settings {
   allowedHosts?: string[];
   /** `digestUsers` is the path of an htdigest file. */
   webhook: { apiToken?: Secret; digestUsers?: string; secret?: Secret };
+  /** Where people reach the console, for links. */
+  consoleUrl?: string;
   tuning: Tuning;
   logLevel?: LogLevel;
   /** The `BOTWRIGHT_SECRET_*` settings, by name, which are all that a spec may name. */
@@ -113,6 +115,9 @@ export interface Settings {
   /** Every secret that is configured, whether or not it is in use. */
   secrets: Secret[];
 }
+
+/** Where `serve` listens unless it is told otherwise. */
+export const DEFAULT_CONSOLE_URL = 'http://127.0.0.1:8080';
 
 type TeamTokens = Record<string, Secret | undefined>;
 
@@ -166,6 +171,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
       digestUsers: path(variables.BOTWRIGHT_DIGEST_USERS),
       secret: variables.BOTWRIGHT_WEBHOOK_SECRET,
     },
+    consoleUrl: variables.BOTWRIGHT_CONSOLE_URL,
     tuning: {
       settleMs: variables.BOTWRIGHT_SETTLE ?? 5000,
       patienceMs: variables.BOTWRIGHT_PATIENCE ?? 6 * 3_600_000,

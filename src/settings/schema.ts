@@ -125,6 +125,7 @@ export const variablesSchema = z.object({
   ),
   BOTWRIGHT_API_TOKEN: token,
   BOTWRIGHT_DIGEST_USERS: text,
+  BOTWRIGHT_CONSOLE_URL: url,
   BOTWRIGHT_WEBHOOK_SECRET: secretLike(
     /^(?:whsec_)?[A-Za-z0-9+/]+={0,2}$/,
     'Give whsec_ and then base64, such as the output of `openssl rand -base64 32`.',

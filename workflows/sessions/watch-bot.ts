@@ -7,6 +7,7 @@ import { callbackOf } from '../saga/callback.js';
 import { JobRun } from '../saga/job-run.js';
 import { telemetry } from '../saga/telemetry.js';
 import { ATTENDED_ATTEMPTS, JOB_MEMO, type JobContext } from '../shared.js';
+import { notify } from './notify.js';
 import { isOutOfRequests, reconcile } from './reconcile.js';
 
 const MAX_FINDINGS = 50;
@@ -32,6 +33,7 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
     if (isUnfinished) found.push({ kind: 'error', detail: `The run could not finish. ${cause?.detail}` });
     const request = { input, attended: context.attended === true };
     found.push(...((await run.saga.read('Verify the bot', 'checkBot', request, ATTENDED_ATTEMPTS).catch(note)) ?? []));
+    found.unshift(...(await notify(run, input, found.slice(0, MAX_FINDINGS))));
     if (patched('forget-quiet-runs')) await forgetQuietRun(run);
   } catch (error) {
     return run.end(run.stoppedBy(error), report);

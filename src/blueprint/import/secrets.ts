@@ -20,7 +20,7 @@ const IS_NAME = new RegExp(NAME, 'i');
 /** Where an API document, or a report's field, gives the value of something that it names. */
 const GIVING = ['default', 'example', 'examples', 'const', 'enum', 'value'];
 
-export function withoutKeys(text: string): string {
+function withoutKeys(text: string): string {
   return PATTERNS.reduce((rest, pattern) => rest.replace(pattern, `$1${HIDDEN}`), text);
 }
 

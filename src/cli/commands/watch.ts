@@ -3,6 +3,7 @@ import type { App } from '../../app/app.js';
 import { listWatches, startWatch, stopWatch } from '../../app/reconcile.js';
 import { NO_WORKER, type Watch, type WatchOptions } from '../../engine/watches.js';
 import { BotwrightError } from '../../problem.js';
+import { DEFAULT_CONSOLE_URL } from '../../settings/index.js';
 import type { SpecFile } from '../../spec/files.js';
 import { namedBots } from '../bots.js';
 import { EXIT } from '../exit.js';
@@ -12,7 +13,8 @@ import { type BotFlags, botOptions, examples, timingOptions } from '../options.j
 import { indent, type Output } from '../output.js';
 import { reportsText } from '../results-text.js';
 
-type Flags = BotFlags & Pick<WatchOptions, 'every' | 'grace' | 'since'> & { stop?: boolean; callbackUrl?: string };
+type Flags = BotFlags &
+  Pick<WatchOptions, 'every' | 'grace' | 'since' | 'notify'> & { stop?: boolean; callbackUrl?: string };
 
 export function define(command: Command, out: Output): void {
   timingOptions(botOptions(command))
@@ -21,14 +23,20 @@ export function define(command: Command, out: Output): void {
     )
     .option('--every <duration>', 'how often it runs (default: 15m)')
     .option('--callback-url <url>', "post each run's signed result here")
+    .option(
+      '--notify <url>',
+      'tell this Slack or Mattermost webhook when findings appear or clear; or the BOTWRIGHT_SECRET_* setting that holds its URL',
+    )
     .option('--stop', "remove the bots' Schedules")
     .addHelpText('after', examples('watch bots/', 'watch', 'watch bot.yaml --every 1h', 'watch bot.yaml --stop'))
-    .action(async (paths: string[], { stop, every, grace, since, callbackUrl, ...flags }: Flags) => {
-      const options = { every, grace, since, callback_url: callbackUrl };
+    .action(async (paths: string[], { stop, every, grace, since, notify, callbackUrl, ...flags }: Flags) => {
+      const options = { every, grace, since, notify, callback_url: callbackUrl };
       const hasOptions = Object.values(options).some((value) => value !== undefined);
       if (stop && hasOptions) throw new BotwrightError('invalid-input', '--stop takes no other option.');
       const isList = paths.length === 0 && !stop && !hasOptions && !(flags.template ?? flags.sheet ?? flags.bot);
       const [specFiles, app] = [isList ? [] : await namedBots(paths, flags, { stored: true }), setUp(out)];
+      if (notify !== undefined && !app.settings.consoleUrl)
+        out.say(`Warning: BOTWRIGHT_CONSOLE_URL is not set, so messages link to ${DEFAULT_CONSOLE_URL}.`);
       await withEngine(app, async ({ jobs }) => {
         if (stop) return stopAll(app, out, specFiles);
         const { worker, watches } = isList

@@ -36,6 +36,15 @@ export const paths: Paths = {
     await expect.poll(lastRun, { timeout: 60_000 }).toMatchObject({ ok: true });
     await rig.engine.watches.stop(bot.spec);
   },
+  async 'watch-notifies'(rig) {
+    const chat = await startReceiver();
+    onTestFinished(chat.close);
+    const bot = await fieldOn(rig).bot();
+    await rig.engine.watches.start(bot.spec, { every: '300d', notify: `${chat.url}/hooks/x` }, { attended: true });
+    const lastRun = async () => (await rig.engine.watches.get(bot.spec))?.last_run;
+    await expect.poll(lastRun, { timeout: 60_000 }).toMatchObject({ ok: true });
+    await rig.engine.watches.stop(bot.spec);
+  },
   async watch(rig) {
     const field = fieldOn(rig);
     const bot = await field.bot();
