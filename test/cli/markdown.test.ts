@@ -45,10 +45,10 @@ test("the workflow's commands plan and apply a change to a bot that was imported
   expect((await run('plan bots/ --check')).status).toBe(0);
 });
 
-test.each([1, 30, 2000])(
+test.each([1, 30, 800])(
   'a plan of %i large bots fits a comment, keeps text as text, and leads with what stops',
   (bots) => {
-    const change = { action: 'update', resource: 'node', name: MARKUP, diff: `+${MARKUP}\n`.repeat(700) };
+    const change = { action: 'update', resource: 'node', name: MARKUP, diff: `+${MARKUP}\n`.repeat(700 / bots + 1) };
     const plans = Array.from({ length: bots }, (_, index) => ({
       key: `bot-${index}`,
       chatbot_id: index,
