@@ -152,7 +152,6 @@ test('a researcher sees where people stop, chooses whose answers to download, an
   await see('I went back in the evening.');
   await inspect('interview');
   await page.getByLabel('Your reason').fill('The same words as another participant');
-  await page.getByLabel('Your name').fill('Amina');
   await button('Reject').click();
   await see('Reject the pay?');
   await inspect('decision');
