@@ -33,7 +33,13 @@ export function define(command: Command, out: Output): void {
         terminate: () => process.exit(EXIT.terminated),
       });
       out.say('This demo runs on a sandbox: a stand-in, not Open Chat Studio. Temporal is the real server.');
-      const [ocs, hq, connect] = await Promise.all([startSandbox(), startSandboxHq(), startSandboxConnect()]);
+      // The demo holds weeks of interviews in seconds, which would use up a real team's API requests.
+      const apiLimit = { requests: 1_000_000 };
+      const [ocs, hq, connect] = await Promise.all([
+        startSandbox({ apiLimit }),
+        startSandboxHq(),
+        startSandboxConnect(),
+      ]);
       const env = { ...borrowedSettings(), ...ocs.env, ...hq.env, ...connect.env, BOTWRIGHT_HOME: home };
       if (serve) {
         const { serveDemo } = await import('../demo/console.js');
