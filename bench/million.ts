@@ -66,7 +66,11 @@ export async function run(size = 1_000_000): Promise<boolean> {
         size,
       );
       figures.show('the console: an interview', await open(`/interviews/${last}`, 'The road was flooded'), 's');
-      figures.show('the console: the answers', await open('/answers', 'The road was flooded'), 's');
+      figures.show(
+        'the console: the answers',
+        await open('/answers', `From ${size.toLocaleString('en')} interviews`),
+        's',
+      );
     } finally {
       figures.atMost('the console: its memory', peakIn((await serve.stop()).stderr), TARGET_MB, 'MB');
     }

@@ -18,8 +18,11 @@ import { checkSpec } from '../src/spec/check.js';
 import { BUNDLE, UNHINDERED } from '../test/support/rig.js';
 
 export const DAY = 86_400_000;
-export const REPORT_PEAK =
-  'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+/** On Linux a new process's `maxRSS` starts at its parent's, which holds the sandbox. */
+export const REPORT_PEAK = `data:text/javascript,
+import { existsSync, readFileSync } from 'node:fs';
+const own = () => parseInt(readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1]);
+process.on('exit', () => console.error('peak', existsSync('/proc/self/status') && own() || process.resourceUsage().maxRSS));`;
 
 const INTERVIEWS = ['te001', 'te002', 'te003', 'te004', 'te005'];
 const QUESTIONS = 13;

@@ -26,6 +26,8 @@ export interface ScanOptions {
   since?: number;
   /** Picks, by their Sessions, the participants who are worth any further request. */
   only?(sessions: SessionRecord[]): boolean;
+  /** The id of a Session. Only its participant is looked at. */
+  session?: string;
   /** Decides who is read first, and may leave some out. */
   order?: DueFirst;
 }
@@ -64,7 +66,7 @@ async function judgeAll(
   context: StepContext,
   bot: ReportingBot,
   refreshed: Refreshed,
-  { since = 0, only = () => true, order }: ScanOptions,
+  { since = 0, only = () => true, session, order }: ScanOptions,
 ): Promise<SortedJudgements> {
   const { database, copy } = refreshed;
   const sorted = new SortedJudgements(database);
@@ -84,7 +86,7 @@ async function judgeAll(
   // The copy alone settles nearly everyone. The rest wait, so that their data can be asked for together.
   const waiting: Waiting[] = [];
   database.exec('BEGIN');
-  for await (const some of copy.all()) {
+  for await (const some of session ? [copy.withSession(session)] : copy.all()) {
     for (const held of some) {
       const timeline = timelineOf(held);
       const judged = timeline && judgeTimeline(timeline, view);

@@ -35,7 +35,7 @@ export function selectionOf(query: InterviewQuery): Selection {
     (isCohort(ids.cohort_id) || (!ids.cohort_id && !ended)) &&
     (isParticipant(ids.participant_id, identifier) || (!ids.participant_id && !ended));
   return {
-    options: { since: period.begunSince, only: (sessions) => hasSession(sessions) && sessions.some(mayMatch) },
+    options: { since: period.begunSince, session, only: (sessions) => hasSession(sessions) && sessions.some(mayMatch) },
     isInterview,
     holds(judgement, bot) {
       const { ids, route, last, sessions } = judgement.interview;

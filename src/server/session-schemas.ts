@@ -57,7 +57,7 @@ export const teamQuery = z.strictObject({
 export const resultsQuery = z.strictObject({
   ...interviewFilters,
   payment: z.enum(PAYMENT_STATUSES).optional(),
-  limit: z.coerce.number().int().min(1).optional().describe('Default: all. Each page reads the Sessions anew.'),
+  limit: z.coerce.number().int().min(1).optional().describe('Default: all. Each page judges every interview anew.'),
   cursor: z.string().optional(),
   format: z.enum(['json', ...FORMATS]).default('json'),
 });

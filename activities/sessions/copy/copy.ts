@@ -203,6 +203,12 @@ export class Copy {
     return [...held.values()];
   }
 
+  /** The participant who has this Session, and any with the same number. */
+  withSession(id: string): Held[] {
+    const session = this.session(id);
+    return session ? this.between(whoOf(session), whoOf(session)) : [];
+  }
+
   session(id: string): ListedSession | undefined {
     const [row] = this.database.rows('SELECT CAST(body AS BLOB) FROM sessions WHERE id = ?', id);
     return row && unsealed(row[0]);
