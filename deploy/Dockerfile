@@ -23,6 +23,8 @@ COPY --from=build /app/dist dist
 # The image is for a cluster: an embedded server would lose its jobs with the container.
 ENV NODE_ENV=production BOTWRIGHT_TEMPORAL_DOWNLOAD_URL=off
 USER node
+# A volume that is mounted here takes its owner from it.
+RUN mkdir --mode 700 /home/node/botwright
 EXPOSE 8080
 HEALTHCHECK --interval=15s --start-period=60s \
     CMD ["node", "-e", "fetch('http://127.0.0.1:8080/readyz').then((reply) => process.exit(reply.ok ? 0 : 1))"]

@@ -9,6 +9,7 @@ x-botwright: &botwright
   environment:
     TEMPORAL_ADDRESS: temporal:7233
     TEMPORAL_NAMESPACE: botwright
+    BOTWRIGHT_HOME: /home/node/botwright
     # Workers that share an HQ password each take a share of the wrong answers that would lock the account.
     BOTWRIGHT_WORKERS: ${BOTWRIGHT_WORKERS:-2}
     # Temporal is on this network, so a proxy in .env is not the way to it. Botwright reads NO_PROXY as well.
@@ -18,6 +19,8 @@ x-botwright: &botwright
   depends_on:
     temporal-namespace:
       condition: service_completed_successfully
+  # The local copies, which the containers share, and which would otherwise be read again after each upgrade.
+  volumes: ["home:/home/node/botwright"]
   init: true
   restart: unless-stopped
   # Ten seconds for requests in hand, and then BOTWRIGHT_REQUEST_TIMEOUT for writes in hand.
@@ -112,4 +115,5 @@ services:
     restart: unless-stopped
 
 volumes:
+  home:
   postgres:
