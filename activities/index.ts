@@ -13,6 +13,7 @@ import {
   type AdmissionSettings,
   type AdmitInput,
   admit,
+  admitRollback,
   awaitHolder,
   hasLaterJob,
   type LockRequest,
@@ -46,6 +47,7 @@ import {
   removeTwinVersions,
   unpublish,
 } from './resources/version/steps.js';
+import { surveyRollback } from './rollback/survey.js';
 import { admitReconcile, type ReconcileInput } from './sessions/admission.js';
 import { removeCopy } from './sessions/copy/index.js';
 import { type NotifyInput, type NotifySettings, notify } from './sessions/notify.js';
@@ -90,6 +92,7 @@ const steps = {
     await removeCopy(context, found.ledger);
     return found;
   },
+  surveyRollback,
   findInUse,
   checkServers,
   ...authoringSteps,
@@ -122,6 +125,7 @@ function coordination(dependencies: Dependencies) {
   const { client, pace } = dependencies;
   return {
     admit: (_: StepContext, input: AdmitInput) => admit(client, dependencies, input),
+    admitRollback: (_: StepContext, input: AdmitInput) => admitRollback(client, dependencies, input),
     admitAuthoring: (_: StepContext, input: { input: unknown; runId: string }) => admitAuthoring(dependencies, input),
     requestLock: async (_: StepContext, input: LockRequest): Promise<Pace> => {
       await requestLock(client, input);

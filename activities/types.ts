@@ -1,8 +1,9 @@
 import type { Design } from '../src/blueprint/design.js';
 import type { GraphUndo } from '../src/blueprint/graph/single-edit.js';
+import type { Marker } from '../src/blueprint/marker.js';
 import type { StoredTrigger, Trigger } from '../src/blueprint/triggers.js';
 import type { BotRef, Identity } from '../src/blueprint/view.js';
-import type { Change, Leftover } from '../src/job.js';
+import type { Change, Leftover, Origin } from '../src/job.js';
 import type { Problem } from '../src/problem.js';
 import type { AuthProviderSpec, JobOptions, Spec } from '../src/spec/types.js';
 import type { Ownership } from './resources/event/diff.js';
@@ -56,6 +57,12 @@ export interface Admission {
   searchAttributes: boolean;
 }
 
+export interface Rollback {
+  to: number;
+  /** The Published Version that the plan was made for. */
+  from?: number;
+}
+
 export interface SurveyInput {
   spec: Spec;
   options: JobOptions;
@@ -83,6 +90,8 @@ export interface Survey {
   lastPipeline: number;
   /** Ours, and needed by no version. */
   obsolete: { actions: number[]; pipeline?: number; materials?: number[] };
+  /** Only for a rollback: what its version's marker says. */
+  restores?: Pick<Marker, 'restores' | 'replaces' | 'actions' | 'channels' | 'providers'>;
   /** A packed `Snapshot`. */
   snapshot: string;
 }
@@ -100,6 +109,9 @@ export interface Work extends Pick<Survey, 'ownership' | 'seen' | 'expiryPipelin
   channels?: string[];
   /** Whether its version is made without being served. */
   rehearses?: boolean;
+  origin?: Origin;
+  /** Only for a rollback, whose steps write what the snapshot holds of the earlier version. */
+  restores?: Survey['restores'] & Pick<Survey, 'snapshot'>;
 }
 
 export interface NewChatbot {

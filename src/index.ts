@@ -4,6 +4,14 @@ export type { AnswersFileOptions, AnswersQuery, DropOff, InterviewAnswers } from
 export { type ChatMessage, type ChatRequest, type ChatResult, chat } from './app/chat/index.js';
 export { resolveHeld, review } from './app/decider.js';
 export type { HeldList, HeldRequest, Reviewed, ReviewRequest } from './app/decisions.js';
+export type {
+  History,
+  HistoryQuery,
+  PastVersion,
+  RollbackOptions,
+  RollbackPlan,
+  WordingChange,
+} from './app/history.js';
 export { type FormOptions, type Imported, importForm } from './app/import.js';
 export type { ImportedBot } from './app/import-bot.js';
 export { openEngine } from './app/open-engine.js';

@@ -20,7 +20,7 @@ import { type Drift, mainDrift, unpublishedWork } from './drift.js';
 import { grade } from './grade.js';
 import type { Difference, Existing, Plan } from './types.js';
 
-const NOTHING_TO_DO: Todo = {
+export const NOTHING_TO_DO: Todo = {
   router: false,
   actions: [],
   link: false,
@@ -120,14 +120,17 @@ function isServed(existing: Existing | undefined, main: Graph, design: Design): 
 
 function botDrift(existing: Existing, spec: Spec, identity: Identity): Drift[] {
   const { key } = spec;
-  const { working, versions, main } = existing;
+  const { working, published, versions, main } = existing;
   const wasPublished = versionsOfKey(versions, key).length > 0;
   const wasOurs = wasPublished || markerFor(key, working.description) !== undefined;
   const drift: Drift[] = [];
   if (wasOurs && identityHash(working) !== identityHash(identity) && !isIdentityIntact(working, key)) {
     drift.push({ detail: 'The name or description was edited by hand.', diff: identityChange(working, identity).diff });
   }
-  if (wasPublished && !main.nodes.some((node) => nodeRecordOf(node, key))) {
+  const hasOurs = (graph?: Graph): boolean => graph?.nodes.some((node) => nodeRecordOf(node, key)) ?? false;
+  const isBeforeAdoption =
+    markerFor(key, published?.versionDescription)?.restores && !hasOurs(published?.pipeline.graph);
+  if (wasPublished && !hasOurs(main) && !isBeforeAdoption) {
     drift.push({ detail: 'The graph was replaced by hand.' });
   }
   return drift;

@@ -1,9 +1,10 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import type { Graph } from '../../src/blueprint/graph/graph.js';
-import type { StoredTrigger } from '../../src/blueprint/triggers.js';
+import type { StoredTrigger, Trigger } from '../../src/blueprint/triggers.js';
 import type { Identity } from '../../src/blueprint/view.js';
 import type { StoredRow } from '../../src/hq/schedule.js';
 import type { ChannelFields } from '../resources/channel/wanted.js';
+import type { WantedMaterial } from '../resources/source-material/wanted.js';
 
 /** What was there before the job wrote, which a failed job puts back. */
 export interface Snapshot {
@@ -15,6 +16,15 @@ export interface Snapshot {
     published?: number;
     /** The number that the next version gets. */
     nextVersion: number;
+  };
+  /** What a rollback writes. It is packed with the rest, since most of it repeats that. */
+  earlier?: {
+    main: Graph;
+    expiry?: Graph;
+    triggers: Trigger[];
+    backgrounds: WantedMaterial[];
+    /** By name, a hash of each part of the version that it publishes. */
+    parts: Record<string, string>;
   };
   schedule?: StoredRow[];
   /** The channels that the job edits, and the version whose marker lists the bot's channels. */

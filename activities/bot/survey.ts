@@ -14,6 +14,7 @@ import { gainedModelNotes, stockModel } from '../resources/model/wanted.js';
 import { explainNotInTeam } from '../resources/names.js';
 import { consentNotes } from '../resources/router/plan.js';
 import { changedRoutes } from '../resources/version/rehearsal.js';
+import { askBeforeBringingBack } from '../rollback/brought-back.js';
 import type { Survey, SurveyInput, Todo } from '../types.js';
 import { checkCallable } from './callable.js';
 import type { Drift } from './drift.js';
@@ -24,7 +25,7 @@ import { findObsolete, obsoleteChanges } from './obsolete.js';
 import { planBot, planLive, withTodos } from './plan.js';
 import { type Readings, readNow } from './read-ahead.js';
 import { readOffered, resolveReferences } from './references.js';
-import { pack } from './snapshot.js';
+import { pack, type Snapshot } from './snapshot.js';
 import type { Difference, Existing, Plan } from './types.js';
 
 /** Everything that reading can tell, with the plan that follows from it. */
@@ -95,13 +96,16 @@ export async function readAndPlan(
     ],
     drift: [...plan.drift, ...live.flatMap((each) => each.drift ?? [])],
     notes: [...notes, ...conflicts],
-    confirmations: differences.flatMap((each) => each.confirmations ?? []),
+    confirmations: [
+      ...(await askBeforeBringingBack(team, existing, plan)),
+      ...differences.flatMap((each) => each.confirmations ?? []),
+    ],
   };
 }
 
 /** Why a job with these options would stop before its first write, if it would. */
 export function blocker(
-  { drift, conflicts, confirmations }: Reading,
+  { drift, conflicts, confirmations }: Pick<Reading, 'drift' | 'conflicts' | 'confirmations'>,
   { overwrite, yes }: SurveyInput['options'],
 ): BotwrightError | undefined {
   if (drift.length > 0 && !overwrite) {
@@ -155,20 +159,24 @@ export async function survey(context: StepContext, input: SurveyInput): Promise<
     lastPipeline: pipelines.at(-1)?.id ?? 0,
     obsolete,
     snapshot: pack({
-      bot: existing && {
-        identity: { name: existing.working.name, description: existing.working.description },
-        main: existing.main,
-        expiry: existing.expiry,
-        triggers: existing.working.triggers.map(({ pipeline: _, ...trigger }) => trigger),
-        published: existing.published?.version,
-        nextVersion: existing.working.version,
-      },
+      bot: existing && snapshotOf(existing),
       ...Object.assign({}, ...differences.map((each) => each.snapshot)),
     }),
   });
 }
 
-function withinLimit(survey: Survey): Survey {
+export function snapshotOf(existing: Existing): Snapshot['bot'] {
+  return {
+    identity: { name: existing.working.name, description: existing.working.description },
+    main: existing.main,
+    expiry: existing.expiry,
+    triggers: existing.working.triggers.map(({ pipeline: _, ...trigger }) => trigger),
+    published: existing.published?.version,
+    nextVersion: existing.working.version,
+  };
+}
+
+export function withinLimit(survey: Survey): Survey {
   const bytes = jsonBytes(survey);
   if (bytes <= LIMITS.surveyBytes) return survey;
   throw new BotwrightError(

@@ -2,10 +2,11 @@ import { type Client, WorkflowExecutionAlreadyStartedError, type WorkflowOptions
 import { hashOf } from '../../src/blueprint/marker.js';
 import type { Job } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
+import { checkRollback } from '../rollback/check.js';
 import { isWatched, watchIdOf } from '../sessions/schedule.js';
-import type { Admission, Holder, Pace } from '../types.js';
+import type { Admission, Holder, Pace, Rollback } from '../types.js';
 import { type CallbackSettings, checkCallback } from './callback.js';
-import { checkJob } from './check-job.js';
+import { type CheckedJob, checkJob } from './check-job.js';
 import { endOf, endStrandedLock } from './stranded-lock.js';
 
 export interface AdmissionSettings extends CallbackSettings {
@@ -41,13 +42,32 @@ export function lockIdOf(ocsBaseUrl: string, team: string, key: string): string 
 }
 
 /** Checks a job's input and joins the queue for its bot. */
-export async function admit(
-  client: Client,
-  settings: AdmissionSettings,
-  { input, holder, attended, removing, inBatch }: AdmitInput,
-): Promise<Admission> {
+export async function admit(client: Client, settings: AdmissionSettings, request: AdmitInput): Promise<Admission> {
+  const { input, attended, removing } = request;
   const hosts = removing ? undefined : settings.allowedHosts(attended);
   const checked = checkJob(input, settings.defaultTeam, hosts, { filledBySheet: removing });
+  return joinQueue(client, settings, checked, request);
+}
+
+export async function admitRollback(
+  client: Client,
+  settings: AdmissionSettings,
+  request: AdmitInput,
+): Promise<Admission & { rollback: Rollback }> {
+  const { rollback, ...checked } = checkRollback(
+    request.input,
+    settings.defaultTeam,
+    settings.allowedHosts(request.attended),
+  );
+  return { ...(await joinQueue(client, settings, checked, request)), rollback };
+}
+
+async function joinQueue(
+  client: Client,
+  settings: AdmissionSettings,
+  checked: CheckedJob,
+  { holder, attended, inBatch }: AdmitInput,
+): Promise<Admission> {
   checkCallback(checked.options, settings.webhookSecret);
   const lockId = lockIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
   const watchId = watchIdOf(settings.ocsBaseUrl, checked.team, checked.spec.key);
@@ -110,7 +130,7 @@ export async function awaitHolder(client: Client, { workflowId, runId }: Holder)
 
 /** Whether a job has set this bot up since `since`. One that found nothing to write leaves no trace in OCS or HQ. */
 export async function hasLaterJob(client: Client, { team, key, since }: LaterJobQuery): Promise<boolean> {
-  const query = `WorkflowType = 'setUpBot' AND ExecutionStatus = 'Completed' AND CloseTime > '${new Date(since).toISOString()}'`;
+  const query = `WorkflowType IN ('setUpBot', 'rollBackBot') AND ExecutionStatus = 'Completed' AND CloseTime > '${new Date(since).toISOString()}'`;
   try {
     for await (const { memo } of client.workflow.list({ query })) {
       const [bot] = (memo?.job as Job | undefined)?.bots ?? [];

@@ -12,13 +12,15 @@ import {
 import { customId } from '../../src/blueprint/graph/main-graph.js';
 import { nodeRecordOf, unlinked } from '../../src/blueprint/graph/node-record.js';
 import { restoreGraph } from '../../src/blueprint/graph/restore.js';
+import { takeBack } from '../../src/blueprint/graph/rollback.js';
 import { interviewId } from '../../src/blueprint/graph/routing.js';
 import type { Leftover } from '../../src/job.js';
 import { type Pipeline, patchPipeline, pipelinePath, readPipeline } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
 import { hasProbe } from '../../src/spec/questions.js';
-import { type Drift, driftError, driftId } from '../bot/drift.js';
+import { driftError, driftId } from '../bot/drift.js';
+import type { WantedGraph } from '../bot/wanted.js';
 import type { StepContext } from '../context.js';
 import type { Ledger, Work } from '../types.js';
 import { orLeftover } from './leftovers.js';
@@ -68,15 +70,12 @@ function losingLinks(graph: Graph, { nodes }: GraphPatch): GraphNode[] {
 export async function buildPipeline(
   context: StepContext,
   work: Work,
-  edit: Pick<Edit, 'id' | 'name'> & {
-    build(current: Graph, design: Design): Graph;
-    drift(current: Graph, wanted: Graph, key: string): Drift[];
-  },
+  edit: Pick<Edit, 'id' | 'name'> & WantedGraph,
 ): Promise<void> {
   const { key, job } = work.design.author;
   const graph = (current: Graph): Graph => {
-    const wanted = edit.build(current, work.design);
-    const news = edit.drift(current, wanted, key).filter((drift) => !work.seen.drift.includes(driftId(drift)));
+    const wanted = edit.build(current);
+    const news = edit.drift(current, wanted).filter((drift) => !work.seen.drift.includes(driftId(drift)));
     if (news.length > 0) throw driftError(news, 'They were saved while the job ran, and have been kept.');
     return wanted;
   };
@@ -102,18 +101,21 @@ export function lastSaved({ saved, retry }: StepContext, job: string, id: number
   return retry ? undefined : known;
 }
 
+/** `earlier` is the graph that the job wrote, if it is a rollback. */
 export async function restorePipeline(
   team: Team,
   { key, job }: Ledger,
   id: number,
   label: string,
-  before: Graph,
+  { before, earlier }: { before: Graph; earlier?: Graph },
   name?: string,
 ): Promise<Leftover[]> {
   const url = team.link(pipelinePath(id));
   let edited: Leftover[] = [];
   const graph = (current: Graph): Graph => {
-    const restored = restoreGraph(current, before, key, job);
+    const restored = earlier
+      ? takeBack(current, before, earlier, { key, job })
+      : restoreGraph(current, before, key, job);
     const reason = 'Someone edited it after the job had written it, so it was not put back.';
     edited = restored.edited.map((node) => ({ resource: 'node', name: nameOf(node), url, reason }));
     return restored.graph;

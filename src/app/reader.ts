@@ -9,6 +9,14 @@ import {
 } from './answers/index.js';
 import { App } from './app.js';
 import { type HeldChoice, type HeldList, held } from './decisions.js';
+import {
+  type History,
+  type HistoryQuery,
+  history,
+  planRollback,
+  type RollbackOptions,
+  type RollbackPlan,
+} from './history.js';
 import { type ImportedBot, importBot } from './import-bot.js';
 import { type BotPlan, plan, planRemoval } from './plan.js';
 import { type Handoff, handoff, type Served, schedules, served, type Verdict, verify } from './published.js';
@@ -36,6 +44,16 @@ export class Reader {
   /** The spec of a Chatbot, given by the number in its URL. `key` is for a hand-built one. */
   importBot(id: number, options?: { key?: string }): Promise<ImportedBot> {
     return importBot(this.#app, id, options);
+  }
+
+  /** The bot's versions, newest first, each with who made it and what it changed. */
+  history(spec: Spec, query?: HistoryQuery): Promise<History> {
+    return history(this.#app, spec, query);
+  }
+
+  /** What `engine.jobs.rollBack` would do. */
+  planRollback(spec: Spec, options: RollbackOptions): Promise<RollbackPlan> {
+    return planRollback(this.#app, spec, options);
   }
 
   /** With `chat`, it also sends one message down each route, which calls the model. */

@@ -18,6 +18,13 @@ export interface Marker {
   channels?: string[];
   /** On a version: the auth providers that we made for a bot that has gone, and that this one uses. */
   providers?: number[];
+  /** On a version: who started its job, from what file or sheet, and when it was made, in milliseconds. */
+  by?: string;
+  source?: string;
+  at?: number;
+  /** On a rollback's version: the one that it went back to, and the one that participants had until then. */
+  restores?: number;
+  replaces?: number;
 }
 
 /** The role of the version with which `destroy` gives an adopted bot back. */
@@ -40,6 +47,11 @@ export function formatMarker({
   expiry,
   channels,
   providers,
+  by,
+  source,
+  at,
+  restores,
+  replaces,
 }: Marker): string {
   const fields = {
     key,
@@ -52,6 +64,11 @@ export function formatMarker({
     expiry,
     channels: channels?.length ? channels.join('.') : undefined,
     providers: providers?.length ? providers.join('.') : undefined,
+    by,
+    source,
+    at: at && Math.floor(at / 1000),
+    restores,
+    replaces,
   };
   const pairs = Object.entries(fields).flatMap(([name, value]) =>
     value === undefined ? [] : [`${name}=${new URLSearchParams({ '': String(value) }).toString().slice(1)}`],
@@ -76,6 +93,11 @@ export function parseMarker(text: unknown): Marker | undefined {
     expiry: Number(fields.get('expiry')) || undefined,
     channels: fields.get('channels')?.split('.'),
     providers: fields.get('providers')?.split('.').map(Number),
+    by: fields.get('by') ?? undefined,
+    source: fields.get('source') ?? undefined,
+    at: /^\d{1,11}$/.test(fields.get('at') ?? '') ? Number(fields.get('at')) * 1000 : undefined,
+    restores: Number(fields.get('restores')) || undefined,
+    replaces: Number(fields.get('replaces')) || undefined,
   };
 }
 

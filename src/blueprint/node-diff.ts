@@ -33,7 +33,11 @@ export function nodeDiff(before: GraphNode | undefined, after: GraphNode, key: s
   return was.join('\n') === will.join('\n') ? '' : textDiff(was.join('\n'), will.join('\n'));
 }
 
-function interviewLines(node: GraphNode, interview: NonNullable<Written['interview']>, { form }: JsonObject): string[] {
+export function interviewLines(
+  node: GraphNode,
+  interview: NonNullable<Written['interview']>,
+  { form }: JsonObject,
+): string[] {
   const isByCode = node.type === 'CodeNode';
   return [
     `conducted_by: ${isByCode ? 'code' : 'model'}`,
@@ -60,7 +64,7 @@ function questionLines(question: string | Question, index: number): string[] {
 }
 
 /** A new node's messages are mostly the built-in ones, so only changes to them are shown. */
-function settingLines(settings: JsonObject, withMessages: boolean): string[] {
+export function settingLines(settings: JsonObject, withMessages: boolean): string[] {
   return Object.entries(settings).flatMap(([name, value]) => {
     if (MESSAGES.includes(name)) return withMessages ? lines('messages', value) : [];
     if (name === 'languages' && Array.isArray(value))

@@ -32,6 +32,18 @@ export async function namedBots(
   );
 }
 
+/** The same for a command that takes only one. `what` begins the sentence that says so. */
+export async function oneBot(
+  paths: string[],
+  flags: BotFlags,
+  what: string,
+  how?: { stored: boolean },
+): Promise<SpecFile> {
+  const [only, ...more] = await namedBots(paths, flags, how);
+  if (only && more.length === 0) return only;
+  throw new BotwrightError('invalid-input', `${what} one bot, and ${more.length + 1} were found. Name it with --bot.`);
+}
+
 /** The same for `plan` and `apply`, which need each spec whole. */
 export async function wholeBots(
   out: Output,

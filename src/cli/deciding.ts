@@ -5,8 +5,6 @@ import type { App } from '../app/app.js';
 import type { Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
 import { BotwrightError } from '../problem.js';
-import type { SpecFile } from '../spec/files.js';
-import { namedBots } from './bots.js';
 import { followJob } from './jobs/follow-job.js';
 import type { BotFlags } from './options.js';
 import type { Output } from './output.js';
@@ -28,15 +26,6 @@ export function deciderOf({ by }: DecidingFlags): string {
   } catch (cause) {
     throw new BotwrightError('invalid-input', 'This account has no name. Give yours with --by.', { cause });
   }
-}
-
-export async function oneBot(paths: string[], flags: BotFlags): Promise<SpecFile> {
-  const [only, ...more] = await namedBots(paths, flags);
-  if (only && more.length === 0) return only;
-  throw new BotwrightError(
-    'invalid-input',
-    `A decision is about one bot, and ${more.length + 1} were found. Name it with --bot.`,
-  );
 }
 
 export async function attend(app: App, out: Output, started: Started): Promise<Job> {

@@ -19,6 +19,7 @@ const STEPS_BEFORE_ANY_WRITE = [
   'Check the spec',
   'Survey the team and the bot',
   'Find what is ours',
+  'Plan the rollback',
   'Check the call',
   'Find the bot',
   'Plan the change',

@@ -47,6 +47,13 @@ export function wholeNumber(min: number, max: number): (text: string) => number 
   };
 }
 
+/** A parser for a version's number, also as OCS writes it: v4. */
+export function versionNumber(text: string): number {
+  const [, digits] = /^v?([1-9]\d{0,8})$/i.exec(text) ?? [];
+  if (digits) return Number(digits);
+  throw new InvalidArgumentError("It must be a version's number, as `botwright history` lists them.");
+}
+
 /** The flags that decide which reports are sent, for `reconcile` and `watch`. */
 export function timingOptions(command: Command): Command {
   return command

@@ -4,7 +4,7 @@ import { codeOf } from '../problem.js';
 import { changeText } from './jobs/job-report.js';
 import { count, indent, problemText } from './output.js';
 
-export function planText(plan: BotPlan): string {
+export function planText(plan: BotPlan, job = 'Apply'): string {
   const { key, url, drift, notes, error } = plan;
   const code = error && codeOf(error);
   // A drift error lists the same edits.
@@ -13,9 +13,7 @@ export function planText(plan: BotPlan): string {
     ...shownChanges(plan).map((change) => changeText(change)),
     ...edits.map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
     ...notes.map((note) => `Note: ${note}`),
-    ...(error
-      ? [`${code === 'confirmation-needed' ? 'Apply would ask' : 'Apply would stop'}: ${problemText(error)}`]
-      : []),
+    ...(error ? [`${job} would ${code === 'confirmation-needed' ? 'ask' : 'stop'}: ${problemText(error)}`] : []),
     ...(url ? [url] : []),
   ];
   return [`${key}: ${headlineOf(plan)}`, ...lines.map((line) => indent(line))].join('\n');

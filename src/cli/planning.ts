@@ -28,7 +28,7 @@ export async function showPlans(
   // A comment is read by more people than a terminal, and is not masked as a CI job's log is.
   const text = markdown
     ? planMarkdown(hideSecrets(bots, out.redact).hidden)
-    : [...bots.map(planText), planSummary(bots)].join('\n');
+    : [...bots.map((bot) => planText(bot)), planSummary(bots)].join('\n');
   out.result({ bots }, text);
   out.status = statusOf(bots, check);
   return bots;

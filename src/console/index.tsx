@@ -7,6 +7,7 @@ import { addBotPages } from './bots/routes.js';
 import { addChatPages } from './chat/routes.js';
 import type { ConsoleOptions, Context } from './context.js';
 import { addDecisionPages } from './decisions/routes.js';
+import { addHistoryPages } from './history/routes.js';
 import { addJobPages } from './jobs/routes.js';
 import { addOnboardPages } from './onboard/routes.js';
 import { addResultPages } from './results/routes.js';
@@ -76,6 +77,7 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     for (const addPages of [
       addBotPages,
       addChatPages,
+      addHistoryPages,
       addOnboardPages,
       addJobPages,
       addResultPages,

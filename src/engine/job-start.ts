@@ -131,7 +131,7 @@ export function keyedJobId(taskQueue: string, idempotencyKey: string): string {
 async function isFollowed(client: Client, job: WorkflowExecutionDescription, keys: string[]): Promise<boolean> {
   if (keys.length === 0) return false;
   const since = `StartTime > '${job.startTime.toISOString()}' AND TaskQueue = ${JSON.stringify(job.taskQueue)}`;
-  const query = `WorkflowType IN ('setUpBot', 'removeBot') AND ExecutionStatus = 'Running' AND ${since}`;
+  const query = `WorkflowType IN ('setUpBot', 'removeBot', 'rollBackBot') AND ExecutionStatus = 'Running' AND ${since}`;
   for await (const { workflowId, memo } of client.workflow.list({ query })) {
     const [bot] = (memo?.[JOB_MEMO] as Job | undefined)?.bots ?? [];
     if (workflowId !== job.workflowId && bot && keys.includes(bot.key)) return true;

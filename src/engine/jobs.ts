@@ -12,6 +12,7 @@ import { JOB_MEMO, NEEDS_ATTENTION, originIn, PROGRESS_QUERY } from '../../workf
 import { type BotResult, blankBot, isFinished, type Job, type JobStatus, type Progress } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
 import type { BatchOptions } from '../requests/batch.js';
+import type { RollbackOptions } from '../requests/history.js';
 import type { ReconcileJobOptions } from '../requests/reconcile.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { AUTHORING_WORKFLOW } from './authoring.js';
@@ -31,6 +32,7 @@ export interface ListedJob extends Job {
 export const JOB_WORKFLOWS = [
   'setUpBot',
   'removeBot',
+  'rollBackBot',
   'finishUndo',
   'reconcileBot',
   AUTHORING_WORKFLOW,
@@ -63,6 +65,11 @@ export class Jobs {
 
   remove(spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>> = {}, how: StartOptions = {}): Promise<Started> {
     return this.start(request('removeBot', 'remove', 'Remove', spec, options), how);
+  }
+
+  /** Publishes an earlier version again, as a new one. */
+  rollBack(spec: Spec, options: RollbackOptions, how: StartOptions = {}): Promise<Started> {
+    return this.start(request('rollBackBot', 'roll-back', 'Roll back', spec, options), how);
   }
 
   /** Sends the reports that HQ is owed, and the reminders that are due. Unless attended, it waits out an outage. */

@@ -1,7 +1,7 @@
 import { labelsOf } from '../spec/questions.js';
 import type { Interview, Report, Spec } from '../spec/types.js';
 import type { NodeContent } from './content.js';
-import { besideSourceMaterial, promptText, tagged } from './prompt-text.js';
+import { besideSourceMaterial, plainText, promptText, tagged } from './prompt-text.js';
 import { type Field, type FieldSource, INVALID_SUFFIX, isTaken, OPERATIONS, reportFields, reportId } from './report.js';
 
 export const DEFAULT_INSTRUCTIONS = [
@@ -39,6 +39,13 @@ const IF_CALL_FAILS =
   'were not genuine.';
 
 export const REPORT_FAILED = '[[REPORT_FAILED]]';
+
+/** The spec's shared instructions, as such a node's prompt has them. Every release has put them there alike. */
+export function instructionsIn(prompt: string, { instructions = '' }: Pick<Interview, 'instructions'>): string {
+  const all = plainText(/^# Instructions\n(.*)\n\n# Questions\nAsk all/ms.exec(prompt)?.[1] ?? '');
+  const own = instructions.trim();
+  return (all.endsWith(own) ? all.slice(0, all.length - own.length) : all).trim();
+}
 
 /** The LLM node of an interview that a model conducts. */
 export function interviewPrompt(spec: Spec, interview: Interview, material?: number): NodeContent {

@@ -73,14 +73,15 @@ export function formErrors(page: HTMLElement): Mistake[] {
   });
 }
 
-export function rowsOf(page: HTMLElement, what: string, columns: string[]): Row[] {
+/** `idIn` names the attribute that holds a row's id. */
+export function rowsOf(page: HTMLElement, what: string, columns: string[], idIn = 'id'): Row[] {
   const headings = page.querySelectorAll('th').map((heading) => heading.text.trim().toLowerCase());
   const missing = columns.find((column) => !headings.includes(column));
   if (missing) throw changedShape(what, `a table with the column "${missing}"`);
   const rows = page.querySelectorAll('tbody > tr').filter((row) => row.querySelectorAll('td').length > 1);
   return rows.map((row) => {
-    const id = Number(row.id.replace(/^record-/, ''));
-    if (!Number.isInteger(id) || id <= 0) throw changedShape(what, 'rows with ids such as "record-1"');
+    const id = Number(row.getAttribute(idIn)?.replace(/^record-/, ''));
+    if (!Number.isInteger(id) || id <= 0) throw changedShape(what, `rows with a number in their ${idIn}`);
     const cells = row.querySelectorAll('td');
     return { id, cells: Object.fromEntries(columns.map((name) => [name, cellText(cells[headings.indexOf(name)])])) };
   });

@@ -67,12 +67,12 @@ export class Team {
     return html(reply.text);
   }
 
-  async table(path: string, columns: string[]): Promise<Row[]> {
+  async table(path: string, columns: string[], idIn?: string): Promise<Row[]> {
     const rows = new Map<number, Row>();
     for (let page = 1; ; page++) {
       const fragment = await this.page(`${path}?per_page=${PAGE_SIZE}&page=${page}`);
       const known = rows.size;
-      for (const row of rowsOf(fragment, `table ${path}`, columns)) rows.set(row.id, row);
+      for (const row of rowsOf(fragment, `table ${path}`, columns, idIn)) rows.set(row.id, row);
       const links = fragment
         .querySelectorAll('[hx-get], a[href]')
         .map((a) => a.getAttribute('hx-get') ?? a.getAttribute('href'));

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Version } from '../blueprint/view.js';
 import type { HttpReply } from '../http/types.js';
 import { BotwrightError } from '../problem.js';
 import { chatbotPath } from './chatbots.js';
@@ -10,6 +11,35 @@ import { expectRedirect, refusal, type Team, unexpected } from './team.js';
 const flashSchema = z.object({
   djangoMessages: z.object({ messages: z.array(z.object({ message: z.string(), tags: z.string() })) }),
 });
+
+export interface TabledVersion extends Version {
+  /** To the minute. Undefined if the account's language is not English. */
+  createdAt?: number;
+}
+
+/** Unlike the API, the table has the archived versions too, and says when each was made. */
+export async function versionTable(team: Team, botId: number): Promise<TabledVersion[]> {
+  const columns = ['version number', 'created on', 'description', 'published'];
+  const rows = await team.table(`${chatbotPath(botId)}versions/`, columns, 'data-version-number');
+  return rows
+    .filter(({ cells }) => /^\d/.test(cells['version number'] ?? ''))
+    .map(({ id, cells }) => ({
+      number: id,
+      published: cells.published === '✓',
+      description: cells.description ?? '',
+      createdAt: djangoTime(cells['created on'] ?? ''),
+    }));
+}
+
+/** Such as "Sept. 3, 2026, 2:05 p.m.", "March 3, 2026, 2 p.m." or "May 3, 2026, noon". A sign-in with no browser gets UTC. */
+export function djangoTime(text: string): number | undefined {
+  const plain = text.replace('noon', '12 p.m.').replace('midnight', '12 a.m.');
+  const [, month, day, year, hour, minute = '00', half] =
+    /^([A-Z][a-z]{2})[a-z.]* (\d+), (\d{4}), (\d+)(?::(\d\d))? ([ap])\.m\.$/.exec(plain) ?? [];
+  if (!half) return undefined;
+  const hours = (Number(hour) % 12) + (half === 'p' ? 12 : 0);
+  return Date.parse(`${day} ${month} ${year} ${hours}:${minute} GMT`) || undefined;
+}
 
 /** Whether a version is being made. OCS makes them in the background, one at a time for each chatbot. */
 export async function isBusy(team: Team, botId: number): Promise<boolean> {

@@ -88,7 +88,7 @@ const REFUSALS = {
   400: 'The body is empty, is broken JSON, or has lost its line breaks.',
   401: 'The credentials are missing or wrong.',
   404: 'There is no such job, bot or watch.',
-  409: 'The job has ended with nothing to resume.',
+  409: 'What is asked for cannot be done as things stand.',
   413: 'The body is too large.',
   415: 'The body is in a format that is not read.',
   422: 'The request has mistakes, or its idempotency key was used with another body.',

@@ -14,6 +14,7 @@ import type { Spec } from '../spec/types.js';
 import { openKeys } from './auth.js';
 import { addDecisionRoutes } from './decision-routes.js';
 import { addHealthRoutes } from './health-routes.js';
+import { addHistoryRoutes } from './history-routes.js';
 import { addJobRoutes } from './job-routes.js';
 import { DEFAULT_LIMITS, type Limits } from './limits.js';
 import { createServer, type Server } from './server.js';
@@ -80,6 +81,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
     addJobRoutes(server, app, bots, limits);
     addSessionRoutes(server, app, bots);
     addDecisionRoutes(server, app, bots);
+    addHistoryRoutes(server, app, bots);
   }
   // Otherwise a connection that was busy when the server began to close would be kept alive.
   server.addHook('onSend', async (_request, reply) => {

@@ -35,7 +35,7 @@ import {
 type OfBot = FastifyRequest<{ Params: { key: string } }>;
 
 /** None takes a signature in place of credentials: it covers no URL, so a signed set-up could be sent on to these. */
-const WITH_SPEC: FastifyContextConfig = { bodies: { 'application/json': 'Spec', 'application/yaml': 'Spec' } };
+export const WITH_SPEC: FastifyContextConfig = { bodies: { 'application/json': 'Spec', 'application/yaml': 'Spec' } };
 
 /** Results, answers, reconcile and watch. A request is for the spec in its body, or else for the loaded bot of its key. */
 export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): void {
@@ -198,7 +198,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
   );
 }
 
-async function specOf(request: OfBot, loaded: () => Promise<Spec[]>): Promise<Spec> {
+export async function specOf(request: OfBot, loaded: () => Promise<Spec[]>): Promise<Spec> {
   const { key } = request.params;
   if (bytesOf(request).length === 0) {
     const spec = (await loaded()).find((each) => each.key === key);

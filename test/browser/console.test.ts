@@ -135,6 +135,18 @@ test('a sheet with a mistake is mended, and becomes live bots', async () => {
   await page.getByRole('row', { name: /Sokoto.*Live.*01SOK/ }).waitFor();
 });
 
+test('the history says who brought which sheet, and the way back keeps what a schedule uses', async () => {
+  const { page } = browser;
+  await page.goto('/bots/kano');
+  await pressByKeyboard('History');
+  await see(`Published by ${demo.said.user}, from January cohorts.csv.`);
+  await see('Whom did you refer?');
+  await inspect('history');
+  await link(/^Go back to version/).click();
+  await see('HQ still schedules te004, for 08KAN.');
+  await inspect('rollback');
+});
+
 test('a researcher sees where people stop, chooses whose answers to download, and reads one interview', async () => {
   const { page } = browser;
   await page.goto('/results/study');

@@ -2,8 +2,10 @@ import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest';
 import { AMINA, bot, HEADER, startConsole, type TestConsole, TOKEN, visitor } from './support.js';
 
 const UPLOAD = `/onboard/${'a'.repeat(32)}`;
+const ROLLBACK = '/bots/kano/history/2/rollback';
 const PAGES = [
   ...['/', '/bots/kano', '/onboard', '/onboard/cohorts.xlsx', '/onboard/cohorts.csv', UPLOAD],
+  ...['/bots/kano/history', '/bots/kano/history/2', ROLLBACK],
   ...['/jobs', '/jobs/x', '/jobs/x/report.csv'],
   ...['answers', 'answers.xlsx', 'answers-long.csv', 'transcripts.csv', 'interviews/x'].map(
     (end) => `/results/kano/${end}`,
@@ -14,6 +16,7 @@ const PAGES = [
 const CHANGES = [
   '/onboard',
   UPLOAD,
+  ROLLBACK,
   '/jobs/x/cancel',
   '/jobs/x/resume',
   ...['owed', 'held', 'review'].map((end) => `/results/kano/${end}`),

@@ -1,9 +1,8 @@
-import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { anySpec } from '../support/any-spec.js';
-import { addChannel } from '../support/channels.js';
-import { apiSchema, chain, edge, type Graph, node } from '../support/person.js';
+import { apiSchema, chain, type Graph } from '../support/person.js';
+import { programmeBot } from '../support/programme-bot.js';
 import { SECRETS } from '../support/rig.js';
 import { specIn } from '../support/spec-file.js';
 import { kano } from '../support/specs.js';
@@ -16,39 +15,6 @@ const comments = (yaml: string) => (yaml.match(/^#.*/gm) ?? []).join('').replace
 async function imported(id: number) {
   const { yaml } = await team.rig.reader.importBot(id);
   return { yaml, spec: await specIn(yaml) };
-}
-
-/** Two routes, two Custom Actions and a timeout, with no fallback: a bot as programmes build them. */
-async function programmeBot() {
-  const { person } = team;
-  const auth_provider = (await person.rows('service_providers/auth')).find(({ cells }) => cells.includes('HQ key'))?.id;
-  const action = (name: string, operation: string) =>
-    person.createAction(name, {
-      server_url: 'https://hq.example.org',
-      api_schema: apiSchema(operation),
-      auth_provider,
-    });
-  const [done, late] = [await action('Completion', 'report_completion'), await action('Expiry', 'report_expiry')];
-  const llm = (name: string, prompt: string, link: string) => person.llmNode(name, { prompt, custom_actions: [link] });
-  const expiry = await person.createPipeline(
-    'On timeout',
-    chain(await llm('tell', 'Report.', `${late}:report_expiry`)),
-  );
-  const { nodes } = chain(
-    node('switch', 'StaticRouterNode', { route_key: 'interview_id', keywords: ['TE001', 'TE002'] }),
-    await llm('first', 'Ask {participant_data.name}:\r\n  1. How many? {{twice}} \n', `${done}:report_completion`),
-    await llm('second', 'Ask about stock.', `${done}:report_completion`),
-  );
-  const routes = [edge('switch', 'first', 'output_0'), edge('switch', 'second', 'output_1')];
-  const { id, pipelineId } = await person.createBot('Kano (by hand)', 'Built by hand.');
-  await person.saveGraph(pipelineId, {
-    nodes,
-    edges: [edge('start', 'switch'), ...routes, edge('first', 'end'), edge('second', 'end')],
-  });
-  await person.addTimeout(id, { action_type: 'pipeline_start', pipeline_id: expiry });
-  await addChannel(person, id, 'commcare_connect', { name: 'Connect', commcare_connect_bot_name: randomUUID() });
-  await person.publish(id);
-  return { id, done, late };
 }
 
 /** All of a graph that decides what a participant meets. */
@@ -80,7 +46,7 @@ test.each(['model', 'mixed', 'code'] as const)('the import of a %s bot plans no 
 });
 
 test('a hand-built bot is adopted as it is, changed from its spec, and given back', async () => {
-  const { id, done } = await programmeBot();
+  const { id, done } = await programmeBot(team.person);
   const before = await served(id);
   expect(await team.writesOf(() => imported(id))).toEqual([]);
   const { spec, yaml } = await imported(id);
@@ -137,7 +103,7 @@ test('a hand-built bot is adopted as it is, changed from its spec, and given bac
 });
 
 test('what a spec cannot do to a hand-built bot is refused, and an edit by hand is drift', async () => {
-  const { id, done } = await programmeBot();
+  const { id, done } = await programmeBot(team.person);
   const { spec } = await imported(id);
   await team.apply(spec, adopt);
   const [[first, second], [completion, expiry]] = [spec.hand_built, spec.actions];

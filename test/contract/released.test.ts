@@ -47,6 +47,28 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   expect(flow(await team.published(id))).toEqual(flow(byHand));
 });
 
+test.each(releases())(
+  'a version of %s is listed with what is known of it, and can be gone back to',
+  async (release) => {
+    const { id, spec } = await loadReleased(team.person, `${release}/via-action`);
+    const { version } = (await team.held()).published ?? expect.unreachable();
+    const before = await team.published(id);
+    const changed = { ...spec, instructions: 'Be {brief}.' };
+    await team.apply(changed);
+    const [newer, older] = (await team.rig.history(changed)).versions;
+    expect(newer?.changes?.[0]).toMatchObject({ name: 'instructions', after: 'Be {brief}.' });
+    expect(older).toMatchObject({ version, status: 'earlier', by_hand: false, started_by: null, source: null });
+    expect(Date.now() - Date.parse(older?.created_at ?? '')).toBeLessThan(10 * 60_000);
+
+    await team.rollBack(changed, version);
+    const now = await team.published(id);
+    for (const name of ['interview-te001', 'state'])
+      expect({ ...paramsOf(now, name), botwright: '' }).toEqual({ ...paramsOf(before, name), botwright: '' });
+    expect(await team.faultsOf(spec)).toEqual([]);
+    expect((await team.rig.plan(spec)).drift).toEqual([]);
+  },
+);
+
 test.each(releases())('a hand edit of a bot of %s is drift', async (release) => {
   const { id, spec } = await loadReleased(team.person, `${release}/via-action`);
   await team.edit(id, (graph) => Object.assign(paramsOf(graph, 'interview-te001'), { prompt: 'By hand.' }));

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
 import type { BotResult, Change, Job } from '../../src/job.js';
+import type { RollbackOptions } from '../../src/requests/history.js';
 import type { RouteName } from '../../src/sandbox/index.js';
 import type { JobOptions } from '../../src/spec/types.js';
 import type { HeldChatbot } from '../support/holdings.js';
@@ -41,6 +42,9 @@ export function useTeam(options?: RigOptions) {
     },
     async destroy(spec: unknown, jobOptions?: { overwrite: boolean }) {
       return succeeded(await team.rig.destroy(spec, jobOptions));
+    },
+    async rollBack(spec: unknown, to: number, options?: Partial<RollbackOptions>) {
+      return succeeded(await team.rig.rollBack(spec, { to, ...options }));
     },
     /** The names of the routes that `act` writes to, in order. */
     async writesOf(act: () => Promise<unknown>) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { aCommand, aWorker, type Killable } from '../support/killable.js';
-import { inject, type Scenario, toSpoil, type Write } from '../support/scenarios.js';
+import { EARLIER_VERSION, inject, type Scenario, toSpoil, type Write } from '../support/scenarios.js';
 import { pairs, trialsOf } from '../support/trials.js';
 import { inPart, some } from './share.js';
 
@@ -12,6 +12,7 @@ type Sort = `${'worker' | 'command'} in ${'job' | 'undo'}`;
  */
 export function killAfterEveryWrite(scenario: Scenario, inShare: Sort[]) {
   const trials = trialsOf(scenario);
+  const options = scenario.earlier ? { to: EARLIER_VERSION } : scenario.options;
   const after = (write: Write, act: () => Promise<unknown>) =>
     new Promise((resolve, reject) => {
       inject(trials.rig, write, { kind: 'after', hook: () => act().then(resolve, reject) });
@@ -21,14 +22,14 @@ export function killAfterEveryWrite(scenario: Scenario, inShare: Sort[]) {
 
   async function inTheJob(killableOf: typeof aWorker, writes: Write[]) {
     await trials.prepare(writes.length);
-    const killable = killableOf(trials.rig.env, scenario.spec, scenario.options);
+    const killable = killableOf(trials.rig.env, scenario.spec, options);
     await Promise.all([killAfter(writes, killable), killable.start()]);
     await trials.expectWhole(await killable.result());
   }
 
   async function inTheUndo(killableOf: typeof aWorker, writes: Write[]) {
     await trials.prepare(writes.length);
-    const killable = killableOf(trials.rig.env, scenario.spec, scenario.options);
+    const killable = killableOf(trials.rig.env, scenario.spec, options);
     let killed: Promise<unknown[]> | undefined;
     const cancelled = after(scenario.writes.at(-1) as Write, async () => {
       await killable.cancel();

@@ -1,6 +1,6 @@
 // CI runs a share of the matrix, which a seed chooses. `npm run test:matrix` runs all of it.
 import fc from 'fast-check';
-import type { Write } from '../support/scenarios.js';
+import type { Scenario, Write } from '../support/scenarios.js';
 
 export const inPart = process.env.FAULT_SHARE === '1';
 
@@ -15,6 +15,11 @@ function shuffled<T>(items: readonly T[]): T[] {
 export function some<T>(variants: readonly T[], count = 1): T[] {
   const chosen = shuffled(variants).slice(0, count);
   return variants.filter((each) => !inPart || chosen.includes(each));
+}
+
+/** For a share, only the saves of graphs: the rest of a rollback is a change's steps and undos. */
+export function graphsOf(scenario: Scenario): Scenario {
+  return inPart ? { ...scenario, only: /^pipeline\./ } : scenario;
 }
 
 type Trial = readonly [title: string, { write: Write; name: string }];

@@ -46,14 +46,15 @@ test('the tools say whether they write and destroy, and those for whole jobs hav
     'plan_bot',
     'verify_bot',
     'get_results',
+    'get_history',
     'get_answers',
     'get_job',
   ];
-  const writing = ['apply_bot', 'onboard_cohorts', 'cancel_job', 'review_interview'];
+  const writing = ['apply_bot', 'onboard_cohorts', 'roll_back_bot', 'cancel_job', 'review_interview'];
   expect(names(({ annotations }) => annotations?.readOnlyHint)).toEqual(reading);
   expect(names(({ annotations }) => annotations?.destructiveHint)).toEqual([...writing, 'ocs_add_pipeline_node']);
   expect(names(({ outputSchema }) => outputSchema).sort()).toEqual([...reading, ...writing].sort());
-  expect(agent.tools).toHaveLength(18);
+  expect(agent.tools).toHaveLength(20);
 });
 
 test("apply_bot's schema follows the spec's and the job options'", () => {

@@ -10,6 +10,8 @@ import { killWithServer, type RunningCommand, serverPids, startCommand } from '.
 import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from './temporal.js';
 
 type Env = Record<string, string>;
+/** With `to`, the job is a rollback. */
+type Options = { rehearse?: boolean; to?: number };
 
 /** Something that runs one job, and can be killed with SIGKILL and started again. */
 export interface Killable {
@@ -32,14 +34,17 @@ async function withJobs<T>(env: Env, use: (jobs: Engine['jobs']) => Promise<T>) 
 }
 
 /** `botwright worker`, on a Temporal server that lives on, and a task queue that no other worker serves. */
-export function aWorker(servers: Env, input: unknown, options?: { rehearse: boolean }): Killable {
+export function aWorker(servers: Env, input: unknown, { to, ...options }: Options = {}): Killable {
   const env = { ...servers, ...sharedTemporalEnv() };
   const { spec } = checkSpec(input);
   let worker: RunningCommand;
   let id = '';
   return {
     async start() {
-      id ||= (await withJobs(env, (jobs) => jobs.setUp(spec, { yes: true, ...options }, { attended: true }))).id;
+      const how = { attended: true };
+      const start = (jobs: Engine['jobs']) =>
+        to ? jobs.rollBack(spec, { to, yes: true }, how) : jobs.setUp(spec, { yes: true, ...options }, how);
+      id ||= (await withJobs(env, start)).id;
       worker = command(['worker'], env);
     },
     cancel: () => withJobs(env, (jobs) => jobs.cancel(id)),
@@ -49,7 +54,7 @@ export function aWorker(servers: Env, input: unknown, options?: { rehearse: bool
 }
 
 /** `botwright apply`, with its embedded server and that server's supervisor. */
-export function aCommand(servers: Env, input: unknown, options?: { rehearse: boolean }): Killable {
+export function aCommand(servers: Env, input: unknown, { to, rehearse }: Options = {}): Killable {
   const home = scratchFolder();
   const file = join(home, 'bot.json');
   writeFileSync(file, JSON.stringify(input));
@@ -59,7 +64,8 @@ export function aCommand(servers: Env, input: unknown, options?: { rehearse: boo
   const id = () => /Job (\S+)/.exec(first.output.stderr)?.[1] ?? '';
   return {
     async start() {
-      apply = command(['apply', file, '--yes', '--json', ...(options?.rehearse ? ['--rehearse'] : [])], env);
+      const verb = to ? ['rollback', '--to', String(to)] : ['apply', ...(rehearse ? ['--rehearse'] : [])];
+      apply = command([...verb, file, '--yes', '--json'], env);
       first ??= apply;
     },
     cancel: () => withJobs(env, (jobs) => jobs.cancel(id())),

@@ -4,6 +4,7 @@ import type { ActivityInterceptorsFactory } from '@temporalio/worker';
 import { Reader } from '../../src/app/reader.js';
 import { openEngine } from '../../src/engine/engine.js';
 import { createLog } from '../../src/log.js';
+import type { HistoryQuery, RollbackOptions } from '../../src/requests/history.js';
 import { startSandboxHq } from '../../src/sandbox/hq/index.js';
 import { type SandboxOptions, startFaultProxy, startSandbox } from '../../src/sandbox/index.js';
 import { loadSettings } from '../../src/settings/index.js';
@@ -114,6 +115,8 @@ export async function startRig(options: RigOptions = {}) {
   const reader = new Reader(settings);
   const start = async (input: unknown, jobOptions: Partial<JobOptions> = {}) =>
     (await jobs.setUp(checkSpec(input).spec, jobOptions, { attended: true })).id;
+  const startRollback = async (input: unknown, options: RollbackOptions) =>
+    (await jobs.rollBack(checkSpec(input).spec, options, { attended: true })).id;
   return {
     ...servers,
     env,
@@ -122,6 +125,10 @@ export async function startRig(options: RigOptions = {}) {
     reader,
     start,
     apply: async (input: unknown, jobOptions?: Partial<JobOptions>) => jobs.wait(await start(input, jobOptions)),
+    startRollback,
+    rollBack: async (input: unknown, options: RollbackOptions) => jobs.wait(await startRollback(input, options)),
+    planRollback: (input: unknown, options: RollbackOptions) => reader.planRollback(checkSpec(input).spec, options),
+    history: (input: unknown, query?: HistoryQuery) => reader.history(checkSpec(input).spec, query),
     destroy: async (input: unknown, jobOptions?: { overwrite: boolean }) =>
       jobs.wait((await jobs.remove(checkSpec(input).spec, jobOptions, { attended: true })).id),
     plan: (input: unknown, jobOptions?: Partial<JobOptions>) => reader.plan(checkSpec(input).spec, jobOptions),

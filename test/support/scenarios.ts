@@ -13,6 +13,8 @@ export interface Write {
 /** A job to spoil. Tests check that `writes` and `undoWrites` are all that it sends. */
 export interface Scenario {
   name: string;
+  /** Applied first of all, so that the job is a rollback to this spec's version. */
+  earlier?: ReturnType<typeof kano>;
   /** Applied first, unspoiled. */
   before?: ReturnType<typeof kano>;
   spec: ReturnType<typeof kano>;
@@ -120,6 +122,40 @@ export const UPDATE: Scenario = {
     'pipeline.save',
     'action.delete',
     'action.delete',
+  ),
+};
+
+/** The version that a scenario's `earlier` becomes, as OCS keeps the first for itself. */
+export const EARLIER_VERSION = 2;
+
+const later = { ...UPDATE.spec, events: [], channels: undefined, cohorts: [] };
+export const ROLLBACK: Scenario = {
+  name: 'a rollback',
+  earlier: kano({
+    interviews: [{ ...first.interviews[0], background: 'The programme in brief.' }, ...first.interviews.slice(1)],
+    events: [{ trigger: 'conversation_end', action: 'log' }],
+  }),
+  before: later,
+  spec: later,
+  writes: numbered(
+    'chatbot.update',
+    'material.create',
+    'pipeline.save',
+    'pipeline.save',
+    'pipeline.save',
+    'timeout.update',
+    'static.create',
+    'version.publish',
+  ),
+  undoWrites: numbered(
+    'version.set-default',
+    'version.archive',
+    'timeout.update',
+    'static.delete',
+    'pipeline.save',
+    'chatbot.update',
+    'pipeline.save',
+    'material.delete',
   ),
 };
 

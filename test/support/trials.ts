@@ -3,6 +3,7 @@ import type { Job } from '../../src/job.js';
 import { type Rig, type RigOptions, realOcs, SETTLE_MS, startRig } from './rig.js';
 import {
   clear,
+  EARLIER_VERSION,
   inject,
   isHq,
   leftoversOf,
@@ -67,13 +68,17 @@ export function trialsOf(scenario: Scenario, options?: RigOptions) {
       for (const server of [rig.ocs, rig.hqProxy]) server.faults.clear();
       if (dirty) {
         await clear(rig, scenario.before !== undefined);
-        if (scenario.before) expect(await rig.apply(scenario.before)).toMatchObject({ status: 'succeeded' });
+        for (const spec of [scenario.earlier, scenario.before].filter(Boolean))
+          expect(await rig.apply(spec, { yes: true })).toMatchObject({ status: 'succeeded' });
         before = await worldOf(rig);
       }
       // A trial that proves that nothing changed leaves the servers ready for the next.
       dirty = true;
     },
-    start: () => rig.start(scenario.spec, { yes: true, ...scenario.options }),
+    start: () =>
+      scenario.earlier
+        ? rig.startRollback(scenario.spec, { to: EARLIER_VERSION, yes: true })
+        : rig.start(scenario.spec, { yes: true, ...scenario.options }),
     run: async () => rig.jobs.wait(await trials.start()),
     /** Cancels the job while `write` is in flight, and runs `then` before the undo begins. */
     async cancelAt(write: Write, then?: () => void) {

@@ -1,3 +1,4 @@
+import { CancellationScope, workflowInfo } from '@temporalio/workflow';
 import type { UndoName } from '../../activities/index.js';
 import type { ChannelWork } from '../../activities/resources/channel/steps.js';
 import type { Admission, Ledger, Route, Survey, WantedProvider, Work } from '../../activities/types.js';
@@ -5,9 +6,10 @@ import type { BotRef, Identity } from '../../src/blueprint/view.js';
 import type { JobRun } from '../saga/job-run.js';
 import type { Saga } from '../saga/saga.js';
 import { undosNamed, undosOfTwins } from '../saga/undos.js';
+import { originIn } from '../shared.js';
 import { ensureProviders } from './auth-providers.js';
 
-/** The steps of `setUpBot`, each with the undos that it calls for, and what they hand on to one another. */
+/** The steps of `setUpBot` and `rollBackBot`, each with the undos that it calls for, and what they hand on to one another. */
 export class Build {
   readonly #run: JobRun;
   readonly #saga: Saga;
@@ -36,6 +38,8 @@ export class Build {
       seen,
       expiryPipeline,
       lastPipeline,
+      origin: originIn(workflowInfo().memo),
+      restores: survey.restores && { ...survey.restores, snapshot },
     };
     this.#ledger = {
       team,
@@ -51,6 +55,31 @@ export class Build {
     };
     if (bot) this.#found(bot, survey.url);
     run.bot.version = survey.version ?? null;
+  }
+
+  /** Those that the survey asks for. */
+  async takeSteps(): Promise<void> {
+    const { todo, changes } = this.#survey;
+    if (todo.providers) await this.ensureAuthProviders(todo.providers);
+    if (todo.identity) await this.ensureChatbot(todo.identity);
+    if (todo.materials) await this.addSourceMaterial();
+    if (todo.router) await this.addRouter();
+    for (const action of todo.actions) await this.addCustomAction(action);
+    if (todo.link) await this.linkAction();
+    if (todo.expiryPipeline) await this.addExpiryPipeline();
+    if (todo.events) await this.addTimeoutEvent();
+    if (todo.publish) await this.publish();
+    if (todo.rehearse) await this.rehearse(todo.rehearse);
+    if (todo.switchOn) await this.switchEventsOn();
+    if (todo.publish) await this.readBack();
+    if (todo.channels) await this.addChannels();
+    if (todo.schedule) await this.writeSchedule();
+    await this.removeDuplicates();
+    // From here on nothing can be put back, so a cancel comes too late.
+    if (todo.channelToken) await CancellationScope.nonCancellable(() => this.replaceChannelToken());
+
+    this.#run.bot.changes = changes;
+    await CancellationScope.nonCancellable(() => this.removeObsolete());
   }
 
   ensureAuthProviders(wanted: WantedProvider[]): Promise<void> {
@@ -86,7 +115,7 @@ export class Build {
 
   addRouter(): Promise<void> {
     return this.#saga.write(
-      'Add the router and interviews',
+      this.#work.restores ? 'Write the earlier graph' : 'Add the router and interviews',
       'addRouter',
       this.#work,
       this.#undos([], ['restoreRouter']),
@@ -117,7 +146,12 @@ export class Build {
   }
 
   async addTimeoutEvent(): Promise<void> {
-    const label = this.#work.design.spec.events.length > 0 ? 'Add the events' : 'Add the timeout event';
+    const { restores, design } = this.#work;
+    const label = restores
+      ? 'Write the earlier events'
+      : design.spec.events.length > 0
+        ? 'Add the events'
+        : 'Add the timeout event';
     await this.#saga.write(
       label,
       'addTimeoutEvent',

@@ -20,29 +20,8 @@ export async function setUpBot(input: unknown, context: JobContext = {}): Promis
     admission = await run.admit(input, context);
     await run.awaitTurn();
     const survey = await takeSurvey(run, admission, context);
-    const { todo } = survey;
     build = new Build(run, admission, survey);
-
-    if (todo.providers) await build.ensureAuthProviders(todo.providers);
-    if (todo.identity) await build.ensureChatbot(todo.identity);
-    if (todo.materials) await build.addSourceMaterial();
-    if (todo.router) await build.addRouter();
-    for (const action of todo.actions) await build.addCustomAction(action);
-    if (todo.link) await build.linkAction();
-    if (todo.expiryPipeline) await build.addExpiryPipeline();
-    if (todo.events) await build.addTimeoutEvent();
-    if (todo.publish) await build.publish();
-    if (todo.rehearse) await build.rehearse(todo.rehearse);
-    if (todo.switchOn) await build.switchEventsOn();
-    if (todo.publish) await build.readBack();
-    if (todo.channels) await build.addChannels();
-    if (todo.schedule) await build.writeSchedule();
-    await build.removeDuplicates();
-    // From here on nothing can be put back, so a cancel comes too late.
-    if (todo.channelToken) await CancellationScope.nonCancellable(async () => build?.replaceChannelToken());
-
-    run.bot.changes = survey.changes;
-    await CancellationScope.nonCancellable(async () => build?.removeObsolete());
+    await build.takeSteps();
     await refreshWatch(run, admission, context);
   } catch (error) {
     outcome = run.stoppedBy(error);

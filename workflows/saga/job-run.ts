@@ -14,7 +14,7 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Admission, Ledger } from '../../activities/types.js';
+import type { Admission, Ledger, Rollback } from '../../activities/types.js';
 import { type BotResult, blankBot, type Job, type JobStatus, PROVIDERS_LOCK, type Progress } from '../../src/job.js';
 import { codeOf, problem } from '../../src/problem.js';
 import {
@@ -89,6 +89,15 @@ export class JobRun {
     const { key, name, cohorts } = admission.spec;
     const title = `${removing ? 'Remove' : 'Set up'} ${name} (${key})`;
     this.enter(admission, { key, title, cohorts: cohorts.map(({ id }) => id) });
+    return admission;
+  }
+
+  async admitRollback(input: unknown, context: JobContext): Promise<Admission & { rollback: Rollback }> {
+    checkArguments(input, context);
+    const request = { input, holder: thisHolder(), attended: context.attended ?? false };
+    const admission = await this.saga.read('Check the spec', 'admitRollback', request);
+    const { key, name } = admission.spec;
+    this.enter(admission, { key, title: `Roll ${name} (${key}) back to version ${admission.rollback.to}` });
     return admission;
   }
 

@@ -60,7 +60,7 @@ export function planEvents(
   const patch = diffTriggers(current, wanted, ownership);
   const toggle = publish ? patch.toggle : [];
   const served = published?.triggers.filter(isTimeout) ?? [];
-  const asked = served.length > 0 ? confirmationsOf(patch) : [];
+  const asked = served.length > 0 ? timeoutConfirmations(patch) : [];
   const counting = served.filter((each) => each.active && isManaged(each, { ...ownership, foreign: [] }));
   return {
     events,
@@ -138,7 +138,7 @@ function driftOf({ add, edit, toggle }: TriggerPatch, signatures: string[], miss
   ];
 }
 
-function confirmationsOf({ edit, remove }: TriggerPatch): string[] {
+export function timeoutConfirmations({ edit, remove }: TriggerPatch): string[] {
   const retimed = edit.filter(({ from, to }) => !isDeepStrictEqual(from.when, to.when));
   return [
     ...retimed.map(
@@ -166,7 +166,7 @@ function triggerDiff(from?: Trigger, to?: Trigger): string {
   return textDiff(triggerText(from), triggerText(to));
 }
 
-function triggerText(trigger: Trigger | undefined): string {
+export function triggerText(trigger: Trigger | undefined): string {
   if (!trigger) return '';
   const { when, action, params, starts = null } = trigger;
   return fieldsText({ ...when, action, starts, ...omit(params, ['pipeline_id']) });

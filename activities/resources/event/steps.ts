@@ -17,6 +17,7 @@ import { versionForm } from '../../../src/ocs/versions.js';
 import { BotwrightError } from '../../../src/problem.js';
 import type { Spec } from '../../../src/spec/types.js';
 import { unpack } from '../../bot/snapshot.js';
+import { wantedBy } from '../../bot/wanted.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { orLeftover } from '../leftovers.js';
@@ -33,15 +34,15 @@ export async function addTimeoutEvent(
   { work, again, switchOn }: { work: Work; again?: boolean; switchOn?: boolean },
 ): Promise<void> {
   const team = context.ocs.team(work.team);
-  const { spec, references, events } = work.design;
+  const { spec, references } = work.design;
   const all = [...expiryTrigger(spec, work.expiryPipeline ?? 0), ...eventTriggers(spec, references)];
-  const wanted = all.filter((trigger) => events.includes(signature(trigger)));
+  const wanted = wantedBy(work).triggers();
   const current = work.created && !context.retry && !again ? [] : await triggersOf(team, work.bot);
   const patch = diffTriggers(current, wanted, work.ownership);
   // The publish comes next, and OCS is slow to draw its form. If this read fails, the publish makes it again.
   const ahead = work.created && !again && versionForm(team, work.bot.id).catch(() => undefined);
   for (const { trigger, write } of writesOf(team, work.bot.id, switchOn ? patch : { ...patch, toggle: [] })) {
-    await inSpecTerms(write(), (field) => specField(spec, all.indexOf(trigger), field));
+    await inSpecTerms(write(), (field) => specField(spec, all.map(signature).indexOf(signature(trigger)), field));
   }
   await ahead;
 }

@@ -1,4 +1,4 @@
-import { expiryGraph, expiryName } from '../../../src/blueprint/graph/expiry-graph.js';
+import { expiryName } from '../../../src/blueprint/graph/expiry-graph.js';
 import { diffGraph, type Graph } from '../../../src/blueprint/graph/graph.js';
 import { formatMarker, markerFor } from '../../../src/blueprint/marker.js';
 import { expiryOf } from '../../../src/blueprint/triggers.js';
@@ -16,8 +16,8 @@ import {
 } from '../../../src/ocs/pipelines.js';
 import type { Team } from '../../../src/ocs/team.js';
 import { BotwrightError } from '../../../src/problem.js';
-import { expiryDrift } from '../../bot/drift.js';
 import { unpack } from '../../bot/snapshot.js';
+import { wantedBy } from '../../bot/wanted.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { buildPipeline, checkFaults, restorePipeline } from '../edit-pipeline.js';
@@ -31,16 +31,16 @@ export async function addExpiryPipeline(context: StepContext, work: Work): Promi
   const { design } = work;
   const { key, job } = design.author;
   const name = expiryName(design.author);
+  const wanted = wantedBy(work).expiry;
   const earlier = context.retry && !work.expiryPipeline ? await standalonePipelines(team) : [];
   const id = work.expiryPipeline ?? earlier.find((each) => markerFor(key, each.name)?.job === job)?.id;
   if (id !== undefined) {
     const named = (current: string): string => (markerFor(key, current) ? current : name);
-    await buildPipeline(context, work, { id, name: named, build: expiryGraph, drift: expiryDrift });
+    await buildPipeline(context, work, { id, name: named, ...wanted });
     return id;
   }
 
-  const take = async (blank: number): Promise<Pipeline | undefined> =>
-    claim(team, blank, name, (graph) => expiryGraph(graph, design));
+  const take = async (blank: number): Promise<Pipeline | undefined> => claim(team, blank, name, wanted.build);
   const finish = (pipeline: Pipeline): number => {
     checkFaults(pipeline, design);
     return pipeline.id;
@@ -60,7 +60,8 @@ export async function addExpiryPipeline(context: StepContext, work: Work): Promi
 }
 
 export async function restoreExpiryPipeline(context: StepContext, ledger: Ledger): Promise<Undone> {
-  const before = unpack(ledger.snapshot).bot?.expiry;
+  const { bot, earlier } = unpack(ledger.snapshot);
+  const before = bot?.expiry;
   if (!before) return { leftovers: [] };
   return {
     leftovers: await restorePipeline(
@@ -68,7 +69,7 @@ export async function restoreExpiryPipeline(context: StepContext, ledger: Ledger
       ledger,
       before.id,
       'expiry',
-      before.graph,
+      { before: before.graph, earlier: earlier?.expiry },
       before.name,
     ),
   };

@@ -1,8 +1,7 @@
 import { withoutOurParts } from '../../../src/blueprint/graph/adoption.js';
-import { mainGraph } from '../../../src/blueprint/graph/main-graph.js';
 import { pipelinePath } from '../../../src/ocs/pipelines.js';
-import { mainDrift } from '../../bot/drift.js';
 import { unpack } from '../../bot/snapshot.js';
+import { wantedBy } from '../../bot/wanted.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { buildPipeline, editPipeline, restorePipeline } from '../edit-pipeline.js';
@@ -10,7 +9,7 @@ import { orLeftover } from '../leftovers.js';
 
 /** The router, its branches and their edges go in one save, since OCS stores whatever half it is given. */
 export function addRouter(context: StepContext, work: Work): Promise<void> {
-  return buildPipeline(context, work, { id: work.bot.pipelineId, build: mainGraph, drift: mainDrift });
+  return buildPipeline(context, work, { id: work.bot.pipelineId, ...wantedBy(work).main });
 }
 
 /** A link is a param of a node, so this is the same save, now that the design has the actions' ids. */
@@ -18,10 +17,11 @@ export const linkAction = addRouter;
 
 /** Undoes both. */
 export async function restoreRouter(context: StepContext, ledger: Ledger): Promise<Undone> {
-  const before = unpack(ledger.snapshot).bot?.main;
-  if (!ledger.bot || !before) return { leftovers: [] };
+  const { bot, earlier } = unpack(ledger.snapshot);
+  if (!ledger.bot || !bot) return { leftovers: [] };
+  const graphs = { before: bot.main, earlier: earlier?.main };
   return {
-    leftovers: await restorePipeline(context.ocs.team(ledger.team), ledger, ledger.bot.pipelineId, ledger.name, before),
+    leftovers: await restorePipeline(context.ocs.team(ledger.team), ledger, ledger.bot.pipelineId, ledger.name, graphs),
   };
 }
 

@@ -5,6 +5,8 @@ import { BotwrightError } from '../../../src/problem.js';
 import type { Difference } from '../../bot/types.js';
 import type { Subject } from '../kind.js';
 
+const REMEDY = 'Take it out of those schedules first, by applying without --prune.';
+
 export async function planSchedule({
   context,
   spec,
@@ -17,7 +19,7 @@ export async function planSchedule({
     const unchecked = `Botwright cannot check whether HQ still schedules ${pruned.join(', ')}`;
     if (!domain) plan.notes.push(`${unchecked}: the spec has no hq_domain.`);
     else if (!context.hasHq) plan.confirmations.push(`${unchecked}: the HQ_* settings are missing.`);
-    else checkUnscheduled(await hq.readSchedule(context.hq(), domain, 'all'), pruned);
+    else checkUnscheduled(await hq.readSchedule(context.hq(), domain, 'all'), pruned, REMEDY);
   }
   if (!domain || cohorts.length === 0) return plan;
   if (!options.publish) {
@@ -30,13 +32,13 @@ export async function planSchedule({
   return { ...plan, changes, todo: { schedule: changes.length > 0 }, snapshot: { schedule: rows } };
 }
 
-function checkUnscheduled(rows: hq.StoredRow[], pruned: string[]): void {
+export function checkUnscheduled(rows: hq.StoredRow[], pruned: string[], remedy: string): void {
   const mistakes = pruned.flatMap((id) => {
     const cohorts = new Set(rows.filter((row) => sameRoute(nextInterviewOf(row), id)).map(hq.cohortOf));
     if (cohorts.size === 0) return [];
     return {
       detail: `HQ still schedules ${id}, for ${[...cohorts].join(', ')}.`,
-      remedy: 'Take it out of those schedules first, by applying without --prune.',
+      remedy,
     };
   });
   if (mistakes.length > 0)

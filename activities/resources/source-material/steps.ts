@@ -3,18 +3,21 @@ import type { Leftover } from '../../../src/job.js';
 import { inspect } from '../../../src/ocs/inspect.js';
 import { createMaterial, deleteMaterial, listMaterials, materialPath } from '../../../src/ocs/source-material.js';
 import { BotwrightError } from '../../../src/problem.js';
+import { wantedBy } from '../../bot/wanted.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { withKey } from '../kind.js';
 import { orLeftover, shouldRemove } from '../leftovers.js';
 import { inSpecTerms } from '../spec-terms.js';
-import { materialForm, materialRole, materialsUsedBy, wantedMaterials } from './wanted.js';
+import { materialForm, materialRole, materialsUsedBy } from './wanted.js';
 
 /** Makes each text that the design has yet to get an id for, and gives all the ids. */
 export async function addSourceMaterial(context: StepContext, work: Work): Promise<Record<string, number>> {
   const team = context.ocs.team(work.team);
-  const { spec, author, materials = {} } = work.design;
-  const wanted = wantedMaterials(spec).filter(({ node }) => materials[node] === NEW_ID);
+  const { author, materials = {} } = work.design;
+  const wanted = wantedBy(work)
+    .backgrounds()
+    .filter(({ node }) => materials[node] === NEW_ID);
   // By role, the oldest that this job has made.
   const made = async (): Promise<Map<string | undefined, number>> => {
     const marked = withKey(author.key, await listMaterials(team), ({ description }) => description);

@@ -13,6 +13,7 @@ import { driftError } from '../../bot/drift.js';
 import { grade } from '../../bot/grade.js';
 import { fingerprint, manualEditsOf } from '../../bot/manual-edits.js';
 import { unpack } from '../../bot/snapshot.js';
+import { gradeRollback, wantedBy } from '../../bot/wanted.js';
 import type { StepContext } from '../../context.js';
 import type { Ledger, Undone, Work } from '../../types.js';
 import { checkProvidersRemain } from '../auth-provider/steps.js';
@@ -27,16 +28,22 @@ const STOCK_VERSION = 1;
 /** Gives the number of the new version, which is served at once unless it is to be rehearsed. */
 export function publish(context: StepContext, work: Work): Promise<number> {
   const team = context.ocs.team(work.team);
-  const { author, actionIds, spec } = work.design;
+  const {
+    design: { author },
+    origin,
+    restores,
+  } = work;
   const marker = formatMarker({
     ...author,
-    actions: Object.values(actionIds),
-    expiry: spec.expiry && work.expiryPipeline,
-    channels: work.channels,
+    ...wantedBy(work).marker,
+    by: origin?.started_by ?? undefined,
+    source: origin?.source ?? undefined,
+    at: Date.now(),
     role: work.rehearses ? REHEARSAL : undefined,
   });
   const check = work.created ? undefined : () => checkNothingNew(context, team, work);
-  return ensureVersion(context, team, work.bot, author, `Published by Botwright. ${marker}`, {
+  const done = restores ? `Rolled back to version ${restores.restores}` : 'Published';
+  return ensureVersion(context, team, work.bot, author, `${done} by Botwright. ${marker}`, {
     check,
     serve: !work.rehearses,
   });
@@ -57,10 +64,12 @@ export async function readBack(context: StepContext, work: Work): Promise<void> 
     );
   }
   await checkProvidersRemain(context, team, design.spec);
-  const faults = grade(published, mainGraph(working.graph, design), design).filter(({ ok }) => !ok);
+  const points = gradeRollback(work, published) ?? grade(published, mainGraph(working.graph, design), design);
+  const faults = points.filter(({ ok }) => !ok);
   if (faults.length === 0) return;
   const mistakes = faults.slice(0, 50).map(({ name, detail }) => ({ detail: `${name}: ${detail}` }));
-  throw new BotwrightError('publish-failed', `The Published Version differs from the spec. ${mistakes[0]?.detail}`, {
+  const wanted = work.restores ? `version ${work.restores.restores}` : 'the spec';
+  throw new BotwrightError('publish-failed', `The Published Version differs from ${wanted}. ${mistakes[0]?.detail}`, {
     mistakes,
   });
 }
@@ -176,11 +185,8 @@ async function ensureVersion(
 }
 
 /** A publish releases the whole Working Version, including what someone has saved since the survey. */
-async function checkNothingNew(
-  context: StepContext,
-  team: Team,
-  { bot, design, seen, switchesOn }: Work,
-): Promise<void> {
+async function checkNothingNew(context: StepContext, team: Team, work: Work): Promise<void> {
+  const { bot, design, seen, switchesOn } = work;
   const { job } = design.author;
   // The pipeline only says what is wanted. What OCS holds now is in `working`.
   const [working, pipeline] = await Promise.all([
@@ -190,11 +196,13 @@ async function checkNothingNew(
   remember(context, job, pipeline);
   if (!working) throw new BotwrightError('conflict', 'Someone has archived the chatbot.');
   const triggers = working.triggers.map((each) => (switchesOn ? { ...each, active: true } : each));
+  // A rollback's points cover what people made too.
+  const restored = gradeRollback(work, { ...working, triggers });
   const news = [
-    ...manualEditsOf(working, design.spec.key)
+    ...(restored ? [] : manualEditsOf(working, design.spec.key))
       .filter((each) => each.live && !seen.handiwork.includes(fingerprint(each)))
       .map(({ label }) => `Someone has just changed ${label}.`),
-    ...grade({ ...working, triggers }, mainGraph(pipeline.graph, design), design)
+    ...(restored ?? grade({ ...working, triggers }, mainGraph(pipeline.graph, design), design))
       .filter(({ ok }) => !ok)
       .map(({ name, detail }) => `${name}: ${detail}`),
   ];

@@ -181,6 +181,14 @@ export function markedAs(node: GraphNode, like: GraphNode, key: string): GraphNo
   return { ...node, params: { ...node.params, [MARKER]: marker } };
 }
 
+/** The router with these fields of its layout. Any other node is given back as it is. */
+export function withLayout(node: GraphNode, key: string, fields: Partial<Layout>): GraphNode {
+  const written = nodeRecordOf(node, key)?.written;
+  if (!written?.layout) return node;
+  const record = canonical({ ...written, layout: { ...written.layout, ...fields } });
+  return { ...node, params: { ...node.params, [RECORD]: record } };
+}
+
 /** A node without its links, as it must be saved before it is removed or changes type. */
 export function unlinked(node: GraphNode, key: string, job: string): GraphNode {
   const nodeRecord = nodeRecordOf(node, key);

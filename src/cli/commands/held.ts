@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import { type HeldList, held, resolveHeld } from '../../app/decisions.js';
 import { BotwrightError } from '../../problem.js';
-import { namedBots, readEach } from '../bots.js';
-import { attend, type DecidingFlags, deciderOf, decidingOptions, oneBot } from '../deciding.js';
+import { namedBots, oneBot, readEach } from '../bots.js';
+import { attend, type DecidingFlags, deciderOf, decidingOptions } from '../deciding.js';
 import { reportJob } from '../jobs/job-report.js';
 import { setUp } from '../open.js';
 import { botOptions, examples } from '../options.js';
@@ -41,7 +41,7 @@ export function define(command: Command, out: Output): void {
         const { read, failed } = await readEach(out, specFiles, (spec) => held(app, spec, choice));
         return out.result({ bots: [...read, ...failed] }, read.map(heldText).join('\n'));
       }
-      const [by, specFile, app] = [deciderOf(flags), await oneBot(paths, flags), setUp(out)];
+      const [by, specFile, app] = [deciderOf(flags), await oneBot(paths, flags, 'A decision is about'), setUp(out)];
       try {
         const shown = flags.yes ? undefined : await held(app, specFile.spec, choice);
         if (shown) await ask(out, shown, sendAgain === true);

@@ -2,7 +2,8 @@ import { type Command, Option } from 'commander';
 import { planReview, type ReviewRequest, review } from '../../app/decisions.js';
 import { isFinished } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
-import { attend, type DecidingFlags, deciderOf, decidingOptions, oneBot } from '../deciding.js';
+import { oneBot } from '../bots.js';
+import { attend, type DecidingFlags, deciderOf, decidingOptions } from '../deciding.js';
 import { EXIT } from '../exit.js';
 import { jobText } from '../jobs/job-report.js';
 import { setUp } from '../open.js';
@@ -32,7 +33,7 @@ export function define(command: Command, out: Output): void {
       if (!approve && !reject) throw new BotwrightError('invalid-input', 'Give --approve or --reject.');
       const decision = approve ? 'approved' : 'rejected';
       const request: ReviewRequest = { participant, interview, cohort, reason, decision, by: deciderOf(flags) };
-      const [{ spec }, app] = [await oneBot(paths, flags), setUp(out)];
+      const [{ spec }, app] = [await oneBot(paths, flags, 'A decision is about'), setUp(out)];
       try {
         if (!flags.yes) {
           const planned = await planReview(app, spec, request);

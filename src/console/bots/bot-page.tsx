@@ -31,6 +31,9 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
         )}
         {bot && (
           <>
+            <a class="button" href={`/bots/${spec.key}/history`}>
+              History
+            </a>
             <a class="button" href={bot.url}>
               Open in Open Chat Studio
             </a>

@@ -27,6 +27,7 @@ export const STATUSES: Record<JobStatus, Label> = {
 const VERBS: Record<string, string> = {
   setUpBot: 'Set up',
   removeBot: 'Remove',
+  rollBackBot: 'Roll back',
   finishUndo: 'Finish cleaning up',
   reconcileBot: 'Send owed reports of',
 };

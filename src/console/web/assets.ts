@@ -22,6 +22,7 @@ export const ASSETS = {
     'onboard.css',
     'results.css',
     'chat.css',
+    'history.css',
     'answers.css',
   ]),
   script: asset('console.js', 'text/javascript'),

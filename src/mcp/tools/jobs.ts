@@ -25,6 +25,7 @@ import {
   specOrText,
   waitSeconds,
 } from './arguments.js';
+import { rollBackBot } from './history.js';
 import { jobOutput, jobView, planOutput, planView, withWarnings } from './views.js';
 
 const MAX_BOTS_SHOWN = 5;
@@ -171,7 +172,7 @@ const cancelJob = tool({
   },
 });
 
-export const jobTools: Tool[] = [applyBot, onboardCohorts, getJob, cancelJob];
+export const jobTools: Tool[] = [applyBot, onboardCohorts, rollBackBot, getJob, cancelJob];
 
 function firstPage(progress: Progress, call: Call): Promise<object> {
   return paged('get_job', undefined, () => wholeView(progress, call));

@@ -5,6 +5,7 @@ import { READS, type Tool, tool } from '../tool.js';
 import { getAnswers } from './answers.js';
 import { botChoice, jobOptions } from './arguments.js';
 import { tryInterview } from './chat.js';
+import { getHistory } from './history.js';
 import { importBot, importForm } from './import.js';
 import { getResults } from './results.js';
 import { planOutput, planView, withWarnings } from './views.js';
@@ -88,5 +89,6 @@ export const readingTools: Tool[] = [
   planBot,
   verifyBot,
   getResults,
+  getHistory,
   getAnswers,
 ];

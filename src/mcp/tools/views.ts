@@ -9,7 +9,7 @@ import { cursorOutput } from '../pages.js';
 
 // Jobs and plans as tools give them. What can be long is in a list of the result itself, where it can be paged.
 
-const MAX_DIFF = 6000;
+export const MAX_DIFF = 6000;
 
 const ofBot = { bot: z.string().describe("The bot's key.") };
 const notes = z.array(z.object({ ...ofBot, note: z.string() })).describe('Warnings, and what is left alone.');

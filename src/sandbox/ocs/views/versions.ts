@@ -37,6 +37,15 @@ function backToVersions({ root, params, flashes }: Visit, flash?: Flash): Reply 
   return redirect(`${root}/chatbots/${params.bot}/#versions`);
 }
 
+const MONTHS = 'Jan. Feb. March April May June July Aug. Sept. Oct. Nov. Dec.'.split(' ');
+
+function asDjangoWrites(at: Date): string {
+  const [hours, minutes] = [at.getUTCHours(), at.getUTCMinutes()];
+  const clock = `${hours % 12 || 12}${minutes ? `:${String(minutes).padStart(2, '0')}` : ''} ${hours < 12 ? 'a.m.' : 'p.m.'}`;
+  const time = { '12 a.m.': 'midnight', '12 p.m.': 'noon' }[clock] ?? clock;
+  return `${MONTHS[at.getUTCMonth()]} ${at.getUTCDate()}, ${at.getUTCFullYear()}, ${time}`;
+}
+
 function versionOf(visit: Visit): Version {
   return found(liveVersion(anyChatbot(visit), Number(visit.params.version)));
 }
@@ -53,7 +62,7 @@ export const versionViews: Views<'version'> = {
         'published' in row
           ? [
               row.versionNumber,
-              row.createdAt.toUTCString(),
+              asDjangoWrites(row.createdAt),
               row.versionDescription,
               tick(row.published),
               tick(row.archived),

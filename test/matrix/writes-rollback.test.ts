@@ -1,0 +1,8 @@
+import { describe } from 'vitest';
+import { ROLLBACK } from '../support/scenarios.js';
+import { killAfterEveryWrite } from './kill.js';
+import { graphsOf, inPart } from './share.js';
+import { spoilEveryWrite } from './spoil.js';
+
+describe('faults', () => spoilEveryWrite(graphsOf(ROLLBACK)));
+if (!inPart) describe('kills', () => killAfterEveryWrite(ROLLBACK, []));
