@@ -1,4 +1,5 @@
 import type { FastifyError, FastifyInstance } from 'fastify';
+import { RoleError } from '../app/roles.js';
 import { redactor } from '../log.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
 import { quote } from '../spec/findings.js';
@@ -12,8 +13,9 @@ import { addJobPages } from './jobs/routes.js';
 import { addOnboardPages } from './onboard/routes.js';
 import { addResultPages } from './results/routes.js';
 import { addSignIn } from './sign-in/routes.js';
-import { ErrorPage } from './ui/error-page.js';
+import { ErrorPage, ViewerPage } from './ui/error-page.js';
 import { addAssets } from './web/assets.js';
+import { addNotFound } from './web/not-found.js';
 import { Readings } from './web/readings.js';
 import { beginVisits, show } from './web/visit.js';
 
@@ -63,6 +65,7 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     });
     server.addHook('onClose', async () => context.readings.close());
     server.setErrorHandler((thrown: FastifyError, request, reply) => {
+      if (thrown instanceof RoleError) return show(reply.code(403), <ViewerPage />);
       const known = thrown instanceof BotwrightError ? thrown : undefined;
       const status = known ? (STATUSES[known.code] ?? 502) : (thrown.statusCode ?? 500);
       if (status >= 500) request.log[known ? 'warn' : 'error']({ err: thrown }, 'A page could not be shown');
@@ -73,6 +76,7 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
 
     beginVisits(server, { readings: context.readings, banner: options.banner, redact });
     addAssets(server);
+    addNotFound(server);
     await addSignIn(server, context);
     for (const addPages of [
       addBotPages,

@@ -11,3 +11,11 @@ export interface UserStore {
   readonly hashes: readonly HashName[];
   find(username: string, hash: HashName): Promise<UserSecret | undefined>;
 }
+
+export const ROLES = ['viewer', 'manager'] as const;
+export type Role = (typeof ROLES)[number];
+
+/** Users who each have a role. */
+export interface Users extends UserStore {
+  roleOf(username: string): Promise<Role | undefined>;
+}

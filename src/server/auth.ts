@@ -3,7 +3,9 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Webhook, WebhookVerificationError } from 'standardwebhooks';
 import { signerOf } from '../app/checks.js';
 import { callerName, SIGNED_CALLER } from '../app/origin.js';
+import { checkRole } from '../app/roles.js';
 import { openHtdigest } from '../digest/htdigest.js';
+import type { Users } from '../digest/users.js';
 import { createVerifier, type Verifier } from '../digest/verifier.js';
 import type { Engine } from '../engine/engine.js';
 import { deploymentKey } from '../engine/temporal/calls.js';
@@ -15,6 +17,7 @@ import type { Throttle } from './limits.js';
 /** The ways in that are configured. */
 export interface Keys {
   token?: Secret;
+  users?: Users;
   digest?: Verifier;
   signer?: Webhook;
 }
@@ -24,14 +27,18 @@ export async function openKeys({ settings, temporal }: Engine): Promise<Keys> {
   const users = digestUsers ? await openHtdigest(digestUsers) : undefined;
   return {
     token: apiToken,
+    users,
     // HQ answers one challenge and no more, so a nonce must hold on every replica and across a restart.
     digest: users && createVerifier({ users, secret: await deploymentKey(temporal) }),
     signer: secret && signerOf(secret),
   };
 }
 
-/** Puts every route that is not marked `open` behind the throttle, and all but the console's behind authentication. */
-export function guard(server: FastifyInstance, { token, digest, signer }: Keys, throttle: Throttle): void {
+/**
+ * Puts every route that is not marked `open` behind the throttle and the check of roles, and all but the console's behind
+ * authentication.
+ */
+export function guard(server: FastifyInstance, { token, users, digest, signer }: Keys, throttle: Throttle): void {
   async function refuse(
     request: FastifyRequest,
     reply: FastifyReply,
@@ -62,18 +69,27 @@ export function guard(server: FastifyInstance, { token, digest, signer }: Keys, 
     if (token && bearer && isSame(bearer, token)) {
       request.logged = { caller: 'token' };
       request.startedBy = callerName();
+      request.role = 'manager';
       return;
     }
     const verdict = await digest?.verify({ method: request.method, uri: request.originalUrl, authorization });
     if (verdict?.ok) {
       request.logged = { caller: `digest:${verdict.username}` };
       request.startedBy = callerName(verdict.username);
-    } else if (signer && signable && signature) request.signed = true;
-    else {
+      request.role = await users?.roleOf(verdict.username);
+    } else if (signer && signable && signature) {
+      request.signed = true;
+      request.role = 'manager';
+    } else {
       request.logged = { digest: verdict?.reason };
       const detail = `${authorization ? 'The credentials were refused. ' : ''}Send ${ways.join(', or ')}.`;
       await refuse(request, reply, detail, verdict?.challenges);
     }
+  });
+
+  // By now the console's own sign-in has run too, and no body has been read.
+  server.addHook('preParsing', async ({ role, routeOptions: { config }, is404 }) => {
+    if (!config.open && !config.signedOut && !is404) checkRole(role, config);
   });
 
   // A signature covers the body, which has been read by now, as bytes that nothing has parsed.

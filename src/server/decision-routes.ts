@@ -3,6 +3,7 @@ import { z } from 'zod';
 import type { App } from '../app/app.js';
 import type { LoadedBots } from '../app/bots.js';
 import { type HeldRequest, held, type ReviewRequest, resolveHeld, review } from '../app/decisions.js';
+import { FOR_VIEWERS } from '../app/roles.js';
 import type { Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
 import { BotwrightError } from '../problem.js';
@@ -50,6 +51,7 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
   server.get(
     '/v1/bots/:key/held',
     {
+      ...FOR_VIEWERS,
       schema: {
         operationId: 'getHeld',
         summary: 'List the reports that wait for a person',

@@ -1,5 +1,6 @@
 import type { Registry } from 'prom-client';
 import { z } from 'zod';
+import { FOR_VIEWERS } from '../app/roles.js';
 import { probe, withDeadline } from '../engine/temporal/calls.js';
 import type { Temporal } from '../engine/temporal/index.js';
 import { BotwrightError } from '../problem.js';
@@ -55,7 +56,7 @@ export function addHealthRoutes(
   const text = { description: "This process's metrics.", content: { 'text/plain': { schema: z.string() } } };
   server.get(
     '/metrics',
-    { schema: { operationId: 'metrics', summary: 'Metrics for Prometheus', response: { 200: text } } },
+    { ...FOR_VIEWERS, schema: { operationId: 'metrics', summary: 'Metrics for Prometheus', response: { 200: text } } },
     async (_request, reply) => reply.type(registry.contentType).send(await registry.metrics()),
   );
 }

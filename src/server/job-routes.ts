@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import type { App } from '../app/app.js';
 import { apply, applyAll, type Repeat } from '../app/apply.js';
 import type { LoadedBots } from '../app/bots.js';
+import { FOR_VIEWERS } from '../app/roles.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
 import type { Mistake } from '../problem.js';
@@ -95,6 +96,7 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
   server.get(
     '/v1/jobs',
     {
+      ...FOR_VIEWERS,
       schema: {
         operationId: 'listJobs',
         summary: 'List the latest jobs',
@@ -109,8 +111,10 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
     schema: { operationId, summary, params: jobParams, response },
   });
 
-  server.get('/v1/jobs/:id', ofJob('getJob', 'Read a job', replies(200, 'The job.', jobSchema, 404)), (request) =>
-    withJob(request, request.params.id),
+  server.get(
+    '/v1/jobs/:id',
+    { ...FOR_VIEWERS, ...ofJob('getJob', 'Read a job', replies(200, 'The job.', jobSchema, 404)) },
+    (request) => withJob(request, request.params.id),
   );
 
   for (const [verb, summary, ...more] of [

@@ -87,6 +87,7 @@ components.add(heldRequestSchema.partial({ by: true }), { id: 'HeldDecision' });
 const REFUSALS = {
   400: 'The body is empty, is broken JSON, or has lost its line breaks.',
   401: 'The credentials are missing or wrong.',
+  403: 'The caller is a viewer, and this is for managers.',
   404: 'There is no such job, bot or watch.',
   409: 'What is asked for cannot be done as things stand.',
   413: 'The body is too large.',
@@ -102,7 +103,7 @@ export function replies(
   schema: z.ZodType,
   ...more: (keyof typeof REFUSALS)[]
 ): object {
-  const refusals = ([401, 429, 503, ...more] as const).map((code) => [
+  const refusals = ([401, 403, 429, 503, ...more] as const).map((code) => [
     code,
     { description: REFUSALS[code], content: { [PROBLEM_TYPE]: { schema: problemSchema } } },
   ]);

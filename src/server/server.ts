@@ -11,6 +11,7 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { Histogram, type Registry } from 'prom-client';
 import type { z } from 'zod';
 import { REQUEST_BUCKETS } from '../app/metrics.js';
+import type { Role } from '../app/roles.js';
 import type { Log } from '../log.js';
 import { BotwrightError, type Mistake } from '../problem.js';
 import { invalidInput, quote, suggest } from '../spec/findings.js';
@@ -25,6 +26,10 @@ declare module 'fastify' {
     open?: boolean;
     /** One of the console's, which signs people in by itself. */
     console?: boolean;
+    /** Of a console's route: it is served to someone who has not signed in. */
+    signedOut?: boolean;
+    /** A viewer may use it. Any other route is for managers. */
+    viewers?: boolean;
     /** Takes a Standard Webhooks signature, which covers neither the method nor the URL, in place of credentials. */
     signable?: boolean;
     bodies?: Bodies;
@@ -36,6 +41,8 @@ declare module 'fastify' {
     logged?: { caller?: string; digest?: string; job?: string; joined?: boolean; problem?: string };
     /** The caller, as a job names them. */
     startedBy?: string;
+    /** Set by whichever sign-in the route has. */
+    role?: Role;
   }
 }
 
@@ -76,6 +83,7 @@ export async function createServer({ log, registry, keys, limits, trustProxy }: 
   server.decorateRequest('signed', false);
   server.decorateRequest('logged');
   server.decorateRequest('startedBy');
+  server.decorateRequest('role');
 
   // Routes parse their own bodies, once the caller is known.
   server.removeAllContentTypeParsers();

@@ -5,6 +5,7 @@ import type { App } from '../app/app.js';
 import type { LoadedBots } from '../app/bots.js';
 import { listWatches, reconcile, startWatch, stopWatch, watchOf } from '../app/reconcile.js';
 import { due, results, resultsTable } from '../app/results.js';
+import { FOR_VIEWERS } from '../app/roles.js';
 import { BotwrightError } from '../problem.js';
 import { botAnswersSchema } from '../requests/answers-schema.js';
 import { fileOf, MEDIA_TYPES } from '../sheet/write/index.js';
@@ -51,10 +52,12 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
     ['GET', '', {} as FastifyContextConfig],
     ['POST', 'OfSpec', WITH_SPEC],
   ] as const) {
+    // With a spec of their own, a viewer could read a bot that is not loaded.
+    const viewers = method === 'GET';
     server.route({
       method,
       url: '/v1/bots/:key/results',
-      config,
+      config: { ...config, viewers },
       schema: {
         operationId: `getResults${suffix}`,
         summary: "List a bot's interviews and their outcomes",
@@ -105,7 +108,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
     server.route({
       method,
       url: '/v1/bots/:key/due',
-      config,
+      config: { ...config, viewers },
       schema: {
         operationId: `getDue${suffix}`,
         summary: 'List what reconcile would send',
@@ -166,7 +169,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
 
   server.get(
     '/v1/bots/:key/watch',
-    { schema: { ...ofWatch('getWatch', "Read a bot's watch", theWatch), querystring: teamQuery } },
+    { ...FOR_VIEWERS, schema: { ...ofWatch('getWatch', "Read a bot's watch", theWatch), querystring: teamQuery } },
     async ({ params: { key }, query: { team } }) => {
       const watch = await watchOf(app, await nameOf(key, team));
       if (!watch) throw new BotwrightError('not-found', `The bot ${quote(key)} is not being watched.`);
@@ -188,6 +191,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
   server.get(
     '/v1/watches',
     {
+      ...FOR_VIEWERS,
       schema: {
         operationId: 'listWatches',
         summary: 'List the watched bots',

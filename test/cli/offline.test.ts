@@ -114,4 +114,6 @@ test('passwd adds a user and changes a password, and keeps the other users', asy
     `ace:botwright:${md5('ace:botwright:other')}`,
     `hq:botwright:${md5('hq:botwright:second')}`,
   ]);
+  await runCommand(['passwd', 'ace', '--role', 'viewer'], { input: '', env: { BOTWRIGHT_DIGEST_USERS: file } });
+  expect(readFileSync(file, 'utf8')).toContain(`ace:botwright:${md5('ace:botwright:other')}:viewer\n`);
 });

@@ -103,8 +103,9 @@ test('a session holds in another process, and ends with its time, its password o
   expect(await status()).toBe(303);
 
   await person.signIn({ ...musa, password: 'second' });
+  const copy = visitor(site.url, new Map(person.cookies));
   await elsewhere.post('/sign-out', (await person.get('/onboard')).fields);
-  expect(await status()).toBe(303);
+  expect([await status(), (await copy.get('/onboard')).status]).toEqual([303, 303]);
 });
 
 test('every change needs the token of its own session, from a page of this site', async () => {

@@ -5,6 +5,7 @@ import { parse } from 'node-html-parser';
 import { expect } from 'vitest';
 import { withConsole } from '../../src/cli/console.js';
 import { setHtdigestUser } from '../../src/digest/htdigest.js';
+import type { Role } from '../../src/digest/users.js';
 import { createLog } from '../../src/log.js';
 import { Secret } from '../../src/secret.js';
 import { type ServiceOptions, startService } from '../../src/server/service.js';
@@ -14,14 +15,17 @@ import { BUNDLE, type RigOptions, startRig } from '../support/rig.js';
 
 export const TOKEN = 'token-for-the-tests';
 export const AMINA = { name: 'amina', password: 'ƙofar mata 12' };
+export const VIEWER = { name: 'binta', password: 'kurmi market 7' };
 export const HEADER = 'bot,cohort_id,next_interview,frequency_days,title,questions';
 
 /** The servers, a worker, and the console on the bots that `botsOf` makes for the address of HQ. */
 export async function startConsole(botsOf: (hq: string) => object[], { env, ...options }: RigOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'botwright-console-'));
   const users = join(folder, 'users.htdigest');
-  const setPassword = (name: string, password: string) => setHtdigestUser(users, name, new Secret(password));
+  const setPassword = (name: string, password: string, role?: Role) =>
+    setHtdigestUser(users, name, new Secret(password), role);
   await setPassword(AMINA.name, AMINA.password);
+  await setPassword(VIEWER.name, VIEWER.password, 'viewer');
   const ways = { BOTWRIGHT_API_TOKEN: TOKEN, BOTWRIGHT_DIGEST_USERS: users };
   const rig = await startRig({ ...options, env: { ...ways, ...env }, worker: false });
   const bots = botsOf(rig.hqProxy.url).map((bot) => checkSpec(bot, { filledBySheet: true }).spec);

@@ -239,7 +239,7 @@ test('the series to alert on is there before any job has ended', async () => {
 test('/openapi.json lists every route, and its references resolve', async () => {
   const { json, text } = await hook.get('/openapi.json');
   expect(Object.keys(json.paths).sort()).toEqual(
-    '/healthz /metrics /readyz /v1/bots /v1/bots/{key}/due /v1/bots/{key}/held /v1/bots/{key}/history /v1/bots/{key}/reconcile /v1/bots/{key}/results /v1/bots/{key}/review /v1/bots/{key}/rollback /v1/bots/{key}/watch /v1/cohorts /v1/jobs /v1/jobs/{id} /v1/jobs/{id}/cancel /v1/jobs/{id}/resume /v1/watches'.split(
+    '/healthz /metrics /readyz /v1/bots /v1/bots/{key}/answers /v1/bots/{key}/due /v1/bots/{key}/held /v1/bots/{key}/history /v1/bots/{key}/reconcile /v1/bots/{key}/results /v1/bots/{key}/review /v1/bots/{key}/rollback /v1/bots/{key}/watch /v1/cohorts /v1/jobs /v1/jobs/{id} /v1/jobs/{id}/cancel /v1/jobs/{id}/resume /v1/watches'.split(
       ' ',
     ),
   );

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { isCoded, usesCode } from '../../spec/questions.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Badge, Bullets, Empty, Facts, Notice } from '../ui/parts.js';
+import { Badge, Bullets, Empty, Facts, ForManagers, Notice, OnboardASheet } from '../ui/parts.js';
 import { ForEngineer, Trouble } from '../ui/trouble.js';
 import { clip, number } from '../ui/words.js';
 import { Routes, Schedules } from './drawings.js';
@@ -25,9 +25,11 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
           </a>
         )}
         {usesCode(spec) && schedules && (
-          <a class="button" href={`/onboard/form?bot=${spec.key}`}>
-            Add an interview from a form
-          </a>
+          <ForManagers>
+            <a class="button" href={`/onboard/form?bot=${spec.key}`}>
+              Add an interview from a form
+            </a>
+          </ForManagers>
         )}
         {bot && (
           <>
@@ -46,8 +48,7 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
       <Trouble reading={served} />
       {bot === null && (
         <Empty title="This bot has not been set up">
-          <a href="/onboard">Onboard a sheet</a> with <code>{spec.key}</code> in its bot column, and Botwright builds
-          it.
+          <OnboardASheet /> with <code>{spec.key}</code> in its bot column, and Botwright builds it.
         </Empty>
       )}
       {bot && (
@@ -79,7 +80,7 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
           )}
           {cohorts?.length === 0 && (
             <Empty title="No cohorts yet">
-              <a href="/onboard">Onboard a sheet</a> to add the first.
+              <OnboardASheet /> to add the first.
             </Empty>
           )}
           {cohorts && cohorts.length > 0 && <Schedules cohorts={cohorts} bot={bot} />}

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Spec } from '../../spec/types.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Badge, Empty, Search, Tabs, Time } from '../ui/parts.js';
+import { Badge, Empty, ForManagers, Search, Tabs, Time } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
 import { ListTrouble, Progress, Trouble } from '../ui/trouble.js';
 import { listOf } from '../ui/words.js';
@@ -30,9 +30,11 @@ export function BotsPage({ loaded, page, asked, searched }: Props): VNode {
     <Layout title="Bots" section="Bots">
       <Heading title="Bots" lead="The chatbots that interview your participants.">
         {loaded > 0 && (
-          <a class="button primary" href="/onboard">
-            Onboard a sheet
-          </a>
+          <ForManagers>
+            <a class="button primary" href="/onboard">
+              Onboard a sheet
+            </a>
+          </ForManagers>
         )}
       </Heading>
       {loaded === 0 ? (

@@ -1,10 +1,11 @@
 import type { FastifyInstance } from 'fastify';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import { includesText } from '../ui/words.js';
 import { pageOf } from '../web/paging.js';
 import { isKnown, type Need } from '../web/readings.js';
-import { show, type Visit, visitOf } from '../web/visit.js';
+import { show, type Visit, visitOf, withQuery } from '../web/visit.js';
 import { BotPage } from './bot-page.js';
 import { BotsPage } from './list-page.js';
 import { statusOf } from './status.js';
@@ -12,7 +13,7 @@ import { statusOf } from './status.js';
 export const BOTS_A_PAGE = 20;
 
 export function addBotPages(server: FastifyInstance, context: Context): void {
-  server.get('/', async (request, reply) => {
+  server.get('/', FOR_VIEWERS, async (request, reply) => {
     const visit = visitOf(request);
     const bots = await context.shownBots();
     const [specs, loaded] = [namedBots(bots, visit), bots.length];
@@ -30,7 +31,11 @@ export function addBotPages(server: FastifyInstance, context: Context): void {
     return show(reply, <BotsPage loaded={loaded} page={{ ...page, items }} asked={items} />);
   });
 
-  server.get<{ Params: { key: string } }>('/bots/:key', async (request, reply) => {
+  server.get('/bots', FOR_VIEWERS, (request, reply) =>
+    reply.redirect(withQuery({ ...visitOf(request), path: '/' }, {})),
+  );
+
+  server.get<{ Params: { key: string } }>('/bots/:key', FOR_VIEWERS, async (request, reply) => {
     const status = await statusOf(context, visitOf(request).reads, await context.bot(request.params.key), 'subject');
     return show(reply, <BotPage status={status} />);
   });

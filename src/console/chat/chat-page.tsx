@@ -105,7 +105,7 @@ function Chat({ name, language, result }: Pick<ChatProps, 'language' | 'result'>
         </ol>
       </div>
       {outcome === 'in_progress' ? (
-        <Form action={here} fields={{ replies: JSON.stringify(replies) }} class="reply">
+        <Form forViewers action={here} fields={{ replies: JSON.stringify(replies) }} class="reply">
           <label for="reply" class="unseen">
             Your reply
           </label>

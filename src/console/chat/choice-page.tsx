@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { isCoded, languagesOf } from '../../spec/questions.js';
 import type { Interview, Spec } from '../../spec/types.js';
 import { Heading, Layout } from '../ui/layout.js';
-import { Empty, Notice } from '../ui/parts.js';
+import { Empty, Notice, OnboardASheet } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
 import { clip, number } from '../ui/words.js';
 import { pageOf } from '../web/paging.js';
@@ -34,7 +34,7 @@ export function ChoicePage({ spec, origin }: { spec: Spec; origin: Origin }): VN
       {visit.query.has('interview') && <Notice tone="warn" title="That interview cannot be tried. Choose another." />}
       {spec.interviews.length === 0 ? (
         <Empty title="No interviews yet">
-          <a href="/onboard">Onboard a sheet</a> with their questions, and try them before you confirm.
+          <OnboardASheet /> with their questions, and try them before you confirm.
         </Empty>
       ) : (
         <Table

@@ -1,5 +1,6 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify';
 import { interviewsBeyond, published } from '../../app/published.js';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import { sameRoute } from '../../interview/data.js';
 import { BotwrightError } from '../../problem.js';
 import { isCoded, languagesOf } from '../../spec/questions.js';
@@ -22,7 +23,7 @@ export interface Tried {
 
 /** "Try it" for a bot as its spec describes it, with the interviews that sheets have added to it. */
 export function addChatPages(server: FastifyInstance, context: Context): void {
-  addTryIt<{ key: string }>(server, '/bots/:key/try', async ({ key }, request) => {
+  addTryIt<{ key: string }>(server, '/bots/:key/try', FOR_VIEWERS, async ({ key }, request) => {
     const [own, { query, reads }] = [await context.bot(key), visitOf(request)];
     const origin: Origin = { section: 'Bots', back: { href: `/bots/${own.key}`, name: own.name } };
     const asked = query.get('interview');
@@ -37,6 +38,7 @@ export function addChatPages(server: FastifyInstance, context: Context): void {
 export function addTryIt<Params>(
   server: FastifyInstance,
   path: string,
+  options: RouteShorthandOptions,
   find: (params: Params, request: FastifyRequest) => Promise<Tried>,
 ): void {
   const chats = new Chats();
@@ -61,6 +63,6 @@ export function addTryIt<Params>(
     }
   }
 
-  server.get(path, answer);
-  server.post(path, { bodyLimit: FORM_BYTES }, answer);
+  server.get(path, options, answer);
+  server.post(path, { ...options, bodyLimit: FORM_BYTES }, answer);
 }

@@ -9,6 +9,7 @@ import {
   review,
 } from '../../app/decisions.js';
 import { callerName } from '../../app/origin.js';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import { BotwrightError } from '../../problem.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
@@ -47,7 +48,7 @@ export function addDecisionPages(server: FastifyInstance, context: Context): voi
     return reply.redirect(jobPath(job.id), 303);
   });
 
-  server.get<OfBot>('/results/:key/held', async (request, reply) => {
+  server.get<OfBot>('/results/:key/held', FOR_VIEWERS, async (request, reply) => {
     const spec = await context.bot(request.params.key);
     const loader: Loader<HeldList> = {
       key: `held ${spec.key}`,

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { ListedJob } from '../../engine/jobs.js';
 import type { JobStatus } from '../../job.js';
 import { Heading, Layout } from '../ui/layout.js';
-import { Badge, Empty, Tabs, Time } from '../ui/parts.js';
+import { Badge, Empty, OnboardASheet, Tabs, Time } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
 import { number } from '../ui/words.js';
 import type { Page } from '../web/paging.js';
@@ -37,7 +37,7 @@ export function JobsPage({ page, status }: { page: Page<Row>; status?: JobStatus
       )}
       {page.items.length === 0 && !status && (
         <Empty title="There are no jobs yet">
-          <a href="/onboard">Onboard a sheet</a>, and you can watch the work here.
+          <OnboardASheet />, and you can watch the work here.
         </Empty>
       )}
     </Layout>

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import { botJobId, factsOfJob, specsOfBatch } from '../../engine/job-facts.js';
 import { type BotResult, isFinished, JOB_STATUSES, type Job, type StepProgress } from '../../job.js';
 import { reportTable } from '../../sheet/index.js';
@@ -18,7 +19,7 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
   const { app, readings } = context;
   const { jobs, temporal } = await app.engine();
 
-  server.get('/jobs', async (request, reply) => {
+  server.get('/jobs', FOR_VIEWERS, async (request, reply) => {
     const visit = visitOf(request);
     const status = JOB_STATUSES.find((each) => each === visit.query.get('status'));
     const nameOf = namesOf(await context.shownBots());
@@ -38,7 +39,7 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
     return show(reply, <JobsPage page={page} status={status} />);
   });
 
-  server.get<OfJob>('/jobs/:id', async (request, reply) => {
+  server.get<OfJob>('/jobs/:id', FOR_VIEWERS, async (request, reply) => {
     const { id } = request.params;
     const nameOf = namesOf(await context.shownBots());
     const shown = await app.temporal(async () => {
@@ -76,7 +77,7 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
   }
 
   for (const format of FORMATS)
-    server.get<OfJob>(`/jobs/:id/report.${format}`, async (request, reply) => {
+    server.get<OfJob>(`/jobs/:id/report.${format}`, FOR_VIEWERS, async (request, reply) => {
       const { id } = request.params;
       const job = await app.temporal(() => jobs.get(id));
       const specs = await app.temporal(() => specsOfBatch(temporal, id));

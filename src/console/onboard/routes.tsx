@@ -104,7 +104,7 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     return show(reply, <ReviewPage upload={upload} review={review} />);
   });
 
-  addTryIt<{ id: string; key: string }>(server, '/onboard/:id(^[0-9a-f]{32}$)/try/:key', async ({ id, key }) => ({
+  addTryIt<{ id: string; key: string }>(server, '/onboard/:id(^[0-9a-f]{32}$)/try/:key', {}, async ({ id, key }) => ({
     spec: await context.bot(key, (await uploadOf(id)).specs),
     origin: { section: 'Onboard', back: { href: `/onboard/${id}`, name: 'Check what will change' } },
   }));

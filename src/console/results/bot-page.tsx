@@ -4,7 +4,7 @@ import type { Spec } from '../../spec/types.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { Download } from '../ui/downloads.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Empty, Search, Tabs } from '../ui/parts.js';
+import { Empty, ForManagers, OnboardASheet, Search, Tabs } from '../ui/parts.js';
 import { Pager, Table } from '../ui/table.js';
 import { Trouble } from '../ui/trouble.js';
 import { clip, count, number } from '../ui/words.js';
@@ -45,9 +45,11 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
           See the bot
         </a>
         {totals.total > 0 && (
-          <a class="button" href={withFilters(visit, `/results/${spec.key}/answers`)}>
-            See the answers
-          </a>
+          <ForManagers>
+            <a class="button" href={withFilters(visit, `/results/${spec.key}/answers`)}>
+              See the answers
+            </a>
+          </ForManagers>
         )}
         {(some.value?.interviews.length ?? 0) > 0 && (
           <Download
@@ -59,7 +61,7 @@ export function BotResultsPage({ spec, all, some }: Props): VNode {
       <Trouble reading={all} />
       {all.value === null && (
         <Empty title="This bot has not been set up">
-          <a href="/onboard">Onboard a sheet</a> with its cohorts first.
+          <OnboardASheet /> with its cohorts first.
         </Empty>
       )}
       {all.value && totals.total === 0 && (

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { InterviewResult } from '../../app/results.js';
-import { Badge, Time } from '../ui/parts.js';
+import { Badge, ForManagers, Time } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
 import type { Page } from '../web/paging.js';
 import { useVisit } from '../web/visit.js';
@@ -59,7 +59,9 @@ function Why({ row }: { row: Row }): VNode {
   return (
     <p class="why">
       {clip(useVisit().redact(row.detail), DETAIL_LENGTH)}{' '}
-      <a href={interviewPath(row.key, row.session_id)}>Read the interview</a>
+      <ForManagers>
+        <a href={interviewPath(row.key, row.session_id)}>Read the interview</a>
+      </ForManagers>
     </p>
   );
 }

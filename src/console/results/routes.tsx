@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { callerName } from '../../app/origin.js';
 import { lastPass, reconcile } from '../../app/reconcile.js';
 import { type ListedResults, resultsTable, type Timing } from '../../app/results.js';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { BotwrightError } from '../../problem.js';
 import { FORMATS, fileOf } from '../../sheet/write/index.js';
@@ -29,7 +30,7 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
   const participantOf = ({ query }: Visit): string =>
     isBlank(query.get('participant')) ? '' : (query.get('participant')?.trim().slice(0, 200) ?? '');
 
-  server.get('/results', async (request, reply) => {
+  server.get('/results', FOR_VIEWERS, async (request, reply) => {
     const [visit, bots] = [visitOf(request), await context.shownBots()];
     const [participant, view] = [participantOf(visit), visit.query.get('show')];
     if (participant) return show(reply, <ParticipantPage all={await readEach(visit, bots)} id={participant} />);
@@ -49,7 +50,7 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
   });
 
   for (const format of FORMATS)
-    server.get(`/results.${format}`, async (request, reply) => {
+    server.get(`/results.${format}`, FOR_VIEWERS, async (request, reply) => {
       const visit = visitOf(request);
       const all = await readEach(visit, await context.shownBots());
       // People are paid from this file, and it has no place to say that a bot is missing.
@@ -70,21 +71,21 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     return [all, { ...all, value: { ...all.value, interviews: filtered(own, visit.query) } }];
   }
 
-  server.get<OfBot>('/results/:key', async (request, reply) => {
+  server.get<OfBot>('/results/:key', FOR_VIEWERS, async (request, reply) => {
     const spec = await context.bot(request.params.key);
     const [all, some] = await chosen(visitOf(request), spec);
     return show(reply, <BotResultsPage spec={spec} all={all} some={some} />);
   });
 
   for (const format of FORMATS)
-    server.get<OfBot>(`/results/:key/interviews.${format}`, async (request, reply) => {
+    server.get<OfBot>(`/results/:key/interviews.${format}`, FOR_VIEWERS, async (request, reply) => {
       const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
       const [, { value }] = await chosen(visit, spec);
       if (!value) return reply.redirect(withQuery({ ...visit, path: `/results/${spec.key}` }, {}), 303);
       return download(reply, fileName(`results-${spec.key}`, visit), format, fileOf(format, resultsTable([value])));
     });
 
-  server.get<OfBot>('/results/:key/owed', async (request, reply) => {
+  server.get<OfBot>('/results/:key/owed', FOR_VIEWERS, async (request, reply) => {
     const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
     const [reading, pass] = await Promise.all([
       visit.reads.of(dueLoader(context, spec, timingOf(visit))),

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { Layout } from '../ui/layout.js';
 import { Form, Notice } from '../ui/parts.js';
-import { field, useVisit } from '../web/visit.js';
+import { field, LAPSED, useVisit } from '../web/visit.js';
 
 interface Props {
   byName: boolean;
@@ -26,6 +26,11 @@ export function SignInPage({ byName, byToken, next, refusal }: Props): VNode {
       <section class="card">
         <h1>Sign in</h1>
         <p class="muted">Onboard cohorts, and see who has finished their interviews.</p>
+        {new URLSearchParams(next.split('?')[1]).has(LAPSED) && (
+          <Notice tone="warn" title="Your sign-in had ended, so nothing was done">
+            Sign in, and you will be back on the page that you were on.
+          </Notice>
+        )}
         {refusal && <Notice tone="bad" title={refusal} />}
         {byName && (
           <Form action="/sign-in" fields={{ next }} class="stack">

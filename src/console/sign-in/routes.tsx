@@ -1,12 +1,13 @@
 import { parse, serialize } from 'cookie';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import { sameDigest } from '../../digest/core.js';
 import { openHtdigest } from '../../digest/htdigest.js';
 import { deploymentKey } from '../../engine/temporal/calls.js';
 import { BotwrightError } from '../../problem.js';
 import type { Context } from '../context.js';
 import { count } from '../ui/words.js';
-import { field, readForm, show, visitOf } from '../web/visit.js';
+import { field, LAPSED, readForm, show, visitOf } from '../web/visit.js';
 import { Attempts } from './attempts.js';
 import { SignInPage } from './page.js';
 import { randomText, SESSION_SECONDS, Sessions } from './sessions.js';
@@ -20,19 +21,20 @@ export async function addSignIn(server: FastifyInstance, { app, token }: Context
   const engine = await app.engine();
   const { digestUsers } = engine.settings.webhook;
   const users = digestUsers ? await openHtdigest(digestUsers) : undefined;
-  const sessions = new Sessions(await deploymentKey(engine.temporal), { users, token });
+  const sessions = new Sessions(app, await deploymentKey(engine.temporal), { users, token });
   const attempts = new Attempts();
   const ways = { byName: users !== undefined, byToken: token !== undefined };
 
   server.addHook('onRequest', async (request, reply) => {
     if (request.routeOptions.config.signedOut) return;
-    const cookie = cookieOf(request, SESSION_COOKIE);
-    const user = await sessions.userOf(cookie);
-    if (user === undefined) {
-      const next = request.method === 'GET' && request.url !== '/' ? `?next=${encodeURIComponent(request.url)}` : '';
-      return reply.redirect(`/sign-in${next}`, 303);
+    const session = await sessions.of(cookieOf(request, SESSION_COOKIE));
+    if (!session) {
+      const next = wayBack(request);
+      return reply.redirect(next === '/' ? '/sign-in' : `/sign-in?next=${encodeURIComponent(next)}`, 303);
     }
-    Object.assign(visitOf(request), { user, csrf: sessions.csrfOf(cookie) });
+    const { id, user, role } = session;
+    Object.assign(visitOf(request), { user, role, csrf: sessions.csrfOf('session', id) });
+    request.role = role;
     request.logged = { caller: user === '' ? 'console' : `console:${user}` };
   });
 
@@ -40,16 +42,17 @@ export async function addSignIn(server: FastifyInstance, { app, token }: Context
     if (request.method !== 'POST') return;
     const visit = visitOf(request);
     visit.form = await readForm(request);
-    const cookie = cookieOf(request, request.routeOptions.config.signedOut ? FORM_COOKIE : SESSION_COOKIE);
+    const cookie = cookieOf(request, FORM_COOKIE);
+    const csrf = request.routeOptions.config.signedOut ? cookie && sessions.csrfOf('sign-in', cookie) : visit.csrf;
     const isOurs = ['same-origin', 'none', undefined].includes(request.headers['sec-fetch-site']);
-    if (cookie && isOurs && sameDigest(field(visit, 'csrf'), sessions.csrfOf(cookie))) return;
+    if (csrf && isOurs && sameDigest(field(visit, 'csrf'), csrf)) return;
     throw new BotwrightError('permission', 'The form is out of date, or did not come from this console.');
   });
 
   function form(request: FastifyRequest, reply: FastifyReply, next: string, refusal?: string): FastifyReply {
     const cookie = cookieOf(request, FORM_COOKIE) || randomText();
     setCookie(reply, FORM_COOKIE, cookie);
-    visitOf(request).csrf = sessions.csrfOf(cookie);
+    visitOf(request).csrf = sessions.csrfOf('sign-in', cookie);
     return show(reply, <SignInPage {...ways} next={ownPath(next)} refusal={refusal} />);
   }
 
@@ -65,9 +68,8 @@ export async function addSignIn(server: FastifyInstance, { app, token }: Context
       const wait = count(Math.ceil(attempt.waitMs / 60_000), 'minute');
       return form(request, reply, next, `There have been too many wrong tries. Wait ${wait}, and try again.`);
     }
-    const session = byToken
-      ? await sessions.begin('', field(visit, 'token').trim())
-      : await sessions.begin(name, field(visit, 'password'));
+    const [user, password] = byToken ? ['', field(visit, 'token').trim()] : [name, field(visit, 'password')];
+    const session = await sessions.begin(user, password, cookieOf(request, SESSION_COOKIE));
     if (!session) {
       return form(
         request,
@@ -82,10 +84,21 @@ export async function addSignIn(server: FastifyInstance, { app, token }: Context
     return reply.redirect(ownPath(next), 303);
   });
 
-  server.post('/sign-out', (_request, reply) => {
+  server.post('/sign-out', FOR_VIEWERS, async (request, reply) => {
+    await sessions.end(cookieOf(request, SESSION_COOKIE));
     setCookie(reply, SESSION_COOKIE, '', 0);
     return reply.redirect('/sign-in', 303);
   });
+}
+
+/** Where a person goes on once they have signed in. A form is never sent again unasked, so they go back to its page. */
+function wayBack({ method, url, headers: { referer = '' }, server }: FastifyRequest): string {
+  if (method !== 'POST') return url;
+  if (url === '/sign-out') return '/';
+  const page = URL.canParse(referer) ? referer : server.findRoute({ method: 'GET', url }) ? url : '/';
+  const { pathname, searchParams } = new URL(page, 'http://console');
+  searchParams.set(LAPSED, '1');
+  return `${pathname}?${searchParams}`;
 }
 
 function cookieOf({ headers }: FastifyRequest, name: string): string {

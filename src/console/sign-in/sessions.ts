@@ -1,7 +1,9 @@
 import { createHash, createHmac, randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import type { App } from '../../app/app.js';
 import { ha1Of, sameDigest, toBytes } from '../../digest/core.js';
-import type { UserStore } from '../../digest/users.js';
+import type { Role, Users } from '../../digest/users.js';
+import { isSignedOut, storeSignOut } from '../../engine/sign-outs.js';
 import type { Secret } from '../../secret.js';
 
 export const SESSION_SECONDS = 12 * 3600;
@@ -9,39 +11,56 @@ export const SESSION_SECONDS = 12 * 3600;
 /** The user is empty for the token, which no user's name can be. */
 const claimsSchema = z.tuple([z.string(), z.number(), z.string()]);
 
+export interface Session {
+  /** The same for all sign-ins of one browser, until it signs out. So each of its tabs has forms that hold. */
+  id: string;
+  user: string;
+  role: Role;
+}
+
 /**
- * Sessions are signed, and stored nowhere, so every process of a deployment takes them. The signature covers the
- * user's password hash, or the token: changing that ends the sessions that it began.
+ * Sessions are signed, and only their ends are stored, so every process of a deployment takes them. The signature covers
+ * the user's password hash, or the token: changing that ends the sessions that it began.
  */
 export class Sessions {
   constructor(
+    private readonly app: App,
     private readonly key: Secret,
-    readonly ways: { users?: UserStore; token?: Secret },
+    readonly ways: { users?: Users; token?: Secret },
   ) {}
 
   /** A session's cookie, if the password is right. With no name, the password is the token. */
-  async begin(user: string, password: string): Promise<string | undefined> {
+  async begin(user: string, password: string, oldCookie: string): Promise<string | undefined> {
     const realm = toBytes(this.ways.users?.realm ?? '');
     const given = user === '' ? sha256(password) : ha1Of('MD5', user, realm, password);
     const credential = await this.#credentialOf(user);
     if (credential === undefined || !sameDigest(given, credential)) return undefined;
-    const claims = [user, Date.now() + SESSION_SECONDS * 1000, randomText()];
+    const claims = [user, Date.now() + SESSION_SECONDS * 1000, (await this.of(oldCookie))?.id ?? randomText()];
     const payload = Buffer.from(JSON.stringify(claims)).toString('base64url');
     return `${payload}.${this.#sign('session', payload, credential)}`;
   }
 
-  /** Whose session this cookie is, if it still holds. */
-  async userOf(cookie: string): Promise<string | undefined> {
+  /** This cookie's session, if it still holds. The role is the one that its user has now. */
+  async of(cookie: string): Promise<Session | undefined> {
     const [payload = '', signature = ''] = cookie.split('.');
-    const [user, endsAt] = claimsOf(payload) ?? [];
-    if (user === undefined || endsAt === undefined || endsAt <= Date.now()) return undefined;
+    const claims = claimsOf(payload);
+    if (!claims || claims[1] <= Date.now()) return undefined;
+    const [user, , id] = claims;
     const credential = await this.#credentialOf(user);
-    return credential && sameDigest(signature, this.#sign('session', payload, credential)) ? user : undefined;
+    if (!credential || !sameDigest(signature, this.#sign('session', payload, credential))) return undefined;
+    if (await this.app.temporal((engine) => isSignedOut(engine, id), { few: true })) return undefined;
+    const role = user === '' ? 'manager' : await this.ways.users?.roleOf(user);
+    return role && { id, user, role };
   }
 
-  /** What a form must carry, from the browser that holds this cookie. */
-  csrfOf(cookie: string): string {
-    return this.#sign('form', cookie);
+  async end(cookie: string): Promise<void> {
+    const session = await this.of(cookie);
+    if (session) await this.app.temporal((engine) => storeSignOut(engine, session.id), { few: true });
+  }
+
+  /** What a form must carry, from the browser that has this session's id, or this cookie of the sign-in form. */
+  csrfOf(kind: 'session' | 'sign-in', id: string): string {
+    return this.#sign('form', kind, id);
   }
 
   async #credentialOf(user: string): Promise<string | undefined> {

@@ -18,6 +18,23 @@ const WORDS: Record<number, [title: string, advice?: string]> = {
   ],
 };
 
+export function ViewerPage(): VNode {
+  return (
+    <Layout title="This is for managers" narrow>
+      <section class="card">
+        <h1>This is for managers</h1>
+        <p>
+          You are a viewer, so you cannot change anything, or read answers and transcripts. Ask a manager, or ask your
+          engineer for another role.
+        </p>
+        <p>
+          <a href="/">Go to your bots</a>
+        </p>
+      </section>
+    </Layout>
+  );
+}
+
 export function ErrorPage({ status, detail }: { status: number; detail: string }): VNode {
   const [title, advice] = WORDS[status] ?? ['Something went wrong', 'Try again. If it goes on, tell your engineer.'];
   // A page that met an outage comes back by itself. A form is not sent again unasked.

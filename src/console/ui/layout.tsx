@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { ASSETS } from '../web/assets.js';
 import { useVisit, withQuery } from '../web/visit.js';
-import { Form, Time } from './parts.js';
+import { Form, Notice, Time } from './parts.js';
 
 const SECTIONS = { Bots: '/', Onboard: '/onboard', Jobs: '/jobs', Results: '/results' };
 
@@ -17,7 +17,8 @@ interface LayoutProps {
 }
 
 export function Layout({ title, section, live, status, narrow, children }: LayoutProps): VNode {
-  const { user, banner, reads } = useVisit();
+  const { user, role, lapsed, banner, reads } = useVisit();
+  const sections = Object.entries(SECTIONS).filter(([name]) => role === 'manager' || name !== 'Onboard');
   const refreshes = live || reads.pending;
   return (
     <html lang="en">
@@ -43,14 +44,14 @@ export function Layout({ title, section, live, status, narrow, children }: Layou
             {user !== undefined && (
               <>
                 <nav aria-label="Main">
-                  {Object.entries(SECTIONS).map(([name, href]) => (
+                  {sections.map(([name, href]) => (
                     <a href={href} aria-current={name === section ? 'page' : undefined}>
                       {name}
                     </a>
                   ))}
                 </nav>
-                <Form action="/sign-out" class="account">
-                  <span class="muted">{user}</span>
+                <Form action="/sign-out" class="account" forViewers>
+                  <span class="muted">{role === 'viewer' ? `${user} (viewer)` : user}</span>
                   <button type="submit" class="quiet">
                     Sign out
                   </button>
@@ -71,6 +72,11 @@ export function Layout({ title, section, live, status, narrow, children }: Layou
             <noscript>
               <p class="notice info">This page is still changing. Reload it to see more.</p>
             </noscript>
+          )}
+          {lapsed && user !== undefined && (
+            <Notice tone="warn" title="Nothing was done">
+              Your sign-in had ended when you pressed the button. Check this page, and try again.
+            </Notice>
           )}
           {children}
         </main>

@@ -5,16 +5,32 @@ import { agoText, dateText } from './words.js';
 export type Tone = 'good' | 'warn' | 'bad' | 'info' | 'plain';
 export type Label = readonly [text: string, tone: Tone];
 
-type FormProps = FormHTMLAttributes<HTMLFormElement> & { fields?: Record<string, string | number | undefined> };
+type FormProps = FormHTMLAttributes<HTMLFormElement> & {
+  fields?: Record<string, string | number | undefined>;
+  /** Its route is open to viewers. They are shown no other form. */
+  forViewers?: boolean;
+};
 
 /** Every form that changes something is one of these, so none can lack its CSRF token. */
-export function Form({ fields, children, ...attributes }: FormProps): VNode {
+export function Form({ fields, forViewers, children, ...attributes }: FormProps): VNode | null {
+  const { csrf, role } = useVisit();
+  if (role === 'viewer' && !forViewers) return null;
   return (
     <form method="post" {...attributes}>
-      <Hidden fields={{ csrf: useVisit().csrf, ...fields }} />
+      <Hidden fields={{ csrf, ...fields }} />
       {children}
     </form>
   );
+}
+
+/** Keeps from a viewer what leads only to a refusal. The server checks the role whatever a page shows. */
+export function ForManagers({ children }: { children: ComponentChildren }): ComponentChildren {
+  return useVisit().role === 'manager' && children;
+}
+
+/** Begins a sentence that says what to do next. */
+export function OnboardASheet(): VNode {
+  return useVisit().role === 'manager' ? <a href="/onboard">Onboard a sheet</a> : <>A manager can onboard a sheet</>;
 }
 
 export function Hidden({ fields = {} }: Pick<FormProps, 'fields'>): VNode {

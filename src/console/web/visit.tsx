@@ -4,6 +4,7 @@ import { createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { render } from 'preact-render-to-string';
 import { Response } from 'undici';
+import type { Role } from '../../app/roles.js';
 import { BotwrightError } from '../../problem.js';
 import { type Chunks, type Format, MEDIA_TYPES } from '../../sheet/write/index.js';
 import { PageReads, type Readings } from './readings.js';
@@ -15,6 +16,9 @@ export interface Visit {
   reads: PageReads;
   /** Set once the session has been checked. */
   user?: string;
+  role?: Role;
+  /** A form was sent after its sign-in had ended, and this is the page that it came from. */
+  lapsed: boolean;
   /** Proves that a form came from one of our pages. */
   csrf: string;
   /** The fields of a POST. */
@@ -28,11 +32,9 @@ declare module 'fastify' {
   interface FastifyInstance {
     visitOf(request: FastifyRequest): Visit;
   }
-  interface FastifyContextConfig {
-    /** Of a console's route: it is served to someone who has not signed in. */
-    signedOut?: boolean;
-  }
 }
+
+export const LAPSED = 'lapsed';
 
 const Current = createContext<Visit | undefined>(undefined);
 
@@ -47,7 +49,9 @@ export function beginVisits(
     if (known) return known;
     const { pathname: path, searchParams: query } = new URL(request.url, 'http://console');
     const reads = new PageReads(readings, Number(query.get('after')), request.headers['x-refresh'] !== undefined);
-    const visit = { ...shared, path, query, reads, csrf: '', form: new Map() };
+    const lapsed = request.method === 'GET' && query.has(LAPSED);
+    query.delete(LAPSED);
+    const visit = { ...shared, path, query, reads, lapsed, csrf: '', form: new Map() };
     visits.set(request, visit);
     return visit;
   });
