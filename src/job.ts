@@ -111,6 +111,10 @@ export interface Job extends Partial<Origin> {
   id: string;
   status: JobStatus;
   bots: BotResult[];
+  /** It has been cancelled, and is still putting back what it has done. */
+  stopping?: boolean;
+  /** Its clean-up has been resumed. Its status still says how its own work went. */
+  resumed?: boolean;
   /** For a batch: how many bots have each status. It covers them all, also where `bots` holds only some. */
   counts?: Counts;
   /** A failure that belongs to no single bot. */
@@ -140,6 +144,11 @@ export const NOTHING_UNDONE = 'Nothing was undone, as asked. Apply again to fini
 
 export function isFinished(status: JobStatus): boolean {
   return status !== 'queued' && status !== 'running';
+}
+
+/** Whether a job that did not succeed has been resumed, and now leaves nothing behind. */
+export function isCleanedUp({ resumed, status }: Pick<Job, 'resumed' | 'status'>): boolean {
+  return resumed === true && (status === 'failed' || status === 'cancelled');
 }
 
 /** A bot of which nothing is known but its status. */

@@ -30,6 +30,7 @@ export const HTTP_STATUSES: Partial<Record<ProblemCode, number>> = {
   permission: 403,
   'not-found': 404,
   conflict: 409,
+  'confirmation-needed': 409,
   'too-large': 413,
   'rate-limited': 429,
   unavailable: 503,

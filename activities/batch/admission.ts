@@ -78,7 +78,9 @@ class Tally {
     this.#mistakes = callback_url && hosts ? checkCallbackHost(callback_url, hosts) : [];
     this.#check = (spec) => {
       if (!isObject(spec)) return checkJob(spec, defaultTeam, hosts);
-      if (!('options' in spec)) return checkJob({ ...spec, options: forEach }, defaultTeam, hosts);
+      const { options: own = { confirmed: undefined } } = spec;
+      if (isObject(own) && Object.keys(own).join() === 'confirmed')
+        return checkJob({ ...spec, options: { ...forEach, ...own } }, defaultTeam, hosts);
       const detail = '"options" belong to the batch, not to one of its specs.';
       throw invalidInput('The spec', [{ pointer: '/options', detail, remedy: 'Put them beside "specs".' }]);
     };

@@ -36,14 +36,19 @@ export async function storeSpecs(client: Client, taskQueue: string, specs: { key
 /** Undefined if Temporal does not have it, or no longer does. */
 export async function findPage<T>(client: Client, id: string): Promise<T | undefined> {
   try {
-    const { events } = await client.workflow.getHandle(id).fetchHistory();
-    const started = events?.[0]?.workflowExecutionStartedEventAttributes;
-    const payload = started?.workflowType?.name === 'batchPage' ? started.input?.payloads?.[0] : undefined;
-    return payload && client.options.loadedDataConverter.payloadConverter.fromPayload<T>(payload);
+    return await inputOf<T>(client, id, 'batchPage');
   } catch (cause) {
     if (isGrpcServiceError(cause) && NO_SUCH_ID.includes(cause.code)) return undefined;
     throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
   }
+}
+
+/** The first argument of a workflow, if it is of this type. */
+export async function inputOf<T>(client: Client, id: string, type: string): Promise<T | undefined> {
+  const { events } = await client.workflow.getHandle(id).fetchHistory();
+  const started = events?.[0]?.workflowExecutionStartedEventAttributes;
+  const payload = started?.workflowType?.name === type ? started.input?.payloads?.[0] : undefined;
+  return payload && client.options.loadedDataConverter.payloadConverter.fromPayload<T>(payload);
 }
 
 export async function readPage<T>(client: Client, id: string): Promise<T> {

@@ -10,6 +10,13 @@ export interface BatchIndex {
   pages: { id: string; count: number }[];
 }
 
+/** What a batch itself reads of a spec. */
+export interface StoredSpec {
+  key: string;
+  name?: unknown;
+  options?: { confirmed?: string[] };
+}
+
 /** A batch's input once its specs are stored. */
 export interface StoredBatch {
   /** The id of its `BatchIndex`. */

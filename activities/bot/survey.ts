@@ -1,3 +1,4 @@
+import { checkConfirmed } from '../../src/blueprint/confirmed.js';
 import { chatbotForm, chatbotPath } from '../../src/ocs/chatbots.js';
 import { type Pipeline, standalonePipelines } from '../../src/ocs/pipelines.js';
 import type { Team } from '../../src/ocs/team.js';
@@ -127,6 +128,7 @@ export async function readForSurvey(context: StepContext, input: SurveyInput, re
   const seen = await readAndPlan(context, input, readings);
   const refusal = blocker(seen, input.options);
   if (refusal) throw refusal;
+  if (input.options.confirmed) checkConfirmed(seen, input.options.confirmed);
   const { existing, todo } = seen;
   const forms = KINDS.map((kind) => kind.checkAccess(team, todo, existing?.ref.id ?? 0));
   await explainNotInTeam(team, Promise.all([!existing && chatbotForm(team), ...forms]));

@@ -38,7 +38,9 @@ export async function checkOpportunities(
   try {
     const connect = context.connect();
     const listed = opportunitiesIn(await connect.catalogue(notBefore), spec);
-    const matched = cohorts.map((cohort) => ({ ...cohort, match: matchOf(listed, spec, cohort.id) }));
+    const matched = cohorts
+      .filter(({ schedule }) => schedule.length > 0)
+      .map((cohort) => ({ ...cohort, match: matchOf(listed, spec, cohort.id) }));
     const ids = new Set(matched.flatMap(({ match }) => ('current' in match ? match.current.id : [])));
     const overviews = await Promise.all([...ids].map((id) => connect.overview(id, spec.interview_field)));
     const check = ({ id: cohort, schedule, match }: (typeof matched)[number]): CohortCheck => {

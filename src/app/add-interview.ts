@@ -1,4 +1,5 @@
 // Adds the interview of an XLSForm to a cohort. It is done as a sheet of that one cohort, so a sheet's rules hold.
+
 import { hashOf } from '../blueprint/marker.js';
 import { sameRoute } from '../interview/data.js';
 import { BotwrightError, type Mistake } from '../problem.js';
@@ -11,6 +12,7 @@ import type { App } from './app.js';
 import { noSuchBot } from './bots.js';
 import { type CheckedSheet, checkSheet } from './onboard.js';
 import { published, schedules } from './published.js';
+import { cohortsWith } from './rewording.js';
 
 /** The console stores it, so a later release may add only optional fields. */
 export interface Addition {
@@ -21,7 +23,7 @@ export interface Addition {
   interview: Interview;
 }
 
-export interface CheckedAddition extends Omit<CheckedSheet, 'options'> {
+export interface CheckedAddition extends Omit<CheckedSheet, 'options' | 'rewordings'> {
   /** What a person must accept first. */
   consequence?: string;
 }
@@ -112,8 +114,8 @@ function newCohort(id: string, known: Cohort[]): Mistake {
 }
 
 function replacing({ id }: Interview, inHq: Cohort[]): string {
-  const using = inHq.filter(({ schedule }) => schedule.some(({ next_interview }) => sameRoute(next_interview, id)));
-  const cohorts = using.length > 0 ? `, in every cohort that has it: ${using.map((each) => each.id).join(', ')}` : '';
+  const using = cohortsWith(id, inHq);
+  const cohorts = using.length > 0 ? `, in every cohort that has it: ${using.join(', ')}` : '';
   return `The bot already has an interview ${quote(id)}. This form replaces its questions${cohorts}.`;
 }
 

@@ -1,3 +1,4 @@
+import type { Reviewed } from '../engine/batch.js';
 import type { Started, StartOptions } from '../engine/job-start.js';
 import type { BatchOptions } from '../requests/batch.js';
 import { ocsApiOf } from '../settings/index.js';
@@ -43,7 +44,7 @@ export function applyAll(
   app: App,
   specs: Spec[],
   options: Partial<BatchOptions>,
-  repeat: Repeat = {},
+  repeat: Repeat & { reviewed?: Reviewed } = {},
 ): Promise<Started> {
   return app.temporal(({ jobs }) => jobs.onboard(specs, options, { ...repeat, attended: app.attended }));
 }

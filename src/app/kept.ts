@@ -19,6 +19,8 @@ export interface Kept {
   mistakes: Mistake[];
 }
 
+type Named = Pick<SheetBot, 'spec' | 'place' | 'otherCohorts' | 'leftToTemplate'>;
+
 export interface KeepOptions {
   since: number;
   /** Whoever gave the sheet did not give this spec, which may be older than the bot. */
@@ -30,7 +32,7 @@ export interface KeepOptions {
 /** Undefined if the bot has not been published. */
 export async function keptOf(
   app: App,
-  named: SheetBot,
+  named: Named,
   { since, wording, overwrite }: KeepOptions,
 ): Promise<Kept | undefined> {
   const { spec } = named;
@@ -64,7 +66,7 @@ export async function keptOf(
 }
 
 /** Whoever gives a sheet cannot mean it to hand an interview over to a model, or to change what participants agree to. */
-function lostToOlderSpec({ spec, place }: SheetBot, interviews: Interview[], bot: Published): Mistake[] {
+function lostToOlderSpec({ spec, place }: Named, interviews: Interview[], bot: Published): Mistake[] {
   const reverted = [...interviews, ...interviewsBeyond(spec, bot)].find(
     (interview) => bot.coded.some((id) => sameRoute(id, interview.id)) && !isCoded(spec, interview),
   );
@@ -84,7 +86,7 @@ function lostToOlderSpec({ spec, place }: SheetBot, interviews: Interview[], bot
 }
 
 /** OCS does not give back all that an earlier sheet set for a template's bot, so a later one must say it again. */
-function lostToTemplate({ spec, place, leftToTemplate }: SheetBot, bot: Published): Mistake[] {
+function lostToTemplate({ spec, place, leftToTemplate }: Named, bot: Published): Mistake[] {
   const differs: Record<string, boolean | undefined> = {
     bot_name: bot.name !== spec.name && spec.name.endsWith(`(${spec.key})`) && !bot.name.endsWith(`(${spec.key})`),
     completion_url: spec.completion && !bot.sends(spec.completion),

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Mistake } from '../problem.js';
+import { BotwrightError, type Mistake } from '../problem.js';
 import { type BatchOptions, checkBatch } from '../requests/batch.js';
 import { ocsApiOf } from '../settings/index.js';
 import {
@@ -18,6 +18,7 @@ import type { App } from './app.js';
 import { noSuchBot } from './bots.js';
 import type { Kept } from './kept.js';
 import type { OpportunityChecks } from './opportunities.js';
+import type { Rewording } from './rewording.js';
 
 export interface SheetRequest {
   sheet: Sheet;
@@ -29,12 +30,16 @@ export interface SheetRequest {
   options?: unknown;
   /** For a check that no job follows: a bot is read only if the sheet would otherwise be refused. */
   brief?: boolean;
+  /** For a plan, or a caller that asks the person itself: a rewording is a warning, and needs no `yes`. */
+  preview?: boolean;
 }
 
 export interface CheckedSheet extends Onboarding {
   options: BatchOptions;
   /** Those of the warnings that come from reading the bots. */
   kept: Mistake[];
+  /** What a person must accept first. These are among the warnings too. */
+  rewordings: Rewording[];
   /** What Connect shows of each bot's cohorts, by its key. What is amiss is among the warnings too. */
   opportunities: Map<string, OpportunityChecks>;
 }
@@ -59,8 +64,45 @@ export async function checkSheet(app: App, request: SheetRequest): Promise<Check
     const { checkSetUp } = await import('./checks.js');
     await inTurns(checkEach(specs, options, (input) => checkSetUp(app, input)));
   }
+  const rewordings = request.brief || request.interviews ? [] : await readRewordings(app, named, bots, specs);
+  if (!options.yes && !request.preview) refuseUnconfirmed(rewordings);
   const { opportunities, concerns } = await readOpportunities(app, request.brief ? [] : specs);
-  return { specs, options, kept, opportunities, warnings: [...warnings, ...kept, ...concerns] };
+  const reworded = rewordings.map((each) => ({ detail: rewordingText(each) }));
+  return {
+    specs,
+    options,
+    kept,
+    rewordings,
+    opportunities,
+    warnings: [...reworded, ...warnings, ...kept, ...concerns],
+  };
+}
+
+function rewordingText({ key, consequence, wording }: Rewording): string {
+  return `The bot ${quote(key)}: ${consequence} ${wording}`;
+}
+
+function refuseUnconfirmed(rewordings: Rewording[]): void {
+  const confirmations = rewordings.map(rewordingText);
+  if (confirmations.length === 0) return;
+  const detail = `${confirmations.join('\n')}\nGive the new wording another id, or use --yes to go on.`;
+  throw new BotwrightError('confirmation-needed', detail, { confirmations });
+}
+
+async function readRewordings(
+  app: App,
+  named: SheetBot[],
+  bots: Map<string, Kept>,
+  specs: Spec[],
+): Promise<Rewording[]> {
+  if (bots.size === 0) return [];
+  const [{ rewordingsOf }, { askOfEach }] = await Promise.all([import('./rewording.js'), import('./published.js')]);
+  const made = new Map(specs.map((spec) => [spec.key, spec]));
+  const found = await askOfEach(app, named, async (bot) => {
+    const [own, spec] = [bots.get(bot.spec.key), made.get(bot.spec.key)];
+    return own && spec ? rewordingsOf(app, bot, own.interviews, spec) : [];
+  });
+  return found.flat();
 }
 
 async function readOpportunities(

@@ -18,9 +18,17 @@ import { type BotResult, blankBot, countsOf, isFinished, type Job } from '../job
 import { BotwrightError, problem } from '../problem.js';
 import { type BatchOptions, checkBatch } from '../requests/batch.js';
 import type { Spec } from '../spec/types.js';
+import { LEFT_OUT_MEMO, type LeftOut, RESUMED_MEMO, SUBJECT_MEMO, subjectOf } from './job-memos.js';
 import type { JobRequest } from './job-start.js';
 
 type Run = Pick<WorkflowExecutionInfo, 'workflowId' | 'memo' | 'status'>;
+
+/** What a person was shown of a batch, and agreed to. */
+export interface Reviewed {
+  /** Each bot's option `confirmed`, by its key. */
+  confirmed: Map<string, string[]>;
+  leftOut: LeftOut[];
+}
 
 const READS_AT_ONCE = 16;
 
@@ -37,9 +45,15 @@ export class Batches {
   }
 
   /** Stores the specs first, so a batch never exists without all of its input. */
-  async request(specs: Spec[], given: Partial<BatchOptions>): Promise<JobRequest> {
+  async request(specs: Spec[], given: Partial<BatchOptions>, reviewed?: Reviewed): Promise<JobRequest> {
     const { options } = checkBatch({ specs, options: given });
-    const index = await storeSpecs(this.#client, this.#taskQueue, specs);
+    const store = (items: { key: string }[]): Promise<string> => storeSpecs(this.#client, this.#taskQueue, items);
+    const index = await store(
+      reviewed
+        ? specs.map((spec) => ({ ...spec, options: { confirmed: reviewed.confirmed.get(spec.key) ?? [] } }))
+        : specs,
+    );
+    const leftOut = reviewed?.leftOut.length ? { [LEFT_OUT_MEMO]: await store(reviewed.leftOut) } : {};
     const cursor: Cursor = { index, total: specs.length, begun: 0, ended: {}, resultPages: 0 };
     const bots = specs.length === 1 ? '1 bot' : `${specs.length} bots`;
     return {
@@ -48,7 +62,7 @@ export class Batches {
       name: `onboard-${bots.replace(' ', '-')}`,
       summary: `Onboard ${bots}`,
       keys: [],
-      memo: { [BATCH_MEMO]: cursor },
+      memo: { [BATCH_MEMO]: cursor, [SUBJECT_MEMO]: subjectOf(specs), ...leftOut },
     };
   }
 
@@ -99,7 +113,12 @@ export class Batches {
       taskQueue: this.#taskQueue,
       args: [{ index: cursor.index }, { carried } satisfies BatchContext],
       workflowIdConflictPolicy: 'USE_EXISTING',
-      memo: { ...run.memo, [BATCH_MEMO]: next, [JOB_MEMO]: { id: job.id, status: 'running', bots: [] } satisfies Job },
+      memo: {
+        ...run.memo,
+        [RESUMED_MEMO]: true,
+        [BATCH_MEMO]: next,
+        [JOB_MEMO]: { id: job.id, status: 'running', bots: [] } satisfies Job,
+      },
       staticSummary: 'Finish the clean-up of a batch',
     });
   }

@@ -16,13 +16,14 @@ import type { RollbackOptions } from '../requests/history.js';
 import type { ReconcileJobOptions } from '../requests/reconcile.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 import { AUTHORING_WORKFLOW } from './authoring.js';
-import { Batches, batchStartOf, batchSummary } from './batch.js';
+import { Batches, batchStartOf, batchSummary, type Reviewed } from './batch.js';
+import { resumedIn, SUBJECT_MEMO, stoppingIn, subjectOf } from './job-memos.js';
 import { describe, type JobRequest, type Started, type StartOptions, startJob } from './job-start.js';
 import { isOutage } from './temporal/grpc-status.js';
 import type { Temporal } from './temporal/index.js';
 import { exists } from './temporal/protocol.js';
 
-export type { BatchOptions, JobRequest, Started, StartOptions };
+export type { BatchOptions, JobRequest, Reviewed, Started, StartOptions };
 
 export interface ListedJob extends Job {
   started_at: string;
@@ -60,7 +61,8 @@ export class Jobs {
   }
 
   setUp(spec: Spec, options: Partial<JobOptions> = {}, how: StartOptions = {}): Promise<Started> {
-    return this.start(request('setUpBot', 'set-up', 'Set up', spec, options), how);
+    const memo = { [SUBJECT_MEMO]: subjectOf([spec]) };
+    return this.start({ ...request('setUpBot', 'set-up', 'Set up', spec, options), memo }, how);
   }
 
   remove(spec: Spec, options: Partial<Pick<JobOptions, 'overwrite'>> = {}, how: StartOptions = {}): Promise<Started> {
@@ -78,8 +80,12 @@ export class Jobs {
   }
 
   /** Sets up many bots as one batch. When it returns, Temporal holds all of the specs. */
-  async onboard(specs: Spec[], options: Partial<BatchOptions> = {}, how: StartOptions = {}): Promise<Started> {
-    return this.start(await this.#batches.request(specs, options), how);
+  async onboard(
+    specs: Spec[],
+    options: Partial<BatchOptions> = {},
+    { reviewed, ...how }: StartOptions & { reviewed?: Reviewed } = {},
+  ): Promise<Started> {
+    return this.start(await this.#batches.request(specs, options, reviewed), how);
   }
 
   start(job: JobRequest, how: StartOptions = {}): Promise<Started> {
@@ -89,7 +95,8 @@ export class Jobs {
   async get(id: string): Promise<Job> {
     const found = await this.#describe(id);
     if (found.status.name !== 'RUNNING') return (await this.#ending(found)).job;
-    return found.type === BATCH_WORKFLOW ? this.#batches.whole(found, summaryOf(found)) : summaryOf(found);
+    const job = { ...summaryOf(found), ...stoppingIn(found) };
+    return found.type === BATCH_WORKFLOW ? this.#batches.whole(found, job) : job;
   }
 
   /** The bot of a batch's child job, or undefined if Temporal does not have that job. */
@@ -117,7 +124,7 @@ export class Jobs {
     });
     if (found.status.name !== 'RUNNING') return { job: (await this.#ending(found)).job, steps };
     // A job is over only when Temporal says so.
-    const job = queried?.job ?? summaryOf(found);
+    const job = { ...(queried?.job ?? summaryOf(found)), ...resumedIn(found), ...stoppingIn(found) };
     return { ...queried, job: isFinished(job.status) ? { ...job, status: 'running' } : job, steps };
   }
 
@@ -227,7 +234,7 @@ export class Jobs {
 
   async #ending(found: WorkflowExecutionDescription): Promise<{ job: Job; unfinished?: unknown }> {
     const ending = await this.#result(found);
-    const job = { ...ending.job, ...originIn(found.memo) };
+    const job = { ...ending.job, ...originIn(found.memo), ...resumedIn(found) };
     if (found.type !== BATCH_WORKFLOW) return { ...ending, job };
     return { job: await this.#batches.whole(await this.#describe(found.workflowId), job) };
   }
@@ -252,7 +259,11 @@ function request(workflow: string, name: string, verb: string, spec: Spec, optio
 }
 
 function summaryOf(run: Omit<WorkflowExecutionInfo, 'raw'>): Job {
-  return { ...(run.type === BATCH_WORKFLOW ? batchSummary(run) : singleSummary(run)), ...originIn(run.memo) };
+  return {
+    ...(run.type === BATCH_WORKFLOW ? batchSummary(run) : singleSummary(run)),
+    ...originIn(run.memo),
+    ...resumedIn(run),
+  };
 }
 
 /** The job as its memo has it, set right where Temporal ended it and the workflow had no say. */

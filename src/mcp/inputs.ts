@@ -66,11 +66,11 @@ export class Inputs {
     return { ...checked, parseWarnings, source: read.source, spec: { ...checked.spec, team: checked.team } };
   }
 
-  async cohorts({ bots, template, options, ...given }: SheetChoice): Promise<CheckedSheet> {
+  async cohorts({ bots, template, options, ...given }: SheetChoice, preview = false): Promise<CheckedSheet> {
     const { team } = requireOcs(this.app.settings);
     const load = async (): Promise<Spec[]> => (await readBots(this.files)).map(({ spec }) => spec);
     const chosen = await chooseSpecs({ bots, template }, {}, load, 'mcp');
-    const checked = await checkSheet(this.app, { ...chosen, sheet: await this.#sheet(given), options });
+    const checked = await checkSheet(this.app, { ...chosen, sheet: await this.#sheet(given), options, preview });
     return { ...checked, specs: checked.specs.map((spec) => ({ team, ...spec })) };
   }
 

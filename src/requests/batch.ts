@@ -6,7 +6,7 @@ import { jobOptionsSchema } from '../spec/schema.js';
 import { parseDraft } from '../spec/shape.js';
 import type { JobOptions, Spec } from '../spec/types.js';
 
-export interface BatchOptions extends JobOptions {
+export interface BatchOptions extends Omit<JobOptions, 'confirmed'> {
   /** How many bots are set up at once. */
   concurrency: number;
 }
@@ -21,7 +21,7 @@ export const MAX_CONCURRENCY = 100;
 /** Four times the usual limit on requests, as a bot also waits for OCS's background tasks, for HQ and for Temporal. */
 export const DEFAULT_CONCURRENCY = 32;
 
-export const batchOptionsSchema = jobOptionsSchema.extend({
+export const batchOptionsSchema = jobOptionsSchema.omit({ confirmed: true }).extend({
   concurrency: z.int().min(1).max(MAX_CONCURRENCY).default(DEFAULT_CONCURRENCY),
 });
 

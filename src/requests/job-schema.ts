@@ -71,6 +71,8 @@ export const jobSchema = z.object({
   status,
   started_by: z.string().nullish().describe('The user or the account that asked for it.'),
   source: z.string().nullish().describe('The file or sheet that it was made from.'),
+  stopping: z.boolean().optional().describe('Cancelled, and still undoing.'),
+  resumed: z.boolean().optional().describe('Its clean-up was resumed.'),
   bots: z.array(botSchema),
   counts: z.record(status, z.int()).optional().describe('For a batch: how many of its bots have each status.'),
   error: problemSchema.optional(),

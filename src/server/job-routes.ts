@@ -34,6 +34,7 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
     'Temporal has the job, new or joined. `Location` is its URL.',
     jobSchema,
     400,
+    409,
     413,
     415,
     422,

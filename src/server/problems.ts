@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { BotwrightError, HTTP_STATUSES, type Mistake, type ProblemCode, problem } from '../problem.js';
+import { BotwrightError, HTTP_STATUSES, type Mistake, type ProblemCode, problem, problemOf } from '../problem.js';
 import { tooLarge } from './limits.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
@@ -31,7 +31,7 @@ export function sendProblem(thrown: FastifyError | Error, request: FastifyReques
   reply
     .code(status)
     .type(PROBLEM_TYPE)
-    .send({ ...problem(error.code, error.message, error.facts.mistakes), status });
+    .send({ ...problemOf(error), status });
 }
 
 function explain(error: FastifyError | Error, request: FastifyRequest): BotwrightError {

@@ -184,17 +184,7 @@ export function buildBot(
   const added = addedInterviews(bot, onBot, cells);
   const known = new Set([...base.interviews, ...onBot].map(({ id }) => id.toUpperCase()));
   const isKnown = (id: string): boolean => known.has(id.toUpperCase());
-  const cohorts = [...bot.cohorts].map(([id, rows]) => ({
-    id,
-    schedule: rows.map((row) => {
-      const previous = cells.id(row, 'previous_interview', isKnown);
-      return {
-        previous_interview: previous !== undefined && isDash(previous) ? '--' : previous,
-        next_interview: cells.id(row, 'next_interview', isKnown) ?? empty(row, 'next_interview', cells),
-        frequency_days: cells.days(row),
-      };
-    }),
-  }));
+  const cohorts = cohortsOf(bot.cohorts, isKnown, cells);
   const kept = base.cohorts.filter(({ id }) => !bot.cohorts.has(id));
   const interviews = [...base.interviews, ...added.map(({ interview }) => interview)];
   const lacking = new Set(lackingIn({ interviews, cohorts: kept }));
@@ -203,11 +193,8 @@ export function buildBot(
 
   const cohortRows = [...bot.cohorts.values()];
   function cellOf({ pointer = '' }: Mistake): [SheetRow | undefined, Column] {
-    const [section, index, field, position, column] = pathOf(pointer);
-    if (section === 'cohorts') {
-      const rows = cohortRows[Number(index)];
-      return column ? [rows?.[Number(position)], column as Column] : [rows?.[0], 'cohort_id'];
-    }
+    const [section, index, field] = pathOf(pointer);
+    if (section === 'cohorts') return cohortCell(cohortRows, pointer);
     if (section === 'interviews') {
       const row = added[Number(index) - base.interviews.length]?.row;
       return [
@@ -251,6 +238,37 @@ export function buildBot(
     cells.warn(row, 'cohort_id', detail, 'Remove the cohort from the spec, or applying the spec will put it back.');
   }
   return { spec, unchecked: base };
+}
+
+function cohortsOf(cohorts: Map<string, Rows>, isKnown: (id: string) => boolean, cells: CellReader): object[] {
+  return [...cohorts].map(([id, rows]) => ({
+    id,
+    schedule: rows.map((row) => {
+      const previous = cells.id(row, 'previous_interview', isKnown);
+      return {
+        previous_interview: previous !== undefined && isDash(previous) ? '--' : previous,
+        next_interview: cells.id(row, 'next_interview', isKnown) ?? empty(row, 'next_interview', cells),
+        frequency_days: cells.days(row),
+      };
+    }),
+  }));
+}
+
+/** The cell that a pointer into `/cohorts` stands for. */
+function cohortCell(cohorts: Rows[], pointer: string): [SheetRow | undefined, Column] {
+  const [, index, , position, column] = pathOf(pointer);
+  const rows = cohorts[Number(index)];
+  return column ? [rows?.[Number(position)], column as Column] : [rows?.[0], 'cohort_id'];
+}
+
+/** Checks all that can be told of cohorts whose bot is not known, so that one mistake does not hide the others. */
+export function checkWithoutBot(cohorts: Map<string, Rows>, cells: CellReader): void {
+  const spec = { key: 'unknown', name: 'Unknown', cohorts: cohortsOf(cohorts, () => true, cells) };
+  const rows = [...cohorts.values()];
+  for (const { pointer = '', detail, remedy } of inspectSpec(spec, { filledBySheet: true }).mistakes) {
+    const [row, column] = cohortCell(rows, pointer);
+    if (row) cells.refuse(row, column, detail, remedy);
+  }
 }
 
 /** The ids, in capitals, that these cohorts schedule and these interviews lack. */

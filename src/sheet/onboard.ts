@@ -6,7 +6,7 @@ import type { ProviderOwners } from '../spec/rules/auth-providers.js';
 import { claimProviders } from '../spec/rules/auth-providers.js';
 import { claimChannels } from '../spec/rules/channels.js';
 import type { Interview, Spec } from '../spec/types.js';
-import { type BotRows, baseOf, buildBot, empty, groupBy, lackingIn } from './bot.js';
+import { type BotRows, baseOf, buildBot, checkWithoutBot, empty, groupBy, lackingIn } from './bot.js';
 import { CellReader } from './cells.js';
 import { botOfCohort, withCohortFiles } from './cohort-bot.js';
 import { BOT_COLUMNS } from './columns.js';
@@ -35,6 +35,8 @@ export interface SheetBot {
   lacksInterviews: boolean;
   /** The ids of the spec's cohorts that the sheet does not have. */
   otherCohorts: string[];
+  /** The sheet's cohorts, each with the interviews, in capitals, to which its rows give words. */
+  worded: Map<string, string[]>;
   /** For a template's bot: the columns that its rows leave empty. */
   leftToTemplate: BotColumn[];
 }
@@ -57,9 +59,14 @@ export function botsNamedIn(sheet: Sheet, given: SheetSpecs, cells: CellReader =
       addsInterviews: added.length > 0,
       lacksInterviews: [...added, ...lackingIn({ ...spec, cohorts: others })].some((id) => !inSheet.has(id)),
       otherCohorts: others.map(({ id }) => id),
+      worded: new Map([...bot.cohorts].map(([id, rows]) => [id, idsOf(rows.filter(givesWords))])),
       leftToTemplate: bot.isTemplate ? BOT_COLUMNS.filter((column) => !values[column]) : [],
     };
   });
+}
+
+function givesWords({ cells: { questions, title, background } }: SheetRow): boolean {
+  return Boolean(questions ?? title ?? background);
 }
 
 /** The spec of each bot that a sheet makes of a template. Later sheets may change its interviews and cohorts, so it has none of this one's. */
@@ -116,6 +123,8 @@ export function* onboardInSteps(
     yield;
   }
   if (cells.mistakes.length === 0) return { specs, warnings: cells.warnings };
+  // A row that lacks its bot or its cohort has not been read so far.
+  for (const row of sheet.rows) cells.days(row);
   const order = (a: Mistake, b: Mistake): number =>
     (a.sheet ?? '').localeCompare(b.sheet ?? '') || (a.row ?? a.line ?? 0) - (b.row ?? b.line ?? 0);
   const refused = invalidInput('The sheet', cells.mistakes.sort(order));
@@ -149,7 +158,10 @@ function botsOf(sheet: Sheet, given: SheetSpecs, cells: CellReader): BotRows[] {
     const base = template ?? bases.get(key);
     const isTemplate = template !== undefined;
     if (base) return [{ key, base: withCohortFiles(base, rows, isTemplate, cells), isTemplate, rows, cohorts }];
-    if (!cells.isFull) cells.refuse(rows[0], 'bot', `No spec has the key ${quote(key)}.`, suggest(key, keys));
+    if (cells.isFull) return [];
+    const detail = `No spec has the key ${quote(key)}, so the interviews of its rows could not be checked.`;
+    cells.refuse(rows[0], 'bot', detail, suggest(key, keys));
+    checkWithoutBot(cohorts, cells);
     return [];
   });
 }

@@ -4,7 +4,7 @@ import type { Column, WholeTable } from './write/table.js';
 /** A job, or the plans of a dry run. */
 export interface BatchResult {
   status: string;
-  bots: { key: string; status: string; url: string | null; error?: Problem }[];
+  bots: { key: string; status: string; url: string | null; error?: Pick<Problem, 'detail' | 'errors'> }[];
   error?: Problem;
 }
 
@@ -16,7 +16,7 @@ const COLUMNS: Column[] = [
   { name: 'error', width: 80 },
 ];
 
-function describe(problem: Problem | undefined): string {
+function describe(problem: Pick<Problem, 'detail' | 'errors'> | undefined): string {
   const { detail = '', errors = [] } = problem ?? {};
   const more = errors.map((mistake) => mistake.detail).filter((each) => !detail.includes(each));
   return [detail, ...more].filter(Boolean).join(' ');

@@ -209,7 +209,10 @@ export const scheduleRowSchema = z.strictObject({
 
 export const cohortSchema = z.strictObject({
   id: id.describe('The cohort_id in HQ. Text, unique ignoring case.'),
-  schedule: z.array(scheduleRowSchema).min(1).max(LIMITS.interviews).describe('One chain of interviews.'),
+  schedule: z
+    .array(scheduleRowSchema)
+    .max(LIMITS.interviews)
+    .describe('One chain of interviews. [] removes the cohort from HQ.'),
 });
 
 const list = <T extends z.ZodType>(item: T, most: number): z.ZodDefault<z.ZodArray<T>> =>
@@ -277,6 +280,7 @@ export const jobOptionsSchema = z.strictObject({
   rehearse: z.boolean().optional().describe('Chat with the new version down each changed route before it is served.'),
   keep_on_failure: flag('Do not undo a job that fails.'),
   yes: flag('Confirm a change that would be asked about, such as a new timeout.'),
+  confirmed: z.array(z.string()).optional().describe('Set by the console: the job makes no change but these.'),
   callback_url: url.optional().describe('Gets the signed result.'),
 });
 

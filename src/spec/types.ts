@@ -198,5 +198,7 @@ export interface JobOptions {
   keep_on_failure: boolean;
   /** Confirms a change that would otherwise be asked about, such as a new timeout. */
   yes: boolean;
+  /** The ids of all that a person was shown. The job stops, before any write, if it would do anything else. */
+  confirmed?: string[];
   callback_url?: string;
 }

@@ -7,7 +7,7 @@ import {
   startChild,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { BatchAdmission } from '../../activities/batch/types.js';
+import type { BatchAdmission, StoredSpec } from '../../activities/batch/types.js';
 import { type BotResult, blankBot, type Job, problemInBrief } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
 import { inPages, PAGE_BYTES } from '../../src/requests/pages.js';
@@ -48,7 +48,7 @@ export class Window {
   readonly #attended: boolean;
   /** Running bots whose end this run will not hear of, or has heard of without a result. */
   readonly #unheard: Set<string>;
-  #waiting: { key: string; name?: unknown }[] = [];
+  #waiting: StoredSpec[] = [];
   #unsaved: BotResult[] = [];
   #unsavedBytes = 0;
   #hasNews = false;
@@ -113,7 +113,7 @@ export class Window {
     }
   }
 
-  async #begin(spec: { key: string; name?: unknown }, admission: BatchAdmission): Promise<void> {
+  async #begin(spec: StoredSpec, admission: BatchAdmission): Promise<void> {
     const { key } = spec;
     const { cursor, running } = this.#state;
     const { concurrency: _, callback_url: _once, ...options } = admission.options;
@@ -123,7 +123,7 @@ export class Window {
       const child = await startChild(setUpBot, {
         workflowId: this.#idOf(key),
         args: [
-          { ...spec, options },
+          { ...spec, options: { ...options, ...spec.options } },
           { attended: this.#attended, batchStartedAt: cursor.startedAt },
         ],
         memo: { [ORIGIN_MEMO]: originIn(workflowInfo().memo) },

@@ -1,7 +1,8 @@
 import type { BotView } from '../../../src/blueprint/view.js';
 import { cohortOf, diffSchedule, readSchedule } from '../../../src/hq/schedule.js';
-import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
+import { cohortsIn, nextInterviewOf } from '../../../src/hq/schedule-plan.js';
 import { sameRoute } from '../../../src/interview/data.js';
+import { flawsOf } from '../../../src/spec/rules/cohorts.js';
 import type { Subject, Verified } from '../kind.js';
 import { point } from '../point.js';
 
@@ -42,5 +43,9 @@ export async function verifySchedule({
       ...(inSpec ? [point(`HQ rows of cohort ${id}`, faults.get(id))] : []),
     ];
   });
-  return { points };
+  // A cohort that the spec has is compared with that.
+  const flaws = cohortsIn(rows)
+    .filter(({ id }) => !cohorts.some((cohort) => cohort.id === id) && scheduled.get(id)?.some(isRouted))
+    .flatMap(flawsOf);
+  return { points, warnings: flaws.map((flaw) => `${flaw} Mend its rows in HQ, or onboard the cohort again.`) };
 }

@@ -1,11 +1,16 @@
 import * as hq from '../../../src/hq/schedule.js';
-import { nextInterviewOf } from '../../../src/hq/schedule-plan.js';
+import { cohortsIn, nextInterviewOf } from '../../../src/hq/schedule-plan.js';
 import { sameRoute } from '../../../src/interview/data.js';
 import { BotwrightError } from '../../../src/problem.js';
+import { quote } from '../../../src/spec/findings.js';
+import { lossOf } from '../../../src/spec/rules/cohorts.js';
+import type { Cohort } from '../../../src/spec/types.js';
 import type { Difference } from '../../bot/types.js';
 import type { Subject } from '../kind.js';
 
 const REMEDY = 'Take it out of those schedules first, by applying without --prune.';
+/** A job's notes and errors are stored, and a bot may have thousands of cohorts. */
+const MOST_TOLD = 50;
 
 export async function planSchedule({
   context,
@@ -26,10 +31,35 @@ export async function planSchedule({
     plan.notes.push('The schedule is not written until the bot is published.');
     return plan;
   }
-  const ids = cohorts.map(({ id }) => id);
-  const rows = await hq.readSchedule(context.hq(), domain, ids);
+  const all = await hq.readSchedule(context.hq(), domain, 'all');
+  checkSpelling(cohorts, new Set(all.map(hq.cohortOf)));
+  const ids = new Set(cohorts.map(({ id }) => id));
+  const rows = all.filter((row) => ids.has(hq.cohortOf(row)));
   const changes = hq.diffSchedule(rows, cohorts);
+  const old = new Map(cohortsIn(rows).map((cohort) => [cohort.id, cohort]));
+  plan.notes.push(...cohorts.flatMap((cohort) => lossOf(old.get(cohort.id), cohort) ?? []).slice(0, MOST_TOLD));
+  const removed = changes.filter(({ action }) => action === 'remove').map(({ name }) => quote(name));
+  if (removed.length > 0)
+    plan.confirmations.push(
+      `HQ will start no more interviews for anyone in ${removed.join(', ')}. Their results stay.`,
+    );
   return { ...plan, changes, todo: { schedule: changes.length > 0 }, snapshot: { schedule: rows } };
+}
+
+/** HQ tells capitals from small letters, so it would take a slip for a second cohort. */
+function checkSpelling(cohorts: Cohort[], inHq: Set<string>): void {
+  const spelt = new Map([...inHq].map((id) => [id.toUpperCase(), id]));
+  const mistakes = cohorts.flatMap(({ id, schedule }, index) => {
+    const known = spelt.get(id.toUpperCase());
+    if (known === undefined || inHq.has(id) || schedule.length === 0) return [];
+    return {
+      pointer: `/cohorts/${index}/id`,
+      detail: `HQ has the cohort ${quote(known)}, and would take ${quote(id)} for another.`,
+      remedy: `Write ${quote(known)}, or choose an id that differs by more than capitals.`,
+    };
+  });
+  const [first] = mistakes;
+  if (first) throw new BotwrightError('conflict', first.detail, { mistakes: mistakes.slice(0, MOST_TOLD) });
 }
 
 export function checkUnscheduled(rows: hq.StoredRow[], pruned: string[], remedy: string): void {

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { sourceOf } from '../../app/origin.js';
+import { BotwrightError } from '../../problem.js';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
 import { type BatchResult, reportTable } from '../../sheet/index.js';
 import { runBatch } from '../jobs/batch.js';
@@ -11,6 +12,7 @@ import type { Output } from '../output.js';
 import { showPlans } from '../planning.js';
 import { checkReportFile, saveReport } from '../report-file.js';
 import { readOnboarding, type SheetFlags } from '../sheet-input.js';
+import { confirm } from '../terminal/prompt.js';
 
 interface Flags
   extends SheetFlags,
@@ -52,8 +54,11 @@ export function define(command: Command, out: Output): void {
       const { dryRun, report, adopt, overwrite, prune, rehearse, yes, concurrency } = flags;
       if (report !== undefined) await checkReportFile(report, sheet);
       const [app, options] = [setUp(out), { adopt, overwrite, prune, rehearse, yes }];
-      const { specs, warnings } = await readOnboarding(sheet, flags, app, { options: { overwrite } });
+      const how = { options: { overwrite, yes }, preview: dryRun || out.interactive };
+      const { specs, warnings, rewordings } = await readOnboarding(sheet, flags, app, how);
       out.warn(warnings);
+      if (rewordings.length > 0 && !dryRun && !yes && !(await confirm('Reword it for all of those cohorts?')))
+        throw new BotwrightError('cancelled', 'Nothing was changed.');
       // Such a spec is made of a file and of cells, so a pointer into it has no one line.
       const specFiles = specs.map((spec): LocatedSpec => ({ spec, locate: (mistake) => [mistake] }));
       let job: BatchResult;

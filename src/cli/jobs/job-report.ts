@@ -4,6 +4,7 @@ import {
   type Counts,
   countsOf,
   describeCounts,
+  isCleanedUp,
   isFinished,
   type Job,
   type JobStatus,
@@ -44,11 +45,16 @@ export function withLater(batch: Job, later: Job): Job {
 
 export function jobText(job: Job): string {
   const resume = `Once the cause is mended, finish the clean-up with: botwright jobs resume ${job.id}`;
+  const now = [
+    ...(job.stopping ? ['The job is stopping, and putting back what is half done.'] : []),
+    ...(isCleanedUp(job) ? ['The clean-up is finished: nothing is left over.'] : []),
+  ];
   if (job.counts)
-    return [...batchLines(job, job.counts), ...(job.status === 'needs_attention' ? [resume] : [])].join('\n');
+    return [...batchLines(job, job.counts), ...now, ...(job.status === 'needs_attention' ? [resume] : [])].join('\n');
   return [
     ...job.bots.map((bot) => botText(bot)),
     ...(job.error ? [problemText(job.error)] : []),
+    ...now,
     ...(job.status === 'needs_attention' && !job.error ? [resume] : []),
   ].join('\n');
 }

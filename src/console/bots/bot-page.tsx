@@ -83,7 +83,7 @@ export function BotPage({ status }: { status: BotStatus }): VNode {
               <OnboardASheet /> to add the first.
             </Empty>
           )}
-          {cohorts && cohorts.length > 0 && <Schedules cohorts={cohorts} bot={bot} />}
+          {cohorts && cohorts.length > 0 && <Schedules spec={spec} cohorts={cohorts} bot={bot} />}
         </>
       )}
       <AsOf />

@@ -1,16 +1,18 @@
 import type { VNode } from 'preact';
 import type { Served } from '../../app/published.js';
+import { flawsOf } from '../../spec/rules/cohorts.js';
 import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
-import { Bullets } from '../ui/parts.js';
+import { Bullets, Form, Notice } from '../ui/parts.js';
 import { questionTexts } from '../ui/questions.js';
 import { Pager } from '../ui/table.js';
-import { clip, count, durationText, number } from '../ui/words.js';
+import { clip, count, durationText, listOf, number } from '../ui/words.js';
 import { lightPageOf } from '../web/paging.js';
 import { useVisit } from '../web/visit.js';
 import { channelsText } from './status.js';
 
 const MOST_QUESTIONS = 40;
 const MOST_STOPS = 100;
+const MOST_FLAWS = 5;
 
 /** From HQ's start, down one of the interviews, to the report. */
 export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
@@ -84,10 +86,11 @@ export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
   );
 }
 
-export function Schedules({ cohorts, bot }: { cohorts: Cohort[]; bot: Served }): VNode {
+export function Schedules({ spec, cohorts, bot }: { spec: Spec; cohorts: Cohort[]; bot: Served }): VNode {
   const titles = new Map(bot.interviews.map(({ id, title = '' }) => [id.toUpperCase(), clip(title, 60)]));
   const drawn = cohorts.map(({ id, schedule }) => ({
-    id: clip(id, 120),
+    id,
+    flaws: flawsOf({ id, schedule }).slice(0, MOST_FLAWS),
     total: schedule.length,
     stops: stopsOf(schedule.slice(0, MOST_STOPS)).map((stop) => ({
       ...stop,
@@ -98,18 +101,39 @@ export function Schedules({ cohorts, bot }: { cohorts: Cohort[]; bot: Served }):
   return (
     <>
       <div class="card schedules">
-        {page.items.map(({ id, total, stops }) => (
+        {page.items.map(({ id, flaws, total, stops }) => (
           <section>
-            <h3 dir="auto">{id}</h3>
-            <ol class="timeline">
-              {stops.map(({ id, day, title }) => (
-                <li class={title === undefined ? 'missing' : undefined}>
-                  <strong>{day}</strong> <code>{id}</code>
-                  <span class="sub">{title ?? 'The bot lacks this interview'}</span>
-                </li>
-              ))}
-              {total > stops.length && <li>And {number(total - stops.length)} more</li>}
-            </ol>
+            <div>
+              <h3 dir="auto">{clip(id, 120)}</h3>
+              {!spec.cohorts.some((own) => own.id === id && own.schedule.length > 0) && (
+                <Form action="/onboard/removal" fields={{ bot: spec.key, cohort: id }}>
+                  <button type="submit" class="quiet small">
+                    Remove<span class="unseen"> the cohort {clip(id, 120)}</span>…
+                  </button>
+                </Form>
+              )}
+            </div>
+            {flaws.length > 0 ? (
+              <Notice tone="warn" title="HQ cannot follow this schedule">
+                <Bullets items={flaws} />
+                Its rows in HQ have{' '}
+                {listOf(
+                  stops.map((stop) => stop.id),
+                  10,
+                )}
+                . A sheet with this cohort replaces them.
+              </Notice>
+            ) : (
+              <ol class="timeline">
+                {stops.map(({ id, day, title }) => (
+                  <li class={title === undefined ? 'missing' : undefined}>
+                    <strong>{day}</strong> <code>{id}</code>
+                    <span class="sub">{title ?? 'The bot lacks this interview'}</span>
+                  </li>
+                ))}
+                {total > stops.length && <li>And {number(total - stops.length)} more</li>}
+              </ol>
+            )}
           </section>
         ))}
       </div>

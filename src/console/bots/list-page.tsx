@@ -4,10 +4,11 @@ import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Badge, Empty, ForManagers, Search, Tabs, Time } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
 import { ListTrouble, Progress, Trouble } from '../ui/trouble.js';
-import { listOf } from '../ui/words.js';
+import { clip, listOf } from '../ui/words.js';
 import type { Page } from '../web/paging.js';
 import { isOutage } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
+import { searchedFor } from './search.js';
 import { type BotStatus, type Check, channelsText, stateOf } from './status.js';
 
 interface Props {
@@ -51,14 +52,15 @@ export function BotsPage({ loaded, page, asked, searched }: Props): VNode {
                 ['Need attention', showing('attention'), searched !== undefined],
               ]}
             />
-            <Search name="name" label="Find a bot" hint="Its name" keep={['show']} />
+            <Search name="name" label="Find a bot" hint="Its name, or a cohort" keep={['show']} />
           </div>
           {isSearching && <Progress doing="Looking at your bots" done={searched} total={asked.length} />}
           {page.items.length > 0 && <Table of="bots" page={page} columns={COLUMNS} class="bots" />}
           {asked.length === 0 && <NoSuchBot />}
           {asked.length > 0 && page.items.length === 0 && !isPartial && (
-            <Empty title="Nothing needs attention">
-              Every bot is live. <a href="/results">See the results</a>.
+            <Empty title={searchedFor(visit) ? 'No match needs attention' : 'Nothing needs attention'}>
+              Every bot
+              <Matching /> is live. <a href="/results">See the results</a>.
             </Empty>
           )}
           <AsOf />
@@ -117,10 +119,17 @@ export function NoBots(): VNode {
   );
 }
 
+/** Follows the word "bot", so that what is said of a search's matches is not taken to be true of all. */
+export function Matching(): VNode | null {
+  const wanted = searchedFor(useVisit());
+  return wanted ? <> that matches “{clip(wanted, 80)}”</> : null;
+}
+
 export function NoSuchBot(): VNode {
+  const { path, reads } = useVisit();
   return (
-    <Empty title="No bot has that name">
-      Try a part of the name, or <a href={useVisit().path}>see all bots</a>.
+    <Empty title={reads.pending ? 'Still looking among the cohorts' : 'No bot has that name or cohort'}>
+      Try a part of the name, or <a href={path}>see all bots</a>.
     </Empty>
   );
 }

@@ -3,6 +3,7 @@ import type { BotResults } from '../../app/results.js';
 import type { WatchRun } from '../../engine/watches.js';
 import type { Finding } from '../../job.js';
 import { codeOf } from '../../problem.js';
+import { flawsOf } from '../../spec/rules/cohorts.js';
 import type { Cohort, Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import { resultsLoader } from '../results/loaders.js';
@@ -119,11 +120,13 @@ function attentionOf({
     schedule.some(({ next_interview: id }) => id !== '' && !routes.has(id.toUpperCase())),
   );
   const ids = stranded.map(({ id }) => id);
+  const broken = (cohorts ?? []).filter((cohort) => flawsOf(cohort).length > 0).map(({ id }) => id);
   const counts = results?.value?.counts ?? [];
   return [
     !value.live && 'It needs a channel before HQ can start interviews. Ask your engineer.',
     cohorts?.length === 0 && 'It has no cohorts yet. Onboard a sheet to add some.',
     ids.length > 0 && `The bot lacks an interview that HQ schedules for ${listOf(ids, 3)}.`,
+    broken.length > 0 && `HQ cannot follow the schedule of ${listOf(broken, 3)}.`,
     schedules?.problem && !isOutage(schedules.problem) && 'Its cohorts cannot be read from HQ.',
     counts.some(({ owed, held }) => owed > held) && FOUND.owed,
     counts.some(({ held }) => held > 0) && FOUND.held,

@@ -48,13 +48,14 @@ function Choice({ list: { key, reports, as_of } }: { list: HeldList }): VNode {
       <input type="checkbox" name={TICKED + session_id} /> <bdi>{idText(participant_id)}</bdi>
     </label>
   );
+  const page = ofBot(key, pageOf(visit, reports, INTERVIEWS_A_PAGE));
+  if (visit.role === 'viewer')
+    return (
+      <Table of="held reports" page={page} columns={{ Participant: INTERVIEW_COLUMNS.Participant, Interview, Why }} />
+    );
   return (
     <Form action={visit.path} fields={{ as_of }}>
-      <Table
-        of="held reports"
-        page={ofBot(key, pageOf(visit, reports, INTERVIEWS_A_PAGE))}
-        columns={{ Participant, Interview, Why }}
-      />
+      <Table of="held reports" page={page} columns={{ Participant, Interview, Why }} />
       <div class="card decide">
         {reports.length > 1 && (
           <label class="tick">

@@ -1,16 +1,17 @@
 import type { VNode } from 'preact';
-import type { JobFacts } from '../../engine/job-facts.js';
-import { type BotResult, isFinished, type Job, type Progress, type StepProgress } from '../../job.js';
+import type { Served } from '../../app/published.js';
+import type { JobFacts, LeftOut } from '../../engine/job-facts.js';
+import { type BotResult, isCleanedUp, isFinished, type Job, type Progress, type StepProgress } from '../../job.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { Download } from '../ui/downloads.js';
 import { Heading, Layout } from '../ui/layout.js';
-import { Badge, Form, Notice, Time } from '../ui/parts.js';
+import { Badge, Form, Notice, Time, type Tone } from '../ui/parts.js';
 import { Pager, Table } from '../ui/table.js';
 import { detailsOf, ForEngineer, meaningOf } from '../ui/trouble.js';
-import { clip } from '../ui/words.js';
+import { clip, count, listOf } from '../ui/words.js';
 import { type Page, pageOf } from '../web/paging.js';
 import { useVisit } from '../web/visit.js';
-import { jobPath, outcomeText, STATUSES, segmentsOf } from './words.js';
+import { jobPath, outcomeText, segmentsOf, stateOf } from './words.js';
 
 export interface BotRow {
   bot: BotResult;
@@ -18,6 +19,9 @@ export interface BotRow {
   /** Of its own job, once that has begun. */
   path?: string;
   step?: StepProgress;
+  /** Whether its own job has been resumed. */
+  resumed?: boolean;
+  now?: Served | null;
 }
 
 interface Props {
@@ -26,6 +30,9 @@ interface Props {
   facts?: JobFacts;
   /** For a batch. */
   bots?: Page<BotRow>;
+  leftOut: (LeftOut & { name: string })[];
+  /** For a job on one bot: what participants get of it. */
+  now?: Served | null;
   hasWorker: boolean;
   temporalUrl?: string;
 }
@@ -35,24 +42,27 @@ export function JobPage({
   progress: { job, steps, paused },
   facts,
   bots,
+  leftOut,
+  now,
   hasWorker,
   temporalUrl,
 }: Props): VNode {
   const isOver = isFinished(job.status);
-  const [state] = STATUSES[job.status];
-  const isStopping = useVisit().query.has('stopping');
+  const [state] = stateOf(job);
   return (
     <Layout title={`${state}: ${title}`} section="Jobs" live={!isOver} status={`${title}: ${state}.`}>
       <Heading
         title={title}
-        badge={<Badge label={STATUSES[job.status]} />}
+        badge={<Badge label={stateOf(job)} />}
         back={
           facts?.batch ? { href: jobPath(facts.batch), name: 'All bots of this job' } : { href: '/jobs', name: 'Jobs' }
         }
         lead={
           facts && (
             <>
-              Started <Time at={facts.startedAt} />. {!isOver && 'It goes on if you close this page.'}
+              Started <Time at={facts.startedAt} />
+              {job.started_by && ` by ${job.started_by}`}
+              {job.source && `, from ${job.source}`}. {!isOver && 'It goes on if you close this page.'}
             </>
           )
         }
@@ -61,8 +71,8 @@ export function JobPage({
           <Download name="Download the report" href={(format) => `${jobPath(job.id)}/report.${format}`} />
         )}
       </Heading>
-      {isOver && <Ending job={job} />}
-      {!isOver && isStopping && (
+      {isOver && <Ending job={job} now={now} leftOut={leftOut.length} />}
+      {job.stopping && (
         <Notice tone="info" title="Stopping">
           Whatever is half done is being put back.
         </Notice>
@@ -78,7 +88,7 @@ export function JobPage({
           <ForEngineer lines={[paused]} />
         </Notice>
       )}
-      {!isOver && !isStopping && <Cancel job={job} />}
+      {!isOver && !job.stopping && <Cancel job={job} />}
       {job.counts && (
         <div class="card summary">
           <Bar segments={segmentsOf(job.counts)} />
@@ -86,6 +96,7 @@ export function JobPage({
         </div>
       )}
       {bots && bots.items.length > 0 && <Table of="bots" page={bots} columns={COLUMNS} class="batch" />}
+      {leftOut.length > 0 && <LeftOutBots bots={leftOut} />}
       {steps.length > 0 && (!bots || steps.some((step) => step.retry || step.state === 'failed')) && (
         <Steps steps={steps} />
       )}
@@ -100,8 +111,8 @@ export function JobPage({
 
 const COLUMNS: Record<string, (row: BotRow) => VNode> = {
   Bot: ({ name, path }) => (path ? <a href={path}>{name}</a> : <span>{name}</span>),
-  State: ({ bot }) => <Badge label={STATUSES[bot.status]} />,
-  Progress: ({ bot, step }) =>
+  State: ({ bot: { status }, resumed }) => <Badge label={stateOf({ status, resumed })} />,
+  Progress: ({ bot, step, now }) =>
     step ? (
       <>
         <span class="busy">{step.kind === 'undo' ? `Undoing: ${step.label}` : step.label}</span>
@@ -109,13 +120,35 @@ const COLUMNS: Record<string, (row: BotRow) => VNode> = {
       </>
     ) : (
       <>
-        {outcomeText(bot)}
+        {outcomeText(bot, now)}
         {bot.status !== 'cancelled' && <ForEngineer lines={bot.error ? detailsOf(bot.error) : []} most={2} />}
       </>
     ),
 };
 
-function Ending({ job: { id, status, error, counts, bots } }: { job: Job }): VNode {
+function LeftOutBots({ bots }: { bots: Props['leftOut'] }): VNode {
+  const columns: Record<string, (bot: Props['leftOut'][number]) => VNode | string> = {
+    Bot: ({ name }) => name,
+    Cohorts: ({ cohorts }) => listOf(cohorts, 10),
+    Why: ({ reason, details }) => (
+      <>
+        {reason}
+        <ForEngineer lines={details} most={2} />
+      </>
+    ),
+  };
+  return (
+    <>
+      <h2 id="left-out">Left out</h2>
+      <p class="muted">The sheet names these bots too. Nothing was done for them or their cohorts.</p>
+      <Table of="bots left out" page={pageOf(useVisit(), bots, 20, 'left')} columns={columns} anchor="left-out" />
+    </>
+  );
+}
+
+function Ending({ job, now, leftOut }: { job: Job; now?: Served | null; leftOut: number }): VNode {
+  const { id, status, error, counts, bots } = job;
+  const ending = isCleanedUp(job) ? 'The clean-up is finished' : ENDINGS[status];
   const bot = counts ? undefined : bots[0];
   const problem = error ?? bot?.error;
   const leftovers = bot?.leftovers.map(
@@ -127,14 +160,17 @@ function Ending({ job: { id, status, error, counts, bots } }: { job: Job }): VNo
     ...(bot?.notes ?? []),
   ];
   const ofBatch = {
-    succeeded: 'Each bot below is whole, and up to date.',
+    succeeded: 'Each bot that it set up is whole.',
     needs_attention: 'Some bots could not be put back in full.',
   }[status as string];
   return (
-    <Notice tone={STATUSES[status][1]} title={ENDINGS[status] ?? ''}>
+    <Notice
+      tone={toneOf(job, leftOut)}
+      title={`${ending}${leftOut > 0 ? `, but ${count(leftOut, 'bot was', 'bots were')} left out` : ''}`}
+    >
       <p>
         {error && status !== 'cancelled' && `${meaningOf(error)} `}
-        {bot ? outcomeText(bot) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
+        {bot ? outcomeText(bot, now) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
         {bot?.reports ? (
           <a href={`/results/${bot.key}`}>See the results</a>
         ) : (
@@ -152,6 +188,11 @@ function Ending({ job: { id, status, error, counts, bots } }: { job: Job }): VNo
       <ForEngineer lines={details} most={15} />
     </Notice>
   );
+}
+
+function toneOf(job: Job, leftOut: number): Tone {
+  if (isCleanedUp(job)) return 'info';
+  return job.status === 'succeeded' && leftOut > 0 ? 'warn' : stateOf(job)[1];
 }
 
 const ENDINGS: Partial<Record<Job['status'], string>> = {

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import type { JobFacts } from '../../engine/job-facts.js';
 import type { ListedJob } from '../../engine/jobs.js';
 import type { JobStatus } from '../../job.js';
 import { Heading, Layout } from '../ui/layout.js';
@@ -6,10 +7,11 @@ import { Badge, Empty, OnboardASheet, Tabs, Time } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
 import { number } from '../ui/words.js';
 import type { Page } from '../web/paging.js';
-import { jobPath, STATUSES, segmentsOf } from './words.js';
+import { cohortsText, jobPath, STATUSES, segmentsOf, stateOf } from './words.js';
 
 interface Row {
   job: ListedJob;
+  facts?: JobFacts;
   title: string;
 }
 
@@ -45,12 +47,32 @@ export function JobsPage({ page, status }: { page: Page<Row>; status?: JobStatus
 }
 
 const COLUMNS: Record<string, (row: Row) => VNode | string | undefined> = {
-  Job: ({ job, title }) => <a href={jobPath(job.id)}>{title}</a>,
-  State: ({ job }) => <Badge label={STATUSES[job.status]} />,
-  Bots: ({ job: { counts } }) =>
-    counts &&
-    segmentsOf(counts)
-      .map(({ name, value }) => `${number(value)} ${name.toLowerCase()}`)
-      .join(', '),
-  Started: ({ job }) => <Time at={job.started_at} />,
+  Job: ({ job, title }) => (
+    <>
+      <a href={jobPath(job.id)} dir="auto">
+        {title}
+      </a>
+      {job.source && <span class="sub">From {job.source}</span>}
+    </>
+  ),
+  Cohorts: ({ facts }) => cohortsText(facts),
+  State: ({ job, facts }) => {
+    const parts = job.counts
+      ? segmentsOf(job.counts).map(({ name, value }) => `${number(value)} ${name.toLowerCase()}`)
+      : [];
+    return (
+      <>
+        <Badge label={stateOf({ ...job, stopping: facts?.stopping })} />
+        {job.counts && (
+          <span class="sub">Bots: {[...parts, ...(facts?.leftOut ? ['some left out'] : [])].join(', ')}</span>
+        )}
+      </>
+    );
+  },
+  Started: ({ job }) => (
+    <>
+      <Time at={job.started_at} />
+      {job.started_by && <span class="sub">By {job.started_by}</span>}
+    </>
+  ),
 };

@@ -1,9 +1,11 @@
 import type { FastifyInstance } from 'fastify';
+import type { Served } from '../../app/published.js';
 import { FOR_VIEWERS } from '../../app/roles.js';
-import { botJobId, factsOfJob, specsOfBatch } from '../../engine/job-facts.js';
+import { botJobId, factsOfJob, leftOutOf, specsOfJob } from '../../engine/job-facts.js';
 import { type BotResult, isFinished, JOB_STATUSES, type Job, type StepProgress } from '../../job.js';
 import { reportTable } from '../../sheet/index.js';
 import { FORMATS, fileOf } from '../../sheet/write/index.js';
+import { servedLoader } from '../bots/loaders.js';
 import type { Context } from '../context.js';
 import { type Page, pageNumber, pageOf } from '../web/paging.js';
 import { download, show, type Visit, visitOf } from '../web/visit.js';
@@ -29,10 +31,10 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
         await jobs.list({ limit: pageNumber(visit) * A_PAGE + 1, status }),
         A_PAGE,
       );
-      const titled = some.items.map(async (job) => ({
-        job,
-        title: titleOf(job, await factsOfJob(temporal, job.id), nameOf),
-      }));
+      const titled = some.items.map(async (job) => {
+        const facts = await factsOfJob(temporal, job.id);
+        return { job, facts, title: titleOf(job, facts, nameOf) };
+      });
       return { ...some, items: await Promise.all(titled) };
     });
     for (const { job } of page.items) if (job.ended_at) readings.changed(Date.parse(job.ended_at));
@@ -40,27 +42,43 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
   });
 
   server.get<OfJob>('/jobs/:id', FOR_VIEWERS, async (request, reply) => {
-    const { id } = request.params;
-    const nameOf = namesOf(await context.shownBots());
+    const [{ id }, visit, specs] = [request.params, visitOf(request), await context.shownBots()];
+    const nameOf = namesOf(specs);
     const shown = await app.temporal(async () => {
       // While a batch runs, its progress holds only some of its bots.
       const job = await jobs.get(id);
       const [progress, facts, bots, hasWorker] = await Promise.all([
         jobs.progress(id),
         factsOfJob(temporal, id),
-        job.counts && botsOf(job, visitOf(request), nameOf),
+        job.counts && botsOf(job, visit, nameOf),
         isFinished(job.status) || jobs.hasWorker(),
       ]);
-      return { progress: { ...progress, job }, facts, bots, hasWorker, title: titleOf(job, facts, nameOf) };
+      const leftOut = (await leftOutOf(temporal, facts)).map((bot) => ({ ...bot, name: nameOf(bot.key) }));
+      return { progress: { ...progress, job }, facts, bots, leftOut, hasWorker, title: titleOf(job, facts, nameOf) };
     });
     if (shown.facts?.endedAt) readings.changed(shown.facts.endedAt);
+    const servedNow = async (bot?: BotResult): Promise<Served | null | undefined> => {
+      const spec = bot?.status === 'succeeded' && !bot.reports && specs.find(({ key }) => key === bot.key);
+      const endedAt = shown.facts?.endedAt;
+      if (!spec || !endedAt) return undefined;
+      // A page that refreshes itself would be content with a reading from before the job.
+      const { value, busy } = await visit.reads.of(
+        { ...servedLoader(context, spec), changedAt: async () => endedAt },
+        'row',
+      );
+      return busy ? undefined : value;
+    };
+    await Promise.all(
+      shown.bots?.items.map(async (row) => Object.assign(row, { now: await servedNow(row.bot) })) ?? [],
+    );
+    const now = shown.bots ? undefined : await servedNow(shown.progress.job.bots[0]);
     const ui = (context.temporalUi ?? temporal.uiUrl)?.replace(/\/+$/, '');
     const path = `namespaces/${encodeURIComponent(temporal.namespace)}/workflows/${encodeURIComponent(id)}`;
-    return show(reply, <JobPage {...shown} temporalUrl={ui && `${ui}/${path}`} />);
+    return show(reply, <JobPage {...shown} now={now} temporalUrl={ui && `${ui}/${path}`} />);
   });
 
   /** One page of a batch's bots, those in trouble first, with the step that each running one is at. */
-  async function botsOf({ id, bots }: Job, visit: Visit, nameOf: Names): Promise<Page<BotRow>> {
+  async function botsOf({ id, bots, resumed }: Job, visit: Visit, nameOf: Names): Promise<Page<BotRow>> {
     const order = Object.keys(STATUSES);
     const page = pageOf(
       visit,
@@ -71,7 +89,9 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
       const child = botJobId(id, bot.key);
       const hasBegun = bot.status !== 'queued' && (bot.status !== 'cancelled' || bot.error !== undefined);
       const steps: StepProgress[] = bot.status === 'running' ? (await jobs.progress(child)).steps : [];
-      return { bot, name: nameOf(bot.key), path: hasBegun ? jobPath(child) : undefined, step: steps.at(-1) };
+      const own = resumed && hasBegun ? await factsOfJob(temporal, child) : undefined;
+      const path = hasBegun ? jobPath(child) : undefined;
+      return { bot, name: nameOf(bot.key), path, step: steps.at(-1), resumed: own?.workflow === 'finishUndo' };
     };
     return { ...page, items: await Promise.all(page.items.map(rowOf)) };
   }
@@ -80,13 +100,22 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
     server.get<OfJob>(`/jobs/:id/report.${format}`, FOR_VIEWERS, async (request, reply) => {
       const { id } = request.params;
       const job = await app.temporal(() => jobs.get(id));
-      const specs = await app.temporal(() => specsOfBatch(temporal, id));
+      const specs = await app.temporal(() => specsOfJob(temporal, job));
+      const leftOut = await app.temporal(async () => leftOutOf(temporal, await factsOfJob(temporal, id)));
       // Where no cohort is known, the bot still gets its row.
       const cohortsOf = new Map(
         specs?.filter(({ cohorts }) => cohorts.length > 0).map(({ key, cohorts }) => [key, cohorts]),
       );
       const rows = job.bots.map(({ key }) => ({ key, cohorts: cohortsOf.get(key) ?? [{ id: '' }] }));
-      return download(reply, `report-${id.slice(-12)}`, format, fileOf(format, reportTable(rows, job)));
+      const left = leftOut.map(({ key, cohorts, reason, details }) => ({
+        key,
+        cohorts: cohorts.map((each) => ({ id: each })),
+        status: 'left_out',
+        url: null,
+        error: { detail: details.join(' ') || reason },
+      }));
+      const table = reportTable([...rows, ...left], { ...job, bots: [...job.bots, ...left] });
+      return download(reply, `report-${id.slice(-12)}`, format, fileOf(format, table));
     });
 
   for (const verb of ['cancel', 'resume'] as const) {
@@ -94,7 +123,7 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
       const { id } = request.params;
       request.logged = { ...request.logged, job: id };
       await app.temporal(() => jobs[verb](id));
-      return reply.redirect(`${jobPath(id)}${verb === 'cancel' ? '?stopping' : ''}`, 303);
+      return reply.redirect(jobPath(id), 303);
     });
   }
 }

@@ -1,7 +1,9 @@
+import type { Served } from '../../app/published.js';
 import type { JobFacts } from '../../engine/job-facts.js';
 import {
   type BotResult,
   type Counts,
+  isCleanedUp,
   type Job,
   type JobStatus,
   NOTHING_UNDONE,
@@ -12,7 +14,7 @@ import type { Spec } from '../../spec/types.js';
 import type { Segment } from '../ui/chart.js';
 import type { Label } from '../ui/parts.js';
 import { meaningOf } from '../ui/trouble.js';
-import { count, listOf } from '../ui/words.js';
+import { count, listOf, number } from '../ui/words.js';
 
 /** In the order in which a batch's bots are shown. */
 export const STATUSES: Record<JobStatus, Label> = {
@@ -43,8 +45,27 @@ export function namesOf(bots: Spec[]): Names {
   return (key) => names.get(key) ?? key;
 }
 
+export function stateOf(job: Pick<Job, 'status' | 'stopping' | 'resumed'>): Label {
+  if (job.stopping) return ['Stopping', 'info'];
+  return isCleanedUp(job) ? ['Cleaned up', 'plain'] : STATUSES[job.status];
+}
+
+/** The cohorts that a job was given, as far as they are known. */
+export function cohortsText(facts: JobFacts | undefined): string {
+  const { cohorts = [], cohortCount = 0 } = facts?.subject ?? {};
+  return firstOf(cohorts, cohortCount);
+}
+
+function firstOf(names: string[], total: number): string {
+  return listOf(total > names.length ? [...names, `${number(total - names.length)} more`] : names);
+}
+
 export function titleOf({ counts, bots: [bot] }: Job, facts: JobFacts | undefined, nameOf: Names): string {
-  if (counts) return `Onboard ${count(totalOf(counts), 'bot')}`;
+  const { keys = [], removes } = facts?.subject ?? {};
+  if (counts) {
+    const bots = keys.length > 0 ? firstOf(keys.map(nameOf), totalOf(counts)) : count(totalOf(counts), 'bot');
+    return removes ? `Remove ${cohortsText(facts)} from ${bots}` : `Onboard ${bots}`;
+  }
   return `${VERBS[facts?.workflow ?? ''] ?? 'Change'} ${bot?.key ? nameOf(bot.key) : 'a bot'}`;
 }
 
@@ -53,15 +74,15 @@ export function segmentsOf(counts: Counts): Segment[] {
   return order.map((kind) => ({ kind, name: STATUSES[kind][0], value: counts[kind] })).filter(({ value }) => value > 0);
 }
 
-/** What became of one bot, in a sentence or two. */
-export function outcomeText({ status, error, version, changes, notes, leftovers, reports }: BotResult): string {
+/** What became of one bot, in a sentence or two. `now` is what participants get of it, if that is known. */
+export function outcomeText(bot: BotResult, now?: Served | null): string {
+  const { status, error, changes, notes, leftovers, reports } = bot;
   const cause = error ? `${meaningOf(error)} ` : '';
   if (reports) return `${status === 'failed' ? cause : ''}${reportsText(reports)}`;
   const state = notes.includes(NOTHING_UNDONE) ? 'What had been done was kept.' : 'The bot is as it was before.';
   switch (status) {
     case 'succeeded':
-      if (changes.length === 0) return 'There was nothing to change.';
-      return version === null ? 'The changes were made.' : `Participants get version ${version}.`;
+      return `${changes.length === 0 ? 'There was nothing to change.' : doneText(bot, now)}${now?.live === false ? NOT_LIVE : ''}`;
     case 'failed':
       return `${cause}${state}`;
     case 'cancelled':
@@ -71,6 +92,15 @@ export function outcomeText({ status, error, version, changes, notes, leftovers,
     default:
       return '';
   }
+}
+
+const NOT_LIVE = ' The bot is not live: it needs a channel before HQ can start interviews. Ask your engineer.';
+
+function doneText({ version, changes }: BotResult, now?: Served | null): string {
+  if (version === null || !changes.some(({ resource }) => resource === 'version')) return 'The changes were made.';
+  return now?.live && now.version === version
+    ? `Participants get version ${version}.`
+    : `It published version ${version}.`;
 }
 
 export function sentText({

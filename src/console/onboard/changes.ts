@@ -1,10 +1,14 @@
 import type { BotPlan } from '../../app/plan.js';
+import { cohortsWith } from '../../app/rewording.js';
+import { isInterview } from '../../blueprint/confirmed.js';
+import { sameRoute } from '../../interview/data.js';
 import type { Change } from '../../job.js';
 import { isCoded, languagesOf } from '../../spec/questions.js';
-import type { Cohort, ScheduleRow, Spec } from '../../spec/types.js';
+import { lossOf } from '../../spec/rules/cohorts.js';
+import type { Cohort, Interview, ScheduleRow, Spec } from '../../spec/types.js';
 import { stopsOf } from '../bots/drawings.js';
 import { questionTexts } from '../ui/questions.js';
-import { clip, count, durationText, number } from '../ui/words.js';
+import { clip, count, durationText, listOf, number } from '../ui/words.js';
 
 /** One thing that will happen to a bot, in a manager's words. */
 export interface PlainChange {
@@ -12,17 +16,26 @@ export interface PlainChange {
   text: string;
   /** The questions of an interview, or the days of a schedule. */
   items?: string[];
+  /** The wording that those replace. */
+  replaced?: string[];
+  warning?: string;
+}
+
+/** What a bot has now, as far as its changes need it to be told. */
+export interface Before {
+  cohorts: Cohort[];
+  interviews: Interview[];
+  /** Whether HQ will be able to start an interview on it. */
+  willBeLive: boolean;
 }
 
 const MOST_ITEMS = 40;
-const INTERVIEW_NODE = /^interview-/;
+const MOST_COHORTS = 30;
 /** How a bot is wired. These follow from the changes that are told, and are summed up if nothing else explains them. */
 const WIRING: Change['resource'][] = ['node', 'edge', 'pipeline', 'action', 'event'];
 
-/** `inHq` has the schedules that are to be replaced. */
-export function plainChanges(spec: Spec, { changes, chatbot_id }: BotPlan, inHq: Cohort[]): PlainChange[] {
+export function plainChanges(spec: Spec, { changes, chatbot_id }: BotPlan, now: Before): PlainChange[] {
   const isNew = chatbot_id === null;
-  const isInterview = ({ resource, name }: Change): boolean => resource === 'node' && INTERVIEW_NODE.test(name);
   const of = (resource: Change['resource']): Change[] => changes.filter((change) => change.resource === resource);
   const interviews = changes.filter(isInterview);
   const wiring = changes.filter((change) => WIRING.includes(change.resource) && !isInterview(change));
@@ -32,14 +45,14 @@ export function plainChanges(spec: Spec, { changes, chatbot_id }: BotPlan, inHq:
   );
   const told = ['chatbot', 'version', 'channel', 'schedule', ...WIRING];
   const cohorts = new Map(spec.cohorts.map((cohort) => [cohort.id, cohort]));
-  const before = new Map(inHq.map((cohort) => [cohort.id, cohort]));
+  const before = new Map(now.cohorts.map((cohort) => [cohort.id, cohort]));
 
   return [
     ...of('chatbot').map(({ action }) => ({
       action,
       text: isNew ? 'Create the bot in Open Chat Studio.' : 'Update the bot’s name and description.',
     })),
-    ...interviews.map((change) => interviewChange(spec, change)),
+    ...interviews.map((change) => interviewChange(spec, change, now)),
     ...(isNew && changes.length > 0 ? reporting(spec) : []),
     ...(!isNew && unexplained.length > 0 ? [wiringChange(unexplained)] : []),
     ...changes
@@ -50,7 +63,9 @@ export function plainChanges(spec: Spec, { changes, chatbot_id }: BotPlan, inHq:
       })),
     ...of('version').map(({ action }) => ({
       action,
-      text: isNew ? 'Publish the bot.' : 'Publish this as a new version, which participants get at once.',
+      text: isNew
+        ? 'Publish the bot.'
+        : `Publish this as a new version${now.willBeLive ? ', which participants get at once' : ''}.`,
     })),
     ...of('channel').map(({ action, name }) => ({
       action,
@@ -62,14 +77,37 @@ export function plainChanges(spec: Spec, { changes, chatbot_id }: BotPlan, inHq:
 
 const VERBS: Record<Change['action'], string> = { create: 'Add', update: 'Change', remove: 'Remove' };
 
-function interviewChange(spec: Spec, { action, name }: Change): PlainChange {
-  const id = name.replace(INTERVIEW_NODE, '');
-  const interview = spec.interviews.find((each) => each.id === id);
+function interviewChange(spec: Spec, { action, name }: Change, now: Before): PlainChange {
+  const id = name.slice(name.indexOf('-') + 1);
+  const [interview, old] = [spec.interviews, now.interviews].map((all) => all.find((each) => sameRoute(each.id, id)));
   const title = interview?.title;
   const named = `${VERBS[action]} the interview ${id}${title ? `, “${clip(title, 120)}”` : ''}`;
   if (!interview) return { action, text: `${named}.` };
+  const [language] = languagesOf(spec);
+  if (action === 'update' && old) {
+    const cohorts = new Set(cohortsWith(id, [...now.cohorts, ...spec.cohorts]));
+    const whom = cohorts.size > 0 ? `, for ${listOf([...cohorts], MOST_COHORTS)}` : '';
+    return { action, ...rewording(`${named}${whom}.`, wordingOf(old, language), wordingOf(interview, language)) };
+  }
   const text = `${named}. It will ask${isCoded(spec, interview) ? ', word for word' : ''}:`;
-  return { action, text, items: firstOf(questionTexts(interview, languagesOf(spec)[0])) };
+  return { action, text, items: firstOf(questionTexts(interview, language)) };
+}
+
+function wordingOf(interview: Interview, language?: string): string[] {
+  const { title, background } = interview;
+  return [
+    ...(title ? [`Title: ${title}`] : []),
+    ...questionTexts(interview, language).map((text, index) => `${index + 1}. ${text}`),
+    ...(background ? [`Background: ${background.trim().replace(/\s+/g, ' ')}`] : []),
+  ];
+}
+
+/** Of a long interview only the lines that differ are shown, so that none of those is cut off. */
+function rewording(text: string, old: string[], fresh: string[]): Omit<PlainChange, 'action'> {
+  if (old.join('\n') === fresh.join('\n')) return { text: `${text} It will ask:`, items: firstOf(fresh) };
+  if (Math.max(old.length, fresh.length) <= MOST_ITEMS) return { text, replaced: firstOf(old), items: firstOf(fresh) };
+  const only = (these: string[], those: string[]): string[] => firstOf(these.filter((line) => !those.includes(line)));
+  return { text: `${text} Only what differs is shown.`, replaced: only(old, fresh), items: only(fresh, old) };
 }
 
 function reporting({ completion, expiry }: Spec): PlainChange[] {
@@ -87,10 +125,16 @@ function wiringChange(changes: Change[]): PlainChange {
 
 function scheduleChange({ action, name }: Change, wanted?: Cohort, before?: Cohort): PlainChange {
   const after = daysText(wanted?.schedule ?? []);
-  if (action === 'remove') return { action, text: `Remove the schedule of the cohort ${name} from HQ.` };
+  const old = before ? [`Now: ${daysText(before.schedule)}`] : [];
+  if (action === 'remove') return { action, text: `Remove the cohort ${name} from HQ:`, items: old };
   if (action === 'create') return { action, text: `Add the cohort ${name} to HQ:`, items: [after] };
-  const items = [...(before ? [`Now: ${daysText(before.schedule)}`] : []), `Will be: ${after}`];
-  return { action, text: `Replace the schedule of the cohort ${name} in HQ:`, items };
+  const items = [...old, `Will be: ${after}`];
+  return {
+    action,
+    text: `Replace the schedule of the cohort ${name} in HQ:`,
+    items,
+    warning: wanted && lossOf(before, wanted),
+  };
 }
 
 function daysText(schedule: ScheduleRow[]): string {

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { Heading, Layout } from '../ui/layout.js';
 import { Badge, Bullets, Form, type Label, Notice } from '../ui/parts.js';
 import { Pager } from '../ui/table.js';
-import { detailsOf, ForEngineer, meaningOf, Progress, Trouble } from '../ui/trouble.js';
+import { detailsOf, ForEngineer, meaningOf, ownWordsOf, Progress, Trouble } from '../ui/trouble.js';
 import { clip, count, listOf } from '../ui/words.js';
 import { lightPageOf, runsOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
@@ -15,7 +15,8 @@ import { Stages, UploadForm } from './start-page.js';
 import type { Upload } from './upload.js';
 
 const BACK = { href: '/onboard', name: 'Onboard' };
-const nounOf = ({ form }: Upload): string => (form ? 'form' : 'sheet');
+const nounOf = ({ form, removal }: Upload): string => (removal ? 'request' : form ? 'form' : 'sheet');
+const ASK = 'Ask your engineer to look at it, and then upload the file again.';
 const SERVERS = 'Open Chat Studio or HQ';
 
 /** In the order in which the bots are shown. */
@@ -38,7 +39,8 @@ export function MistakesPage({ upload, maxBytes }: { upload: Upload; maxBytes: n
       <Heading title="Mend the sheet" lead={upload.file} back={BACK} />
       <Stages at={0} />
       <Notice tone="bad" title={upload.refusal ?? ''}>
-        Nothing has been changed. Mend what is shown below in your spreadsheet, save it, and upload it again.
+        Nothing has been changed. Mend what is shown below in your spreadsheet, save it, and upload it again. Botwright
+        then compares it with your bots and with HQ, which it has not done yet.
       </Notice>
       <h2 id="findings">What to mend</h2>
       <Findings findings={upload.findings} of="mistakes and warnings" />
@@ -56,7 +58,7 @@ export function ReviewPage({ upload, review }: { upload: Upload; review: Reading
   return (
     <Layout title="Check what will change" section="Onboard">
       <Heading title="Check what will change" lead={file} back={BACK} />
-      <Stages at={1} of={nounOf(upload)} />
+      {!upload.removal && <Stages at={1} of={nounOf(upload)} />}
       {why && (
         <Notice tone="warn" title="Nothing was started">
           {why}
@@ -98,7 +100,7 @@ export function LastLookPage(props: { upload: Upload; done: number; fields: Reco
   return (
     <Layout title="Taking a last look" section="Onboard">
       <Heading title="Taking a last look" lead={upload.file} />
-      <Stages at={1} of={nounOf(upload)} />
+      {!upload.removal && <Stages at={1} of={nounOf(upload)} />}
       <Notice tone="info" title="Keep this page open">
         Botwright is making sure that nothing has changed since you saw the list. The job starts as soon as it has.
       </Notice>
@@ -120,7 +122,7 @@ function Changes({ bots }: { bots: BotReview[] }): VNode {
     .toSorted((a, b) => rank(a) - rank(b))
     .flatMap(({ changes, problem, notes, ...bot }) => {
       const details = [...(problem ? detailsOf(problem) : []), ...notes].slice(0, 6).map((each) => clip(each, 600));
-      const about = { ...bot, reason: problem && meaningOf(problem), details };
+      const about = { ...bot, reason: problem && (ownWordsOf(problem) ?? `${meaningOf(problem)} ${ASK}`), details };
       const own: (PlainChange | undefined)[] = changes.length > 0 ? changes : [undefined];
       return own.map((change) => ({ about, change }));
     });
@@ -141,10 +143,10 @@ function Changes({ bots }: { bots: BotReview[] }): VNode {
                 </a>
               )}
             </div>
-            {reason && <p>{reason} Ask your engineer to look at it, and then upload the file again.</p>}
+            {reason && <p>{reason}</p>}
             {consequence && (
               <Notice tone="warn" title="This has a consequence">
-                {clip(consequence)}
+                {clip(consequence, 2000)}
               </Notice>
             )}
             {lacksChannel && (
@@ -152,22 +154,34 @@ function Changes({ bots }: { bots: BotReview[] }): VNode {
                 HQ needs a channel to start its interviews on. Ask your engineer to add one, such as CommCare Connect.
               </Notice>
             )}
-            {run[0].change && (
-              <ul class="changes">
-                {run.map(({ change }) => (
-                  <li class={change?.action}>
-                    {change?.text}
-                    <Bullets items={change?.items ?? []} most={change?.items?.length} />
-                  </li>
-                ))}
-              </ul>
-            )}
+            {run[0].change && <ul class="changes">{run.map(({ change }) => change && <Change change={change} />)}</ul>}
             <ForEngineer lines={details} />
           </section>
         );
       })}
       <Pager of="changes" page={page} anchor="changes" />
     </>
+  );
+}
+
+function Change({ change: { action, text, items = [], replaced, warning } }: { change: PlainChange }): VNode {
+  return (
+    <li class={action}>
+      {text}
+      {replaced && (
+        <>
+          <strong class="sub">Now</strong>
+          <Bullets items={replaced} most={replaced.length} />
+          <strong class="sub">Will be</strong>
+        </>
+      )}
+      <Bullets items={items} most={items.length} />
+      {warning && (
+        <Notice tone="warn" title="Interviews are dropped">
+          {clip(warning)}
+        </Notice>
+      )}
+    </li>
   );
 }
 

@@ -1,15 +1,20 @@
-import { type CheckedAddition, checkAddition } from '../../app/add-interview.js';
-import { checkSheet } from '../../app/onboard.js';
+import { checkAddition } from '../../app/add-interview.js';
+import { type CheckedSheet, checkSheet } from '../../app/onboard.js';
 import type { OpportunityChecks } from '../../app/opportunities.js';
 import { type BotPlan, planAll } from '../../app/plan.js';
-import { askOfEach, schedules } from '../../app/published.js';
+import { askOfEach, schedules, served } from '../../app/published.js';
+import { checkRemoval } from '../../app/remove-cohort.js';
+import { confirmedIn, isInterview } from '../../blueprint/confirmed.js';
 import { hashOf } from '../../blueprint/marker.js';
+import type { Reviewed } from '../../engine/jobs.js';
 import { confirmationsOf, type Problem } from '../../problem.js';
 import { isCoded } from '../../spec/questions.js';
-import type { Spec } from '../../spec/types.js';
+import type { Cohort, Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
+import { detailsOf, meaningOf } from '../ui/trouble.js';
+import { clip } from '../ui/words.js';
 import type { Loader } from '../web/readings.js';
-import { type PlainChange, plainChanges } from './changes.js';
+import { type Before, type PlainChange, plainChanges } from './changes.js';
 import type { Upload } from './upload.js';
 
 export interface BotReview {
@@ -21,7 +26,9 @@ export interface BotReview {
   consequence?: string;
   /** Why it cannot go ahead. */
   problem?: Problem;
-  /** A new bot that HQ will have no way to reach. */
+  /** For its job's option `confirmed`. */
+  confirmed: string[];
+  /** A bot that HQ will have no way to reach. */
   lacksChannel: boolean;
   /** Code conducts one of its interviews, so that one can be tried first. */
   canBeTried: boolean;
@@ -43,19 +50,18 @@ export interface Review {
 const KEEP_MS = 600_000;
 
 /** The specs and the bots may have changed since the upload, so the sheet is worked into them as they are now. */
-export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upload: Upload): Loader<Review> {
+export function reviewLoader(context: Context, id: string, upload: Upload): Loader<Review> {
   async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
-    const { specs, kept, opportunities, consequence } = await workedIn(app, await loadedBots.now(), upload);
-    const plans = await planAll(app, specs, {}, { since, onPlanned: step });
-    const replaces = (index: number): boolean | undefined =>
-      plans[index]?.changes.some(({ resource, action }) => resource === 'schedule' && action === 'update');
-    const domains = [...new Set(specs.flatMap(({ hq_domain }, index) => (replaces(index) && hq_domain) || []))];
-    const inHq = await askOfEach(app, domains, (domain) => schedules(app, domain));
-    const bots = specs.map((spec, index) =>
-      reviewOf(spec, plans[index] as BotPlan, inHq[domains.indexOf(spec.hq_domain ?? '')], consequence),
-    );
+    const { specs, kept, opportunities, rewordings } = await workedIn(context, upload);
+    const plans = await planAll(context.app, specs, {}, { since, onPlanned: step });
+    const planned = specs.map((spec, index) => ({ spec, plan: plans[index] as BotPlan }));
+    const before = await readBefore(context.app, planned, since);
+    const bots = planned.map(({ spec, plan }, index) => {
+      const consequences = rewordings.filter(({ key }) => key === spec.key).map(({ consequence }) => consequence);
+      return reviewOf(spec, plan, before[index] as Before, consequences);
+    });
     const fingerprint = hashOf(
-      plans.map(({ key, changes, error }) => hashOf([key, changes, error?.detail ?? consequence])),
+      plans.map(({ key, changes, error }, index) => hashOf([key, changes, error?.detail, bots[index]?.consequence])),
     );
     return {
       specs,
@@ -69,30 +75,67 @@ export function reviewLoader({ app, bots: loadedBots }: Context, id: string, upl
   return { key: `review ${id}`, load, rows, keepMs: KEEP_MS };
 }
 
-async function workedIn(
-  app: Context['app'],
-  loaded: Spec[],
-  { sheet, form, specs }: Upload,
-): Promise<Omit<CheckedAddition, 'warnings'>> {
-  if (form?.addition) return checkAddition(app, loaded, form.addition);
-  return sheet
-    ? checkSheet(app, { sheet, specs: { bots: loaded }, loaded })
-    : { specs, kept: [], opportunities: new Map() };
+/** What the job keeps of a review that has been confirmed. */
+export function reviewedIn({ specs, bots }: Review, redact: (text: string) => string): Reviewed {
+  const leftOut = bots.flatMap(({ key, problem }, index) => {
+    if (!problem) return [];
+    const details = detailsOf(problem)
+      .slice(0, 6)
+      .map((line) => clip(redact(line), 600));
+    return { key, cohorts: specs[index]?.cohorts.map(({ id }) => id) ?? [], reason: meaningOf(problem), details };
+  });
+  return { leftOut, confirmed: new Map(bots.map(({ key, confirmed }) => [key, confirmed])) };
 }
 
-function reviewOf(spec: Spec, plan: BotPlan, inHq: Spec['cohorts'] = [], ofUpload?: string): BotReview {
-  const { key, name, channels = [] } = spec;
-  const { error, notes } = plan;
+type WorkedIn = Pick<CheckedSheet, 'specs' | 'kept' | 'opportunities'> & {
+  rewordings: { key: string; consequence: string }[];
+};
+
+async function workedIn({ app, bots, bot }: Context, { sheet, form, removal, specs }: Upload): Promise<WorkedIn> {
+  const loaded = await bots.now();
+  if (sheet) return checkSheet(app, { sheet, specs: { bots: loaded }, loaded, preview: true });
+  if (form?.addition) {
+    const { consequence, ...checked } = await checkAddition(app, loaded, form.addition);
+    return { ...checked, rewordings: consequence ? [{ key: form.addition.bot, consequence }] : [] };
+  }
+  const checked = removal && (await checkRemoval(app, await bot(removal.bot, loaded), removal.cohort));
+  return { specs, kept: [], ...checked, opportunities: new Map(), rewordings: [] };
+}
+
+/** Reads a bot or its schedules only where the plan replaces something of them, or the spec leaves its channel unsaid. */
+function readBefore(app: Context['app'], planned: { spec: Spec; plan: BotPlan }[], since: number): Promise<Before[]> {
+  const inHq = new Map<string, Promise<Cohort[]>>();
+  const cohortsIn = (domain: string): Promise<Cohort[]> =>
+    inHq.get(domain) ?? (inHq.set(domain, schedules(app, domain)).get(domain) as Promise<Cohort[]>);
+  return askOfEach(app, planned, async ({ spec, plan: { changes, chatbot_id } }) => {
+    const replaced = changes.filter(({ action }) => action !== 'create');
+    const [rewords, reschedules] = [
+      replaced.some(isInterview),
+      replaced.some(({ resource }) => resource === 'schedule'),
+    ];
+    const namesChannel = spec.channels?.some(({ platform }) => platform !== 'embedded_widget') ?? false;
+    const mustRead = chatbot_id !== null && changes.length > 0 && (rewords || !namesChannel);
+    const [bot, cohorts] = await Promise.all([
+      mustRead ? served(app, spec, since) : undefined,
+      (rewords || reschedules) && spec.hq_domain && app.settings.hq ? cohortsIn(spec.hq_domain) : [],
+    ]);
+    return { cohorts, interviews: bot?.interviews ?? [], willBeLive: namesChannel || bot?.live === true };
+  });
+}
+
+function reviewOf(spec: Spec, plan: BotPlan, before: Before, ofUpload: string[]): BotReview {
+  const { key, name } = spec;
+  const { error, notes, changes } = plan;
   const canBeTried = spec.interviews.some((interview) => isCoded(spec, interview));
-  const bot = { key, name, notes, canBeTried, lacksChannel: false };
+  const bot = { key, name, notes, canBeTried, lacksChannel: false, confirmed: [] };
   const confirmations = confirmationsOf(error);
   if (error && !confirmations) return { ...bot, verdict: 'blocked', changes: [], problem: error };
-  const isNew = plan.chatbot_id === null;
   return {
     ...bot,
-    verdict: isNew ? 'new' : plan.changes.length > 0 ? 'changed' : 'unchanged',
-    changes: plainChanges(spec, plan, inHq),
-    consequence: [ofUpload ?? [], confirmations ?? []].flat().join(' ') || undefined,
-    lacksChannel: isNew && channels.every(({ platform }) => platform === 'embedded_widget'),
+    verdict: plan.chatbot_id === null ? 'new' : changes.length > 0 ? 'changed' : 'unchanged',
+    changes: plainChanges(spec, plan, before),
+    consequence: [...ofUpload, ...(confirmations ?? [])].join(' ') || undefined,
+    confirmed: confirmedIn({ changes, confirmations: confirmations ?? [] }),
+    lacksChannel: changes.length > 0 && !before.willBeLive,
   };
 }

@@ -16,10 +16,17 @@ import { jobPath } from '../jobs/words.js';
 import { download, field, show, visitOf } from '../web/visit.js';
 import { blankSheet } from './blank-sheet.js';
 import { FORM_PATH, FormPage } from './form-page.js';
-import { reviewLoader } from './review.js';
+import { reviewedIn, reviewLoader } from './review.js';
 import { LastLookPage, MistakesPage, ReviewPage } from './review-page.js';
 import { StartPage } from './start-page.js';
-import { checkFormUpload, checkUpload, FORM_FIELDS, type FormFields, type Upload } from './upload.js';
+import {
+  checkCohortRemoval,
+  checkFormUpload,
+  checkUpload,
+  FORM_FIELDS,
+  type FormFields,
+  type Upload,
+} from './upload.js';
 
 type OfUpload = { Params: { id: string } };
 
@@ -94,6 +101,11 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     return showForm(reply.code(400), fields, { refusal: 'Choose a file, a bot and a cohort first.', findings: [] });
   });
 
+  server.post('/onboard/removal', async (request, reply) => {
+    const visit = visitOf(request);
+    return keep(reply, await checkCohortRemoval(context, { bot: field(visit, 'bot'), cohort: field(visit, 'cohort') }));
+  });
+
   server.get<OfUpload>('/onboard/:id(^[0-9a-f]{32}$)', async (request, reply) => {
     const { id } = request.params;
     if (await isStarted(id)) return reply.redirect(jobPath(jobOf(id)), 303);
@@ -132,8 +144,9 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     if (going.size === 0 || (yes && !accepted)) return back('unaccepted');
 
     const specs = review.value.specs.filter(({ key }) => going.has(key));
-    const from = { startedBy: callerName(visitOf(request).user), source: upload.file };
-    await applyAll(app, specs, { yes }, { idempotencyKey: keyOf(id), ...from }).catch((error: unknown) => {
+    const from = { startedBy: callerName(visit.user), source: upload.removal ? undefined : upload.file };
+    const reviewed = reviewedIn(review.value, visit.redact);
+    await applyAll(app, specs, { yes }, { idempotencyKey: keyOf(id), reviewed, ...from }).catch((error: unknown) => {
       // Another window was first, with an earlier review.
       if (!(error instanceof KeyReusedError)) throw error;
     });

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type Addition, checkAddition, interviewOf } from '../../app/add-interview.js';
 import { UnsupportedRowsError } from '../../app/import.js';
 import { checkSheet } from '../../app/onboard.js';
+import { checkRemoval, type Removal } from '../../app/remove-cohort.js';
 import type { Mistake } from '../../problem.js';
 import { BotwrightError } from '../../problem.js';
 import { readSheet, type Sheet } from '../../sheet/index.js';
@@ -27,7 +28,7 @@ export const FORM_FIELDS = ['bot', 'cohort', 'days', 'interview', 'leave_out'] a
 /** What was typed beside an XLSForm. */
 export type FormFields = Record<(typeof FORM_FIELDS)[number], string>;
 
-/** A sheet or a form that has been checked. It is stored, so a later release may add only optional fields. */
+/** A sheet, a form or a removal that has been checked. It is stored, so a later release may add only optional fields. */
 export interface Upload {
   /** Makes the same sheet, uploaded again, another job. */
   nonce: string;
@@ -38,6 +39,8 @@ export interface Upload {
   sheet?: Sheet;
   /** For an XLSForm. It has no addition if it has mistakes. */
   form?: { fields: FormFields; addition?: Addition };
+  /** For a cohort that is to go. It has no file, and `file` says what it is. */
+  removal?: Removal;
   findings: Finding[];
   /** For a sheet with mistakes: how many. */
   refusal?: string;
@@ -81,6 +84,11 @@ export async function checkFormUpload(context: Context, file: File, fields: Form
         : 'The interview cannot be added yet.';
     return { ...upload, specs: [], form: { fields }, findings: findingsOf(undefined, mistakes, warnings), refusal };
   }
+}
+
+export async function checkCohortRemoval({ app, bots, bot }: Context, removal: Removal): Promise<Upload> {
+  const { specs } = await checkRemoval(app, await bot(removal.bot, await bots.now()), removal.cohort);
+  return { nonce: randomUUID(), file: `Remove the cohort ${clip(removal.cohort, 120)}`, specs, removal, findings: [] };
 }
 
 function daysOf(text: string): number | undefined {

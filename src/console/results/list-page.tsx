@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import type { ListedResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
-import { BotLink, NoBots, NoSuchBot } from '../bots/list-page.js';
+import { BotLink, Matching, NoBots, NoSuchBot } from '../bots/list-page.js';
+import { searchedFor } from '../bots/search.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { Download } from '../ui/downloads.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
@@ -59,13 +60,16 @@ export function ResultsPage({ loaded, page, asked, onlyOwed = false }: Props): V
                 ['With owed reports', showing('owed'), onlyOwed],
               ]}
             />
-            <Search name="name" label="Find a bot" hint="Its name" keep={['show']} />
+            <Search name="name" label="Find a bot" hint="Its name, or a cohort" keep={['show']} />
           </div>
           {page.items.length > 0 && <Table of="bots" page={page} columns={COLUMNS} class="totals" />}
           {page.items.length > 0 && hasAny && <Legend segments={segmentsOf(totalsOf([]))} />}
           {asked.length === 0 && <NoSuchBot />}
           {asked.length > 0 && page.items.length === 0 && isWhole(asked) && (
-            <Empty title="No reports are owed">HQ has been told of every interview that has ended.</Empty>
+            <Empty title={searchedFor(visit) ? 'No match has owed reports' : 'No reports are owed'}>
+              HQ has been told of every interview that has ended, on every bot
+              <Matching />.
+            </Empty>
           )}
           <AsOf />
         </>

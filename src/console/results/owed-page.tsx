@@ -6,6 +6,7 @@ import { AsOf, Heading, Layout } from '../ui/layout.js';
 import { Badge, Empty, Form, type Label, Notice, Tabs } from '../ui/parts.js';
 import { Table } from '../ui/table.js';
 import { ForEngineer, Trouble } from '../ui/trouble.js';
+import { count } from '../ui/words.js';
 import { pageOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
@@ -74,8 +75,17 @@ function Lists({ bot, list: { due, held, as_of, warnings } }: { bot: string; lis
         </Notice>
       )}
       {due.length === 0 ? (
-        <Empty title="There is nothing to send">
-          {held.length > 0 ? 'The reports below are left for now.' : 'No report in this list is due.'}
+        <Empty
+          title={
+            held.length > 0
+              ? `${count(held.length, 'report is', 'reports are')} owed, but not due in this list`
+              : 'There is nothing to send'
+          }
+        >
+          {held.length > 0 ? 'They are shown below.' : 'No report in this list is due.'}{' '}
+          {held.length > 0 && !visit.query.has('show') && (
+            <a href={`${visit.path}?show=all`}>See whether older ones can be sent</a>
+          )}
         </Empty>
       ) : (
         <>

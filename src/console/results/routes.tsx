@@ -8,7 +8,7 @@ import { BotwrightError } from '../../problem.js';
 import { FORMATS, fileOf } from '../../sheet/write/index.js';
 import { isBlank } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
-import { BOTS_A_PAGE, namedBots, needOf } from '../bots/routes.js';
+import { BOTS_A_PAGE, foundBots, needOf } from '../bots/search.js';
 import type { Context } from '../context.js';
 import { jobPath } from '../jobs/words.js';
 import { pageOf } from '../web/paging.js';
@@ -35,7 +35,7 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     const [participant, view] = [participantOf(visit), visit.query.get('show')];
     if (participant) return show(reply, <ParticipantPage all={await readEach(visit, bots)} id={participant} />);
     if (view === 'download') return show(reply, <DownloadPage all={await readEach(visit, bots)} />);
-    const specs = namedBots(bots, visit);
+    const specs = await foundBots(context, bots, visit);
     if (view === 'owed') {
       const all = await readEach(visit, specs);
       const owing = all.filter(({ reading }) => totalsOf(reading.value?.counts ?? []).owed > 0);

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { CONFIRMED_POINTER } from '../../blueprint/confirmed.js';
 import { codeOf, type Problem, type ProblemCode } from '../../problem.js';
 import { isKnown, isOutage, type Reading } from '../web/readings.js';
 import { useVisit } from '../web/visit.js';
@@ -30,7 +31,16 @@ const MEANINGS: Record<ProblemCode, string> = {
 };
 
 export function meaningOf(problem: Problem): string {
-  return MEANINGS[codeOf(problem)];
+  return ownWordsOf(problem) ?? MEANINGS[codeOf(problem)];
+}
+
+/** A conflict over a cohort or a confirmation is the manager's own to mend, and is worded for them. */
+export function ownWordsOf(problem: Problem): string | undefined {
+  const own = problem.errors?.filter(
+    ({ pointer = '' }) => pointer.startsWith('/cohorts/') || pointer === CONFIRMED_POINTER,
+  );
+  if (codeOf(problem) !== 'conflict' || !own?.length) return undefined;
+  return clip(own.map(({ detail, remedy }) => `${detail} ${remedy}`).join(' '), 1000);
 }
 
 export function detailsOf({ step, detail, errors = [] }: Problem): string[] {

@@ -16,7 +16,10 @@ export const botChoice = {
 };
 
 // An agent asks get_job, and has no address to be called back at.
-export const jobOptions = jobOptionsSchema.omit({ callback_url: true }).optional().describe('How the job is run.');
+export const jobOptions = jobOptionsSchema
+  .omit({ callback_url: true, confirmed: true })
+  .optional()
+  .describe('How the job is run.');
 export const batchOptions = batchOptionsSchema
   .omit({ callback_url: true })
   .optional()

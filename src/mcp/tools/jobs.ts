@@ -111,7 +111,7 @@ const onboardCohorts = tool({
   async run({ dry_run, cursor, idempotency_key: key, wait_seconds, ...choice }, call) {
     const { backend } = call;
     if (cursor !== undefined && !dry_run) throw new ToolError("invalid-input: Give a job's cursor to get_job.");
-    const { specs, options, warnings: found } = await backend.inputs.cohorts(choice);
+    const { specs, options, warnings: found } = await backend.inputs.cohorts(choice, dry_run);
     const warnings = formatMistakes(found.slice(0, MAX_WARNINGS)) || undefined;
     if (dry_run) {
       const { concurrency: _, ...each } = options;
