@@ -97,6 +97,7 @@ test('a double click, a reload and another process all meet one job, which leave
   expect([chatbotsNamed('Kano Interviews').length, await inHq('kano')]).toEqual([1, ['=1+1: te001,te002']]);
   expect(rowsOf(await person.get(`${job.path}/report.csv`))).toMatchObject([
     { cohort_id: "'=1+1", status: 'succeeded' },
+    { cohort_id: 'B', status: 'left_out' },
   ]);
   expect((await person.settled('/?name=kano')).text).toMatch(/Live CommCare Connect 2 =1\+1/);
 });

@@ -60,7 +60,7 @@ test('the tools say whether they write and destroy, and those for whole jobs hav
 test("apply_bot's schema follows the spec's and the job options'", () => {
   const { spec, options } = propertiesOf('apply_bot');
   expect(Object.keys(spec?.anyOf?.[0]?.properties ?? {})).toEqual(Object.keys(specJsonSchema().properties ?? {}));
-  const offered = Object.keys(jobOptionsSchema.shape).filter((name) => name !== 'callback_url');
+  const offered = Object.keys(jobOptionsSchema.shape).filter((name) => !['callback_url', 'confirmed'].includes(name));
   expect(Object.keys(options?.properties ?? {})).toEqual(offered);
 });
 
