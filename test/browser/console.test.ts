@@ -128,8 +128,8 @@ test('a sheet with a mistake is mended, and becomes live bots', async () => {
   await inspect('steps');
 
   await link('Jobs').click();
-  await see('Onboard 2 bots');
-  expect(await page.getByRole('link', { name: 'Onboard 2 bots' }).count()).toBe(1);
+  await see('Onboard Kano Interviews and Sokoto Interviews');
+  expect(await page.getByRole('link', { name: 'Onboard Kano Interviews and Sokoto Interviews' }).count()).toBe(1);
   await inspect('jobs', { isLive: true });
   await link('Bots').click();
   await page.getByRole('row', { name: /Sokoto.*Live.*01SOK/ }).waitFor();
