@@ -21,7 +21,6 @@ export interface BotRow {
   step?: StepProgress;
   /** Whether its own job has been resumed. */
   resumed?: boolean;
-  now?: Served | null;
 }
 
 interface Props {
@@ -31,8 +30,8 @@ interface Props {
   /** For a batch. */
   bots?: Page<BotRow>;
   leftOut: (LeftOut & { name: string })[];
-  /** For a job on one bot: what participants get of it. */
-  now?: Served | null;
+  /** What participants get now, by a bot's key. */
+  served: Map<string, Served>;
   hasWorker: boolean;
   temporalUrl?: string;
 }
@@ -43,7 +42,7 @@ export function JobPage({
   facts,
   bots,
   leftOut,
-  now,
+  served,
   hasWorker,
   temporalUrl,
 }: Props): VNode {
@@ -71,7 +70,7 @@ export function JobPage({
           <Download name="Download the report" href={(format) => `${jobPath(job.id)}/report.${format}`} />
         )}
       </Heading>
-      {isOver && <Ending job={job} now={now} leftOut={leftOut.length} />}
+      {isOver && <Ending job={job} served={served} leftOut={leftOut.length} />}
       {job.stopping && (
         <Notice tone="info" title="Stopping">
           Whatever is half done is being put back.
@@ -95,7 +94,14 @@ export function JobPage({
           <Legend segments={segmentsOf(job.counts)} counted />
         </div>
       )}
-      {bots && bots.items.length > 0 && <Table of="bots" page={bots} columns={COLUMNS} class="batch" />}
+      {bots && bots.items.length > 0 && (
+        <Table
+          of="bots"
+          page={bots}
+          columns={{ ...COLUMNS, Progress: (row) => <BotProgress row={row} now={served.get(row.bot.key)} /> }}
+          class="batch"
+        />
+      )}
       {leftOut.length > 0 && <LeftOutBots bots={leftOut} />}
       {steps.length > 0 && (!bots || steps.some((step) => step.retry || step.state === 'failed')) && (
         <Steps steps={steps} />
@@ -112,19 +118,21 @@ export function JobPage({
 const COLUMNS: Record<string, (row: BotRow) => VNode> = {
   Bot: ({ name, path }) => (path ? <a href={path}>{name}</a> : <span>{name}</span>),
   State: ({ bot: { status }, resumed }) => <Badge label={stateOf({ status, resumed })} />,
-  Progress: ({ bot, step, now }) =>
-    step ? (
-      <>
-        <span class="busy">{step.kind === 'undo' ? `Undoing: ${step.label}` : step.label}</span>
-        <Retry step={step} />
-      </>
-    ) : (
-      <>
-        {outcomeText(bot, now)}
-        {bot.status !== 'cancelled' && <ForEngineer lines={bot.error ? detailsOf(bot.error) : []} most={2} />}
-      </>
-    ),
 };
+
+function BotProgress({ row: { bot, step }, now }: { row: BotRow; now?: Served }): VNode {
+  return step ? (
+    <>
+      <span class="busy">{step.kind === 'undo' ? `Undoing: ${step.label}` : step.label}</span>
+      <Retry step={step} />
+    </>
+  ) : (
+    <>
+      {outcomeText(bot, now)}
+      {bot.status !== 'cancelled' && <ForEngineer lines={bot.error ? detailsOf(bot.error) : []} most={2} />}
+    </>
+  );
+}
 
 function LeftOutBots({ bots }: { bots: Props['leftOut'] }): VNode {
   const columns: Record<string, (bot: Props['leftOut'][number]) => VNode | string> = {
@@ -146,7 +154,7 @@ function LeftOutBots({ bots }: { bots: Props['leftOut'] }): VNode {
   );
 }
 
-function Ending({ job, now, leftOut }: { job: Job; now?: Served | null; leftOut: number }): VNode {
+function Ending({ job, served, leftOut }: { job: Job; served: Props['served']; leftOut: number }): VNode {
   const { id, status, error, counts, bots } = job;
   const ending = isCleanedUp(job) ? 'The clean-up is finished' : ENDINGS[status];
   const bot = counts ? undefined : bots[0];
@@ -170,7 +178,7 @@ function Ending({ job, now, leftOut }: { job: Job; now?: Served | null; leftOut:
     >
       <p>
         {error && status !== 'cancelled' && `${meaningOf(error)} `}
-        {bot ? outcomeText(bot, now) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
+        {bot ? outcomeText(bot, served.get(bot.key)) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
         {bot?.reports ? (
           <a href={`/results/${bot.key}`}>See the results</a>
         ) : (

@@ -1,16 +1,17 @@
 import type { FastifyInstance } from 'fastify';
 import type { Served } from '../../app/published.js';
 import { FOR_VIEWERS } from '../../app/roles.js';
-import { botJobId, factsOfJob, leftOutOf, specsOfJob } from '../../engine/job-facts.js';
+import { botJobId, factsOfJob, leftOutOf } from '../../engine/job-facts.js';
 import { type BotResult, isFinished, JOB_STATUSES, type Job, type StepProgress } from '../../job.js';
-import { reportTable } from '../../sheet/index.js';
 import { FORMATS, fileOf } from '../../sheet/write/index.js';
+import type { Spec } from '../../spec/types.js';
 import { servedLoader } from '../bots/loaders.js';
 import type { Context } from '../context.js';
 import { type Page, pageNumber, pageOf } from '../web/paging.js';
 import { download, show, type Visit, visitOf } from '../web/visit.js';
 import { type BotRow, JobPage } from './job-page.js';
 import { JobsPage } from './list-page.js';
+import { reportOf } from './report.js';
 import { jobPath, type Names, namesOf, STATUSES, titleOf } from './words.js';
 
 type OfJob = { Params: { id: string } };
@@ -56,26 +57,33 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
       const leftOut = (await leftOutOf(temporal, facts)).map((bot) => ({ ...bot, name: nameOf(bot.key) }));
       return { progress: { ...progress, job }, facts, bots, leftOut, hasWorker, title: titleOf(job, facts, nameOf) };
     });
-    if (shown.facts?.endedAt) readings.changed(shown.facts.endedAt);
-    const servedNow = async (bot?: BotResult): Promise<Served | null | undefined> => {
-      const spec = bot?.status === 'succeeded' && !bot.reports && specs.find(({ key }) => key === bot.key);
-      const endedAt = shown.facts?.endedAt;
-      if (!spec || !endedAt) return undefined;
-      // A page that refreshes itself would be content with a reading from before the job.
-      const { value, busy } = await visit.reads.of(
-        { ...servedLoader(context, spec), changedAt: async () => endedAt },
-        'row',
-      );
-      return busy ? undefined : value;
-    };
-    await Promise.all(
-      shown.bots?.items.map(async (row) => Object.assign(row, { now: await servedNow(row.bot) })) ?? [],
-    );
-    const now = shown.bots ? undefined : await servedNow(shown.progress.job.bots[0]);
+    const endedAt = shown.facts?.endedAt;
+    if (endedAt) readings.changed(endedAt);
+    const listed = shown.bots?.items.map(({ bot }) => bot) ?? shown.progress.job.bots;
+    const served = endedAt ? await servedSince(endedAt, listed, specs, visit) : new Map();
     const ui = (context.temporalUi ?? temporal.uiUrl)?.replace(/\/+$/, '');
     const path = `namespaces/${encodeURIComponent(temporal.namespace)}/workflows/${encodeURIComponent(id)}`;
-    return show(reply, <JobPage {...shown} now={now} temporalUrl={ui && `${ui}/${path}`} />);
+    return show(reply, <JobPage {...shown} served={served} temporalUrl={ui && `${ui}/${path}`} />);
   });
+
+  /** What participants get now of the bots that a job has set up, by key, as far as that has been read since it ended. */
+  async function servedSince(
+    endedAt: number,
+    bots: BotResult[],
+    specs: Spec[],
+    { reads }: Visit,
+  ): Promise<Map<string, Served>> {
+    const done = new Set(
+      bots.filter(({ status, reports }) => status === 'succeeded' && !reports).map(({ key }) => key),
+    );
+    const served = new Map<string, Served>();
+    const read = async (spec: Spec): Promise<void> => {
+      const { value, busy } = await reads.of({ ...servedLoader(context, spec), changedAt: async () => endedAt }, 'row');
+      if (value && !busy) served.set(spec.key, value);
+    };
+    await Promise.all(specs.filter(({ key }) => done.has(key)).map(read));
+    return served;
+  }
 
   /** One page of a batch's bots, those in trouble first, with the step that each running one is at. */
   async function botsOf({ id, bots, resumed }: Job, visit: Visit, nameOf: Names): Promise<Page<BotRow>> {
@@ -99,22 +107,7 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
   for (const format of FORMATS)
     server.get<OfJob>(`/jobs/:id/report.${format}`, FOR_VIEWERS, async (request, reply) => {
       const { id } = request.params;
-      const job = await app.temporal(() => jobs.get(id));
-      const specs = await app.temporal(() => specsOfJob(temporal, job));
-      const leftOut = await app.temporal(async () => leftOutOf(temporal, await factsOfJob(temporal, id)));
-      // Where no cohort is known, the bot still gets its row.
-      const cohortsOf = new Map(
-        specs?.filter(({ cohorts }) => cohorts.length > 0).map(({ key, cohorts }) => [key, cohorts]),
-      );
-      const rows = job.bots.map(({ key }) => ({ key, cohorts: cohortsOf.get(key) ?? [{ id: '' }] }));
-      const left = leftOut.map(({ key, cohorts, reason, details }) => ({
-        key,
-        cohorts: cohorts.map((each) => ({ id: each })),
-        status: 'left_out',
-        url: null,
-        error: { detail: details.join(' ') || reason },
-      }));
-      const table = reportTable([...rows, ...left], { ...job, bots: [...job.bots, ...left] });
+      const table = await app.temporal((engine) => reportOf(engine, id));
       return download(reply, `report-${id.slice(-12)}`, format, fileOf(format, table));
     });
 

@@ -75,7 +75,7 @@ export function segmentsOf(counts: Counts): Segment[] {
 }
 
 /** What became of one bot, in a sentence or two. `now` is what participants get of it, if that is known. */
-export function outcomeText(bot: BotResult, now?: Served | null): string {
+export function outcomeText(bot: BotResult, now?: Served): string {
   const { status, error, changes, notes, leftovers, reports } = bot;
   const cause = error ? `${meaningOf(error)} ` : '';
   if (reports) return `${status === 'failed' ? cause : ''}${reportsText(reports)}`;
@@ -96,7 +96,7 @@ export function outcomeText(bot: BotResult, now?: Served | null): string {
 
 const NOT_LIVE = ' The bot is not live: it needs a channel before HQ can start interviews. Ask your engineer.';
 
-function doneText({ version, changes }: BotResult, now?: Served | null): string {
+function doneText({ version, changes }: BotResult, now?: Served): string {
   if (version === null || !changes.some(({ resource }) => resource === 'version')) return 'The changes were made.';
   return now?.live && now.version === version
     ? `Participants get version ${version}.`
