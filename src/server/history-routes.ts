@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { App } from '../app/app.js';
 import type { LoadedBots } from '../app/bots.js';
 import { history, planRollback, type RollbackPlan, rollBack } from '../app/history.js';
+import { FOR_VIEWERS } from '../app/roles.js';
 import { historySchema, MAX_VERSIONS, rollbackOptionsSchema, wordingChangeSchema } from '../requests/history.js';
 import { bytesOf } from './body.js';
 import { accepted, submit } from './job-routes.js';
@@ -44,6 +45,7 @@ export function addHistoryRoutes(server: Server, app: App, bots: LoadedBots): vo
   server.get(
     '/v1/bots/:key/history',
     {
+      ...FOR_VIEWERS,
       schema: {
         operationId: 'getHistory',
         summary: "List a bot's versions, and who changed what",

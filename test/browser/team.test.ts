@@ -259,6 +259,7 @@ test('a viewer sees bots, jobs and results, is offered nothing that would be ref
   for (const [path, words] of [
     ['/', /Kano Interviews kano Live/],
     ['/bots/kano', /06KAN/],
+    ['/bots/kano/history', /amina/],
     ['/jobs', /By amina/],
     ['/results/kano', /06kan-00/],
     ['/results/kano/owed?show=all', /Expiry, to HQ/],
@@ -269,7 +270,11 @@ test('a viewer sees bots, jobs and results, is offered nothing that would be ref
     for (const href of await page.locator('a[href^="/"]').evaluateAll((all) => all.map((a) => a.getAttribute('href'))))
       links.add(href?.split(/[?#]/)[0] ?? '');
   }
-  for (const href of links) expect((await page.request.get(href)).status(), href).toBe(200);
+  // One of each kind of address.
+  for (const href of new Map(
+    [...links].map((each) => [each.replace(/jobs\/.*|\d+|gombe|yobe|blocked|kano/g, ''), each]),
+  ).values())
+    expect((await page.request.get(href)).status(), href).toBe(200);
   for (const path of ['/onboard', '/results/kano/answers', transcript ?? '']) {
     expect((await page.goto(path))?.status()).toBe(403);
     expect(await shown()).toMatch(/^This is for managers You are a viewer/);

@@ -14,7 +14,8 @@ const files = (name: string) => [`${name}.csv`, `${name}.xlsx`];
 /** Add a route only if it changes nothing, and gives no answer or transcript. */
 const FOR_VIEWERS = [
   ...['/metrics', '/v1/jobs', '/v1/jobs/:id', '/v1/watches'],
-  ...['results', 'due', 'held', 'watch'].map((end) => `/v1/bots/:key/${end}`),
+  ...['results', 'due', 'held', 'watch', 'history'].map((end) => `/v1/bots/:key/${end}`),
+  ...['/bots/:key/history', '/bots/:key/history/:version'],
   ...['/', '/*', '/bots', '/bots/:key', '/bots/:key/try', '/jobs', '/jobs/:id', ...files('/jobs/:id/report')],
   ...[
     '/results',

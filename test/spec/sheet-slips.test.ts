@@ -26,6 +26,7 @@ describe('formulas', () => {
       'xl/workbook.xml': parts['xl/workbook.xml'].replace('</workbook>', `${settings}$&`),
     });
   };
+  const sameDay = { row: 2, detail: words(/on the same day/) };
   const calculated = { 'xl/calcChain.xml': '<calcChain/>' };
 
   it.each([
@@ -40,9 +41,14 @@ describe('formulas', () => {
 
   it.each([
     ['a result that its writer gave', withDays(formula('E1*7', 14), '<calcPr fullCalcOnLoad="1"/>'), 14, []],
-    ['a 0 that Excel calculated', withDays(formula('E1*7', 0), '', calculated), 0, []],
-    ['a typed 0', withDays(0, '<calcPr fullCalcOnLoad="1"/>'), 0, []],
-    ['a 0 of unknown origin', withDays(formula('E1*7', 0)), 0, [{ row: 2, detail: words(/never calculated/) }]],
+    ['a 0 that Excel calculated', withDays(formula('E1*7', 0), '', calculated), 0, [sameDay]],
+    ['a typed 0', withDays(0, '<calcPr fullCalcOnLoad="1"/>'), 0, [sameDay]],
+    [
+      'a 0 of unknown origin',
+      withDays(formula('E1*7', 0)),
+      0,
+      [{ row: 2, detail: words(/never calculated/) }, sameDay],
+    ],
     [
       'a result that may be old',
       withDays(formula('E1', 3), '<calcPr calcMode="manual"/>'),

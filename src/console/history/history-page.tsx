@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { History, PastVersion } from '../../app/history.js';
 import type { Spec } from '../../spec/types.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Badge, Empty, type Label, Time } from '../ui/parts.js';
+import { Badge, Empty, ForManagers, type Label, Time } from '../ui/parts.js';
 import { Pager } from '../ui/table.js';
 import { Trouble } from '../ui/trouble.js';
 import { clip, count } from '../ui/words.js';
@@ -125,9 +125,11 @@ export function VersionPage(props: { spec: Spec; version: number; reading: Readi
 function GoBack({ botKey, past: { version, status } }: { botKey: string; past: PastVersion }): VNode | null {
   if (status !== 'earlier') return null;
   return (
-    <a class="button" href={`${historyPath(botKey, version)}/rollback`}>
-      Go back to version {version}
-    </a>
+    <ForManagers>
+      <a class="button" href={`${historyPath(botKey, version)}/rollback`}>
+        Go back to version {version}
+      </a>
+    </ForManagers>
   );
 }
 

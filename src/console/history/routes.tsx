@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { type History, type HistoryQuery, history, planRollback, rollBack } from '../../app/history.js';
 import { callerName } from '../../app/origin.js';
+import { FOR_VIEWERS } from '../../app/roles.js';
 import { hashOf } from '../../blueprint/marker.js';
 import { factsOfJob } from '../../engine/job-facts.js';
 import { keyedJobId } from '../../engine/job-start.js';
@@ -28,13 +29,13 @@ export function addHistoryPages(server: FastifyInstance, context: Context): void
       }),
   });
 
-  server.get<{ Params: { key: string } }>('/bots/:key/history', async (request, reply) => {
+  server.get<{ Params: { key: string } }>('/bots/:key/history', FOR_VIEWERS, async (request, reply) => {
     const [spec, { reads, query }] = [await context.bot(request.params.key), visitOf(request)];
     const reading = await reads.of(historyLoader(spec, { before: Number(query.get('before')) || undefined }));
     return show(reply, <HistoryPage spec={spec} reading={reading} />);
   });
 
-  server.get<OfVersion>(VERSION, async (request, reply) => {
+  server.get<OfVersion>(VERSION, FOR_VIEWERS, async (request, reply) => {
     const [spec, version] = [await context.bot(request.params.key), Number(request.params.version)];
     const reading = await visitOf(request).reads.of(historyLoader(spec, { before: version + 1, limit: 1 }));
     return show(reply, <VersionPage spec={spec} version={version} reading={reading} />);
