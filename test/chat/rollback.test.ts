@@ -24,6 +24,7 @@ test('a hand-built bot is imported, adopted, changed and rolled back, with an in
   const second = [
     ...questions.map((each) => `<question>${each}</question>`),
     'Then call the tool report_completion.',
+    '- "note": exactly "done"',
   ].join('\n');
   const hq = stage.report('action', '').url;
   const { id } = await programmeBot(person, { hq, second, schema: withBody });
