@@ -7,7 +7,12 @@ export async function callAsBystander(
   body?: string | URLSearchParams,
 ): Promise<string> {
   const method = body === undefined ? 'GET' : 'POST';
-  const response = await fetch(url, { method, body, headers: { ...headers, [BYSTANDER_HEADER]: '1' } });
+  // A server may close a kept connection just as it is used again, and a message must not be sent twice.
+  const response = await fetch(url, {
+    method,
+    body,
+    headers: { ...headers, connection: 'close', [BYSTANDER_HEADER]: '1' },
+  });
   const text = await response.text();
   if (!response.ok) throw new Error(`${url.pathname} answered ${response.status}: ${text.slice(0, 300)}`);
   return text;
