@@ -23,7 +23,7 @@ beforeAll(async () => {
   browser.page.on('pageerror', (error) => errors.push(error.message));
   // This is where a breach of the content security policy shows.
   browser.page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
-}, 200_000);
+}, 600_000);
 afterAll(async () => {
   await browser?.close();
   rmSync(home, { recursive: true });

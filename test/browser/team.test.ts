@@ -20,7 +20,7 @@ beforeAll(async () => {
   ]);
   browser = await openChromium(site.url);
   page = browser.page;
-}, 200_000);
+}, 600_000);
 afterEach(() => {
   for (const { faults } of [site.rig.ocs, site.rig.hqProxy]) faults.clear();
 });

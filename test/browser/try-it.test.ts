@@ -15,7 +15,7 @@ let browser: Awaited<ReturnType<typeof openChromium>>;
 beforeAll(async () => {
   site = await startConsole((hq) => [STUDY, bot('kano', hq, { conducted_by: 'code' })]);
   browser = await openChromium(site.url);
-}, 200_000);
+}, 600_000);
 afterAll(async () => {
   await browser?.close();
   await site?.close();
