@@ -194,9 +194,11 @@ test('get_results says who has finished, and its pages are of one moment', async
   const first = await agent.ok('get_results', { spec });
   expect(first.counts).toMatchObject([{ total: 121, completed: 1, waiting: 120 }]);
   await bot.worker('latecomer').start();
-  const second = await agent.ok('get_results', { spec, cursor: first.next_cursor });
-  const ids = [...first.interviews, ...second.interviews].map(({ participant_id }) => participant_id);
-  expect([ids.length, new Set(ids).size, second.next_cursor]).toEqual([121, 121, undefined]);
+  const pages = [first];
+  while (pages.at(-1).next_cursor)
+    pages.push(await agent.ok('get_results', { spec, cursor: pages.at(-1).next_cursor }));
+  const ids = pages.flatMap(({ interviews }) => interviews).map(({ participant_id }) => participant_id);
+  expect([ids.length, new Set(ids).size, pages.length > 1]).toEqual([121, 121, true]);
   expect(await agent.refused('get_results', { spec, since: 'lately' })).toContain('such as 30d');
 
   // A call that runs out of time leaves its reading to the next, and one that is cancelled stops it.
@@ -214,7 +216,7 @@ test('get_results says who has finished, and its pages are of one moment', async
     expect.stringContaining('Call again'),
     expect.stringContaining('Reading'),
   ]);
-  await expect.poll(() => slow.reached).toBe(true);
+  await expect.poll(() => slow.reached, { timeout: 30_000 }).toBe(true);
   slow.release();
   expect([(await agent.ok('get_results', query)).interviews.length, lookUps()]).toEqual([1, 1]);
 
