@@ -55,7 +55,7 @@ import { forgetQuietRun, type ThisRun } from './sessions/quiet-runs.js';
 import { refreshWatch, stopWatch, type WatchUpdate } from './sessions/schedule.js';
 import type { SenderSettings } from './sessions/sender.js';
 import { findDue, sendDue } from './sessions/steps.js';
-import type { DutyInput } from './sessions/types.js';
+import type { DueMessageInput } from './sessions/types.js';
 import { checkBot } from './sessions/watch.js';
 import type { Attempted, Holder, Ledger, Pace, SurveyInput } from './types.js';
 
@@ -153,7 +153,7 @@ function sessions(dependencies: Dependencies) {
   return {
     admitReconcile: (context: StepContext, input: ReconcileInput) => admitReconcile(context, dependencies, input),
     findDue,
-    sendDue: (context: StepContext, input: DutyInput) =>
+    sendDue: (context: StepContext, input: DueMessageInput) =>
       asking({ urgency: input.duty.kind === 'reminder' ? 'reading' : 'report' }, () =>
         sendDue(context, dependencies, input),
       ),

@@ -64,7 +64,7 @@ export async function saveNewAction(
     id = await find();
   }
   if (id === undefined)
-    throw new BotwrightError('refused', `OCS took the action, but offers none of ${operations.join(', ')}.`);
+    throw new BotwrightError('refused', `OCS accepted the action, but offers none of ${operations.join(', ')}.`);
   return { id, url: team.link(actionPath(id)) };
 }
 

@@ -72,7 +72,7 @@ export async function surveyRemoval(
 function checkNothingUnpublished({ working, published }: Existing, key: string): void {
   const work = unpublishedWork(working, published, key, true);
   if (work.length === 0) return;
-  const why = 'Removing our parts takes a publish, which would release them.';
+  const why = 'To remove its parts Botwright must publish, and participants would then get these changes.';
   throw driftError(work, `${why} Publish or revert them, or use --overwrite.`);
 }
 
@@ -118,7 +118,7 @@ function notesOf(
     existing?.adopted === false &&
       `The chatbot's channels (${existing.working.channels.length}) and scheduled messages go too, and OCS cannot bring them back.`,
     existing?.adopted &&
-      'The chatbot was adopted, so it stays, and is published without our parts. Our versions of it are archived.',
+      "The chatbot was adopted, so it stays, and is published without Botwright's parts. The versions that Botwright made are archived.",
     archived.length > 0 &&
       'Someone has archived the chatbot, so its timeout is out of reach. Without the expiry pipeline it reports nothing.',
     (keep.pipeline || keep.actions.length > 0) &&

@@ -78,7 +78,7 @@ export async function readAndPlan(
     ...differences.flatMap((each) => each.notes ?? []),
   ];
   if (options.rehearse && plan.todo.publish && routes.length === 0)
-    notes.push('No route changes, so none is rehearsed.');
+    notes.push('No interview changes, so there are no test chats.');
   if (plan.extraInterviews.length > 0 && !options.prune) {
     notes.push(`Kept, though the spec lacks them (--prune removes them): ${plan.extraInterviews.join(', ')}.`);
   }

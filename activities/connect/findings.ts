@@ -14,7 +14,7 @@ import { isPayable, Payments } from './payments.js';
 const LOSSES: Partial<Record<PaymentStatus, string>> = {
   missing: 'with no visit',
   over_limit: 'over a limit',
-  duplicate: 'taken for a duplicate',
+  duplicate: 'marked as a duplicate',
   trial: 'before the opportunity began',
 };
 const SEE = '"botwright results" says who, and what to do.';

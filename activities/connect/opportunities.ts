@@ -93,7 +93,7 @@ export async function tokenWarning(connect: Connect): Promise<string | undefined
     return at !== undefined && at - Date.now() < NOTICE_MS ? `${lapseText(at)} ${RENEW}` : undefined;
   } catch (error) {
     if (!(error instanceof BotwrightError)) throw error;
-    return `When CONNECT_API_TOKEN lapses cannot be told. ${error.message}`;
+    return `Botwright cannot tell when CONNECT_API_TOKEN lapses. ${error.message}`;
   }
 }
 

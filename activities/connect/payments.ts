@@ -156,7 +156,7 @@ export class Payments {
   #find(spec: ConnectSpec, judgement: Judgement): Found {
     const { ids, last } = judgement.interview;
     if (!ids.cohort_id)
-      return { reason: 'The interview has no cohort, so its opportunity cannot be told.', remedy: 'Look in Connect.' };
+      return { reason: 'The interview has no cohort, so its opportunity is unknown.', remedy: 'Look in Connect.' };
     const read = this.#cohorts.get(ids.cohort_id);
     if (!read) return { reason: 'Connect could not be read.', remedy: null };
     if ('reason' in read) return read;

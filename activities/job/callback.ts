@@ -83,7 +83,7 @@ export async function postResult(
 
 function noSecret(): BotwrightError {
   const detail = 'A callback is signed with BOTWRIGHT_WEBHOOK_SECRET, which is not set.';
-  const remedy = `${MAKE_A_SECRET} for every serve and worker, or leave callback_url out.`;
+  const remedy = `${MAKE_A_SECRET} for every serve and Temporal worker, or leave callback_url out.`;
   return new BotwrightError('invalid-input', detail, {
     mistakes: [{ pointer: '/options/callback_url', detail, remedy }],
   });

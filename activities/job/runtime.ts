@@ -103,7 +103,7 @@ function failureOf(error: unknown, retry: boolean, { settleMs, redact }: Runtime
   const known = error instanceof BotwrightError ? error : undefined;
   const { outcomeUnknown = false, retryAfterMs = 0 } = known?.facts ?? {};
   if (!known)
-    Context.current().log.error('A step met an error of its own', {
+    Context.current().log.error('A step met an error in Botwright', {
       stack: redact(String((error as Error)?.stack ?? error)),
     });
 

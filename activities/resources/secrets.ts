@@ -7,6 +7,6 @@ export function requireSecret(context: StepContext, name: string, pointer: strin
   const secret = context.secret(name);
   if (secret) return secret;
   const detail = `${name} is not set.`;
-  const remedy = 'Set it in the environment or .env of the command, or of the worker that runs the job.';
+  const remedy = 'Set it in the environment or .env of the command, or of the Temporal worker that runs the job.';
   throw new BotwrightError('invalid-settings', detail, { mistakes: [{ pointer, detail, remedy }] });
 }

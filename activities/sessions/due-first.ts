@@ -1,11 +1,11 @@
-import type { DutyKind } from '../../src/interview/bot.js';
+import type { DueKind } from '../../src/interview/bot.js';
 import type { Judgement } from '../../src/interview/outcome.js';
 import { isOutOfRequests } from '../../src/ocs/allowance.js';
 import { asking } from '../../src/ocs/asker.js';
 import { forEach } from './patience.js';
 
 /** Pay waits on a completion, and HQ's next interview may wait on an expiry. */
-export const URGENCY: Record<DutyKind, number> = { completion: 0, expiry: 1, reminder: 2 };
+export const URGENCY: Record<DueKind, number> = { completion: 0, expiry: 1, reminder: 2 };
 const NOT_DUE = 3;
 /** About as many as can be sent before the team's allowance starts again. */
 const BATCH = 50;
@@ -22,13 +22,13 @@ export class DueFirst {
   #mostUrgent = NOT_DUE;
 
   constructor(
-    private readonly dutyOf: (judgement: Judgement) => DutyKind | undefined,
+    private readonly dueKindOf: (judgement: Judgement) => DueKind | undefined,
     /** How many this job has tried in vain. Once they are many, it wants to know of all the rest at once. */
     private readonly tried: number,
   ) {}
 
   rankOf(judgements: Judgement[]): number {
-    const kinds = judgements.flatMap((each) => this.dutyOf(each) ?? []);
+    const kinds = judgements.flatMap((each) => this.dueKindOf(each) ?? []);
     return Math.min(NOT_DUE, ...kinds.map((kind) => URGENCY[kind]));
   }
 

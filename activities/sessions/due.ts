@@ -1,5 +1,5 @@
-import type { DutyKind } from '../../src/interview/bot.js';
-import { dutyOf } from '../../src/interview/outcome.js';
+import type { DueKind } from '../../src/interview/bot.js';
+import { dueKindOf } from '../../src/interview/outcome.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
 import { missingCredentials } from './credentials.js';
@@ -9,7 +9,7 @@ import { boundsOf, type Timing } from './timing.js';
 
 /** Something that `reconcile` would send, and the interview that it is for. */
 export interface Due extends InterviewResult {
-  send: DutyKind;
+  send: DueKind;
 }
 
 export interface DueList {
@@ -33,7 +33,7 @@ export async function dueList(context: StepContext, input: BotInput, timing: Tim
   if (warnings.length > 0) list.warnings = warnings;
   await scan(context, bot, {}, async ({ judgements }) => {
     for await (const judgement of judgements()) {
-      const send = dutyOf(judgement, bot, bounds);
+      const send = dueKindOf(judgement, bot, bounds);
       if (send) list.due.push({ send, ...resultOf(judgement, bot, team) });
       else if (judgement.owed) list.held.push(resultOf(judgement, bot, team));
     }

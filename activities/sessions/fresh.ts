@@ -6,7 +6,7 @@ import { interviewsOf } from '../../src/interview/timeline.js';
 import { COMMIT_MS, LARGEST_PAGE, listSessions, readParticipantData, readSession } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
 import type { JsonObject } from '../../src/spec/types.js';
-import type { Duty } from './types.js';
+import type { DueMessage } from './types.js';
 
 /** One interview as OCS has it now. */
 export interface Fresh {
@@ -25,7 +25,7 @@ const FIRST_PAGE = 25;
 const MAX_OTHERS = 10;
 
 /** By which `readFresh` finds the interview again. */
-export function sessionsOf({ session, interview }: Judgement): Omit<Duty, 'kind'> {
+export function sessionsOf({ session, interview }: Judgement): Omit<DueMessage, 'kind'> {
   const others = interview.sessions.flatMap(({ id }) => (id === session.id ? [] : id)).slice(-MAX_OTHERS);
   return { session: session.id, others, ...(interview.followed && { followed: true }) };
 }
@@ -34,7 +34,7 @@ export function sessionsOf({ session, interview }: Judgement): Omit<Duty, 'kind'
 export async function readFresh(
   team: Team,
   bot: ReportingBot,
-  duty: Omit<Duty, 'kind'>,
+  duty: Omit<DueMessage, 'kind'>,
   newestAt: number,
 ): Promise<Fresh | undefined> {
   const read = async (ids: string[]): Promise<WholeSession[]> =>

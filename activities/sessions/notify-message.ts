@@ -30,7 +30,7 @@ export function messageOf(name: string, link: string, now: Told[], before?: Told
     some.filter(({ id }) => !others.some((each) => each.id === id));
   const [appeared, cleared] = [without(now, before ?? []), without(before ?? [], now)];
   if (before && appeared.length + cleared.length === 0) return undefined;
-  const well = before ? 'is well again' : 'is being watched, and all is well';
+  const well = before ? 'no longer needs attention' : 'is being watched, and all is well';
   const lasting = now.length - appeared.length;
   return [
     `Botwright: ${asText(name)} ${now.length > 0 ? 'needs attention' : well}.`,

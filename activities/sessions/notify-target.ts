@@ -58,7 +58,7 @@ function unsealed(target: string, settings: TargetSettings): Secret {
     );
   } catch {
     const detail =
-      'The URL was stored under another OCS API key than this worker has. Run "botwright watch --notify" again.';
+      'The URL was stored under another OCS API key than this Temporal worker has. Run "botwright watch --notify" again.';
     throw new BotwrightError('invalid-settings', detail);
   }
 }

@@ -1,7 +1,7 @@
 import type { Judgement } from '../../src/interview/outcome.js';
 import { Payments } from '../connect/payments.js';
 import type { StepContext } from '../context.js';
-import type { DutyInput } from './types.js';
+import type { DueMessageInput } from './types.js';
 
 /** One reading of Connect serves a run's reports for this long. */
 const REUSE_MS = 60_000;
@@ -12,7 +12,7 @@ const REUSE_MS = 60_000;
  */
 export async function whoVouches(
   context: StepContext,
-  { bot, bounds }: DutyInput,
+  { bot, bounds }: DueMessageInput,
   judgement: Judgement,
 ): Promise<string | undefined> {
   const { owed, session } = judgement;

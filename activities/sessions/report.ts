@@ -14,7 +14,7 @@ import { type Fresh, readFresh } from './fresh.js';
 import { whoVouches } from './received.js';
 import { type NotTaken, type SenderSettings, senderOf } from './sender.js';
 import { closeInData, shutOut } from './shut-out.js';
-import type { Done, DutyInput } from './types.js';
+import type { Done, DueMessageInput } from './types.js';
 
 const BEING_SENT = { answer: 'it was being sent, and no answer is recorded', refused: false, uncertain: true };
 
@@ -26,7 +26,7 @@ const BEING_SENT = { answer: 'it was being sent, and no answer is recorded', ref
 export async function sendReport(
   context: StepContext,
   settings: SenderSettings,
-  input: DutyInput,
+  input: DueMessageInput,
   kind: ReportKind,
   first: Fresh,
 ): Promise<Done | NotTaken> {

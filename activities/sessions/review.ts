@@ -117,7 +117,7 @@ function checkDecidable(judgement: Judgement, { decision }: ReviewRequest): void
   };
   if (judgement.doubt === 'unreadable') refuse('OCS could not show the Session of this interview.');
   if (decision === 'approved' && judgement.doubt === 'no-ids')
-    refuse('HQ did not give the ids of this interview, so it could not tell whom a completion is for.');
+    refuse('HQ did not give the ids of this interview, so it would not know whom a completion is for.');
   if (decision === 'rejected' && isOpen(judgement))
     refuse('The interview is still open, so it has earned nothing that could be rejected.');
 }

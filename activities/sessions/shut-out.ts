@@ -7,9 +7,9 @@ import { endSession, readParticipantData, saveParticipantData } from '../../src/
 import type { Team } from '../../src/ocs/team.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import { begunSince, type Fresh } from './fresh.js';
-import type { DutyInput } from './types.js';
+import type { DueMessageInput } from './types.js';
 
-type Scanned = Pick<DutyInput, 'bot' | 'newestAt'>;
+type Scanned = Pick<DueMessageInput, 'bot' | 'newestAt'>;
 
 /** OCS has no lock on a Session, so ending an interview's Sessions is the only way to keep the bot from reporting it. */
 export async function shutOut(team: Team, input: Scanned, fresh: Fresh, kind: ReportKind): Promise<void> {

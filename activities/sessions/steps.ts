@@ -1,6 +1,6 @@
-import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
+import type { Bounds, DueKind, ReportingBot } from '../../src/interview/bot.js';
 import { isClaimed, isOutOfTries, MAX_UNCERTAIN_TRIES } from '../../src/interview/delivery.js';
-import { dueAt, dutyOf, type Judgement } from '../../src/interview/outcome.js';
+import { dueAt, dueKindOf, type Judgement } from '../../src/interview/outcome.js';
 import { reminderOf } from '../../src/interview/reminder.js';
 import { isOutOfRequests } from '../../src/ocs/allowance.js';
 import { asking } from '../../src/ocs/asker.js';
@@ -14,7 +14,7 @@ import { isOfOneSession } from './patience.js';
 import { markTaken, sendReport } from './report.js';
 import { type Scan, type ScanOptions, scan } from './scan.js';
 import type { SenderSettings } from './sender.js';
-import type { Done, Duty, DutyInput } from './types.js';
+import type { Done, DueMessage, DueMessageInput } from './types.js';
 
 export interface FindDueInput {
   bot: ReportingBot;
@@ -24,7 +24,7 @@ export interface FindDueInput {
 }
 
 export interface FoundDue {
-  duties: Duty[];
+  duties: DueMessage[];
   /** Whether more is due than one pass takes. */
   more: boolean;
   newestAt: number;
@@ -55,29 +55,29 @@ export async function findDue(context: StepContext, { bot, bounds, skip }: FindD
   const skipped = new Set(skip);
   const isForThisPass = ({ session }: Judgement): boolean =>
     !skipped.has(session.id) && chosen?.has(session.id) !== false && !isClaimed(session, Date.now(), context.claimant);
-  const order = new DueFirst((each) => (isForThisPass(each) ? dutyOf(each, bot, bounds) : undefined), skip.length);
+  const order = new DueFirst((each) => (isForThisPass(each) ? dueKindOf(each, bot, bounds) : undefined), skip.length);
   let claimed = 0;
   // An interview of any age may have ended since, and an older report that is owed must still be told of.
   const newestAt = await scanWithinAllowance(context, bot, { only, order }, async (found) => {
     for await (const each of found.judgements()) {
       if (only && !only([each.session])) continue;
       if (each.owed && isClaimed(each.session, Date.now(), context.claimant)) claimed++;
-      else if (each.owed || (each.outcome === 'unknown' && !each.review) || dutyOf(each, bot, bounds))
+      else if (each.owed || (each.outcome === 'unknown' && !each.review) || dueKindOf(each, bot, bounds))
         judgements.push(each);
     }
     return found.newestAt;
   });
-  const all = judgements.toReversed().map((judgement) => ({ judgement, kind: dutyOf(judgement, bot, bounds) }));
+  const all = judgements.toReversed().map((judgement) => ({ judgement, kind: dueKindOf(judgement, bot, bounds) }));
   const due = all.flatMap(({ judgement, kind }) => (kind ? { judgement, kind } : []));
   const isRecent = (judgement: Judgement): boolean => dueAt(judgement, bot) >= bounds.since;
   const overdue = judgements.filter(
-    (each) => !chosen && each.owed && !isRecent(each) && dutyOf(each, bot, { ...bounds, since: 0 }),
+    (each) => !chosen && each.owed && !isRecent(each) && dueKindOf(each, bot, { ...bounds, since: 0 }),
   ).length;
   const left = all.flatMap(({ judgement, kind }) => (!kind && judgement.owed ? judgement : []));
   const unrefused = left.filter(({ session }) => !session.attempt?.refused);
   const held = unrefused.filter(({ session }) => isOutOfTries(session)).length;
   const uncertain = unrefused.filter(
-    (each) => !isOutOfTries(each.session) && dutyOf(each, bot, { ...bounds, repeats: 'at-once' }),
+    (each) => !isOutOfTries(each.session) && dueKindOf(each, bot, { ...bounds, repeats: 'at-once' }),
   ).length;
   // What was tried last goes last, so that a few reports which always fail cannot keep the rest waiting.
   const triedAt = ({ session }: Judgement): number => Date.parse(session.attempt?.at ?? '') || 0;
@@ -120,7 +120,7 @@ async function scanWithinAllowance(
  * Looks at one interview again, and sends what is still due. A failure is a result, so that the pass goes on to the
  * next. It throws, to be tried again, only once HQ has taken a report that is not yet marked.
  */
-export async function sendDue(context: StepContext, settings: SenderSettings, input: DutyInput): Promise<Done> {
+export async function sendDue(context: StepContext, settings: SenderSettings, input: DueMessageInput): Promise<Done> {
   const { bot, bounds, duty, newestAt } = input;
   const { kind } = duty;
   const team = context.ocs.team(bot.team);
@@ -135,7 +135,7 @@ export async function sendDue(context: StepContext, settings: SenderSettings, in
     if (isClaimed(judgement.session, Date.now(), context.claimant)) return { status: 'left', because: 'claimed' };
     // A process that died may have noted its try and never made it.
     const limits: Bounds = context.retry && judgement.session.claim ? { ...bounds, repeats: 'at-once' } : bounds;
-    if (dutyOf(judgement, bot, limits) !== kind) return notDue(judgement, kind);
+    if (dueKindOf(judgement, bot, limits) !== kind) return notDue(judgement, kind);
     if (kind === 'reminder') return { status: await remind(team, bot, fresh) };
     const result = await sendReport(context, settings, input, kind, fresh);
     if ('status' in result) return result;
@@ -157,7 +157,7 @@ export async function sendDue(context: StepContext, settings: SenderSettings, in
 }
 
 /** It may have been tried since the scan, by another run or by an attempt whose result was lost. */
-function notDue({ owed, session }: Judgement, kind: DutyKind): Done {
+function notDue({ owed, session }: Judgement, kind: DueKind): Done {
   if (owed !== kind || !session.uncertain?.tries || session.attempt?.refused) return { status: 'left' };
   const tried = problem('unavailable', 'A report has been tried since this run began');
   return { status: 'failed', problem: tried, uncertain: isOutOfTries(session) ? 'held' : 'owed' };

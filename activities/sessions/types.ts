@@ -1,12 +1,12 @@
-import type { Bounds, DutyKind, ReportingBot } from '../../src/interview/bot.js';
+import type { Bounds, DueKind, ReportingBot } from '../../src/interview/bot.js';
 import type { Problem } from '../../src/problem.js';
 
 // The types below are stored in job histories. A later release may add optional fields, and nothing else.
 // They hold Session ids, and never a participant's id, data or words.
 
 /** Something to send for one interview. */
-export interface Duty {
-  kind: DutyKind;
+export interface DueMessage {
+  kind: DueKind;
   /** The Session that decides the interview's outcome. */
   session: string;
   /** The interview's other Sessions. */
@@ -15,10 +15,10 @@ export interface Duty {
   followed?: boolean;
 }
 
-export interface DutyInput {
+export interface DueMessageInput {
   bot: ReportingBot;
   bounds: Bounds;
-  duty: Duty;
+  duty: DueMessage;
   /** When the newest Session that the scan saw began. Any newer one may change the outcome. */
   newestAt: number;
 }

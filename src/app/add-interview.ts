@@ -58,7 +58,7 @@ export async function checkAddition(
   const spec = loaded.find(({ key }) => key === addition.bot);
   if (!spec) throw refusal(noSuchBot(addition.bot, loaded));
   const unfit = whyNoForm(app, spec);
-  if (unfit) throw refusal({ detail: `This bot cannot take a form. ${unfit}`, remedy: 'Ask your engineer.' });
+  if (unfit) throw refusal({ detail: `A form cannot be added to this bot. ${unfit}`, remedy: 'Ask your engineer.' });
   const isIt = ({ id }: Interview): boolean => sameRoute(id, addition.interview.id);
   if (spec.interviews.some(isIt)) {
     const detail = `The spec of this bot defines the interview ${quote(addition.interview.id)}, so a form cannot replace it.`;

@@ -29,6 +29,6 @@ export function deciderOf({ by }: DecidingFlags): string {
 }
 
 export async function attend(app: App, out: Output, started: Started): Promise<Job> {
-  const whenCancelled = 'the report in hand will be finished, and the rest stay owed';
+  const whenCancelled = 'the report that is being sent will go, and the rest will not';
   return (await followJob(await app.engine(), out, async () => started, { whenCancelled })).job;
 }

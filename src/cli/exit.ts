@@ -17,12 +17,15 @@ const TO_MEND: ProblemCode[] = [
 ];
 const STEPS_BEFORE_ANY_WRITE = [
   'Check the spec',
-  'Survey the team and the bot',
-  'Find what is ours',
+  'Read the team and the bot',
+  'Find what Botwright made',
   'Plan the rollback',
   'Check the call',
   'Find the bot',
   'Plan the change',
+  // The labels that jobs of earlier releases hold.
+  'Survey the team and the bot',
+  'Find what is ours',
 ];
 
 export function cameBeforeAnyWrite({ step }: Problem): boolean {

@@ -6,14 +6,14 @@ import { type Chunks, type Format, fileOf, type Table } from '../sheet/write/ind
 import { EXIT } from './exit.js';
 import type { Output } from './output.js';
 
-/** A report under one of these names would not open, or would replace a spec. */
+/** A file under one of these names would not open, or would replace a spec. */
 const OTHER_KINDS = ['.xls', '.ods', '.yaml', '.yml', '.json'];
 
 export function formatOf(file: string): Format {
   return extname(file).toLowerCase() === '.xlsx' ? 'xlsx' : 'csv';
 }
 
-/** Refuses, before anything is written, a report that could not be saved or would replace the sheet. */
+/** Refuses, before anything is written, a file that could not be saved or would replace the sheet. */
 export async function checkReportFile(file: string, sheet = ''): Promise<void> {
   const refuse = (detail: string, remedy: string): never => {
     throw new BotwrightError('invalid-input', 'The file cannot be written.', {
@@ -24,9 +24,9 @@ export async function checkReportFile(file: string, sheet = ''): Promise<void> {
   if (found?.isFile() && found.ino === input?.ino && found.dev === input.dev)
     refuse('This is the sheet itself.', 'Give the file another name.');
   if (file === '' || file.endsWith('/') || found?.isDirectory())
-    refuse('This is not a file.', 'Name one, such as report.csv.');
+    refuse('This is not a file.', 'Name one, such as results.csv.');
   if (OTHER_KINDS.includes(extname(file).toLowerCase()))
-    refuse('The file is CSV or xlsx.', 'End its name with .csv or .xlsx.');
+    refuse('The file must be CSV or xlsx.', 'End its name with .csv or .xlsx.');
   await access(found ? file : `${dirname(file)}/`, constants.W_OK).catch(({ code }: NodeJS.ErrnoException) =>
     refuse(code === 'ENOENT' ? 'There is no such folder.' : `It cannot be written (${code}).`, 'Check the path.'),
   );
@@ -36,9 +36,9 @@ export async function checkReportFile(file: string, sheet = ''): Promise<void> {
 export async function saveReport(out: Output, file: string, table: Table): Promise<void> {
   try {
     await saveFile(file, fileOf(formatOf(file), table));
-    out.say(`The report is in ${file}.`);
+    out.say(`The file is saved as ${file}.`);
   } catch (error) {
-    out.say(`The report could not be written to ${file} (${(error as NodeJS.ErrnoException).code}).`);
+    out.say(`The file ${file} could not be written (${(error as NodeJS.ErrnoException).code}).`);
     if (out.status === EXIT.done) out.status = EXIT.failed;
   }
 }

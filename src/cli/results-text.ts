@@ -61,7 +61,12 @@ export function* resultsLines(results: BotResults | ListedResults, explainAll: b
     id(each.interview_id),
     ...counted.map((name) => String(each[name])),
   ]);
-  yield part(columns([['COHORT', 'INTERVIEW', ...counted.map((name) => name.toUpperCase())], ...totals]));
+  yield part(
+    columns([
+      ['COHORT', 'INTERVIEW', ...counted.map((name) => (name === 'owed' ? 'NOT IN HQ' : name.toUpperCase()))],
+      ...totals,
+    ]),
+  );
   if (payments.size > 0) yield part(paymentsText(payments));
 }
 
@@ -85,7 +90,7 @@ function isUnsettled({ owed, outcome, review, completions }: InterviewResult): b
 function owedText({ owed, held, uncertain }: InterviewResult): string {
   if (held) return 'HELD';
   if (uncertain) return 'UNCERTAIN';
-  return owed ? 'OWED' : 'no';
+  return owed ? 'NOT YET' : 'no';
 }
 
 function dropOffText(rows: BotResults['drop_off']): string {
@@ -102,9 +107,7 @@ export function dueText({ key, due, held, warnings = [] }: DueList): string {
   const parts = [
     ...(due.length > 0 ? [columns([['SEND', 'PARTICIPANT', 'COHORT', 'INTERVIEW', 'SESSION'], ...rows])] : []),
     ...(held.length > 0
-      ? [
-          "Left for now, as they are held or refused, they fell due before --since, or they are still the bot's to send:",
-        ]
+      ? ['Not sent now. Each is held, was refused, fell due before --since, or may still be sent by the bot itself:']
       : []),
     ...held.map(explanation),
     ...warnings.map((warning) => `Warning: ${warning}`),
@@ -118,11 +121,12 @@ export function reportsText(reports: Reports): string {
   const { completions, expiries, reminders, owed, refused, unknown, overdue, uncertain, held, received } = reports;
   const left = [
     received && `${received} marked as received`,
-    owed && `${owed} still owed${uncertain ? `, of which HQ may already have ${uncertain}` : ''}`,
+    owed &&
+      `${owed} ${owed === 1 ? 'has' : 'have'} not reached HQ${uncertain ? `, though HQ may already have ${uncertain}` : ''}`,
     held && `${held} held for a person`,
     refused && `${refused} refused by HQ`,
     unknown && `${unknown} unknown`,
-    overdue && `${overdue} owed from before --since`,
+    overdue && `${overdue} not sent from before --since`,
   ];
   return [`sent ${kindsText(completions, expiries, reminders) || 'nothing'}`, ...left.filter(Boolean)].join('; ');
 }

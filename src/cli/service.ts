@@ -9,7 +9,7 @@ import { allowedHosts } from '../settings/index.js';
 import { withEngine } from './open.js';
 import { untilStopped } from './terminal/signals.js';
 
-export const STOPPING = 'Stopping, once the writes in hand have finished.';
+export const STOPPING = 'Stopping, once the changes under way have finished.';
 
 /** Runs a service until a signal comes. Requests in hand are answered first, and then steps in hand are finished. */
 export async function runService(

@@ -14,7 +14,7 @@ const REMEMBER_MS = 60_000;
 const tokenSchema = z.object({ active: z.boolean(), exp: z.number().optional() });
 
 const LAPSED = 'Connect refused CONNECT_API_TOKEN. A token lasts two weeks, so it may have lapsed.';
-export const RENEW = 'Put a new token in CONNECT_API_TOKEN, and restart any `serve` or `worker`.';
+export const RENEW = 'Put a new token in CONNECT_API_TOKEN, and restart any `botwright serve` or `botwright worker`.';
 
 /** Reads Connect's exports, and turns each refusal into an error that names its cause. */
 export class Api {

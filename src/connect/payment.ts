@@ -170,7 +170,7 @@ function unpaid({ visit, account, work }: Placed): Verdict {
     case 'duplicate':
       return {
         status: 'duplicate',
-        reason: `Connect took ${the} for a repeat of an earlier one with the same entity id, so it earns nothing.`,
+        reason: `Connect treated ${the} as a repeat of an earlier one with the same entity id, so it earns nothing.`,
         remedy: "Have it approved in Connect, and have HQ's form give each interview an entity id of its own.",
       };
     case 'rejected':

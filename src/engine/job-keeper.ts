@@ -47,7 +47,7 @@ export class JobKeeper {
       windowsHide: true,
     });
     const lost = (error: Error): void =>
-      this.#log.error({ err: error }, 'Jobs that outlive this process will wait for the next worker');
+      this.#log.error({ err: error }, 'Jobs that outlive this process will wait for the next Temporal worker');
     child.on('error', lost).unref();
     return child.stdin.on('error', lost);
   }

@@ -51,7 +51,7 @@ export interface Watch {
 type BotName = Pick<Spec, 'key' | 'team'>;
 
 export const NO_WORKER =
-  'No worker is running, so nothing is being reconciled or verified. Keep `botwright worker` or `botwright serve` running with the same settings.';
+  'No Temporal worker is running, so nothing is being reconciled or verified. Keep `botwright worker` or `botwright serve` running with the same settings.';
 
 /** A run that no worker finishes holds back the runs after it, so it is given up. */
 const RUN_TIMEOUT = '6 hours';
@@ -182,7 +182,7 @@ export class Watches {
         return error.cause instanceof ApplicationFailure ? (error.cause.details?.[0] as Job | undefined) : undefined;
       });
     const [bot] = job?.bots ?? [];
-    const unfinished = bot?.error?.detail ?? 'The run was stopped, or no worker finished it in time.';
+    const unfinished = bot?.error?.detail ?? 'The run was stopped, or no Temporal worker finished it in time.';
     const findings = bot?.findings ?? [{ kind: 'error', detail: unfinished }];
     return {
       id,

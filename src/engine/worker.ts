@@ -14,7 +14,7 @@ import { createActivities } from '../../activities/index.js';
 import { cancellationSignal, requestRank } from '../../activities/job/runtime.js';
 import type { Done } from '../../activities/sessions/types.js';
 import type { HttpOptions } from '../http/types.js';
-import type { DutyKind } from '../interview/bot.js';
+import type { DueKind } from '../interview/bot.js';
 import type { Finding, JobStatus } from '../job.js';
 import { type Log, redactor } from '../log.js';
 import type { ReadProgress } from '../ocs/asker.js';
@@ -39,7 +39,7 @@ export interface WorkerHooks extends Pick<HttpOptions, 'observe'>, Pick<WorkerOp
   /** Called when a job ends, and not when its history is replayed. */
   onJobEnd?(workflow: WorkflowInfo, status: JobStatus): void;
   /** Likewise when `reconcile` has tried a report or a reminder, and when a watch's run has its findings. */
-  onDutyDone?(kind: DutyKind, status: Done['status']): void;
+  onDutyDone?(kind: DueKind, status: Done['status']): void;
   onWatched?(workflow: WorkflowInfo, findings: Finding['kind'][]): void;
 }
 
@@ -66,7 +66,7 @@ export async function startWorker(
     sinks: {
       telemetry: {
         jobEnded: { fn: (workflow, status: JobStatus) => hooks.onJobEnd?.(workflow, status) },
-        dutyDone: { fn: (_, kind: DutyKind, status: Done['status']) => hooks.onDutyDone?.(kind, status) },
+        dutyDone: { fn: (_, kind: DueKind, status: Done['status']) => hooks.onDutyDone?.(kind, status) },
         watched: { fn: (workflow, findings: Finding['kind'][]) => hooks.onWatched?.(workflow, findings) },
       },
     },
@@ -104,7 +104,7 @@ export async function startWorker(
   });
   await hooks.after?.catch(() => undefined);
   const stopped = worker.run().finally(() => Promise.all([connection.close(), clients.close()]));
-  stopped.catch((error: unknown) => log.error({ err: error }, 'The worker stopped'));
+  stopped.catch((error: unknown) => log.error({ err: error }, 'The Temporal worker stopped'));
   return {
     stopped,
     async stop(): Promise<void> {

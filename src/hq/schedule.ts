@@ -128,7 +128,10 @@ async function findTable(hq: Hq, domain: string): Promise<Table | undefined> {
 }
 
 async function createTable(hq: Hq, domain: string, isGlobal: boolean): Promise<Table> {
-  let failure: unknown = new BotwrightError('unavailable', `HQ took the new table ${TAG}, but does not list it yet.`);
+  let failure: unknown = new BotwrightError(
+    'unavailable',
+    `HQ accepted the new table ${TAG}, but does not list it yet.`,
+  );
   // A failure may mean that a rival made it first, or that only the reply was lost.
   await hq.tables.create(domain, { tag: TAG, isGlobal, columns: [...COLUMNS] }).catch((error: unknown) => {
     failure = error;

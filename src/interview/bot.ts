@@ -1,7 +1,7 @@
 // These types are stored in job histories. A later release may add optional fields, and nothing else.
 import type { AuthProviderSpec, Report, Router, Spec } from '../spec/types.js';
 
-export type DutyKind = 'completion' | 'expiry' | 'reminder';
+export type DueKind = 'completion' | 'expiry' | 'reminder';
 
 /** All that is needed to judge a bot's interviews and to report them. It is far smaller than a spec. */
 export interface ReportingBot {

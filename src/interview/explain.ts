@@ -7,12 +7,11 @@ import type { Standing } from './standing.js';
 import type { Approval } from './state.js';
 
 const DOUBTS: Record<Exclude<Doubt, 'interrupted'>, string> = {
-  'no-ids':
-    'The ids of this interview cannot be told, so nothing is reported: look at the Session, and at what HQ sent.',
+  'no-ids': 'The ids of this interview are unknown, so nothing is reported: look at the Session, and at what HQ sent.',
   'no-route': 'HQ started an interview that the bot does not have, so it cannot be answered and nothing is reported.',
   unconfirmed:
     "The model's last reply was empty or a repeat, and it may have reported a completion first, so no expiry is sent: look in HQ.",
-  unreadable: 'OCS could not show this Session, so its outcome cannot be told.',
+  unreadable: 'OCS could not show this Session, so its outcome is unknown.',
 };
 
 /** How an interview had ended that earns pay only by an approval. */
@@ -24,7 +23,7 @@ const BEFORE_APPROVAL: Record<Approval['outcome'], string> = {
   replaced: 'HQ started another interview before this one was finished',
 };
 
-/** Answers "why was this worker paid, or not?" in one sentence, and in one more for each thing that is out of the ordinary. */
+/** Answers "why was this participant paid, or not?" in one sentence, and in one more for each thing that is out of the ordinary. */
 export function explain(judgement: Judgement, bot: ReportingBot): string {
   const { approval } = judgement.session;
   const first = approval
@@ -37,7 +36,7 @@ export function explain(judgement: Judgement, bot: ReportingBot): string {
 
 function repeatsText(judgement: Judgement, bot: ReportingBot): string | undefined {
   const [times, accepted] = [completionsOf(judgement), acceptedReports(judgement, bot)];
-  const all = `HQ has taken these reports of it: ${accepted.join(', ')}`;
+  const all = `HQ has accepted these reports of it: ${accepted.join(', ')}`;
   if (times > 1)
     return `It was completed ${times} times, so check that it is paid once.${accepted.length > 0 ? ` ${all}.` : ''}`;
   const isTold = accepted.length === 0 || (accepted.length === 1 && isReported(judgement, bot));
@@ -72,7 +71,7 @@ function outcomeText(judgement: Judgement, bot: ReportingBot): string {
       return `The participant has not finished the interview yet${where}${deadline()}.`;
     case 'completed': {
       if (unrecorded)
-        return 'The participant finished the interview, as their participant data shows, but no Session says whether HQ took the report: look in HQ.';
+        return 'The participant finished the interview, as their participant data shows, but no Session says whether HQ accepted the report: look in HQ.';
       const judged = session.valid ? '' : ' with answers that were judged not genuine, which earns no pay';
       const rest = standing?.step ? ` but for what is optional${where}` : '';
       return `The participant finished the interview${judged}${rest}, ${delivery(judgement, 'completion', bot)}.`;
@@ -109,19 +108,19 @@ function delivery(judgement: Judgement, kind: 'completion' | 'expiry', bot: Repo
   if (!bot[kind]) return `and the spec has no "${kind}" to report it with`;
   if (stopped) return `but a rejection stops the report${uncertain ? ', though HQ may already have it' : ''}`;
   if (!owed && receivedBy) return `and HQ has the report, according to ${receivedBy}`;
-  if (approval?.accepted) return 'and HQ took the report';
+  if (approval?.accepted) return 'and HQ accepted the report';
   // It is not owed: a person may have recorded it in HQ since, and a report could then pay twice.
   if (session.byNobody && !approval) return 'but the bot was not set up to report it then, which is left to a person';
   if (!owed && unsent !== undefined) return 'and it is not reported, as HQ has since started another interview';
   if (!owed)
-    return session.byModel ? 'and a model sent the report, which nobody can confirm' : 'and HQ took the report';
+    return session.byModel ? 'and a model sent the report, which nobody can confirm' : 'and HQ accepted the report';
   if (predates && review?.decision !== 'approved')
     return 'but HQ lacks the report, which is left to a person as the Session began before the adoption';
   if (attempt?.refused)
     return `but HQ refused the report (${attempt.answer})${uncertain ? ', perhaps as a repeat: HQ may already have it' : ''}`;
   const answer = attempt?.answer || (approval ? '' : unsent);
   const said = answer ? ` (${answer})` : '';
-  if (!uncertain) return `but HQ has not taken the report yet${said}`;
+  if (!uncertain) return `but the report has not reached HQ yet${said}`;
   const held = isOutOfTries(session) ? `, so after ${uncertain.tries} tries it is held for a person` : '';
   return `but the report was not acknowledged${said} and HQ may already have it${held}`;
 }

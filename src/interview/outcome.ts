@@ -1,5 +1,5 @@
 import { seconds } from '../spec/duration.js';
-import type { Bounds, DutyKind, ReportingBot } from './bot.js';
+import type { Bounds, DueKind, ReportingBot } from './bot.js';
 import { sameRoute } from './data.js';
 import { mayTry } from './delivery.js';
 import { FOLLOW_UP_WINDOW_MS } from './form.js';
@@ -132,7 +132,7 @@ export function isUnbegun({ outcome, interview: { route, ids } }: Judgement, { c
 }
 
 /** What `reconcile` is to send for an interview within these bounds, if anything. */
-export function dutyOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds): DutyKind | undefined {
+export function dueKindOf(judgement: Judgement, bot: ReportingBot, bounds: Bounds): DueKind | undefined {
   const { interview, session, activeAt, owed, predates, review } = judgement;
   const { graceMs, since, asOf, sessions: chosen } = bounds;
   if (owed && !mayTry(session, bounds)) return undefined;

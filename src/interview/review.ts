@@ -42,7 +42,7 @@ export function effectText(judgement: Judgement, bot: ReportingBot, decision: Re
       return 'It may be too late to stop the pay: HQ may already have the completion. No further copy is sent. Look in HQ.';
     case 'none':
       if (decision === 'rejected')
-        return 'No completion that earns pay was sent or is owed, so only the decision is kept.';
+        return 'No completion that earns pay was sent or is waiting to be sent, so only the decision is kept.';
       if (!bot.completion) return 'The spec has no "completion" to report it with, so only the decision is kept.';
       return isReported(judgement, bot)
         ? 'HQ already has its completion, so no other is sent.'

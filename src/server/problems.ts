@@ -21,7 +21,7 @@ export class RequestError extends BotwrightError {
 export function sendProblem(thrown: FastifyError | Error, request: FastifyRequest, reply: FastifyReply): void {
   const error = explain(thrown, request);
   const status = error instanceof RequestError ? error.status : (HTTP_STATUSES[error.code] ?? 500);
-  if (status === 500) request.log.error({ err: thrown }, 'A request met an error of ours');
+  if (status === 500) request.log.error({ err: thrown }, 'A request met an error in Botwright');
   else if (status === 503 && error.cause) request.log.warn({ err: error.cause }, error.message);
   if (status === 429 || status === 503)
     reply.header('retry-after', Math.max(1, Math.ceil((error.facts.retryAfterMs ?? RETRY_AFTER_MS) / 1000)));

@@ -65,7 +65,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
   const { registry, hooks } = createMetrics(log);
   const server = await createServer({ log, registry, keys: token ? { token } : keys, limits, trustProxy });
 
-  let notReady: string | undefined = 'The worker is starting.';
+  let notReady: string | undefined = 'The Temporal worker is starting.';
   let closed: Promise<void> | undefined;
   addHealthRoutes(server, engine.temporal, registry, () => (closed ? 'The server is stopping.' : notReady));
   const app = new App(engine.settings, {
@@ -100,7 +100,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
     notReady = undefined;
     const failed = new Promise<never>((_, reject) => {
       running?.stopped.catch(reject).finally(() => {
-        notReady = 'The worker has stopped.';
+        notReady = 'The Temporal worker has stopped.';
       });
     });
     failed.catch(() => undefined);

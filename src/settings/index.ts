@@ -248,7 +248,7 @@ function guardHqAccount(source: SettingsSource, { BOTWRIGHT_WORKERS = 1, HQ_PASS
   source.refuse(
     'BOTWRIGHT_WORKERS',
     `is over ${MAX_PASSWORD_WORKERS}, and so many could lock the HQ account if its password were changed.`,
-    'Set HQ_API_KEY, which cannot lock it, or run fewer workers.',
+    'Set HQ_API_KEY, which cannot lock it, or run fewer Temporal workers.',
   );
 }
 

@@ -50,7 +50,7 @@ test.each([
   [['--report', './sheet.csv'], /the sheet itself/],
   [['--report', 'missing/report.csv'], /no such folder/],
   [['--report', 'folder'], /not a file/],
-  [['--report', 'template.json'], /is CSV/],
+  [['--report', 'template.json'], /must be CSV/],
   [['--concurrency', '0'], /from 1 to 100/],
   [['--bots', 'template.json'], /either --bots PATH or --template FILE/],
 ])('%j is refused before any request', async (flags, expected) => {

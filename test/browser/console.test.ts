@@ -118,11 +118,13 @@ test('a sheet with a mistake is mended, and becomes live bots', async () => {
   await button('Confirm and start').dblclick();
   await page.waitForURL(/\/jobs\//);
   // With no reload: the page keeps itself up to date, and keeps the focus where it was.
-  await link('Download the report').focus();
+  await link('Download the list of cohorts').focus();
   await see('The job is done');
-  expect(await page.evaluate('document.activeElement.textContent')).toBe('Download the report');
+  expect(await page.evaluate('document.activeElement.textContent')).toBe('Download the list of cohorts');
   await inspect('job');
-  expect(await downloaded('Download the report as CSV')).toMatch(/kano,08KAN,succeeded.*\nsokoto,01SOK,succeeded/);
+  expect(await downloaded('Download the list of cohorts as CSV')).toMatch(
+    /kano,08KAN,succeeded.*\nsokoto,01SOK,succeeded/,
+  );
   await link('Sokoto Interviews').click();
   await see('Write the schedule to HQ');
   await inspect('steps');
@@ -193,7 +195,7 @@ test('results say why a worker was not paid, and the owed reports are sent', asy
     await see('Their interviews with all of your bots');
   };
   await find();
-  await see('but HQ has not taken the report yet');
+  await see('but the report has not reached HQ yet');
   await inspect('participant');
 
   await page.goto('/results/kano/owed');
@@ -201,7 +203,7 @@ test('results say why a worker was not paid, and the owed reports are sent', asy
   await see(/Botwright sent \d+ completions and \d+ expiries/);
   await find();
   await page.locator('main:not([data-refresh])').waitFor();
-  expect(await page.locator('main').innerText()).toMatch(/^(?!.*not reported).*HQ took the report/s);
+  expect(await page.locator('main').innerText()).toMatch(/^(?!.*not reported).*HQ accepted the report/s);
 
   await button('Sign out').click();
   await page.goto('/results');

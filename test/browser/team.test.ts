@@ -236,7 +236,7 @@ test("one cohort's completed interviews are downloaded, and a report of over 30 
   const old = ocs.participant(uuid, 'connect-old');
   moveBack(kano, [await old.start({ interview_id: 'te001', cohort_id: '50K', participant_id: 'old' })], 40 * 24 * HOUR);
   await page.goto(`/results/kano/owed?after=${Date.now()}`);
-  await says(/1 report is owed, but not due in this list/);
+  await says(/1 report has not reached HQ, but cannot be sent from this list/);
   await page.getByRole('link', { name: /older ones/ }).click();
   await says(/This will send 1 expiry/);
 

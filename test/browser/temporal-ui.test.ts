@@ -41,7 +41,7 @@ function hold(route: Fault['route'] & string) {
 
 const UP_TO_EVENT = [
   'Check the spec',
-  'Survey the team and the bot',
+  'Read the team and the bot',
   'Create the chatbot',
   'Add the router and interviews',
   'Add the completion action',
@@ -66,7 +66,7 @@ test('a spec pasted into the start form becomes a bot, with its steps and a live
   publish.release();
   await rig.jobs.wait('set-up-kano');
   expect(await ui.open('set-up-kano')).toBe('Completed');
-  for (const label of [...UP_TO_EVENT, 'Publish', 'Read the Published Version back'])
+  for (const label of [...UP_TO_EVENT, 'Publish', 'Check the Published Version'])
     await ui.main.getByText(label).first().waitFor();
   await screenshot('completed');
 

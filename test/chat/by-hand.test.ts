@@ -80,7 +80,7 @@ test('a rehearsal walks what has changed to its end in each language, and stops 
   expect(await rehearsed(spec)).toMatchObject({
     status: 'succeeded',
     notes: [
-      'Test chats passed for w1 before version 3 was served.',
+      'Test chats passed for w1 before participants got version 3.',
       'w1 (en, fr): completed, and reached 2 of 3 questions: homes and hard.',
       'w1 (en, fr): did not reach none, as its answers did not meet ${homes} = 0.',
     ],

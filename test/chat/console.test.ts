@@ -68,5 +68,7 @@ test('in a browser, a sheet with a mistake becomes a live bot, and its finished 
   // The list of bots has just read the results, before the interview, to see what needs attention.
   await page.getByText('Read again', { exact: true }).click();
   await see('1 of 1 interview completed.');
-  expect(await page.getByRole('row', { name: /c1f3/ }).innerText()).toMatch(/Completed.*Earned.*HQ took the report/s);
+  expect(await page.getByRole('row', { name: /c1f3/ }).innerText()).toMatch(
+    /Completed.*Earned.*HQ accepted the report/s,
+  );
 });

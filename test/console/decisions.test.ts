@@ -35,10 +35,12 @@ async function unsent(name: string) {
 
 test('what is owed needs attention, and the list is true however it came to be sent', async () => {
   (await kano.worker('silent').start('te001')).wait(LONG);
-  expect((await afresh('/results/kano')).text).toMatch(/owed 1 report Nobody’s pay depends/);
+  expect((await afresh('/results/kano')).text).toMatch(/1 report has not reached HQ Nobody’s pay depends/);
   await unsent('finished');
-  expect((await afresh('/?show=attention')).text).toContain('HQ is owed reports');
-  expect((await afresh('/results/kano')).text).toMatch(/owed 2 reports 1 completed interview cannot be paid/);
+  expect((await afresh('/?show=attention')).text).toContain('Some of its reports have not reached HQ');
+  expect((await afresh('/results/kano')).text).toMatch(
+    /2 reports have not reached HQ 1 completed interview cannot be paid/,
+  );
 
   let meanwhile = '';
   const hook = async () => {
@@ -50,7 +52,7 @@ test('what is owed needs attention, and the list is true however it came to be s
   await site.rig.jobs.wait(decodeURIComponent(path.replace('/jobs/', '')));
   expect(meanwhile).toContain('Reports are being sent now');
   expect((await person.settled('/results/kano/owed')).text).toContain('There is nothing to send');
-  expect((await person.settled('/results/kano')).text).not.toContain('still owed');
+  expect((await person.settled('/results/kano')).text).not.toMatch(/reports? ha(s|ve) not reached HQ/);
 });
 
 test('a manager approves beside the chat, in their own name, and is told when a rejection is too late', async () => {

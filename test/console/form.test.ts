@@ -96,7 +96,7 @@ test('what cannot be added says why', async () => {
   expect(start.text).toMatch(/Yobe Interviews: .*conducted_by: code/);
   expect((await person.post('/onboard/form', start.fields)).status).toBe(400);
   for (const [typed, why] of [
-    [{ bot: 'yobe' }, 'This bot cannot take a form'],
+    [{ bot: 'yobe' }, 'A form cannot be added to this bot'],
     [{ interview: 'TE001' }, 'a form cannot replace it'],
     [{ days: 'a week' }, 'not a whole number of days'],
     [{ interview: '--' }, 'is reserved'],

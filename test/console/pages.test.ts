@@ -164,10 +164,12 @@ test('results are found and downloaded, and owed reports are sent once, as they 
   await add('@Z', 11);
   site.rig.hq.state.domain('zaria').reports.length = 0;
   expect((await person.settled(`/results/zaria?after=${Date.now()}`)).text).toMatch(
-    /6 of 11 interviews completed.*owed 2 reports/,
+    /6 of 11 interviews completed.*2 reports have not reached HQ/,
   );
   for (const path of ['/results?participant=@Z-006', '/results/zaria?participant=connect-@z-006'])
-    expect((await person.settled(path)).text).toMatch(/@z-006.*Earned, not reported.*HQ has not taken the report yet/);
+    expect((await person.settled(path)).text).toMatch(
+      /@z-006.*Earned, not reported.*the report has not reached HQ yet/,
+    );
   for (const path of ['/results', '/results/zaria']) {
     const { text } = await person.settled(`${path}?participant=z-00`);
     expect([/None for “z-00”.*similar ids: @z-00/.test(text), text.includes('Earned')]).toEqual([true, false]);
@@ -191,7 +193,7 @@ test('results are found and downloaded, and owed reports are sent once, as they 
     .domain('zaria')
     .reports.map(({ body }) => (body as Record<string, string>).participant_id);
   expect(sent.sort()).toEqual(['@z-006', '@z-010']);
-  expect((await person.settled('/results/zaria')).text).not.toContain('still owed');
+  expect((await person.settled('/results/zaria')).text).not.toMatch(/reports? ha(s|ve) not reached HQ/);
 });
 
 test('with OCS down or silent, pages answer and say so, and they recover', async () => {

@@ -121,7 +121,9 @@ describe('a bot with no router on our key', () => {
     expect(await team.refusal(spec, adopt)).toMatchObject(problem('drift'));
     await team.apply(spec, { ...adopt, overwrite: true });
     await draft('Another draft.');
-    expect((await team.rig.destroy(spec)).bots[0]?.error).toMatchObject(problem('drift', 'would release them'));
+    expect((await team.rig.destroy(spec)).bots[0]?.error).toMatchObject(
+      problem('drift', 'would then get these changes'),
+    );
     expect(paramsOf(await team.published(id), 'old').prompt).toBe('A draft.');
   });
 });

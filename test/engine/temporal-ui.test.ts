@@ -157,7 +157,7 @@ test('jobs show as they went, and search attributes find them', async () => {
   await cancelled.cancel();
   publish.release();
   expect(await shown(cancelled)).toMatchObject({ status: 'CANCELLED' });
-  expect(await details(cancelled)).not.toContain('Read the Published Version back');
+  expect(await details(cancelled)).not.toContain('Check the Published Version');
   expect(await rig.holdings()).toEqual(NOTHING);
 
   const removed = await start([kano({ key: 'south' })], 'removeBot');

@@ -76,7 +76,7 @@ test('without a valid answer it skips an optional question, and stops at a requi
     ask('last', 'text'),
   ]);
   expect(notes).toEqual([
-    'a (en): not walked to its end, and reached 2 of 3 questions: may and must.',
+    'a (en): not completed, and reached 2 of 3 questions: may and must.',
     'a (en): found no answer to may that meets . > 1 and . < 2, and skipped it. Try it with "botwright chat".',
     'a (en): found no answer to must that meets . > 1 and . < 2, and stopped there. Try it with "botwright chat".',
     'a (en): did not reach last, as it stopped at must.',

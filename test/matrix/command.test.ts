@@ -104,7 +104,7 @@ test("--detach needs a worker, and obeys that worker's allowed hosts", async () 
   const { run, start, write, writes, holdings } = await cliFixture();
   const alone = await run('apply bot.json --detach');
   expect([alone.status, writes()]).toEqual([2, 0]);
-  expect(alone.stderr).toContain('--detach needs a running worker');
+  expect(alone.stderr).toContain('--detach needs a running Temporal worker');
 
   const worker = start('worker', { env: { BOTWRIGHT_ALLOWED_HOSTS: 'hq.example.org' } });
   await worker.says('Running the jobs');

@@ -45,7 +45,7 @@ test('a new bot gets its channel only after it has passed', async () => {
   const failed = await team.writesOf(async () => {
     expect((await team.rig.apply(spec, REHEARSE)).bots[0]?.error).toMatchObject({
       ...problem('rehearsal-failed', /in the interview a.*OCS says: Incorrect API key provided\./),
-      step: 'Rehearse',
+      step: 'Hold test chats',
     });
   });
   expect(failed).not.toContain('channel.create');
@@ -79,7 +79,7 @@ test("a person's publish during the rehearsal is not overridden", async () => {
   const { id } = await team.apply(plain());
   const fired = team.meanwhile('before', 'chat.message', () => team.person.publish(id));
   expect((await team.rig.apply(changed, REHEARSE)).bots[0]?.error).toMatchObject(
-    problem('publish-failed', 'during the rehearsal'),
+    problem('publish-failed', 'during the test chats'),
   );
   await fired();
   expect((await team.held()).published?.version).toBe(4);
@@ -110,7 +110,7 @@ test('a cancel in mid-message leaves no Session open', async () => {
 
 test('a route that cannot be chosen from outside is refused before any write', async () => {
   expect(await team.refusal(plain({ router: { data_source: 'temp_state' } }), REHEARSE)).toMatchObject(
-    problem('invalid-input', 'cannot be rehearsed'),
+    problem('invalid-input', 'cannot have test chats'),
   );
 });
 

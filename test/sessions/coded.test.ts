@@ -125,9 +125,9 @@ test('results say how each interview ended and where it stopped, at no request f
     ...[null, null, null],
   ]);
   expect([0, 2, 3, 5].map((index) => rows[index]?.detail)).toEqual([
-    'The time ran out before the participant finished (at the question "visits", with no answers), which earns no pay, and HQ took the report.',
-    'The participant did not consent to the interview, which earns no pay, and HQ took the report.',
-    'The participant withdrew (at the question "hardest", with 1 answer), which earns no pay, and HQ took the report.',
+    'The time ran out before the participant finished (at the question "visits", with no answers), which earns no pay, and HQ accepted the report.',
+    'The participant did not consent to the interview, which earns no pay, and HQ accepted the report.',
+    'The participant withdrew (at the question "hardest", with 1 answer), which earns no pay, and HQ accepted the report.',
     expect.stringContaining('(at a follow-up to the question "hardest", with 2 answers)'),
   ]);
   expect(botResultsSchema.parse(results).counts[0]).toMatchObject({ total: 6, declined: 1, withdrew: 1, owed: 0 });

@@ -46,7 +46,7 @@ test('a chat hears once when findings appear and clear, and its URL is kept from
   chat.failNext(404);
   expect(await run()).toMatchObject({
     said: [],
-    findings: [{ detail: expect.stringMatching(/not notified.*404/) }, {}, {}],
+    findings: [{ detail: expect.stringMatching(/notification was not sent.*404/) }, {}, {}],
   });
 
   await editChannel(person, bot.id, 'commcare_connect', { enabled: true });
@@ -84,14 +84,14 @@ test('a chat hears once when findings appear and clear, and its URL is kept from
 
 test('a count that changes is no news, an outage clears nothing, and no server is quoted', () => {
   const owed = (count: number) =>
-    ({ kind: 'owed', detail: `${count} reports are still owed. HQ said: amina` }) as const;
+    ({ kind: 'owed', detail: `${count} reports have not reached HQ. HQ said: amina` }) as const;
   const before = standing([owed(2)]);
   expect(messageOf('Kano', 'link', standing([owed(3)], before), before)).toBeUndefined();
   const down = standing([{ kind: 'error', detail: 'OCS said: amina' }], before);
   expect(messageOf('Kano', 'link', down, before)).not.toMatch(/Cleared|amina/);
   expect(messageOf('Kano', 'link', standing([], down), down)?.split('\n')).toEqual([
-    'Botwright: Kano is well again.',
-    'Cleared: 2 reports are still owed.',
+    'Botwright: Kano no longer needs attention.',
+    'Cleared: 2 reports have not reached HQ.',
     'Cleared: The watch could not do all its checks.',
     'link',
   ]);

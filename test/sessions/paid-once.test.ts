@@ -52,7 +52,7 @@ describe('a report that HQ did not acknowledge', () => {
     const again = spoil();
     expect(await bot.reconcile()).toMatchObject({ status: 'failed', reports: { owed: 1 } });
     expect(again.hits === 1).toBe(uncertain);
-    const detail = expect.stringContaining(uncertain ? 'HQ may already have it' : 'HQ has not taken the report yet');
+    const detail = expect.stringContaining(uncertain ? 'HQ may already have it' : 'the report has not reached HQ yet');
     expect((await bot.results()).interviews).toMatchObject(Array(2).fill({ uncertain, held: null, detail }));
     again.remove();
     expect((await bot.reconcile({ grace: '0' })).reports).toMatchObject({ completions: 2, owed: 0 });

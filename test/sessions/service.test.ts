@@ -137,7 +137,7 @@ test('a watch reconciles, tells of what needs a person, follows an apply, and go
     const { ok, findings } = await nextRun();
     expect(ok).toBe(false);
     for (const [kind, words] of [
-      ['owed', '1 report is still owed'],
+      ['owed', '1 report has not reached HQ'],
       ['verify', 'switched off'],
       ['verify', 'cohort c'],
       ['drift', 'channel'],

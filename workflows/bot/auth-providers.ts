@@ -34,7 +34,7 @@ async function add({ saga }: JobRun, provider: WantedProvider, ledger: Ledger): 
   if (added.made && saga.uncertainWrites.has('addAuthProvider')) {
     // Two of one name break every Code Node that uses it, so a twin goes before any other job can rely on it.
     await saga.settle();
-    added = await saga.write('Remove twin auth providers', 'addAuthProvider', { ...input, again: true });
+    added = await saga.write('Remove duplicate auth providers', 'addAuthProvider', { ...input, again: true });
   } else ledger.providerNames = unheard;
   if (added.made) ledger.providers = [...(ledger.providers ?? []), added.id];
   return added;

@@ -185,8 +185,10 @@ export class Build {
       routes,
       since: this.#ledger.rehearsedAt,
     };
-    const passed = await this.#saga.write('Rehearse', 'rehearse', { ...input, spec: design.spec }, ['endRehearsal']);
-    await this.#saga.write('Serve the version', 'promote', input);
+    const passed = await this.#saga.write('Hold test chats', 'rehearse', { ...input, spec: design.spec }, [
+      'endRehearsal',
+    ]);
+    await this.#saga.write('Give participants the new version', 'promote', input);
     this.#run.bot.version = this.#version;
     this.#run.bot.notes.push(...passed.split('\n'));
   }
@@ -200,12 +202,12 @@ export class Build {
   }
 
   readBack(): Promise<void> {
-    return this.#saga.read('Read the Published Version back', 'readBack', this.#work);
+    return this.#saga.read('Check the Published Version', 'readBack', this.#work);
   }
 
   async addChannels(again = false): Promise<void> {
     const input = { ...this.#channelWork(), bare: this.#work.created && !again };
-    const label = again ? 'Remove twin channels' : 'Add the channels';
+    const label = again ? 'Remove duplicate channels' : 'Add the channels';
     this.#run.bot.notes.push(...(await this.#saga.write(label, 'addChannels', input, ['removeChannels'])));
   }
 
@@ -219,9 +221,12 @@ export class Build {
     const { hq_domain: domain = '', cohorts } = this.#work.design.spec;
     this.#ledger.hq = { domain, cohorts: cohorts.map(({ id }) => id) };
     const input = { domain, cohorts, snapshot: again ? undefined : this.#ledger.snapshot };
-    return this.#saga.write(again ? 'Remove twin schedule rows' : 'Write the schedule to HQ', 'writeSchedule', input, [
-      'restoreSchedule',
-    ]);
+    return this.#saga.write(
+      again ? 'Remove duplicate schedule rows' : 'Write the schedule to HQ',
+      'writeSchedule',
+      input,
+      ['restoreSchedule'],
+    );
   }
 
   /** OCS can commit a write after we have given up on it and made another. */
@@ -231,7 +236,7 @@ export class Build {
     if (uncertainWrites.size > 0) await this.#saga.settle();
     if (uncertainWrites.has('addTimeoutEvent')) await this.#removeTwinEvents(this.#work.switchesOn);
     if (uncertainWrites.has('publish')) {
-      const served = await this.#saga.write('Remove twin versions', 'removeTwinVersions', this.#work);
+      const served = await this.#saga.write('Remove duplicate versions', 'removeTwinVersions', this.#work);
       if (served !== this.#run.bot.version) await this.readBack();
       this.#run.bot.version = served ?? null;
     }
@@ -256,12 +261,14 @@ export class Build {
     const { obsolete } = this.#survey;
     if (obsolete.actions.length === 0 && obsolete.pipeline === undefined && !obsolete.materials) return;
     const input = { team: this.#work.team, ...obsolete };
-    const reasons = await this.#saga.read('Remove what no version needs', 'removeObsolete', input, 5).then(
+    const reasons = await this.#saga.read('Remove what is no longer used', 'removeObsolete', input, 5).then(
       ({ leftovers }) => leftovers.map(({ url, reason }) => `${url}: ${reason}`),
       () => ['OCS did not answer.'],
     );
     this.#run.bot.notes.push(
-      ...reasons.map((reason) => `Something that no version needs stays, until a later job. ${reason}`),
+      ...reasons.map(
+        (reason) => `Something that is no longer used could not be removed. A later job will try again. ${reason}`,
+      ),
     );
   }
 
@@ -280,7 +287,7 @@ export class Build {
   }
 
   #removeTwinEvents(switchOn?: boolean): Promise<void> {
-    return this.#saga.write('Remove twin events', 'addTimeoutEvent', { work: this.#work, again: true, switchOn });
+    return this.#saga.write('Remove duplicate events', 'addTimeoutEvent', { work: this.#work, again: true, switchOn });
   }
 
   /** A chatbot that this job made goes whole, and one that it found is put back. */

@@ -12,7 +12,7 @@ export async function removeBot(input: unknown, context: JobContext = {}): Promi
     await run.awaitTurn();
     const attempts = context.attended ? ATTENDED_ATTEMPTS : undefined;
     const { ledger, url, changes, notes } = await run.saga.read(
-      'Find what is ours',
+      'Find what Botwright made',
       'surveyRemoval',
       { spec, options, team, job },
       attempts,

@@ -43,7 +43,7 @@ async function takeSurvey(
   const maxAgeMs = Math.min(Date.now() - since, MAX_LISTING_AGE_MS);
   const input = { spec, options, team, job, maxAgeMs, freeForMs: Date.now() - (freeSince ?? Date.now()) };
   const attempts = attended && batchStartedAt === undefined ? ATTENDED_ATTEMPTS : undefined;
-  const survey = await run.saga.read('Survey the team and the bot', 'survey', input, attempts);
+  const survey = await run.saga.read('Read the team and the bot', 'survey', input, attempts);
   run.bot.notes.push(...warnings, ...survey.notes);
   return survey;
 }

@@ -58,7 +58,7 @@ export class Saga {
   }
 
   settle(): Promise<void> {
-    return sleep(this.pace.settleMs, { summary: 'Give unanswered writes time to land' });
+    return sleep(this.pace.settleMs, { summary: 'Wait for changes that got no answer' });
   }
 
   /** Runs every undo, whichever fail and whether or not the job is cancelled. Gives what is left. */

@@ -37,7 +37,7 @@ export const UNDOS: Record<UndoName, Row> = {
     creates: true,
   },
   removeChannels: {
-    label: 'Take the channels back',
+    label: 'Put the channels back',
     resource: 'channel',
     inDestroy: ({ channels }) => channels === true,
     destroyLabel: 'Delete the channels',
@@ -46,11 +46,11 @@ export const UNDOS: Record<UndoName, Row> = {
     creates: false,
   },
   endRehearsal: {
-    label: "End the rehearsal's Sessions",
+    label: 'End the test chats',
     resource: 'version',
     inDestroy: never,
     afterLaterJob: always,
-    twins: { of: 'rehearse', label: 'End twin Sessions' },
+    twins: { of: 'rehearse', label: 'End duplicate test chats' },
     creates: false,
   },
   awaitVersion: {
@@ -62,7 +62,7 @@ export const UNDOS: Record<UndoName, Row> = {
     creates: false,
   },
   unpublish: {
-    label: 'Serve the earlier version',
+    label: 'Give participants the earlier version',
     resource: 'version',
     inDestroy: never,
     afterLaterJob: never,
@@ -81,7 +81,7 @@ export const UNDOS: Record<UndoName, Row> = {
     label: 'Put the events back',
     resource: 'event',
     inDestroy: ifAdopted,
-    destroyLabel: 'Remove our events',
+    destroyLabel: "Remove Botwright's events",
     afterLaterJob: never,
     twins: null,
     creates: true,
@@ -95,7 +95,7 @@ export const UNDOS: Record<UndoName, Row> = {
     creates: false,
   },
   removeRouter: {
-    label: 'Take our nodes out',
+    label: "Remove Botwright's nodes",
     resource: 'pipeline',
     inDestroy: ifAdopted,
     afterLaterJob: never,
@@ -106,13 +106,13 @@ export const UNDOS: Record<UndoName, Row> = {
     label: 'Put the name and description back',
     resource: 'chatbot',
     inDestroy: ifAdopted,
-    destroyLabel: 'Remove our marker',
+    destroyLabel: "Remove Botwright's marker",
     afterLaterJob: never,
     twins: null,
     creates: false,
   },
   releaseBot: {
-    label: 'Publish without our parts',
+    label: "Publish without Botwright's parts",
     resource: 'version',
     inDestroy: ifAdopted,
     afterLaterJob: never,
@@ -124,7 +124,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'chatbot',
     inDestroy: never,
     afterLaterJob: always,
-    twins: { of: 'createChatbot', label: 'Look for twin chatbots' },
+    twins: { of: 'createChatbot', label: 'Look for duplicate chatbots' },
     creates: false,
   },
   removeChatbots: {
@@ -132,7 +132,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'chatbot',
     inDestroy: ifOurs,
     afterLaterJob: always,
-    twins: { of: 'createChatbot', label: 'Remove twin chatbots' },
+    twins: { of: 'createChatbot', label: 'Remove duplicate chatbots' },
     creates: false,
   },
   restoreExpiryPipeline: {
@@ -148,7 +148,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'pipeline',
     inDestroy: always,
     afterLaterJob: always,
-    twins: { of: 'addExpiryPipeline', label: 'Remove twin pipelines' },
+    twins: { of: 'addExpiryPipeline', label: 'Remove duplicate pipelines' },
     creates: false,
   },
   removeCustomActions: {
@@ -156,7 +156,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'action',
     inDestroy: always,
     afterLaterJob: always,
-    twins: { of: 'addCustomAction', label: 'Remove twin Custom Actions' },
+    twins: { of: 'addCustomAction', label: 'Remove duplicate Custom Actions' },
     creates: false,
   },
   removeSourceMaterial: {
@@ -164,7 +164,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'source_material',
     inDestroy: ({ materials }) => materials === true,
     afterLaterJob: always,
-    twins: { of: 'addSourceMaterial', label: 'Remove twin Source Material' },
+    twins: { of: 'addSourceMaterial', label: 'Remove duplicate Source Material' },
     creates: false,
   },
   removeAuthProviders: {
@@ -172,7 +172,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'auth_provider',
     inDestroy: ({ providers }) => providers !== undefined,
     afterLaterJob: always,
-    twins: { of: 'addAuthProvider', label: 'Remove twin auth providers' },
+    twins: { of: 'addAuthProvider', label: 'Remove duplicate auth providers' },
     creates: false,
   },
   undoGraphEdit: {
@@ -188,7 +188,7 @@ export const UNDOS: Record<UndoName, Row> = {
     resource: 'event',
     inDestroy: never,
     afterLaterJob: never,
-    twins: { of: 'saveNewTimeout', label: 'Remove twin timeouts' },
+    twins: { of: 'saveNewTimeout', label: 'Remove duplicate timeouts' },
     creates: false,
   },
 };

@@ -17,12 +17,14 @@ export async function notify({ saga }: JobRun, input: unknown, findings: Finding
     findings,
     run: { id: workflowInfo().workflowId, memo: MEMO },
   };
-  const { knows, failure } = await saga.read('Tell the chat', 'notify', request, ATTEMPTS).catch((error: unknown) => {
-    if (isCancellation(error)) throw error;
-    return { knows: undefined, failure: detailsOf(error).problem.detail };
-  });
+  const { knows, failure } = await saga
+    .read('Send the notification', 'notify', request, ATTEMPTS)
+    .catch((error: unknown) => {
+      if (isCancellation(error)) throw error;
+      return { knows: undefined, failure: detailsOf(error).problem.detail };
+    });
   if (knows) upsertMemo({ [MEMO]: knows });
   return failure
-    ? [{ kind: 'error', detail: `The chat was not notified, and the next run tries again. ${failure}` }]
+    ? [{ kind: 'error', detail: `The notification was not sent, and the next run tries again. ${failure}` }]
     : [];
 }

@@ -1,8 +1,8 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
 import type { FindDueInput, FoundDue } from '../../activities/sessions/steps.js';
-import type { Done, Duty } from '../../activities/sessions/types.js';
+import type { Done, DueMessage } from '../../activities/sessions/types.js';
 import type { Pace } from '../../activities/types.js';
-import type { Bounds, DutyKind } from '../../src/interview/bot.js';
+import type { Bounds, DueKind } from '../../src/interview/bot.js';
 import type { Reports } from '../../src/job.js';
 import type { Problem } from '../../src/problem.js';
 import { call, detailsOf } from '../saga/call.js';
@@ -53,9 +53,10 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
   };
 
   // Each step's input is stored, and a person may have chosen thousands of Sessions.
-  const boundsFor = ({ session }: Duty): Bounds => (bounds.sessions ? { ...bounds, sessions: [session] } : bounds);
+  const boundsFor = ({ session }: DueMessage): Bounds =>
+    bounds.sessions ? { ...bounds, sessions: [session] } : bounds;
   // A cancel waits for the report in hand to be marked, or the next run would send it again.
-  const send = (duty: Duty): Promise<Done> =>
+  const send = (duty: DueMessage): Promise<Done> =>
     CancellationScope.nonCancellable(() =>
       call(
         'sendDue',
@@ -71,7 +72,7 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
     );
 
   pass.unreadForMs = found.unreadForMs;
-  const down: Record<DutyKind, number> = { completion: 0, expiry: 0, reminder: 0 };
+  const down: Record<DueKind, number> = { completion: 0, expiry: 0, reminder: 0 };
   const ends = Date.now() + LONGEST_MS;
   const duties = [...found.duties];
   let isTurned = false;
@@ -98,7 +99,7 @@ export async function reconcilePass({ pace, ...input }: PassInput): Promise<Pass
   return pass;
 }
 
-function count(pass: Pass, { kind, session }: Duty, done: Done): void {
+function count(pass: Pass, { kind, session }: DueMessage, done: Done): void {
   const { reports } = pass;
   const isReport = kind !== 'reminder';
   if (done.status === 'sent') reports[COUNTED[kind]] += 1;

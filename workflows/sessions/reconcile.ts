@@ -100,7 +100,7 @@ export async function reconcile(
   if (cause) return { ...cause, step: SEND };
   const { owed, uncertain = 0 } = reports;
   if (owed > uncertain && skip.length === 0)
-    return problem('too-large', 'More is owed than one job sends. Run it again.');
+    return problem('too-large', 'There are more reports than one job can send. Run it again.');
   if (unanswered || uncertain > 0) {
     const next = uncertain > 0 ? 'a later run tries it again' : 'it is now held for a person';
     const detail = `HQ may already have a report that it did not acknowledge, so ${next}.`;
@@ -115,7 +115,7 @@ export function isOutOfRequests(cause: Problem | undefined): boolean {
 }
 
 const UNREAD =
-  'The API requests that Botwright may use ran out before every interview was read, so more may be owed. A later run goes on.';
+  'The API requests that Botwright may use ran out before every interview was read, so there may be more to send. A later run goes on.';
 const SEND = 'Send what is due';
 
 async function runPass(
@@ -146,12 +146,14 @@ async function runPass(
     } catch (error) {
       const isBusy = error instanceof WorkflowExecutionAlreadyStartedError;
       if (isBusy && ++turn.waits < MAX_WAITS) {
-        await sleep(Math.min(pace.retryMs * tries ** 2, 30_000), { summary: "Wait for another job's pass" });
+        await sleep(Math.min(pace.retryMs * tries ** 2, 30_000), {
+          summary: 'Wait for another job that is sending reports',
+        });
         continue;
       }
       step.state = 'failed';
       const cause = isBusy
-        ? problem('conflict', 'Another job has long been reconciling this bot.')
+        ? problem('conflict', "Another job has been sending this bot's reports for a long time.")
         : detailsOf(error).problem;
       if (isCancellation(error) || !(error instanceof TemporalFailure)) throw error;
       const troubles = { [codeOf(cause) === 'unavailable' ? 'down' : 'blocked']: cause };

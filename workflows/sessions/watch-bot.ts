@@ -49,26 +49,27 @@ export async function watchBot(input: unknown, context: JobContext = {}): Promis
 /** It only saves space, so a failure is no finding. */
 async function forgetQuietRun({ saga, bot }: JobRun): Promise<void> {
   const thisRun = { id: workflowInfo().workflowId, memo: JOB_MEMO };
-  const isDone = await saga.read('Forget a quiet run', 'forgetQuietRun', thisRun, 1).catch((error: unknown) => {
-    if (isCancellation(error)) throw error;
-  });
-  if (!isDone)
-    bot.notes.push('Temporal did not delete an earlier run that had nothing to tell, so its database grows.');
+  const isDone = await saga
+    .read('Delete an earlier run that found nothing', 'forgetQuietRun', thisRun, 1)
+    .catch((error: unknown) => {
+      if (isCancellation(error)) throw error;
+    });
+  if (!isDone) bot.notes.push('Temporal did not delete an earlier run that found nothing, so its database grows.');
 }
 
 function findingsOf({ owed, refused, unknown, overdue = 0, held = 0 }: Reports, cause = ''): Finding[] {
   const some = (count: number, one: string, many: string): string => `${count} ${count === 1 ? one : many}`;
   const see = '"botwright results" says why.';
   const all: (Finding | false)[] = [
-    owed > 0 && { kind: 'owed', detail: `${some(owed, 'report is', 'reports are')} still owed. ${cause}`.trim() },
+    owed > 0 && { kind: 'owed', detail: `${some(owed, 'report has', 'reports have')} not reached HQ. ${cause}`.trim() },
     overdue > 0 && {
       kind: 'owed',
-      detail: `${some(overdue, 'owed report is', 'owed reports are')} too old for the watch to send. "botwright reconcile" with an earlier --since shows what is owed, and asks.`,
+      detail: `${some(overdue, 'report that has not reached HQ is', 'reports that have not reached HQ are')} too old for the watch to send. Use "botwright reconcile" with an earlier --since.`,
     },
     refused > 0 && { kind: 'refused', detail: `HQ has refused ${some(refused, 'report', 'reports')}. ${see}` },
     held > 0 && {
       kind: 'held',
-      detail: `${some(held, 'report is', 'reports are')} held after ten tries that HQ may have stored. See "botwright held".`,
+      detail: `${some(held, 'report is', 'reports are')} held: HQ acknowledged none of ten tries, but may have stored them. See "botwright held".`,
     },
     unknown > 0 && {
       kind: 'unknown',

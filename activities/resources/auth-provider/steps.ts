@@ -50,7 +50,7 @@ export async function addAuthProvider(
   }
   const [oldest, ...twins] = stored;
   if (!oldest)
-    throw new BotwrightError('refused', `OCS took the auth provider "${provider.name}", but does not list it.`);
+    throw new BotwrightError('refused', `OCS accepted the auth provider "${provider.name}", but does not list it.`);
   // A job on another Temporal server keeps the oldest too, so the two agree.
   for (const { id } of twins) await deleteAuthProvider(team, id);
   return { id: oldest.id, made: true };

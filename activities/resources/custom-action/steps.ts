@@ -28,7 +28,7 @@ export async function addCustomAction(
   await inSpecTerms(write, (field) => specField(wanted, field));
   const id = await findOffered(team, wanted, author);
   if (id) return id;
-  const detail = `OCS took the ${wanted.title} action, but does not offer its operations (${wanted.operations.join(', ')}).`;
+  const detail = `OCS accepted the ${wanted.title} action, but does not offer its operations (${wanted.operations.join(', ')}).`;
   throw new BotwrightError('refused', detail, { mistakes: [{ pointer: wanted.pointer, detail }] });
 }
 

@@ -22,6 +22,9 @@ export function gradeConflictingTimeouts({ triggers }: BotView, ownership: Owner
   const conflicting = timeouts.filter((each) => !isManaged(each, { ...ownership, foreign: [] }));
   if (conflicting.length === timeouts.length) return [];
   return [
-    point('no other timeout', ...conflicting.map((each) => `A hand-made ${describeTrigger(each)} can suppress ours.`)),
+    point(
+      'no other timeout',
+      ...conflicting.map((each) => `A hand-made ${describeTrigger(each)} can suppress Botwright's.`),
+    ),
   ];
 }

@@ -30,7 +30,7 @@ export async function removeRouter(context: StepContext, { team: slug, bot, key,
   if (!bot) return { leftovers: [] };
   const team = context.ocs.team(slug);
   const leftovers = await orLeftover(
-    { resource: 'node', name: `our nodes in ${name}`, url: team.link(pipelinePath(bot.pipelineId)) },
+    { resource: 'node', name: `Botwright's nodes in ${name}`, url: team.link(pipelinePath(bot.pipelineId)) },
     () => editPipeline(team, { id: bot.pipelineId, key, job, graph: (current) => withoutOurParts(current, key) }),
   );
   return { leftovers };

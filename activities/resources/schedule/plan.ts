@@ -54,7 +54,7 @@ function checkSpelling(cohorts: Cohort[], inHq: Set<string>): void {
     if (known === undefined || inHq.has(id) || schedule.length === 0) return [];
     return {
       pointer: `/cohorts/${index}/id`,
-      detail: `HQ has the cohort ${quote(known)}, and would take ${quote(id)} for another.`,
+      detail: `HQ has the cohort ${quote(known)}, and would treat ${quote(id)} as another.`,
       remedy: `Write ${quote(known)}, or choose an id that differs by more than capitals.`,
     };
   });

@@ -37,7 +37,7 @@ export async function addSourceMaterial(context: StepContext, work: Work): Promi
   const found = wanted.map((each) => {
     const id = ids.get(materialRole(each));
     if (id === undefined)
-      throw new BotwrightError('refused', `OCS took the background of ${each.interview}, but does not list it.`);
+      throw new BotwrightError('refused', `OCS accepted the background of ${each.interview}, but does not list it.`);
     return [each.node, id];
   });
   return { ...materials, ...Object.fromEntries(found) };

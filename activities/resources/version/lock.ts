@@ -28,6 +28,6 @@ export async function untilIdle(context: StepContext, team: Team, botId: number)
 }
 
 export function stuck({ publishTimeoutMs }: StepContext): BotwrightError {
-  const message = `OCS was still making a version after ${publishTimeoutMs / 1000} s. Its background worker may be down.`;
+  const message = `OCS was still making a version after ${publishTimeoutMs / 1000} s. Its background tasks may have stopped.`;
   return new BotwrightError('publish-failed', message);
 }

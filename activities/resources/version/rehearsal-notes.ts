@@ -26,9 +26,9 @@ export function rehearsalNotes(version: number, routes: Route[], walked: Walked[
     return [...languagesBy].map(([fact, languages]) => `${interview.id} (${languages.join(', ')}): ${fact}.`);
   });
   return [
-    `Test chats passed for ${passed} before version ${version} was served.`,
+    `Test chats passed for ${passed} before participants got version ${version}.`,
     ...notes.slice(0, MOST_NOTES),
-    ...(notes.length > MOST_NOTES ? [`${notes.length - MOST_NOTES} more notes of the rehearsal are left out.`] : []),
+    ...(notes.length > MOST_NOTES ? [`${notes.length - MOST_NOTES} more notes on the test chats are left out.`] : []),
   ];
 }
 
@@ -42,7 +42,7 @@ function factsOf(interview: Interview, { replies, not_relevant, unanswered, stop
     .filter((name) => !reached.includes(name) && !not_relevant.includes(name));
   const untold = closed.slice(MOST_REASONS).map(({ name }) => name);
   return [
-    `${stopped_at === null ? 'completed' : 'not walked to its end'}, and reached ${reached.length} of ${questions.length} questions${names}`,
+    `${stopped_at === null ? 'completed' : 'not completed'}, and reached ${reached.length} of ${questions.length} questions${names}`,
     ...questions
       .filter(({ name }) => unanswered.includes(name))
       .map(({ name, constraint }) => {

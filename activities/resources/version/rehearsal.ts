@@ -67,10 +67,10 @@ const MAX_SILENCES = 3;
 export function changedRoutes(main: Graph, { spec }: Design, existing: Existing | undefined): Route[] {
   const { key, router } = spec;
   if (router.data_source === 'temp_state') {
-    const detail = 'This bot cannot be rehearsed: a route in temp_state cannot be chosen from outside.';
+    const detail = 'This bot cannot have test chats: a route in temp_state cannot be chosen from outside.';
     throw new BotwrightError('invalid-input', detail, {
       mistakes: [
-        { pointer: '/router/data_source', detail, remedy: 'Leave the rehearsal out, or route on participant_data.' },
+        { pointer: '/router/data_source', detail, remedy: 'Leave "rehearse" out, or route on participant_data.' },
       ],
     });
   }
@@ -119,7 +119,7 @@ export async function rehearse(context: StepContext, rehearsal: Rehearsal): Prom
     if (fault) {
       const which = route === null ? 'for a participant with no interview' : `in the interview ${route}`;
       const detail = `Version ${version} did not answer properly ${which}${coded ? ` (${coded.language})` : ''}`;
-      throw new BotwrightError('rehearsal-failed', `${detail}, so it is not served. ${fault}`);
+      throw new BotwrightError('rehearsal-failed', `${detail}, so participants do not get it. ${fault}`);
     }
     [memory.passed, memory.silences, left] = [index + 1, 0, undefined];
   }
@@ -133,7 +133,7 @@ async function trialsOf(team: Team, { bot, version, routes, spec }: Rehearsal): 
   if (!spec || !usesCode(spec)) return routes.map((route) => ({ route }));
   // The version also has the interviews that the bot keeps beyond its spec.
   const made = await inspect(team, bot.uuid, version);
-  if (!made) throw new BotwrightError('publish-failed', 'Someone archived our version during the rehearsal.');
+  if (!made) throw new BotwrightError('publish-failed', 'Someone archived the new version during the test chats.');
   const interviews = new Map(interviewsIn(made.pipeline.graph, spec).map((interview) => [interview.id, interview]));
   return routes.flatMap((route) => {
     const interview = route === null ? undefined : interviews.get(route);
@@ -184,7 +184,7 @@ export async function promote(context: StepContext, { team: slug, key, bot, vers
   if (!ours || !marker || versions.some(({ number, published }) => published && number > version))
     throw new BotwrightError(
       'publish-failed',
-      'Someone published another version, or archived ours, during the rehearsal.',
+      'Someone published another version, or archived the new one, during the test chats.',
     );
   if (!ours.published) await makePublished(team, bot.id, version);
   if (marker.role)
@@ -200,7 +200,7 @@ export async function endRehearsal(
   const team = context.ocs.team(slug);
   const what = {
     resource: 'version',
-    name: `an open rehearsal of ${name}`,
+    name: `an open test chat with ${name}`,
     url: team.link(chatbotPath(bot.id)),
   } as const;
   return {

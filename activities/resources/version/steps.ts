@@ -104,9 +104,12 @@ export async function unpublish(context: StepContext, ledger: Ledger): Promise<U
   for (const { number, published } of madeBy(await versionsOf(team, bot), ledger)) {
     const refused = await orLeftover(asLeftover(team, bot, `version ${number}`), async () => {
       if (published && before === undefined)
-        throw new BotwrightError('conflict', 'There is no earlier version to serve.');
+        throw new BotwrightError('conflict', 'There is no earlier version to give participants.');
       if (published && before === STOCK_VERSION && (await hasOurChannel(team, bot)))
-        throw new BotwrightError('conflict', "A channel is still there, and would serve OCS's stock first version.");
+        throw new BotwrightError(
+          'conflict',
+          "A channel is still there, and would give participants OCS's empty first version.",
+        );
       if (published && before !== undefined) await makePublished(team, bot.id, before);
       await archiveVersion(team, bot.id, number);
     });
@@ -124,7 +127,7 @@ export async function releaseBot(context: StepContext, ledger: Ledger): Promise<
     (await inspect(team, bot.uuid, version))?.pipeline.graph.nodes.some((node) => nodeRecordOf(node, key)) ?? false;
   const leftovers = await orLeftover(asLeftover(team, bot, 'the Published Version'), async () => {
     if (!(await hasOurParts('published'))) return;
-    if (await hasOurParts()) throw new BotwrightError('conflict', 'The Working Version still has our nodes.');
+    if (await hasOurParts()) throw new BotwrightError('conflict', "The Working Version still has Botwright's nodes.");
     const description = `Botwright's parts were removed. ${formatMarker({ key, job, bot: bot.id, role: RELEASED })}`;
     await ensureVersion({ ...context, retry: true }, team, bot, ledger, description);
   });
@@ -180,7 +183,7 @@ async function ensureVersion(
   }
   throw new BotwrightError(
     'publish-failed',
-    `OCS took ${MAX_REQUESTS} requests to publish, and made no version. Its worker's log has the cause.`,
+    `OCS accepted ${MAX_REQUESTS} requests to publish, and made no version. The log of OCS's background tasks has the cause.`,
   );
 }
 

@@ -79,7 +79,7 @@ export function mainGraph(current: Graph, design: Design): Graph {
   const existing = byId(current.nodes);
   const prompts = new Map(handBuiltNodes(current, theirs, router, spec).map(({ found, prompt }) => [found, prompt]));
   const written = byId([
-    ...[...wanted, ...guests(design, theirs, wanted, prompts)].map((node) =>
+    ...[...wanted, ...linkedManualNodes(design, theirs, wanted, prompts)].map((node) =>
       writeNode(existing.get(node.id), node, author),
     ),
     routerNode(router, design, layout, keywords, theirs, placement),
@@ -230,7 +230,7 @@ function routerNode(
 }
 
 /** People's nodes that the spec links an action to, or gives a prompt. */
-function guests(
+function linkedManualNodes(
   design: Design,
   theirs: GraphNode[],
   ours: NamedNode[],

@@ -55,7 +55,8 @@ async function show({ jobs }: Engine, out: Output, id: string): Promise<void> {
   const origin = `${job.started_by ? `, started by ${job.started_by}` : ''}${job.source ? ` from ${job.source}` : ''}`;
   const lines = [`Job ${id}${origin}`, ...steps.map(stepLine), jobText(job)];
   out.result({ ...job, steps }, lines.join('\n'));
-  if (!hasWorker && !isFinished(job.status)) out.say(`No worker is running. To carry on: botwright jobs resume ${id}`);
+  if (!hasWorker && !isFinished(job.status))
+    out.say(`No Temporal worker is running. To carry on: botwright jobs resume ${id}`);
 }
 
 async function cancel(engine: Engine, out: Output, id: string): Promise<void> {

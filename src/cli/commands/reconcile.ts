@@ -82,7 +82,7 @@ async function run(app: App, out: Output, requests: Request[]): Promise<Job> {
   const started = await Promise.all(requests.map((request) => reconcile(app, ...request)));
   const jobs: Job[] = [];
   for (const [index, each] of started.entries()) {
-    const whenCancelled = 'the report in hand will be finished, and the rest stay owed';
+    const whenCancelled = 'the report that is being sent will go, and the rest will not';
     const { job, stopped } = await followJob(engine, out, async () => each, { whenCancelled });
     jobs.push(job);
     if (!stopped) continue;

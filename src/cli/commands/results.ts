@@ -40,7 +40,7 @@ export function define(command: Command, out: Output): void {
       await out.stream(inChunks(out.json ? jsonOf({ read, failed }) : textOf(read, isOfOne)));
       if (report === undefined) return;
       // People are paid from this file, and it has no place to say that a bot is missing.
-      if (failed.length > 0) out.say('The report was not written, as it would lack some bots.');
+      if (failed.length > 0) out.say('The file was not written, as it would lack some bots.');
       else await saveReport(out, report, resultsTable(read));
     });
 }

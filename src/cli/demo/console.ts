@@ -78,7 +78,7 @@ function botOf(sample: Spec, place: string, hq: string): Spec {
     ...sample,
     key,
     name: `${place} Interviews`,
-    description: `Interviews with community health workers in ${place}.`,
+    description: `Interviews with participants in ${place}.`,
     completion: { ...sample.completion, url: url('completion') },
     expiry: { ...sample.expiry, url: url('expiry') },
     channels: place === 'Yobe' ? [] : [{ platform: 'commcare_connect', bot_name: `${place} Interviews` }],

@@ -12,7 +12,10 @@ const ADMISSION_MS = 10_000;
 export async function requireWorker(jobs: Jobs): Promise<void> {
   if (await jobs.hasWorker()) return;
   const remedy = 'Start `botwright worker` or `botwright serve` with the same settings, or leave --detach out.';
-  throw new BotwrightError('invalid-settings', `--detach needs a running worker, and there is none. ${remedy}`);
+  throw new BotwrightError(
+    'invalid-settings',
+    `--detach needs a running Temporal worker, and there is none. ${remedy}`,
+  );
 }
 
 /** Waits for the job's first step alone: a worker has its own allowed hosts, and may refuse what is valid here. */
@@ -22,7 +25,7 @@ export async function handOver(jobs: Jobs, out: Output, { id }: Started): Promis
     if (isFinished(job.status) || steps[0]?.state === 'failed') return jobs.wait(id);
     if ((job.status === 'running' && !job.counts) || steps[0]?.state === 'done') break;
   }
-  out.say(`Job ${id} is with the workers. To follow it:\n  botwright jobs show ${id}`);
+  out.say(`Job ${id} was handed to a Temporal worker. To follow it:\n  botwright jobs show ${id}`);
   return jobs.get(id);
 }
 

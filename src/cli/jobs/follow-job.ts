@@ -30,7 +30,7 @@ const CANCEL_GRACE_MS = 2000;
 
 /**
  * Starts a job, runs a worker for it, and shows it until it ends. Ctrl-C cancels it; a second one ends the process and
- * leaves the job to be resumed, as SIGTERM does once the writes in hand have finished.
+ * leaves the job to be resumed, as SIGTERM does once the changes under way have finished.
  */
 export async function followJob(
   engine: Engine,
@@ -63,7 +63,7 @@ export async function followJob(
     },
     terminate(): void {
       stopped = true;
-      view.note('Stopping, once the writes in hand have finished.');
+      view.note('Stopping, once the changes under way have finished.');
       const done = (): void => leave(EXIT.terminated);
       working.then((worker) => worker.stop()).then(done, done);
     },
@@ -87,7 +87,7 @@ export async function followJob(
     );
     const end = await Promise.race([ended, left, worker.stopped.then(() => left)])
       .catch((error: unknown) => {
-        view.note(`Botwright has lost sight of the job. To carry on: botwright jobs resume ${id}`);
+        view.note(`Botwright can no longer follow the job. To carry on: botwright jobs resume ${id}`);
         throw error;
       })
       .finally(() => {

@@ -34,7 +34,7 @@ export interface BotStatus {
 const FOUND: Record<Finding['kind'], string> = {
   drift: 'Someone has changed it by hand.',
   verify: 'It differs from your engineer’s description of it.',
-  owed: 'HQ is owed reports: see its results.',
+  owed: 'Some of its reports have not reached HQ: see its results.',
   refused: 'HQ has refused some of its reports: see its results.',
   held: 'Some reports are held for your decision: see its results.',
   unknown: 'The outcome of some interviews is unknown: see its results.',

@@ -67,7 +67,7 @@ export function JobPage({
         }
       >
         {job.bots.length > 0 && (
-          <Download name="Download the report" href={(format) => `${jobPath(job.id)}/report.${format}`} />
+          <Download name="Download the list of cohorts" href={(format) => `${jobPath(job.id)}/report.${format}`} />
         )}
       </Heading>
       {isOver && <Ending job={job} served={served} leftOut={leftOut.length} />}
@@ -78,7 +78,7 @@ export function JobPage({
       )}
       {!hasWorker && (
         <Notice tone="warn" title="Nothing is working on this job">
-          It is safe, and goes on when your engineer starts a Botwright worker.
+          It is safe, and goes on when your engineer starts Botwright’s Temporal worker.
         </Notice>
       )}
       {!isOver && paused && (

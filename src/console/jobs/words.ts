@@ -31,7 +31,7 @@ const VERBS: Record<string, string> = {
   removeBot: 'Remove',
   rollBackBot: 'Roll back',
   finishUndo: 'Finish cleaning up',
-  reconcileBot: 'Send owed reports of',
+  reconcileBot: 'Send the reports of',
 };
 
 export type Names = (key: string) => string;

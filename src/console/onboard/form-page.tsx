@@ -45,7 +45,7 @@ export function FormPage({ bots, maxBytes, fields, upload }: FormPageProps): VNo
       )}
       {fit.length > 0 && <Fields bots={fit} maxBytes={maxBytes} fields={fields} />}
       {reasons.length > 0 && (
-        <Notice tone="info" title="Some bots cannot take a form until your engineer has prepared them">
+        <Notice tone="info" title="A form cannot be added to some bots until your engineer has prepared them">
           <Bullets items={reasons.map((why) => `${listOf(namesWith(why), 5)}: ${why}`)} />
         </Notice>
       )}

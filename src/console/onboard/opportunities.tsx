@@ -6,7 +6,7 @@ import { Bullets, Notice } from '../ui/parts.js';
 export function Opportunities({ checks }: { checks: OpportunityChecks[] }): VNode | null {
   if (checks.length === 0) return null;
   const concerns = [...new Set(checks.flatMap(concernsOf))];
-  const sound = checks
+  const suitable = checks
     .flatMap(({ cohorts }) => cohorts)
     .filter(({ faults, warnings }) => faults.length + warnings.length === 0)
     .map(({ cohort, opportunity }) => `Cohort ${cohort}: ${opportunity}`);
@@ -19,9 +19,9 @@ export function Opportunities({ checks }: { checks: OpportunityChecks[] }): VNod
           <Bullets items={concerns} most={30} />
         </Notice>
       )}
-      {sound.length > 0 && (
+      {suitable.length > 0 && (
         <Notice tone="good" title="These opportunities cover their schedules">
-          <Bullets items={sound} />
+          <Bullets items={suitable} />
         </Notice>
       )}
       {checks.some(({ cohorts }) => cohorts.length > 0) && <p class="muted small">{UNSEEN_CHECKS}</p>}

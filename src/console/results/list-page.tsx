@@ -57,7 +57,7 @@ export function ResultsPage({ loaded, page, asked, onlyOwed = false }: Props): V
               label="Which bots"
               tabs={[
                 ['All bots', showing(), !onlyOwed],
-                ['With owed reports', showing('owed'), onlyOwed],
+                ['With reports not in HQ', showing('owed'), onlyOwed],
               ]}
             />
             <Search name="name" label="Find a bot" hint="Its name, or a cohort" keep={['show']} />
@@ -66,7 +66,9 @@ export function ResultsPage({ loaded, page, asked, onlyOwed = false }: Props): V
           {page.items.length > 0 && hasAny && <Legend segments={segmentsOf(totalsOf([]))} />}
           {asked.length === 0 && <NoSuchBot />}
           {asked.length > 0 && page.items.length === 0 && isWhole(asked) && (
-            <Empty title={searchedFor(visit) ? 'No match has owed reports' : 'No reports are owed'}>
+            <Empty
+              title={searchedFor(visit) ? 'Every report of these bots has reached HQ' : 'Every report has reached HQ'}
+            >
               HQ has been told of every interview that has ended, on every bot
               <Matching />.
             </Empty>
@@ -87,7 +89,7 @@ const COLUMNS: Record<string, (row: BotReading) => VNode | string | null | undef
   },
   Interviews: ({ reading: { value } }) => value && number(value.interviews.length),
   Completed: ({ reading: { value } }) => value && number(totalsOf(value.counts).completed),
-  'Owed to HQ': ({ spec, reading: { value } }) => {
+  'Not in HQ': ({ spec, reading: { value } }) => {
     const { owed } = totalsOf(value?.counts ?? []);
     return owed > 0 ? <a href={`/results/${spec.key}/owed`}>{count(owed, 'report')}</a> : value && 'None';
   },

@@ -9,7 +9,7 @@ export function OwedNotice({ bot, counts }: { bot: string; counts: InterviewCoun
   );
   if (owed === 0) return null;
   return (
-    <Notice tone="warn" title={`HQ is still owed ${count(owed, 'report')}`}>
+    <Notice tone="warn" title={`${count(owed, 'report has', 'reports have')} not reached HQ`}>
       {paying > 0
         ? `${count(paying, 'completed interview')} cannot be paid until HQ has the report.`
         : 'Nobody’s pay depends on that, but HQ needs to know which interviews have ended.'}{' '}

@@ -15,7 +15,7 @@ import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE, ofBot } from './columns.js';
 const SENDS: Record<Due['send'], Label> = {
   completion: ['Completion, to HQ', 'good'],
   expiry: ['Expiry, to HQ', 'warn'],
-  reminder: ['Reminder, to them', 'info'],
+  reminder: ['Reminder, to the participant', 'info'],
 };
 
 interface Props {
@@ -31,9 +31,9 @@ export function OwedPage({ spec, reading, isSending }: Props): VNode {
   // A list that is about to be replaced is not one to confirm.
   const list = reading.busy ? undefined : reading.value;
   return (
-    <Layout title={`Owed reports of ${spec.name}`} section="Results" live={isSending || undefined}>
+    <Layout title={`Reports of ${spec.name} that have not reached HQ`} section="Results" live={isSending || undefined}>
       <Heading
-        title="Owed reports"
+        title="Reports that have not reached HQ"
         lead="Interviews that have ended without HQ being told. Nothing is sent until you confirm."
         back={{ href: `/results/${spec.key}`, name: spec.name }}
       />
@@ -78,7 +78,7 @@ function Lists({ bot, list: { due, held, as_of, warnings } }: { bot: string; lis
         <Empty
           title={
             held.length > 0
-              ? `${count(held.length, 'report is', 'reports are')} owed, but not due in this list`
+              ? `${count(held.length, 'report has', 'reports have')} not reached HQ, but cannot be sent from this list`
               : 'There is nothing to send'
           }
         >
@@ -93,7 +93,7 @@ function Lists({ bot, list: { due, held, as_of, warnings } }: { bot: string; lis
           <Form action={withQuery(visit, { page: undefined, held: undefined })} fields={{ as_of }} class="card confirm">
             <div>
               <strong>This will send {what}.</strong>
-              <p class="muted">What has been sent cannot be taken back. Anything that falls due later is left.</p>
+              <p class="muted">What has been sent cannot be taken back. Only what is in this list is sent.</p>
             </div>
             <button type="submit" class="primary">
               Send them

@@ -100,7 +100,7 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     const spec = await context.bot(request.params.key, await context.bots.now());
     // The job sends nothing that fell due after the list was read, and the same list always gives the same job.
     const options = { ...timingOf(visit), as_of: field(visit, 'as_of') };
-    if (!options.as_of) throw new BotwrightError('invalid-input', 'Look at the list of owed reports first.');
+    if (!options.as_of) throw new BotwrightError('invalid-input', 'Look at the list of reports first.');
     const how = { idempotencyKey: `reports-${hashOf([spec.key, options])}`, sent: [spec.key, options] };
     const { id } = await reconcile(context.app, spec, options, { ...how, startedBy: callerName(visit.user) });
     request.logged = { ...request.logged, job: id };

@@ -24,7 +24,7 @@ const MEANINGS: Record<ProblemCode, string> = {
   unavailable: 'A server did not answer.',
   'unexpected-reply': OF_BOTWRIGHT,
   'not-found': 'Something that this needs is not there.',
-  'too-large': 'This is larger than Botwright can take.',
+  'too-large': 'This is too large for Botwright.',
   'rate-limited': 'A server is too busy.',
   cancelled: 'The job was stopped.',
   internal: OF_BOTWRIGHT,

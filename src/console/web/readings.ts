@@ -142,7 +142,7 @@ export class Readings {
         const size = Math.min(1 + (rows?.(value) ?? 0), MAX_ROWS / 2);
         this.#attempts.set(key, { value, ...times() }, { size });
       } catch (error) {
-        if (!(error instanceof BotwrightError)) this.log.error({ err: error }, 'A reading met an error of ours');
+        if (!(error instanceof BotwrightError)) this.log.error({ err: error }, 'A reading met an error in Botwright');
         this.#attempts.set(key, { problem: problemOf(error), ...times() }, { size: 1 });
       }
       this.#flights.delete(key);
