@@ -29,6 +29,11 @@ const SAID_ELSEWHERE: SentenceName[] = ['withdrew', 'restarted', 'unsent', 'comp
 
 type Languages = Pick<Spec, 'languages'>;
 
+/** A message that comes sooner than this after a question is not its answer. */
+export function readingMs({ reading_time = DEFAULT_READING_TIME }: Pick<Spec, 'reading_time'>): number {
+  return parseMilliseconds(reading_time) ?? 0;
+}
+
 export function formOf(spec: Spec, interview: Interview): JsonObject {
   const questions = keyedQuestions(spec, interview);
   const guidance = [spec.instructions, interview.title, interview.instructions].filter((text) => text?.trim());
@@ -94,7 +99,7 @@ export function conductSettings(spec: Spec): JsonObject {
     words: byLanguage((language) =>
       Object.fromEntries((Object.keys(WORDS) as WordName[]).map((name) => [name, understood(spec, language, name)])),
     ),
-    reading_seconds: (parseMilliseconds(spec.reading_time ?? DEFAULT_READING_TIME) ?? 0) / 1000,
+    reading_seconds: readingMs(spec) / 1000,
     follow_up_seconds: FOLLOW_UP_WINDOW_MS / 1000,
     answer_characters: LIMITS.answerCharacters,
   };

@@ -1,6 +1,6 @@
 // What `chat`, `verify` and a rehearsal share: how a test chat begins, and how it stands.
 import type { JsonObject, Router } from '../spec/types.js';
-import { withRoute } from './data.js';
+import { type Ids, withRoute } from './data.js';
 import type { State } from './state.js';
 
 /** What HQ would have stored before a participant's first message. */
@@ -14,7 +14,7 @@ export type ChatOutcome = NonNullable<State['interview_status']>;
 /** A participant's first message only begins the interview. */
 export const FIRST_MESSAGE = 'Hello';
 /** Stands for the ids that HQ would give. */
-const TEST_ID = 'test';
+export const TEST_ID = 'test';
 
 /** Without an interview it leads to the fallback, and without a language a bot that has several asks for one. */
 export function startOf({ route_key, data_source }: Router, interview?: string, language?: string): Start {
@@ -25,7 +25,13 @@ export function startOf({ route_key, data_source }: Router, interview?: string, 
     : { participantData: withRoute(data, route_key, interview), sessionState: {} };
 }
 
-/** A test chat sends no report, so its status never waits for HQ. */
-export function outcomeOf({ interview_status }: State): ChatOutcome {
-  return interview_status ?? 'in_progress';
+/** As HQ starts an interview, with its ids in the Session too. */
+export function realStartOf(router: Router, ids: Ids, language?: string): Start {
+  const { participantData, sessionState } = startOf(router, ids.interview_id, language);
+  return { participantData: { ...participantData, ...ids }, sessionState: { ...sessionState, ...ids } };
+}
+
+/** The status alone would wait for HQ to accept the report. */
+export function outcomeOf({ interview_status, end_reason, unsent_completion }: State): ChatOutcome {
+  return end_reason ?? (unsent_completion ? 'completed' : (interview_status ?? 'in_progress'));
 }

@@ -6,11 +6,14 @@ import type { Start } from '../interview/test-chat.js';
 import { BotwrightError } from '../problem.js';
 import type { JsonObject } from '../spec/types.js';
 import { changedShape } from './html.js';
+import { readParticipantData } from './sessions.js';
 import type { Team } from './team.js';
 
 export interface Opening extends Start {
   /** Default: the Published Version. */
   version?: number;
+  /** Leaves out the mark of a test, so that the interview is reported and listed like any other. */
+  isReal?: boolean;
 }
 
 export interface Exchange {
@@ -29,21 +32,22 @@ const sessionSchema = z.object({
 });
 const tracesSchema = z.object({ results: z.array(z.object({ id: z.number(), error: z.string().nullish() })) });
 
-/** A Session with the key's owner. It is marked as a test, so the bot reports nothing and `results` leaves it out. */
+/** A Session with the key's owner. Marked as a test, it is reported to nobody, and `results` leaves it out. */
 export class TestChat {
   private constructor(
     private readonly team: Team,
-    private readonly at: { uuid: string; version?: number; session: string; owner: string },
+    private readonly at: { uuid: string; version?: number; session: string; owner: string; isReal?: boolean },
     /** As the last turn left it. */
     public state: JsonObject,
   ) {}
 
-  static async open(team: Team, uuid: string, { participantData, sessionState, version }: Opening): Promise<TestChat> {
-    const [owner, state] = [await ownerOf(team), { ...sessionState, botwright_verify: true }];
+  static async open(team: Team, uuid: string, opening: Opening): Promise<TestChat> {
+    const { participantData, sessionState, version, isReal } = opening;
+    const [owner, state] = [await ownerOf(team), { ...sessionState, ...markOf(opening) }];
     // The Session comes first: a participant that was made by setting its data is not tied to the key, and cannot chat.
     const start = { experiment: uuid, participant: owner, state };
     const { id: session } = await call(team, '/api/sessions/', z.object({ id: z.string() }), start);
-    const chat = new TestChat(team, { uuid, version, session, owner }, state);
+    const chat = new TestChat(team, { uuid, version, session, owner, isReal }, state);
     await chat.#setData(participantData).catch(async (error: unknown) => {
       await chat.end();
       throw error;
@@ -84,7 +88,7 @@ export class TestChat {
   /** A Session that is left open would expire. */
   async end(): Promise<void> {
     await endChat(this.team, this.at.session);
-    await this.#setData({});
+    if (!this.at.isReal) await this.#setData({});
   }
 
   /** OCS ignores empty data, so one key always stays. */
@@ -92,9 +96,18 @@ export class TestChat {
     await call(this.team, '/api/participants', z.unknown(), {
       identifier: this.at.owner,
       platform: 'api',
-      data: [{ experiment: this.at.uuid, data: { botwright_verify: true, ...data } }],
+      data: [{ experiment: this.at.uuid, data: { ...markOf(this.at), ...data } }],
     });
   }
+}
+
+function markOf({ isReal }: Pick<Opening, 'isReal'>): JsonObject {
+  return isReal ? {} : { botwright_verify: true };
+}
+
+/** What the bot holds of the key's owner. */
+export async function readOwnData(team: Team, uuid: string): Promise<JsonObject> {
+  return readParticipantData(team, uuid, { identifier: await ownerOf(team), platform: 'api' });
 }
 
 export async function endChat(team: Team, session: string): Promise<void> {

@@ -1,5 +1,5 @@
 /** biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are XLSForm's references. */
-// `chat --live`, and rehearsals of interviews that code conducts.
+// `chat --live`, `chat --as`, and rehearsals of interviews that code conducts.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -63,6 +63,28 @@ test('chat --live gives the conversation that chat gives, reports nothing, and l
   expect([stage.received(), await stage.openSessions(bot.uuid)]).toEqual([[], []]);
   expect((await stage.results(bot.key)).interviews).toEqual([]);
   expect((await stage.verify(bot.key)).points.filter(({ ok }) => !ok)).toEqual([]);
+});
+
+test('chat --as holds an interview that is reported once and listed, whatever test chats follow', async () => {
+  const bot = await stage.apply('code', { ...CODED, reading_time: '300ms' });
+  const [file, input] = [fileOf(bot.key), 'yes\n12\nRain\n'];
+  const whole = { outcome: 'completed', answers: { homes: 12, hard: 'Rain' } };
+  expect(await held(file, '--as c1f3 --cohort 08TRS --language en', input)).toMatchObject(whole);
+  expect(stage.received().map(({ body }) => body)).toMatchObject([{ report_id: 'completion:08TRS:W1:c1f3' }]);
+
+  stage.failNext(400);
+  expect(await held(file, '--as 9b2e --language en', `${input}Too many\n`)).toMatchObject(whole);
+  expect(await held(file, '--as c1f3 --cohort 08TRS', input)).toMatchObject({
+    detail: expect.stringContaining('already completed'),
+  });
+  const listed = [
+    { participant_id: '9b2e', cohort_id: 'test', outcome: 'completed', owed: 'completion' },
+    { participant_id: 'c1f3', cohort_id: '08TRS', outcome: 'completed', reported: true },
+  ];
+  expect((await stage.results(bot.key)).interviews).toMatchObject(listed);
+  await held(file, '--live', '');
+  expect((await stage.results(bot.key)).interviews).toMatchObject(listed);
+  expect([stage.received().length, await stage.openSessions(bot.uuid)]).toEqual([2, []]);
 });
 
 test('chat --live refuses an interview whose model would call HQ, whatever the spec says now', async () => {

@@ -3,7 +3,7 @@ import type { App } from '../app.js';
 import { chosenInterview, chosenLanguage } from './choose.js';
 import { Conversation } from './conversation.js';
 import { OfflineBot } from './offline.js';
-import type { ChatChoice, ChatMessage, ChatResult } from './types.js';
+import type { ChatChoice, ChatMessage, ChatParticipant, ChatResult } from './types.js';
 
 export type { ChatChoice, ChatMessage, ChatResult, Conversation };
 
@@ -15,16 +15,22 @@ export interface ChatRequest extends ChatChoice {
 export interface ChatPlace {
   /** Holds it on OCS, and not in this process. */
   live?: App;
+  /** With `live`, makes it a real interview, which is listed and reported like any other. */
+  participant?: ChatParticipant;
   /** The spec comes from the caller's own command line or program, so its own nodes may run here. */
   attended: boolean;
 }
 
-/** The one way to hold an interview by hand. It sends no report. Whoever opens a live one must end it. */
-export async function openChat(spec: Spec, choice: ChatChoice, { live, attended }: ChatPlace): Promise<Conversation> {
+/** The one way to hold an interview by hand. Whoever opens a live one must end it. */
+export async function openChat(spec: Spec, choice: ChatChoice, place: ChatPlace): Promise<Conversation> {
+  const { live, participant, attended } = place;
   const language = chosenLanguage(spec, choice.language);
   if (live) {
     const { openLiveBot } = await import('./live.js');
-    return new Conversation(spec, await openLiveBot(live, spec, choice.interview, language));
+    return new Conversation(
+      spec,
+      await openLiveBot(live, spec, { interview: choice.interview, language }, participant),
+    );
   }
   const otherwise = 'One that a sheet added is only in OCS, and needs "botwright chat" with --live.';
   const interview = chosenInterview(spec.interviews, choice.interview, 'The spec', otherwise);

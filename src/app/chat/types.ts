@@ -9,6 +9,12 @@ export interface ChatChoice {
   language?: string;
 }
 
+/** Whom a real interview is held as. */
+export interface ChatParticipant {
+  id: string;
+  cohort?: string;
+}
+
 export interface ChatMessage {
   from: 'bot' | 'participant';
   text: string;
@@ -27,7 +33,7 @@ export interface ChatResult {
   notes: string[];
 }
 
-/** A bot in a Session that is marked as a test, here or on OCS. */
+/** A bot in a Session that is held by hand, here or on OCS. */
 export interface TestBot {
   readonly interview: Interview;
   readonly state: JsonObject;

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { type ChatChoice, type ChatResult, type Conversation, openChat } from '../../app/chat/index.js';
 import { BotwrightError } from '../../problem.js';
 import type { SpecFile } from '../../spec/files.js';
@@ -11,29 +11,42 @@ import { indent, type Output, printable } from '../output.js';
 import { Replies } from '../terminal/replies.js';
 import { onSignals } from '../terminal/signals.js';
 
-type ChatFlags = BotFlags & ChatChoice & { live?: boolean };
+type ChatFlags = BotFlags & ChatChoice & { live?: boolean; as?: string; cohort?: string };
 
 export function define(command: Command, out: Output): void {
   botOptions(command)
     .description(
-      'Holds an interview with you. The bot speaks first, and each line of input is a reply. It sends no report, and ' +
-        'without --live it needs no settings.',
+      'Holds an interview with you. The bot speaks first, and each line of input is a reply. Without --live or --as ' +
+        'it needs no settings, and without --as it sends no report.',
     )
     .option('--interview <id>', 'which interview, if the bot has several')
     .option('--language <code>', 'its language; without this, a bot that has several asks')
     .option('--live', "hold it on the bot's Published Version in OCS")
+    .option(
+      '--as <participant>',
+      'hold a real interview in OCS with this participant id: it is kept and reported',
+      anId,
+    )
+    .option('--cohort <id>', 'with --as, the cohort of that participant (default: test)', anId)
     .addHelpText(
       'after',
       examples(
         'chat bot.yaml --interview week1',
         'chat bot.yaml --interview week1 --language fr --live',
+        'chat bot.yaml --interview week1 --as c1f3 --cohort 08TRS',
         'chat bot.yaml --interview week1 --json < replies.txt',
       ),
     )
     .action(async (paths: string[], flags: ChatFlags) => {
+      if (flags.cohort && !flags.as) throw new BotwrightError('invalid-input', '--cohort needs --as.');
       const bot = await onlyBot(paths, flags);
       await locating(bot, () => chatWith(bot, flags, out));
     });
+}
+
+function anId(text: string): string {
+  if (text.trim()) return text.trim();
+  throw new InvalidArgumentError('It must not be empty.');
 }
 
 async function onlyBot(paths: string[], flags: BotFlags): Promise<SpecFile> {
@@ -44,9 +57,11 @@ async function onlyBot(paths: string[], flags: BotFlags): Promise<SpecFile> {
 }
 
 async function chatWith({ spec }: SpecFile, flags: ChatFlags, out: Output): Promise<void> {
+  const participant = flags.as ? { id: flags.as, cohort: flags.cohort } : undefined;
+  const live = flags.live || participant ? setUp(out) : undefined;
   // OCS refuses an empty message.
-  const replies = new Replies({ atTerminal: out.interactive, skipsEmpty: flags.live === true });
-  const opening = openChat(spec, flags, { attended: true, live: flags.live ? setUp(out) : undefined });
+  const replies = new Replies({ atTerminal: out.interactive, skipsEmpty: live !== undefined });
+  const opening = openChat(spec, flags, { attended: true, live, participant });
   // The first Ctrl-C waits for a turn that is under way, which could otherwise write in a Session that has ended.
   const stop = (status: typeof EXIT.interrupted | typeof EXIT.terminated, atOnce: boolean): void => {
     out.status = status;
@@ -63,7 +78,7 @@ async function chatWith({ spec }: SpecFile, flags: ChatFlags, out: Output): Prom
     await conversation.end();
   }
   const result = await conversation.result();
-  out.result(result, resultText(result));
+  out.result(result, resultText(result, participant !== undefined));
 }
 
 async function converse(conversation: Conversation, replies: Replies, out: Output): Promise<void> {
@@ -83,17 +98,20 @@ async function converse(conversation: Conversation, replies: Replies, out: Outpu
   }
 }
 
-function resultText({ outcome, answers, follow_ups, report }: ChatResult): string {
+function resultText({ outcome, answers, follow_ups, report }: ChatResult, isReal: boolean): string {
   const stored = Object.entries(answers).flatMap(([name, value]) => [
     `${name}: ${JSON.stringify(value)}`,
     ...(follow_ups[name] ?? []).map(({ question, answer }) => indent(`${question} ${JSON.stringify(answer)}`)),
   ]);
-  const fields = Object.entries(report ?? {}).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
   return [
     `Outcome: ${outcome}`,
     ...(stored.length > 0 ? ['Answers, as stored:', indent(stored.join('\n'))] : []),
-    ...(report
-      ? ['HQ would get this report, which was not sent:', indent(fields.join('\n'))]
-      : ['HQ would get no report.']),
+    isReal ? 'The interview is kept. `botwright results` and `botwright answers` now list it.' : unsentText(report),
   ].join('\n');
+}
+
+function unsentText(report: ChatResult['report']): string {
+  if (!report) return 'HQ would get no report.';
+  const fields = Object.entries(report).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
+  return `HQ would get this report, which was not sent:\n${indent(fields.join('\n'))}`;
 }
