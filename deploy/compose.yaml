@@ -1,4 +1,4 @@
-# Botwright and Temporal on one host. Settings come from .env beside this file: see docs/deployment.md.
+# Botwright and Temporal on one host. Settings come from .env beside this file: see docs/service.md.
 name: botwright
 
 x-botwright: &botwright

@@ -21,7 +21,7 @@ const BEING_SENT = { answer: 'it was being sent, and no answer is recorded', ref
 /**
  * Sends one owed report. Other runs are kept out by a claim, and the bot by ending its Session. Only then is the
  * interview judged for the last time. A stop at any line leaves the report owed, or taken and about to be marked.
- * docs/adr/4-reconcile.md gives the reason for each step's place.
+ * docs/adr/4-reconcile.md gives the reasons.
  */
 export async function sendReport(
   context: StepContext,

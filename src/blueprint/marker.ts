@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** The text that we leave on an object to know it as ours. docs/markers.md fixes its format. */
+/** The text that we leave on an object to know it as ours. docs/architecture.md fixes its format. */
 export interface Marker {
   key: string;
   /** The job that made or last wrote the object. */

@@ -95,7 +95,10 @@ export const stateSchema = z.object({
   /** The first value of each key of participant data that a report carries. */
   report_data: lenient(z.record(z.string(), z.string())),
   last_interaction_date: lenient(z.string()),
-  /** When the participant first wrote on that date, or, if later, when code last moved on to a question. */
+  /**
+   * When the participant first wrote on that date, or, if later, when code last moved on to a question. It is not set
+   * at every message, as a turn that saved only the time could write over a completion that overlapped it.
+   */
   active_at: lenient(z.string()),
   /** A completion that HQ has not accepted, with the goodbye and the last attempt's error. */
   unsent_completion: lenient(z.object({ validation: lenient(z.string()), ...unsentShape }).nullable()),

@@ -1,3 +1,13 @@
+// Where the sandbox differs from OCS. runtime/index.ts has the differences in running a Pipeline.
+// - It has no /api/chat/, attachments, voices, collections, assistants or single sign-on.
+// - Only timeouts fire, and only to start a Pipeline, end the Session or log.
+// - `trigger_bot` sends a fixed sentence for a `prompt_text`, and never answers 409. A Session's page needs no role.
+// - A save checks only a Code Node's top-level functions, and no model parameters or Jinja. Params have no schemas.
+// - A Custom Action gets no DNS look-up or health check, and may be on http or a local host. A host in .invalid cannot
+//   be resolved. Of its OpenAPI document, only the version, `info` and the paths are checked.
+// - Channels are Connect, the widget, WhatsApp and Telegram. Any well-formed token or number is accepted.
+// - Chatbots are listed by id, where OCS's order can change between requests.
+// Roles, the limit on sign-ins and one-time codes have not been compared with a real OCS.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectParticipant } from './connect/participant.js';
 import { Phone } from './connect/phone.js';

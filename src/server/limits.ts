@@ -3,7 +3,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { BotwrightError } from '../problem.js';
 import { megabytes } from '../spec/limits.js';
 
-/** Every limit of the webhook. docs/webhook.md states them. */
+/** Every limit of the webhook. docs/programs.md states those that a caller meets. */
 export const DEFAULT_LIMITS = {
   /** YAML with comments is larger than the JSON that a spec's own limit counts. */
   specBytes: 2_000_000,

@@ -1,4 +1,4 @@
-/** Markers are stored in people's OCS, and docs/markers.md fixes them. If one of these fails, live bots would be lost. */
+/** Markers are stored in people's OCS, and docs/architecture.md fixes them. If one of these fails, live bots would be lost. */
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { wantedIdentity } from '../../activities/resources/chatbot/wanted.js';

@@ -1,5 +1,6 @@
 // What Botwright believes of CommCare Connect. It runs on the sandbox, or on the real server that
-// BOTWRIGHT_TEST_CONNECT names: docs/connect.md says what that must hold.
+// BOTWRIGHT_TEST_CONNECT names. That must be a disposable one, with the opportunities, users and tokens that the top of
+// this file gives the sandbox. They last passed on Connect's commit 8f79228b.
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createConnect } from '../../src/connect/client.js';
 import { paymentOf } from '../../src/connect/payment.js';

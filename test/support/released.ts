@@ -7,7 +7,7 @@ import { addChannel, type HeldChannel } from './channels.js';
 import type { Graph, GraphNode, Params, Person, TriggerKind } from './person.js';
 
 // Bots as a release left them in OCS, and a way to put one into any team through OCS's own forms. Markers hold ids,
-// and hashes over ids, so both are written anew here: from docs/markers.md, and with none of the product's code.
+// and hashes over ids, so both are written anew here: from docs/architecture.md, and with none of the product's code.
 
 /** A folder for each release. In it are a file for each bot, and a folder for each other kind of record. */
 export const RELEASED = fileURLToPath(new URL('../released', import.meta.url));

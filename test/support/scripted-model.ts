@@ -74,7 +74,7 @@ export async function startScriptedModel(sandbox?: Sandbox) {
 
 async function listen(ask: (request: ModelRequest, name: string) => ModelReply) {
   const port = Number(process.env.SCRIPTED_MODEL_PORT);
-  if (!port) throw new Error('The scripted model needs SCRIPTED_MODEL_PORT. See docs/bot.md.');
+  if (!port) throw new Error('The scripted model needs SCRIPTED_MODEL_PORT. See scripts/test-ocs.ts.');
   const server = createServer(async (incoming, response) => {
     const answer = (status: number, body: unknown) =>
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));

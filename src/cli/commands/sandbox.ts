@@ -22,7 +22,7 @@ export function define(command: Command, out: Output): void {
     )
     .option('--port <port>', "OCS's port (default: any free one)", wholeNumber(0, 65_535))
     .option('--hq-port <port>', "HQ's port (default: any free one)", wholeNumber(0, 65_535))
-    .option('--fault <json>', 'spoil a request, as docs/sandbox.md describes; it may be repeated', addFault)
+    .option('--fault <json>', 'spoil a request, as docs/architecture.md describes; it may be repeated', addFault)
     .addHelpText('after', examples('sandbox', 'sandbox --port 8800 --json', `sandbox --fault '${SAMPLE_FAULT}'`))
     .action(async ({ port, hqPort, fault = [] }: { port?: number; hqPort?: number; fault?: Fault[] }) => {
       const stop = untilStopped();

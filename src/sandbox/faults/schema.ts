@@ -12,7 +12,13 @@ const target = {
     .transform((times) => (times === 'always' ? Number.POSITIVE_INFINITY : times)),
 };
 
-/** Every fault that is plain JSON, and so can come from a command line or a file. */
+/**
+ * Every fault that is plain JSON, and so can come from a command line or a file. The server carries the request out
+ * only for `lost-reply`, which then resets the connection, and `late-commit`, which first answers 504. `form-error` is
+ * a 200 with the form, `forbidden` a 403, and `expired-sign-in` a redirect to the sign-in page. Both faults of a publish
+ * answer that it is queued, and `stuck-publish` then shows the chatbot as busy. If two faults match one request, the
+ * later waits for the next.
+ */
 export const faultSchema = z.discriminatedUnion('kind', [
   z.strictObject({
     ...target,
@@ -57,6 +63,7 @@ export interface LoggedRequest {
 
 export type Hook = (request: LoggedRequest) => unknown;
 
+/** Spoils nothing: the server waits for `hook`, before or after it carries the request out. */
 export const hookSchema = z.strictObject({
   ...target,
   kind: z.enum(['before', 'after']),

@@ -1,4 +1,12 @@
-/** Runs an OCS Pipeline for one message or event, as OCS does. It does no I/O but through the services that it is given. */
+/**
+ * Runs an OCS Pipeline for one message or event, as OCS does. It does no I/O but through the services that it is given.
+ * It differs from OCS in these ways:
+ * - It runs only the types of node in `RUNNERS`. No model words an apology, or the message of an abort.
+ * - Python is 3.14, not 3.13. Temporary state holds only JSON, a stored 1.0 comes back as 1, and a missing attribute is
+ *   an error, not None.
+ * - An LLM node has the Session's history or none, and no built-in tools. An OAuth provider adds no header. A Published
+ *   Version calls an operation at the path that it has now, where OCS keeps the old one.
+ */
 import { type Graph, type GraphNode, LLM_NODE, nameOf, terminal } from '../../blueprint/graph/graph.js';
 import { asJsonb } from '../jsonb.js';
 import { runCode } from './code-node.js';
