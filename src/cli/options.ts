@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { JobOptions } from '../spec/types.js';
 
+export const JSON_FLAG = ['--json', 'print the result as one JSON document'] as const;
+
 export const PATHS = ['[path...]', 'spec files, or folders of them'] as const;
 
 export type BotFlags = { template?: string; sheet?: string; bot?: string };
@@ -17,10 +19,7 @@ export function botOptions(command: Command): Command {
   return templateOptions(command.argument(...PATHS)).option('--bot <key>', 'only the bot with this key');
 }
 
-export const REHEARSE = [
-  '--rehearse',
-  'chat with the new version down each changed route before it is served',
-] as const;
+export const REHEARSE = ['--rehearse', 'hold test chats with the new version before participants get it'] as const;
 
 export type ChangeFlags = Partial<Pick<JobOptions, 'adopt' | 'overwrite' | 'prune' | 'publish' | 'rehearse'>>;
 
@@ -31,7 +30,7 @@ export function changeOptions(command: Command): Command {
     .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
     .option('--prune', 'remove interviews that the spec lacks')
     .option(...REHEARSE)
-    .option('--no-publish', 'stop at the Working Version');
+    .option('--no-publish', 'change only the Working Version, and do not publish it');
 }
 
 /** For `addHelpText('after', …)`. Each line is what follows `botwright`. */
@@ -58,13 +57,13 @@ export function versionNumber(text: string): number {
 export function timingOptions(command: Command): Command {
   return command
     .option('--grace <duration>', 'how long the bot is given to send a report itself (default: 10m)')
-    .option('--since <when>', 'send nothing that fell due before a date or time, or longer ago (default: 30d)');
+    .option('--since <when>', 'send nothing that fell due before this date or time, or longer ago (default: 30d)');
 }
 
 /** The flags that choose a period, as `PeriodQuery` has it. */
 export function periodOptions(command: Command): Command {
   return command
-    .option('--since <when>', 'only those since a date or time, or within a duration such as 7d')
-    .option('--before <when>', 'only those before a date or time, or longer ago than a duration')
-    .option('--by <start|finish>', "which of an interview's times the period holds (default: start)");
+    .option('--since <when>', 'only interviews since this date or time, or within a duration such as 7d')
+    .option('--before <when>', 'only interviews before this date or time, or longer ago')
+    .option('--by <start|finish>', 'whether the period goes by the start or the finish (default: start)');
 }

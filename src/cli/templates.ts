@@ -1,3 +1,5 @@
+import { type Variables, variablesSchema } from '../settings/schema.js';
+
 export const SPEC_TEMPLATE = `# One interview chatbot. \`botwright validate\` checks this file, and \`botwright apply\` sets the bot up.
 
 # The bot's identity in its team (a-z, 0-9 and -). A new key is a new bot, but the name may change.
@@ -73,29 +75,18 @@ interviews:
 #       - { next_interview: te001, frequency_days: 9999 }
 `;
 
-export const ENV_TEMPLATE = `# Botwright's settings. Keep this file out of version control. \`botwright doctor\` checks it.
+/** Settings to fill in, each under its description. Those that not everyone needs are commented out. */
+function blanks(prefix: '' | '# ', ...names: (keyof Variables)[]): string {
+  return names.map((name) => `# ${variablesSchema.shape[name].description}\n${prefix}${name}=\n`).join('');
+}
+
+export const ENV_TEMPLATE = [
+  `# Botwright's settings. Keep this file out of version control. \`botwright doctor\` checks it.
 # Put a value in quotes if it has a # or spaces at its ends.
-
-# The address of Open Chat Studio, and the part after /a/ in your team's address.
-OCS_BASE_URL=
-OCS_TEAM_SLUG=
-# An account with the roles Chatbot Admin, Event Admin and Team Admin, and its API key for that team.
-OCS_USERNAME=
-OCS_PASSWORD=
-OCS_API_TOKEN=
-# For two-factor sign-in: the base32 key behind the QR code.
-# OCS_TOTP_SECRET=
-
-# CommCare HQ, needed only for cohorts. Give a password or an API key.
-# HQ_BASE_URL=
-# HQ_USERNAME=
-# HQ_PASSWORD=
-# HQ_API_KEY=
-
-# CommCare Connect, needed only to read payments.
-# CONNECT_BASE_URL=
-# CONNECT_API_TOKEN=
-
-# A Temporal cluster, as host:port. Unset, Botwright runs a server of its own.
-# TEMPORAL_ADDRESS=
-`;
+`,
+  blanks('', 'OCS_BASE_URL', 'OCS_TEAM_SLUG', 'OCS_USERNAME', 'OCS_PASSWORD', 'OCS_API_TOKEN'),
+  blanks('# ', 'OCS_TOTP_SECRET'),
+  blanks('# ', 'HQ_BASE_URL', 'HQ_USERNAME', 'HQ_PASSWORD', 'HQ_API_KEY'),
+  blanks('# ', 'CONNECT_BASE_URL', 'CONNECT_API_TOKEN'),
+  blanks('# ', 'TEMPORAL_ADDRESS'),
+].join('\n');

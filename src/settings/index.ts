@@ -10,6 +10,7 @@ import { type LogLevel, TEAM_TOKEN_PREFIX, teamTokensSchema, type Variables, var
 import { type Environment, SettingsSource } from './source.js';
 import { readTls, type TlsSettings } from './tls.js';
 
+export { DEFAULT_CONSOLE_URL } from './schema.js';
 export type { Environment, LogLevel, TlsSettings };
 
 /** Enough for OCS's API, which needs no sign-in. */
@@ -116,9 +117,6 @@ export interface Settings {
   secrets: Secret[];
 }
 
-/** Where `serve` listens unless it is told otherwise. */
-export const DEFAULT_CONSOLE_URL = 'http://127.0.0.1:8080';
-
 type TeamTokens = Record<string, Secret | undefined>;
 
 /** Reads the environment over `.env`, and throws every mistake at once. What is merely missing is no mistake here. */
@@ -154,7 +152,7 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     warnings: source.warnings(),
     temporal: {
       address: variables.TEMPORAL_ADDRESS,
-      namespace: variables.TEMPORAL_NAMESPACE ?? 'default',
+      namespace: variables.TEMPORAL_NAMESPACE,
       apiKey: variables.TEMPORAL_API_KEY,
       tls,
       taskQueue: variables.TEMPORAL_TASK_QUEUE ?? defaultTaskQueue(variables),
@@ -173,15 +171,15 @@ export function loadSettings(env: Environment = process.env, cwd: string = proce
     },
     consoleUrl: variables.BOTWRIGHT_CONSOLE_URL,
     tuning: {
-      settleMs: variables.BOTWRIGHT_SETTLE ?? 5000,
-      patienceMs: variables.BOTWRIGHT_PATIENCE ?? 6 * 3_600_000,
-      retryMs: variables.BOTWRIGHT_RETRY_INTERVAL ?? 1000,
-      reportIntervalMs: variables.BOTWRIGHT_REPORT_INTERVAL ?? 1000,
-      publishTimeoutMs: variables.BOTWRIGHT_PUBLISH_TIMEOUT ?? 300_000,
-      requestTimeoutMs: variables.BOTWRIGHT_REQUEST_TIMEOUT ?? 60_000,
-      maxRequests: variables.BOTWRIGHT_MAX_REQUESTS ?? 8,
-      apiShare: variables.BOTWRIGHT_API_SHARE ?? 50,
-      stepsPerSecond: variables.BOTWRIGHT_STEPS_PER_SECOND ?? 100,
+      settleMs: variables.BOTWRIGHT_SETTLE,
+      patienceMs: variables.BOTWRIGHT_PATIENCE,
+      retryMs: variables.BOTWRIGHT_RETRY_INTERVAL,
+      reportIntervalMs: variables.BOTWRIGHT_REPORT_INTERVAL,
+      publishTimeoutMs: variables.BOTWRIGHT_PUBLISH_TIMEOUT,
+      requestTimeoutMs: variables.BOTWRIGHT_REQUEST_TIMEOUT,
+      maxRequests: variables.BOTWRIGHT_MAX_REQUESTS,
+      apiShare: variables.BOTWRIGHT_API_SHARE,
+      stepsPerSecond: variables.BOTWRIGHT_STEPS_PER_SECOND,
     },
     logLevel: variables.BOTWRIGHT_LOG_LEVEL,
     namedSecrets,
@@ -243,7 +241,7 @@ function requireTogether(source: SettingsSource, ...names: string[]): void {
   if (set && unset) source.refuse(set, `is set without ${unset}.`, 'Set both, or neither.');
 }
 
-function guardHqAccount(source: SettingsSource, { BOTWRIGHT_WORKERS = 1, HQ_PASSWORD, HQ_API_KEY }: Variables): void {
+function guardHqAccount(source: SettingsSource, { BOTWRIGHT_WORKERS, HQ_PASSWORD, HQ_API_KEY }: Variables): void {
   if (!HQ_PASSWORD || HQ_API_KEY || BOTWRIGHT_WORKERS <= MAX_PASSWORD_WORKERS) return;
   source.refuse(
     'BOTWRIGHT_WORKERS',
@@ -274,7 +272,7 @@ function hqOf(variables: Variables): HqSettings | undefined {
     username,
     password,
     apiKey,
-    globalTable: variables.HQ_TABLE_IS_GLOBAL ?? true,
+    globalTable: variables.HQ_TABLE_IS_GLOBAL,
     workers: variables.BOTWRIGHT_WORKERS,
   };
 }

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { label, matching, secretName } from './values.js';
 
 export const authProviderSchema = z.strictObject({
-  name: label(255).describe('What "auth" names it by.'),
+  name: label(255).describe('What `auth` names it by.'),
   type: z.enum(['commcare', 'basic', 'bearer', 'api_key']).describe('How it signs in.'),
   username: label(255).optional().describe('For commcare and basic.'),
   header: label(255)

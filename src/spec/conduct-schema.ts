@@ -38,26 +38,28 @@ const choiceSchema = z.strictObject({
 export const questionSchema = textOr(
   prose,
   z.strictObject({
-    name: name.optional().describe('Names its answer. Default: q1, q2… by its place.'),
-    type: z.enum(QUESTION_TYPES).optional().describe('Default: text.'),
-    label: wording().describe('The question. It may show an earlier answer.'),
+    name: name
+      .optional()
+      .describe('What its answer is stored as. Unique in the interview. Default: q1, q2… by its place.'),
+    type: z.enum(QUESTION_TYPES).optional().describe('The kind of answer. Default: text.'),
+    label: wording().describe('The question. It may show an earlier answer, as XLSForm does.'),
     hint: wording().optional().describe('Shown under the question.'),
     choices: z
       .array(textOr(label(64), choiceSchema))
       .min(1)
       .max(LIMITS.choices)
       .optional()
-      .describe('Of a select_one or a select_multiple. Text alone is both the name and the label.'),
-    required: z.boolean().optional().describe('Default: true. An optional question can be skipped.'),
+      .describe('For a select_one or a select_multiple. Text alone is both the name and the label.'),
+    required: z.boolean().optional().describe('If false, it can be skipped. Default: true.'),
     relevant: expression.describe('An XLSForm expression. The question is asked only if it holds.'),
-    constraint: expression.describe('An XLSForm expression that the answer, written ".", must meet.'),
+    constraint: expression.describe('An XLSForm expression that the answer, written `.`, must meet.'),
     constraint_message: wording().optional().describe('Said when the answer does not meet the constraint.'),
     probe: z
       .int()
       .min(0)
       .max(LIMITS.followUps)
       .optional()
-      .describe('For a text: at most this many follow-up questions by the model.'),
+      .describe('For a text: how many follow-up questions a model may ask.'),
   }),
 );
 
@@ -65,13 +67,15 @@ export const conductedBy = z.enum(['model', 'code']).optional();
 
 /** None has a default, so that a request from before these fields keeps its fingerprint. */
 export const conductShape = {
-  conducted_by: conductedBy.describe('Who asks the questions and decides that they are answered. Default: model.'),
+  conducted_by: conductedBy.describe(
+    'Who asks the questions and decides that they are answered. Use `code` where answers decide pay. Default: model.',
+  ),
   languages: z
     .array(language)
     .min(1)
     .max(LIMITS.languages)
     .optional()
-    .describe('Language codes. The first is the default. Default: [en].'),
+    .describe('Language codes, the usual one first. Default: [en].'),
   consent: wording().optional().describe('A question that must get a yes before any other is asked.'),
   stop_words: z
     .array(label(64))
@@ -82,11 +86,15 @@ export const conductShape = {
   messages: z
     .record(z.string(), z.record(z.string(), textOr(z.string().max(2000), z.array(label(64)).max(200))))
     .optional()
-    .describe("By language, the bot's own sentences and words. English is built in."),
+    .describe(
+      "By language, the bot's own sentences and words. English is built in, and `botwright validate --messages` lists them.",
+    ),
   reading_time: z
     .string()
     .trim()
     .min(1)
     .optional()
-    .describe('A message that comes sooner than this after a question is not its answer. Default: 2s. 0: no wait.'),
+    .describe(
+      'A message that comes sooner than this after a question is not its answer. From 0 to a minute. Default: 2s.',
+    ),
 };

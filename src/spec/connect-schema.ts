@@ -9,5 +9,7 @@ export const connectSchema = z.strictObject({
     .record(z.string(), nameOrNumber)
     .optional()
     .describe("By cohort id, an opportunity's name or number. Default: the one with that id in its name."),
-  interview_field: label(255).optional().describe("Where the forwarded form has the interview's id."),
+  interview_field: label(255)
+    .optional()
+    .describe("Where the payment form has the interview's id, such as `form.interview_id`."),
 });

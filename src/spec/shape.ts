@@ -84,7 +84,7 @@ function explain(issue: z.core.$ZodIssue, value: unknown): [detail: string, reme
     case 'custom':
       return [issue.message, String(issue.params?.remedy)];
     default:
-      return [`cannot be ${kindOf(value)}`, 'See docs/spec.md for what it may hold.'];
+      return [`cannot be ${kindOf(value)}`, 'See docs/reference/spec.md for what it may hold.'];
   }
 }
 

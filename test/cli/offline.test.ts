@@ -13,18 +13,13 @@ const fromRoot = (path: string) => fileURLToPath(new URL(`../../${path}`, import
 const SAMPLE = fromRoot('examples/kano.yaml');
 const STUDY = fromRoot('examples/study.yaml');
 
-test('every command has examples in its help, and every flag is in the docs', async () => {
-  const docs = readFileSync(fromRoot('docs/commands.md'), 'utf8');
-  const list = /Commands:\n(.*?)\n\n/s.exec((await runCommand(['--help'])).stdout)?.[1] ?? '';
-  const names = [...list.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => name ?? '').filter((name) => name !== 'help');
-  expect(names).toEqual(expect.arrayContaining(['init', 'chat', 'apply', 'results', 'destroy']));
-  for (const name of names) {
-    const { status, stdout } = await runCommand([name, '--help']);
-    expect([name, status]).toEqual([name, 0]);
-    expect(stdout).toMatch(new RegExp(`Examples:\\n +botwright ${name}`));
-    expect(docs).toContain(`\`${name}`);
-    for (const [, flag] of stdout.matchAll(/^ {2}(?:-\w, )?(--[\w-]+)/gm)) expect(docs, name).toContain(`\`${flag}`);
-  }
+test('help lists the commands by task, and loads none of them', async () => {
+  const { stdout } = await runCommand(['--help']);
+  expect(stdout).toMatch(/^Try it:\n {2}demo .*^Settle a question of pay:\n {2}reconcile /ms);
+  expect(stdout).not.toContain('Commands:');
+  const loaded = await modulesOf(['--help']);
+  expect(loaded).toContainEqual(expect.stringMatching(/cli\/program\.js$/));
+  expect(loaded.filter((url) => WORKER_CODE.test(url) || /\/cli\/commands\/|\/zod\//.test(url))).toEqual([]);
 });
 
 test.each([[['aply']], [['apply']], [['apply', SAMPLE, '--purne']], [['jobs', '--limit', 'many']]])(

@@ -1,8 +1,10 @@
+import type { Argument, Command, Option } from 'commander';
+
 /** What one part of the public surface offers, such as a command or a route, in lines that can be compared. */
 export interface Part {
   /** Such as `--yes`, `body.key`, `body.key: string` or `body.via = "code"`. */
   has: string[];
-  /** The arguments that must be given. */
+  /** The arguments, flags and fields that must be given. */
   needs?: string[];
 }
 
@@ -55,6 +57,34 @@ export function partOf(at: string, schema: Schema, root: object = schema, within
     ...(schema.allOf ?? []).map((each) => inner('', each)),
     ...branches.map(({ has, needs }) => ({ has, needs: needs.filter(isNeeded) })),
   ]);
+}
+
+/** The arguments and flags of a command, and of each command below it. */
+export function partsOfCommand(command: Command, above: string[] = []): Surface {
+  const words = [...above, command.name()];
+  const parts = [
+    ...command.registeredArguments.map(ofArgument),
+    ...command.createHelp().visibleOptions(command).map(ofFlag),
+  ];
+  return Object.assign(
+    { [words.join(' ')]: merged(parts) },
+    ...command.commands.map((each) => partsOfCommand(each, words)),
+  );
+}
+
+function ofArgument({ required, variadic }: Argument, index: number): Part {
+  const name = `argument ${index + 1}`;
+  return { has: variadic ? [name, `${name} repeats`] : [name], needs: required ? [name] : [] };
+}
+
+/** Commander's `required` is said of the flag's value, and `mandatory` of the flag. */
+function ofFlag({ long = '', short, required, optional, argChoices, mandatory }: Option): Part {
+  const takes =
+    argChoices?.map((choice) => `${long} = "${choice}"`) ?? (required || optional ? [`${long}: string`] : []);
+  return {
+    has: [...(required ? [] : [long]), ...takes, ...(short ? [`${short} is ${long}`] : [])],
+    needs: mandatory ? [long] : [],
+  };
 }
 
 export function merged(parts: Part[]): Required<Part> {

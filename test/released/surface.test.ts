@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { Command, Option } from 'commander';
 import { expect, test } from 'vitest';
 import { RELEASED, readRecord, recordsIn } from '../support/released.js';
-import { breaksOf, partOf, type Schema, type Surface } from './facts.js';
+import { breaksOf, partOf, partsOfCommand, type Schema, type Surface } from './facts.js';
 import { readSurface } from './surface.js';
 
 const TSC = fileURLToPath(new URL('../../node_modules/typescript/bin/tsc', import.meta.url));
@@ -51,4 +52,27 @@ test.each<[string, Schema, string[]]>([
   const [then, now] = [{ tool: partOf('input', changed({})) }, { tool: partOf('input', schema) }];
   expect(breaksOf(then, now)).toEqual(breaks.map((each) => `tool ${each}`));
   expect(breaksOf(then, {})).toEqual(['tool is gone']);
+});
+
+const run = (argument = '[path...]', flag = new Option('--to <version>')) =>
+  new Command('run').usage('[options]').argument(argument).addOption(flag);
+
+test.each<[string, Command, string[]]>([
+  ['another flag', run().option('--yes'), []],
+  ['a value that may be left out', run(undefined, new Option('--to [version]')), []],
+  [
+    'a flag that becomes required',
+    run(undefined, new Option('--to <version>').makeOptionMandatory()),
+    ['now needs --to'],
+  ],
+  ['a new flag that is required', run().requiredOption('--reason <text>'), ['now needs --reason']],
+  ['an argument that becomes required', run('<path...>'), ['now needs argument 1']],
+  ['an argument that no longer repeats', run('[path]'), ['has lost argument 1 repeats']],
+  [
+    'a value that becomes a choice',
+    run(undefined, new Option('--to <version>').choices(['1'])),
+    ['has lost --to: string'],
+  ],
+])('the comparison of commands judges %s', (_, command, breaks) => {
+  expect(breaksOf(partsOfCommand(run()), partsOfCommand(command))).toEqual(breaks.map((each) => `run ${each}`));
 });

@@ -1,18 +1,15 @@
-// Reads the public surface from outside, as a user meets it: the built package, its command and its running servers.
-import { execFile } from 'node:child_process';
+// Reads the public surface from outside, as a user meets it: the built package, its commands and its running servers.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { inspect, promisify } from 'node:util';
-import PQueue from 'p-queue';
+import { inspect } from 'node:util';
 import type * as Library from '../../src/index.js';
 import { connect } from '../mcp/support.js';
-import { MAIN } from '../support/command.js';
 import { RELEASED } from '../support/released.js';
 import { startServers } from '../support/rig.js';
 import { spawnService } from '../support/service.js';
 import { sharedTemporalEnv } from '../support/temporal.js';
-import { merged, type Part, partOf, type Schema, type Surface } from './facts.js';
+import { merged, type Part, partOf, partsOfCommand, type Schema, type Surface } from './facts.js';
 
 type Env = Record<string, string>;
 
@@ -83,40 +80,16 @@ async function ofSettings(known: string[]): Promise<Surface> {
   };
   // `NO_PROXY` matters only beside a proxy.
   const base = { HTTP_PROXY: 'http://127.0.0.1:1' };
-  const mentioned = read('docs/settings.md').match(/\b[A-Z]+(_[A-Z]+)+\b/g) ?? [];
-  const names = [...mentioned, ...mentioned.map((name) => name.replace(/_PATH$/, '_DATA')), ...known];
+  const mentioned = read('docs/reference/settings.md').match(/\b[A-Z]+(_[A-Z]+)+\b/g) ?? [];
+  const names = [...mentioned, ...known];
   const isRead = (name: string) => outcome({ ...base, [name]: 'a b' }) !== outcome(base);
   return { settings: { has: [...new Set(names)].filter(isRead).sort() } };
 }
 
-async function ofCommands(words: string[] = [], queue = new PQueue({ concurrency: 3 })): Promise<Surface> {
-  const { stdout: help } = await queue.add(() => promisify(execFile)(process.execPath, [MAIN, ...words, '--help']), {
-    throwOnTimeout: true,
-  });
-  const entries = (heading: string) =>
-    (new RegExp(`^${heading}:\\n((?: .*\\n)+)`, 'm').exec(help)?.[1] ?? '')
-      .split(/\n(?= {2}\S)/)
-      .map((entry) => entry.trim().replace(/\s*\n\s*/g, ' '))
-      .filter(Boolean);
-  const usage = help.split('\n')[0]?.replace(/\[(options|command)\]/g, '') ?? '';
-  const places = (usage.match(/[<[]\S+/g) ?? []).map((word, index) => ({
-    has: [`argument ${index + 1}`, ...(word.includes('...') ? [`argument ${index + 1} repeats`] : [])],
-    needs: word.startsWith('<') ? [`argument ${index + 1}`] : [],
-  }));
-  const below = entries('Commands')
-    .map((entry) => entry.split(' ')[0] ?? '')
-    .filter((name) => name !== 'help');
-  return Object.assign(
-    { [['botwright', ...words].join(' ')]: merged([...places, ...entries('Options').map(ofFlag)]) },
-    ...(await Promise.all(below.map((name) => ofCommands([...words, name], queue)))),
-  );
-}
-
-function ofFlag(entry: string): Part {
-  const [, short, flag = '', value = ''] = /^(?:(-\w), )?(--[\w-]+)(?: ([<[]))?/.exec(entry) ?? [];
-  const choices = /\(choices: ((?:"[^"]*",? ?)+)/.exec(entry)?.[1]?.match(/"[^"]*"/g);
-  const takes = choices?.map((choice) => `${flag} = ${choice}`) ?? (value ? [`${flag}: string`] : []);
-  return { has: [...(value === '<' ? [] : [flag]), ...takes, ...(short ? [`${short} is ${flag}`] : [])] };
+/** Help would not do: it need not show that a flag must be given, and its line of usage may be written by hand. */
+async function ofCommands(): Promise<Surface> {
+  const [{ createProgram }, { Output }] = [await load('dist/src/cli/program.js'), await load('dist/src/cli/output.js')];
+  return partsOfCommand(await createProgram(new Output(false), () => true));
 }
 
 type Content = { required?: boolean; content?: Record<string, { schema?: Schema }> };

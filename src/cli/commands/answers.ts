@@ -23,13 +23,15 @@ interface Flags extends BotFlags, AnswersQuery {
 
 export function define(command: Command, out: Output): void {
   periodOptions(botOptions(command))
-    .description('Gives the answers, with a row for each interview and a column for each question. It only reads.')
+    .description(
+      'Gives the answers, with a row for each interview and a column for each question. A read-only API key is enough.',
+    )
     .option('--interview <id>', 'only this interview')
-    .option('--cohort <id>', "only this cohort's")
-    .option('--participant <id>', "only this participant's")
+    .option('--cohort <id>', 'only this cohort')
+    .option('--participant <id>', 'only this participant')
     .option('--include-withdrawn', 'also the partial answers of those who withdrew')
     .addOption(new Option('--long', 'a row for each answer').conflicts('transcripts'))
-    .option('--transcripts', 'a row for each message, also where a model conducted')
+    .option('--transcripts', 'a row for each message, also of interviews that a model conducted')
     .option('--out <file>', 'save them as .xlsx or .csv (default: print CSV)')
     .addHelpText(
       'after',

@@ -23,10 +23,10 @@ interface Flags extends BotFlags, ChangeFlags {
 
 export function define(command: Command, out: Output): void {
   changeOptions(botOptions(command))
-    .description('Sets up or changes each bot, and publishes it. A job that fails or is cancelled is undone.')
+    .description('Sets up or changes each bot, and publishes it. If that fails or is cancelled, it is undone.')
     .option('-y, --yes', 'go on without asking, where a change needs a confirmation')
-    .option('--keep-on-failure', 'undo nothing if the job fails')
-    .option('--detach', 'hand the job to a running worker, and do not wait')
+    .option('--keep-on-failure', 'undo nothing if the job fails, so that you can look at what it built')
+    .option('--detach', 'hand the job to a running Temporal worker, and wait only until it is accepted')
     .addHelpText('after', examples('apply bot.yaml', 'apply bots/ --yes --json', 'apply bot.yaml --prune --no-publish'))
     .action(async (paths: string[], flags: Flags) => {
       const { app, bots: specFiles } = await wholeBots(out, paths, flags);

@@ -19,7 +19,7 @@ const NEXT = `\nNext, try the web console that a programme manager uses: ${COMMA
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'Publishes a study on a sandbox, holds its interviews, and delivers two lost reports. Then it shows a bot that a model conducts, a job that is refused midway and undone, a small sheet, and payments. Your OCS, HQ, Connect and Temporal settings play no part.',
+      'Shows Botwright at work on a sandbox, from publishing a study to paying for its interviews. It uses none of your accounts, and keeps nothing.',
     )
     .option('--serve', 'open the console on sample bots and results instead, until Ctrl-C')
     .option('--port <number>', "the console's port, with --serve; 0 takes a free one", wholeNumber(0, 65_535), 0)

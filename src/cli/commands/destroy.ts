@@ -18,7 +18,7 @@ import { confirm, requireTerminal } from '../terminal/prompt.js';
 
 export function define(command: Command, out: Output): void {
   botOptions(command)
-    .description('Shows what will go, asks, and removes what Botwright made of each bot. Its channels go too.')
+    .description('Removes all that Botwright made for each bot, channels included. It shows what will go, and asks.')
     .option('-y, --yes', 'go on without asking')
     .option('--overwrite', "on an adopted bot, go on even if that publishes other people's unpublished work")
     .addHelpText('after', examples('destroy bot.yaml', 'destroy bots/ --yes --json'))

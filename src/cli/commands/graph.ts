@@ -6,7 +6,7 @@ import type { Output } from '../output.js';
 
 export function define(command: Command, out: Output): void {
   command
-    .description("Prints a bot's pipelines as a Mermaid diagram. It needs no settings.")
+    .description("Prints a bot's Pipelines as a Mermaid diagram. It needs no settings.")
     .argument('<path>', 'a spec file, or a folder of them')
     .addHelpText('after', examples('graph bot.yaml', 'graph bot.yaml > bot.mmd'))
     .action(async (path: string) => {

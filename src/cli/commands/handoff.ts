@@ -8,7 +8,7 @@ import { indent, type Output } from '../output.js';
 
 export function define(command: Command, out: Output): void {
   botOptions(command)
-    .description("Prints the call by which CommCare HQ starts an interview on each bot, for HQ's repeater.")
+    .description('Prints the call by which CommCare HQ starts an interview on each bot. It changes nothing.')
     .addHelpText('after', examples('handoff bot.yaml', 'handoff bots/ --json'))
     .action(async (paths: string[], flags: BotFlags) => {
       const [specFiles, app] = [await namedBots(paths, flags), setUp(out)];

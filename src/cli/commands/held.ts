@@ -21,14 +21,11 @@ interface Flags extends DecidingFlags {
 export function define(command: Command, out: Output): void {
   botOptions(command)
     .description('Lists the reports that wait for a person. It can send them again, or mark them as received.')
-    .option('--participant <id>', "only this participant's; give it once for each", (id, ids: string[] = []) => [
-      ...ids,
-      id,
-    ])
-    .option('--interview <id>', "only this interview's")
-    .option('--cohort <id>', "only this cohort's")
+    .option('--participant <id>', 'only this participant; it may be repeated', (id, ids: string[] = []) => [...ids, id])
+    .option('--interview <id>', 'only this interview')
+    .option('--cohort <id>', 'only this cohort')
     .addOption(new Option('--send-again', 'send each once more, as HQ lacks it').conflicts('markReceived'))
-    .option('--mark-received', 'send nothing, as you have found each in HQ');
+    .option('--mark-received', 'record that you have found each in HQ, and send nothing');
   decidingOptions(command)
     .addHelpText(
       'after',

@@ -10,7 +10,7 @@ import type { Output } from '../output.js';
 export function define(command: Command, out: Output): void {
   botOptions(command)
     .description(
-      "Lists each bot's versions, newest first: who made each, when, from what, and the wording that changed.",
+      "Lists each bot's versions, newest first: who made each, and the wording that changed. A read-only API key is enough.",
     )
     .option('--limit <n>', 'how many versions to list', wholeNumber(1, MAX_VERSIONS), DEFAULT_VERSIONS)
     .option('--before <version>', 'only those before this one', versionNumber)

@@ -8,11 +8,10 @@ import type { Output } from '../output.js';
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'Prints a spec made from an XLSForm, which needs no settings, or from a Chatbot in OCS. Whatever is left out or ' +
-        'changed is named.',
+      'Prints a spec made from an XLSForm, which needs no settings, or from a Chatbot in OCS. It names whatever it leaves out or changes.',
     )
     .argument('[file]', 'an XLSForm, as xlsx')
-    .option('--chatbot <number>', "in place of a file: the number in the Chatbot's URL")
+    .option('--chatbot <number>', "in place of a file: the Chatbot's URL, or the number in it")
     .option('--key <key>', "the bot's key (default: from the form's id, or the Chatbot's name)")
     .option('--interview <id>', "the interview's id (default: the form's id)")
     .option('--leave-out', 'go on without the rows that a chat cannot do, such as a photo or a repeat')

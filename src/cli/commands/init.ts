@@ -7,7 +7,7 @@ import { ENV_TEMPLATE, SPEC_TEMPLATE } from '../templates.js';
 
 export function define(command: Command, out: Output): void {
   command
-    .description('Writes a commented spec, and a .env that only you can read. A file that exists is kept as it is.')
+    .description('Writes a spec to start from, and a .env that only you can read. It never overwrites a file.')
     .argument('[file]', "the spec's path", 'bot.yaml')
     .addHelpText('after', examples('init', 'init kano.yaml'))
     .action(async (spec: string) => {

@@ -9,22 +9,22 @@ import { followJob } from '../jobs/follow-job.js';
 import { jobText, reportJob } from '../jobs/job-report.js';
 import { stepLine } from '../jobs/step-view.js';
 import { setUp, withEngine } from '../open.js';
-import { examples, wholeNumber } from '../options.js';
+import { examples, JSON_FLAG, wholeNumber } from '../options.js';
 import { count, type Output } from '../output.js';
 import { columns } from '../terminal/columns.js';
 
 type Verb = (engine: Engine, out: Output, id: string) => Promise<void>;
 
 const VERBS: [name: string, description: string, run: Verb][] = [
-  ['show', 'Shows a job, with its steps if a worker is running.', show],
+  ['show', 'Shows a job, with its steps if a Temporal worker is running.', show],
   ['cancel', 'Cancels a job, and waits until it has been undone.', cancel],
-  ['resume', 'Carries on a job that was left, or the clean-up of one that needs attention.', resume],
+  ['resume', "Carries on with a job that was interrupted, or tries again to remove a job's leftovers.", resume],
 ];
 const SAMPLE_ID = 'set-up-kano-1f0c9a2b';
 
 export function define(command: Command, out: Output): void {
   command
-    .description("Lists this OCS account's jobs, newest first.")
+    .description("Lists this OCS account's jobs, newest first, with who started each.")
     .addOption(new Option('--status <status>', 'only jobs with this status').choices(JOB_STATUSES))
     .option('--limit <n>', 'how many to list', wholeNumber(1, 10_000), 20)
     .addHelpText('after', examples('jobs', 'jobs --status needs_attention', `jobs show ${SAMPLE_ID}`))
@@ -40,9 +40,9 @@ export function define(command: Command, out: Output): void {
     command
       .command(name)
       .description(description)
-      .argument('<id>', 'as `botwright jobs` lists it')
+      .argument('<id>', "the job's id")
       .allowExcessArguments(false)
-      .option('--json', 'print one JSON document')
+      .option(...JSON_FLAG)
       .addHelpText('after', examples(`jobs ${name} ${SAMPLE_ID}`))
       .action((id: string) => withEngine(setUp(out), (engine) => run(engine, out, id)));
   }

@@ -24,7 +24,7 @@ interface Flags
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'For each bot in the sheet: creates it if need be, adds the interviews that it lacks, publishes once, and writes its schedules to HQ. A bot that fails is undone alone. Running it again does only what is missing.',
+      'Sets up each bot of a sheet with the interviews that it lacks, and writes its schedules to HQ. A bot that fails is undone alone. A second run does only what is missing.',
     )
     .argument('<sheet>', 'a CSV, TSV or xlsx file of cohorts, or a cohort file in YAML')
     .option('--bots <path>', "the specs of the sheet's bots")
@@ -32,13 +32,16 @@ export function define(command: Command, out: Output): void {
     .option('--dry-run', 'show what would change, and write nothing')
     .option(
       '--concurrency <n>',
-      'how many bots are set up at once',
+      `how many bots are set up at once, up to ${MAX_CONCURRENCY}`,
       wholeNumber(1, MAX_CONCURRENCY),
       DEFAULT_CONCURRENCY,
     )
     .option('--report <file>', 'save a row for each cohort, with its status, link and error, as .xlsx or .csv')
     .option('--adopt', "take over the hand-built bots named by the specs' chatbot_id")
-    .option('--overwrite', "replace hand edits, and publish other people's unpublished work")
+    .option(
+      '--overwrite',
+      "replace hand edits and all that differs from the specs, and publish other people's unpublished work",
+    )
     .option('--prune', 'remove interviews that neither the spec nor the sheet has')
     .option(...REHEARSE)
     .option('-y, --yes', 'go on without asking, where a change needs a confirmation')

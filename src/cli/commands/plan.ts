@@ -9,7 +9,7 @@ import { showPlans } from '../planning.js';
 
 export function define(command: Command, out: Output): void {
   changeOptions(botOptions(command))
-    .description('Shows what apply would create, change or remove, and any drift. It writes nothing.')
+    .description('Shows what apply would create, change or remove, and any edits made by hand. It changes nothing.')
     .option('--check', 'exit 1 if anything would change')
     .option('--markdown', 'print it as Markdown, for a comment on a pull request')
     .addHelpText(

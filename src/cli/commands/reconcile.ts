@@ -30,8 +30,8 @@ type Request = [spec: Spec, options: ReconcileOptions, from: Repeat];
 
 export function define(command: Command, out: Output): void {
   timingOptions(botOptions(command))
-    .description('Shows the reports that HQ is owed and the reminders that are due, asks, and sends them.')
-    .option('--dry-run', 'only show what would be sent')
+    .description('Sends the reports that have not reached HQ, and the reminders that are due. It shows them, and asks.')
+    .option('--dry-run', 'only show what would be sent; a read-only API key is enough')
     .option('-y, --yes', 'go on without asking')
     .option('--retry-refused', 'also send again the reports that HQ has refused')
     .addHelpText('after', examples('reconcile bot.yaml --dry-run', 'reconcile bots/ --yes --json'))

@@ -12,12 +12,14 @@ import { resultsLines } from '../results-text.js';
 
 export function define(command: Command, out: Output): void {
   periodOptions(botOptions(command))
-    .description('Lists every interview, with its outcome and whether HQ took its report. It only reads.')
-    .option('--cohort <id>', "only this cohort's interviews")
-    .option('--interview <id>', 'only those with this interview id')
-    .option('--participant <id>', "only this participant's, each with the reason why it is paid or not")
+    .description(
+      'Lists every interview, with its outcome and whether HQ accepted its report. A read-only API key is enough.',
+    )
+    .option('--cohort <id>', 'only this cohort')
+    .option('--interview <id>', 'only this interview')
+    .option('--participant <id>', 'only this participant, with the reason why each interview is paid or not')
     .addOption(new Option('--payment <status>', 'only those with this payment in Connect').choices(PAYMENT_STATUSES))
-    .option('--report <file>', 'also save every interview, as .xlsx or .csv')
+    .option('--report <file>', 'also save a row for each interview, as .xlsx or .csv')
     .addHelpText(
       'after',
       examples(

@@ -20,10 +20,10 @@ export function define(command: Command, out: Output): void {
     .description("Approves or rejects an interview's pay. It shows what that would do, and asks.")
     .requiredOption('--participant <id>', 'whose interview it is')
     .requiredOption('--interview <id>', "the interview's id")
-    .option('--cohort <id>', 'its cohort, if they had it in several')
+    .option('--cohort <id>', 'its cohort, if the participant had it in several')
     .addOption(new Option('--approve', 'send HQ one completion, unless it has one').conflicts('reject'))
     .option('--reject', 'stop a completion that has not been sent')
-    .requiredOption('--reason <text>', 'why; it is kept in OCS with the decision');
+    .requiredOption('--reason <text>', 'the reason, which is kept in OCS with the decision');
   decidingOptions(command)
     .addHelpText(
       'after',

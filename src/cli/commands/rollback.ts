@@ -20,7 +20,7 @@ interface Flags extends BotFlags, Pick<RollbackOptions, 'to' | 'overwrite' | 'ye
 export function define(command: Command, out: Output): void {
   botOptions(command)
     .description(
-      'Shows what going back to an earlier version changes, asks, and publishes it as a new version. A job that fails or is cancelled is undone.',
+      'Publishes an earlier version again, as a new version. It shows what would change, and asks. If it fails or is cancelled, it is undone.',
     )
     .requiredOption('--to <version>', 'the version to go back to, as `botwright history` lists it', versionNumber)
     .option('--dry-run', 'only show what would change')

@@ -18,11 +18,15 @@ const SAMPLE_FAULT = '{"route": "action.create", "kind": "lost-reply"}';
 export function define(command: Command, out: Output): void {
   command
     .description(
-      'Runs in-memory stand-ins for OCS, HQ and Connect on loopback, and prints the settings that reach them.',
+      'Runs stand-ins for OCS, HQ and Connect on this computer, and prints the settings that reach them. It keeps nothing when it stops.',
     )
     .option('--port <port>', "OCS's port (default: any free one)", wholeNumber(0, 65_535))
     .option('--hq-port <port>', "HQ's port (default: any free one)", wholeNumber(0, 65_535))
-    .option('--fault <json>', 'spoil a request, as docs/architecture.md describes; it may be repeated', addFault)
+    .option(
+      '--fault <json>',
+      'make a request fail, given its route and the kind of failure; it may be repeated',
+      addFault,
+    )
     .addHelpText('after', examples('sandbox', 'sandbox --port 8800 --json', `sandbox --fault '${SAMPLE_FAULT}'`))
     .action(async ({ port, hqPort, fault = [] }: { port?: number; hqPort?: number; fault?: Fault[] }) => {
       const stop = untilStopped();

@@ -21,17 +21,19 @@ interface Flags extends BotFlags {
 
 export function define(command: Command, out: Output): void {
   templateOptions(command)
-    .description(
-      'Runs the console, the webhook and a worker, on the embedded Temporal unless TEMPORAL_ADDRESS names a cluster.',
-    )
+    .description('Runs the console, the webhook and a Temporal worker, until it is stopped.')
     .option('--host <address>', 'the address to listen on; any but loopback needs credentials to be set', '127.0.0.1')
     .option('--port <number>', 'the port to listen on; 0 takes a free one', wholeNumber(0, 65_535), 8080)
     .option('--bots <path>', 'a spec file or a folder, whose bots the console shows and a sheet may name')
     .option('--no-worker', 'only take requests, and leave the jobs to `botwright worker`')
-    .option('--trust-proxy <addresses>', 'proxies whose X-Forwarded-For names the caller', addressList)
+    .option(
+      '--trust-proxy <addresses>',
+      'the addresses or ranges, between commas, of proxies whose X-Forwarded-For names the caller',
+      addressList,
+    )
     .option(
       '--rate-limit <number>',
-      'requests a minute from one address',
+      'how many requests a minute the webhook takes from one address',
       wholeNumber(1, 1e9),
       DEFAULT_LIMITS.requestsPerMinute,
     )

@@ -12,9 +12,11 @@ import type { SheetFlags } from '../sheet-input.js';
 
 export function define(command: Command, out: Output): void {
   command
-    .description('Checks specs, or a sheet of cohorts, and reports every mistake at once. It needs no settings.')
+    .description(
+      'Checks specs, or a sheet of cohorts, and lists every mistake with its place and remedy. It needs no settings.',
+    )
     .argument('[path...]', PATHS[1])
-    .option('--sheet <sheet>', 'a CSV, TSV or xlsx file of cohorts, or a cohort file in YAML')
+    .option('--sheet <sheet>', 'check this sheet of cohorts instead; give --bots or --template with it')
     .option('--bots <path>', "the specs of the sheet's bots")
     .option('--template <file>', "one spec that all the sheet's bots are made from")
     .option('--messages', "print the bot's own sentences that are left to translate, as YAML to paste into the spec")

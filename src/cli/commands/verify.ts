@@ -10,8 +10,8 @@ import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {
   botOptions(command)
-    .description("Grades each bot's Published Version against its spec, point by point.")
-    .option('--chat', 'also send one message down each route, which calls the model')
+    .description("Checks each bot's Published Version against its spec, point by point.")
+    .option('--chat', "also send one message to each interview, which calls the bot's model if it has one")
     .addHelpText('after', examples('verify bot.yaml', 'verify bots/ --json', 'verify bot.yaml --chat'))
     .action(async (paths: string[], { chat, ...flags }: BotFlags & { chat?: boolean }) => {
       const [specFiles, app] = [await namedBots(paths, flags), setUp(out)];

@@ -19,15 +19,15 @@ type Flags = BotFlags &
 export function define(command: Command, out: Output): void {
   timingOptions(botOptions(command))
     .description(
-      'Keeps a Temporal Schedule that reconciles and verifies each bot. With no path, lists them and their last runs. A running `botwright worker` or `botwright serve` does the work.',
+      'Starts a watch, which regularly reconciles and verifies each bot while `botwright serve` or `botwright worker` is running. With no path, it lists the watches.',
     )
     .option('--every <duration>', 'how often it runs (default: 15m)')
     .option('--callback-url <url>', "post each run's signed result here")
     .option(
       '--notify <url>',
-      'tell this Slack or Mattermost webhook when findings appear or clear; or the BOTWRIGHT_SECRET_* setting that holds its URL',
+      'tell a Slack or Mattermost webhook when findings appear or clear: its URL, or the BOTWRIGHT_SECRET_* setting that holds it',
     )
-    .option('--stop', "remove the bots' Schedules")
+    .option('--stop', 'stop watching these bots')
     .addHelpText('after', examples('watch bots/', 'watch', 'watch bot.yaml --every 1h', 'watch bot.yaml --stop'))
     .action(async (paths: string[], { stop, every, grace, since, notify, callbackUrl, ...flags }: Flags) => {
       const options = { every, grace, since, notify, callback_url: callbackUrl };

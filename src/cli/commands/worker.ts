@@ -10,7 +10,9 @@ import { untilStopped } from '../terminal/signals.js';
 
 export function define(command: Command, out: Output): void {
   command
-    .description('Runs jobs, and logs to standard error. Ctrl-C or SIGTERM stops it once its writes have finished.')
+    .description(
+      'Runs a Temporal worker, which does the jobs and logs to standard error. Ctrl-C or SIGTERM stops it once its writes have finished.',
+    )
     .option('--metrics-port <number>', 'serve /metrics, /healthz and /readyz on this port', wholeNumber(0, 65_535))
     .option('--metrics-host <address>', 'the address to serve them on', '127.0.0.1')
     .addHelpText('after', examples('worker', 'worker --metrics-port 9464', 'worker --json 2> worker.log'))

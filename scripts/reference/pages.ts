@@ -1,0 +1,16 @@
+import { Output } from '../../src/cli/output.js';
+import { createProgram } from '../../src/cli/program.js';
+import { SETTING_GROUPS } from '../../src/settings/schema.js';
+import { jobInputSchema } from '../../src/spec/schema.js';
+import { commandsPage } from './commands.js';
+import { settingsPage } from './settings.js';
+import { specPage } from './spec.js';
+
+/** What each generated page should hold, by its path in the project. */
+export async function referencePages(): Promise<Record<string, string>> {
+  return {
+    'docs/reference/commands.md': commandsPage(await createProgram(new Output(false), () => true)),
+    'docs/reference/spec.md': specPage(jobInputSchema),
+    'docs/reference/settings.md': settingsPage(SETTING_GROUPS),
+  };
+}
