@@ -2,6 +2,8 @@ import { isIP } from 'node:net';
 import { InvalidArgumentError } from 'commander';
 import type { App } from '../app/app.js';
 import type { Engine } from '../engine/engine.js';
+import { BotwrightError } from '../problem.js';
+import { readBasePath } from '../requests/base-path.js';
 import type { Secret } from '../secret.js';
 import { checkExposure, type Service, type ServiceOptions, startService } from '../server/service.js';
 import type { Settings } from '../settings/index.js';
@@ -40,6 +42,23 @@ export function allowedHostsText(settings: Settings): string {
 
 export function tokenText(token: Secret): string {
   return `No credentials are set, so this run has its own. Send: Authorization: Bearer ${token.reveal()}`;
+}
+
+const PLAIN_PATH = 'Give a path of letters, digits and . _ ~ -, such as /botwright.';
+
+/** A parser for `--base-path`. */
+export function basePathOf(text: string): string {
+  const path = readBasePath(text);
+  if (path === undefined) throw new InvalidArgumentError(PLAIN_PATH);
+  return path;
+}
+
+/** The path of the address at which people reach the console. */
+export function basePathIn({ consoleUrl }: Settings): string {
+  const path = readBasePath(consoleUrl ? new URL(consoleUrl).pathname : '');
+  if (path !== undefined) return path;
+  const detail = 'Botwright cannot be served under the path of BOTWRIGHT_CONSOLE_URL.';
+  throw new BotwrightError('invalid-settings', detail, { mistakes: [{ detail, remedy: PLAIN_PATH }] });
 }
 
 /** A parser for `--trust-proxy`. */

@@ -24,6 +24,8 @@ export interface DigestRequest {
   method: string;
   /** Path and query, exactly as on the request line. */
   uri: string;
+  /** What a proxy may have taken off the front of `uri`. */
+  basePath?: string;
   authorization: string | undefined;
 }
 
@@ -79,7 +81,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
     return { ok: false, reason, challenges: challenges(reason === 'stale') };
   }
 
-  async function verify({ method, uri, authorization }: DigestRequest): Promise<Verdict> {
+  async function verify({ method, uri: received, basePath = '', authorization }: DigestRequest): Promise<Verdict> {
     const [header, ...others] = parseAuthHeader(authorization);
     if (header?.scheme !== 'digest') return refuse('missing');
     const { params } = header;
@@ -89,7 +91,8 @@ export function createVerifier(options: VerifierOptions): Verifier {
     const whole = !header.malformed && others.length === 0 && username && nonce && cnonce && response;
     const offered = algorithm && !algorithm.session && hashes.includes(algorithm.hash) && qop === 'auth';
     if (!whole || !offered || params.get('realm') !== realm || !/^[0-9a-f]{8}$/i.test(nc)) return refuse('malformed');
-    if (params.get('uri') !== uri) return refuse('wrong-uri');
+    const uri = params.get('uri');
+    if (uri !== received && uri !== basePath + received) return refuse('wrong-uri');
 
     // An unknown name costs the same work as a known one, so that timing does not list the users.
     const user = await users.find(username, algorithm.hash);

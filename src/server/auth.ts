@@ -72,7 +72,8 @@ export function guard(server: FastifyInstance, { token, users, digest, signer }:
       request.role = 'manager';
       return;
     }
-    const verdict = await digest?.verify({ method: request.method, uri: request.originalUrl, authorization });
+    const { method, originalUrl: uri } = request;
+    const verdict = await digest?.verify({ method, uri, basePath: server.basePath, authorization });
     if (verdict?.ok) {
       request.logged = { caller: `digest:${verdict.username}` };
       request.startedBy = callerName(verdict.username);

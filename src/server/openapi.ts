@@ -13,6 +13,8 @@ const refTo = (id: string): string => `#/components/schemas/${id}`;
 export async function addOpenApi(server: FastifyInstance): Promise<void> {
   const fromZod = createJsonSchemaTransform({ schemaRegistry: components });
   await server.register(swagger, {
+    // Routes do not hold the base path, so one that begins like it must stay whole.
+    stripBasePath: false,
     openapi: {
       openapi: '3.1.0',
       info: {
@@ -20,6 +22,7 @@ export async function addOpenApi(server: FastifyInstance): Promise<void> {
         version: '1',
         description: 'Sets up interview chatbots in Open Chat Studio: one whole, working bot, or nothing changed.',
       },
+      ...(server.basePath && { servers: [{ url: server.basePath }] }),
       components: {
         securitySchemes: {
           bearer: { type: 'http', scheme: 'bearer' },

@@ -14,6 +14,7 @@ import { REQUEST_BUCKETS } from '../app/metrics.js';
 import type { Role } from '../app/roles.js';
 import type { Log } from '../log.js';
 import { BotwrightError, type Mistake } from '../problem.js';
+import { withoutBasePath } from '../requests/base-path.js';
 import { invalidInput, quote, suggest } from '../spec/findings.js';
 import { guard, type Keys } from './auth.js';
 import { budgetBodies, createThrottle, type Limits } from './limits.js';
@@ -21,6 +22,9 @@ import { addOpenApi, type Bodies } from './openapi.js';
 import { RequestError, refuseConnection, sendProblem } from './problems.js';
 
 declare module 'fastify' {
+  interface FastifyInstance {
+    basePath: string;
+  }
   interface FastifyContextConfig {
     /** Needs no credentials. */
     open?: boolean;
@@ -61,15 +65,19 @@ export interface ServerOptions {
   limits: Limits;
   /** The addresses or ranges of proxies whose `X-Forwarded-For` is believed, between commas. */
   trustProxy?: string;
+  /** The path under which callers reach the server, such as `/botwright`. */
+  basePath?: string;
 }
 
 /** What all routes share: limits, authentication, errors, logs and the OpenAPI document. */
-export async function createServer({ log, registry, keys, limits, trustProxy }: ServerOptions): Promise<Server> {
+export async function createServer(options: ServerOptions): Promise<Server> {
+  const { log, registry, keys, limits, trustProxy, basePath = '' } = options;
   const server = Fastify({
     loggerInstance: log as FastifyBaseLogger,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: () => randomUUID(),
     trustProxy,
+    rewriteUrl: ({ url = '/' }) => withoutBasePath(basePath, url),
     bodyLimit: limits.specBytes,
     requestTimeout: limits.requestMs,
     http: { headersTimeout: limits.headersMs, connectionsCheckingInterval: Math.min(1000, limits.headersMs) },
@@ -80,6 +88,7 @@ export async function createServer({ log, registry, keys, limits, trustProxy }: 
     frameworkErrors: sendProblem,
   }).withTypeProvider<ZodTypeProvider>();
   server.server.maxConnections = limits.connections;
+  server.decorate('basePath', basePath);
   server.decorateRequest('signed', false);
   server.decorateRequest('logged');
   server.decorateRequest('startedBy');
@@ -105,9 +114,14 @@ export async function createServer({ log, registry, keys, limits, trustProxy }: 
     const allowed = (['GET', 'POST', 'PUT', 'DELETE'] as const)
       .filter((each) => server.findRoute({ method: each, url }))
       .join(', ');
-    if (!allowed) throw new BotwrightError('not-found', 'There is no such route. /openapi.json lists them.');
+    if (!allowed) throw new BotwrightError('not-found', `There is no such route. ${basePath}/openapi.json lists them.`);
     reply.header('allow', allowed);
     throw new RequestError(405, { detail: `This route does not take ${method}.`, remedy: `Use ${allowed}.` });
+  });
+
+  server.addHook('onSend', async (_request, reply) => {
+    const location = reply.getHeader('location');
+    if (typeof location === 'string' && location.startsWith('/')) reply.header('location', basePath + location);
   });
 
   observe(server, registry);

@@ -31,6 +31,7 @@ export interface ServiceOptions {
   /** False leaves the jobs to other processes. */
   worker?: false | Pick<WorkerHooks, 'bundle'>;
   trustProxy?: string;
+  basePath?: string;
   limits?: Partial<Limits>;
 }
 
@@ -57,13 +58,13 @@ export function checkExposure(host: string, { webhook }: Settings): void {
 
 /** Starts an HTTP server and the engine's worker, which logs and counts what it does. */
 export async function startService(engine: Engine, log: Log, options: ServiceOptions): Promise<Service> {
-  const { host, port, webhook, worker = {}, trustProxy } = options;
+  const { host, port, webhook, worker = {}, trustProxy, basePath = '' } = options;
   checkExposure(host, engine.settings);
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const keys = await openKeys(engine);
   const token = Object.values(keys).some(Boolean) ? undefined : new Secret(randomBytes(24).toString('base64url'));
   const { registry, hooks } = createMetrics(log);
-  const server = await createServer({ log, registry, keys: token ? { token } : keys, limits, trustProxy });
+  const server = await createServer({ log, registry, keys: token ? { token } : keys, limits, trustProxy, basePath });
 
   let notReady: string | undefined = 'The Temporal worker is starting.';
   let closed: Promise<void> | undefined;
@@ -105,7 +106,7 @@ export async function startService(engine: Engine, log: Log, options: ServiceOpt
     });
     failed.catch(() => undefined);
     const bound = (server.server.address() as AddressInfo).port;
-    return { url: `http://${isIP(host) === 6 ? `[${host}]` : host}:${bound}`, token, failed, close };
+    return { url: `http://${isIP(host) === 6 ? `[${host}]` : host}:${bound}${basePath}`, token, failed, close };
   } catch (error) {
     await close();
     throw error;

@@ -45,7 +45,7 @@ export async function readCohorts(
   const bytes = bytesOf(request);
   // No body is good for both routes, so a signed one cannot be sent on to the other.
   if (isSpec(json ?? yamlOf(bytes)))
-    throw refusal({ pointer: '', detail: 'This is a spec.', remedy: 'Send it to /v1/bots.' });
+    throw refusal({ pointer: '', detail: 'This is a spec.', remedy: `Send it to ${request.server.basePath}/v1/bots.` });
   const body = json === undefined ? undefined : envelopeOf(json);
   const { bot, template, ...fromQuery } = parametersOf(request, query);
   const { specs, loaded } = await chooseSpecs(body, { bot, template }, () => bots.now(), 'serve');

@@ -7,7 +7,7 @@ import { webAddress, withConsole } from '../console.js';
 import { setUp } from '../open.js';
 import { type BotFlags, examples, templateOptions, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
-import { addressList, allowedHostsText, runService, tokenText } from '../service.js';
+import { addressList, allowedHostsText, basePathIn, basePathOf, runService, tokenText } from '../service.js';
 
 interface Flags extends BotFlags {
   host: string;
@@ -15,6 +15,7 @@ interface Flags extends BotFlags {
   bots?: string;
   worker: boolean;
   trustProxy?: string;
+  basePath?: string;
   rateLimit: number;
   temporalUi?: string;
 }
@@ -30,6 +31,11 @@ export function define(command: Command, out: Output): void {
       '--trust-proxy <addresses>',
       'the addresses or ranges, between commas, of proxies whose X-Forwarded-For names the caller',
       addressList,
+    )
+    .option(
+      '--base-path <path>',
+      'the path under which a proxy serves Botwright, such as /botwright (default: the path of BOTWRIGHT_CONSOLE_URL)',
+      basePathOf,
     )
     .option(
       '--rate-limit <number>',
@@ -55,7 +61,17 @@ export function define(command: Command, out: Output): void {
       const keys = files.map(({ spec }) => spec.key);
       const limits = { requestsPerMinute: flags.rateLimit };
       const mount = withConsole({ temporalUi });
-      const options = { host, port, trustProxy, limits, mount, webhook: { bots }, worker: flags.worker && {} };
+      const basePath = flags.basePath ?? basePathIn(setup.settings);
+      const options = {
+        host,
+        port,
+        trustProxy,
+        basePath,
+        limits,
+        mount,
+        webhook: { bots },
+        worker: flags.worker && {},
+      };
 
       await runService(setup, options, ({ temporal }, { url, token }) => {
         const { uiUrl } = temporal;

@@ -5,6 +5,7 @@ import { sameDigest } from '../../digest/core.js';
 import { openHtdigest } from '../../digest/htdigest.js';
 import { deploymentKey } from '../../engine/temporal/calls.js';
 import { BotwrightError } from '../../problem.js';
+import { withoutBasePath } from '../../requests/base-path.js';
 import type { Context } from '../context.js';
 import { count } from '../ui/words.js';
 import { field, LAPSED, readForm, show, visitOf } from '../web/visit.js';
@@ -95,10 +96,12 @@ export async function addSignIn(server: FastifyInstance, { app, token }: Context
 function wayBack({ method, url, headers: { referer = '' }, server }: FastifyRequest): string {
   if (method !== 'POST') return url;
   if (url === '/sign-out') return '/';
-  const page = URL.canParse(referer) ? referer : server.findRoute({ method: 'GET', url }) ? url : '/';
+  const page = URL.canParse(referer)
+    ? referer
+    : server.basePath + (server.findRoute({ method: 'GET', url }) ? url : '/');
   const { pathname, searchParams } = new URL(page, 'http://console');
   searchParams.set(LAPSED, '1');
-  return `${pathname}?${searchParams}`;
+  return `${withoutBasePath(server.basePath, pathname)}?${searchParams}`;
 }
 
 function cookieOf({ headers }: FastifyRequest, name: string): string {
@@ -109,7 +112,8 @@ function setCookie(reply: FastifyReply, name: string, value: string, maxAge?: nu
   const { protocol, headers } = reply.request;
   // The browser's own word covers a proxy that ends TLS and is not named by --trust-proxy.
   const secure = protocol === 'https' || headers.origin?.startsWith('https:');
-  reply.header('set-cookie', serialize(name, value, { path: '/', httpOnly: true, sameSite: 'lax', secure, maxAge }));
+  const path = reply.server.basePath || '/';
+  reply.header('set-cookie', serialize(name, value, { path, httpOnly: true, sameSite: 'lax', secure, maxAge }));
 }
 
 /** A link to the sign-in page must not be able to send a person on to another site. */

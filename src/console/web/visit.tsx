@@ -6,6 +6,7 @@ import { render } from 'preact-render-to-string';
 import { Response } from 'undici';
 import type { Role } from '../../app/roles.js';
 import { BotwrightError } from '../../problem.js';
+import { pageUnder } from '../../requests/base-path.js';
 import { type Chunks, type Format, MEDIA_TYPES } from '../../sheet/write/index.js';
 import { PageReads, type Readings } from './readings.js';
 
@@ -67,7 +68,7 @@ export function useVisit(): Visit {
 
 export function show(reply: FastifyReply, page: VNode): FastifyReply {
   const html = render(<Current.Provider value={visitOf(reply.request)}>{page}</Current.Provider>);
-  return reply.type('text/html; charset=utf-8').send(`<!doctype html>${html}`);
+  return reply.type('text/html; charset=utf-8').send(`<!doctype html>${pageUnder(reply.server.basePath, html)}`);
 }
 
 /** `name` has no extension. */
