@@ -13,6 +13,7 @@ import { checkEvents } from './rules/events.js';
 import { checkImported } from './rules/imported.js';
 import { checkInterviews } from './rules/interviews.js';
 import { checkNodes } from './rules/nodes.js';
+import { checkPlaceholders } from './rules/placeholders.js';
 import { checkReports } from './rules/reports.js';
 import { checkText } from './rules/text.js';
 import { jobInputSchema, specSchema } from './schema.js';
@@ -87,6 +88,7 @@ function inspect(
   if (!filledBySheet) checkWhole(context);
   for (const rule of [
     checkText,
+    checkPlaceholders,
     checkConduct,
     checkInterviews,
     checkReports,
