@@ -82,8 +82,8 @@ test('init writes a valid spec and a private .env, and never replaces a file', a
   expect(statSync(join(cwd, '.env')).mode & 0o777).toBe(0o600);
 
   writeFileSync(join(cwd, '.env'), 'OCS_TEAM_SLUG=mine\n');
-  expect((await runCommand(['init', 'other.yaml'], { cwd })).stdout).toBe(
-    'Wrote other.yaml\nKept .env, which exists\n',
+  expect((await runCommand(['init', 'bots/new/other.yaml'], { cwd })).stdout).toBe(
+    'Wrote bots/new/other.yaml\nKept .env, which exists\n',
   );
   expect(readFileSync(join(cwd, '.env'), 'utf8')).toBe('OCS_TEAM_SLUG=mine\n');
 });

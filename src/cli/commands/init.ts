@@ -1,4 +1,5 @@
-import { writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { BotwrightError } from '../../problem.js';
 import { examples } from '../options.js';
@@ -22,12 +23,13 @@ export function define(command: Command, out: Output): void {
 
 async function create(file: string, text: string, mode: number): Promise<{ file: string; written: boolean }> {
   try {
+    await mkdir(dirname(file), { recursive: true });
     await writeFile(file, text, { flag: 'wx', mode });
     return { file, written: true };
   } catch (cause) {
-    const { code } = cause as NodeJS.ErrnoException;
-    if (code === 'EEXIST') return { file, written: false };
-    const why = code === 'ENOENT' ? 'its folder does not exist' : code;
+    const { code, syscall } = cause as NodeJS.ErrnoException;
+    if (code === 'EEXIST' && syscall !== 'mkdir') return { file, written: false };
+    const why = code === 'EEXIST' || code === 'ENOTDIR' ? 'a file has the name of its folder' : code;
     throw new BotwrightError('invalid-input', `${file} cannot be written (${why}).`, { cause });
   }
 }
