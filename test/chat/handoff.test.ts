@@ -46,7 +46,7 @@ test.each(VIAS)('via %s: the call that handoff prints starts an interview, and d
   ]);
 
   writeSpec('second');
-  expect((await botwright('apply', 1)).error.detail).toMatch(/Another chatbot has this .* bot name/);
+  expect((await botwright('apply', 1)).error.detail).toContain(`has the CommCare Connect bot name "${botName}"`);
   writeSpec('first');
   await botwright('destroy --yes');
   writeSpec('second');

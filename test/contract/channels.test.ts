@@ -126,7 +126,7 @@ describe('a bot name that another chatbot has', () => {
       status: 'failed',
       leftovers: [],
       error: {
-        ...problem('conflict', 'Another chatbot has this CommCare Connect bot name'),
+        ...problem('conflict', `Another chatbot has the CommCare Connect bot name "${TAKEN.bot_name}"`),
         errors: [{ pointer: '/channels/1/bot_name', remedy: expect.stringContaining('the staff who run this OCS') }],
       },
     });

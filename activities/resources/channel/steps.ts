@@ -168,7 +168,7 @@ async function restoreRecord(team: Team, { bot, snapshot }: Ledger, versions: Ve
 }
 
 /** Points OCS's refusal at the spec, and says who can free a name, number or token that another chatbot has. */
-async function explained<T>(write: Promise<T>, { platform, pointer }: WantedChannel): Promise<T> {
+async function explained<T>(write: Promise<T>, { platform, pointer, fields }: WantedChannel): Promise<T> {
   try {
     return await inSpecTerms(write, (field) => (SPEC_FIELDS[field] ? `${pointer}/${SPEC_FIELDS[field]}` : pointer));
   } catch (error) {
@@ -177,7 +177,13 @@ async function explained<T>(write: Promise<T>, { platform, pointer }: WantedChan
     const what = { commcare_connect: 'bot name', whatsapp: 'number', telegram: 'token', embedded_widget: 'token' }[
       platform
     ];
-    const detail = `Another chatbot has this ${platformName(platform)} ${what}. It must be unique across all teams of this OCS.`;
+    // A token is a secret.
+    const value = fields.commcare_connect_bot_name ?? fields.number;
+    const which =
+      value === undefined
+        ? `this ${platformName(platform)} ${what}`
+        : `the ${platformName(platform)} ${what} ${JSON.stringify(value)}`;
+    const detail = `Another chatbot has ${which}. It must be unique across all teams of this OCS.`;
     const remedy = `Use another ${what}, or have that chatbot's team delete its channel. If the team is not yours, the staff who run this OCS can tell you which it is.`;
     throw new BotwrightError('conflict', detail, { mistakes: [{ pointer: taken.pointer, detail, remedy }] });
   }
