@@ -1,13 +1,16 @@
 import { versionsOfKey } from '../../src/blueprint/view.js';
 import { rememberedKeys } from '../../src/interview/report.js';
 import { checkKeyTeam } from '../../src/ocs/catalogue.js';
-import { listChannels } from '../../src/ocs/channels.js';
+import { listChannels, type StoredChannel } from '../../src/ocs/channels.js';
+import type { Team } from '../../src/ocs/team.js';
 import { BotwrightError } from '../../src/problem.js';
 import { isObject } from '../../src/spec/plain-json.js';
 import { isEnglish, languagesOf } from '../../src/spec/questions.js';
 import type { JsonObject, Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { reachWarnings, STARTABLE } from '../resources/channel/grade.js';
+import { fieldsOf } from '../resources/channel/wanted.js';
+import { serviceById, whatsAppNumber } from '../resources/channel/whatsapp.js';
 import type { SurveyInput } from '../types.js';
 import { findBot } from './find.js';
 
@@ -33,7 +36,6 @@ const IDS: Record<string, string> = {
 };
 const IDENTIFIERS: Record<string, string> = {
   commcare_connect: "The participant's user name in CommCare Connect",
-  whatsapp: "The participant's phone number, such as +2348012345678",
   telegram: "The id of the participant's Telegram chat",
 };
 
@@ -69,7 +71,7 @@ export async function handoff(context: StepContext, { spec, team: slug }: Survey
       participant_data: isTranslated ? { ...data, language: '<language>' } : data,
       session_data: data,
     },
-    placeholders: { '<identifier>': IDENTIFIERS[platform] ?? `The participant's id on ${platform}`, ...placeholders },
+    placeholders: { '<identifier>': await identifierOn(team, platform, on), ...placeholders },
     warnings: [
       ...reachWarnings(on, spec),
       ...(languages.every(isEnglish)
@@ -80,6 +82,19 @@ export async function handoff(context: StepContext, { spec, team: slug }: Survey
         : []),
     ],
   };
+}
+
+async function identifierOn(team: Team, platform: string, channels: StoredChannel[]): Promise<string> {
+  const whatsApp = platform === 'whatsapp' && channels.find((each) => each.platform === platform);
+  if (!whatsApp) return IDENTIFIERS[platform] ?? `The participant's id on ${platform}`;
+  const service = await serviceById(team, fieldsOf(whatsApp).messaging_provider ?? '', Date.now()).catch(
+    (error: unknown) => {
+      // Only a Team Admin may list the providers.
+      if (error instanceof BotwrightError && error.code === 'permission') return undefined;
+      throw error;
+    },
+  );
+  return `The participant's phone number, written as ${whatsAppNumber(service)}`;
 }
 
 /** The three ids, the router's key if it is another, and whatever else the reports take from participant data. */

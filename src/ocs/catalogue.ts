@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { BotwrightError } from '../problem.js';
-import { changedShape } from './html.js';
 import type { Team } from './team.js';
 
 export interface Named {
@@ -18,6 +17,9 @@ export interface Catalogue {
   /** The ids that each resource param of a node may hold. */
   resources: Record<string, number[]>;
 }
+
+/** OCS has no version numbers. On this day it gained /api/v2/pipeline/options/, the newest thing that Botwright needs. */
+export const OLDEST_OCS = '20 August 2026';
 
 /** Who the team's settings belong to stays true for a long time. */
 const ACCESS_MS = 10 * 60_000;
@@ -39,7 +41,7 @@ const optionsSchema = z.object({
 export function catalogue(team: Team, notBefore: number = Date.now()): Promise<Catalogue> {
   return team.shared('catalogue', notBefore, async () => {
     const options = await team.api('/api/v2/pipeline/options/', optionsSchema);
-    if (!options) throw changedShape('API', '/api/v2/pipeline/options/, which OCS has had since August 2026');
+    if (!options) throw tooOld('/api/v2/pipeline/options/');
     const { llm_provider_id: provider, llm_provider_model_id: model } = options.default_llm_provider ?? {};
     return {
       providers: options.llm_provider_id.map(({ value, label, type }) => ({ id: value, name: label, type })),
@@ -66,7 +68,7 @@ export function catalogue(team: Team, notBefore: number = Date.now()): Promise<C
 export async function checkKeyTeam(team: Team): Promise<void> {
   const keyTeam = await team.shared('key', Date.now() - ACCESS_MS, async () => {
     const me = await team.api('/api/v2/me/', z.object({ team: z.object({ slug: z.string() }) }));
-    if (!me) throw changedShape('API', '/api/v2/me/. Check OCS_BASE_URL');
+    if (!me) throw tooOld('/api/v2/me/');
     return me.team.slug;
   });
   if (keyTeam === team.slug) return;
@@ -75,6 +77,12 @@ export async function checkKeyTeam(team: Team): Promise<void> {
   throw new BotwrightError('unknown-reference', detail, {
     mistakes: [{ pointer: '/team', detail, remedy: `Use "${keyTeam}", or set ${setting} to a key of "${team.slug}".` }],
   });
+}
+
+function tooOld(path: string): BotwrightError {
+  const detail = `This OCS is too old: it has no ${path}. Botwright needs an OCS of ${OLDEST_OCS} or later.`;
+  const remedy = 'Check OCS_BASE_URL. If it is right, ask the staff who run this OCS to upgrade it.';
+  return new BotwrightError('unexpected-reply', detail, { mistakes: [{ detail, remedy }] });
 }
 
 /** From a label such as `OpenAI: gpt-4.1 (custom for Kano)`. */

@@ -59,6 +59,10 @@ const participantsSchema = z.object({
     z.object({ identifier: z.string(), platform: z.string(), data: z.array(z.object({ data: object })) }),
   ),
 });
+const remoteIdsSchema = z.object({
+  next: z.string().nullish(),
+  results: z.array(z.object({ identifier: z.string(), remote_id: z.string() })),
+});
 
 function sessionOf(row: z.infer<typeof rowSchema>): ListedSession {
   return {
@@ -134,6 +138,20 @@ export async function listParticipantData(
     participants: page.results.map((each) => ({ ...each, data: each.data[0]?.data ?? {} })),
     next: cursorIn(page.next),
   };
+}
+
+/** The team's participants on one platform. On WhatsApp, `remoteId` is the number of one who has written, or ''. */
+export async function listRemoteIds(team: Team, platform: string): Promise<{ identifier: string; remoteId: string }[]> {
+  const all: { identifier: string; remoteId: string }[] = [];
+  let cursor: string | undefined;
+  do {
+    const query = new URLSearchParams({ platform, page_size: String(LARGEST_PAGE), ...(cursor && { cursor }) });
+    const page = await team.api(`/api/participants?${query}`, remoteIdsSchema);
+    if (!page) throw changedShape('API', 'a list at /api/participants');
+    all.push(...page.results.map(({ identifier, remote_id }) => ({ identifier, remoteId: remote_id })));
+    cursor = cursorIn(page.next);
+  } while (cursor);
+  return all;
 }
 
 function cursorIn(link?: string | null): string | undefined {

@@ -1,7 +1,10 @@
 // Saving a Telegram or WhatsApp channel makes a real OCS call that service, and only its staff can take a flag away.
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, onTestFinished, test } from 'vitest';
+import { App } from '../../src/app/app.js';
 import { diagnose } from '../../src/app/doctor/index.js';
+import { handoff } from '../../src/app/published.js';
 import { createLog } from '../../src/log.js';
+import { enrol } from '../../src/sandbox/ocs/sessions.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { plain, problem, useTeam } from '../contract/team.js';
@@ -27,11 +30,11 @@ const telegram = (which: string, more = {}) =>
   plain({ channels: [{ platform: 'telegram', token_from: `BOTWRIGHT_SECRET_${which}` }], ...more });
 const tokenOf = async (id: number) => (await channelsOf(team.person, id))[0]?.fields.bot_token;
 const setFlags = (...flags: string[]) => Object.assign(team.rig.sandbox?.state.team ?? {}, { flags });
-const doctor = async (spec: object) => {
-  const settings = loadSettings(team.rig.env, scratchFolder());
-  const checks = await diagnose(settings, createLog(settings, 'error'), { specs: [checkSpec(spec).spec] });
-  return checks.find(({ name }) => name === 'Channels of plain');
-};
+const settings = () => loadSettings(team.rig.env, scratchFolder());
+const checksOf = (spec: object) =>
+  diagnose(settings(), createLog(settings(), 'error'), { specs: [checkSpec(spec).spec] });
+const doctor = async (spec: object) => (await checksOf(spec)).find(({ name }) => name === 'Channels of plain');
+const saying = (text: string) => expect.stringContaining(text);
 
 afterEach(() => void setFlags('flag_commcare_connect'));
 
@@ -50,6 +53,47 @@ test('a WhatsApp channel has its provider and number, and the job says which web
     expect.stringMatching(/webhook: http.*whatsapp\/turn/),
   );
   expect((await channelsOf(team.person, id))[0]?.fields.messaging_provider).toBe(providers[1]);
+});
+
+test('handoff writes a WhatsApp number as its provider does, and doctor warns of what else stops an interview', async () => {
+  const held = team.rig.sandbox?.state.team ?? expect.unreachable();
+  held.messagingProviders.push({ id: 9000, name: 'Meta', type: 'meta_cloud_api' });
+  const on = (provider: string) =>
+    plain({
+      channels: [{ platform: 'whatsapp', provider, number: '+2348012345678' }],
+      reminder: { after: '30h', message: 'Still there?' },
+    });
+  const whatsApp = async (provider: string) =>
+    (await checksOf(on(provider))).filter(({ name }) => name.startsWith('WhatsApp'));
+
+  expect(await whatsApp('Meta')).toMatchObject([
+    { status: 'warning', detail: saying('writes first'), remedy: saying('2348012345678, with no +') },
+    { status: 'warning', detail: saying('the reminder after 30h'), remedy: saying('new_bot_message') },
+    { status: 'warning', detail: saying('no voice provider') },
+  ]);
+  expect(await whatsApp('Turn')).toMatchObject([{ status: 'ok' }, { remedy: saying('only through a Meta') }, {}]);
+
+  enrol(held, 'NG.1', 'whatsapp').remoteId = '2348000000001';
+  enrol(held, '2348000000002', 'whatsapp').remoteId = '2348000000002';
+  for (const started of ['2348000000001', '+2348000000002', '2348000000003']) enrol(held, started, 'whatsapp');
+  expect((await whatsApp('Meta'))[0]?.detail).toContain('two participants for 2 of');
+
+  const app = new App(settings(), { log: createLog(settings(), 'error') });
+  onTestFinished(() => app.close());
+  for (const [provider, number] of Object.entries({ Twilio: 'as +2348012345678', Turn: 'as 2348012345678' })) {
+    await team.apply(on(provider));
+    expect((await handoff(app, checkSpec(on(provider)).spec)).placeholders['<identifier>']).toContain(number);
+  }
+});
+
+test('an OCS from before the oldest that works is called too old, by doctor and by a job', async () => {
+  const fault = team.rig.ocs.faults.inject({ route: 'api.options', kind: 'status', status: 404, times: 'always' });
+  const detail = saying('Botwright needs an OCS of 20 August 2026 or later');
+  expect((await checksOf(plain())).filter(({ status }) => status === 'failed')).toMatchObject([
+    { name: 'OCS release', detail, remedy: saying('upgrade') },
+  ]);
+  expect((await team.rig.apply(plain())).bots[0]).toMatchObject({ status: 'failed', error: { detail } });
+  fault.remove();
 });
 
 test('a Telegram token is replaced last, so a failed job leaves the old one, and none is ever shown or stored', async () => {

@@ -9,6 +9,7 @@ import type { StepContext } from '../../context.js';
 import type { Use } from '../names.js';
 import { explainNotInTeam, pick, unknownReferences } from '../names.js';
 import { requireSecret } from '../secrets.js';
+import { serviceOf } from './whatsapp.js';
 
 export const PLATFORM_NAMES: Record<Platform, string> = {
   commcare_connect: 'CommCare Connect',
@@ -30,8 +31,6 @@ export interface WantedChannel {
 /** OCS names each chat after the participant and the channel, in 128 characters. The usual marker would not fit. */
 const MARKER = /^botwright-v1-(\w+)-(\w+)$/;
 export const TOKEN = 'bot_token';
-/** As OCS's table of providers words them. */
-const WHATSAPP_PROVIDERS = /twilio|turn\.?io|meta/i;
 
 export function channelName(job: string, fields: ChannelFields): string {
   return `botwright-v1-${job}-${fieldsHash(fields)}`;
@@ -91,12 +90,7 @@ function domainFields(domains: string[]): ChannelFields {
 async function providerId(team: Team, use: Use, notBefore: number): Promise<number> {
   const providers = await explainNotInTeam(team, messagingProviders(team, notBefore));
   const mistakes: Mistake[] = [];
-  const found = pick(
-    'WhatsApp provider',
-    providers.filter(({ type }) => WHATSAPP_PROVIDERS.test(type)),
-    use,
-    mistakes,
-  );
+  const found = pick('WhatsApp provider', providers.filter(serviceOf), use, mistakes);
   if (found) return found.id;
   const who = `A Team Admin manages messaging providers (Twilio, Turn.io or Meta) at ${team.link('/team/')}`;
   throw unknownReferences(mistakes.map((mistake) => ({ ...mistake, remedy: `${mistake.remedy} ${who}` })));

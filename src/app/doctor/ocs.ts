@@ -4,7 +4,8 @@ import type { StepContext } from '../../../activities/context.js';
 import { providerForm, wantedProviders } from '../../../activities/resources/auth-provider/wanted.js';
 import { reachWarnings } from '../../../activities/resources/channel/grade.js';
 import { checkedChannels } from '../../../activities/resources/channel/plan.js';
-import { platformName } from '../../../activities/resources/channel/wanted.js';
+import { fieldsOf, platformName } from '../../../activities/resources/channel/wanted.js';
+import { serviceById, type WhatsAppService } from '../../../activities/resources/channel/whatsapp.js';
 import { providerNeeds } from '../../../activities/resources/model/needs.js';
 import { firstOffered } from '../../../activities/resources/model/wanted.js';
 import { idOf, NEW_ID } from '../../blueprint/design.js';
@@ -12,7 +13,7 @@ import { createHttp } from '../../http/client.js';
 import type { HttpOptions } from '../../http/types.js';
 import { actionForm } from '../../ocs/actions.js';
 import { authProviders } from '../../ocs/auth-providers.js';
-import { catalogue, checkKeyTeam } from '../../ocs/catalogue.js';
+import { catalogue, checkKeyTeam, OLDEST_OCS } from '../../ocs/catalogue.js';
 import { listChannels } from '../../ocs/channels.js';
 import { chatbotForm } from '../../ocs/chatbots.js';
 import { triggerForm } from '../../ocs/events.js';
@@ -22,6 +23,7 @@ import { BotwrightError } from '../../problem.js';
 import type { OcsSettings } from '../../settings/index.js';
 import type { Spec } from '../../spec/types.js';
 import type { Checks, Finding } from './checks.js';
+import { checkWhatsApp } from './whatsapp.js';
 
 type Account = OcsSettings & Pick<HttpOptions, 'network'>;
 
@@ -58,12 +60,15 @@ async function checkTeam(
 ): Promise<void> {
   const isMember = await checks.run(`Sign-in to ${team.slug}`, () => signIn(team));
   const hasKey = await checks.run('API key', () => checkKeyTeam(team).then(() => `It is for the team ${team.slug}.`));
+  const isRecent =
+    hasKey &&
+    (await checks.run('OCS release', () => catalogue(team, since).then(() => `It is of ${OLDEST_OCS} or later.`)));
   const held = new Set<string>();
   for (const [role, isFor, load] of isMember ? ROLES : []) {
     const remedy = `An admin of the team gives roles, at ${team.link('/team/')}`;
     if (await checks.run(role, () => load(team).then(() => `The account may manage ${isFor}.`), remedy)) held.add(role);
   }
-  if (hasKey) await checks.run('Default model', () => defaultModel(team, specs, since));
+  if (isRecent) await checks.run('Default model', () => defaultModel(team, specs, since));
   if (!held.has('Team Admin')) return;
   await checks.run('Auth providers', async () => {
     const providers = await authProviders(team, since);
@@ -75,9 +80,9 @@ async function checkTeam(
     const remedy = 'For reports that need HQ\'s key, list one under "auth_providers" in the spec.';
     return providers.length > 0 ? names(providers) : { status: 'warning', detail: 'The team has none.', remedy };
   });
-  for (const spec of hasKey ? specs : []) {
+  for (const spec of isRecent ? specs : []) {
     await checks.run(`Spec ${spec.key}`, () => namesIn(context, team, spec, since));
-    await checks.run(`Channels of ${spec.key}`, () => reachOf(context, team, spec, since));
+    await checkChannels(checks, context, team, spec, since);
   }
 }
 
@@ -98,12 +103,25 @@ async function namesIn(context: StepContext, team: Team, spec: Spec, since: numb
 }
 
 /** Goes by the channels that the bot has, or by the spec's while there is no bot. */
-async function reachOf(context: StepContext, team: Team, spec: Spec, since: number): Promise<Finding> {
-  const named = await checkedChannels(context, team, spec, since);
-  const found = await findBot(team, spec, since);
-  const on = found ? (await listChannels(team, found.id)).filter(({ enabled }) => enabled) : named;
-  const [detail] = reachWarnings(on, spec);
-  return detail ? { status: 'warning', detail } : `${on.map(({ platform }) => platformName(platform)).join(', ')}.`;
+async function checkChannels(
+  checks: Checks,
+  context: StepContext,
+  team: Team,
+  spec: Spec,
+  since: number,
+): Promise<void> {
+  let whatsApp: WhatsAppService | undefined;
+  await checks.run(`Channels of ${spec.key}`, async () => {
+    const named = await checkedChannels(context, team, spec, since);
+    const found = await findBot(team, spec, since);
+    const stored = found && (await listChannels(team, found.id)).filter(({ enabled }) => enabled);
+    const on = stored?.map((each) => ({ platform: each.platform, fields: fieldsOf(each) })) ?? named;
+    const provider = [...named, ...on].find(({ platform }) => platform === 'whatsapp')?.fields.messaging_provider;
+    if (provider) whatsApp = await serviceById(team, provider, since);
+    const [detail] = reachWarnings(on, spec);
+    return detail ? { status: 'warning', detail } : `${on.map(({ platform }) => platformName(platform)).join(', ')}.`;
+  });
+  if (whatsApp) await checkWhatsApp(checks, team, spec, whatsApp, since);
 }
 
 async function reach({ baseUrl, digest, network }: Account): Promise<Finding> {

@@ -198,6 +198,8 @@ export interface Line {
 export interface Participant {
   identifier: string;
   platform: string;
+  /** On WhatsApp, the number that they last wrote from. */
+  remoteId?: string;
   /** These two are by chatbot uuid. */
   lines: Map<string, Line>;
   data: Map<string, Params>;

@@ -56,7 +56,7 @@ export function describe({ origin, team }: Call, session: ChatSession): Params {
       url: `${origin}/api/experiments/${uuid}/`,
       version_number: versionNumber,
     },
-    participant: { identifier: participant.identifier, remote_id: '' },
+    participant: { identifier: participant.identifier, remote_id: participant.remoteId ?? '' },
     created_at: new Date(session.createdAt).toISOString(),
     updated_at: new Date(session.updatedAt).toISOString(),
     status,
@@ -201,7 +201,7 @@ export const sessionEndpoints: Endpoints<'session'> = {
       identifier: each.identifier,
       name: '',
       platform: each.platform,
-      remote_id: '',
+      remote_id: each.remoteId ?? '',
       data: [...each.data]
         .filter(([id]) => !uuid || id === uuid)
         .map(([id, data]) => ({ chatbot_id: id, data, connect_channel_id: each.lines.get(id)?.id ?? null })),
