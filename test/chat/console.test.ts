@@ -65,8 +65,6 @@ test('in a browser, a sheet with a mistake becomes a live bot, and its finished 
   expect([await interview.say('Ready'), await interview.say('Twelve')]).toEqual(['How many households?', GOODBYE]);
   expect(stage.received()).toMatchObject([{ target: '/complete/', body: COMPLETED }]);
   await click('link', 'See the results');
-  // The list of bots has just read the results, before the interview, to see what needs attention.
-  await page.getByText('Read again', { exact: true }).click();
   await see('1 of 1 interview completed.');
   expect(await page.getByRole('row', { name: /c1f3/ }).innerText()).toMatch(
     /Completed.*Earned.*HQ accepted the report/s,

@@ -45,6 +45,9 @@ const onboard = async (...rows: string[]) => person.settled(await person.confirm
 const rowsOf = ({ bytes }: { bytes: Buffer }) =>
   parseCsv(bytes, { columns: true, bom: true }) as Record<string, string>[];
 
+/** As a page that fills in by itself asks, so that the age of a reading plays no part. */
+const AS_REFRESH = { headers: { 'x-refresh': '1' } };
+
 test('empty pages say what to do next', async () => {
   expect((await person.get('/jobs')).text).toContain('Onboard a sheet, and you can watch the work here');
   for (const path of ['/', '/bots/kano', '/results/kano', '/results/bare'])
@@ -161,9 +164,11 @@ test('results are found and downloaded, and owed reports are sent once, as they 
   await onboard('zaria,Z,te001,,,');
   const add = (cohort: string, participants: number) =>
     interview('zaria', 'Zaria Interviews', cohort, ['te001'], participants);
+  // The bot's page reads its results too, and the page of results must not show that reading.
+  await person.settled('/bots/zaria');
   await add('@Z', 11);
   site.rig.hq.state.domain('zaria').reports.length = 0;
-  expect((await person.settled(`/results/zaria?after=${Date.now()}`)).text).toMatch(
+  expect((await person.settled('/results/zaria', AS_REFRESH)).text).toMatch(
     /6 of 11 interviews completed.*2 reports have not reached HQ/,
   );
   for (const path of ['/results?participant=@Z-006', '/results/zaria?participant=connect-@z-006'])
@@ -174,8 +179,7 @@ test('results are found and downloaded, and owed reports are sent once, as they 
     const { text } = await person.settled(`${path}?participant=z-00`);
     expect([/None for “z-00”.*similar ids: @z-00/.test(text), text.includes('Earned')]).toEqual([true, false]);
   }
-  // As a page that fills in by itself asks, so that the age of the reading plays no part.
-  const search = () => person.get('/results/zaria?participant=nobody', { headers: { 'x-refresh': '1' } });
+  const search = () => person.get('/results/zaria?participant=nobody', AS_REFRESH);
   const requests = await site.rig.requestsOf(async () => expect((await search()).text).toContain('None for “nobody”'));
   expect(requests).toEqual([]);
   expect(rowsOf(await person.get('/results/zaria/interviews.csv?cohort=&participant='))).toHaveLength(11);

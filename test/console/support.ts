@@ -119,8 +119,8 @@ export function visitor(origin: string, cookies = new Map<string, string>()) {
   }
 
   /** The page once it has stopped changing. */
-  async function settled(path: string) {
-    let page = await send(path);
+  async function settled(path: string, first?: RequestInit) {
+    let page = await send(path, first);
     const isOver = async () => {
       if (page.isLive) page = await send(path, { headers: { 'x-refresh': '1' } });
       return !page.isLive;

@@ -67,7 +67,8 @@ export async function statusOf(
   // A check says nothing of a version that was published after it.
   const own = verdict.value && verdict.value.version !== served.value?.version ? undefined : checkOf(verdict);
   const check = served.value ? lastCheck(own, watch.value?.last_run) : undefined;
-  const interviews = served.value && !watch.value?.last_run ? resultsLoader(context, spec) : undefined;
+  const interviews =
+    served.value && !watch.value?.last_run ? { ...resultsLoader(context, spec), inPassing: true } : undefined;
   const results = interviews && (withReports ? await reads.of(interviews, need) : context.readings.known(interviews));
   const status = { spec, served, schedules, cohorts, check, results };
   return { ...status, attention: attentionOf(status) };

@@ -16,6 +16,8 @@ export interface Loader<T> {
   keepMs?: number;
   /** Asks, at little cost, when the value last changed. One that was read before then is not used. */
   changedAt?(): Promise<number>;
+  /** It is read for a page about something else. The page about it reads it again, as it may have changed since. */
+  inPassing?: boolean;
 }
 
 /** What is known of a loader. With neither a value nor a problem, its first reading has not ended. */
@@ -41,6 +43,7 @@ interface Attempt {
   at: number;
   tookMs: number;
   endedAt: number;
+  inPassing?: boolean;
 }
 
 interface Flight {
@@ -84,7 +87,9 @@ export class Readings {
   /** With `settling`, only `notBefore` makes a value be read again, so that a page's refreshes come to an end. */
   async read<T>(loader: Loader<T>, need: Need, notBefore: number, settling: boolean): Promise<Reading<T>> {
     const earliest = settling ? notBefore : Math.max(notBefore, this.#changedAt);
-    const isTooOld = (attempt?: Attempt): boolean => !attempt || attempt.at < earliest;
+    const wantsOwn = need !== 'search' && !loader.inPassing;
+    const isTooOld = (attempt?: Attempt): boolean =>
+      !attempt || attempt.at < earliest || (wantsOwn && attempt.inPassing === true);
     const hasAged = ({ tookMs, endedAt, problem }: Attempt): boolean => {
       const keepMs = Math.max(loader.keepMs ?? KEEP_MS[need], Math.min(tookMs * KEEP_FACTOR, LONGEST_KEEP_MS));
       const age = Date.now() - endedAt;
@@ -127,10 +132,10 @@ export class Readings {
     return flight;
   }
 
-  #prepare<T>({ key, load, rows }: Loader<T>): Flight {
+  #prepare<T>({ key, load, rows, inPassing }: Loader<T>): Flight {
     const run = async (): Promise<void> => {
       const [{ askedAt }, began] = [flight, Date.now()];
-      const times = (): Attempt => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now() });
+      const times = (): Attempt => ({ at: askedAt, tookMs: Date.now() - began, endedAt: Date.now(), inPassing });
       const onRead = (progress: ReadProgress): void => {
         flight.progress = progress;
       };
