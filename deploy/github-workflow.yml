@@ -1,4 +1,4 @@
-# Plans a pull request's specs, and applies them once it is merged. Botwright's docs/git.md says how to set it up.
+# Plans a pull request's specs, and applies them once it is merged. Botwright's docs/changes.md says how to set it up.
 name: Bots
 
 on:

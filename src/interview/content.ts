@@ -10,7 +10,7 @@ export interface ExpiryNode {
   reports?: true;
 }
 
-/** What a release puts inside a bot's nodes. docs/bot.md describes how they behave. */
+/** What a release puts inside a bot's nodes. docs/questionnaires.md describes how they behave. */
 export interface Content {
   /** It depends on no other interview. `material` is the id of its Source Material. */
   interview(spec: Spec, interview: Interview, material?: number): NodeContent;

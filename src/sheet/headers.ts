@@ -79,7 +79,7 @@ export function ignoredColumn(name: string): Mistake {
   return {
     column: name,
     detail: `The column ${quote(name)} is not one that Botwright knows, so what it holds is not used.`,
-    remedy: 'If it should be used, give it a header from docs/sheets.md, such as "title" or "Question 2".',
+    remedy: 'If it should be used, give it a header from docs/cohorts.md, such as "title" or "Question 2".',
   };
 }
 

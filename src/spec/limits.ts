@@ -1,4 +1,4 @@
-/** Every limit on input. docs/reference/spec.md and docs/sheets.md state them. */
+/** Every limit on input. docs/reference/spec.md and docs/cohorts.md state them. */
 export const LIMITS = {
   /** A checked spec as JSON: it travels in Temporal payloads, which are capped at 2 MB. */
   specBytes: 1_000_000,

@@ -34,7 +34,8 @@ export async function startConnect(sandbox?: Sandbox) {
 async function listen(connect: ConnectServer) {
   const { env } = process;
   const missing = SETTINGS.filter((name) => !env[name]);
-  if (missing.length > 0) throw new Error(`The stand-in for Connect needs ${missing.join(', ')}. See docs/bot.md.`);
+  if (missing.length > 0)
+    throw new Error(`The stand-in for Connect needs ${missing.join(', ')}. See scripts/test-ocs.ts.`);
   const basic = `Basic ${btoa(`${env.COMMCARE_CONNECT_SERVER_ID}:${env.COMMCARE_CONNECT_SERVER_SECRET}`)}`;
 
   async function answer(request: IncomingMessage): Promise<[number, object]> {

@@ -17,7 +17,9 @@ export function define(command: Command, out: Output): void {
       const files = [await create(spec, SPEC_TEMPLATE, 0o666), await create('.env', ENV_TEMPLATE, 0o600)];
       const lines = files.map(({ file, written }) => (written ? `Wrote ${file}` : `Kept ${file}, which exists`));
       out.result({ files }, lines.join('\n'));
-      out.say(`Next, fill in both. Then run \`botwright doctor ${spec}\`, and \`botwright apply ${spec}\`.`);
+      const run = (name: string): string => `\`botwright ${name} ${spec}\``;
+      out.say(`To try the interview, run ${run('chat')}.`);
+      out.say(`To publish it, see that .env has your settings. Then run ${run('doctor')}, and ${run('apply')}.`);
     });
 }
 

@@ -38,7 +38,7 @@ export function define(command: Command, out: Output): void {
       payEveryCohort(hq.state, connect);
       const env = { ...ocs.env, ...hq.env, HQ_BASE_URL: hqFront.url, ...connect.env };
       out.say('This is a sandbox: a stand-in, not Open Chat Studio or CommCare HQ. It keeps nothing when it stops.');
-      out.say('Put these settings in .env, and run commands from another terminal. Ctrl-C stops it.');
+      out.say('Run commands from another terminal, with its settings in .env. Ctrl-C stops it.');
       out.result(
         { env },
         Object.entries(env)
