@@ -1,17 +1,10 @@
 import type { Explained, Facts } from '../../src/connect/payment.js';
 import type { ReportingBot } from '../../src/interview/bot.js';
 import { type DropOff, DropOffCounter } from '../../src/interview/drop-off.js';
-import {
-  eligibilityOf,
-  hasPayingCompletion,
-  holdOf,
-  isReported,
-  type ReportFacts,
-  reportFacts,
-} from '../../src/interview/earnings.js';
+import { eligibilityOf, hasPayingCompletion, holdOf, isReported, reportFacts } from '../../src/interview/earnings.js';
 import { explain } from '../../src/interview/explain.js';
-import { COUNTED, finishedAt, isUnbegun, type Judgement, type Outcome } from '../../src/interview/outcome.js';
-import { needsLook, type Payment, type PaymentDetail, type PaymentStatus } from '../../src/interview/payment.js';
+import { COUNTED, finishedAt, isUnbegun, type Judgement } from '../../src/interview/outcome.js';
+import type { PaymentStatus } from '../../src/interview/payment.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import { sessionPath } from '../../src/ocs/sessions.js';
 import type { Team } from '../../src/ocs/team.js';
@@ -19,37 +12,12 @@ import { refusal } from '../../src/spec/findings.js';
 import { Payments } from '../connect/payments.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findBotAndForms } from './bot.js';
-import { type PackedList, Packer } from './packed.js';
+import { type InterviewList, InterviewPacker } from './interview-list.js';
+import type { InterviewResult } from './result.js';
 import { type InterviewQuery, selectionOf } from './selection.js';
 import { startOf } from './sorted.js';
 
-export interface InterviewResult extends ReportFacts {
-  /** An id that cannot be told is null. */
-  participant_id: string | null;
-  cohort_id: string | null;
-  interview_id: string | null;
-  outcome: Outcome;
-  payment_eligibility: 'pending' | 'eligible' | 'not_eligible';
-  /** Whether HQ took the report. Null if nobody can confirm it, as where a model made the call. */
-  reported: boolean | null;
-  /** The report that HQ still lacks. */
-  owed: 'completion' | 'expiry' | null;
-  /** One sentence that says why the participant is paid, or is not. */
-  detail: string;
-  started_at: string;
-  session_url: string;
-  /** The id of its first Session, which stays its first. */
-  session_id: string;
-  /** When the interview ended. Null if it has not, or if that cannot be told. */
-  finished_at: string | null;
-  /** How many questions have an answer. Null where a model conducts. */
-  answered: number | null;
-  /** The name of the question that was left open. Null if none was, and where a model conducts. */
-  stopped_at: string | null;
-  /** What Connect has recorded. Null unless it is completed and Connect is set up, and in a list of what is due. */
-  payment: Payment | null;
-  payment_detail: PaymentDetail | null;
-}
+export type { InterviewResult };
 
 /** How many of one cohort's interviews of one id have each outcome, and how many reports HQ lacks. */
 export type InterviewCounts = Pick<InterviewResult, 'cohort_id' | 'interview_id'> &
@@ -82,25 +50,10 @@ export interface ResultsQuery extends InterviewQuery {
   cursor?: string;
 }
 
-/** What an interview is searched by. */
-export interface InterviewKey
-  extends Pick<InterviewResult, 'participant_id' | 'cohort_id' | 'interview_id' | 'outcome'> {
-  /** The name by which OCS knows the participant. */
-  identifier: string;
-  /** Its payment's status, if that needs a person's look. */
-  amiss?: PaymentStatus;
-  /** The start of its `session_id`. */
-  session: string;
-}
-
-export type InterviewList = PackedList<InterviewResult, InterviewKey>;
-
 /** A bot's results in a form that holds a million interviews. */
 export interface ListedResults extends Omit<BotResults, 'interviews' | 'next'> {
   interviews: InterviewList;
 }
-
-const SESSION_START = 6;
 
 /** Reads, and writes nothing. */
 export async function results(context: StepContext, input: BotInput, query: ResultsQuery): Promise<BotResults> {
@@ -123,20 +76,11 @@ export async function results(context: StepContext, input: BotInput, query: Resu
 
 /** The same, with no pages. */
 export async function listResults(context: StepContext, input: BotInput, query: ResultsQuery): Promise<ListedResults> {
-  const packer = new Packer<InterviewResult, InterviewKey>();
-  const totals = await eachResult(context, input, query, ({ interview }, result) => {
-    const row = result();
-    const { participant_id, cohort_id, interview_id, outcome, payment, session_id } = row;
-    const [amiss, session] = [needsLook(row) ? payment?.status : undefined, session_id.slice(0, SESSION_START)];
-    const { identifier } = interview.last;
-    packer.add(row, { participant_id, cohort_id, interview_id, outcome, identifier, amiss, session });
-  });
+  const packer = new InterviewPacker();
+  const totals = await eachResult(context, input, query, ({ interview }, result) =>
+    packer.add(result(), interview.last.identifier),
+  );
   return { ...totals, interviews: packer.list() };
-}
-
-export function withSession(interviews: InterviewList, id: string): InterviewResult | undefined {
-  const alike = interviews.where(({ session }) => session === id.slice(0, SESSION_START));
-  return [...alike].find(({ session_id }) => session_id === id);
 }
 
 /** Hands over each interview that the query matches, newest first, and keeps none. */

@@ -15,8 +15,8 @@ import { SortedJudgements } from './sorted.js';
 export interface Scan {
   /** Newest first, and from the start at each call. A bot may have a million, so keep only those that are needed. */
   judgements(): AsyncIterable<Judgement>;
-  /** The whole state of a Session that a judgement names. It costs no request. */
-  stateOf(sessionId: string): JsonObject;
+  /** The whole state of Sessions that the judgements name, by id. It costs no request. */
+  statesOf(sessionIds: string[]): Map<string, JsonObject>;
   /** When the newest Session began. */
   newestAt: number;
 }
@@ -54,7 +54,7 @@ export async function scan<T>(
     copy.bookmark();
     return await use({
       judgements: () => sorted.newestFirst(),
-      stateOf: (id) => copy.session(id)?.state ?? {},
+      statesOf: (ids) => new Map(copy.sessions(ids).map(({ id, state }) => [id, state])),
       newestAt,
     });
   } finally {
@@ -108,6 +108,6 @@ async function judgeAll(
     }
   };
   await (order ? order.read(waiting, read) : forEach(waiting, read));
-  sorted.sort();
+  sorted.flush();
   return sorted;
 }

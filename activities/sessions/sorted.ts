@@ -1,9 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Judgement } from '../../src/interview/outcome.js';
 import type { SessionRecord } from '../../src/interview/record.js';
-import type { Database, Value } from './copy/database.js';
-
-const AT_A_TIME = 1000;
+import { type Database, ROWS_AT_A_TIME, type Value } from './copy/database.js';
 
 export function startOf({ interview }: Judgement): number {
   return (interview.sessions[0] ?? interview.last).startedAt;
@@ -14,40 +12,44 @@ export class SortedJudgements {
   #waiting: Value[][] = [];
 
   constructor(private readonly database: Database) {
-    database.exec('CREATE TABLE scratch.judgements (started_at INTEGER, id TEXT, body TEXT)');
+    // The index grows with the table, as one sort at the end would stop the process for seconds.
+    database.exec(`CREATE TABLE scratch.judgements (place INTEGER, id TEXT, body TEXT);
+      CREATE INDEX scratch.newest_first ON judgements (place, id)`);
   }
 
   add(judgements: Judgement[]): void {
-    for (const each of judgements) this.#waiting.push([startOf(each), each.interview.last.id, packed(each)]);
-    if (this.#waiting.length >= AT_A_TIME) this.#flush();
+    for (const each of judgements) this.#waiting.push([...keyOf(each), packed(each)]);
+    if (this.#waiting.length >= ROWS_AT_A_TIME) this.flush();
   }
 
   /** Call it after the last `add`. */
-  sort(): void {
-    this.#flush();
-    this.database.exec(`CREATE TABLE scratch.places AS
-      SELECT rowid AS judgement FROM judgements ORDER BY started_at DESC, id`);
+  flush(): void {
+    this.database.insert((values) => `INSERT INTO judgements VALUES ${values}`, this.#waiting);
+    this.#waiting = [];
   }
 
   async *newestFirst(): AsyncGenerator<Judgement> {
-    for (let from = 0; ; from += AT_A_TIME) {
+    for (let after: Value[] = [Number.MIN_SAFE_INTEGER, '']; ; ) {
       const rows = this.database.rows<[Buffer]>(
-        `SELECT CAST(body AS BLOB) FROM places JOIN judgements ON judgements.rowid = judgement
-         WHERE places.rowid > ? ORDER BY places.rowid LIMIT ?`,
-        from,
-        AT_A_TIME,
+        'SELECT CAST(body AS BLOB) FROM judgements WHERE (place, id) > (?, ?) ORDER BY place, id LIMIT ?',
+        ...after,
+        ROWS_AT_A_TIME,
       );
-      for (const [body] of rows) yield unpacked(body.toString());
-      if (rows.length < AT_A_TIME) return;
+      for (const [body] of rows) {
+        const judgement = unpacked(body.toString());
+        after = keyOf(judgement);
+        yield judgement;
+      }
+      if (rows.length < ROWS_AT_A_TIME) return;
       // A server has heartbeats to send and pages to answer meanwhile.
       await setImmediate();
     }
   }
+}
 
-  #flush(): void {
-    this.database.insert((values) => `INSERT INTO judgements VALUES ${values}`, this.#waiting);
-    this.#waiting = [];
-  }
+/** No two have the same, as a Session belongs to one interview. */
+function keyOf(judgement: Judgement): [place: number, id: string] {
+  return [-startOf(judgement), judgement.interview.last.id];
 }
 
 /** `session` and `last` are each one of the interview's Sessions, and are compared with them as objects. */

@@ -14,13 +14,8 @@ import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { inputOf } from './published.js';
 
-export {
-  type InterviewCounts,
-  type InterviewKey,
-  type InterviewList,
-  type InterviewResult,
-  withSession,
-} from '../../activities/sessions/results.js';
+export type { InterviewList } from '../../activities/sessions/interview-list.js';
+export type { InterviewCounts, InterviewResult } from '../../activities/sessions/results.js';
 export { COUNTED, OUTCOMES, type Outcome } from '../interview/outcome.js';
 export type { BotResults, Due, DueList, ListedResults, ResultsQuery, Timing };
 

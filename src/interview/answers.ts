@@ -57,6 +57,7 @@ const storedSchema = z.object({
   not_relevant: z.array(z.string()).catch([]),
   set_aside: z
     .array(z.object({ name: z.string(), value: answerSchema, follow_ups: followUpsSchema.catch([]) }))
+    .default([])
     .catch([]),
 });
 

@@ -17,25 +17,30 @@ export interface QuestionSummary {
 
 const EXAMPLES = 3;
 
-/** It keeps no interview, and of the answers only the numbers, for their median. */
-export async function summarize(
-  form: Form,
-  interviews: AsyncIterable<Answers & { session_id: string }>,
-): Promise<QuestionSummary[]> {
-  const tallies = new Map(form.questions.map((question) => [question.name, new Tally(question.name, question)]));
-  for await (const interview of interviews) {
-    for (const [name, status] of statusesOf(form, interview)) {
-      const tally = tallies.get(name) ?? new Tally(name);
-      tallies.set(name, tally);
+/** It keeps no interview, and of the answers only how often each number was given, for their median. */
+export class Summarizer {
+  readonly #tallies: Map<string, Tally>;
+
+  constructor(private readonly form: Form) {
+    this.#tallies = new Map(form.questions.map((question) => [question.name, new Tally(question.name, question)]));
+  }
+
+  add(interview: Answers & { session_id: string }): void {
+    for (const [name, status] of statusesOf(this.form, interview)) {
+      const tally = this.#tallies.get(name) ?? new Tally(name);
+      this.#tallies.set(name, tally);
       tally.add(status, status === 'answered' ? (interview.answers[name] ?? null) : null, interview.session_id);
     }
   }
-  return [...tallies.values()].map((tally) => tally.summary());
+
+  questions(): QuestionSummary[] {
+    return [...this.#tallies.values()].map((tally) => tally.summary());
+  }
 }
 
 class Tally {
   readonly #summary: QuestionSummary;
-  readonly #numbers: number[] = [];
+  readonly #numbers = new Map<number, number>();
 
   constructor(name: string, question?: FormQuestion) {
     const offered = question?.type === 'yes_no' ? ['yes', 'no'] : question?.choices?.map((choice) => choice.name);
@@ -48,7 +53,7 @@ class Tally {
     const summary = this.#summary;
     summary.counts[status] += 1;
     if (answer === null) return;
-    if (typeof answer === 'number') this.#numbers.push(answer);
+    if (typeof answer === 'number') this.#numbers.set(answer, (this.#numbers.get(answer) ?? 0) + 1);
     else if (summary.choices || Array.isArray(answer)) {
       summary.choices ??= new Map();
       for (const choice of [answer].flat()) summary.choices.set(choice, (summary.choices.get(choice) ?? 0) + 1);
@@ -61,12 +66,20 @@ class Tally {
   }
 
   summary(): QuestionSummary {
-    const sorted = Float64Array.from(this.#numbers).sort();
-    const { length } = sorted;
-    if (length === 0) return this.#summary;
-    const at = (index: number): number => sorted[index] ?? 0;
+    const sorted = Float64Array.from(this.#numbers.keys()).sort();
+    if (sorted.length === 0) return this.#summary;
+    const times = (value: number): number => this.#numbers.get(value) ?? 0;
+    const length = sorted.reduce((sum, value) => sum + times(value), 0);
+    const at = (index: number): number => {
+      let passed = 0;
+      for (const value of sorted) {
+        passed += times(value);
+        if (passed > index) return value;
+      }
+      return 0;
+    };
     const median = (at(Math.floor((length - 1) / 2)) + at(Math.floor(length / 2))) / 2;
-    const mean = sorted.reduce((sum, value) => sum + value, 0) / length;
+    const mean = sorted.reduce((sum, value) => sum + value * times(value), 0) / length;
     return { ...this.#summary, numbers: { least: at(0), median, mean, most: at(length - 1) } };
   }
 }

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import { TURN_MS } from '../../../src/interview/outcome.js';
 import { type ListedSession, type Message, participantKey, type WholeSession } from '../../../src/interview/session.js';
-import { CopyFault, type Database, sealed, unsealed } from './database.js';
+import { CopyFault, type Database, ROWS_AT_A_TIME, sealed, unsealed } from './database.js';
 
 /** Raise it with any change to the tables, or to what is sealed in them. A copy of another format is made anew. */
 const FORMAT = 1;
@@ -22,8 +22,6 @@ const TABLES = `
 /** How a Session may still change. `ending`: it has ended, but a turn that was running may yet save its state. */
 const STATUSES = ['settled', 'ending', 'unanswered', 'answered'] as const;
 type Status = (typeof STATUSES)[number];
-
-const ROWS_A_READ = 1000;
 
 /** A way down OCS's list of Sessions, from the newest, that has not reached its end. */
 export interface Walk {
@@ -171,7 +169,7 @@ export class Copy {
       const last = this.database.number(
         'SELECT max(who) FROM (SELECT who FROM sessions WHERE who > ? ORDER BY who LIMIT ?)',
         after,
-        ROWS_A_READ,
+        ROWS_AT_A_TIME,
       );
       const held = last > after ? this.between(after + 1, last) : [];
       if (held.length === 0) break;
@@ -212,6 +210,12 @@ export class Copy {
   session(id: string): ListedSession | undefined {
     const [row] = this.database.rows('SELECT CAST(body AS BLOB) FROM sessions WHERE id = ?', id);
     return row && unsealed(row[0]);
+  }
+
+  /** Those of them that it holds, in any order. */
+  sessions(ids: string[]): ListedSession[] {
+    const sql = 'SELECT CAST(body AS BLOB) FROM sessions WHERE id IN (SELECT value FROM json_each(?))';
+    return this.database.rows(sql, JSON.stringify(ids)).map(([body]) => unsealed(body));
   }
 
   /** A Session with its messages, if they were kept and it has not changed since. */

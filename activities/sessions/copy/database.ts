@@ -14,6 +14,9 @@ export class CopyFault extends Error {
   }
 }
 
+/** How many rows to handle before other work may run. More would live long enough to reach V8's old space, and swell it. */
+export const ROWS_AT_A_TIME = 200;
+
 const OF_THE_DISK = /^SQLITE_(BUSY|LOCKED|FULL|IOERR|READONLY|CANTOPEN|PERM|NOMEM|PROTOCOL|NOLFS)/;
 /** A write takes milliseconds, and only one process at a time makes many. */
 const BUSY_MS = 5000;

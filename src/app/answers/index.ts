@@ -4,9 +4,9 @@ import {
   type InterviewAnswers,
   openAnswers,
 } from '../../../activities/sessions/answers.js';
+import { type FormSummary, readSummaries, type Summaries } from '../../../activities/sessions/summaries.js';
 import type { Form } from '../../interview/answers.js';
 import type { DropOff } from '../../interview/drop-off.js';
-import { type QuestionSummary, summarize } from '../../interview/summary.js';
 import { quote, refusal, suggest } from '../../spec/findings.js';
 import { jsonBytes } from '../../spec/limits.js';
 import { idFilter } from '../../spec/text/search.js';
@@ -16,7 +16,7 @@ import { inputOf } from '../published.js';
 
 export type { TranscriptMessage } from '../../../activities/sessions/transcripts.js';
 export { type AnswersFileOptions, answersFile, answersJson } from './file.js';
-export type { AnswersQuery, BotAnswers, DropOff, Form, InterviewAnswers };
+export type { AnswersQuery, BotAnswers, DropOff, Form, FormSummary, InterviewAnswers, Summaries };
 
 /** For a caller that closes them. A read-only API key is enough. */
 export async function answersOf(app: App, spec: Spec, query: AnswersQuery = {}, since?: number): Promise<BotAnswers> {
@@ -25,7 +25,7 @@ export async function answersOf(app: App, spec: Spec, query: AnswersQuery = {}, 
 }
 
 /** A mistyped id would otherwise give an empty file, as a success. */
-export function checkInterview(bots: BotAnswers[], id: string | undefined): void {
+export function checkInterview(bots: Pick<BotAnswers, 'routes' | 'counts'>[], id: string | undefined): void {
   const known = [...new Set(bots.flatMap(({ routes }) => routes))];
   if (idFilter(id)(...known) || bots.some(({ counts }) => counts.by_code + counts.by_model > 0)) return;
   throw refusal({
@@ -97,19 +97,10 @@ export async function answersPage(
   return page;
 }
 
-export interface FormSummary {
-  form: Form;
-  drop_off: DropOff[];
-  questions: QuestionSummary[];
-}
-
 /** For each form: where people stopped, and what they answered. */
-export async function summariesOf(bot: BotAnswers): Promise<FormSummary[]> {
-  const all: FormSummary[] = [];
-  for (const form of bot.forms) {
-    const { interview_id: interview } = form;
-    const drop_off = bot.drop_off.filter(({ interview_id }) => interview_id === interview);
-    all.push({ form, drop_off, questions: await summarize(form, bot.interviews({ interview })) });
-  }
-  return all;
+export async function summariesOf(app: App, spec: Spec, query: AnswersQuery, since?: number): Promise<Summaries> {
+  const input = { ...inputOf(app, spec), notBefore: since };
+  const summaries = await app.read((context) => readSummaries(context, input, query));
+  checkInterview([summaries], query.interview);
+  return summaries;
 }

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { FormSummary } from '../../app/answers/index.js';
+import type { FormSummary, Summaries } from '../../app/answers/index.js';
 import type { ListedResults } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import { Filters, Select } from '../results/filters.js';
@@ -14,7 +14,6 @@ import { pageOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { DropOffChart } from './drop-off-chart.js';
-import type { Summaries } from './loaders.js';
 import { QuestionCard } from './question-card.js';
 import { titleOf } from './words.js';
 

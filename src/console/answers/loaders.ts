@@ -3,8 +3,8 @@ import {
   answersPage,
   type BotAnswers,
   type Form,
-  type FormSummary,
   type InterviewAnswers,
+  type Summaries,
   summariesOf,
   withAnswers,
 } from '../../app/answers/index.js';
@@ -12,11 +12,6 @@ import { OUTCOMES } from '../../app/results.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import type { Loader } from '../web/readings.js';
-
-export interface Summaries {
-  counts: BotAnswers['counts'];
-  forms: FormSummary[];
-}
 
 export interface OneInterview {
   interview: InterviewAnswers;
@@ -34,10 +29,9 @@ export function answersQueryOf(query: URLSearchParams): AnswersQuery {
 }
 
 export function summariesLoader({ app }: Context, spec: Spec, query: AnswersQuery): Loader<Summaries> {
-  const read = async (bot: BotAnswers): Promise<Summaries> => ({ counts: bot.counts, forms: await summariesOf(bot) });
   return {
     key: `summaries ${spec.key} ${JSON.stringify(query)}`,
-    load: ({ askedAt }) => withAnswers(app, spec, query, read, askedAt),
+    load: ({ askedAt }) => summariesOf(app, spec, query, askedAt),
     rows: ({ forms }) => forms.reduce((sum, { questions }) => sum + questions.length, 0),
   };
 }

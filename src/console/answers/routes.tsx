@@ -1,6 +1,5 @@
 import type { FastifyInstance } from 'fastify';
 import { answersFile, withAnswers } from '../../app/answers/index.js';
-import { withSession } from '../../app/results.js';
 import { FORMATS } from '../../sheet/write/index.js';
 import type { Context } from '../context.js';
 import { resultsLoader } from '../results/loaders.js';
@@ -33,7 +32,7 @@ export function addAnswerPages(server: FastifyInstance, context: Context): void 
       reads.of(interviewLoader(context, spec, { session, include_withdrawn: query.has('withdrawn') })),
     ]);
     const id = said.value?.interview.session_id ?? session;
-    const result = all.value ? withSession(all.value.interviews, id) : undefined;
+    const result = all.value?.interviews.withSession(id);
     const status = said.value === null ? 404 : 200;
     return show(reply.code(status), <InterviewPage spec={spec} all={all} result={result} said={said} />);
   });

@@ -14,7 +14,7 @@ import { type Page, pageOf } from '../web/paging.js';
 import { isKnown, isOutage, type Reading } from '../web/readings.js';
 import { useVisit, withQuery } from '../web/visit.js';
 import { INTERVIEW_COLUMNS, INTERVIEWS_A_PAGE } from './columns.js';
-import { ofParticipant, participantsOf } from './loaders.js';
+import { participantsOf } from './loaders.js';
 import { SimilarIds } from './similar-ids.js';
 import { segmentsOf, totalsOf } from './words.js';
 
@@ -98,7 +98,7 @@ const COLUMNS: Record<string, (row: BotReading) => VNode | string | null | undef
 export function ParticipantPage({ all, id }: { all: BotReading[]; id: string }): VNode {
   const found = all
     .flatMap(({ spec, reading }) =>
-      [...(reading.value ? ofParticipant(reading.value.interviews, id) : [])].map((each) => ({
+      [...(reading.value?.interviews.ofParticipant(id) ?? [])].map((each) => ({
         ...each,
         key: spec.key,
         bot: spec.name,

@@ -49,16 +49,8 @@ export function sentAt({ app }: Pick<Context, 'app'>, spec: Spec): () => Promise
   return async () => (await lastPass(app, spec))?.at ?? 0;
 }
 
-/** Theirs whose id it is, or else theirs whom OCS knows by that name. */
-export function ofParticipant(interviews: InterviewList, wanted: string): InterviewList {
-  const isWanted = idFilter(wanted);
-  const either = interviews.where(({ participant_id, identifier }) => isWanted(participant_id, identifier));
-  const own = either.where(({ participant_id }) => isWanted(participant_id));
-  return own.length > 0 ? own : either;
-}
-
 export function* participantsOf(...lists: InterviewList[]): Generator<string | null> {
-  for (const list of lists) for (const { participant_id } of list.keys()) yield participant_id;
+  for (const list of lists) yield* list.participants();
 }
 
 /** The interviews that a page's filters leave. `untold` asks for those whose cohort or interview cannot be told. */
@@ -69,7 +61,7 @@ export function filtered(interviews: InterviewList, query: URLSearchParams): Int
   const [isOutcome, isCohort, isInterview] = [filterOf('outcome'), filterOf('cohort'), filterOf('interview')];
   const isAmiss = filterOf('payment');
   return interviews.where(
-    ({ outcome, cohort_id, interview_id, amiss = null }) =>
+    ({ outcome, cohort_id, interview_id, amiss }) =>
       isOutcome(outcome) && isCohort(cohort_id) && isInterview(interview_id) && isAmiss(amiss),
   );
 }

@@ -54,7 +54,7 @@ export function PaymentNotice({
       </Notice>
     );
   }
-  const amiss = interviews.where((each) => each.amiss !== undefined);
+  const amiss = interviews.where((each) => each.amiss !== null);
   if (amiss.length === 0) return null;
   const groups = PAYMENT_STATUSES.map((status) => ({
     status,

@@ -16,7 +16,7 @@ import type { Reading } from '../web/readings.js';
 import { download, field, show, type Visit, visitOf, withQuery } from '../web/visit.js';
 import { BotResultsPage } from './bot-page.js';
 import { type BotReading, DownloadPage, ParticipantPage, ResultsPage } from './list-page.js';
-import { dueLoader, filtered, ofParticipant, resultsLoader } from './loaders.js';
+import { dueLoader, filtered, resultsLoader } from './loaders.js';
 import { OwedPage } from './owed-page.js';
 import { fileName, totalsOf } from './words.js';
 
@@ -67,7 +67,7 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
     const all = await visit.reads.of(resultsLoader(context, spec));
     const participant = participantOf(visit);
     if (!all.value) return [all, all];
-    const own = participant ? ofParticipant(all.value.interviews, participant) : all.value.interviews;
+    const own = participant ? all.value.interviews.ofParticipant(participant) : all.value.interviews;
     return [all, { ...all, value: { ...all.value, interviews: filtered(own, visit.query) } }];
   }
 
