@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
 import { InvalidArgumentError } from 'commander';
 import type { App } from '../app/app.js';
 import type { Engine } from '../engine/engine.js';
@@ -20,6 +21,8 @@ export async function runService(
   announce: (engine: Engine, service: Service) => void | Promise<void>,
 ): Promise<void> {
   checkExposure(options.host, app.settings);
+  // Where memory is plentiful, V8 lets garbage fill four times what is in use. A long read of Sessions would fill it.
+  setFlagsFromString('--heap-growing-percent=50');
   const stopped = untilStopped();
   await withEngine(app, async (engine) => {
     const service = await startService(engine, app.log, options);
