@@ -1,11 +1,17 @@
-// What rests on OCS itself: the bot's Python and Botwright agree on a report_id, and claims and decisions hold in its state.
+// What rests on OCS itself: the bot's Python and Botwright agree on a report_id, and claims and decisions hold in its state,
+// where other homes find them.
 import { randomUUID } from 'node:crypto';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { Reader } from '../../src/app/reader.js';
 import { resolveHeld, review } from '../../src/index.js';
+import { COMMIT_MS } from '../../src/ocs/sessions.js';
+import { loadSettings } from '../../src/settings/index.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { startHome } from '../sessions/homes.js';
 import { type Chat, startChat } from '../support/chat.js';
 import { type Rig, realOcs, startRig } from '../support/rig.js';
+import { scratchFolder } from '../support/temporal.js';
 
 let rig: Rig;
 let chat: Chat;
@@ -20,10 +26,7 @@ afterAll(async () => {
   await Promise.all([rig?.close(), chat?.close()]);
 });
 
-test('HQ stores and fails, people decide, and two homes send the rest once', { timeout: 900_000 }, async () => {
-  const hq = rig.hq.state.domain('kano');
-  const copies = (name: string) =>
-    hq.reports.flatMap(({ body }) => (body.participant_id === name ? body.report_id : []));
+async function newBot() {
   const report = (kind: string) => ({ url: `${rig.hqProxy.url}/a/kano/api/case/custom/${kind}-key/`, auth: 'HQ key' });
   const key = `chat-${randomUUID().slice(0, 8)}`;
   const { spec } = checkSpec({
@@ -49,6 +52,14 @@ test('HQ stores and fails, people decide, and two homes send the rest once', { t
     const { effect, job } = await review(rig.engine, spec, request);
     return [effect, job && (await rig.jobs.wait(job.id)).status];
   };
+  return { spec, uuid, talk, reconcile, decide };
+}
+
+test('HQ stores and fails, people decide, and two homes send the rest once', { timeout: 900_000 }, async () => {
+  const { spec, talk, reconcile, decide } = await newBot();
+  const hq = rig.hq.state.domain('kano');
+  const copies = (name: string) =>
+    hq.reports.flatMap(({ body }) => (body.participant_id === name ? body.report_id : []));
 
   hq.refuseReport = (each) => (hq.reports.push(each) ? { status: 500 } : undefined);
   await talk('stored', 'Hello', 'Rain');
@@ -78,4 +89,48 @@ test('HQ stores and fails, people decide, and two homes send the rest once', { t
     { reported: true, payment_eligibility: 'eligible', review: { reason: 'Na gani ✓', by: 'Amina' } },
     { reported: false, payment_eligibility: 'not_eligible' },
   ]);
+});
+
+test("a review and a report from another home reach this home's local copy", { timeout: 900_000 }, async () => {
+  const { spec, uuid, talk, reconcile, decide } = await newBot();
+  const hq = rig.hq.state.domain('kano');
+  hq.refuseReport = () => ({ status: 404 });
+  await talk('owed', 'Hello', 'Rain');
+  hq.refuseReport = undefined;
+  // The bot never runs in this Session, so only the tag that the review gives can lead to it.
+  await talk('silent');
+
+  // Test chats put both further down the list than a later read goes. It ends at those older than the newest by a commit.
+  const testChat = async () => {
+    const reply = await fetch(`${rig.env.OCS_BASE_URL}/api/sessions/`, {
+      method: 'POST',
+      headers: { 'x-api-key': rig.env.OCS_API_TOKEN ?? '', 'content-type': 'application/json' },
+      body: JSON.stringify({ experiment: uuid, state: { botwright_verify: true } }),
+    });
+    expect(reply.status, await reply.text()).toBe(201);
+  };
+  for (let n = 0; n < 210; n++) await testChat();
+  await (realOcs ? sleep(COMMIT_MS + 1000) : chat.passTime());
+  await testChat();
+
+  const [here, noCopy] = [{}, { BOTWRIGHT_LOCAL_COPY: 'false' }].map((env) => {
+    const reader = new Reader(loadSettings({ ...rig.env, BOTWRIGHT_HOME: scratchFolder(), ...env }, '/'));
+    onTestFinished(() => reader.close());
+    return async () => (await reader.results(spec)).interviews;
+  });
+  expect(await here()).toMatchObject([{ review: null }, { owed: 'completion', reported: false }]);
+
+  expect((await reconcile(rig)).bots[0]?.reports).toMatchObject({ completions: 1 });
+  expect(await decide('silent', 'approved')).toEqual(['send', 'succeeded']);
+  const requests = await rig.requestsOf(async () =>
+    expect(await here()).toMatchObject([
+      { review: { decision: 'approved' }, reported: true },
+      { owed: null, reported: true },
+    ]),
+  );
+  const pages = requests
+    .filter(({ route }) => route === 'session.list')
+    .map(({ search }) => new URLSearchParams(search));
+  expect(pages.filter((query) => !query.has('tags')).map((query) => query.get('page_size'))).toEqual(['25']);
+  expect(await here()).toEqual(await noCopy());
 });
