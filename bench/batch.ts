@@ -27,7 +27,7 @@ import type { Spec } from '../src/spec/types.js';
 import { spawnService } from '../test/support/service.js';
 import { buildBare } from './bare.js';
 import { openStage, realOcs, type Stage, sampleOn } from './batch-stage.js';
-import { chosenSides, Figures } from './figures.js';
+import { chosenSides, Figures, secondsOf } from './figures.js';
 
 const BOTS = 50;
 const MANY_BOTS = 500;
@@ -61,10 +61,9 @@ async function specsOf(sheet: Uint8Array, stage: Stage): Promise<Spec[]> {
   return onboardSpecs(await readSheet(sheet, 'cohorts.csv'), { template: checkSpec(sampleOn(stage)).spec }).specs;
 }
 
-async function timed(stage: Stage, bots: number, work: () => Promise<void>): Promise<Measurement> {
-  const began = performance.now();
-  await work();
-  const measurement = { seconds: (performance.now() - began) / 1000 / bots, requests: stage.ocsRequests() / bots };
+/** `work` gives the seconds that count. */
+async function measured(stage: Stage, bots: number, work: () => Promise<number>): Promise<Measurement> {
+  const measurement = { seconds: (await work()) / bots, requests: stage.ocsRequests() / bots };
   const published = await stage.publishedBots();
   if (published !== bots) throw new Error(`OCS has published ${published} bots of ${bots}.`);
   return measurement;
@@ -74,7 +73,7 @@ async function bare(inFlight: number): Promise<Measurement> {
   const stage = await openStage();
   const specs = await specsOf(sheetOf(BOTS), stage);
   const settings = loadSettings(stage.env, fileURLToPath(new URL('.', import.meta.url)));
-  return timed(stage, BOTS, () => buildBare(settings, specs, inFlight)).finally(stage.close);
+  return measured(stage, BOTS, () => buildBare(settings, specs, inFlight)).finally(stage.close);
 }
 
 async function batch(bots: number): Promise<Measurement & WorkerCost & { hqRequests: number }> {
@@ -94,11 +93,12 @@ async function batch(bots: number): Promise<Measurement & WorkerCost & { hqReque
     const cost = await watchCost(worker.said);
     toClose.unshift(cost.stop);
 
-    const measurement = await timed(stage, bots, async () => {
+    const onboard = async (): Promise<void> => {
       const { id } = await jobs.onboard(await specsOf(sheet, stage));
       const job = await jobs.wait(id);
       if (job.status !== 'succeeded') throw new Error(`The batch ended so: ${JSON.stringify({ ...job, bots: [] })}`);
-    });
+    };
+    const measurement = await measured(stage, bots, () => secondsOf(onboard));
     if (stage.hqRows() !== bots * ROWS_A_BOT) throw new Error(`HQ holds ${stage.hqRows()} rows for ${bots} bots.`);
     const { cpuSeconds, peakBytes } = await cost.read();
     return { ...measurement, cpuSeconds: cpuSeconds / bots, peakBytes, hqRequests: stage.hqRequests() / bots };

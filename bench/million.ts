@@ -3,7 +3,8 @@
 // One interview in a thousand is open. `results --report` runs first, and so makes the local copy. Then `serve` runs, with
 // its worker, and a visitor opens the bot's results, its last page, one cohort, a participant, an unknown id, an interview
 // and the answers, and downloads the list. Each is a new process with Node's default heap, and the figure is its peak
-// resident memory. Neither has a baseline. The sandbox needs about 2 GB, and the copy 3 GB of disk.
+// resident memory. A pause is the processor time that `serve` spends between two turns of its event loop, once it has
+// been signed in to. Neither has a baseline. The sandbox needs about 2 GB, and the copy 3 GB of disk.
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,6 +15,13 @@ import { DAY, openStudy, peakIn, REPORT_PEAK, timed } from './study.js';
 
 const TARGET_MB = 512;
 const TOKEN = 'the-token-of-the-benchmark';
+/** SIGUSR2 makes it forget the pauses of its start. */
+const REPORT_PAUSE = `data:text/javascript,
+const used = () => (({ user, system }) => (user + system) / 1e6)(process.cpuUsage());
+let [before, longest] = [0, 0];
+setInterval(() => ([longest, before] = [Math.max(longest, used() - before), used()]), 20).unref();
+process.on('SIGUSR2', () => (longest = 0));
+process.on('exit', () => console.error('pause', longest));`;
 
 async function rowsIn(csv: AsyncIterable<Uint8Array>): Promise<number> {
   let lines = 0;
@@ -35,13 +43,15 @@ export async function run(size = 1_000_000): Promise<boolean> {
     figures.show('results --report: its time, as a first read', results.seconds, 's');
     figures.atMost('results --report: its memory', peakIn(results.stderr), TARGET_MB, 'MB');
 
-    const options = { env: { ...env, BOTWRIGHT_API_TOKEN: TOKEN }, cwd: home, node: ['--import', REPORT_PEAK] };
+    const node = ['--import', REPORT_PEAK, '--import', REPORT_PAUSE];
+    const options = { env: { ...env, BOTWRIGHT_API_TOKEN: TOKEN }, cwd: home, node };
     const serve = startCommand(['serve', '--port', '0', '--bots', 'bot.json'], options);
     try {
       await serve.says(/Listening on \S+\n/);
       const url = /Listening on (\S+)/.exec(serve.output.stdout)?.[1] ?? '';
       const person = visitor(url);
       await person.signIn({ token: TOKEN });
+      serve.child.kill('SIGUSR2');
       const headers = { cookie: [...person.cookies].map((pair) => pair.join('=')).join('; ') };
       const get = (path: string): Promise<Response> => fetch(url + path, { headers });
       const open = (path: string, wanted: string): Promise<number> =>
@@ -72,7 +82,9 @@ export async function run(size = 1_000_000): Promise<boolean> {
         's',
       );
     } finally {
-      figures.atMost('the console: its memory', peakIn((await serve.stop()).stderr), TARGET_MB, 'MB');
+      const { stderr } = await serve.stop();
+      figures.show('the console: its longest pause', Number(/^pause (.+)$/m.exec(stderr)?.[1]), 's');
+      figures.atMost('the console: its memory', peakIn(stderr), TARGET_MB, 'MB');
     }
   } finally {
     await close();
