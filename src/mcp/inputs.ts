@@ -33,6 +33,11 @@ export interface SheetChoice {
 /** Warnings about the YAML, and the name of its file. A job gets only the spec, so it knows neither. */
 type Parsed<T> = T & { parseWarnings: Mistake[]; source?: string };
 
+/** No key begins with a brace, so text that does is a spec that a client has sent as JSON text. */
+function specOrKey(given: unknown): unknown {
+  return typeof given === 'string' && given.trimStart().startsWith('{') ? readSpecText(given).value : given;
+}
+
 /**
  * Turns an agent's arguments into checked specs. It is the only place where they can lead to a file. The files are
  * read for each call, as the agent may have just edited them.
@@ -69,7 +74,7 @@ export class Inputs {
   async cohorts({ bots, template, options, ...given }: SheetChoice, preview = false): Promise<CheckedSheet> {
     const { team } = requireOcs(this.app.settings);
     const load = async (): Promise<Spec[]> => (await readBots(this.files)).map(({ spec }) => spec);
-    const chosen = await chooseSpecs({ bots, template }, {}, load, 'mcp');
+    const chosen = await chooseSpecs({ bots: bots?.map(specOrKey), template: specOrKey(template) }, {}, load, 'mcp');
     const checked = await checkSheet(this.app, { ...chosen, sheet: await this.#sheet(given), options, preview });
     return { ...checked, specs: checked.specs.map((spec) => ({ team, ...spec })) };
   }

@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import type { McpServer } from '@modelcontextprotocol/server';
 import { specJsonSchema } from '../spec/schema.js';
 
-export const SCHEMA_URI = 'botwright://spec/schema.json';
+const SCHEMA_URI = 'botwright://spec/schema.json';
 export const EXAMPLE_URI = 'botwright://spec/example.yaml';
 export const STUDY_URI = 'botwright://spec/study.yaml';
 

@@ -3,12 +3,13 @@ import { McpServer } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
 import type { BotFiles } from '../app/bots.js';
 import type { Backend } from './backend.js';
-import { addResources, EXAMPLE_URI, SCHEMA_URI, STUDY_URI } from './resources.js';
+import { addResources, EXAMPLE_URI, STUDY_URI } from './resources.js';
 import { register, type Session } from './tool.js';
 import { authoringTools } from './tools/authoring.js';
 import { jobTools } from './tools/jobs.js';
 import { readingTools } from './tools/reading.js';
 import { reviewInterview } from './tools/review.js';
+import { getSchema } from './tools/schema.js';
 
 export interface McpOptions {
   version: string;
@@ -18,7 +19,7 @@ export interface McpOptions {
 }
 
 const INSTRUCTIONS = `Botwright sets up interview chatbots in Open Chat Studio (OCS).
-For a whole interview bot, write a spec (see the resources ${SCHEMA_URI}, ${STUDY_URI} and ${EXAMPLE_URI}), then call validate_spec, plan_bot and apply_bot. That ends with one whole, published bot, or with nothing changed.
+For a whole interview bot, write a spec (get_schema gives its fields, and the resources ${STUDY_URI} and ${EXAMPLE_URI} are examples), then call validate_spec, plan_bot and apply_bot. That ends with one whole, published bot, or with nothing changed.
 The ocs_ tools each add one object to any bot, need no spec, and publish nothing.
 Every write is a durable job that retries by itself. Give an idempotency_key, so that repeating a call is safe too.`;
 
@@ -39,8 +40,8 @@ export async function serveMcp({ version, files, waitSeconds }: McpOptions, stop
   const connection = serveStdio(() => {
     const capabilities = { tools: { listChanged: false }, resources: { listChanged: false } };
     const server = new McpServer({ name: 'botwright', version }, { capabilities, instructions: INSTRUCTIONS });
-    for (const tool of [...readingTools, ...jobTools, reviewInterview, ...authoringTools])
-      register(server, tool, session);
+    const tools = [...readingTools, ...jobTools, reviewInterview, ...authoringTools];
+    for (const tool of [getSchema(tools), ...tools]) register(server, tool, session);
     addResources(server);
     return server;
   });

@@ -9,8 +9,10 @@ import type * as z from 'zod';
 import { problemOf } from '../problem.js';
 import { Findings, invalidInput } from '../spec/findings.js';
 import { parseDraft } from '../spec/shape.js';
+import { asMeant } from './as-meant.js';
 import type { Backend, Call } from './backend.js';
 import { problemText, ToolError } from './errors.js';
+import { listedInput, listedOutput, type Portable } from './listed.js';
 
 /** Some clients give up on a call that has been silent for a while. */
 const HEARTBEAT_MS = 5000;
@@ -21,8 +23,6 @@ export interface Tool<Input extends z.ZodObject = z.ZodObject> {
   description: string;
   annotations: Required<Omit<ToolAnnotations, 'title'>>;
   input: Input;
-  /** What clients are shown, where `input` leaves a part to a check that says more. */
-  shown?: z.ZodObject;
   /** Without one, the result is text alone. */
   output?: z.ZodObject;
   run(input: z.output<Input>, call: Call): Promise<object>;
@@ -40,14 +40,17 @@ export interface Session {
 }
 
 export function register(server: McpServer, definition: Tool, session: Session): void {
-  const { name, title, description, annotations, input, shown = input, output } = definition;
-  const config = { title, description, annotations, inputSchema: unchecked(shown), outputSchema: output };
-  server.registerTool(name, config, (args, context) => answer(definition, args, context, session));
+  const { name, title, description, annotations, input, output } = definition;
+  const listed = listedInput(input);
+  const schemas = { inputSchema: unchecked(listed), outputSchema: output && unchecked(listedOutput(output)) };
+  server.registerTool(name, { title, description, annotations, ...schemas }, (args, context) =>
+    answer(definition, asMeant(listed, args), context, session),
+  );
 }
 
 /** The SDK would refuse a mistake in its own words, with no remedy, so it is given the schema only to show. */
-function unchecked(schema: z.ZodObject): StandardSchemaWithJSON {
-  const { jsonSchema } = schema['~standard'];
+function unchecked(schema: Portable): StandardSchemaWithJSON {
+  const jsonSchema = { input: () => ({ ...schema }), output: () => ({ ...schema }) };
   return { '~standard': { version: 1, vendor: 'botwright', jsonSchema, validate: (value) => ({ value }) } };
 }
 
@@ -85,7 +88,7 @@ async function answer(
     const call = { backend, startedAt, waitSeconds: session.waitSeconds, signal: mcpReq.signal, report, note };
     const value = await run(parsed, call);
     if (!output) return { content: blocks(JSON.stringify(value, null, 2), ...notes) };
-    // Parsing drops any field that the schema lacks, for which a client would refuse the whole result.
+    // Parsing drops any field that the schema lacks, so that get_schema tells the truth.
     const structuredContent = output.parse(value);
     return { content: blocks(JSON.stringify(structuredContent), ...notes), structuredContent };
   } catch (error) {

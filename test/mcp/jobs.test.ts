@@ -148,7 +148,7 @@ test('a sheet is planned, and then onboarded, and a bot that fails is named', as
 
   await (await rig.person()).createBot('Taken');
   const csv = 'bot,bot_name,cohort_id,next_interview,frequency_days\nnew,New,c1,a,9999\nold,Taken,c2,a,9999\n';
-  const text = await agent.refused('onboard_cohorts', { csv, template: plain({ hq_domain: 'other' }) });
+  const text = await agent.refused('onboard_cohorts', { csv, template: JSON.stringify(plain({ hq_domain: 'other' })) });
   expect(text).toMatch(/1 succeeded, 1 failed.*old: conflict: .*options\.adopt/s);
   const id = /The job (\S+)/.exec(text)?.[1];
   expect((await agent.ok('get_job', { id, status: 'failed' })).bots).toMatchObject([{ key: 'old' }]);

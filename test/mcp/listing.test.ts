@@ -3,6 +3,8 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
+import { asMeant } from '../../src/mcp/as-meant.js';
+import type { Portable } from '../../src/mcp/listed.js';
 import { jobOptionsSchema, specJsonSchema } from '../../src/spec/schema.js';
 import { interviews, plain } from '../contract/team.js';
 import { runCommand } from '../support/command.js';
@@ -17,8 +19,7 @@ beforeAll(async () => {
 afterAll(() => agent.close());
 
 const toolNamed = (name: string) => agent.tools.find((tool) => tool.name === name);
-type Shape = { type?: string; anyOf?: Shape[]; properties?: Record<string, Shape> };
-const propertiesOf = (name: string) => (toolNamed(name)?.inputSchema.properties ?? {}) as Record<string, Shape>;
+const propertiesOf = (name: string) => (toolNamed(name)?.inputSchema.properties ?? {}) as Record<string, Portable>;
 
 test.each([
   ['ocs_create_chatbot', 'name', 'description'],
@@ -51,15 +52,57 @@ test('the tools say whether they write and destroy, and those for whole jobs hav
     'get_job',
   ];
   const writing = ['apply_bot', 'onboard_cohorts', 'roll_back_bot', 'cancel_job', 'review_interview'];
-  expect(names(({ annotations }) => annotations?.readOnlyHint)).toEqual(reading);
+  expect(names(({ annotations }) => annotations?.readOnlyHint)).toEqual(['get_schema', ...reading]);
   expect(names(({ annotations }) => annotations?.destructiveHint)).toEqual([...writing, 'ocs_add_pipeline_node']);
   expect(names(({ outputSchema }) => outputSchema).sort()).toEqual([...reading, ...writing].sort());
-  expect(agent.tools).toHaveLength(20);
+  expect(agent.tools).toHaveLength(21);
 });
 
-test("apply_bot's schema follows the spec's and the job options'", () => {
-  const { spec, options } = propertiesOf('apply_bot');
-  expect(Object.keys(spec?.anyOf?.[0]?.properties ?? {})).toEqual(Object.keys(specJsonSchema().properties ?? {}));
+test('the list of tools is at most 38 KB, and its schemas have only the keywords that all clients know', () => {
+  expect(Buffer.byteLength(JSON.stringify(agent.tools))).toBeLessThanOrEqual(38_000);
+  const known =
+    /^(type|description|default|enum|anyOf|properties|required|additionalProperties|items|(min|max)(imum|Length|Items))$/;
+  const all = ({ properties = {}, anyOf = [], items, additionalProperties: others }: Portable): Portable[] =>
+    [...Object.values(properties), ...anyOf, items, others].flatMap((each) => (each ? [each, ...all(each)] : []));
+  const shapes = agent.tools.flatMap(({ inputSchema }) => [inputSchema as Portable, ...all(inputSchema as Portable)]);
+  expect(shapes.flatMap(Object.keys).filter((keyword) => !known.test(keyword))).toEqual([]);
+  expect(shapes.filter(({ type, anyOf }) => typeof type !== 'string' && !anyOf)).toEqual([]);
+});
+
+test('get_schema gives the whole of what the list has in outline', async () => {
+  expect(await agent.ok('get_schema', { of: 'spec' })).toEqual(specJsonSchema());
+  const { properties } = await agent.ok('get_schema', { of: 'get_results' });
+  expect(Object.keys(properties)).toEqual(Object.keys(toolNamed('get_results')?.outputSchema?.properties ?? {}));
+  expect(properties.interviews.items.properties.outcome.enum).toContain('completed');
+  expect(await agent.refused('get_schema', { of: 'get_result' })).toContain('Did you mean "get_results"?');
+});
+
+test.each<[tool: string, sent: object, meant?: object]>([
+  ['plan_bot', { bot: 'a', spec: null, cursor: null, options: { yes: null } }, { bot: 'a', options: {} }],
+  ['plan_bot', { options: '{"prune": "true", "adopt": null}' }, { options: { prune: true } }],
+  ['get_job', { id: '12', wait_seconds: '30', status: '' }, { id: '12', wait_seconds: 30 }],
+  ['get_results', { participant: 104, wait_seconds: 'null' }, { participant: '104' }],
+  ['onboard_cohorts', { rows: '[{"a": "08"}]', dry_run: 'False' }, { rows: [{ a: '08' }], dry_run: false }],
+  ['try_interview', { replies: '["12", "true", 3]' }, { replies: ['12', 'true', '3'] }],
+  ['ocs_add_pipeline_node', { pipeline_id: '7', position: '{"x":"1.5"}' }, { pipeline_id: 7, position: { x: 1.5 } }],
+  // Real text, the inside of a spec, and mistakes all stay as they are.
+  ['ocs_create_chatbot', { name: 'null', description: '{"a": 1}' }],
+  ['ocs_add_chatbot_event', { action_params: { name: '5', message_to_bot: 'true' } }],
+  ['validate_spec', { spec: { completion: { fields: { date: null } }, name: '1' } }],
+  ['get_job', { id: null, wait_seconds: '[1]', stauts: null }],
+  ['onboard_cohorts', { dry_run: 'no', rows: '[{' }],
+])('%s reads %j as it was meant', (name, sent, meant = sent) => {
+  expect(asMeant(toolNamed(name)?.inputSchema as Portable, sent)).toEqual(meant);
+});
+
+test('a call with nulls, and with a list as text, is answered', async () => {
+  const spec = JSON.stringify(plain({ conducted_by: 'code', interviews: [{ id: 'a', questions: ['Why?'] }] }));
+  const held = await agent.ok('try_interview', { spec, bot: null, language: null, replies: '["null"]' });
+  expect(held).toMatchObject({ outcome: 'completed', answers: { q1: 'null' } });
+});
+
+test("apply_bot's options follow the job's", () => {
+  const { options } = propertiesOf('apply_bot');
   const offered = Object.keys(jobOptionsSchema.shape).filter((name) => !['callback_url', 'confirmed'].includes(name));
   expect(Object.keys(options?.properties ?? {})).toEqual(offered);
 });

@@ -144,10 +144,18 @@ function ofRoute({ parameters = [], requestBody = {}, responses = {} }: Operatio
 async function ofMcp(env: Env): Promise<Surface> {
   const agent = await connect(env);
   try {
-    const tools = agent.tools.map(({ name, inputSchema, outputSchema = {} }) => [
-      `tool ${name}`,
-      merged([partOf('input', inputSchema as Schema), { has: partOf('result', outputSchema as Schema).has }]),
-    ]);
+    // The list of tools has a spec and a result only in outline.
+    const whole = async (at: string, of: string) => ({ has: partOf(at, await agent.ok('get_schema', { of })).has });
+    const tools = await Promise.all(
+      agent.tools.map(async ({ name, inputSchema, outputSchema }) => [
+        `tool ${name}`,
+        merged([
+          partOf('input', inputSchema as Schema),
+          ...(name === 'apply_bot' ? [await whole('input.spec', 'spec')] : []),
+          ...(outputSchema ? [await whole('result', name)] : []),
+        ]),
+      ]),
+    );
     const { resources } = await agent.client.listResources();
     return { ...Object.fromEntries(tools), 'MCP resources': { has: resources.map(({ uri }) => uri) } };
   } finally {

@@ -1,17 +1,14 @@
 import * as z from 'zod';
 import { batchOptionsSchema } from '../../requests/batch.js';
 import { jobOptionsSchema } from '../../spec/schema.js';
-import { SCHEMA_URI } from '../resources.js';
 
 export const MAX_WAIT_SECONDS = 3600;
 
 /** A mapping or a text, whose inside is left to the spec's own check. */
 export const specOrText = z.union([z.record(z.string(), z.unknown()), z.string()]);
 
-export const SPEC_DESCRIPTION = `A spec, as an object or as YAML text: see the resource ${SCHEMA_URI}. Give this or "bot".`;
-
 export const botChoice = {
-  spec: specOrText.optional().describe(SPEC_DESCRIPTION),
+  spec: specOrText.optional().describe('A spec, as an object or as YAML text: see get_schema. Give this or "bot".'),
   bot: z.string().optional().describe("The key of one of the spec files that the server's --bots names."),
 };
 

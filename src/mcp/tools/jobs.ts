@@ -11,20 +11,11 @@ import {
 } from '../../job.js';
 import { NEEDED_COLUMNS } from '../../sheet/columns.js';
 import { formatMistakes } from '../../spec/format.js';
-import { specSchema } from '../../spec/schema.js';
 import type { Call } from '../backend.js';
 import { cut, jobError, problemText, ToolError } from '../errors.js';
 import { cursorInput, paged } from '../pages.js';
 import { READS, type Tool, tool } from '../tool.js';
-import {
-  batchOptions,
-  botChoice,
-  idempotencyKey,
-  jobOptions,
-  SPEC_DESCRIPTION,
-  specOrText,
-  waitSeconds,
-} from './arguments.js';
+import { batchOptions, botChoice, idempotencyKey, jobOptions, specOrText, waitSeconds } from './arguments.js';
 import { rollBackBot } from './history.js';
 import { jobOutput, jobView, planOutput, planView, withWarnings } from './views.js';
 
@@ -37,13 +28,6 @@ const LONG_JOB = 'If the job has not ended in time, this returns its id and it c
 
 const jobId = z.string().min(1).describe("The job's id.");
 
-const applyInput = z.strictObject({
-  ...botChoice,
-  options: jobOptions,
-  idempotency_key: idempotencyKey,
-  wait_seconds: waitSeconds,
-});
-
 const applyBot = tool({
   name: 'apply_bot',
   title: 'Set up or change a bot from its spec',
@@ -53,9 +37,12 @@ const applyBot = tool({
     'It stops at hand edits and keeps interviews that the spec lacks, unless options.overwrite or options.prune is ' +
     `set: set those only if a person has agreed. ${LONG_JOB} get_job also gives the next pages.`,
   annotations: WRITES,
-  input: applyInput,
-  // Only here, since the spec's schema would take much of a model's context if every tool had it.
-  shown: applyInput.extend({ spec: z.union([specSchema, z.string()]).optional().describe(SPEC_DESCRIPTION) }),
+  input: z.strictObject({
+    ...botChoice,
+    options: jobOptions,
+    idempotency_key: idempotencyKey,
+    wait_seconds: waitSeconds,
+  }),
   output: jobOutput,
   async run({ options: given, idempotency_key: key, wait_seconds, ...choice }, call) {
     const { backend } = call;
