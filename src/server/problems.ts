@@ -25,8 +25,10 @@ export function sendProblem(thrown: FastifyError | Error, request: FastifyReques
   else if (status === 503 && error.cause) request.log.warn({ err: error.cause }, error.message);
   if (status === 429 || status === 503)
     reply.header('retry-after', Math.max(1, Math.ceil((error.facts.retryAfterMs ?? RETRY_AFTER_MS) / 1000)));
-  // Otherwise Node would read the rest of the body, to keep the connection.
-  if (status === 413) reply.header('connection', 'close');
+  // Otherwise Node would read the rest of the body, to keep the connection. A trusted proxy has a limit of its own, and
+  // would answer 502 if it were cut off while still sending.
+  const isProxied = (request.ips?.length ?? 0) > 1;
+  if (status === 413 && !isProxied) reply.header('connection', 'close');
   request.logged = { ...request.logged, problem: error.message };
   reply
     .code(status)

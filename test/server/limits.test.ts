@@ -13,7 +13,11 @@ const head = (...lines: string[]) =>
   ['POST /v1/bots HTTP/1.1', 'Host: test', `Authorization: Bearer ${TOKEN}`, ...lines, '', ''].join('\r\n');
 
 test('a large body, a slow sender and what is not HTTP are each refused with a problem', async () => {
-  const { url } = await webhook({ limits: { specBytes: 1000, headersMs: 200, requestMs: 400 } });
+  const limits = { specBytes: 1000, headersMs: 200, requestMs: 400 };
+  const { url, post } = await webhook({ limits, trustProxy: '127.0.0.1' });
+  // A proxy that is cut off while it sends would answer 502 in place of this.
+  const proxied = await post('/v1/bots', 'a'.repeat(1001), { 'x-forwarded-for': '192.0.2.1' });
+  expect([proxied.status, proxied.headers.get('connection')]).toEqual([413, 'keep-alive']);
   const cases = [
     [head('Content-Length: 1001'), 413],
     [`${head('Transfer-Encoding: chunked')}3e9\r\n${'a'.repeat(1001)}\r\n`, 413],
