@@ -2,6 +2,7 @@ import type { Mistake } from '../problem.js';
 import { pointerTo, quote } from '../spec/findings.js';
 import { LIMITS } from '../spec/limits.js';
 import { LOST_LETTERS } from '../spec/text/damage.js';
+import { plainDigits } from '../spec/text/digits.js';
 import type { Column } from './columns.js';
 import { isRewrittenDate, isRewrittenNumber } from './rewritten.js';
 import type { Sheet, SheetRow } from './types.js';
@@ -97,8 +98,8 @@ export class CellReader {
   }
 
   days(row: SheetRow): number | undefined {
-    const text = this.text(row, 'frequency_days')?.normalize('NFKC');
-    if (text === undefined || isDash(text)) return undefined;
+    const text = plainDigits(this.text(row, 'frequency_days') ?? '').normalize('NFKC');
+    if (text === '' || isDash(text)) return undefined;
     const shown = row.cells.frequency_days?.shown;
     if (shown && /w(ee)?k|month|hour|sem|mois|mes|woche|monat/i.test(shown)) {
       const detail = `The cell shows ${quote(shown)}, but would be read as ${text} days.`;

@@ -17,7 +17,22 @@ async function read(content: string | Uint8Array) {
   return { ids: cohorts.map(({ id }) => id), days, added: interviews.slice(3), warnings };
 }
 
+it.each(['७', '٧', '۷', '৭', '７', '𝟟'])("reads days in another script's digits: %s", async (seven) => {
+  const { days, ids } = await read(`${SHORT}\nK७,a,${seven}\nK७,b,1${seven}\nK७,c,\n`);
+  expect([days, ids]).toEqual([[7, 17, 9999], ['K७']]);
+});
+
+it("names Excel's lock file", async () => {
+  const lock = Buffer.concat([Buffer.from('\x05Amina'.padEnd(55)), Buffer.from('\x05Amina'.padEnd(55), 'utf16le')]);
+  expect(await mistakesOf(lock)).toMatchObject([{ detail: words(/lock file/), remedy: words(/no ~\$ in front/) }]);
+});
+
 describe('formulas', () => {
+  it('decodes the escapes in a text result, as in any other cell', async () => {
+    const result = (text: string) => raw('t="str"', `<f>E1</f><v>${text}</v>`);
+    expect((await read(workbook(tab([result('08TRS_x000D_'), result('a_x000D__x000A_'), ''])))).ids).toEqual(['08TRS']);
+  });
+
   const withDays = (cell: Value, settings = '', more = {}) => {
     const parts = partsOf(tab(['x', 'a', cell], ['x', 'b', 9999]));
     return pack({

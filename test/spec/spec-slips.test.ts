@@ -56,6 +56,11 @@ describe('YAML that does not say what was meant', () => {
     'x: { a: 1, b: , c: null }',
   ])('says nothing of %j', (lines) => expect(warningsOf(lines)).toEqual([]));
 
+  it("reads a number in another script's digits, and leaves an id as it is", () => {
+    const { value } = readSpecText('cohorts: [{ id: ७, schedule: [{ frequency_days: ١٤ }] }]');
+    expect(value).toEqual({ cohorts: [{ id: '७', schedule: [{ frequency_days: 14 }] }] });
+  });
+
   it('reads "required" as XLSForm writes it', () => {
     const { value } = readSpecText('interviews: [{ questions: [{ required: no }, { required: Yes }] }]');
     expect(value).toEqual({ interviews: [{ questions: [{ required: false }, { required: true }] }] });

@@ -8,6 +8,7 @@ import { BotwrightError } from '../../problem.js';
 import { readSheet, type Sheet } from '../../sheet/index.js';
 import { quote, refusal } from '../../spec/findings.js';
 import { NEVER } from '../../spec/schema.js';
+import { plainDigits } from '../../spec/text/digits.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
 import { clip } from '../ui/words.js';
@@ -93,7 +94,8 @@ export async function checkCohortRemoval({ app, bots, bot }: Context, removal: R
 
 function daysOf(text: string): number | undefined {
   if (text === '') return undefined;
-  if (/^\d+$/.test(text) && Number(text) < NEVER) return Number(text);
+  const digits = plainDigits(text);
+  if (/^\d+$/.test(digits) && Number(digits) < NEVER) return Number(digits);
   throw refusal({ detail: `${quote(text)} is not a whole number of days.`, remedy: 'Write only digits, such as 7.' });
 }
 

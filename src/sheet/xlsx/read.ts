@@ -187,7 +187,8 @@ function readRows(part: Buffer, workbook: Workbook): Pick<Grid, 'rows' | 'hidden
       else rich.open(tag, attribute);
     },
     close(tag, text) {
-      if (tag === 'v') cell.value = cell.type === 's' && text !== '' ? workbook.strings[Number(text)] : { text };
+      if (tag === 'v')
+        cell.value = cell.type === 's' && text !== '' ? workbook.strings[Number(text)] : { text: unescapeText(text) };
       else if (tag === 'is') cell.value = rich.take();
       else if (tag === 'f') cell.formula = text;
       else if (tag === 'c') {

@@ -1,5 +1,6 @@
 import type { Scalar } from 'yaml';
 import type { Path } from '../findings.js';
+import { plainDigits } from '../text/digits.js';
 import type { Json } from '../types.js';
 
 const words = (list: string): Set<unknown> => new Set(list.split(' '));
@@ -21,6 +22,8 @@ const PARAMS_TEXT = words(
 export function scalarValue({ value, source = '', type }: Scalar, path: Path, expectText: boolean): Json {
   // XLSForm's own way to write it.
   if (path[0] === 'interviews' && path.at(-1) === 'required' && /^(yes|no)$/i.test(source)) return /^y/i.test(source);
+  const isCount = type === 'PLAIN' && !expectText && NOT_TEXT.has(path.at(-1)) && !path.includes('schema');
+  if (isCount && typeof value === 'string' && /^\p{Nd}+$/u.test(value)) return Number(plainDigits(value));
   if (typeof value === 'string' || type !== 'PLAIN') return typeof value === 'string' ? value : source;
   const inList = typeof path.at(-1) === 'number';
   const key = path.at(inList ? -2 : -1);
