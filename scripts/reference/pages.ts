@@ -1,5 +1,4 @@
-import { Output } from '../../src/cli/output.js';
-import { createProgram } from '../../src/cli/program.js';
+import type { Command } from 'commander';
 import { SETTING_GROUPS } from '../../src/settings/schema.js';
 import { jobInputSchema } from '../../src/spec/schema.js';
 import { commandsPage } from './commands.js';
@@ -7,9 +6,9 @@ import { settingsPage } from './settings.js';
 import { specPage } from './spec.js';
 
 /** What each generated page should hold, by its path in the project. */
-export async function referencePages(): Promise<Record<string, string>> {
+export function referencePages(program: Command): Record<string, string> {
   return {
-    'docs/reference/commands.md': commandsPage(await createProgram(new Output(false), () => true)),
+    'docs/reference/commands.md': commandsPage(program),
     'docs/reference/spec.md': specPage(jobInputSchema),
     'docs/reference/settings.md': settingsPage(SETTING_GROUPS),
   };

@@ -1,7 +1,6 @@
 // Gives command lines to the real program's parser, and runs nothing.
 import { type Command, CommanderError } from 'commander';
-import { Output } from '../../src/cli/output.js';
-import { createProgram } from '../../src/cli/program.js';
+import { builtProgram } from '../support/program.js';
 
 /** Such as `VERSION`, `$PORT` or `…`. */
 const PLACEHOLDER = /^([A-Z_]+|\$.*|…)$/;
@@ -11,7 +10,7 @@ export const withSubcommands = (command: Command): Command[] => [command, ...com
 
 /** A sentence may name a command or a flag without all that it needs, so that is not `whole`. */
 async function parser(whole: boolean): Promise<Command> {
-  const program = await createProgram(new Output(false), () => true);
+  const program = await builtProgram();
   for (const command of withSubcommands(program)) {
     command.action(() => undefined).allowExcessArguments(false);
     command.configureOutput({ writeOut: () => undefined, writeErr: () => undefined });

@@ -2,11 +2,10 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { importForm } from '../../src/app/import.js';
-import { Output } from '../../src/cli/output.js';
-import { createProgram } from '../../src/cli/program.js';
 import { ENV_TEMPLATE, SPEC_TEMPLATE } from '../../src/cli/templates.js';
 import { onboardSpecs, readSheetFile } from '../../src/sheet/index.js';
 import { readSpecs } from '../../src/spec/files.js';
+import { builtProgram } from '../support/program.js';
 import { commandFaults, commandsIn, spanFaults, withSubcommands } from './command-lines.js';
 import { csvFaults, faultsOf, jsonFaults, yamlFaults } from './data.js';
 import { linkFaults, mentionFaults, pathFaults, scriptFaults, settingFaults } from './names.js';
@@ -109,7 +108,7 @@ test('every page that the code, the examples or the deployment mentions exists',
 });
 
 test("every command's help has examples, and they parse", async () => {
-  for (const command of withSubcommands(await createProgram(new Output(false), () => true))) {
+  for (const command of withSubcommands(await builtProgram())) {
     let help = '';
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
     const [examples = ''] = /(?<=^Examples:\n)( {2}botwright .*\n)+/m.exec(help) ?? [];

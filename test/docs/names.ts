@@ -6,6 +6,10 @@ import { exists, PAGES, read, SOURCES } from './project.js';
 
 const SETTING = /\b(?:OCS|HQ|CONNECT|TEMPORAL|BOTWRIGHT)_[A-Z0-9_]*(?:\*|<[A-Z]+>)?/g;
 const SETTINGS = Object.values(SETTING_GROUPS).flatMap((group) => Object.keys(group));
+/** What only the tests and the benchmarks read. */
+const FOR_CONTRIBUTORS = [...SOURCES]
+  .filter(([path]) => /^(test|bench|scripts|\.ci)\//.test(path))
+  .flatMap(([, text]) => text.match(/\bBOTWRIGHT_(TEST|BENCH)_\w+|(?<=\benv\.)[A-Z_]+/g) ?? []);
 /** Named only to say that they are not read. */
 const OTHER_TOOLS = ['TEMPORAL_GRPC_META_*'];
 const { scripts } = JSON.parse(read('package.json')) as { scripts: Record<string, string> };
@@ -30,7 +34,9 @@ export function mentionFaults(text: string): string[] {
 /** For a word of code, if it is a path in the project. */
 export function pathFaults(word: string): string[] {
   const isOurs = /^(src|activities|workflows|scripts|bench|examples|deploy|docs|test)\/[\w./-]*$/.test(word);
-  return isOurs && !exists(word) && !exists(`${word}.test.ts`) ? [`there is no ${word}`] : [];
+  return isOurs && !word.endsWith('/.env') && !exists(word) && !exists(`${word}.test.ts`)
+    ? [`there is no ${word}`]
+    : [];
 }
 
 export function settingFaults(text: string): string[] {
@@ -40,12 +46,11 @@ export function settingFaults(text: string): string[] {
 function isSetting(name: string): boolean {
   const stem = name.replace(/\*$|<.*/, '');
   if (OTHER_TOOLS.includes(name)) return true;
-  if (/^BOTWRIGHT_(TEST|BENCH)_/.test(name))
-    return [...SOURCES.values()].some((text) => new RegExp(`\\b${stem}${stem.endsWith('_') ? '' : '\\b'}`).test(text));
-  return SETTINGS.some((known) => {
+  const isKnown = (known: string) => {
     const [family] = /^.*(?=<)/.exec(known) ?? [];
     return known === name || (stem.endsWith('_') && known.startsWith(stem)) || (family && name.startsWith(family));
-  });
+  };
+  return SETTINGS.some(isKnown) || FOR_CONTRIBUTORS.some(isKnown);
 }
 
 export function scriptFaults(text: string): string[] {

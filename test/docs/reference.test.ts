@@ -6,8 +6,9 @@ import { commandsPage } from '../../scripts/reference/commands.js';
 import { referencePages } from '../../scripts/reference/pages.js';
 import { settingsPage } from '../../scripts/reference/settings.js';
 import { specPage } from '../../scripts/reference/spec.js';
+import { builtProgram } from '../support/program.js';
 
-test.each(Object.entries(await referencePages()))('%s says what the code says', (path, text) => {
+test.each(Object.entries(referencePages(await builtProgram())))('%s says what the code says', (path, text) => {
   const stored = readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
   expect(stored, `${path} is stale. Run \`npm run docs\`, and commit what it writes`).toBe(text);
 });

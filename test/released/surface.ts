@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
 import type * as Library from '../../src/index.js';
 import { connect } from '../mcp/support.js';
+import { builtProgram } from '../support/program.js';
 import { RELEASED } from '../support/released.js';
 import { startServers } from '../support/rig.js';
 import { spawnService } from '../support/service.js';
@@ -88,8 +89,7 @@ async function ofSettings(known: string[]): Promise<Surface> {
 
 /** Help would not do: it need not show that a flag must be given, and its line of usage may be written by hand. */
 async function ofCommands(): Promise<Surface> {
-  const [{ createProgram }, { Output }] = [await load('dist/src/cli/program.js'), await load('dist/src/cli/output.js')];
-  return partsOfCommand(await createProgram(new Output(false), () => true));
+  return partsOfCommand(await builtProgram());
 }
 
 type Content = { required?: boolean; content?: Record<string, { schema?: Schema }> };
