@@ -9,7 +9,14 @@ const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 // The tests often wait on servers, so more files run at once than a small machine has cores. The matrix waits most.
 const leastWorkers = process.argv.some((arg) => /(^|=)(matrix|ci)$/.test(arg)) ? 5 : 3;
 const maxWorkers = Math.max(leastWorkers, Math.min(availableParallelism() - 1, 8));
-const common = { testTimeout: 90_000, hookTimeout: 90_000, isolate: false, setupFiles: 'test/support/each-file.ts' };
+const common = {
+  // Fewer collections of young objects, for a little more memory.
+  execArgv: ['--max-semi-space-size=64'],
+  testTimeout: 90_000,
+  hookTimeout: 90_000,
+  isolate: false,
+  setupFiles: 'test/support/each-file.ts',
+};
 /** What would take `npm test` past five minutes on two cores. */
 const slow = {
   name: 'slow',

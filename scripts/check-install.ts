@@ -44,6 +44,10 @@ function install(source: string): void {
   }
 }
 
+function filesInstalled(): string[] {
+  return readdirSync(installed, { recursive: true, encoding: 'utf8' }).sort();
+}
+
 function withNewHome(): NodeJS.ProcessEnv {
   return { ...cleanEnv, BOTWRIGHT_HOME: mkdtempSync(join(scratch, 'home-')) };
 }
@@ -75,12 +79,15 @@ try {
   run('.', cleanEnv, 'npm', 'pack', '--loglevel=warn', '--pack-destination', scratch);
   const [tarball = ''] = readdirSync(scratch);
   const commit = run('.', cleanEnv, 'git', 'rev-parse', 'HEAD').trim();
-  for (const source of [join(scratch, tarball), `git+${pathToFileURL(process.cwd()).href}#${commit}`]) {
-    install(source);
-    run(folder, withNewHome(), botwright, 'demo');
-    await checkApply();
-    console.log(`demo and apply work when installed from ${source}`);
-  }
+  install(join(scratch, tarball));
+  const packed = filesInstalled();
+  run(folder, withNewHome(), botwright, 'demo');
+  console.log('The demo works when installed from a tarball.');
+
+  install(`git+${pathToFileURL(process.cwd()).href}#${commit}`);
+  assert.deepEqual(filesInstalled(), packed, 'The two installs have different files. Is all your work committed?');
+  await checkApply();
+  console.log('An install from git has the same files, and apply works.');
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -30,6 +30,11 @@ export interface ProxyServer {
 /** A proxy's loopback is not ours, so these never go through one. */
 const LOOPBACK = ['localhost', '127.0.0.0/8', '::1'];
 
+/** Whether a host's name or address is this machine's own. */
+export function isLoopback(host: string): boolean {
+  return host === 'localhost' || (isIP(host) !== 0 && LOOPBACK.some((range) => inRange(host, range)));
+}
+
 /** The proxy that leads to `target`, or nothing if it is reached directly. */
 export function proxyFor(network: Network | undefined, target: URL): ProxyServer | undefined {
   const setting = target.protocol === 'https:' ? network?.httpsProxy : network?.httpProxy;

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { type AddressInfo, BlockList, isIP } from 'node:net';
+import { type AddressInfo, isIP } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { App } from '../app/app.js';
 import { LoadedBots } from '../app/bots.js';
 import { createMetrics } from '../app/metrics.js';
 import type { Engine } from '../engine/engine.js';
 import type { WorkerHooks } from '../engine/worker.js';
+import { isLoopback } from '../http/network.js';
 import type { Log } from '../log.js';
 import { BotwrightError } from '../problem.js';
 import { Secret } from '../secret.js';
@@ -124,11 +125,4 @@ async function listen(server: Server, host: string, port: number): Promise<void>
 async function drain(server: Server): Promise<void> {
   const timer = setTimeout(() => server.server.closeAllConnections(), DRAIN_MS);
   await server.close().finally(() => clearTimeout(timer));
-}
-
-function isLoopback(host: string): boolean {
-  const loopback = new BlockList();
-  loopback.addSubnet('127.0.0.0', 8);
-  loopback.addAddress('::1', 'ipv6');
-  return host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
 }

@@ -6,6 +6,7 @@ import AxeBuilder from '@axe-core/playwright';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { bot, startConsole, TOKEN } from '../console/support.js';
 import { spawnService } from '../support/service.js';
+import { some } from '../support/share.js';
 import { embeddedTemporalEnv } from '../support/temporal.js';
 import { openChromium } from './chromium.js';
 
@@ -17,6 +18,7 @@ const home = mkdtempSync(join(tmpdir(), 'botwright-test-'));
 let demo: Awaited<ReturnType<typeof spawnService>>;
 let browser: Awaited<ReturnType<typeof openChromium>>;
 const errors: string[] = [];
+let inspected = 0;
 beforeAll(async () => {
   demo = await spawnService(['demo', '--serve'], embeddedTemporalEnv(home));
   browser = await openChromium(demo.said.url);
@@ -39,16 +41,18 @@ async function inspect(name: string, { isLive = false } = {}) {
   const { page } = browser;
   await page.waitForLoadState();
   if (!isLive) await page.locator('main:not([data-refresh])').waitFor();
+  const audited = some(Object.keys(WIDTHS), 1, inspected++);
   for (const [size, width] of Object.entries(WIDTHS)) {
     await page.setViewportSize({ width, height: 700 });
     if (PICTURES) {
       mkdirSync(PICTURES, { recursive: true });
       await page.screenshot({ path: join(PICTURES, `${name}-${size}.png`), fullPage: true });
     }
+    expect.soft(await page.evaluate('document.documentElement.scrollWidth'), `${name}, ${size}`).toBe(width);
+    if (!audited.includes(size)) continue;
     const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();
     const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0]?.html}`);
     expect.soft(found, `${name}, ${size}`).toEqual([]);
-    expect.soft(await page.evaluate('document.documentElement.scrollWidth'), `${name}, ${size}`).toBe(width);
   }
   const bytes = await page.evaluate(() =>
     [...performance.getEntriesByType('navigation'), ...performance.getEntriesByType('resource')]

@@ -234,7 +234,7 @@ test('long lists and long texts are paged, and every page stays light', async ()
   const many = Array.from({ length: 500 }, (_, index) => checkSpec(bot(`bot-${index}`, site.rig.hqProxy.url)).spec);
   const crowd = visitor(await site.serve([...site.bots, ...many]), person.cookies);
   for (let cohort = 0; cohort < 40; cohort++)
-    await interview('kano', 'Kano Interviews', `C${cohort}`, ['te001', 'te002'], 5);
+    await interview('kano', 'Kano Interviews', `C${cohort}`, ['te001', 'te002'], 1);
   const question = `${'Why '.repeat(90)}&`;
   const rows = (row: (index: number) => string) => sheet(...Array.from({ length: 300 }, (_, index) => row(index)));
   const pages = [
@@ -247,7 +247,7 @@ test('long lists and long texts are paged, and every page stays light', async ()
   expect(pages.map(({ html }) => html.querySelectorAll('.pager span').at(-1)?.text)).toEqual([
     '21 to 40 of 508 bots',
     '501 to 508 of 508 bots',
-    '41 to 60 of 400 interviews',
+    '41 to 60 of 80 interviews',
     expect.stringMatching(/^1 to \d\d of 30\d mistakes/),
     expect.stringMatching(/^1 to \d of 36\d changes/),
   ]);

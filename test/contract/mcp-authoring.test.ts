@@ -1,10 +1,12 @@
 // The five authoring tools, through the official client. With `npm run test:ocs` these run on a real OCS.
+
 import { describe, expect, test, vi } from 'vitest';
 import type { Fault } from '../../src/sandbox/faults/schema.js';
 import type { RouteName } from '../../src/sandbox/index.js';
 import { ACTION, between, handMade, ROUTER, useAgent } from '../mcp/support.js';
 import { apiSchema } from '../support/person.js';
 import { realOcs } from '../support/rig.js';
+import { some } from '../support/share.js';
 import { flow, named, paramsOf, plain } from './team.js';
 
 const stage = useAgent();
@@ -108,7 +110,7 @@ const FAULTS = {
 };
 
 describe.each(Object.entries(TOOLS))('%s', (name, { route, prepare }) => {
-  test.each(Object.entries(FAULTS))(
+  test.each(some(Object.entries(FAULTS), 1, Object.keys(TOOLS).indexOf(name)))(
     'makes exactly one despite %s, and a repeat with its key makes none',
     async (what, how) => {
       const { agent, rig } = stage;

@@ -22,7 +22,7 @@ async function open(env: Environment) {
 }
 
 async function command(env: Environment) {
-  const child = spawn(process.execPath, ['--import', 'tsx', 'test/engine/embedded-user.ts'], {
+  const child = spawn(process.execPath, ['test/engine/embedded-user.js'], {
     env: { ...process.env, ...env },
     detached: true,
     stdio: ['pipe', 'pipe', 'inherit'],

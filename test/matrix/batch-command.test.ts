@@ -15,6 +15,7 @@ import {
 } from '../batch/support.js';
 import { runCommand, startCommand } from '../support/command.js';
 import { type Rig, startRig } from '../support/rig.js';
+import { some } from '../support/share.js';
 import { kano } from '../support/specs.js';
 import { embeddedTemporalEnv, scratchFolder } from '../support/temporal.js';
 
@@ -85,7 +86,7 @@ test('after SIGTERM, jobs lists the batch and resumes it', async () => {
   expectHeld(rig, 'left', keysOf('left', 4));
 });
 
-test.each(['OCS_PASSWORD', 'OCS_API_TOKEN', 'HQ_PASSWORD'])(
+test.each(some(['OCS_PASSWORD', 'OCS_API_TOKEN', 'HQ_PASSWORD']))(
   'a wrong %s stops the batch before any bot',
   async (name) => {
     const [signIns, cwd] = [rig.ocs.requests.length, sheetFolder('wrong', 30)];

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { checkSpec } from '../../src/spec/check.js';
 import { interviews, plain, useTeam } from '../contract/team.js';
 import { provider } from '../support/scenarios.js';
+import { inPart } from '../support/share.js';
 import { PASSING } from '../support/trials.js';
-import { inPart } from './share.js';
 
 const team = useTeam();
 const BOTS = inPart ? 12 : 50;

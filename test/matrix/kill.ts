@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { aCommand, aWorker, type Killable } from '../support/killable.js';
 import { EARLIER_VERSION, inject, type Scenario, toSpoil, type Write } from '../support/scenarios.js';
+import { inPart, some } from '../support/share.js';
 import { pairs, trialsOf } from '../support/trials.js';
-import { inPart, some } from './share.js';
 
 type Sort = `${'worker' | 'command'} in ${'job' | 'undo'}`;
 

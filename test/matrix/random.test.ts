@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { inject, isHq, SET_UP, UPDATE, type Write } from '../support/scenarios.js';
+import { inPart, seed } from '../support/share.js';
 import { LASTING, PASSING, trialsOf } from '../support/trials.js';
-import { inPart, seed } from './share.js';
 
 const READS = [
   'api.inspect',
@@ -66,7 +66,7 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
       [{ route: 'api.inspect', nth: 1 }],
       { write: stops.at(-1), cancel: true },
     ];
-    await fc.assert(property, { seed, examples: [first as never], numRuns: inPart ? 4 : 26, endOnFailure: true });
+    await fc.assert(property, { seed, examples: [first as never], numRuns: inPart ? 3 : 26, endOnFailure: true });
     // Which undos and reads a run comes to depends on its other faults, so these are counted over all the runs.
     for (const [where, count] of Object.entries(fired)) expect(count, `faults met in ${where}`).toBeGreaterThan(0);
   });

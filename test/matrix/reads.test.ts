@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import type { RouteName } from '../../src/sandbox/index.js';
 import { inject, SET_UP, shapeOf, UPDATE, worldOf } from '../support/scenarios.js';
+import { inPart, seed, some } from '../support/share.js';
 import { trialsOf } from '../support/trials.js';
-import { inPart, seed } from './share.js';
 
 const ALWAYS = Number.POSITIVE_INFINITY;
 /** A share spoils every so many reads, and each fault begins at another. */
@@ -11,6 +11,7 @@ const STRIDE = inPart ? 9 : 1;
 let offset = Math.abs(seed);
 
 describe.each([SET_UP, UPDATE])('$name', (scenario) => {
+  const turn = scenario.before ? 1 : 0;
   const trials = trialsOf(scenario, { env: { BOTWRIGHT_PUBLISH_TIMEOUT: '3s' } });
 
   /** Spoils the job's first read, then its second, and so on, until a job has no read left to spoil. */
@@ -27,7 +28,7 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
     expect(last + STRIDE - 1, 'reads in the job').toBeGreaterThan(10);
   }
 
-  test.each([{ kind: 'status', status: 502 }, { kind: 'reset' }])(
+  test.each(some([{ kind: 'status', status: 502 }, { kind: 'reset' }], 1, turn))(
     'ends whole when any one read fails: %o',
     { timeout: 600_000 },
     (fault) => everyRead(fault, trials.expectWhole),
@@ -43,7 +44,7 @@ describe.each([SET_UP, UPDATE])('$name', (scenario) => {
     }),
   );
 
-  test.each<RouteName>(['hq.table.list', 'hq.row.list'])('ends whole when %s fails', async (route) => {
+  test.each(some<RouteName>(['hq.table.list', 'hq.row.list'], 1, turn))('ends whole when %s fails', async (route) => {
     await trials.prepare();
     const read = inject(trials.rig, { route, nth: 1 }, { kind: 'status', times: 2 });
     await trials.expectWhole(await trials.run());

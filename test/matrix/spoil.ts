@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import type { Rig } from '../support/rig.js';
 import { inject, type Scenario, toSpoil, type Write } from '../support/scenarios.js';
+import { covering, inFewJobs, inPart, some } from '../support/share.js';
 import { LASTING, PASSING, pairs, trialsOf } from '../support/trials.js';
-import { covering, inPart } from './share.js';
 
 /** The routes of the writes that `act` causes, in order of name. */
 async function writesOf({ ocs, hqProxy }: Rig, act: () => Promise<unknown>) {
@@ -24,31 +24,38 @@ const routes = (...lists: Write[][]) =>
 const CANCEL = { 'a cancel': {} };
 const SECOND_CANCEL = { 'a second cancel': {} };
 
-/** Gives the trials to run with some of the faults. A share is chosen among all of them at once. */
-function trialsAt(scenario: Scenario, writes: Write[], cancel: Record<string, object>) {
-  const all = pairs(toSpoil(scenario, writes), { ...PASSING, ...LASTING, ...cancel });
+/** The faults to survive, by the job that meets them. In a share every write meets one, and a job meets several. */
+function toSurvive(scenario: Scenario, writes: Write[]) {
+  const all = pairs(toSpoil(scenario, writes), PASSING);
   // A scenario that is there for a few routes leaves it to the others to meet every fault.
-  const chosen = inPart ? covering(all, !scenario.only) : all;
-  return (faults: Record<string, object>) => chosen.filter(([, { name }]) => name in faults);
+  const jobs = inPart ? inFewJobs(covering(all, !scenario.only)) : all.map((trial) => [trial]);
+  return jobs.map((job) => [job.map(([title]) => title).join(', '), job.map(([, spoiled]) => spoiled)] as const);
+}
+
+/** The faults that end a job. A share has each at one write. */
+function toEndIn(scenario: Scenario, writes: Write[], faults: Record<string, object>) {
+  const each = Object.entries(faults).map(([name, fault]) => pairs(toSpoil(scenario, writes), { [name]: fault }));
+  return (scenario.only ? some(each) : each).flatMap((trials, index) =>
+    some(trials, 1, index),
+  );
 }
 
 export function spoilEveryWrite(scenario: Scenario) {
   const trials = trialsOf(scenario);
-  const meeting = trialsAt(scenario, scenario.writes, CANCEL);
 
   test('these are all of its writes', async () => {
     await trials.prepare();
     expect(await writesOf(trials.rig, trials.run)).toEqual(routes(scenario.writes));
   });
 
-  test.each(meeting(PASSING))('%s ends whole', async (_, { write, fault }) => {
+  test.each(toSurvive(scenario, scenario.writes))('%s ends whole', async (_, faults) => {
     await trials.prepare();
-    const spoiled = inject(trials.rig, write, fault);
+    const spoiled = faults.map(({ write, fault }) => inject(trials.rig, write, fault));
     await trials.expectWhole(await trials.run());
-    expect(spoiled.hits).toBe(1);
+    expect(spoiled.map(({ hits }) => hits)).toEqual(faults.map(() => 1));
   });
 
-  test.each(meeting(LASTING))('%s ends unchanged', async (_, { write, fault, name }) => {
+  test.each(toEndIn(scenario, scenario.writes, LASTING))('%s ends unchanged', async (_, { write, fault, name }) => {
     await trials.prepare();
     const spoiled = inject(trials.rig, write, fault);
     const job = await trials.run();
@@ -59,7 +66,7 @@ export function spoilEveryWrite(scenario: Scenario) {
     expect(job.bots[0]?.error?.step).toBeDefined();
   });
 
-  test.each(meeting(CANCEL))('%s ends unchanged', async (_, { write }) => {
+  test.each(toEndIn(scenario, scenario.writes, CANCEL))('%s ends unchanged', async (_, { write }) => {
     await trials.prepare();
     await trials.expectUnchanged(await trials.cancelAt(write), 'cancelled');
   });
@@ -68,16 +75,15 @@ export function spoilEveryWrite(scenario: Scenario) {
 /** The job is cancelled at its last write, so that there is everything to undo. */
 export function spoilEveryUndo(scenario: Scenario) {
   const trials = trialsOf(scenario);
-  const meeting = trialsAt(scenario, scenario.undoWrites, SECOND_CANCEL);
   const last = scenario.writes.at(-1) as Write;
 
-  async function undoWith(write: Write, fault: object) {
+  async function undoWith(...faults: { write: Write; fault: object }[]) {
     await trials.prepare();
-    let spoiled: { hits: number } | undefined;
+    let spoiled: { hits: number }[] = [];
     const job = await trials.cancelAt(last, () => {
-      spoiled = inject(trials.rig, write, fault);
+      spoiled = faults.map(({ write, fault }) => inject(trials.rig, write, fault));
     });
-    expect(spoiled?.hits).toBeGreaterThan(0);
+    expect(spoiled.map(({ hits }) => hits > 0)).toEqual(faults.map(() => true));
     return job;
   }
 
@@ -88,22 +94,25 @@ export function spoilEveryUndo(scenario: Scenario) {
     );
   });
 
-  test.each(meeting(PASSING))('%s ends unchanged', async (_, { write, fault }) => {
-    await trials.expectUnchanged(await undoWith(write, fault), 'cancelled');
+  test.each(toSurvive(scenario, scenario.undoWrites))('%s ends unchanged', async (_, faults) => {
+    await trials.expectUnchanged(await undoWith(...faults), 'cancelled');
   });
 
-  test.each(meeting(LASTING))('%s reports what is left', async (_, { write, fault, name }) => {
-    const job = await undoWith(write, fault);
-    // OCS stores a graph that it finds fault with, so that undo has worked.
-    const stored = write.route === 'pipeline.save' && name === 'a form error';
-    // Archiving a chatbot deletes its channels.
-    const archived = write.route === 'channel.delete' && !scenario.before;
-    await (stored || archived ? trials.expectUnchanged(job, 'cancelled') : trials.expectResumable(job, 'cancelled'));
-  });
+  test.each(toEndIn(scenario, scenario.undoWrites, LASTING))(
+    '%s reports what is left',
+    async (_, { write, fault, name }) => {
+      const job = await undoWith({ write, fault });
+      // OCS stores a graph that it finds fault with, so that undo has worked.
+      const stored = write.route === 'pipeline.save' && name === 'a form error';
+      // Archiving a chatbot deletes its channels.
+      const archived = write.route === 'channel.delete' && !scenario.before;
+      await (stored || archived ? trials.expectUnchanged(job, 'cancelled') : trials.expectResumable(job, 'cancelled'));
+    },
+  );
 
-  test.each(meeting(SECOND_CANCEL))('%s ends unchanged', async (_, { write }) => {
+  test.each(toEndIn(scenario, scenario.undoWrites, SECOND_CANCEL))('%s ends unchanged', async (_, { write }) => {
     const { jobs } = trials.rig;
     const hook = async () => Promise.all((await jobs.list({ status: 'running' })).map(({ id }) => jobs.cancel(id)));
-    await trials.expectUnchanged(await undoWith(write, { kind: 'after', hook }), 'cancelled');
+    await trials.expectUnchanged(await undoWith({ write, fault: { kind: 'after', hook } }), 'cancelled');
   });
 }

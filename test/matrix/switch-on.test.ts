@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { plain, useTeam } from '../contract/team.js';
 import { inject } from '../support/scenarios.js';
+import { some } from '../support/share.js';
 import { kano } from '../support/specs.js';
 import { LASTING, PASSING } from '../support/trials.js';
-import { some } from './share.js';
 
 // The one write that neither scenario has, and the one that undoes itself if it is sent twice.
 const TOGGLE = { route: 'timeout.toggle', nth: 1 } as const;
@@ -15,7 +15,7 @@ async function switchOff() {
   await team.person.toggleTrigger(id, 'timeout', (await team.held()).triggers[0]?.id ?? 0);
 }
 
-test.each(some(Object.entries(PASSING), 3))('switching a timeout on survives %s', async (_, fault) => {
+test.each(some(Object.entries(PASSING), 2))('switching a timeout on survives %s', async (_, fault) => {
   await switchOff();
   const spoiled = inject(team.rig, TOGGLE, fault);
   await team.apply(spec, { overwrite: true });

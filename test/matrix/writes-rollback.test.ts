@@ -1,7 +1,7 @@
 import { describe } from 'vitest';
 import { ROLLBACK } from '../support/scenarios.js';
+import { graphsOf, inPart } from '../support/share.js';
 import { killAfterEveryWrite } from './kill.js';
-import { graphsOf, inPart } from './share.js';
 import { spoilEveryWrite } from './spoil.js';
 
 describe('faults', () => spoilEveryWrite(graphsOf(ROLLBACK)));

@@ -2,7 +2,7 @@ import { tmpdir } from 'node:os';
 import { Client } from '@modelcontextprotocol/client';
 import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
-import { MAIN } from '../support/command.js';
+import { MAIN, NODE_FLAGS } from '../support/command.js';
 import { apiSchema, type Person } from '../support/person.js';
 import { type Rig, startRig } from '../support/rig.js';
 
@@ -10,7 +10,7 @@ type Arguments = Record<string, unknown>;
 
 /** The official client, on `botwright mcp` in a process of its own. */
 export async function connect(env: Record<string, string> = {}, flags: string[] = []) {
-  const args = [MAIN, 'mcp', ...flags];
+  const args = [...NODE_FLAGS, MAIN, 'mcp', ...flags];
   const transport = new StdioClientTransport({ command: process.execPath, args, env, cwd: tmpdir() });
   const client = new Client({ name: 'test', version: '1' });
   /** What the client could not read, such as a line of standard output that is no message. */

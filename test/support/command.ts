@@ -11,6 +11,14 @@ import { badgeOf } from '../../src/engine/temporal/orphans.js';
 /** The built command, as a user runs it. */
 export const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
 
+/**
+ * A test's command ends before optimised code repays its compiling, which takes a sixth of its processor time. Benchmarks
+ * run it as a user does.
+ */
+export const NODE_FLAGS = process.env.VITEST
+  ? ['--no-opt', '--min-semi-space-size=16', '--max-semi-space-size=64']
+  : [];
+
 export interface CommandOptions {
   env?: Record<string, string>;
   /** The default has no `.env` of a developer's. */
@@ -46,7 +54,7 @@ export function startCommand(
 ) {
   const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !FOREIGN.test(name)));
   const options = { cwd, env: { ...inherited, ...(terminal && { TERM: 'xterm' }), ...env } };
-  const line = [...node, main, ...args];
+  const line = [...NODE_FLAGS, ...node, main, ...args];
   const child = terminal
     ? spawn('python3', ['-c', PTY, process.execPath, ...line], options)
     : spawn(process.execPath, line, options);

@@ -2,12 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-
-const MAIN = fileURLToPath(new URL('../../dist/src/cli/main.js', import.meta.url));
+import { MAIN, NODE_FLAGS } from './command.js';
 
 /** Runs a command that stays up, with these settings and no others, and waits for the line that says it is ready. */
 export async function spawnService(args: string[], env: Record<string, string>) {
-  const child = spawn(process.execPath, [MAIN, ...args, '--json'], {
+  const child = spawn(process.execPath, [...NODE_FLAGS, MAIN, ...args, '--json'], {
     // A folder with no .env.
     cwd: fileURLToPath(new URL('.', import.meta.url)),
     env: { PATH: process.env.PATH, BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: 'off', ...env },

@@ -42,6 +42,8 @@ export default async function setUp(project: TestProject) {
   project.provide('runFolder', home);
   // For the commands that are given no home, so that they leave no local copy in a developer's own.
   process.env.XDG_STATE_HOME = home;
+  // The tests' servers trade memory for processor time, which is what a run is short of.
+  process.env.GOGC ??= '400';
   const temporal = await openTemporal(settings, log);
   project.provide('temporalAddress', temporal.nativeOptions.address);
   project.provide('temporalUiUrl', temporal.uiUrl ?? '');

@@ -1,7 +1,7 @@
 import { Client, Connection, type ConnectionOptions, isGrpcServiceError, type TLSConfig } from '@temporalio/client';
 import proto from '@temporalio/proto';
-import type { ProxyConfig } from '@temporalio/worker';
-import { trustedAuthorities } from '../../http/network.js';
+import type { NativeConnectionOptions, ProxyConfig } from '@temporalio/worker';
+import { isLoopback, trustedAuthorities } from '../../http/network.js';
 import type { Log } from '../../log.js';
 import { BotwrightError } from '../../problem.js';
 import type { Settings } from '../../settings/index.js';
@@ -19,6 +19,7 @@ export interface NativeOptions {
   apiKey?: string;
   metadata?: Record<string, string>;
   proxy?: ProxyConfig;
+  grpcCompression?: NativeConnectionOptions['grpcCompression'];
 }
 
 export interface Temporal {
@@ -90,9 +91,14 @@ async function attach(options: NativeOptions, namespace: string, log: Log, serve
       return server && { supervisor: server.facts.supervisorPid, server: server.facts.serverPid };
     },
     searchAttributes: await ensureSearchAttributes(connection, namespace, log),
-    nativeOptions: options,
+    nativeOptions: { ...options, ...compressionFor(options.address) },
     close,
   };
+}
+
+/** Within one machine, gzip only costs both ends processor time. */
+function compressionFor(address: string): Pick<NativeOptions, 'grpcCompression'> {
+  return isLoopback(address.replace(/:\d+$/, '')) ? { grpcCompression: { codec: 'none' } } : {};
 }
 
 function clusterOptions(address: string, { temporal, network }: Settings): NativeOptions {

@@ -27,7 +27,7 @@ interface Share {
 const JOIN_ATTEMPTS = 20;
 const REJOIN_PAUSE_MS = 500;
 /** All that the server is told of our environment, which holds secrets and settings meant for a Temporal client. */
-const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'TEMP', 'TMP', 'TZ', 'SystemRoot', 'USERPROFILE', 'APPDATA'];
+const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'TEMP', 'TMP', 'TZ', 'SystemRoot', 'USERPROFILE', 'APPDATA', 'GOGC'];
 
 /**
  * Joins the server of `settings.home`, starting it if need be, and again if it dies while the share is held. `onLaunch`

@@ -11,6 +11,10 @@ export const NAMESPACE_REFRESH_MS = 500;
 const DYNAMIC_CONFIG = {
   'system.namespaceCacheRefreshInterval': `${NAMESPACE_REFRESH_MS}ms`,
   'frontend.enableServerVersionCheck': false,
+  // Nobody reads this server's metrics, and it would keep a set for the queue of every Temporal worker it has met.
+  'metrics.breakdownByTaskQueue': false,
+  'metrics.breakdownByPartition': false,
+  'metrics.breakdownByBuildID': false,
   // One machine gains nothing from partitions, and pays for forwarding between them.
   'matching.numTaskqueueReadPartitions': 1,
   'matching.numTaskqueueWritePartitions': 1,

@@ -1,6 +1,6 @@
-// CI runs a share of the matrix, which a seed chooses. `npm run test:matrix` runs all of it.
+// Where tests differ only in a variant, CI runs a share, which a seed chooses. Each suite's own script runs them all.
 import fc from 'fast-check';
-import type { Scenario, Write } from '../support/scenarios.js';
+import type { Scenario, Write } from './scenarios.js';
 
 export const inPart = process.env.FAULT_SHARE === '1';
 
@@ -11,9 +11,10 @@ function shuffled<T>(items: readonly T[]): T[] {
   return fc.sample(fc.shuffledSubarray([...items], { minLength: items.length }), { seed, numRuns: 1 })[0] as T[];
 }
 
-/** All of these variants, or for a share only `count` of them. */
-export function some<T>(variants: readonly T[], count = 1): T[] {
-  const chosen = shuffled(variants).slice(0, count);
+/** All of these variants, or for a share only `count` of them. Each `turn` begins at another. */
+export function some<T>(variants: readonly T[], count = 1, turn = 0): T[] {
+  const from = turn % variants.length;
+  const chosen = [...shuffled(variants), ...shuffled(variants)].slice(from, from + count);
   return variants.filter((each) => !inPart || chosen.includes(each));
 }
 
@@ -40,4 +41,15 @@ export function covering<T extends Trial>(trials: T[], everyFault = true): T[] {
   take((isNewWrite, isNewFault) => isNewWrite && isNewFault);
   take((isNewWrite, isNewFault) => isNewWrite || (everyFault && isNewFault));
   return trials.filter((trial) => chosen.has(trial));
+}
+
+/** Puts trials into as few jobs as can meet them. Two on one route are kept apart, as the retry of one would meet the other. */
+export function inFewJobs<T extends Trial>(trials: T[]): T[][] {
+  const jobs: T[][] = [];
+  for (const trial of trials) {
+    const job = jobs.find((others) => others.every(([, { write }]) => write.route !== trial[1].write.route));
+    if (job) job.push(trial);
+    else jobs.push([trial]);
+  }
+  return jobs;
 }

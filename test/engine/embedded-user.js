@@ -1,8 +1,8 @@
 // A command that uses its home's server, and like `apply` carries on after Ctrl-C. It ends when its input does.
 
-import { useEmbeddedServer } from '../../src/engine/temporal/embedded.js';
-import { createLog } from '../../src/log.js';
-import { loadSettings } from '../../src/settings/index.js';
+import { useEmbeddedServer } from '../../dist/src/engine/temporal/embedded.js';
+import { createLog } from '../../dist/src/log.js';
+import { loadSettings } from '../../dist/src/settings/index.js';
 
 const settings = loadSettings();
 const server = await useEmbeddedServer(settings, createLog(settings, 'silent'));
