@@ -24,13 +24,15 @@ const slow = {
     'batch/{command,onboard}',
     'chat/{by-hand,handoff,journeys,rehearsal}',
     'cli/*',
-    'console/pages',
+    'console/{form,history,pages}',
+    'docs/tutorial',
     'engine/{binary,embedded,temporal-ui}',
     'faults/{hung,large,lock*}',
     'server/jobs',
     'sessions/*',
     'mcp/jobs',
-    'contract/{front-ends,mcp-authoring}',
+    'contract/{adopt,auth-providers,bystanders,channels,drift,front-ends,history,import,mcp-authoring,released}',
+    'resources/{rehearsal,retired-model}',
   ].map((name) => `test/${name}.test.ts`),
   testTimeout: 300_000,
 };
@@ -72,7 +74,7 @@ const projects = realOcs ? [ocs, ocsMatrix, noProvider, recordBots] : [quick, sl
 class LongestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
     const isLong = ({ moduleId }: TestSpecification) =>
-      /\/test\/(matrix|cluster|browser|batch|cli|faults|mcp)\//.test(moduleId);
+      /\/test\/(matrix|cluster|browser|batch|cli|docs|faults|mcp)\//.test(moduleId);
     return (await super.sort(files)).sort((a, b) => Number(isLong(b)) - Number(isLong(a)));
   }
 }

@@ -35,9 +35,7 @@ function toSurvive(scenario: Scenario, writes: Write[]) {
 /** The faults that end a job. A share has each at one write. */
 function toEndIn(scenario: Scenario, writes: Write[], faults: Record<string, object>) {
   const each = Object.entries(faults).map(([name, fault]) => pairs(toSpoil(scenario, writes), { [name]: fault }));
-  return (scenario.only ? some(each) : each).flatMap((trials, index) =>
-    some(trials, 1, index),
-  );
+  return (scenario.only ? some(each) : each).flatMap((trials, index) => some(trials, 1, index));
 }
 
 export function spoilEveryWrite(scenario: Scenario) {
