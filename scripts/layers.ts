@@ -15,7 +15,7 @@ const SDK = [...WORKFLOW_SDK, ...['activity', 'client', 'proto', 'worker'].map((
 export const LAYERS: Record<string, string[]> = {
   'src/index.ts': FRONT_END,
   'src/cli': ['src/server', 'src/mcp', 'src/console', 'src/sandbox', ...FRONT_END],
-  'src/server': FRONT_END,
+  'src/server': ['src/http', ...FRONT_END],
   'src/mcp': FRONT_END,
   'src/console': FRONT_END,
   'src/app': ['src/engine', 'src/sheet', 'src/xlsform', 'src/sandbox', ...BELOW_ENGINE, ...SDK],
