@@ -12,7 +12,17 @@ const INPUTS = ['src', 'workflows', 'activities', 'scripts', 'tsconfig.json', 'p
 
 /** Runs Node on a script, with its output on standard error, and ends this process if it fails. */
 export function node(...args) {
-  const { status, signal, error } = spawnSync(process.execPath, args, { cwd: root, stdio: ['ignore', 2, 2] });
+  run(process.execPath, args);
+}
+
+/** The same for the npm that started this script, or else the one on the PATH, which on Windows needs a shell. */
+export function npm(...args) {
+  if (process.env.npm_execpath) node(process.env.npm_execpath, ...args);
+  else run(['npm', ...args].join(' '), [], { shell: true });
+}
+
+function run(command, args, options) {
+  const { status, signal, error } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], ...options });
   if (error) throw error;
   if (signal) process.kill(process.pid, signal);
   if (status !== 0) process.exit(status ?? 1);

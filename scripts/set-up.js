@@ -4,7 +4,7 @@
 // swallow the signals that npm passes on. What follows `||` is for Windows alone, whose shell has no `exec`.
 import { existsSync, lstatSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { node, root, stamp, stampFile } from './project.js';
+import { node, npm, root, stamp, stampFile } from './project.js';
 
 const read = (path) => (existsSync(path) ? readFileSync(path, 'utf8') : undefined);
 
@@ -26,7 +26,7 @@ function install() {
     process.exit(1);
   }
   console.error('Installing dependencies…');
-  node(process.env.npm_execpath, 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
 }
 
 // As `prepare`, this runs inside npm's own install, and only builds.
