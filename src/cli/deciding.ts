@@ -1,10 +1,8 @@
 // What `review` and `held` share.
-import { userInfo } from 'node:os';
 import type { Command } from 'commander';
 import type { App } from '../app/app.js';
 import type { Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
-import { BotwrightError } from '../problem.js';
 import { followJob } from './jobs/follow-job.js';
 import type { BotFlags } from './options.js';
 import type { Output } from './output.js';
@@ -18,14 +16,6 @@ export function decidingOptions(command: Command): Command {
   return command
     .option('--by <name>', 'who decided (default: your account on this computer)')
     .option('-y, --yes', 'go on without asking');
-}
-
-export function deciderOf({ by }: DecidingFlags): string {
-  try {
-    return by ?? userInfo().username;
-  } catch (cause) {
-    throw new BotwrightError('invalid-input', 'This account has no name. Give yours with --by.', { cause });
-  }
 }
 
 export async function attend(app: App, out: Output, started: Started): Promise<Job> {

@@ -1,7 +1,7 @@
 import { userInfo } from 'node:os';
 import type { Settings } from './index.js';
 
-/** Who a job is put down to, unless a server knows its user. */
+/** Who a job or a decision is put down to, unless a server knows its user. */
 export function accountName({ startedBy }: Pick<Settings, 'startedBy'>): string {
   try {
     return startedBy || userInfo().username;

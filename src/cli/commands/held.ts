@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { type HeldList, held, resolveHeld } from '../../app/decisions.js';
 import { BotwrightError } from '../../problem.js';
+import { accountName } from '../../settings/account.js';
 import { namedBots, oneBot, readEach } from '../bots.js';
-import { attend, type DecidingFlags, deciderOf, decidingOptions } from '../deciding.js';
+import { attend, type DecidingFlags, decidingOptions } from '../deciding.js';
 import { reportJob } from '../jobs/job-report.js';
 import { setUp } from '../open.js';
 import { botOptions, examples } from '../options.js';
@@ -38,7 +39,8 @@ export function define(command: Command, out: Output): void {
         const { read, failed } = await readEach(out, specFiles, (spec) => held(app, spec, choice));
         return out.result({ bots: [...read, ...failed] }, read.map(heldText).join('\n'));
       }
-      const [by, specFile, app] = [deciderOf(flags), await oneBot(paths, flags, 'A decision is about'), setUp(out)];
+      const [specFile, app] = [await oneBot(paths, flags, 'A decision is about'), setUp(out)];
+      const by = flags.by ?? accountName(app.settings);
       try {
         const shown = flags.yes ? undefined : await held(app, specFile.spec, choice);
         if (shown) await ask(out, shown, sendAgain === true);

@@ -2,8 +2,9 @@ import { type Command, Option } from 'commander';
 import { planReview, type ReviewRequest, review } from '../../app/decisions.js';
 import { isFinished } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
+import { accountName } from '../../settings/account.js';
 import { oneBot } from '../bots.js';
-import { attend, type DecidingFlags, deciderOf, decidingOptions } from '../deciding.js';
+import { attend, type DecidingFlags, decidingOptions } from '../deciding.js';
 import { EXIT } from '../exit.js';
 import { jobText } from '../jobs/job-report.js';
 import { setUp } from '../open.js';
@@ -32,8 +33,9 @@ export function define(command: Command, out: Output): void {
     .action(async (paths: string[], { participant, interview, cohort, reason, approve, reject, ...flags }: Flags) => {
       if (!approve && !reject) throw new BotwrightError('invalid-input', 'Give --approve or --reject.');
       const decision = approve ? 'approved' : 'rejected';
-      const request: ReviewRequest = { participant, interview, cohort, reason, decision, by: deciderOf(flags) };
       const [{ spec }, app] = [await oneBot(paths, flags, 'A decision is about'), setUp(out)];
+      const by = flags.by ?? accountName(app.settings);
+      const request: ReviewRequest = { participant, interview, cohort, reason, decision, by };
       try {
         if (!flags.yes) {
           const planned = await planReview(app, spec, request);
