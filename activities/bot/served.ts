@@ -1,6 +1,7 @@
 import { type Conduct, conductIn } from '../../src/blueprint/graph/conduct.js';
 import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
 import { interviewId, ourRouter } from '../../src/blueprint/graph/routing.js';
+import { differingFields } from '../../src/blueprint/import/differing.js';
 import { actionsOf, type BotView, pipelinesOf } from '../../src/blueprint/view.js';
 import { reportUrl } from '../../src/interview/report.js';
 import { listChannels } from '../../src/ocs/channels.js';
@@ -35,6 +36,8 @@ export interface Published extends Held {
   name: string;
   /** Whether it sends a report to this one's URL. */
   sends(report: Report): boolean;
+  /** The fields in which a spec differs from the one that it was built from. */
+  differing(spec: Spec): string[];
 }
 
 export async function readPublished(team: Team, spec: Spec, notBefore: number): Promise<Published | undefined> {
@@ -48,7 +51,12 @@ export async function readPublished(team: Team, spec: Spec, notBefore: number): 
       actionsOf(published).some(({ serverUrl, paths }) => serverUrl.startsWith(origin) && paths.includes(target))
     );
   };
-  return { name: published.name, ...heldBy(published, spec), sends };
+  return {
+    name: published.name,
+    ...heldBy(published, spec),
+    sends,
+    differing: (other) => differingFields(published, other),
+  };
 }
 
 /** Undefined if the bot has never been published. The team's chatbots are listed anew unless that was done since `notBefore`. */

@@ -23,9 +23,9 @@ export interface Addition {
   interview: Interview;
 }
 
-export interface CheckedAddition extends Omit<CheckedSheet, 'options' | 'rewordings'> {
+export interface CheckedAddition extends Omit<CheckedSheet, 'options' | 'rewordings' | 'replacements'> {
   /** What a person must accept first. */
-  consequence?: string;
+  consequences: string[];
 }
 
 /**
@@ -72,11 +72,13 @@ export async function checkAddition(
   const cohort =
     cohorts.find(({ id }) => id === addition.cohort) ?? cohorts.find(({ id }) => sameRoute(id, addition.cohort));
   const sheet = sheetFromRows(rowsOf(cohort ?? { id: addition.cohort, schedule: [] }, interview.id, addition.days));
-  const request = { sheet, specs: { bots: [spec] }, loaded, interviews: [interview], brief };
-  const { specs, warnings, kept, opportunities } = await checkSheet(app, request).catch((error: unknown) => {
-    const mistakes = error instanceof BotwrightError && error.code === 'invalid-input' && error.facts.mistakes;
-    throw mistakes ? invalidInput('The form', mistakes.map(withoutPlace)) : error;
-  });
+  const request = { sheet, specs: { bots: [spec] }, loaded, interviews: [interview], brief, preview: true };
+  const { specs, warnings, kept, opportunities, replacements } = await checkSheet(app, request).catch(
+    (error: unknown) => {
+      const mistakes = error instanceof BotwrightError && error.code === 'invalid-input' && error.facts.mistakes;
+      throw mistakes ? invalidInput('The form', mistakes.map(withoutPlace)) : error;
+    },
+  );
   // Those of the questions have been told, with their rows in the form.
   const own = warnings.filter((each) => !kept.includes(each) && each.column !== 'questions' && each.column !== 'title');
   return {
@@ -84,7 +86,10 @@ export async function checkAddition(
     kept,
     opportunities,
     warnings: [...(cohort ? [] : [newCohort(addition.cohort, cohorts)]), ...own.map(withoutPlace)],
-    consequence: old && hashOf(old.questions) !== hashOf(interview.questions) ? replacing(old, inHq) : undefined,
+    consequences: [
+      ...(old && hashOf(old.questions) !== hashOf(interview.questions) ? [replacing(old, inHq)] : []),
+      ...replacements.map(({ consequence }) => consequence),
+    ],
   };
 }
 

@@ -17,6 +17,8 @@ export interface Kept {
   spec: Spec;
   warnings: Mistake[];
   mistakes: Mistake[];
+  /** What cannot be kept, and so a person must accept first. */
+  consequence?: string;
 }
 
 type Named = Pick<SheetBot, 'spec' | 'place' | 'otherCohorts' | 'leftToTemplate'>;
@@ -62,7 +64,20 @@ export async function keptOf(
     return false;
   });
   const mistakes = [...lostToTemplate(named, bot), ...(wording ? lostToOlderSpec(named, interviews, bot) : [])];
-  return { ...kept, spec: { ...spec, interviews, cohorts }, mistakes };
+  return {
+    ...kept,
+    spec: { ...spec, interviews, cohorts },
+    mistakes,
+    consequence: wording ? replacedBy(spec, bot) : undefined,
+  };
+}
+
+/** Names the fields and not their values, as a report's URL may hold a key. */
+function replacedBy(spec: Spec, bot: Published): string | undefined {
+  const fields = bot.differing(spec);
+  if (fields.length === 0) return undefined;
+  const listed = new Intl.ListFormat('en-GB').format(fields);
+  return `This also changes the bot's ${listed} to what the loaded spec says, which may be older than the bot.`;
 }
 
 /** Whoever gives a sheet cannot mean it to hand an interview over to a model, or to change what participants agree to. */

@@ -30,9 +30,11 @@ export interface SheetRequest {
   options?: unknown;
   /** For a check that no job follows: a bot is read only if the sheet would otherwise be refused. */
   brief?: boolean;
-  /** For a plan, or a caller that asks the person itself: a rewording is a warning, and needs no `yes`. */
+  /** For a plan, or a caller that asks the person itself: what must be accepted is a warning, and needs no `yes`. */
   preview?: boolean;
 }
+
+export type Consequence = Pick<Rewording, 'key' | 'consequence'>;
 
 export interface CheckedSheet extends Onboarding {
   options: BatchOptions;
@@ -40,6 +42,8 @@ export interface CheckedSheet extends Onboarding {
   kept: Mistake[];
   /** What a person must accept first. These are among the warnings too. */
   rewordings: Rewording[];
+  /** Likewise: what a loaded spec would change in a bot, though the sheet does not name it. */
+  replacements: Consequence[];
   /** What Connect shows of each bot's cohorts, by its key. What is amiss is among the warnings too. */
   opportunities: Map<string, OpportunityChecks>;
 }
@@ -65,28 +69,27 @@ export async function checkSheet(app: App, request: SheetRequest): Promise<Check
     await inTurns(checkEach(specs, options, (input) => checkSetUp(app, input)));
   }
   const rewordings = request.brief || request.interviews ? [] : await readRewordings(app, named, bots, specs);
-  if (!options.yes && !request.preview) refuseUnconfirmed(rewordings);
+  const replacements = [...bots].flatMap(([key, { consequence }]) => (consequence ? { key, consequence } : []));
+  const confirmations = [...rewordings, ...replacements].map(confirmationOf);
+  if (confirmations.length > 0 && !options.yes && !request.preview) {
+    const remedy = rewordings.length > 0 ? 'Give the new wording another id' : 'Load the newest spec';
+    const detail = `${confirmations.join('\n')}\n${remedy}, or use --yes to go on.`;
+    throw new BotwrightError('confirmation-needed', detail, { confirmations });
+  }
   const { opportunities, concerns } = await readOpportunities(app, request.brief ? [] : specs);
-  const reworded = rewordings.map((each) => ({ detail: rewordingText(each) }));
   return {
     specs,
     options,
     kept,
     rewordings,
+    replacements,
     opportunities,
-    warnings: [...reworded, ...warnings, ...kept, ...concerns],
+    warnings: [...confirmations.map((detail) => ({ detail })), ...warnings, ...kept, ...concerns],
   };
 }
 
-function rewordingText({ key, consequence, wording }: Rewording): string {
-  return `The bot ${quote(key)}: ${consequence} ${wording}`;
-}
-
-function refuseUnconfirmed(rewordings: Rewording[]): void {
-  const confirmations = rewordings.map(rewordingText);
-  if (confirmations.length === 0) return;
-  const detail = `${confirmations.join('\n')}\nGive the new wording another id, or use --yes to go on.`;
-  throw new BotwrightError('confirmation-needed', detail, { confirmations });
+function confirmationOf({ key, consequence, wording = '' }: Consequence & Partial<Rewording>): string {
+  return `The bot ${quote(key)}: ${consequence} ${wording}`.trimEnd();
 }
 
 async function readRewordings(

@@ -12,8 +12,15 @@ export interface Removal {
   cohort: string;
 }
 
+export interface CheckedRemoval {
+  specs: Spec[];
+  kept: Mistake[];
+  /** What a person must accept first. */
+  consequences: string[];
+}
+
 /** The bot's spec with an empty schedule for this cohort. As with a sheet, all else stays as the bot has it. */
-export async function checkRemoval(app: App, spec: Spec, cohort: string): Promise<{ specs: Spec[]; kept: Mistake[] }> {
+export async function checkRemoval(app: App, spec: Spec, cohort: string): Promise<CheckedRemoval> {
   if (spec.cohorts.some(({ id, schedule }) => id === cohort && schedule.length > 0)) {
     const detail = `The bot's spec has the cohort ${quote(cohort)}, and would put it back. Ask your engineer to remove it.`;
     throw new BotwrightError('invalid-input', detail);
@@ -27,5 +34,5 @@ export async function checkRemoval(app: App, spec: Spec, cohort: string): Promis
   const [lost] = own.mistakes;
   if (lost) throw new BotwrightError('invalid-input', `${lost.detail} ${lost.remedy}`);
   const checked = await checkApply(app, { ...own.spec, cohorts: [{ id: cohort, schedule: [] }] });
-  return { specs: [checked.spec], kept: own.warnings };
+  return { specs: [checked.spec], kept: own.warnings, consequences: own.consequence ? [own.consequence] : [] };
 }

@@ -280,4 +280,7 @@ test('a bot that code conducts is reviewed and drawn as that, and an older spec 
     expect(text).toContain(shown);
   expect(html.querySelector('.routes > .box details p')?.text).toBe(MARKUP);
   expect((await behind.upload(sheet('study,T,te001,,,'))).text).toContain('would let a model conduct "te001"');
+  const sooner = { ...spec, expiry: { ...older.expiry, after: '1h' } };
+  const other = visitor(await site.serve([checkSpec(sooner).spec]), person.cookies);
+  expect((await other.upload(sheet('study,T,te001,,,'))).text).toMatch(/consequence.*the bot's expiry\.after to what/);
 });

@@ -39,6 +39,7 @@ test.each(['model', 'mixed', 'code'] as const)('the import of a %s bot plans no 
   for (const given of fc.sample(anySpec(kind), { seed: Number(process.env.BLUEPRINT_SEED ?? 7), numRuns: 1 })) {
     const channels = [{ platform: 'embedded_widget', allowed_domains: ['b.org', 'a.org'] }];
     const { id } = await team.apply({ ...given, channels });
+    await team.expectAgreed(given);
     const { spec, yaml } = await imported(id);
     expect([spec.channels?.length, comments(yaml)]).toEqual([1, expect.not.stringMatching(/would/)]);
     await team.expectSettled(spec);
@@ -73,6 +74,7 @@ test('a hand-built bot is adopted as it is, changed from its spec, and given bac
   await team.apply(spec, adopt);
   expect(await served(id)).toEqual(before);
   await team.expectSettled(spec);
+  await team.expectAgreed(spec);
 
   const changed = structuredClone(spec);
   changed.hand_built[1].prompt = 'Ask about zinc.';

@@ -14,6 +14,7 @@ test.each(releasedBots())('%s has no drift, passes verify, is updated in place a
   const before = await team.held();
   const { changes, drift, error } = await team.rig.plan(spec);
   expect([drift, error]).toEqual([[], undefined]);
+  await team.expectAgreed(spec);
   expect(changes.map(({ diff }) => diff).join('\n')).not.toContain('def ');
   const { points, notes } = await team.rig.verify(spec);
   expect(points.filter(({ ok }) => !ok)).toEqual([]);

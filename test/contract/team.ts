@@ -1,7 +1,10 @@
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
+import { App } from '../../src/app/app.js';
+import { published } from '../../src/app/published.js';
 import type { BotResult, Change, Job } from '../../src/job.js';
 import type { RollbackOptions } from '../../src/requests/history.js';
 import type { RouteName } from '../../src/sandbox/index.js';
+import { checkSpec } from '../../src/spec/check.js';
 import type { JobOptions } from '../../src/spec/types.js';
 import type { HeldChatbot } from '../support/holdings.js';
 import type { Graph, GraphNode, Person } from '../support/person.js';
@@ -68,6 +71,18 @@ export function useTeam(options?: RigOptions) {
     },
     async working(id: number): Promise<Graph> {
       return team.person.readGraph((await team.person.bot(id)).pipelineId);
+    },
+    withApp<T>(use: (app: App) => Promise<T>): Promise<T> {
+      const app = new App(team.rig.engine.settings, { attended: true });
+      return use(app).finally(() => app.close());
+    },
+    /** The Published Version, as the check of a sheet reads it. */
+    async publishedBot(spec: unknown) {
+      return (await team.withApp((app) => published(app, checkSpec(spec).spec))) ?? expect.unreachable();
+    },
+    /** A sheet could be worked into this spec with no confirmation. */
+    async expectAgreed(spec: unknown) {
+      expect((await team.publishedBot(spec)).differing(checkSpec(spec).spec)).toEqual([]);
     },
     /** Saves in the editor, as a person. */
     async edit(id: number, change: (graph: Graph) => unknown) {

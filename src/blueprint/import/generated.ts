@@ -4,6 +4,9 @@ import { partsOf } from '../../interview/code-node.js';
 import type { Field, FieldSource } from '../../interview/report.js';
 import type { JsonObject } from '../../spec/types.js';
 import type { GraphNode } from '../graph/graph.js';
+import { nodeRecordOf } from '../graph/node-record.js';
+import { STATE_ID } from '../graph/routing.js';
+import { nodeId } from '../graph/wiring.js';
 
 const wording = z.union([z.string(), z.record(z.string(), z.string())]);
 const reportSchema = z.object({
@@ -40,14 +43,27 @@ export function codeOf(node: GraphNode | undefined): string {
   return String(node?.params.code ?? '');
 }
 
+/** What these nodes of a bot hold, and whether release 0.1.0 or 0.2.0 wrote them. */
+export function generatedIn(nodes: GraphNode[], key: string): { generated: Generated; isReleased: boolean } {
+  const generating = nodes.filter((node) => {
+    const role = nodeRecordOf(node, key)?.marker.role;
+    return role !== undefined && role !== 'custom' && role !== 'guest';
+  });
+  const settings = settingsIn(generating);
+  if (settings) return { generated: settings, isReleased: false };
+  const named = (...ids: string[]): GraphNode[] => ids.flatMap((id) => nodes.find((node) => node.id === id) ?? []);
+  const generated = releasedSettingsIn(named(STATE_ID)[0], named(nodeId('guard'), nodeId('report')));
+  return { generated, isReleased: true };
+}
+
 /** Each node holds only the settings that it reads. Undefined if none has any, as in a bot of an earlier release. */
-export function settingsIn(nodes: GraphNode[]): Generated | undefined {
+function settingsIn(nodes: GraphNode[]): Generated | undefined {
   const all: JsonObject = Object.assign({}, ...nodes.map((node) => partsOf(codeOf(node)).settings));
   return Object.keys(all).length > 0 ? generatedSchema.parse(all) : undefined;
 }
 
 /** The same from releases 0.1.0 and 0.2.0, which wrote each value into the line of Python that uses it. */
-export function releasedSettingsIn(state: GraphNode | undefined, expiry: GraphNode[]): Generated {
+function releasedSettingsIn(state: GraphNode | undefined, expiry: GraphNode[]): Generated {
   const lines = linesOf([state]);
   const afterEnd = lines[lines.findIndex((line) => line.startsWith('# Some channels can write')) + 2];
   return generatedSchema.parse({

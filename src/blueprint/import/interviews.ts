@@ -2,8 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { partsOf } from '../../interview/code-node.js';
 import { sameRoute } from '../../interview/data.js';
 import { languageNames, understood } from '../../interview/form.js';
-import { plainText } from '../../interview/prompt-text.js';
-import { DEFAULT_INSTRUCTIONS, interviewPrompt } from '../../interview/prompts.js';
+import { DEFAULT_INSTRUCTIONS, instructionsIn } from '../../interview/prompts.js';
 import { LANGUAGE_NAME, SENTENCES, type SentenceName, sentenceIn, WORDS, type WordName } from '../../spec/messages.js';
 import { isObject } from '../../spec/plain-json.js';
 import type { Interview, Spec } from '../../spec/types.js';
@@ -44,11 +43,10 @@ export function conductorOf(held: HeldInterview[], state: GraphNode | undefined)
 }
 
 /** A follow-up's guidance has them as they were written. A prompt has them trimmed, or the built-in ones. */
-export function sharedInstructions(held: HeldInterview[], spec: Spec): string | undefined {
-  const intact = held.filter((each) => each.intact);
-  const guiding = intact.map(inGuidance).find(Boolean);
-  const prompted = intact.find(({ node }) => node.type === LLM_NODE);
-  const prompting = prompted && inPrompt(prompted, spec);
+export function sharedInstructions(held: HeldInterview[]): string | undefined {
+  const guiding = held.map(inGuidance).find(Boolean);
+  const prompted = held.find(({ node }) => node.type === LLM_NODE);
+  const prompting = prompted && instructionsIn(String(prompted.node.params.prompt), prompted.interview);
   return guiding ?? (prompting === DEFAULT_INSTRUCTIONS ? undefined : prompting);
 }
 
@@ -57,16 +55,6 @@ function inGuidance({ interview: { title, instructions }, node }: HeldInterview)
   const guidance = isObject(form) ? String(form.guidance) : '';
   const own = [title, instructions].filter((text) => text?.trim()).map((text) => `\n\n${text}`);
   return guidance.slice(0, Math.max(0, guidance.length - own.join('').length));
-}
-
-/** They are what stands where a placeholder does in a prompt that is otherwise the same. */
-function inPrompt({ interview, node }: HeldInterview, spec: Spec): string {
-  const material = interview.background === undefined ? undefined : 0;
-  const like = interviewPrompt({ ...spec, instructions: '\0', completion: undefined }, interview, material);
-  const [before = '', rest = ''] = String(like.params.prompt).split('\0');
-  const after = rest.slice(0, rest.lastIndexOf('\n\n# Finishing\n'));
-  const prompt = String(node.params.prompt);
-  return plainText(prompt.slice(before.length, Math.max(0, prompt.lastIndexOf(after))));
 }
 
 /** What a spec says for all the interviews that code conducts, without what is built in. */

@@ -11,7 +11,7 @@ import { nodeId } from '../graph/wiring.js';
 import { markerFor, withoutMarker } from '../marker.js';
 import { expiryOf, inWords, signature } from '../triggers.js';
 import type { StoredAction } from '../view.js';
-import { codeOf, releasedSettingsIn, settingsIn } from './generated.js';
+import { codeOf, generatedIn } from './generated.js';
 import { handBuiltEntries, routerOf } from './hand-built.js';
 import { conductOf, conductorOf, interviewsIn, sharedInstructions } from './interviews.js';
 import { actionSpecs, eventSpec, nodeSpecs, specName } from './parts.js';
@@ -31,13 +31,8 @@ export function specOfMade(bot: HeldBot, key: string, router: OurRouter, model: 
   const adopted = router.nodeRecord.marker.adopted === true;
   const held = interviewsIn(bot, key, router.node);
   const nodes = byId([...main.nodes, ...(bot.expiry?.nodes ?? [])]);
-  const generating = [...nodes.values()].filter((node) => {
-    const role = nodeRecordOf(node, key)?.marker.role;
-    return role !== undefined && role !== 'custom' && role !== 'guest';
-  });
-  const [state, guard, report] = [STATE_ID, nodeId('guard'), nodeId('report')].map((id) => nodes.get(id));
-  const settings = settingsIn(generating);
-  const generated = settings ?? releasedSettingsIn(state, [guard ?? [], report ?? []].flat());
+  const [state, report] = [STATE_ID, nodeId('report')].map((id) => nodes.get(id));
+  const { generated, isReleased } = generatedIn([...nodes.values()], key);
 
   const frame: Spec = {
     key,
@@ -56,7 +51,7 @@ export function specOfMade(bot: HeldBot, key: string, router: OurRouter, model: 
     if (!expiry || timeout?.kind !== 'timeout') return { ...spec, completion };
     return { ...spec, completion, expiry: { ...expiry, after: inWords(timeout.delay) } };
   };
-  const spec = settings || !state ? asBuiltBy(undefined) : ofClosestRelease(asBuiltBy, nodes, adopted);
+  const spec = isReleased && state ? ofClosestRelease(asBuiltBy, nodes, adopted) : asBuiltBy(undefined);
   const { messages, ...conduct } = usesCode(spec) ? conductOf(generated) : {};
   const linking = main.nodes.map((node) => ({
     node: specName(node, key),
@@ -74,7 +69,7 @@ export function specOfMade(bot: HeldBot, key: string, router: OurRouter, model: 
     conducted_by: spec.conducted_by,
     ...conduct,
     model: model.named,
-    instructions: sharedInstructions(held, spec),
+    instructions: sharedInstructions(held.filter(({ intact }) => intact)),
     fallback_message: spec.fallback_message === DEFAULT_FALLBACK_MESSAGE ? undefined : spec.fallback_message,
     router: routerOf(router.node),
     interviews: spec.interviews,

@@ -16,7 +16,7 @@ const FIELD_LINE = new RegExp(
   `^- (${TEXT}): (?:exactly (.*)|your own answer, from the conversation, to (${TEXT})(?:, one of (.*))?|.*)$`,
   's',
 );
-const STATUSES = Array.from({ length: 300 }, (_, index) => 200 + index);
+export const STATUSES = Array.from({ length: 300 }, (_, index) => 200 + index);
 
 export interface ReportSource {
   kind: ReportKind;

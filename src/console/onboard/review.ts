@@ -52,14 +52,13 @@ const KEEP_MS = 600_000;
 /** The specs and the bots may have changed since the upload, so the sheet is worked into them as they are now. */
 export function reviewLoader(context: Context, id: string, upload: Upload): Loader<Review> {
   async function load({ askedAt: since, step }: { askedAt: number; step(): void }): Promise<Review> {
-    const { specs, kept, opportunities, rewordings } = await workedIn(context, upload);
+    const { specs, kept, opportunities, consequencesOf } = await workedIn(context, upload);
     const plans = await planAll(context.app, specs, {}, { since, onPlanned: step });
     const planned = specs.map((spec, index) => ({ spec, plan: plans[index] as BotPlan }));
     const before = await readBefore(context.app, planned, since);
-    const bots = planned.map(({ spec, plan }, index) => {
-      const consequences = rewordings.filter(({ key }) => key === spec.key).map(({ consequence }) => consequence);
-      return reviewOf(spec, plan, before[index] as Before, consequences);
-    });
+    const bots = planned.map(({ spec, plan }, index) =>
+      reviewOf(spec, plan, before[index] as Before, consequencesOf(spec.key)),
+    );
     const fingerprint = hashOf(
       plans.map(({ key, changes, error }, index) => hashOf([key, changes, error?.detail, bots[index]?.consequence])),
     );
@@ -88,18 +87,23 @@ export function reviewedIn({ specs, bots }: Review, redact: (text: string) => st
 }
 
 type WorkedIn = Pick<CheckedSheet, 'specs' | 'kept' | 'opportunities'> & {
-  rewordings: { key: string; consequence: string }[];
+  consequencesOf(key: string): string[];
 };
 
 async function workedIn({ app, bots, bot }: Context, { sheet, form, removal, specs }: Upload): Promise<WorkedIn> {
   const loaded = await bots.now();
-  if (sheet) return checkSheet(app, { sheet, specs: { bots: loaded }, loaded, preview: true });
-  if (form?.addition) {
-    const { consequence, ...checked } = await checkAddition(app, loaded, form.addition);
-    return { ...checked, rewordings: consequence ? [{ key: form.addition.bot, consequence }] : [] };
+  if (sheet) {
+    const checked = await checkSheet(app, { sheet, specs: { bots: loaded }, loaded, preview: true });
+    const all = [...checked.rewordings, ...checked.replacements];
+    return {
+      ...checked,
+      consequencesOf: (bot) => all.filter(({ key }) => key === bot).map((each) => each.consequence),
+    };
   }
-  const checked = removal && (await checkRemoval(app, await bot(removal.bot, loaded), removal.cohort));
-  return { specs, kept: [], ...checked, opportunities: new Map(), rewordings: [] };
+  const ofOneBot = form?.addition
+    ? await checkAddition(app, loaded, form.addition)
+    : removal && (await checkRemoval(app, await bot(removal.bot, loaded), removal.cohort));
+  return { specs, kept: [], opportunities: new Map(), ...ofOneBot, consequencesOf: () => ofOneBot?.consequences ?? [] };
 }
 
 /** Reads a bot or its schedules only where the plan replaces something of them, or the spec leaves its channel unsaid. */
