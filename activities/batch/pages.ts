@@ -3,6 +3,7 @@ import { type Client, isGrpcServiceError } from '@temporalio/client';
 import PQueue from 'p-queue';
 import { BotwrightError } from '../../src/problem.js';
 import { inPages } from '../../src/requests/pages.js';
+import { unavailable } from '../job/unavailable.js';
 import type { BatchIndex } from './types.js';
 
 // A page is the input of a `batchPage` workflow, which does nothing else. So Temporal holds a batch of any size, with
@@ -39,7 +40,7 @@ export async function findPage<T>(client: Client, id: string): Promise<T | undef
     return await inputOf<T>(client, id, 'batchPage');
   } catch (cause) {
     if (isGrpcServiceError(cause) && NO_SUCH_ID.includes(cause.code)) return undefined;
-    throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
+    return unavailable(cause);
   }
 }
 

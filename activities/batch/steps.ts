@@ -3,6 +3,7 @@ import { type BotResult, blankBot, isFinished, problemInBrief } from '../../src/
 import { BotwrightError, problem } from '../../src/problem.js';
 import { firstThatFit, inPages, PAGE_BYTES } from '../../src/requests/pages.js';
 import { jsonBytes } from '../../src/spec/limits.js';
+import { unavailable } from '../job/unavailable.js';
 import { readPage } from './pages.js';
 import type { BatchIndex, BotsSeen, JobReader } from './types.js';
 
@@ -58,8 +59,4 @@ export async function gatherResults(jobs: JobReader, id: string): Promise<BotRes
     brief.sort((a, b) => rank(b) - rank(a)),
     PAGE_BYTES,
   );
-}
-
-function unavailable(cause: unknown): never {
-  throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
 }

@@ -3,6 +3,7 @@ import { sameRoute } from '../../src/interview/data.js';
 import type { Judgement } from '../../src/interview/outcome.js';
 import type { PaymentStatus } from '../../src/interview/payment.js';
 import type { Finding } from '../../src/job.js';
+import { count } from '../../src/spec/text/phrases.js';
 import type { Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { findReportingBot } from '../sessions/bot.js';
@@ -78,6 +79,6 @@ export async function payFindings(
   return found.filter((each) => each !== false);
 }
 
-function interviews(count: number): string {
-  return count === 1 ? '1 completed interview has' : `${count} completed interviews have`;
+function interviews(number: number): string {
+  return count(number, 'completed interview has', 'completed interviews have');
 }

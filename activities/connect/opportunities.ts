@@ -6,6 +6,7 @@ import { readSchedule } from '../../src/hq/schedule.js';
 import { cohortsIn } from '../../src/hq/schedule-plan.js';
 import { sameRoute } from '../../src/interview/data.js';
 import { BotwrightError } from '../../src/problem.js';
+import { minuteOf } from '../../src/spec/text/phrases.js';
 import type { Cohort, ConnectSpec, Spec } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 
@@ -98,5 +99,5 @@ export async function tokenWarning(connect: Connect): Promise<string | undefined
 }
 
 export function lapseText(at: number): string {
-  return `CONNECT_API_TOKEN lapses at ${new Date(at).toISOString().slice(0, 16).replace('T', ' ')} UTC.`;
+  return `CONNECT_API_TOKEN lapses at ${minuteOf(at)} UTC.`;
 }

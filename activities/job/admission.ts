@@ -8,6 +8,7 @@ import type { Admission, Holder, Pace, Rollback } from '../types.js';
 import { type CallbackSettings, checkCallback } from './callback.js';
 import { type CheckedJob, checkJob } from './check-job.js';
 import { endOf, endStrandedLock } from './stranded-lock.js';
+import { unavailable } from './unavailable.js';
 
 export interface AdmissionSettings extends CallbackSettings {
   ocsBaseUrl: string;
@@ -140,8 +141,4 @@ export async function hasLaterJob(client: Client, { team, key, since }: LaterJob
   } catch (error) {
     return unavailable(error);
   }
-}
-
-function unavailable(cause: unknown): never {
-  throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
 }

@@ -1,9 +1,9 @@
 import type { Client } from '@temporalio/client';
 import { PROVIDERS_LOCK } from '../../src/job.js';
-import { BotwrightError } from '../../src/problem.js';
 import type { StepContext } from '../context.js';
 import { lockIdOf } from './admission.js';
 import { endOf } from './stranded-lock.js';
+import { unavailable } from './unavailable.js';
 
 /** Every job that writes holds a lock whose id names its OCS and its team, so the locks tell without search attributes. */
 export function otherJobsOn(client: Client, ocsBaseUrl: string): NonNullable<StepContext['hasOtherJobs']> {
@@ -19,7 +19,7 @@ export function otherJobsOn(client: Client, ocsBaseUrl: string): NonNullable<Ste
       }
       return false;
     } catch (cause) {
-      throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
+      return unavailable(cause);
     }
   };
 }

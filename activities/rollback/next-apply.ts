@@ -3,6 +3,7 @@ import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
 import { interviewId } from '../../src/blueprint/graph/routing.js';
 import type { Change } from '../../src/job.js';
 import { BotwrightError } from '../../src/problem.js';
+import { listOf } from '../../src/spec/text/phrases.js';
 import { type Readings, readNow } from '../bot/read-ahead.js';
 import { readAndPlan } from '../bot/survey.js';
 import type { Existing } from '../bot/types.js';
@@ -25,8 +26,7 @@ export async function nextApplyNote(
       ({ resource, name }) => `${resource} ${name}`,
     );
     if (names.length === 0) return `The spec agrees with version ${version}, so its next apply keeps that.`;
-    const more = names.length > MAX_NAMED ? `, and ${names.length - MAX_NAMED} more` : '';
-    const listed = `${names.slice(0, MAX_NAMED).join(', ')}${more}`;
+    const listed = listOf(names, MAX_NAMED);
     return `The spec stays as it is, so its next apply, or the next sheet for this bot, changes these again: ${listed}. ${advice}`;
   } catch (error) {
     // A spec that cannot be applied must not block the way back.

@@ -1,5 +1,6 @@
 import { hashOf } from '../../src/blueprint/marker.js';
 import type { Finding } from '../../src/job.js';
+import { shortened } from '../../src/spec/text/phrases.js';
 
 /** A finding as a chat was told of it. Runs hand these on in their memo, so a later release may only add fields. */
 export interface Told {
@@ -45,17 +46,12 @@ function toldOf({ kind, detail }: Finding): Told {
   const isOfBot = OF_THE_BOT.includes(kind);
   const text = UNQUOTED[kind] ?? (isOfBot ? detail : (detail.split(/(?<=\.) /)[0] ?? ''));
   // Reports that are too old to send may stay for weeks, and must not hide those that are owed now.
-  return { id: hashOf([kind, isOfBot ? detail : detail.includes('too old')]), text: shortened(text) };
+  return { id: hashOf([kind, isOfBot ? detail : detail.includes('too old')]), text: shortened(text, MAX_CHARACTERS) };
 }
 
 function listed(lead: string, all: Told[]): string[] {
   const more = all.length > MAX_LINES ? [`${lead}: ${all.length - MAX_LINES} more.`] : [];
   return [...all.slice(0, MAX_LINES).map(({ text }) => `${lead}: ${asText(text)}`), ...more];
-}
-
-function shortened(text: string): string {
-  const characters = [...text];
-  return characters.length > MAX_CHARACTERS ? `${characters.slice(0, MAX_CHARACTERS).join('')}…` : text;
 }
 
 /** A name must not call a whole channel, or become a link: Slack reads `<…>`, and Mattermost `@` and Markdown. */

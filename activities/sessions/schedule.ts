@@ -5,8 +5,8 @@ import {
   type WorkflowExecutionDescription,
   WorkflowNotFoundError,
 } from '@temporalio/client';
-import { BotwrightError } from '../../src/problem.js';
 import type { Spec } from '../../src/spec/types.js';
+import { unavailable } from '../job/unavailable.js';
 
 export interface WatchUpdate {
   id: string;
@@ -79,8 +79,4 @@ function unlessGone<T>(call: Promise<T>): Promise<T | undefined> {
     if (error instanceof ScheduleNotFoundError) return undefined;
     throw error;
   });
-}
-
-function unavailable(cause: unknown): never {
-  throw new BotwrightError('unavailable', `Temporal did not answer: ${(cause as Error).message}`, { cause });
 }

@@ -1,6 +1,6 @@
 import type { ReadProgress } from '../ocs/asker.js';
 
-export { type Asker, asking, type ReadProgress } from '../ocs/asker.js';
+export { asking, type ReadProgress } from '../ocs/asker.js';
 
 export function readText({ key, read, total }: ReadProgress): string {
   return `${key}: read ${read.toLocaleString('en')} of ${total.toLocaleString('en')} Sessions`;

@@ -47,6 +47,12 @@ export function noSuchBot(key: string, specs: Spec[], otherwise = ''): Mistake {
   return { detail: `No bot ${quote(key)} was loaded.`, remedy: keys.length > 0 ? suggest(key, keys) : otherwise };
 }
 
+export function loadedBot(specs: Spec[], key: string, remedy: string): Spec {
+  const spec = specs.find((each) => each.key === key);
+  if (spec) return spec;
+  throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. ${remedy}`);
+}
+
 /** Files that take longer than this to read are not read for every page. */
 const SLOW_MS = 500;
 const REUSE_FACTOR = 10;

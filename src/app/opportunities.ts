@@ -1,15 +1,10 @@
-import {
-  type CohortCheck,
-  checkOpportunities,
-  linesOf,
-  type OpportunityChecks,
-} from '../../activities/connect/opportunities.js';
+import { checkOpportunities, linesOf, type OpportunityChecks } from '../../activities/connect/opportunities.js';
 import type { Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { askOfEach } from './published.js';
 
 export { UNSEEN_CHECKS } from '../../activities/connect/opportunities.js';
-export type { CohortCheck, OpportunityChecks };
+export type { OpportunityChecks };
 
 /** By each bot's key, whether Connect will pay for the cohorts in its spec. A bot without `connect` has no entry. */
 export async function opportunitiesOf(app: App, specs: Spec[]): Promise<Map<string, OpportunityChecks>> {

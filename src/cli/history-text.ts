@@ -1,4 +1,5 @@
 import type { History, PastVersion } from '../app/history.js';
+import { minuteOf } from '../spec/text/phrases.js';
 import { changeText } from './jobs/job-report.js';
 import { indent } from './output.js';
 
@@ -17,7 +18,7 @@ export function historyText({ key, url, versions, next_before, notes }: History)
 
 function versionText(past: PastVersion): string {
   const { version, status, created_at, description, changes, compared_with } = past;
-  const when = created_at ? `, ${created_at.slice(0, 16).replace('T', ' ')} UTC` : '';
+  const when = created_at ? `, ${minuteOf(created_at)} UTC` : '';
   // In full, the first version would bury the changes. `--json` has its wording.
   const shown = (changes ?? []).map((change) => (compared_with === null ? { ...change, diff: undefined } : change));
   const lines = [

@@ -15,10 +15,6 @@ export function indent(text: string, by = 2): string {
   return text.trimEnd().replace(/(^|\n)(?=[^\n])/g, `$1${' '.repeat(by)}`);
 }
 
-export function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? '' : 's'}`;
-}
-
 export function problemText({ title, detail, step, errors = [] }: Problem): string {
   const listed = errors.map(({ diff, ...mistake }) =>
     indent([formatMistakes([mistake]), ...(diff ? [indent(diff)] : [])].join('\n')),

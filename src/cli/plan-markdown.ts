@@ -2,7 +2,8 @@
 import type { BotPlan } from '../app/plan.js';
 import type { Change } from '../job.js';
 import { codeOf, type Problem } from '../problem.js';
-import { count, problemText } from './output.js';
+import { count } from '../spec/text/phrases.js';
+import { problemText } from './output.js';
 import { headlineOf, planSummary, shownChanges } from './plan-report.js';
 
 const TITLE = '## Botwright plan';

@@ -1,8 +1,9 @@
 import type { BotPlan } from '../app/plan.js';
 import type { Change } from '../job.js';
 import { codeOf } from '../problem.js';
+import { count } from '../spec/text/phrases.js';
 import { changeText } from './jobs/job-report.js';
-import { count, indent, problemText } from './output.js';
+import { indent, problemText } from './output.js';
 
 export function planText(plan: BotPlan, job = 'Apply'): string {
   const { key, url, drift, notes, error } = plan;

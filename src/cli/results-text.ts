@@ -1,7 +1,8 @@
 import { type BotResults, COUNTED, type DueList, type InterviewResult, type ListedResults } from '../app/results.js';
 import { moneyText, needsLook, PAYMENT_STATUSES, totalsText } from '../interview/payment.js';
 import type { Reports } from '../job.js';
-import { count, indent } from './output.js';
+import { count, listOf } from '../spec/text/phrases.js';
+import { indent } from './output.js';
 import { aligned, columns, widen } from './terminal/columns.js';
 
 const OF_CODE = ['declined', 'withdrew'];
@@ -122,7 +123,7 @@ export function reportsText(reports: Reports): string {
   const left = [
     received && `${received} marked as received`,
     owed &&
-      `${owed} ${owed === 1 ? 'has' : 'have'} not reached HQ${uncertain ? `, though HQ may already have ${uncertain}` : ''}`,
+      `${count(owed, 'has', 'have')} not reached HQ${uncertain ? `, though HQ may already have ${uncertain}` : ''}`,
     held && `${held} held for a person`,
     refused && `${refused} refused by HQ`,
     unknown && `${unknown} unknown`,
@@ -134,9 +135,9 @@ export function reportsText(reports: Reports): string {
 function kindsText(...numbers: [completions: number, expiries: number, reminders: number]): string {
   const some = Object.entries(PLURALS).flatMap(([one, many], index) => {
     const number = numbers[index];
-    return number ? `${number} ${number === 1 ? one : many}` : [];
+    return number ? count(number, one, many) : [];
   });
-  return new Intl.ListFormat('en-GB').format(some);
+  return listOf(some);
 }
 
 export function explanation(interview: InterviewResult): string {

@@ -1,6 +1,7 @@
 // From an interview's visits to its payment, in words for a programme manager. Nothing here reads a server.
 import { moneyText, type Payment, type PaymentDetail, type PaymentStatus } from '../interview/payment.js';
 import { quote } from '../spec/findings.js';
+import { dayOf, listOf } from '../spec/text/phrases.js';
 import { type Account, workOf } from './accounts.js';
 import type { Visit, Work } from './rows.js';
 import type { Tied } from './tie.js';
@@ -125,7 +126,7 @@ function accrued({ earns }: Facts, paying: Placed[], all: Placed[]): Verdict {
   const times = Math.min(timesOf(paying), sum(shares.map((each) => each.times)));
   const currency = paying[0]?.account.opportunity.currency ?? null;
   const money = moneyText(amount, currency);
-  const days = new Intl.ListFormat('en-GB').format(new Set(paying.map(({ visit }) => dayOf(visit.visit_date)).sort()));
+  const days = listOf([...new Set(paying.map(({ visit }) => dayOf(visit.visit_date)))].sort());
   if (times > 1) {
     const extra = moneyText(amount - amount / times, currency);
     return {
@@ -252,10 +253,6 @@ function whyMissing({ earns, reported, at }: Facts, accounts: [Account, ...Accou
     reason: `${none}: its form has not arrived.`,
     remedy: `Forwarding may take some minutes. After that, look in HQ for ${reported ? '' : 'the report, '}the payment form and its forwarding record.`,
   };
-}
-
-function dayOf(time: number): string {
-  return new Date(time).toISOString().slice(0, 10);
 }
 
 function sum(numbers: number[]): number {

@@ -2,6 +2,7 @@
 import { sameRoute } from '../interview/data.js';
 import { moneyText } from '../interview/payment.js';
 import { quote } from '../spec/findings.js';
+import { count } from '../spec/text/phrases.js';
 import type { ScheduleRow } from '../spec/types.js';
 import type { Overview } from './client.js';
 import type { Opportunity, Visit } from './rows.js';
@@ -153,8 +154,4 @@ function latestRepeat(newestFirst: Visit[]): [Visit, Visit] | undefined {
 
 function isFlagged(visit: Visit | undefined, ...codes: string[]): boolean {
   return visit?.flag_reason?.flags.some(([code]) => codes.includes(code)) ?? false;
-}
-
-function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }

@@ -17,6 +17,7 @@ import { JOB_MEMO } from '../../workflows/shared.js';
 import { type BotResult, blankBot, countsOf, isFinished, type Job } from '../job.js';
 import { BotwrightError, problem } from '../problem.js';
 import { type BatchOptions, checkBatch } from '../requests/batch.js';
+import { count } from '../spec/text/phrases.js';
 import type { Spec } from '../spec/types.js';
 import { LEFT_OUT_MEMO, type LeftOut, RESUMED_MEMO, SUBJECT_MEMO, subjectOf } from './job-memos.js';
 import type { JobRequest } from './job-start.js';
@@ -55,7 +56,7 @@ export class Batches {
     );
     const leftOut = reviewed?.leftOut.length ? { [LEFT_OUT_MEMO]: await store(reviewed.leftOut) } : {};
     const cursor: Cursor = { index, total: specs.length, begun: 0, ended: {}, resultPages: 0 };
-    const bots = specs.length === 1 ? '1 bot' : `${specs.length} bots`;
+    const bots = count(specs.length, 'bot');
     return {
       workflow: BATCH_WORKFLOW,
       input: { index, options } satisfies StoredBatch,

@@ -8,6 +8,7 @@ import { JOB_MEMO, type JobContext, ORIGIN_MEMO, originIn } from '../../workflow
 import { hashOf } from '../blueprint/marker.js';
 import { blankBot, isFinished, type Job, type Origin } from '../job.js';
 import { BotwrightError } from '../problem.js';
+import { shortened } from '../spec/text/phrases.js';
 
 export interface JobRequest {
   workflow: string;
@@ -114,10 +115,8 @@ export async function startJob(
 
 /** One line each, with no character that a terminal would obey. */
 export function originOf({ startedBy, source }: StartOptions): Origin {
-  const line = (text = ''): string | null => {
-    const letters = [...text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\s]+/gu, ' ').trim()];
-    return letters.slice(0, MAX_ORIGIN_LENGTH).join('') + (letters.length > MAX_ORIGIN_LENGTH ? '…' : '') || null;
-  };
+  const line = (text = ''): string | null =>
+    shortened(text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\s]+/gu, ' ').trim(), MAX_ORIGIN_LENGTH) || null;
   return { started_by: line(startedBy), source: line(source) };
 }
 

@@ -1,6 +1,7 @@
 // What python/ does to report and close an interview, for `reconcile`, as OCS runs no node without a message.
 // test/sessions holds the two to one result.
 
+import { dayOf } from '../spec/text/phrases.js';
 import type { Json, JsonObject, Report } from '../spec/types.js';
 import type { ReportingBot } from './bot.js';
 import { child, routeIn, textAt, withRoute } from './data.js';
@@ -21,7 +22,7 @@ export function openedState(state: JsonObject, data: JsonObject, judgement: Judg
       interview_status: 'in_progress',
       payment_eligibility: 'pending',
       report_data: { ...remembered, ...ids },
-      last_interaction_date: dateOf(judgement.activeAt),
+      last_interaction_date: dayOf(judgement.activeAt),
     },
   );
 }
@@ -91,14 +92,10 @@ export function reportBody(
       if ('value' in source) return [name, source.value];
       if ('participant_data' in source) return [name, recorded(source.participant_data)];
       if ('ask' in source) return [name, ''];
-      if (source.computed === 'date') return [name, date || dateOf(activeAt)];
+      if (source.computed === 'date') return [name, date || dayOf(activeAt)];
       if (source.computed === 'end_reason') return [name, kind === 'completion' ? 'completed' : outcome];
       if (source.computed === 'report_id') return [name, reportId(kind, ids, validation !== 'invalid')];
       return [name, validation];
     }),
   );
-}
-
-function dateOf(time: number): string {
-  return new Date(time).toISOString().slice(0, 10);
 }

@@ -1,3 +1,4 @@
+import { minuteOf } from '../spec/text/phrases.js';
 import type { ReportingBot } from './bot.js';
 import { isOutOfTries } from './delivery.js';
 import { acceptedReports, completionsOf, isLate, isReported } from './earnings.js';
@@ -127,5 +128,5 @@ function delivery(judgement: Judgement, kind: 'completion' | 'expiry', bot: Repo
 
 function timeText(time: number): string {
   if (Number.isNaN(time)) return 'an unknown time';
-  return `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  return `${minuteOf(time)} UTC`;
 }

@@ -1,5 +1,6 @@
 // OCS cannot list the Sessions that have changed, but it can list those that have a tag. So whoever changes a Session
 // gives it a tag with the day's date, in UTC. Other machines and later releases read these names.
+import { dayOf } from '../spec/text/phrases.js';
 
 /** `chat`: the bot ran in the Session, as `tag_session` in python/session.py tells. `note`: Botwright wrote to it. */
 export type Change = 'chat' | 'note';
@@ -13,7 +14,7 @@ export function tagPrefix(change: Change): string {
 }
 
 export function tagOf(change: Change, time: number): string {
-  return tagPrefix(change) + new Date(time).toISOString().slice(0, 10);
+  return tagPrefix(change) + dayOf(time);
 }
 
 /** One of these is on every Session that has changed so between the two times. */

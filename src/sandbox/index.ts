@@ -27,15 +27,15 @@ export {
   startForwarding,
 } from './connect/pay/forwarding.js';
 export { type SandboxConnect, startSandboxConnect } from './connect/pay/index.js';
-export { BYSTANDER_HEADER, type FaultHandle, type Faults, type Outage } from './faults/layer.js';
-export { type FaultProxy, type FaultProxyOptions, startFaultProxy } from './faults/proxy.js';
-export { type Fault, faultSchema, type LoggedRequest } from './faults/schema.js';
+export { BYSTANDER_HEADER } from './faults/layer.js';
+export { startFaultProxy } from './faults/proxy.js';
+export { type Fault, faultSchema } from './faults/schema.js';
 export type { FaultyServer } from './faults/serve.js';
 export { type SandboxDomain, type SandboxHq, startSandboxHq } from './hq/index.js';
 export { age, CONNECT } from './ocs/sessions.js';
-export { type ChatSession, firingTimeouts, type State, type Team } from './ocs/state.js';
-export type { Role, SandboxOptions } from './options.js';
-export { ROUTE_NAMES, type RouteName } from './web/routes.js';
+export { type ChatSession, firingTimeouts, type State } from './ocs/state.js';
+export type { SandboxOptions } from './options.js';
+export type { RouteName } from './web/routes.js';
 
 /** On every reply, so that nobody takes the sandbox for Open Chat Studio. */
 export const SANDBOX_HEADER = 'x-botwright-sandbox';

@@ -1,23 +1,22 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { App } from '../app/app.js';
-import type { LoadedBots } from '../app/bots.js';
+import { type LoadedBots, loadedBot } from '../app/bots.js';
 import { type HeldRequest, held, type ReviewRequest, resolveHeld, review } from '../app/decisions.js';
 import { FOR_VIEWERS } from '../app/roles.js';
 import type { Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
-import { BotwrightError } from '../problem.js';
 import { heldChoiceSchema } from '../requests/decisions.js';
 import { heldListSchema, reviewedSchema } from '../requests/results-schema.js';
-import { quote, refusal } from '../spec/findings.js';
+import { refusal } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
-import type { Spec } from '../spec/types.js';
 import { jsonOf } from './body.js';
 import { asOurs } from './problems.js';
 import { jobSchema, replies } from './schemas.js';
 import type { Server } from './server.js';
 import { botParams } from './session-schemas.js';
 
+const REMEDY = 'Start serve with --bots.';
 const job = jobSchema.nullable().describe('The job that carries it out, if it needs one.');
 
 /** A person's decisions, on a loaded bot. Ids and reasons travel in the body, which no proxy logs. */
@@ -40,7 +39,7 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
       },
     },
     async (request) => {
-      const spec = loaded(await bots.now(), request.params.key);
+      const spec = loadedBot(await bots.now(), request.params.key, REMEDY);
       const reviewed = await review(app, spec, decisionOf(request) as ReviewRequest, {
         startedBy: request.startedBy,
       }).catch(asOurs);
@@ -65,7 +64,7 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
     async ({ params: { key }, query: { participant, ...choice } }, reply) => {
       reply.header('cache-control', 'no-store');
       const participants = participant ? [participant] : undefined;
-      return held(app, loaded(await bots.recent(), key), { ...choice, participants }).catch(asOurs);
+      return held(app, loadedBot(await bots.recent(), key, REMEDY), { ...choice, participants }).catch(asOurs);
     },
   );
 
@@ -81,19 +80,13 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
       },
     },
     async (request) => {
-      const spec = loaded(await bots.now(), request.params.key);
+      const spec = loadedBot(await bots.now(), request.params.key, REMEDY);
       const chosen = await resolveHeld(app, spec, decisionOf(request) as HeldRequest, {
         startedBy: request.startedBy,
       }).catch(asOurs);
       return { ...chosen, job: await jobOf(request, chosen.job) };
     },
   );
-}
-
-function loaded(specs: Spec[], key: string): Spec {
-  const spec = specs.find((each) => each.key === key);
-  if (spec) return spec;
-  throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. Start serve with --bots.`);
 }
 
 /** Someone who signed in by name decides in that name, and in no other. */

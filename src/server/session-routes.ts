@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
 import { answersFile, answersJson, withAnswers } from '../app/answers/index.js';
 import type { App } from '../app/app.js';
-import type { LoadedBots } from '../app/bots.js';
+import { type LoadedBots, loadedBot } from '../app/bots.js';
 import { listWatches, reconcile, startWatch, stopWatch, watchOf } from '../app/reconcile.js';
 import { due, results, resultsTable } from '../app/results.js';
 import { FOR_VIEWERS } from '../app/roles.js';
@@ -204,12 +204,8 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
 
 export async function specOf(request: OfBot, loaded: () => Promise<Spec[]>): Promise<Spec> {
   const { key } = request.params;
-  if (bytesOf(request).length === 0) {
-    const spec = (await loaded()).find((each) => each.key === key);
-    if (spec) return spec;
-    const remedy = 'Start serve with --bots, or send its spec as the body.';
-    throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. ${remedy}`);
-  }
+  if (bytesOf(request).length === 0)
+    return loadedBot(await loaded(), key, 'Start serve with --bots, or send its spec as the body.');
   const given = jsonOf(request, 'a spec as JSON or YAML') ?? parseSpecText(bytesOf(request));
   const { spec } = checkSpec(given, { filledBySheet: true });
   if (spec.key === key) return spec;

@@ -72,7 +72,10 @@ test('review and held, through pipes, and a decision over MCP', async () => {
   const marked = await run('held bot.json --participant p1 --participant p2 --mark-received --yes');
   expect([marked.status, marked.stdout]).toEqual([0, expect.stringContaining('1 marked as received')]);
   const late = await run(`${review} --reject --yes`, { env: { BOTWRIGHT_STARTED_BY: 'Sani' } });
-  expect([late.status, late.stdout]).toEqual([1, expect.stringMatching(/Sani rejected its pay.*Reason: Unfair.*It is too late/s)]);
+  expect([late.status, late.stdout]).toEqual([
+    1,
+    expect.stringMatching(/Sani rejected its pay.*Reason: Unfair.*It is too late/s),
+  ]);
 
   field.answer();
   const agent = await connect(env, ['--bots', join(cwd, 'bot.json')]);

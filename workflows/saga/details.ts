@@ -1,5 +1,6 @@
 import type { BotResult, Leftover, StepProgress } from '../../src/job.js';
 import type { Mistake, Problem } from '../../src/problem.js';
+import { shortened } from '../../src/spec/text/phrases.js';
 
 /** Temporal takes 20 KB of details. */
 const MAX_BYTES = 19_000;
@@ -69,7 +70,7 @@ function mistakeLines(problem: Problem | undefined): string[] {
 }
 
 function mistakeLine({ pointer, detail, remedy }: Mistake): string {
-  return [pointer && `${cut(pointer, MAX_POINTER)}:`, detail, remedy].filter(Boolean).join(' ');
+  return [pointer && `${shortened(pointer, MAX_POINTER)}:`, detail, remedy].filter(Boolean).join(' ');
 }
 
 function leftoverLine({ resource, name, url, reason }: Leftover): string {
@@ -93,9 +94,5 @@ function link(text: string, url: string): string {
 }
 
 function plain(text: string): string {
-  return escapeMarkdown(cut(text, MAX_TEXT));
-}
-
-function cut(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length)}…` : text;
+  return escapeMarkdown(shortened(text, MAX_TEXT));
 }

@@ -1,6 +1,7 @@
 import { isCancellation, patched, TemporalFailure, workflowInfo } from '@temporalio/workflow';
 import type { Finding, Job, Reports } from '../../src/job.js';
 import { problem } from '../../src/problem.js';
+import { count } from '../../src/spec/text/phrases.js';
 import { checkArguments } from '../saga/arguments.js';
 import { detailsOf } from '../saga/call.js';
 import { callbackOf } from '../saga/callback.js';
@@ -58,22 +59,24 @@ async function forgetQuietRun({ saga, bot }: JobRun): Promise<void> {
 }
 
 function findingsOf({ owed, refused, unknown, overdue = 0, held = 0 }: Reports, cause = ''): Finding[] {
-  const some = (count: number, one: string, many: string): string => `${count} ${count === 1 ? one : many}`;
   const see = '"botwright results" says why.';
   const all: (Finding | false)[] = [
-    owed > 0 && { kind: 'owed', detail: `${some(owed, 'report has', 'reports have')} not reached HQ. ${cause}`.trim() },
+    owed > 0 && {
+      kind: 'owed',
+      detail: `${count(owed, 'report has', 'reports have')} not reached HQ. ${cause}`.trim(),
+    },
     overdue > 0 && {
       kind: 'owed',
-      detail: `${some(overdue, 'report that has not reached HQ is', 'reports that have not reached HQ are')} too old for the watch to send. Use "botwright reconcile" with an earlier --since.`,
+      detail: `${count(overdue, 'report that has not reached HQ is', 'reports that have not reached HQ are')} too old for the watch to send. Use "botwright reconcile" with an earlier --since.`,
     },
-    refused > 0 && { kind: 'refused', detail: `HQ has refused ${some(refused, 'report', 'reports')}. ${see}` },
+    refused > 0 && { kind: 'refused', detail: `HQ has refused ${count(refused, 'report', 'reports')}. ${see}` },
     held > 0 && {
       kind: 'held',
-      detail: `${some(held, 'report is', 'reports are')} held: HQ acknowledged none of ten tries, but may have stored them. See "botwright held".`,
+      detail: `${count(held, 'report is', 'reports are')} held: HQ acknowledged none of ten tries, but may have stored them. See "botwright held".`,
     },
     unknown > 0 && {
       kind: 'unknown',
-      detail: `${some(unknown, 'interview needs', 'interviews need')} a person's look. ${see}`,
+      detail: `${count(unknown, 'interview needs', 'interviews need')} a person's look. ${see}`,
     },
     owed + refused + held === 0 && cause !== '' && { kind: 'error', detail: cause },
   ];

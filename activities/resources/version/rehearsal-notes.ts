@@ -1,5 +1,6 @@
 // What people are told of a rehearsal that has passed. It is stored in the job's history, so every list has a limit.
 import { questionsOf } from '../../../src/spec/questions.js';
+import { listOf, shortened } from '../../../src/spec/text/phrases.js';
 import type { Interview } from '../../../src/spec/types.js';
 import type { Route } from '../../types.js';
 import type { Walk } from './walk.js';
@@ -16,7 +17,7 @@ const MOST_NOTES = 200;
 const MOST_CHARACTERS = 200;
 
 export function rehearsalNotes(version: number, routes: Route[], walked: Walked[]): string[] {
-  const passed = listOf(routes.map((route) => route ?? 'the fallback'));
+  const passed = named(routes.map((route) => route ?? 'the fallback'));
   const notes = [...new Set(walked.map(({ interview }) => interview))].flatMap((interview) => {
     // Languages in which it went alike are told together.
     const languagesBy = new Map<string, string[]>();
@@ -35,7 +36,7 @@ export function rehearsalNotes(version: number, routes: Route[], walked: Walked[
 function factsOf(interview: Interview, { replies, not_relevant, unanswered, stopped_at }: Walk): string[] {
   const questions = questionsOf(interview).filter(({ type }) => type !== 'note');
   const reached = [...replies.map(([name]) => name), ...(stopped_at === null ? [] : [stopped_at])];
-  const names = reached.length > 0 ? `: ${listOf(reached)}` : '';
+  const names = reached.length > 0 ? `: ${named(reached)}` : '';
   const closed = questions.filter(({ name }) => not_relevant.includes(name));
   const beyond = questions
     .map(({ name }) => name)
@@ -52,18 +53,15 @@ function factsOf(interview: Interview, { replies, not_relevant, unanswered, stop
     ...closed
       .slice(0, MOST_REASONS)
       .map(({ name, relevant = '' }) => `did not reach ${name}, as its answers did not meet ${oneLine(relevant)}`),
-    ...(untold.length > 0 ? [`did not reach ${listOf(untold)}, which its answers did not make relevant`] : []),
-    ...(beyond.length > 0 ? [`did not reach ${listOf(beyond)}, as it stopped at ${stopped_at}`] : []),
+    ...(untold.length > 0 ? [`did not reach ${named(untold)}, which its answers did not make relevant`] : []),
+    ...(beyond.length > 0 ? [`did not reach ${named(beyond)}, as it stopped at ${stopped_at}`] : []),
   ];
 }
 
-function listOf(names: string[]): string {
-  const shown =
-    names.length > MOST_NAMES ? [...names.slice(0, MOST_NAMES), `${names.length - MOST_NAMES} more`] : names;
-  return new Intl.ListFormat('en-GB').format(shown);
+function named(names: string[]): string {
+  return listOf(names, MOST_NAMES);
 }
 
 function oneLine(expression: string): string {
-  const text = expression.replace(/\s+/g, ' ').trim();
-  return text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
+  return shortened(expression.replace(/\s+/g, ' ').trim(), MOST_CHARACTERS);
 }

@@ -8,10 +8,11 @@ import {
   checkInterview,
 } from '../../app/answers/index.js';
 import { BotwrightError } from '../../problem.js';
+import { count } from '../../spec/text/phrases.js';
 import { type EachBot, namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
 import { type BotFlags, botOptions, examples, periodOptions } from '../options.js';
-import { count, type Output } from '../output.js';
+import type { Output } from '../output.js';
 import { checkReportFile, formatOf, saveFile } from '../report-file.js';
 
 interface Flags extends BotFlags, AnswersQuery {

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { readBots } from '../../app/bots.js';
 import { diagnose } from '../../app/doctor/index.js';
+import { count } from '../../spec/text/phrases.js';
 import { EXIT } from '../exit.js';
 import { setUp } from '../open.js';
 import { type BotFlags, examples, templateOptions } from '../options.js';
-import { count, type Output } from '../output.js';
+import type { Output } from '../output.js';
 import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {

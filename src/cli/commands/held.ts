@@ -2,12 +2,13 @@ import { type Command, Option } from 'commander';
 import { type HeldList, held, resolveHeld } from '../../app/decisions.js';
 import { BotwrightError } from '../../problem.js';
 import { accountName } from '../../settings/account.js';
+import { count } from '../../spec/text/phrases.js';
 import { namedBots, oneBot, readEach } from '../bots.js';
 import { attend, type DecidingFlags, decidingOptions } from '../deciding.js';
 import { reportJob } from '../jobs/job-report.js';
 import { setUp } from '../open.js';
 import { botOptions, examples } from '../options.js';
-import { count, indent, type Output } from '../output.js';
+import { indent, type Output } from '../output.js';
 import { explanation } from '../results-text.js';
 import { confirm, requireTerminal } from '../terminal/prompt.js';
 

@@ -3,6 +3,7 @@ import type { Engine } from '../../engine/engine.js';
 import type { ListedJob, Started } from '../../engine/jobs.js';
 import { isFinished, JOB_STATUSES, type Job, type JobStatus, totalOf } from '../../job.js';
 import { BotwrightError } from '../../problem.js';
+import { count } from '../../spec/text/phrases.js';
 import { EXIT } from '../exit.js';
 import { AS_A_BATCH } from '../jobs/batch.js';
 import { followJob } from '../jobs/follow-job.js';
@@ -10,7 +11,7 @@ import { jobText, reportJob } from '../jobs/job-report.js';
 import { stepLine } from '../jobs/step-view.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, JSON_FLAG, wholeNumber } from '../options.js';
-import { count, type Output } from '../output.js';
+import type { Output } from '../output.js';
 import { columns } from '../terminal/columns.js';
 
 type Verb = (engine: Engine, out: Output, id: string) => Promise<void>;

@@ -3,11 +3,12 @@ import { BotwrightError } from '../../problem.js';
 import { readSpecs } from '../../spec/files.js';
 import { invalidInput, mistakesOf } from '../../spec/findings.js';
 import { untranslated } from '../../spec/messages.js';
+import { count } from '../../spec/text/phrases.js';
 import type { Spec } from '../../spec/types.js';
 import { WORKBOOK } from '../../spec/workbooks.js';
 import { messagesYaml } from '../messages-yaml.js';
 import { examples, PATHS } from '../options.js';
-import { count, type Output } from '../output.js';
+import type { Output } from '../output.js';
 import type { SheetFlags } from '../sheet-input.js';
 
 export function define(command: Command, out: Output): void {

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { type Verdict, verify } from '../../app/published.js';
+import { count } from '../../spec/text/phrases.js';
 import { namedBots } from '../bots.js';
 import { EXIT } from '../exit.js';
 import { locating } from '../locate.js';
 import { setUp } from '../open.js';
 import { type BotFlags, botOptions, examples } from '../options.js';
-import { count, indent, type Output } from '../output.js';
+import { indent, type Output } from '../output.js';
 import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {

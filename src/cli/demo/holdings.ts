@@ -1,5 +1,5 @@
 import { firingTimeouts, type Sandbox } from '../../sandbox/index.js';
-import { count } from '../output.js';
+import { count, listOf } from '../../spec/text/phrases.js';
 
 export type Holdings = Record<string, number[]>;
 
@@ -16,7 +16,5 @@ export function holdingsOf({ state: { team } }: Sandbox): Holdings {
 }
 
 export function holdingsText(holdings: Holdings): string {
-  return new Intl.ListFormat('en-GB').format(
-    Object.entries(holdings).map(([kind, ids]) => count(ids.length, kind.slice(0, -1))),
-  );
+  return listOf(Object.entries(holdings).map(([kind, ids]) => count(ids.length, kind.slice(0, -1))));
 }

@@ -11,9 +11,10 @@ import {
   NOTHING_UNDONE,
   totalOf,
 } from '../../job.js';
+import { count } from '../../spec/text/phrases.js';
 import { cameBeforeAnyWrite, EXIT, exitOfJob } from '../exit.js';
 import { type LocatedSpec, located, locatedInBatch } from '../locate.js';
-import { count, indent, type Output, problemText } from '../output.js';
+import { indent, type Output, problemText } from '../output.js';
 import { reportsText } from '../results-text.js';
 
 const SIGNS: Record<Change['action'], string> = { create: '+', update: '~', remove: '-' };

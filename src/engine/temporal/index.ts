@@ -4,7 +4,7 @@ import type { Temporal } from './connection.js';
 import { type EmbeddedServer, useEmbeddedServer } from './embedded.js';
 
 export { findBinary } from './binary.js';
-export type { NativeOptions, Temporal } from './connection.js';
+export type { Temporal } from './connection.js';
 
 /**
  * Connects to the cluster that the settings name, or else to the embedded server of their home. That server is set

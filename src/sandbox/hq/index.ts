@@ -16,8 +16,6 @@ export interface SandboxHqOptions {
   username?: string;
   password?: string;
   apiKey?: string;
-  /** The only domains that exist. By default, every one does. */
-  domains?: readonly string[];
   /** Added to every request. */
   latencyMs?: number;
   /** The default is HQ's, 1,000. */
@@ -53,7 +51,7 @@ export async function startSandboxHq(options: SandboxHqOptions = {}): Promise<Sa
     apiKey = DEFAULT_ACCOUNT.apiKey,
   } = options;
   const { port = 0, latencyMs = 0, maxPageSize = 1000 } = options;
-  const state = new SandboxHqState({ username, password, apiKey, failures: 0, wrongAnswers: 0 }, options.domains);
+  const state = new SandboxHqState({ username, password, apiKey, failures: 0, wrongAnswers: 0 });
   const auth = new Auth(state);
   const requests: SandboxHq['requests'] = [];
 

@@ -101,10 +101,7 @@ export class SandboxHqState {
   /** Is told of each report that a domain has stored. */
   onReport?: (domain: string, report: SandboxReport) => void;
 
-  constructor(
-    readonly account: SandboxAccount,
-    private readonly onlyDomains?: readonly string[],
-  ) {}
+  constructor(readonly account: SandboxAccount) {}
 
   get locked(): boolean {
     return this.account.failures >= 5;
@@ -114,7 +111,6 @@ export class SandboxHqState {
     let domain = this.domains.get(name);
     if (!domain) {
       domain = new SandboxDomain();
-      domain.exists = this.onlyDomains?.includes(name) ?? true;
       this.domains.set(name, domain);
     }
     return domain;

@@ -17,7 +17,6 @@ import type { NodeResult, Run, Services, Turn, TurnFailure, TurnResult } from '.
 export type {
   HttpRequest,
   HttpResponse,
-  Message,
   Model,
   ModelReply,
   ModelRequest,

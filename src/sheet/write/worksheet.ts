@@ -1,4 +1,5 @@
 // The XML of one tab. Text is stored in its cell, and not in the workbook's shared list, which would grow with the rows.
+import { columnLetter } from '../headers.js';
 import type { Column, Value } from './table.js';
 
 export const MAIN = 'http://schemas.openxmlformats.org/spreadsheetml/2006/main';
@@ -43,7 +44,7 @@ export class Worksheet {
   readonly #letters: string[];
 
   constructor(private readonly columns: Column[]) {
-    this.#letters = columns.map((_, index) => lettersOf(index));
+    this.#letters = columns.map((_, index) => columnLetter(index));
   }
 
   /** With the header, which stays in view. */
@@ -91,8 +92,4 @@ function textCell(place: string, text: string, style: number): string {
   const fitting = text.length > CELL_CHARACTERS ? cutTo(text, CELL_CHARACTERS - CUT.length) + CUT : text;
   const space = /^\s|\s$|[\t\n\r]/.test(fitting) ? ' xml:space="preserve"' : '';
   return `<c r="${place}" s="${style}" t="inlineStr"><is><t${space}>${escaped(fitting)}</t></is></c>`;
-}
-
-function lettersOf(index: number): string {
-  return (index < 26 ? '' : lettersOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 }

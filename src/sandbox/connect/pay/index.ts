@@ -13,9 +13,9 @@ export interface SandboxConnect extends FaultyServer {
 }
 
 /** Starts a stand-in for the part of CommCare Connect that pays: the receiver of HQ's forms, and the exports. */
-export async function startSandboxConnect({ port = 0 } = {}): Promise<SandboxConnect> {
+export async function startSandboxConnect(): Promise<SandboxConnect> {
   const state = new SandboxConnectState();
-  const server = await serveWithFaults(port, { server: 'botwright-sandbox-connect' }, async (request) => {
+  const server = await serveWithFaults(0, { server: 'botwright-sandbox-connect' }, async (request) => {
     state.beforeRequest?.();
     return answer(state, request);
   });
