@@ -18,13 +18,20 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const read = (path: string) => readFileSync(join(ROOT, path), 'utf8');
 const load = (path: string) => import(pathToFileURL(join(ROOT, path)).href);
 
+const UPLOAD = `/${'a'.repeat(32)}`;
+const files = (...names: string[]) => names.flatMap((name) => [`${name}.csv`, `${name}.xlsx`]);
 /** The console lists its routes nowhere, so each of these is tried. Add new ones before a release is recorded. */
 const CONSOLE_ROUTES = [
-  ...['/', '/bots/a', '/sign-in', '/jobs', '/jobs/a', '/jobs/a/report.csv'].map((path) => `GET ${path}`),
-  ...['', '.csv', '/a', '/a/interviews.csv', '/a/owed'].map((path) => `GET /results${path}`),
-  ...['', '/cohorts.xlsx', '/cohorts.csv', `/${'a'.repeat(32)}`].map((path) => `GET /onboard${path}`),
-  ...['/sign-in', '/sign-out', '/jobs/a/cancel', '/jobs/a/resume', '/results/a/owed'].map((path) => `POST ${path}`),
-  ...['', `/${'a'.repeat(32)}`].map((path) => `POST /onboard${path}`),
+  ...['/', '/bots', '/sign-in', '/jobs', '/jobs/a', ...files('/jobs/a/report')].map((path) => `GET ${path}`),
+  ...['', '/try', '/history', '/history/1', '/history/1/rollback'].map((path) => `GET /bots/a${path}`),
+  ...['/results', ...files('/results')].map((path) => `GET ${path}`),
+  ...['', '/owed', '/held', '/answers', '/interviews/a'].map((path) => `GET /results/a${path}`),
+  ...files('interviews', 'answers', 'answers-long', 'transcripts').map((name) => `GET /results/a/${name}`),
+  ...['', '/form', ...files('/cohorts'), UPLOAD, `${UPLOAD}/try/a`].map((path) => `GET /onboard${path}`),
+  ...['/sign-in', '/sign-out', '/jobs/a/cancel', '/jobs/a/resume'].map((path) => `POST ${path}`),
+  ...['/try', '/history/1/rollback'].map((path) => `POST /bots/a${path}`),
+  ...['/owed', '/held', '/review'].map((path) => `POST /results/a${path}`),
+  ...['', '/form', '/removal', UPLOAD, `${UPLOAD}/try/a`].map((path) => `POST /onboard${path}`),
 ];
 
 /** Settings are tried by name: those that the docs mention, and `knownSettings`. */

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Fields } from './browser.js';
 import { addChannel, type HeldChannel } from './channels.js';
@@ -46,16 +46,15 @@ export interface ReleasedBot {
   providers?: { id: number; name: string }[];
 }
 
-/** The versions that have records, such as `0.1.0`. */
+/** The versions whose bots are recorded, such as `0.1.0`. */
 export function releases(): string[] {
-  return readdirSync(RELEASED)
-    .filter((name) => /^\d+\.\d+\.\d+$/.test(name))
-    .sort();
+  return [...new Set(releasedBots().map((name) => dirname(name)))];
 }
 
 /** The names of the JSON files in this folder of every release, as `readRecord` takes them. */
 export function recordsIn(folder: string): string[] {
-  return releases()
+  return readdirSync(RELEASED)
+    .filter((name) => /^\d+\.\d+\.\d+$/.test(name))
     .map((release) => (folder ? `${release}/${folder}` : release))
     .filter((path) => existsSync(join(RELEASED, path)))
     .flatMap((path) => readdirSync(join(RELEASED, path)).map((name) => `${path}/${name}`))
