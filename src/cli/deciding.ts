@@ -14,7 +14,7 @@ export interface DecidingFlags extends BotFlags {
 
 export function decidingOptions(command: Command): Command {
   return command
-    .option('--by <name>', 'who decided (default: your account on this computer)')
+    .option('--by <name>', 'who decided (default: BOTWRIGHT_STARTED_BY, or your account on this computer)')
     .option('-y, --yes', 'go on without asking');
 }
 

@@ -40,7 +40,7 @@ export const reportsSchema = z.object({
   refused: z.int().describe('Reports that HQ has refused, in this job or before.'),
   unknown: z.int().describe("Interviews that need a person's look."),
   overdue: z.int().optional().describe('Reports that are not sent, as they fell due before `since`.'),
-  uncertain: z.int().optional().describe('Of the owed, those that HQ may have stored.'),
+  uncertain: z.int().optional().describe('Of the reports still to send, those that HQ may have stored.'),
   held: z.int().optional().describe('Reports that wait for a person after ten tries.'),
   received: z.int().optional().describe('Reports that were marked as received.'),
 }) satisfies z.ZodType<Reports>;

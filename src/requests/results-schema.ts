@@ -48,7 +48,7 @@ export const interviewResultSchema = z.object({
     })
     .nullable(),
   uncertain: z.boolean().describe('HQ may have a report that it did not acknowledge.'),
-  held: z.string().nullable().describe('Why Botwright will not send the owed report by itself.'),
+  held: z.string().nullable().describe('Why Botwright will not send the report by itself.'),
   late: z.boolean().describe('HQ started another interview before it got the completion.'),
   completions: z.int().describe('How many times it was completed. More than one needs a look.'),
   accepted_reports: z.array(z.enum(['completion', 'expiry'])).describe('Every report that HQ took, oldest first.'),

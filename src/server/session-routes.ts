@@ -129,7 +129,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
       config: WITH_SPEC,
       schema: {
         operationId: 'reconcileBot',
-        summary: 'Send the reports that HQ is owed, and the reminders that are due',
+        summary: 'Send the reports that have not reached HQ, and the reminders that are due',
         params: botParams,
         headers: submissionHeaders,
         querystring: reconcileQuery,

@@ -41,7 +41,9 @@ const watchSchema = z.object({
     .nullable(),
 }) satisfies z.ZodType<Watch>;
 
-const worker = z.boolean().describe('Whether a worker is running. Without one, nothing is reconciled or verified.');
+const worker = z
+  .boolean()
+  .describe('Whether a Temporal worker is running. Without one, nothing is reconciled or verified.');
 export const oneWatchSchema = watchSchema.extend({ worker });
 export const watchListSchema = z.object({ worker, watches: z.array(watchSchema) });
 export const stoppedSchema = z.object({
