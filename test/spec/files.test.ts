@@ -153,7 +153,7 @@ describe('parseSpecText', () => {
 
   it.each([
     ['key: a\n\tname: b', /tabs/],
-    ['```yaml\nkey: a\n```', /Remove the ```/],
+    ['```yaml\nkey: a\n```\nDoes this help?', /Remove the ```/],
     ['questions: [The # of homes?]\nname: b', /reads " #"/],
     ['key:\u00a0a\nname: b', /no-break space/],
     ['// exported\n{\n"key": "a",\n"name": "b"\n}', /Remove the comment/],

@@ -61,6 +61,13 @@ describe('YAML that does not say what was meant', () => {
     expect(value).toEqual({ cohorts: [{ id: '७', schedule: [{ frequency_days: 14 }] }] });
   });
 
+  it('reads a number in quotes where only a number can stand, and a spec between ``` lines', () => {
+    const questions = ['  - questions:', '      - { probe: "2", label: "3" }', '      - What is the # of homes?'];
+    const { value, warnings } = readSpecText(['```yaml', 'interviews:', ...questions, '```', ''].join('\n'));
+    expect(value).toEqual({ interviews: [{ questions: [{ probe: 2, label: '3' }, 'What is the'] }] });
+    expect(warnings).toMatchObject([{ line: 5 }]);
+  });
+
   it('reads "required" as XLSForm writes it', () => {
     const { value } = readSpecText('interviews: [{ questions: [{ required: no }, { required: Yes }] }]');
     expect(value).toEqual({ interviews: [{ questions: [{ required: false }, { required: true }] }] });

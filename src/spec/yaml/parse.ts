@@ -54,7 +54,9 @@ interface YamlText {
 export function parseYaml(input: Uint8Array | string, base: Path = [], stored = false): YamlDocument[] {
   if (input.length > LIMITS.fileBytes) throw refusal(tooLargeFile());
   const lines = new LineCounter();
-  const { text, misread } = readText(input);
+  const { text: whole, misread } = readText(input);
+  // A spec that is copied from a chat has ``` lines around it. The rest keep their line numbers.
+  const text = whole.replace(/^```\w*(\n.*\n)```\s*$/s, '$1');
   if (misread?.certain && !stored) throw refusal(misread.mistake);
   const source: YamlText = {
     text,

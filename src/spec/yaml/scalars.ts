@@ -5,9 +5,8 @@ import type { Json } from '../types.js';
 
 const words = (list: string): Set<unknown> => new Set(list.split(' '));
 
-const NOT_TEXT = words(
-  'accept chatbot_id times from_first_message frequency repetitions frequency_days required probe',
-);
+const NUMBERS = words('accept chatbot_id times frequency repetitions frequency_days probe');
+const NOT_TEXT = new Set([...NUMBERS, 'from_first_message', 'required']);
 /** An id may be any word. A name or a question that is null comes from a program that had none. */
 const NEVER_NULL = words('id next_interview next cohort_id enum keywords');
 const OPENAPI_TEXT = words('openapi version title summary description operationId name pattern required');
@@ -22,11 +21,12 @@ const PARAMS_TEXT = words(
 export function scalarValue({ value, source = '', type }: Scalar, path: Path, expectText: boolean): Json {
   // XLSForm's own way to write it.
   if (path[0] === 'interviews' && path.at(-1) === 'required' && /^(yes|no)$/i.test(source)) return /^y/i.test(source);
-  const isCount = type === 'PLAIN' && !expectText && NOT_TEXT.has(path.at(-1)) && !path.includes('schema');
-  if (isCount && typeof value === 'string' && /^\p{Nd}+$/u.test(value)) return Number(plainDigits(value));
-  if (typeof value === 'string' || type !== 'PLAIN') return typeof value === 'string' ? value : source;
   const inList = typeof path.at(-1) === 'number';
   const key = path.at(inList ? -2 : -1);
+  // Where only a number can stand, neither quotes nor another script's digits change it.
+  const isNumber = !expectText && NUMBERS.has(key) && path[0] !== 'actions' && path[0] !== 'nodes';
+  if (isNumber && typeof value === 'string' && /^\p{Nd}+$/u.test(value)) return Number(plainDigits(value));
+  if (typeof value === 'string' || type !== 'PLAIN') return typeof value === 'string' ? value : source;
   if (value === null) {
     const isWord = source === 'null' && NEVER_NULL.has(key) && !path.includes('schema') && path.at(-2) !== 'fields';
     return isWord || /^N/.test(source) ? source : null;
