@@ -1,4 +1,5 @@
 import { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { createContext, type VNode } from 'preact';
 import { useContext } from 'preact/hooks';
@@ -74,8 +75,16 @@ export function show(reply: FastifyReply, page: VNode): FastifyReply {
 /** `name` has no extension. */
 export function download(reply: FastifyReply, name: string, format: Format, file: Chunks): FastifyReply {
   const disposition = `attachment; filename="${name.replace(/[^\w.-]+/g, '-')}.${format}"`;
-  const body = Readable.from(file).on('error', (err) => reply.log.warn({ err }, 'A download broke off'));
+  const body = Readable.from(inTurns(file)).on('error', (err) => reply.log.warn({ err }, 'A download broke off'));
   return reply.type(MEDIA_TYPES[format]).header('content-disposition', disposition).send(body);
+}
+
+/** A reader that keeps up, as a proxy on the same machine does, would leave other requests no turn until the end. */
+async function* inTurns(file: Chunks): Chunks {
+  for await (const chunk of file) {
+    yield chunk;
+    await setImmediate();
+  }
 }
 
 /** This page's address, with some parameters changed. An undefined one is removed. */
