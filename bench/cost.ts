@@ -20,10 +20,10 @@ import { MAIN, startCommand } from '../test/support/command.js';
 import { modulesOf, WORKER_CODE } from '../test/support/modules.js';
 import { kano } from '../test/support/specs.js';
 import { Figures, median } from './figures.js';
+import { REPORT_PEAK } from './study.js';
 
 const SAMPLE = fileURLToPath(new URL('../examples/kano.yaml', import.meta.url));
 const TIMED_RUNS = 21;
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
 const part = z.object({ update: z.array(z.object({ id: z.string() })), delete: z.array(z.string()) });
 const saveSchema = z.object({ nodes: part, edges: part });
