@@ -17,6 +17,7 @@ const CONNECT_APP = 'commcare_connect';
 
 interface Seen extends Candidate {
   cohort: string;
+  participant: string;
   /** The id of its last Session. */
   session: string;
 }
@@ -175,9 +176,12 @@ export class Payments {
       if (!('all' in match)) return true;
       return match.all.some(({ id }) => accounts.some(({ opportunity }) => opportunity.id === id));
     };
+    // To OCS, all whom `chat --as` plays are one participant.
+    const isAnothers = ({ participant }: Seen): boolean =>
+      username !== last.identifier && participant !== username && isKnown(participant);
     const own = candidateOf(judgement);
     const rivals = (this.#seen.get(participantKey(last)) ?? []).filter(
-      (each) => each.session !== own.session && sharesOpportunity(each),
+      (each) => each.session !== own.session && !isAnothers(each) && sharesOpportunity(each),
     );
     const visits = accounts.flatMap((each) => each.visits).sort((a, b) => a.date_created - b.date_created);
     const all = tie([own, ...rivals], visits, spec.interview_field !== undefined);
@@ -195,5 +199,11 @@ function candidateOf(judgement: Judgement): Seen {
   // Only code records the moment itself.
   const finishedAt = standing && sessions.length === 1 ? session.finishedAt : undefined;
   const notBefore = finishedAt ?? startOf(judgement);
-  return { interview: ids.interview_id, cohort: ids.cohort_id, session: last.id, notBefore };
+  return {
+    interview: ids.interview_id,
+    cohort: ids.cohort_id,
+    participant: ids.participant_id,
+    session: last.id,
+    notBefore,
+  };
 }

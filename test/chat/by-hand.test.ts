@@ -46,7 +46,9 @@ test('chat --live gives the conversation that chat gives, reports nothing, and l
   expect(offline).toMatchObject({ outcome: 'completed', answers: { homes: 12, hard: 'Rain' } });
   // As if a sheet had added the interviews.
   const bare = fileOf(bot.key, { interviews: undefined });
+  const lostRead = stage.faults().inject({ route: 'chat.session', nth: 2, ...PASSING['a lost reply'] } as never);
   const live = await held(bare, '--interview w1 --live', input);
+  expect(lostRead.hits).toBe(1);
   expect({ ...live, report: Object.keys(live.report) }).toEqual({ ...offline, report: Object.keys(offline.report) });
   expect(await held(bare, '--interview te001 --live', 'Twelve\n')).toMatchObject({
     messages: [{ text: 'How many households?' }, { text: 'Twelve' }, { from: 'bot' }],
@@ -82,6 +84,8 @@ test('chat --as holds an interview that is reported once and listed, whatever te
     { participant_id: 'c1f3', cohort_id: '08TRS', outcome: 'completed', reported: true },
   ];
   expect((await stage.results(bot.key)).interviews).toMatchObject(listed);
+  // An unfinished one makes Botwright read the data that the test chat leaves.
+  await held(file, '--as 77aa --language en', 'yes\n');
   await held(file, '--live', '');
   expect((await stage.results(bot.key)).interviews).toMatchObject(listed);
   expect([stage.received().length, await stage.openSessions(bot.uuid)]).toEqual([2, []]);

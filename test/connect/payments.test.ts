@@ -301,3 +301,18 @@ test('a report that HQ may have stored is repeated only if Connect cannot vouch 
   down();
   expect(await afterA500('unseen')).toBe(1);
 });
+
+test('each participant whom `chat --as` plays has their own payment', async () => {
+  forwarding.shape = (form) => ({ ...form, at: NOW });
+  const played = ['amina', 'bola'];
+  for (const name of played) {
+    opportunity.invite(name);
+    const flags = ['--as', name, '--cohort', '08TRS', '--interview', 'te001', '--json'];
+    const { json } = await runCommand(['chat', file, ...flags], { env: site.rig.env, input: `${DONE}\n` });
+    expect(json).toMatchObject({ outcome: 'completed' });
+  }
+  await forwarding.settled();
+  expect(inShort(await kano.results())).toEqual(
+    expect.arrayContaining(played.map((name) => `${name} te001 accrued 500`)),
+  );
+});
