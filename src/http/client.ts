@@ -38,7 +38,10 @@ export function createHttp(options: HttpOptions): Http {
     const trip = new RoundTrip(dispatcher, { deadlineMs, maxReplyBytes });
     const fail = (error: unknown): never => {
       if (signal?.aborted && error === signal.reason) throw error;
-      throw (proxy && proxyRefusal(what, error, proxy)) ?? transportFailure(what + via, error, writes && trip.sent);
+      throw (
+        (proxy && proxyRefusal(what, error, proxy)) ??
+        transportFailure(what + via, proxy?.origin ?? origin, error, writes && trip.sent)
+      );
     };
 
     await gate.enter(signal, request.shared ? 0 : options.rank?.(), limit).catch(fail);

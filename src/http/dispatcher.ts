@@ -2,6 +2,12 @@ import { createSecureContext, type SecureContext } from 'node:tls';
 import { type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { type Network, proxyFor, trustedAuthorities } from './network.js';
 
+/**
+ * OCS's server, gunicorn, closes an idle connection after two seconds and gives no notice of it. A request sent just
+ * then is lost, so we close it first.
+ */
+const IDLE_MS = 1000;
+
 /** Making one parses every root certificate, which is too slow to do for each connection. */
 const contexts = new WeakMap<Network, SecureContext>();
 
@@ -12,7 +18,7 @@ const contexts = new WeakMap<Network, SecureContext>();
 export function dispatcherFor(origin: string, network: Network | undefined, connectTimeout: number): Dispatcher {
   const proxy = proxyFor(network, new URL(origin));
   const tls = { timeout: connectTimeout, secureContext: network && secureContextOf(network) };
-  const timers = { headersTimeout: 0, bodyTimeout: 0 };
+  const timers = { headersTimeout: 0, bodyTimeout: 0, keepAliveTimeout: IDLE_MS };
   if (!proxy) return new Pool(origin, { ...timers, connect: tls });
   const { credentials } = proxy;
   const pair = credentials && Buffer.from(`${credentials.username}:${credentials.password.reveal()}`);

@@ -8,6 +8,12 @@ import type { HttpReply } from './types.js';
 const TLS_SETTINGS =
   /CERT|^UNABLE_TO_VERIFY_LEAF_SIGNATURE$|^INVALID_(CA|PURPOSE)$|^ERR_SSL_(WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/;
 
+/** Node's words for the two failures that a mistyped address or a stopped server brings, made plain. */
+const UNREACHED = new Map([
+  ['ECONNREFUSED', 'no server is running at'],
+  ['ENOTFOUND', 'no server was found for'],
+]);
+
 /** Reads `Retry-After`: seconds, with a fraction as CommCare HQ sends them, or a date. */
 export function retryAfterMs({ headers }: Pick<HttpReply, 'headers'>): number | undefined {
   const value = [headers['retry-after']].flat()[0]?.trim() ?? '';
@@ -46,15 +52,21 @@ export function proxyRefusal(what: string, cause: unknown, { name, origin }: Pro
   return new BotwrightError('invalid-settings', `${message}. ${remedy}`);
 }
 
-/** Explains why there is no reply. `outcomeUnknown` is whether a write had been sent. */
-export function transportFailure(what: string, cause: unknown, outcomeUnknown: boolean): BotwrightError {
+/** Explains why there is no reply from `origin`. `outcomeUnknown` is whether a write had been sent. */
+export function transportFailure(
+  what: string,
+  origin: string,
+  cause: unknown,
+  outcomeUnknown: boolean,
+): BotwrightError {
   if (cause instanceof BotwrightError) {
     // From Digest, whose every other error follows a refusal, and so a request that did nothing.
     const facts = { ...cause.facts, outcomeUnknown: outcomeUnknown && cause.code === 'unexpected-reply' };
     return new BotwrightError(cause.code, `${what}: ${cause.message}`, facts);
   }
   const code = cause instanceof Error && 'code' in cause ? String(cause.code) : '';
-  const text = cause instanceof Error ? cause.message.trim() : String(cause);
+  const own = cause instanceof Error ? cause.message.trim() : String(cause);
+  const text = UNREACHED.has(code) ? `${UNREACHED.get(code)} ${origin}` : own;
   const message = `${what}: ${text.includes(code) ? text : `${text} (${code})`.trim()}`;
   if (cause instanceof HeldBack) {
     return new BotwrightError('unavailable', message, {

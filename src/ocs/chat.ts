@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { ListedSession } from '../interview/session.js';
@@ -24,6 +25,8 @@ export interface Exchange {
 }
 
 export const TRACES_PATH = '/traces/home/';
+
+const REREAD_AFTER_MS = 250;
 
 const traceInfo = z.array(z.object({ trace_id: z.unknown(), trace_provider: z.unknown() })).catch([]);
 const sessionSchema = z.object({
@@ -70,7 +73,7 @@ export class TestChat {
         throw error;
       },
     );
-    const { state, messages } = await call(team, `/api/sessions/${session}/`, sessionSchema);
+    const { state, messages } = await readTurn(team, session);
     this.state = state ?? {};
     const trace = messages
       .flatMap(({ metadata }) => metadata?.trace_info ?? [])
@@ -99,6 +102,15 @@ export class TestChat {
       data: [{ experiment: this.at.uuid, data: { ...markOf(this.at), ...data } }],
     });
   }
+}
+
+/** The message cannot be sent again, so its reply is not given up for one read that fails. */
+async function readTurn(team: Team, session: string): Promise<z.infer<typeof sessionSchema>> {
+  const read = (): Promise<z.infer<typeof sessionSchema>> => call(team, `/api/sessions/${session}/`, sessionSchema);
+  return read().catch((error: unknown) => {
+    if (!(error instanceof BotwrightError && error.retryable) || error.facts.retryAfterMs) throw error;
+    return sleep(REREAD_AFTER_MS).then(read);
+  });
 }
 
 function markOf({ isReal }: Pick<Opening, 'isReal'>): JsonObject {

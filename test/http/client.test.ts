@@ -51,7 +51,7 @@ test('a refused connection wrote nothing', async () => {
   await server.close();
   await expect(client(server.url).send(POST)).rejects.toMatchObject({
     code: 'unavailable',
-    message: expect.stringContaining('ECONNREFUSED'),
+    message: `OCS POST /x: no server is running at ${server.url} (ECONNREFUSED)`,
     facts: { outcomeUnknown: false },
   });
 });
