@@ -117,6 +117,13 @@ test.each<[string, RequestListener]>([
   expect(await (await machine(host)).refusal()).toContain(reason);
 });
 
+test('with only Node, the error says why each source was passed over', async () => {
+  const { refusal, said } = await machine(genuineHost);
+  vi.stubEnv('PATH', scratchFolder()).stubEnv('MAMBA_EXE', undefined).stubEnv('CONDA_EXE', undefined);
+  expect(await refusal({ BOTWRIGHT_TEMPORAL_DOWNLOAD_URL: 'off' })).toMatch(/_URL is off.*no conda or python3/);
+  expect(said).toEqual([]);
+});
+
 test('a platform with no pin downloads nothing', async () => {
   const { refusal, requests } = await machine(genuineHost);
   expect(await refusal({}, { builds: {} })).toContain('No download is pinned');
