@@ -21,7 +21,7 @@ export async function namedBots(
 ): Promise<SpecFile[]> {
   const all = await readBots({ paths, template, sheet }, { stored });
   if (all.length === 0)
-    throw new BotwrightError('invalid-input', 'Name the spec files, or folders of them, that this is for.');
+    throw new BotwrightError('invalid-input', 'Name a spec, such as bot.yaml, or a folder of specs.');
   const named = all.filter(({ spec }) => spec.key === (bot ?? spec.key));
   if (named.length > 0) return named;
   throw refusal(

@@ -148,7 +148,9 @@ export class Team {
     if (reply.status === 401) throw new BotwrightError('authentication', unauthorized(reply));
     if (reply.status === 403) {
       const remedy =
-        method === 'GET' ? "The key's owner needs the Chatbot Admin role." : 'The key must not be read-only.';
+        method === 'GET'
+          ? "The key's owner needs the Chatbot Admin role."
+          : 'The API key must not be read-only: make one with Allow Write Access.';
       throw (
         blocked({ method, path }, reply) ??
         new BotwrightError('permission', `OCS forbade ${method} ${path}. ${remedy}`, { status: 403 })

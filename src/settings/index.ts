@@ -294,11 +294,13 @@ function missingFrom(variables: Variables, source: SettingsSource): Settings['mi
             remedy: source.cutByHash(name) ?? `In the environment or .env, set it to ${what}.`,
           },
         ];
+  const hasTeamToken = Object.keys(source.values).some((name) => name.startsWith(TEAM_TOKEN_PREFIX));
   return {
     ocs: [
       ...need('OCS_BASE_URL', 'the address of your Open Chat Studio'),
       ...need('OCS_USERNAME', 'the email address that signs in to OCS'),
       ...need('OCS_PASSWORD', "that account's password"),
+      ...(hasTeamToken ? [] : need('OCS_API_TOKEN', "an API key from that account's profile page")),
     ],
     hq: [
       ...need('HQ_BASE_URL', 'the address of your CommCare HQ'),

@@ -51,6 +51,8 @@ const token = secretLike(
   'Copy it again: it has only ASCII letters, digits and punctuation, and no spaces.',
 );
 const url = setting('Give an http or https URL with no password or query, such as https://example.org.', readUrl);
+/** People paste the address of a page, where `/a/` begins the part for one team or domain. */
+const site = url.transform((value) => value.replace(/(?<!\/)\/a\/.+$/, ''));
 const count = setting('Give a whole number from 1 to 9999.', (value) =>
   /^[1-9]\d{0,3}$/.test(value) ? Number(value) : undefined,
 );
@@ -76,7 +78,7 @@ const preset = <T>(
 ): z.ZodPrefault<z.ZodType<T, string>> => kind.prefault(value).describe(description);
 
 const ocs = {
-  OCS_BASE_URL: optional(url, 'The address of Open Chat Studio.'),
+  OCS_BASE_URL: optional(site, 'The address of Open Chat Studio.'),
   OCS_TEAM_SLUG: optional(
     setting("Give the team's slug: the part after /a/ in its OCS address.", (value) =>
       /^[\w-]+$/.test(value) ? value : undefined,
@@ -108,10 +110,7 @@ const ocs = {
 };
 
 const hq = {
-  HQ_BASE_URL: optional(
-    url,
-    "The address of CommCare HQ, without `/a/<domain>`. HQ's settings are needed for cohorts.",
-  ),
+  HQ_BASE_URL: optional(site, "The address of CommCare HQ. HQ's settings are needed for cohorts."),
   HQ_USERNAME: optional(text, 'The email address of an account in HQ.'),
   HQ_PASSWORD: optional(password, "That account's password."),
   HQ_API_KEY: optional(

@@ -42,7 +42,7 @@ export class SettingsSource {
   /** A # with no space before it is hardly a comment. No sign-in would show that a secret for a bot was cut. */
   warnings(): Mistake[] {
     return Object.keys(parse(this.#fileText))
-      .filter((name) => OURS.test(name) && /^([^#]*[^\s#])?#/.test(this.#unquoted(name)))
+      .filter((name) => OURS.test(name) && this.#isCutMidWord(name))
       .map((name) => ({ detail: this.cutByHash(name) ?? '' }));
   }
 
@@ -51,7 +51,7 @@ export class SettingsSource {
     const index = this.#lineOf(name);
     this.mistakes.push({
       detail: `${name} ${fault}`,
-      remedy: [remedy, this.cutByHash(name)].filter(Boolean).join(' '),
+      remedy: [remedy, this.#isCutMidWord(name) && this.cutByHash(name)].filter(Boolean).join(' '),
       ...(index >= 0 && { file: this.path('.env'), line: index + 1 }),
     });
   }
@@ -76,6 +76,10 @@ export class SettingsSource {
       value instanceof Secret ? new Secret(value.reveal(), this.cutByHash(name)) : value,
     ]);
     return Object.fromEntries(hinted) as T;
+  }
+
+  #isCutMidWord(name: string): boolean {
+    return /^([^#]*[^\s#])?#/.test(this.#unquoted(name));
   }
 
   /** What follows the = of a setting in `.env`, or nothing if that is in quotes. */

@@ -138,7 +138,7 @@ async function readDocuments(
     if (!stats.isFile() && !stats.isFIFO()) throw refusal({ detail: 'This is not a file.', remedy: 'Check the path.' });
     if (stats.size > LIMITS.fileBytes) throw refusal(tooLargeFile());
     const bytes = await readFile(file);
-    const other = workbookMistake(bytes);
+    const other = workbookMistake(file, bytes);
     if (other) throw refusal(other);
     const documents = parseYaml(bytes, base, stored);
     for (const document of documents) report(document.mistakes);

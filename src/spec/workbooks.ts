@@ -7,6 +7,11 @@ export const WORKBOOK: Fault = {
     'If it is an XLSForm, `botwright import FILE` prints its spec. If it is a sheet of cohorts, use `validate --sheet`.',
 };
 
+const TABLE: Fault = {
+  detail: 'This is a table, not a spec.',
+  remedy: 'To check a sheet of cohorts, use `validate --sheet`.',
+};
+
 /** Its detail follows "The file". */
 export const LOCK_FILE: Fault = {
   detail: 'is the lock file that Excel keeps beside an open workbook',
@@ -24,8 +29,9 @@ export function isLockFile(bytes: Uint8Array): boolean {
   return bytes.length === 165 && (bytes[0] ?? 0) < 55 && bytes[1] !== 0 && bytes[2] !== 0 && bytes.includes(0);
 }
 
-/** Why these bytes are no spec, if they come from a spreadsheet program. */
-export function workbookMistake(bytes: Uint8Array): Fault | undefined {
+/** Why this file is no spec, if it comes from a spreadsheet program. */
+export function workbookMistake(file: string, bytes: Uint8Array): Fault | undefined {
   if (isLockFile(bytes)) return { ...LOCK_FILE, detail: `The file ${LOCK_FILE.detail}.` };
+  if (/\.[ct]sv$/i.test(file)) return TABLE;
   return isZip(bytes) || startOf(bytes) === 'd0cf11e0' ? WORKBOOK : undefined;
 }

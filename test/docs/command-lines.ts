@@ -29,7 +29,7 @@ const FLAGS = withSubcommands(strict).flatMap((command) =>
   command
     .createHelp()
     .visibleOptions(command)
-    .map(({ long }) => long),
+    .flatMap(({ short, long }) => [short, long]),
 );
 
 /** The words of each simple command in a shell script, without comments and redirections. */

@@ -52,6 +52,21 @@ test('a # with no space before it gets a warning, and is named if it leaves a se
   expect(mistakesOf(() => requireOcs(settings))).toMatchObject([{ remedy: expect.stringContaining('add quotes') }]);
 });
 
+test('a comment is not blamed for a value that is wrong', () => {
+  const [mistake] = mistakesOf(() => load({}, 'OCS_TEAM_SLUG=/a/kano/  # ours\n'));
+  expect(mistake?.remedy).not.toContain('#');
+});
+
+test.each([
+  ['https://example.org/a/kano/chatbots/4/', 'https://example.org'],
+  ['https://example.org/studio/a/kano', 'https://example.org/studio'],
+  ['https://example.org/a/', 'https://example.org/a'],
+  ['http://a/studio/', 'http://a/studio'],
+])('the address %s is read as %s', (typed, base) => {
+  const { ocs, hqBaseUrl } = load({ ...OCS, OCS_BASE_URL: typed, HQ_BASE_URL: typed });
+  expect([ocs?.baseUrl, hqBaseUrl]).toEqual([base, base]);
+});
+
 test('with nothing set there is no host, and the defaults hold', () => {
   const settings = load({});
   expect(settings).toMatchObject({ ocs: undefined, hq: undefined, allowedHosts: undefined, secrets: [] });
@@ -143,7 +158,7 @@ test.each(Object.entries({ '250ms': 250, '5s': 5000, '2m': 120_000, '6h': 21_600
 
 test('what is missing is named only when it is needed', () => {
   const settings = load({ OCS_USERNAME: 'amina@example.org', HQ_BASE_URL: 'https://hq.example.org', HQ_API_KEY: 'k' });
-  expect(namesIn(() => requireOcs(settings))).toEqual(['OCS_BASE_URL', 'OCS_PASSWORD']);
+  expect(namesIn(() => requireOcs(settings))).toEqual(['OCS_BASE_URL', 'OCS_PASSWORD', 'OCS_API_TOKEN']);
   expect(namesIn(() => requireHq(settings))).toEqual(['HQ_USERNAME']);
   expect(settings.hqBaseUrl).toBe('https://hq.example.org');
 });

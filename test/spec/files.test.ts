@@ -67,6 +67,11 @@ describe('readSpecs', () => {
     expect((await readSpecs([path])).map(({ spec }) => spec.key)).toEqual(['a', 'b', 'kano']);
   });
 
+  it('says what to do with a sheet that is given as a spec', async () => {
+    const sheet = join(folder({ 'cohorts.csv': 'cohort_id,next_interview\n' }), 'cohorts.csv');
+    expect(await refused(() => readSpecs([sheet]))).toMatchObject([{ remedy: expect.stringContaining('--sheet') }]);
+  });
+
   it('gives the mistakes of all files at once, with their lines', async () => {
     const path = folder({
       'a.yaml': `${yaml()}name: Again\noptions: {prune: true}\n`,

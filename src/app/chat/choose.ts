@@ -16,7 +16,7 @@ export function chosenInterview(
   const [found, ...others] = all.filter((each) => id === undefined || sameRoute(each.id, id));
   if (found && others.length === 0) return found;
   const ids = all.map((each) => each.id);
-  if (found) throw withChoices(`${holder} has ${all.length} interviews, and none was named.`, ids);
+  if (found) throw withChoices(`${holder} has ${all.length} interviews, so --interview must name one.`, ids);
   throw withChoices(`${holder} has no interview${id === undefined ? '' : ` ${quote(id)}`}.`, ids, otherwise);
 }
 

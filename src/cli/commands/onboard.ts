@@ -36,7 +36,7 @@ export function define(command: Command, out: Output): void {
       wholeNumber(1, MAX_CONCURRENCY),
       DEFAULT_CONCURRENCY,
     )
-    .option('--report <file>', 'save a row for each cohort, with its status, link and error, as .xlsx or .csv')
+    .option('--out, --report <file>', 'save a row for each cohort, with its status, link and error, as .xlsx or .csv')
     .option('--adopt', "take over the hand-built bots named by the specs' chatbot_id")
     .option(
       '--overwrite',
@@ -49,7 +49,7 @@ export function define(command: Command, out: Output): void {
       'after',
       examples(
         'onboard cohorts.xlsx --bots bots/ --dry-run',
-        'onboard cohorts.xlsx --bots bots/ --report report.xlsx',
+        'onboard cohorts.xlsx --bots bots/ --out done.xlsx',
         'onboard programme.csv --template bot.yaml',
       ),
     )

@@ -19,13 +19,13 @@ export function define(command: Command, out: Output): void {
     .option('--interview <id>', 'only this interview')
     .option('--participant <id>', 'only this participant, with the reason why each interview is paid or not')
     .addOption(new Option('--payment <status>', 'only those with this payment in Connect').choices(PAYMENT_STATUSES))
-    .option('--report <file>', 'also save a row for each interview, as .xlsx or .csv')
+    .option('--out, --report <file>', 'also save a row for each interview, as .xlsx or .csv')
     .addHelpText(
       'after',
       examples(
         'results bot.yaml',
         'results bots/ --participant c1f3',
-        'results bots/ --since 7d --by finish --report pay.xlsx',
+        'results bots/ --since 7d --by finish --out pay.xlsx',
       ),
     )
     .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
