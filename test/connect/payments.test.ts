@@ -305,11 +305,12 @@ test('a report that HQ may have stored is repeated only if Connect cannot vouch 
 test('each participant whom `chat --as` plays has their own payment', async () => {
   forwarding.shape = (form) => ({ ...form, at: NOW });
   const played = ['amina', 'bola'];
+  const input = 'Twelve\n'.repeat(5);
   for (const name of played) {
     opportunity.invite(name);
     const flags = ['--as', name, '--cohort', '08TRS', '--interview', 'te001', '--json'];
-    const { json } = await runCommand(['chat', file, ...flags], { env: site.rig.env, input: `${DONE}\n` });
-    expect(json).toMatchObject({ outcome: 'completed' });
+    const { json } = await runCommand(['chat', file, ...flags], { env: site.rig.env, input });
+    expect(json()).toMatchObject({ outcome: 'completed' });
   }
   await forwarding.settled();
   expect(inShort(await kano.results())).toEqual(

@@ -44,7 +44,7 @@ test.each([
 test('a # with no space before it gets a warning, and is named if it leaves a setting empty', () => {
   const file =
     'OCS_PASSWORD=#word\nBOTWRIGHT_SECRET_HQ=a#b\nOCS_TEAM_SLUG=kano # ours\nHQ_PASSWORD= # later\nCOLOUR=#fff\n';
-  const settings = load({ ...OCS, OCS_PASSWORD: undefined }, file);
+  const settings = load({ ...OCS, OCS_PASSWORD: undefined, OCS_API_TOKEN: 'k' }, file);
   expect(settings.warnings?.map(({ detail }) => /value of (\w+)/.exec(detail)?.[1])).toEqual([
     'OCS_PASSWORD',
     'BOTWRIGHT_SECRET_HQ',
