@@ -8,7 +8,7 @@ import { quote } from './findings.js';
 import { LIMITS } from './limits.js';
 import type { JsonObject } from './types.js';
 import { urlFault } from './url.js';
-import { label, matching, oneLine, prose, rule, wording } from './values.js';
+import { label, matching, oneLine, prose, rule, withRemedy, wording } from './values.js';
 
 export const STATIC_TRIGGERS = [
   'conversation_start',
@@ -302,8 +302,10 @@ export const specSchema = z.strictObject({
     .max(LIMITS.nodes)
     .optional()
     .describe("That Chatbot's own nodes, as `import` writes them."),
-  built_by: z
-    .enum(['0.1.0', '0.2.0'])
+  built_by: withRemedy(
+    z.enum(['0.1.0', '0.2.0']),
+    'Remove it: only a bot that is to stay as 0.1.0 or 0.2.0 built it needs it.',
+  )
     .optional()
     .describe('Keeps the bot as that release built it. Remove it to upgrade.'),
   hq_domain: slug(/^[A-Za-z0-9][\w.:-]*$/, 128, 'Use the name that follows /a/ in the URLs of HQ.')

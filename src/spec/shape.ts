@@ -3,7 +3,7 @@ import { type Findings, type Path, quote, suggest } from './findings.js';
 import { LIMITS } from './limits.js';
 import { isObject } from './plain-json.js';
 import type { JsonObject } from './types.js';
-import { TEXT_OR } from './values.js';
+import { REMEDIES, TEXT_OR } from './values.js';
 
 /** What is left of a value once each faulty part is taken out. */
 export type Draft<T> = T extends readonly (infer Item)[]
@@ -139,7 +139,7 @@ function parseLeaf(schema: z.core.$ZodType, value: unknown, path: Path, findings
     findings.refuse(path, `${nameOf(path)} is missing.`, meaning ? `Add it. ${meaning}` : 'Add it.');
   } else {
     const [detail, remedy] = explain(issue, value);
-    findings.refuse(path, `${nameOf(path)} ${detail}.`, remedy);
+    findings.refuse(path, `${nameOf(path)} ${detail}.`, REMEDIES.get(core(schema, value)) ?? remedy);
   }
   return undefined;
 }

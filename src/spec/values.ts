@@ -60,3 +60,11 @@ export const secretName = z
         },
     ),
   );
+
+/** What to say of a value that a choice refuses, where the nearest of its values would be bad advice. */
+export const REMEDIES: WeakMap<z.core.$ZodType, string> = new WeakMap();
+
+export function withRemedy<T extends z.ZodType>(choice: T, remedy: string): T {
+  REMEDIES.set(choice, remedy);
+  return choice;
+}

@@ -54,6 +54,11 @@ describe('checkSpec', () => {
     expect(warnings[1].detail).toContain('has no "via"');
   });
 
+  it('does not send someone who names this release in built_by back to an older one', () => {
+    const { mistakes } = inspectSpec({ ...minimal, built_by: '0.3.0' });
+    expect(mistakes).toMatchObject([{ pointer: '/built_by', remedy: expect.stringMatching(/^Remove it/) }]);
+  });
+
   it('refuses a reminder that the expiry would overtake, and a status that a model cannot be told to accept', () => {
     const expiry = { url, via: 'action', after: '2h', accept: [200, 409] };
     const { mistakes } = inspectSpec({ ...minimal, expiry, reminder: { after: '120m', message: 'Still there?' } });
