@@ -1,24 +1,18 @@
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { unzipSync } from 'fflate';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { visitor } from '../console/support.js';
 import { interviews } from '../contract/team.js';
 import { runCommand } from '../support/command.js';
-import { loadReleased, RELEASED, readRecord, recordsIn } from '../support/released.js';
+import { loadReleased, readRecord, recordsIn } from '../support/released.js';
 import { startRig } from '../support/rig.js';
 import { spawnService } from '../support/service.js';
-import { embeddedTemporalEnv, scratchFolder } from '../support/temporal.js';
-import { type StoredHome, type StoredWatch, USERS_FILE } from './home.js';
+import { embeddedTemporalEnv } from '../support/temporal.js';
+import { type StoredHome, type StoredWatch, USERS_FILE, unpackHome } from './home.js';
 
-test.each(recordsIn('home'))('%s: its jobs and watches are there, and its user signs in', async (name) => {
-  const { settings, user, jobs, watches } = readRecord<StoredHome>(name);
-  const home = scratchFolder();
-  for (const [file, bytes] of Object.entries(unzipSync(readFileSync(join(RELEASED, dirname(name), 'home.zip'))))) {
-    mkdirSync(dirname(join(home, file)), { recursive: true });
-    writeFileSync(join(home, file), bytes);
-  }
+test.each(recordsIn('home'))('%s: its jobs and watches are there, and its users sign in', async (name) => {
+  const { settings, user, viewer, jobs, watches } = readRecord<StoredHome>(name);
+  const home = unpackHome(name);
   // That OCS is long gone. With no worker and no bots, nothing asks it.
   const secrets = { OCS_PASSWORD: 'unused', OCS_API_TOKEN: 'unused' };
   const env = { ...settings, ...secrets, ...embeddedTemporalEnv(home), BOTWRIGHT_DIGEST_USERS: join(home, USERS_FILE) };
@@ -38,6 +32,11 @@ test.each(recordsIn('home'))('%s: its jobs and watches are there, and its user s
   await browser.signIn(user);
   for (const { id } of jobs) expect((await browser.get(`/jobs/${id}`)).status, id).toBe(200);
   expect((await getWithDigest(url, `/v1/jobs/${jobs[0]?.id}`, user)).status).toBe(200);
+  expect((await browser.get('/onboard')).status).toBe(200);
+  if (!viewer) return;
+  const viewing = visitor(url);
+  await viewing.signIn(viewer);
+  expect([(await viewing.get('/jobs')).status, (await viewing.get('/onboard')).status]).toEqual([200, 403]);
 });
 
 test.each(recordsIn('watches'))('%s: the Schedule runs, is listed, and follows an apply', async (name) => {

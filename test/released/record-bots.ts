@@ -1,12 +1,14 @@
 // Sets a few bots up on a real OCS, and stores what it then holds.
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { interviews, PASS_ON, plain, useTeam } from '../contract/team.js';
+import { parse } from 'yaml';
+import { interviews, PASS_ON, plain, typed, useTeam } from '../contract/team.js';
 import type { Fields } from '../support/browser.js';
 import type { HeldTrigger } from '../support/holdings.js';
 import { apiSchema, chain, edge, type Graph, node, type Params } from '../support/person.js';
 import { authProviders, type ReleasedBot, type StoredAction, type StoredVersion } from '../support/released.js';
 import { kano } from '../support/specs.js';
-import { storeJson } from './store.js';
+import { AS_NOBODY, storeJson } from './store.js';
 
 type Team = ReturnType<typeof useTeam>;
 
@@ -24,6 +26,9 @@ const auth_providers = [
   { name: 'Partner', type: 'commcare', username: 'hq-user', secret_from: 'BOTWRIGHT_SECRET_PARTNER' },
 ];
 
+/** Two languages, consent, a question of each type, and a probe. */
+const { channels: __, ...study } = parse(readFileSync(new URL('../../examples/study.yaml', import.meta.url), 'utf8'));
+
 const BOTS: Record<string, { spec: Params; byHand?(team: Team): Promise<Graph> }> = {
   'via-action': { spec: sample },
   'via-code': {
@@ -33,6 +38,8 @@ const BOTS: Record<string, { spec: Params; byHand?(team: Team): Promise<Graph> }
       expiry: { ...expiry, via: 'code', after: '2 days' },
     }),
   },
+  coded: { spec: { ...study, ...byCode, reading_time: '0' } },
+  mixed: { spec: plain({ interviews: [...interviews('a'), { ...typed('b'), conducted_by: 'code' }], ...byCode }) },
   extras: {
     spec: plain({
       completion: { ...completion, fields: { stock_matches: { ask: 'Whether it matched', enum: ['yes', 'no'] } } },
@@ -138,7 +145,7 @@ async function storedMaterial(team: Team, id: number) {
 }
 
 export function recordBots() {
-  const team = useTeam();
+  const team = useTeam({ env: AS_NOBODY });
   test.each(Object.entries(BOTS))('%s', async (name, given) => storeJson(name, await build(team, given)));
 }
 

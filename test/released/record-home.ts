@@ -1,6 +1,6 @@
 // Runs jobs and a watch on an embedded server, and stores its home folder and the watch's Schedule.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,20 +9,30 @@ import { Client } from '@temporalio/client';
 import { msToTs } from '@temporalio/common';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { checkSpec, createLog, type Engine, loadSettings, openEngine, type Started } from '../../src/index.js';
-import { plain, useTeam } from '../contract/team.js';
+import {
+  checkSpec,
+  createLog,
+  type Engine,
+  loadSettings,
+  openEngine,
+  Reader,
+  type Settings,
+  type Started,
+} from '../../src/index.js';
+import { plain } from '../contract/team.js';
 import { runCommand } from '../support/command.js';
 import { loadReleased, type ReleasedBot, readRecord } from '../support/released.js';
 import { BUNDLE } from '../support/rig.js';
 import { embeddedTemporalEnv, scratchFolder } from '../support/temporal.js';
 import { type StoredHome, type StoredWatch, USERS_FILE } from './home.js';
+import { STUDY, useInterviews } from './interviews.js';
 import { RELEASE, store, storeJson } from './store.js';
 
 const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 const ATTENDED = { attended: true };
 
 export function recordHome() {
-  const team = useTeam();
+  const { team, load } = useInterviews();
 
   test('watch', async () => {
     const { engine, ocs } = team.rig;
@@ -49,32 +59,44 @@ export function recordHome() {
     const home = scratchFolder();
     const env: Record<string, string> = { ...team.rig.env, ...embeddedTemporalEnv(home), TEMPORAL_TASK_QUEUE: '' };
     const settings = loadSettings(env, home);
-    const engine = await openEngine(settings, createLog(settings, 'error'));
     const run = async (line: string, input?: string) => {
       const ended = await runCommand([...line.split(' '), '--json'], { env, cwd: home, input });
       expect(ended.status, ended.stdout).toBe(0);
       return ended.json();
     };
     const user = { name: 'amina', password: 'ƙofar mata 12' };
+    const viewer = { name: 'binta', password: 'kurmi market 7' };
+    const copy = await makeCopy(settings);
+    const engine = await openEngine(settings, createLog(settings, 'error'));
     let record: StoredHome;
     try {
       await keepForEver(engine);
       await runJobs(engine);
       await run(`passwd ${USERS_FILE} ${user.name}`, user.password);
+      await run(`passwd ${USERS_FILE} ${viewer.name} --role viewer`, viewer.password);
       const { OCS_BASE_URL = '', OCS_TEAM_SLUG = '', OCS_USERNAME = '' } = env;
       const [{ jobs }, { watches }] = [await run('jobs'), await run('watch')];
-      record = { settings: { OCS_BASE_URL, OCS_TEAM_SLUG, OCS_USERNAME }, user, jobs, watches };
+      record = { settings: { OCS_BASE_URL, OCS_TEAM_SLUG, OCS_USERNAME }, user, viewer, copy, jobs, watches };
     } finally {
       await engine.close();
     }
+    const copies = readdirSync(join(home, 'interviews')).map((bot) => `interviews/${bot}/sessions.sqlite`);
     // The rest of the folder tells only of this machine: the log, the ports and the supervisor's claim.
     const files = {
-      [USERS_FILE]: readFileSync(join(home, USERS_FILE)),
+      ...Object.fromEntries([USERS_FILE, ...copies].map((file) => [file, readFileSync(join(home, file))])),
       'temporal/temporal.db': anonymous(compacted(home)),
     };
     store('home/home.zip', zipSync(files, { level: 9 }));
     storeJson('home/listed', record);
   });
+
+  async function makeCopy(settings: Settings): Promise<StoredHome['copy']> {
+    const bot = await load('coded');
+    await Promise.all([bot.begin('completed', { says: STUDY }), bot.begin('midway', { says: STUDY.slice(0, 5) })]);
+    const reader = new Reader(settings);
+    await reader.results(bot.spec).finally(() => reader.close());
+    return { sessions: await bot.store('copied'), chatbot: bot.uuid };
+  }
 
   async function runJobs({ jobs, watches, startWorker }: Engine) {
     const specOf = (key: string) => checkSpec(plain({ key, name: key })).spec;

@@ -1,107 +1,18 @@
-// Holds interviews with this release's stored bots on a real OCS, and stores their Sessions with what `results` says.
-import { randomUUID } from 'node:crypto';
+// The interviews whose Sessions are stored: one for each state in which a release can leave them.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { checkSpec } from '../../src/index.js';
+import { expect, test } from 'vitest';
+import { resolveHeld, review } from '../../src/index.js';
+import { MAX_UNCERTAIN_TRIES } from '../../src/interview/delivery.js';
 import { LAST_BEFORE_SILENCE, NONSENSE } from '../../src/sandbox/runtime/scripted-model.js';
 import { UNTIL_TIMEOUT } from '../chat/stage.js';
-import { useTeam } from '../contract/team.js';
-import { addChannel } from '../support/channels.js';
-import { type Chat, startChat } from '../support/chat.js';
-import type { Params } from '../support/person.js';
-import { loadReleased, STORED_HQ } from '../support/released.js';
-import { type StoredParticipant, type StoredSession, type StoredSessions, storedResult } from './sessions.js';
-import { RELEASE, storeJson } from './store.js';
+import { STUDY, useInterviews } from './interviews.js';
 
 const SLOW = { timeout: 900_000 };
 const SOON = { afterSeconds: 8 };
 const REMINDING = { reminder: { after: '1s', message: 'Kana nan?' } };
 
 export function recordSessions() {
-  const team = useTeam({ env: { HQ_USERNAME: 'hq-user' } });
-  let chat: Chat;
-
-  beforeAll(async () => {
-    chat = await startChat();
-    // OCS signs in to HQ with the team's auth provider, and Botwright as the same user over Digest.
-    Object.assign(team.rig.hq.state.account, { username: 'hq-user', apiKey: 'hq-secret-key' });
-  });
-  afterAll(() => chat?.close());
-
-  const api = async <T>(path: string) => (await team.person.get(`/api/${path}`)).must(200).json<T>();
-
-  /** HQ answers a report with the status that its participant's id is given, or else takes it. */
-  function answer(statuses: Record<string, number>) {
-    team.rig.hq.state.domain('kano').refuseReport = ({ body }) => {
-      const status = statuses[String((body as Params).participant_id)];
-      return status ? { status } : undefined;
-    };
-  }
-
-  async function participantsOf(uuid: string): Promise<StoredParticipant[]> {
-    type Whole = StoredSession & { participant: { identifier: string } };
-    const found = new Map<string, StoredParticipant>();
-    for (const { id } of (await api<{ results: Whole[] }>(`sessions/?experiment=${uuid}&ordering=created_at`))
-      .results) {
-      const { participant, platform, status, created_at, updated_at, state, messages } = await api<Whole>(
-        `sessions/${id}/`,
-      );
-      const who = { identifier: participant.identifier, platform: platform ?? 'api' };
-      const query = new URLSearchParams({ ...who, chatbot: uuid });
-      const { results } = await api<{ results: { data: { data: Params }[] }[] }>(`participants?${query}`);
-      const known = found.get(who.identifier) ?? { ...who, data: results[0]?.data[0]?.data ?? {}, sessions: [] };
-      found.set(who.identifier, known);
-      const said = messages.map(({ role, content, created_at, tags }) => ({ role, content, created_at, tags }));
-      known.sessions.push({ id, platform, status, created_at, updated_at, state, messages: said });
-    }
-    return [...found.values()];
-  }
-
-  async function load(name: string, changes: Pick<StoredSessions, 'afterSeconds' | 'reminder'> = {}) {
-    const { rig, person } = team;
-    const { afterSeconds, reminder } = changes;
-    const bot = `${RELEASE}/${name}`;
-    const { id, spec: input } = await loadReleased(person, bot, { hq: rig.hqProxy.url, afterSeconds });
-    if (!input.channels) await addChannel(person, id, 'commcare_connect', { commcare_connect_bot_name: randomUUID() });
-    const { spec } = checkSpec({ ...input, ...(reminder && { reminder }) });
-    const { id: uuid, events } = await person.inspect(id);
-    const switchTimeout = () => person.toggleTrigger(id, 'timeout', events.timeout_triggers[0]?.id ?? 0);
-    // While it is off, no timeout overtakes a chat or a recording.
-    if (afterSeconds) await switchTimeout();
-    answer({});
-    return {
-      spec,
-      async begin(participant_id: string, { sessionData = true, more = {} } = {}) {
-        const participant = chat.newParticipant(uuid);
-        const start = (interview_id: string) => {
-          const ids = { interview_id, cohort_id: '08TRS', participant_id, ...more };
-          return participant.start(ids, sessionData ? ids : {});
-        };
-        const finish = (answer = 'Twelve') => participant.say('Hello').then(() => participant.say(answer));
-        return { ...participant, first: await start(spec.interviews[0]?.id ?? ''), start, finish };
-      },
-      /** Lets OCS run the timeout until this Session has ended, and the runs under way are over. */
-      async timeOut(session: { read(): Promise<{ ended: boolean }> }) {
-        await switchTimeout();
-        await expect.poll(session.read, UNTIL_TIMEOUT).toMatchObject({ ended: true });
-        await switchTimeout();
-        await sleep(15_000);
-      },
-      reconcile: async () => rig.jobs.wait((await rig.jobs.reconcile(spec, { grace: '0' }, { attended: true })).id),
-      async store(moment: string) {
-        // An interview that is about to expire would have another outcome a moment later.
-        await sleep((afterSeconds ?? 0) * 1000);
-        const at = new Date().toISOString();
-        const results = (await rig.reader.results(spec)).interviews.map(storedResult);
-        const record: StoredSessions = { bot, ...changes, at, participants: await participantsOf(uuid), results };
-        const text = JSON.stringify(record).replaceAll(rig.hqProxy.url, STORED_HQ);
-        storeJson(
-          `sessions/${name}-${moment}`,
-          JSON.parse(text.replaceAll(person.setting('OCS_USERNAME'), 'bot@example.org')),
-        );
-      },
-    };
-  }
+  const { team, answer, load, refuseModelCalls } = useInterviews();
 
   test('via-code, to the end', SLOW, async () => {
     const bot = await load('via-code', SOON);
@@ -125,8 +36,8 @@ export function recordSessions() {
     await finishes.finish();
     await finishes.say('Thanks');
     const failed = await bot.begin('model-failed');
-    chat.model.refuse(true);
-    await failed.say('Hello').finally(() => chat.model.refuse(false));
+    refuseModelCalls(true);
+    await failed.say('Hello').finally(() => refuseModelCalls(false));
     const idle = await bot.begin('expired');
     await idle.say('Hello');
     await bot.timeOut(idle.first);
@@ -180,5 +91,77 @@ export function recordSessions() {
     await (await bot.begin('open', { more })).say('Hello');
     await (await bot.begin('completed', { more })).finish();
     await bot.store('open');
+  });
+
+  test('coded, open', SLOW, async () => {
+    const bot = await load('coded');
+    const saidSoFar = { waiting: 0, 'at-language': 1, 'at-consent': 2, midway: 5, 'at-follow-up': 10 };
+    const unsaid: Record<string, string[]> = {};
+    await Promise.all([
+      bot.begin('completed', { says: STUDY }),
+      ...Object.entries(saidSoFar).map(async ([name, count]) => {
+        const { phone } = await bot.begin(name, { says: STUDY.slice(0, count) });
+        unsaid[phone.id] = STUDY.slice(count);
+      }),
+    ]);
+    await bot.store('open', { unsaid });
+  });
+
+  test('coded, to the end', SLOW, async () => {
+    const bot = await load('coded', SOON);
+    const { engine, jobs, reader } = team.rig;
+    answer({ rejected: 503, refused: 503, held: 503, received: 500, 'declined-unsent': 503 });
+    const scripts = {
+      completed: STUDY,
+      'in-french': [
+        'Salut',
+        '2',
+        'Oui',
+        '٠',
+        'à vélo',
+        '25/3/2024',
+        'RETOUR',
+        '1 mars 2024',
+        'non',
+        'La pluie',
+        'PASSER',
+        'PASSER',
+      ],
+      declined: ['Bonjour', '2', 'Non merci'],
+      'declined-unsent': ['Hello', '1', 'no'],
+      withdrew: [...STUDY.slice(0, 4), 'stop'],
+      silent: [],
+      approved: STUDY.slice(0, 4),
+    };
+    await Promise.all(Object.entries(scripts).map(([name, says]) => bot.begin(name, { says })));
+    await Promise.all(['rejected', 'refused', 'held', 'received'].map((name) => bot.begin(name, { says: STUDY })));
+    await bot.begin('completed-by-silence', { says: STUDY.slice(0, -1) });
+    await bot.timeOut((await bot.begin('expired', { says: STUDY.slice(0, 5) })).first);
+    await bot.store('owed');
+
+    answer({ refused: 400, held: 500 });
+    const [interview, by] = ['week1', 'Amina'];
+    const decided = [
+      await review(engine, bot.spec, {
+        participant: 'approved',
+        interview,
+        decision: 'approved',
+        reason: 'Her phone died',
+        by,
+      }),
+      await review(engine, bot.spec, {
+        participant: 'rejected',
+        interview,
+        decision: 'rejected',
+        reason: 'Not enrolled',
+        by,
+      }),
+      await resolveHeld(engine, bot.spec, { participants: ['received'], action: 'mark_received', by }),
+    ];
+    for (const { job } of decided) if (job) expect((await jobs.wait(job.id)).status).toBe('succeeded');
+    for (let tries = 0; tries < MAX_UNCERTAIN_TRIES; tries++) await bot.reconcile();
+    const { reports } = await reader.held(bot.spec);
+    expect(reports.map(({ participant_id }) => participant_id).sort()).toEqual(['held', 'refused']);
+    await bot.store('reviewed');
   });
 }

@@ -1,5 +1,5 @@
 // Sessions as a release's bots and its `reconcile` left them on a real OCS, and a way to put them on the sandbox.
-import type { InterviewResult } from '../../src/index.js';
+import type { InterviewAnswers, InterviewResult, Reader, Spec } from '../../src/index.js';
 import type { ChatSession, Sandbox } from '../../src/sandbox/index.js';
 import { enrol, openSession } from '../../src/sandbox/ocs/sessions.js';
 import type { Params, Person } from '../support/person.js';
@@ -12,6 +12,8 @@ export interface StoredSession {
   created_at: string;
   updated_at: string;
   state: Params;
+  /** From 0.3.0. */
+  tags?: string[];
   messages: { role: string; content: string; created_at: string; tags: string[] }[];
 }
 
@@ -36,23 +38,54 @@ export interface StoredSessions {
   at: string;
   participants: StoredParticipant[];
   results: StoredResult[];
+  /** From 0.3.0. */
+  answers?: InterviewAnswers[];
+  /** By identifier, what each has yet to write, to have given the same answers as the participant `completed`. */
+  unsaid?: Record<string, string[]>;
+}
+
+export async function answersOf(reader: Reader, spec: Spec): Promise<InterviewAnswers[]> {
+  const all: InterviewAnswers[] = [];
+  for await (const interview of reader.answers(spec)) all.push(interview);
+  return all;
 }
 
 export function storedResult({ session_url, started_at: _, ...result }: InterviewResult): StoredResult {
   return { ...result, session: /[\da-f-]{36}(?!.*[\da-f-]{36})/.exec(session_url)?.[0] ?? session_url };
 }
 
-/** Builds the record's bot, and gives it the Sessions, with their times moved so that the record's moment is now. */
-export async function loadSessions(sandbox: Sandbox, person: Person, name: string, { hq }: Pick<Changes, 'hq'> = {}) {
-  const { bot, afterSeconds, reminder, at, participants, results } = readRecord<StoredSessions>(name);
-  const { id, spec } = await loadReleased(person, bot, { hq, afterSeconds });
+/** With every time in it moved, so that its moment is now. Those in a Session's state decide outcomes too. */
+function asOfNow(record: StoredSessions): StoredSessions {
+  const shift = Date.now() - Date.parse(record.at);
+  const moved: StoredSessions = JSON.parse(JSON.stringify(record), (_, value) =>
+    typeof value === 'string' && /^\d{4}-\d\d-\d\dT\S+$/.test(value)
+      ? new Date(Date.parse(value) + shift).toISOString()
+      : value,
+  );
+  // A date cannot move by part of a day, so it follows the time that it was the date of.
+  for (const { state, updated_at } of moved.participants.flatMap(({ sessions }) => sessions)) {
+    const time = state.interview_status === 'completed' ? updated_at : state.active_at;
+    if (state.active_at) state.last_interaction_date = String(time).slice(0, 10);
+  }
+  return moved;
+}
+
+/** Builds the record's bot, and gives it the Sessions. `uuid` is to be its public id. */
+export async function loadSessions(
+  sandbox: Sandbox,
+  person: Person,
+  name: string,
+  { hq, uuid }: Pick<Changes, 'hq'> & { uuid?: string } = {},
+) {
+  const stored = readRecord<StoredSessions>(name);
+  const { id, spec } = await loadReleased(person, stored.bot, { hq, afterSeconds: stored.afterSeconds });
   const { team } = sandbox.state;
   const chatbot = team.chatbots.get(id);
   if (!chatbot) throw new Error("The person does not work in the sandbox's first team.");
-  const shift = Date.now() - Date.parse(at);
-  const moved = (time: string) => Date.parse(time) + shift;
+  if (uuid) Object.assign(chatbot, { uuid });
+  const record = asOfNow(stored);
 
-  for (const { identifier, platform, data, sessions } of participants) {
+  for (const { identifier, platform, data, sessions } of record.participants) {
     const participant = enrol(team, identifier, platform);
     participant.data.set(chatbot.uuid, data);
     for (const { created_at, updated_at, messages, ...same } of sessions) {
@@ -61,16 +94,17 @@ export async function loadSessions(sandbox: Sandbox, person: Person, name: strin
       team.sessions.set(same.id, {
         ...session,
         ...same,
-        createdAt: moved(created_at),
-        updatedAt: moved(updated_at),
+        createdAt: Date.parse(created_at),
+        updatedAt: Date.parse(updated_at),
         messages: messages.map(({ role, content, created_at, tags }) => ({
           role,
           content,
-          at: moved(created_at),
+          at: Date.parse(created_at),
           version: Number(tags.find((tag) => /^v\d+$/.test(tag))?.slice(1)) || undefined,
         })),
       });
     }
   }
-  return { id, spec: { ...spec, ...(reminder && { reminder }) }, participants, results };
+  const { reminder } = record;
+  return { ...record, id, uuid: chatbot.uuid, spec: { ...spec, ...(reminder && { reminder }) } };
 }

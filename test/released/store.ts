@@ -7,6 +7,9 @@ const { version } = JSON.parse(readFileSync(new URL('../../package.json', import
 /** The release that is being recorded. */
 export const RELEASE: string = version;
 
+/** Jobs and versions say who started them, which would be the account of whoever records. */
+export const AS_NOBODY = { BOTWRIGHT_STARTED_BY: 'recorder' };
+
 /** Fails if the file exists, because a release's records are never replaced. */
 export function store(name: string, content: string | Uint8Array): void {
   const file = join(RELEASED, RELEASE, name);

@@ -31,6 +31,8 @@ test.each(PATHS)('%s', async (path, run) => {
   const rig = await startRig({
     env: {
       BOTWRIGHT_WEBHOOK_SECRET: `whsec_${randomBytes(32).toString('base64')}`,
+      // Or else the account of whoever records.
+      BOTWRIGHT_STARTED_BY: 'recorder',
       BOTWRIGHT_SECRET_ONE: '1:first',
       BOTWRIGHT_SECRET_TWO: '2:second',
     },

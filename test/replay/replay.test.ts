@@ -1,7 +1,10 @@
+import { dirname } from 'node:path';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
 import { expect, test } from 'vitest';
 import { createActivities } from '../../activities/index.js';
 import * as workflows from '../../workflows/index.js';
+import type { Surface } from '../released/facts.js';
+import { readRecord, recordsIn, releaseOf } from '../support/released.js';
 import { BUNDLE } from '../support/rig.js';
 import { activitiesIn, parseHistory, storedHistories } from './histories.js';
 
@@ -31,6 +34,13 @@ test('every activity is in a stored history, and so is the step that switches ev
   // Both ways: an activity that a history names must keep its name.
   expect(new Set(recorded.map(({ name }) => name))).toEqual(new Set(Object.keys(createActivities({} as never))));
   expect(recorded).toContainEqual({ name: 'addTimeoutEvent', input: { work: expect.anything(), switchOn: true } });
+});
+
+test.each(recordsIn('surface'))('each workflow and activity in %s is in a history of that release', (name) => {
+  const { workflows, activities } = readRecord<Surface>(name);
+  const own = stored.filter((each) => dirname(each.name) === releaseOf(name));
+  const met = own.flatMap(({ text }) => [parseHistory(text).type, ...activitiesIn(text).map((each) => each.name)]);
+  expect([workflows, activities].flatMap((part) => part.has).filter((each) => !met.includes(each))).toEqual([]);
 });
 
 test('a history with another step in it does not replay', async () => {

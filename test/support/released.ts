@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import type { Fields } from './browser.js';
 import { addChannel, type HeldChannel } from './channels.js';
 import type { Graph, GraphNode, Params, Person, TriggerKind } from './person.js';
+import { some } from './share.js';
 
 // Bots as a release left them in OCS, and a way to put one into any team through OCS's own forms. Markers hold ids,
 // and hashes over ids, so both are written anew here: from docs/architecture.md, and with none of the product's code.
@@ -72,6 +73,22 @@ export function releasedBots(): string[] {
   return recordsIn('');
 }
 
+/** These records, or for CI's share `count` of each release's. */
+export function someOfEach(names: string[], count = 1): string[] {
+  const all = [...new Set(names.map(releaseOf))];
+  return all.flatMap((release, turn) =>
+    some(
+      names.filter((name) => releaseOf(name) === release),
+      count,
+      turn * count,
+    ),
+  );
+}
+
+export function releaseOf(name: string): string {
+  return name.slice(0, name.indexOf('/'));
+}
+
 /** For a bot that is to send reports: where HQ is, and how soon it expires. */
 export interface Changes {
   hq?: string;
@@ -114,7 +131,11 @@ export async function loadReleased(
   }
   const spec = JSON.parse(ids.atHq(JSON.stringify(stored.spec)));
   for (const channel of stored.channels ?? []) await loadChannel(person, bot.id, channel, spec.channels);
-  if (changes.afterSeconds) spec.expiry.after = `${changes.afterSeconds}s`;
+  if (changes.afterSeconds) {
+    spec.expiry.after = `${changes.afterSeconds}s`;
+    // A spec may not have a reminder that the expiry would overtake.
+    delete spec.reminder;
+  }
   return { id: bot.id, spec: { ...spec, ...('chatbot_id' in stored.spec && { chatbot_id: bot.id }) } };
 }
 
