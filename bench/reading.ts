@@ -56,7 +56,7 @@ async function watchRuns(file: string, home: string, fromMinutes: number): Promi
   subscribe('undici:request:create', count);
   try {
     await engine.startWorker({ bundle: BUNDLE });
-    for (let turn = 1; turn <= LATER_READS; turn++) {
+    for (let turn = 0; turn <= LATER_READS; turn++) {
       Date.now = () => now() + (fromMinutes + MINUTES_BETWEEN * turn) * 60_000;
       requests = 0;
       const how = { taskQueue: settings.temporal.taskQueue, args: [bot?.spec, { attended: true }] };
@@ -66,7 +66,8 @@ async function watchRuns(file: string, home: string, fromMinutes: number): Promi
       );
       runs.push({ seconds, requests });
     }
-    return runs;
+    // A Temporal worker's first run also signs in, and asks whose key it has.
+    return runs.slice(1);
   } finally {
     Date.now = now;
     unsubscribe('undici:request:create', count);

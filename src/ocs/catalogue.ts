@@ -21,8 +21,8 @@ export interface Catalogue {
 /** OCS has no version numbers. On this day it gained /api/v2/pipeline/options/, the newest thing that Botwright needs. */
 export const OLDEST_OCS = '20 August 2026';
 
-/** Who the team's settings belong to stays true for a long time. */
-const ACCESS_MS = 10 * 60_000;
+/** A key never moves to another team, so a watch need not ask at each run. */
+const ACCESS_MS = 24 * 60 * 60_000;
 
 const typed = z.array(z.object({ value: z.number(), label: z.string(), type: z.string() }));
 const ids = z.array(z.object({ value: z.unknown() })).transform((list) => list.map(({ value }) => Number(value)));

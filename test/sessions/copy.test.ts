@@ -92,7 +92,7 @@ describe('a later read', () => {
     const here = machine();
     expect((await costOf(here.read)).others).toBe(1);
     const cost = await costOf(here.read);
-    expect([cost.requests, cost.others, cost.rows < 250]).toEqual([4, 1, true]);
+    expect([cost.requests, cost.others, cost.rows < 250]).toEqual([3, 1, true]);
     const { counts } = await here.read();
     expect(counts).toMatchObject([{ total: 734, completed: 720, in_progress: 6, waiting: 8 }]);
     expect(await here.read()).toEqual(await truth());

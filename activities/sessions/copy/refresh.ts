@@ -17,8 +17,9 @@ const NEAR = 200;
 const SPARE = 25;
 /** How many Sessions of a list it is worth reading to save one request. */
 const WORTH_OF_REQUEST = 40;
-/** After longer than this, the tags to ask for would not fit in a URL. */
-const LONGEST_ABSENCE_MS = 45 * 24 * 60 * 60_000;
+/** About as many as fit. A kind of change has a tag for each day, which limits how old a usable copy can be. */
+const TAGS_IN_URL = 45;
+const LONGEST_ABSENCE_MS = TAGS_IN_URL * 24 * 60 * 60_000;
 /** A Session may begin between OCS's count and its page, so one wrong count proves nothing. */
 const COUNTS = 3;
 const ROTA = { size: 50, everyMs: 10 * 60_000 };
@@ -64,9 +65,8 @@ class Refresh {
     const now = Date.now();
     await this.#readTop(now);
     if (this.#rest) {
-      await this.#readTagged('note', now);
       const isFar = this.copy.unsettled(this.round).some((each) => !this.#mustRead(each, now));
-      if (isFar) await this.#readTagged('chat', now);
+      await this.#readTagged(isFar ? ['note', 'chat'] : ['note'], now);
       await this.#readUnsettled(now);
       await this.#readInTurn(now);
     }
@@ -119,12 +119,14 @@ class Refresh {
     }
   }
 
-  async #readTagged(change: Change, now: number): Promise<void> {
-    const tags = tagsBetween(change, this.#bookmark.checkedAt ?? now, now);
-    let cursor: string | undefined;
-    do {
-      cursor = await this.#keepPage({ tags, cursor });
-    } while (cursor);
+  async #readTagged(changes: Change[], now: number): Promise<void> {
+    const lists = changes.map((change) => tagsBetween(change, this.#bookmark.checkedAt ?? now, now));
+    for (const tags of lists.flat().length <= TAGS_IN_URL ? [lists.flat()] : lists) {
+      let cursor: string | undefined;
+      do {
+        cursor = await this.#keepPage({ tags, cursor });
+      } while (cursor);
+    }
   }
 
   /** Whether it may have changed with no tag to tell of it, in a way that matters. */
