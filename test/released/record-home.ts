@@ -145,5 +145,7 @@ function compacted(home: string): Buffer {
 function anonymous(bytes: Buffer): Buffer {
   const blank = (text: string) => text.replace(/[^/@\d]/g, 'x');
   const text = bytes.toString('latin1').replaceAll(CHECKOUT, blank);
-  return Buffer.from(text.replace(new RegExp(`\\d\\d@${hostname()}`, 'g'), blank), 'latin1');
+  // In the names of workers, of the server's own, and of their task queues.
+  const named = new RegExp(`(?<=\\d\\d@|system@)${hostname()}|${hostname()}(?=:[\\da-f]{8}-)`, 'g');
+  return Buffer.from(text.replace(named, blank), 'latin1');
 }
