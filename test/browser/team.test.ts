@@ -131,7 +131,8 @@ test('a job, its report and the list of jobs say who did what, what was left out
     /1 bot was left out.*Gombe.*The bot is not live.*Kano.*Participants get version 2.*Blocked Interviews 08BLO/,
   );
   expect((await shown()).match(/Participants get/g)).toHaveLength(1);
-  const report = async () => (await download(/report as CSV/)).rows.map((row) => `${row.cohort_id} ${row.status}`);
+  const report = async () =>
+    (await download(/list of cohorts as CSV/)).rows.map((row) => `${row.cohort_id} ${row.status}`);
   expect(await report()).toEqual(['07GOM succeeded', '06KAN succeeded', '08BLO left_out']);
   await page.getByRole('link', { name: 'Kano Interviews', exact: true }).click();
   await says(/Set up Kano/);
@@ -225,7 +226,7 @@ test('a job that is reopened says that it is stopping, and that its clean-up is 
   await says(/Onboard Yobe Interviews Cleaned up.*The clean-up is finished.*Yobe Interviews Cleaned up/);
   await page.getByRole('link', { name: 'Yobe Interviews', exact: true }).click();
   await says(/The clean-up is finished/);
-  expect((await download(/report as CSV/)).rows).toMatchObject([{ cohort_id: '10YOB' }]);
+  expect((await download(/list of cohorts as CSV/)).rows).toMatchObject([{ cohort_id: '10YOB' }]);
 });
 
 test("one cohort's completed interviews are downloaded, and a report of over 30 days ago is shown as owed", async () => {
