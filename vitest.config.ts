@@ -17,7 +17,7 @@ const common = {
   isolate: false,
   setupFiles: 'test/support/each-file.ts',
 };
-/** What would take `npm test` past five minutes on two cores. */
+/** What would take `npm test` past five minutes on two cores, or needs a program besides Node. */
 const slow = {
   name: 'slow',
   include: [
@@ -26,7 +26,8 @@ const slow = {
     'cli/*',
     'console/{form,history,pages}',
     'docs/tutorial',
-    'engine/{binary,embedded,temporal-ui}',
+    'engine/{binary,connection,embedded,office,temporal-ui}',
+    'http/network',
     'faults/{hung,large,lock*}',
     'server/jobs',
     'sessions/*',
