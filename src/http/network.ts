@@ -32,7 +32,11 @@ const LOOPBACK = ['localhost', '127.0.0.0/8', '::1'];
 
 /** Whether a host's name or address is this machine's own. */
 export function isLoopback(host: string): boolean {
-  return host === 'localhost' || (isIP(host) !== 0 && LOOPBACK.some((range) => inRange(host, range)));
+  // Unlike `inRange`, this also knows an IPv4 address that is written as IPv6.
+  const loopback = new BlockList();
+  loopback.addSubnet('127.0.0.0', 8);
+  loopback.addAddress('::1', 'ipv6');
+  return host === 'localhost' || (isIP(host) !== 0 && loopback.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4'));
 }
 
 /** The proxy that leads to `target`, or nothing if it is reached directly. */

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { listen } from '../../src/engine/temporal/ports.js';
-import { proxyFor } from '../../src/http/network.js';
+import { isLoopback, proxyFor } from '../../src/http/network.js';
 import { loadSettings } from '../../src/settings/index.js';
 import { named, startForwardProxy } from '../support/forward-proxy.js';
 import { scratchFolder } from '../support/temporal.js';
@@ -58,6 +58,12 @@ test.each([
   ['http://hq.example.org', '', false],
 ])('with HTTPS_PROXY, %s and NO_PROXY=%s: proxied is %s', (target, NO_PROXY, proxied) => {
   expect(routeOf(target, { HTTPS_PROXY: 'proxy:3128', NO_PROXY })).toBe(proxied ? 'http://proxy:3128' : undefined);
+});
+
+test('loopback is known however it is written, and nothing else is taken for it', () => {
+  const own = ['localhost', '127.0.0.1', '127.9.9.9', '::1', '::ffff:127.0.0.1'];
+  const others = ['0.0.0.0', '::', '192.0.2.1', '::ffff:192.0.2.1', '127.example.org'];
+  expect([...own, ...others].filter(isLoopback)).toEqual(own);
 });
 
 test('the environment goes before .env in either spelling, and both lists of exceptions count', () => {
