@@ -5,6 +5,7 @@ import type { Mistake } from '../problem.js';
 import type { SheetBot } from '../sheet/index.js';
 import { quote } from '../spec/findings.js';
 import { isCoded, wordingIn } from '../spec/questions.js';
+import { listOf } from '../spec/text/phrases.js';
 import type { Interview, Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import { interviewsBeyond, type Published, published, schedules } from './published.js';
@@ -76,8 +77,7 @@ export async function keptOf(
 function replacedBy(spec: Spec, bot: Published): string | undefined {
   const fields = bot.differing(spec);
   if (fields.length === 0) return undefined;
-  const listed = new Intl.ListFormat('en-GB').format(fields);
-  return `This also changes the bot's ${listed} to what the loaded spec says, which may be older than the bot.`;
+  return `This also changes the bot's ${listOf(fields)} to what the loaded spec says, which may be older than the bot.`;
 }
 
 /** Whoever gives a sheet cannot mean it to hand an interview over to a model, or to change what participants agree to. */
