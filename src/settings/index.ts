@@ -227,7 +227,7 @@ export function allowedHosts({ allowedHosts: named, hqBaseUrl }: Settings, atten
 }
 
 /** The setting that holds one team's API key: `OCS_API_TOKEN_KANO_NORTH` for `kano-north`. */
-export function teamTokenName(team: string): string {
+function teamTokenName(team: string): string {
   return TEAM_TOKEN_PREFIX + team.toUpperCase().replace(/[^A-Z0-9]/g, '_');
 }
 

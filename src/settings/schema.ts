@@ -58,7 +58,7 @@ const count = setting('Give a whole number from 1 to 9999.', (value) =>
 );
 const flag = setting('Give true or false.', (value) => z.stringbool().safeParse(value).data);
 
-export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
 
 export const TEAM_TOKEN_PREFIX = 'OCS_API_TOKEN_';

@@ -8,7 +8,7 @@ import { Secret } from '../secret.js';
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Other programs may share the file. */
-const OURS = /^(OCS|HQ|TEMPORAL|BOTWRIGHT)_|_PROXY$/i;
+const OURS = /^(OCS|HQ|CONNECT|TEMPORAL|BOTWRIGHT)_|_PROXY$/i;
 
 /** The environment laid over `.env`, and the mistakes found in them so far. */
 export class SettingsSource {

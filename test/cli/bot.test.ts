@@ -7,9 +7,12 @@ test('a bot is checked, planned, applied, verified and destroyed, through pipes'
   const { run, holdings, writes, ocs, env } = await cliFixture();
   const empty = await holdings();
   const doctor = await run('doctor bot.json --json');
-  expect([doctor.status, doctor.json().ok]).toEqual([0, true]);
+  expect([doctor.status, doctor.json().ok, await holdings()]).toEqual([0, true, empty]);
+  expect(doctor.json().checks).toContainEqual(expect.objectContaining({ name: 'API key', status: 'ok' }));
+  // Its one write, which tries the key, is to a Session that does not exist.
+  expect(ocs.requests.filter((request) => request.writes)).toMatchObject([{ status: 404 }]);
   const plan = await run('plan bot.json --check');
-  expect([plan.status, writes()]).toEqual([1, 0]);
+  expect([plan.status, writes()]).toEqual([1, 1]);
   expect(plan.stdout).toContain('+ chatbot Kano Interviews');
 
   ocs.faults.inject({ route: 'action.create', kind: 'status', status: 503, retryAfter: 2 });
@@ -33,6 +36,11 @@ test('a bot is checked, planned, applied, verified and destroyed, through pipes'
   expect((await run('destroy bot.json --yes')).status).toBe(0);
   expect(await holdings()).toEqual(empty);
   expect((await run('verify bot.json')).status).toBe(1);
+});
+
+test('doctor says what a read-only key cannot do', async () => {
+  const { status, stdout } = await (await cliFixture({ readOnlyKey: true })).run('doctor');
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^warning API key: .*cannot chat.*\n.*Allow Write Access/m)]);
 });
 
 test('an unknown auth provider is bad input, with its line and what exists', async () => {

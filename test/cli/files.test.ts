@@ -46,9 +46,10 @@ test('a sign-in that fails names the # that cut its password', async () => {
   const { env } = await cliFixture();
   const { OCS_PASSWORD: _ocs, HQ_PASSWORD: _hq, ...others } = env;
   const cwd = scratchFolder();
-  writeFileSync(join(cwd, '.env'), 'OCS_PASSWORD=first#half\nHQ_PASSWORD=second#half\n');
+  writeFileSync(join(cwd, '.env'), 'OCS_PASSWORD=first#half\nHQ_PASSWORD=second#half\nCONNECT_API_TOKEN=third#half\n');
   writeFileSync(join(cwd, 'bot.yaml'), readFileSync('examples/sokoto.yaml'));
-  const { stdout } = await runCommand(['doctor', 'bot.yaml'], { cwd, env: others });
+  const { stdout, stderr } = await runCommand(['doctor', 'bot.yaml'], { cwd, env: others });
   expect(stdout).toMatch(/line 1 of .env, a # .*OCS_PASSWORD='...'.*line 2 of .env, a # .*HQ_PASSWORD='...'/s);
-  expect(stdout).not.toContain('half');
+  expect(stderr).toContain('a # ends the value of CONNECT_API_TOKEN');
+  expect(stdout + stderr).not.toContain('half');
 });

@@ -7,8 +7,8 @@ import { kano } from './specs.js';
 import { embeddedTemporalEnv, scratchFolder, sharedTemporalEnv } from './temporal.js';
 
 /** What a user of the command line has: a folder with the sample as `bot.json`, and settings for an empty sandbox. */
-export async function cliFixture({ embedded = false } = {}) {
-  const servers = await startServers();
+export async function cliFixture({ embedded = false, readOnlyKey = false } = {}) {
+  const servers = await startServers({ readOnlyKey });
   const cwd = scratchFolder();
   onTestFinished(async () => void (await servers.close()));
   const env = { ...servers.env, ...PACE, ...(embedded ? embeddedTemporalEnv(cwd) : sharedTemporalEnv()) };

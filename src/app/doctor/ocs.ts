@@ -18,6 +18,7 @@ import { listChannels } from '../../ocs/channels.js';
 import { chatbotForm } from '../../ocs/chatbots.js';
 import { triggerForm } from '../../ocs/events.js';
 import { blocked } from '../../ocs/forbidden.js';
+import { endSession } from '../../ocs/sessions.js';
 import type { Team } from '../../ocs/team.js';
 import { BotwrightError } from '../../problem.js';
 import type { OcsSettings } from '../../settings/index.js';
@@ -29,6 +30,7 @@ type Account = OcsSettings & Pick<HttpOptions, 'network'>;
 
 const SANDBOX_HEADER = 'x-botwright-sandbox';
 const REACH_TIMEOUT_MS = 15_000;
+const NO_SESSION = '00000000-0000-0000-0000-000000000000';
 
 /** Each role, with a form that only it may load. */
 const ROLES: [role: string, isFor: string, load: (team: Team) => Promise<unknown>][] = [
@@ -59,7 +61,7 @@ async function checkTeam(
   since: number,
 ): Promise<void> {
   const isMember = await checks.run(`Sign-in to ${team.slug}`, () => signIn(team));
-  const hasKey = await checks.run('API key', () => checkKeyTeam(team).then(() => `It is for the team ${team.slug}.`));
+  const hasKey = await checks.run('API key', () => checkKey(team));
   const isRecent =
     hasKey &&
     (await checks.run('OCS release', () => catalogue(team, since).then(() => `It is of ${OLDEST_OCS} or later.`)));
@@ -146,6 +148,24 @@ async function signIn(team: Team): Promise<Finding> {
     if (code !== 'permission') throw error;
   }
   return 'The account signs in, and is in the team.';
+}
+
+/** OCS does not say whether a key may write. But it refuses one that may not before it finds that a Session is missing. */
+async function checkKey(team: Team): Promise<Finding> {
+  await checkKeyTeam(team);
+  try {
+    await endSession(team, NO_SESSION);
+    return `It is for the team ${team.slug}, and may write.`;
+  } catch (error) {
+    if (!(error instanceof BotwrightError && error.code === 'permission')) throw error;
+    return {
+      status: 'warning',
+      detail:
+        `It is for the team ${team.slug}, but may only read. You can set up bots and get their data. You cannot chat with ` +
+        'a bot in OCS, hold test chats, send missed reports or reminders, or decide on pay.',
+      remedy: "For those, make a key with Allow Write Access, on the account's profile page.",
+    };
+  }
 }
 
 async function defaultModel(team: Team, specs: Spec[], since: number): Promise<Finding> {
