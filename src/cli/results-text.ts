@@ -1,7 +1,8 @@
+import { payWords } from '../app/pay-words.js';
 import { type BotResults, COUNTED, type DueList, type InterviewResult, type ListedResults } from '../app/results.js';
 import { moneyText, needsLook, PAYMENT_STATUSES, totalsText } from '../interview/payment.js';
 import type { Reports } from '../job.js';
-import { count, listOf } from '../spec/text/phrases.js';
+import { count, listOf, minuteOf } from '../spec/text/phrases.js';
 import { indent } from './output.js';
 import { aligned, columns, widen } from './terminal/columns.js';
 
@@ -75,10 +76,10 @@ function cellsOf(each: InterviewResult): string[] {
   return [
     ...idsOf(each),
     each.outcome,
-    each.payment_eligibility,
+    payWords(each),
     each.reported === null ? 'unconfirmed' : each.reported ? 'yes' : owedText(each),
     each.payment?.status ?? '',
-    each.started_at.slice(0, 16).replace('T', ' '),
+    minuteOf(each.started_at),
     String(each.answered ?? ''),
     id(each.stopped_at ?? ''),
   ];
@@ -144,7 +145,7 @@ export function explanation(interview: InterviewResult): string {
   const [participant, cohort, name] = idsOf(interview);
   const reason = interview.review ? [`Reason: ${interview.review.reason.replace(/\s+/g, ' ')}`] : [];
   const lines = [interview.detail, ...reason, ...paymentLines(interview), interview.session_url].join('\n');
-  return `${participant}, ${name} of cohort ${cohort}: ${interview.outcome}\n${indent(lines)}`;
+  return `${participant}, ${name} of cohort ${cohort}: ${interview.outcome} (${payWords(interview)})\n${indent(lines)}`;
 }
 
 function paymentLines({ payment, payment_detail: detail }: InterviewResult): string[] {

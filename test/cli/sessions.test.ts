@@ -32,7 +32,7 @@ test('results, reconcile and watch, through pipes', async () => {
   const noTemporal = { env: { TEMPORAL_ADDRESS: '127.0.0.1:1' } };
   const one = await run('results bot.json --participant P2 --report pay.csv', noTemporal);
   expect(one.stdout).toMatch(
-    /^ +p2, a of cohort 08TRS: expired\n +The time ran out.*not reached HQ yet\.\n +http.*\/view\/$/m,
+    /^ +p2, a of cohort 08TRS: expired \(Not earned\)\n +The time ran out.*not reached HQ yet\.\n +http.*\/view\/$/m,
   );
   expect(parse(readFileSync(join(cwd, 'pay.csv')), { columns: true })).toMatchObject([
     { bot: 'kano', participant_id: 'p2', outcome: 'expired', reported: 'false', owed: 'expiry' },

@@ -134,6 +134,7 @@ test('results say how each interview ended and where it stopped, at no request f
   expect((await bot.results({ outcome: 'withdrew' })).interviews).toEqual([rows[3]]);
   expect(resultsCsv([results])).toMatch(/,session_url,finished_at,answered,stopped_at,[\s\S]*Z,1,hardest,/);
   expect(resultsText(results, false)).toMatch(/ANSWERED +STOPPED AT[\s\S]* 1 +hardest[\s\S]*DECLINED +WITHDREW/);
+  expect(resultsText(results, false)).toMatch(/in_progress +Not yet .*declined +Not earned .*completed +Earned /s);
   const bar = segmentsOf(totalsOf(results.counts)).map(({ name, value }) => `${name} ${value}`);
   expect(bar).toEqual(expect.arrayContaining(['Declined 1', 'Withdrew 1']));
   expect(JSON.stringify(results)).not.toContain('private');

@@ -1,6 +1,7 @@
+import { type PayWords, payWords } from '../../app/pay-words.js';
 import { COUNTED, type InterviewCounts, type InterviewResult, type Outcome } from '../../app/results.js';
 import type { Segment } from '../ui/chart.js';
-import type { Label } from '../ui/parts.js';
+import type { Label, Tone } from '../ui/parts.js';
 import { clip } from '../ui/words.js';
 import { type Visit, withQuery } from '../web/visit.js';
 
@@ -29,16 +30,20 @@ export function segmentsOf(totals: Totals): Segment[] {
   return Object.entries(OUTCOME_NAMES).map(([kind, name]) => ({ kind, name, value: totals[kind as Outcome] }));
 }
 
-/** Botwright knows what HQ was told, and not what HQ has paid. So pay is "earned", and never "paid". */
+const PAY_TONES: Record<PayWords, Tone> = {
+  'Rejected by a person': 'plain',
+  'Needs a look': 'bad',
+  'Not yet': 'info',
+  'Not earned': 'plain',
+  'Earned, report held': 'bad',
+  'Earned, unconfirmed': 'warn',
+  'Earned, not reported': 'warn',
+  Earned: 'good',
+};
+
 export function payOf(result: InterviewResult): Label {
-  const { payment_eligibility: pay, reported, outcome, review, completions, uncertain, held } = result;
-  if (review?.decision === 'rejected') return ['Rejected by a person', 'plain'];
-  if (outcome === 'unknown' || (completions > 1 && !review)) return ['Needs a look', 'bad'];
-  if (pay === 'pending') return ['Not yet', 'info'];
-  if (pay === 'not_eligible') return ['Not earned', 'plain'];
-  if (held) return ['Earned, report held', 'bad'];
-  if (reported === null || uncertain) return ['Earned, unconfirmed', 'warn'];
-  return reported ? ['Earned', 'good'] : ['Earned, not reported', 'warn'];
+  const words = payWords(result);
+  return [words, PAY_TONES[words]];
 }
 
 /** An id is whatever HQ sent. */
