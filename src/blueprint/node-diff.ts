@@ -18,7 +18,9 @@ const SHOWN_BY_CONDUCT = ['languages', 'consent', 'stop_words', 'start_words', .
 export function nodeDiff(before: GraphNode | undefined, after: GraphNode, key: string): string {
   const [old, next] = [nodeRecordOf(before, key), nodeRecordOf(after, key)];
   const isOurPython = [before?.type, after.type].includes('CodeNode') && next && next.marker.role !== 'custom';
-  if (!isOurPython) return textDiff(nodeText(before), nodeText(after));
+  // A new interview's prompt is mostly Botwright's own words, which would bury its questions.
+  const isNewInterview = !before && next?.written.interview;
+  if (!isOurPython && !isNewInterview) return textDiff(nodeText(before), nodeText(after));
 
   const [from, to] = [partsOf(String(before?.params.code ?? '')), partsOf(String(after.params.code ?? ''))];
   const shown = (node: GraphNode, { settings }: typeof to, written?: Written): string[] =>

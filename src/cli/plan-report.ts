@@ -36,7 +36,7 @@ export function planSummary(bots: BotPlan[]): string {
   return `Plan: ${totals}. Nothing was written.`;
 }
 
-/** In full, a new bot's settings and OpenAPI would bury its prompts and questions. `--json` has every diff. */
+/** In full, a new bot's settings and OpenAPI would bury its questions. `--json` has every diff. */
 function withWordingOnly({ diff, ...change }: Change): Change {
-  return diff && /^\+(prompt|conducted_by|stop_words):/m.test(diff) ? { ...change, diff } : change;
+  return diff && /^\+(conducted_by|stop_words):/m.test(diff) ? { ...change, diff } : change;
 }

@@ -13,7 +13,8 @@ test('a bot is checked, planned, applied, verified and destroyed, through pipes'
   expect(ocs.requests.filter((request) => request.writes)).toMatchObject([{ status: 404 }]);
   const plan = await run('plan bot.json --check');
   expect([plan.status, writes()]).toEqual([1, 1]);
-  expect(plan.stdout).toContain('+ chatbot Kano Interviews');
+  expect(plan.stdout).toMatch(/\+ chatbot Kano Interviews.*\+question: How many households/s);
+  expect(plan.stdout).not.toContain('prompt:');
 
   ocs.faults.inject({ route: 'action.create', kind: 'status', status: 503, retryAfter: 2 });
   const applied = await run('apply bot.json --json', { env: { BOTWRIGHT_LOG_LEVEL: 'trace' } });
