@@ -32,16 +32,12 @@ export async function namedBots(
   );
 }
 
-/** The same for a command that takes only one. `what` begins the sentence that says so. */
-export async function oneBot(
-  paths: string[],
-  flags: BotFlags,
-  what: string,
-  how?: { stored: boolean },
-): Promise<SpecFile> {
-  const [only, ...more] = await namedBots(paths, flags, how);
-  if (only && more.length === 0) return only;
-  throw new BotwrightError('invalid-input', `${what} one bot, and ${more.length + 1} were found. Name it with --bot.`);
+/** The same for a command that takes only one. */
+export async function oneBot(paths: string[], flags: BotFlags, how?: { stored: boolean }): Promise<SpecFile> {
+  const bots = await namedBots(paths, flags, how);
+  if (bots[0] && bots.length === 1) return bots[0];
+  const keys = bots.slice(0, 30).map(({ spec }) => spec.key);
+  throw new BotwrightError('invalid-input', `There are ${bots.length} bots. Name one with --bot: ${keys.join(', ')}.`);
 }
 
 /** The same for `plan` and `apply`, which need each spec whole. */

@@ -1,10 +1,10 @@
 // A plan as a comment on a pull request. All text from a spec or a server is in code, where it cannot be markup or a mention.
 import type { BotPlan } from '../app/plan.js';
 import type { Change } from '../job.js';
-import { codeOf, type Problem } from '../problem.js';
+import type { Problem } from '../problem.js';
 import { count } from '../spec/text/phrases.js';
 import { problemText } from './output.js';
-import { headlineOf, planSummary, shownChanges } from './plan-report.js';
+import { headlineOf, overwrittenBy, planSummary, shownChanges, stops } from './plan-report.js';
 
 const TITLE = '## Botwright plan';
 /** GitHub refuses a comment of more than 65,536 characters. */
@@ -58,21 +58,16 @@ export function problemMarkdown(problem: Problem): string {
   return [TITLE, '**No plan could be made.**', block(problemText(problem), 'text', MAX_LENGTH / 4)].join('\n\n');
 }
 
-function stops({ error }: BotPlan): boolean {
-  return error !== undefined && codeOf(error) !== 'confirmation-needed';
-}
-
 function sectionOf(bot: BotPlan, { characters, changes: most }: Detail): string {
-  const { key, url, drift, notes, error } = bot;
+  const { key, url, notes, error } = bot;
   const changes = shownChanges(bot);
   const told = (lead: string, text: string): string => `${lead}\n\n${block(text, 'text', characters)}`;
-  const overwritten = error && codeOf(error) === 'drift' ? [] : drift;
   return [
     `### ${code(key)}: ${headlineOf(bot)}`,
     ...(error
       ? [told(stops(bot) ? '**Apply would stop:**' : '**Apply would ask for a confirmation:**', problemText(error))]
       : []),
-    ...overwritten.map(({ detail, diff = '' }) => told('**Drift, to be overwritten:**', `${detail}\n${diff}`)),
+    ...overwrittenBy(bot).map(({ detail, diff = '' }) => told('**Drift, to be overwritten:**', `${detail}\n${diff}`)),
     ...changes.slice(0, most).map((change) => itemOf(change, characters)),
     ...(changes.length > most && most > 0 ? [`- and ${changes.length - most} more`] : []),
     ...(notes.length > 0 ? [told('Notes:', notes.join('\n'))] : []),

@@ -6,18 +6,25 @@ import { changeText } from './jobs/job-report.js';
 import { indent, problemText } from './output.js';
 
 export function planText(plan: BotPlan, job = 'Apply'): string {
-  const { key, url, drift, notes, error } = plan;
-  const code = error && codeOf(error);
-  // A drift error lists the same edits.
-  const edits = code === 'drift' ? [] : drift;
+  const { key, url, notes, error } = plan;
   const lines = [
     ...shownChanges(plan).map((change) => changeText(change)),
-    ...edits.map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
+    ...overwrittenBy(plan).map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
     ...notes.map((note) => `Note: ${note}`),
-    ...(error ? [`${job} would ${code === 'confirmation-needed' ? 'ask' : 'stop'}: ${problemText(error)}`] : []),
+    ...(error ? [`${job} would ${stops(plan) ? 'stop' : 'ask'}: ${problemText(error)}`] : []),
     ...(url ? [url] : []),
   ];
   return [`${key}: ${headlineOf(plan)}`, ...lines.map((line) => indent(line))].join('\n');
+}
+
+/** A job that only needs a confirmation would ask, and go on. */
+export function stops({ error }: BotPlan): boolean {
+  return error !== undefined && codeOf(error) !== 'confirmation-needed';
+}
+
+/** Nothing if the job would stop at the edits, as its error then lists them. */
+export function overwrittenBy({ drift, error }: BotPlan): BotPlan['drift'] {
+  return error && codeOf(error) === 'drift' ? [] : drift;
 }
 
 export function headlineOf({ changes, error }: BotPlan): string {

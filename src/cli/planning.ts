@@ -1,13 +1,12 @@
 import type { App } from '../app/app.js';
 import { type BotPlan, planAll } from '../app/plan.js';
 import { hideSecrets } from '../blueprint/import/secrets.js';
-import { codeOf } from '../problem.js';
 import type { JobOptions } from '../spec/types.js';
 import { EXIT, type ExitStatus, exitOfProblem } from './exit.js';
 import { type LocatedSpec, located } from './locate.js';
 import type { Output } from './output.js';
 import { planMarkdown } from './plan-markdown.js';
-import { planSummary, planText } from './plan-report.js';
+import { planSummary, planText, stops } from './plan-report.js';
 
 /** Prints each bot's plan as the command's result, and sets the exit status. With `check`, a change is a failure. */
 export async function showPlans(
@@ -35,7 +34,7 @@ export async function showPlans(
 }
 
 function statusOf(bots: BotPlan[], check: boolean): ExitStatus {
-  const stops = bots.flatMap(({ error }) => (error && codeOf(error) !== 'confirmation-needed' ? error : []));
-  if (stops.some((error) => exitOfProblem(error) === EXIT.badInput)) return EXIT.badInput;
-  return stops.length > 0 || (check && bots.some(({ changes }) => changes.length > 0)) ? EXIT.failed : EXIT.done;
+  const stopped = bots.filter(stops);
+  if (stopped.some(({ error }) => error && exitOfProblem(error) === EXIT.badInput)) return EXIT.badInput;
+  return stopped.length > 0 || (check && bots.some(({ changes }) => changes.length > 0)) ? EXIT.failed : EXIT.done;
 }

@@ -7,8 +7,7 @@ import { BotwrightError } from '../problem.js';
 import { readBasePath } from '../requests/base-path.js';
 import type { Secret } from '../secret.js';
 import { checkExposure, type Service, type ServiceOptions, startService } from '../server/service.js';
-import type { Settings } from '../settings/index.js';
-import { allowedHosts } from '../settings/index.js';
+import { allowedHosts, type Settings } from '../settings/index.js';
 import { withEngine } from './open.js';
 import { untilStopped } from './terminal/signals.js';
 

@@ -13,7 +13,7 @@ import { type EachBot, namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
 import { type BotFlags, botOptions, examples, periodOptions } from '../options.js';
 import type { Output } from '../output.js';
-import { checkReportFile, formatOf, saveFile } from '../report-file.js';
+import { checkOutFile, formatOf, saveFile } from '../out-file.js';
 
 interface Flags extends BotFlags, AnswersQuery {
   includeWithdrawn?: boolean;
@@ -46,7 +46,7 @@ export function define(command: Command, out: Output): void {
       const { interview, cohort, participant, since, before, by, long, transcripts, out: file } = flags;
       const query = { interview, cohort, participant, since, before, by, include_withdrawn: flags.includeWithdrawn };
       const specFiles = await namedBots(paths, flags, { stored: true });
-      if (file !== undefined) await checkReportFile(file, flags.sheet);
+      if (file !== undefined) await checkOutFile(file, flags.sheet);
       const app = setUp(out);
       const bots = await readEach(out, specFiles, (spec) => answersOf(app, spec, query));
       const { read, failed } = bots;

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { App } from '../../app/app.js';
 import { apply, applyAll, type Repeat } from '../../app/apply.js';
 import { sourceOf } from '../../app/origin.js';
-import { BotwrightError, confirmationsOf } from '../../problem.js';
+import { confirmationsOf } from '../../problem.js';
 import type { JobOptions, Spec } from '../../spec/types.js';
 import { wholeBots } from '../bots.js';
 import { EXIT } from '../exit.js';
@@ -13,7 +13,7 @@ import { reportJob } from '../jobs/job-report.js';
 import { withEngine } from '../open.js';
 import { type BotFlags, botOptions, type ChangeFlags, changeOptions, examples } from '../options.js';
 import type { Output } from '../output.js';
-import { confirm } from '../terminal/prompt.js';
+import { requireYes } from '../terminal/prompt.js';
 
 interface Flags extends BotFlags, ChangeFlags {
   yes?: boolean;
@@ -67,6 +67,6 @@ async function runOne(
   const confirmations = confirmationsOf(followed.job.bots[0]?.error);
   if (followed.stopped || !confirmations || !out.interactive) return followed;
   out.say(confirmations.join(' '));
-  if (!(await confirm('Go on?'))) throw new BotwrightError('cancelled', `Nothing of ${spec.key} was changed.`);
+  await requireYes('Go on?', 'changed');
   return runOne(app, out, spec, { ...options, yes: true }, from);
 }

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { type ChatChoice, type ChatResult, type Conversation, openChat } from '../../app/chat/index.js';
 import { BotwrightError } from '../../problem.js';
 import type { SpecFile } from '../../spec/files.js';
-import { namedBots } from '../bots.js';
+import { oneBot } from '../bots.js';
 import { EXIT, exit } from '../exit.js';
 import { locating } from '../locate.js';
 import { setUp } from '../open.js';
@@ -39,7 +39,7 @@ export function define(command: Command, out: Output): void {
     )
     .action(async (paths: string[], flags: ChatFlags) => {
       if (flags.cohort && !flags.as) throw new BotwrightError('invalid-input', '--cohort needs --as.');
-      const bot = await onlyBot(paths, flags);
+      const bot = await oneBot(paths, flags);
       await locating(bot, () => chatWith(bot, flags, out));
     });
 }
@@ -47,13 +47,6 @@ export function define(command: Command, out: Output): void {
 function anId(text: string): string {
   if (text.trim()) return text.trim();
   throw new InvalidArgumentError('It must not be empty.');
-}
-
-async function onlyBot(paths: string[], flags: BotFlags): Promise<SpecFile> {
-  const bots = await namedBots(paths, flags);
-  if (bots[0] && bots.length === 1) return bots[0];
-  const keys = bots.slice(0, 30).map(({ spec }) => spec.key);
-  throw new BotwrightError('invalid-input', `There are ${bots.length} bots. Name one with --bot: ${keys.join(', ')}.`);
 }
 
 async function chatWith({ spec }: SpecFile, flags: ChatFlags, out: Output): Promise<void> {

@@ -4,7 +4,6 @@ import { destroy, removeLocalCopy } from '../../app/apply.js';
 import { sourceOf } from '../../app/origin.js';
 import { planRemoval } from '../../app/plan.js';
 import { blankBot, type Job } from '../../job.js';
-import { BotwrightError } from '../../problem.js';
 import type { SpecFile } from '../../spec/files.js';
 import { namedBots } from '../bots.js';
 import { followJob } from '../jobs/follow-job.js';
@@ -14,7 +13,7 @@ import { setUp, withEngine } from '../open.js';
 import { type BotFlags, botOptions, examples } from '../options.js';
 import type { Output } from '../output.js';
 import { planText } from '../plan-report.js';
-import { confirm, requireTerminal } from '../terminal/prompt.js';
+import { requireTerminal, requireYes } from '../terminal/prompt.js';
 
 export function define(command: Command, out: Output): void {
   botOptions(command)
@@ -63,7 +62,6 @@ async function askFirst(app: App, out: Output, specFiles: SpecFile[], overwrite?
     else await removeLocalCopy(app, specFile.spec);
   }
   requireTerminal(out, 'removed');
-  if (confirmed.length > 0 && !(await confirm('Remove all this? It cannot be undone.')))
-    throw new BotwrightError('cancelled', 'Nothing was removed.');
+  if (confirmed.length > 0) await requireYes('Remove all this? It cannot be undone.', 'removed');
   return confirmed;
 }

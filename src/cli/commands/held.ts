@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
 import { type HeldList, held, resolveHeld } from '../../app/decisions.js';
-import { BotwrightError } from '../../problem.js';
 import { accountName } from '../../settings/account.js';
 import { count } from '../../spec/text/phrases.js';
 import { namedBots, oneBot, readEach } from '../bots.js';
@@ -10,7 +9,7 @@ import { setUp } from '../open.js';
 import { botOptions, examples } from '../options.js';
 import { indent, type Output } from '../output.js';
 import { explanation } from '../results-text.js';
-import { confirm, requireTerminal } from '../terminal/prompt.js';
+import { requireTerminal, requireYes } from '../terminal/prompt.js';
 
 interface Flags extends DecidingFlags {
   participant?: string[];
@@ -40,7 +39,7 @@ export function define(command: Command, out: Output): void {
         const { read, failed } = await readEach(out, specFiles, (spec) => held(app, spec, choice));
         return out.result({ bots: [...read, ...failed] }, read.map(heldText).join('\n'));
       }
-      const [specFile, app] = [await oneBot(paths, flags, 'A decision is about'), setUp(out)];
+      const [specFile, app] = [await oneBot(paths, flags), setUp(out)];
       const by = flags.by ?? accountName(app.settings);
       try {
         const shown = flags.yes ? undefined : await held(app, specFile.spec, choice);
@@ -62,8 +61,7 @@ async function ask(out: Output, list: HeldList, isSending: boolean): Promise<voi
   const question = isSending
     ? 'Send these again? One that HQ has may be paid twice.'
     : 'Have you found all of these in HQ?';
-  if (list.reports.length > 0 && !(await confirm(question)))
-    throw new BotwrightError('cancelled', `Nothing was ${done}.`);
+  if (list.reports.length > 0) await requireYes(question, done);
 }
 
 function heldText({ key, reports }: HeldList): string {

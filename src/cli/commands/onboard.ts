@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { sourceOf } from '../../app/origin.js';
-import { BotwrightError } from '../../problem.js';
 import { type BatchOptions, DEFAULT_CONCURRENCY, MAX_CONCURRENCY } from '../../requests/batch.js';
 import { type BatchResult, reportTable } from '../../sheet/index.js';
 import { runBatch } from '../jobs/batch.js';
@@ -10,9 +9,9 @@ import { setUp, withEngine } from '../open.js';
 import { examples, REHEARSE, wholeNumber } from '../options.js';
 import type { Output } from '../output.js';
 import { showPlans } from '../planning.js';
-import { checkReportFile, saveReport } from '../report-file.js';
+import { checkOutFile, saveTable } from '../out-file.js';
 import { readOnboarding, type SheetFlags } from '../sheet-input.js';
-import { confirm } from '../terminal/prompt.js';
+import { requireYes } from '../terminal/prompt.js';
 
 interface Flags
   extends SheetFlags,
@@ -55,13 +54,12 @@ export function define(command: Command, out: Output): void {
     )
     .action(async (sheet: string, flags: Flags) => {
       const { dryRun, report, adopt, overwrite, prune, rehearse, yes, concurrency } = flags;
-      if (report !== undefined) await checkReportFile(report, sheet);
+      if (report !== undefined) await checkOutFile(report, sheet);
       const [app, options] = [setUp(out), { adopt, overwrite, prune, rehearse, yes }];
       const how = { options: { overwrite, yes }, preview: dryRun || out.interactive };
       const { specs, warnings, rewordings } = await readOnboarding(sheet, flags, app, how);
       out.warn(warnings);
-      if (rewordings.length > 0 && !dryRun && !yes && !(await confirm('Reword it for all of those cohorts?')))
-        throw new BotwrightError('cancelled', 'Nothing was changed.');
+      if (rewordings.length > 0 && !dryRun && !yes) await requireYes('Reword it for all of those cohorts?', 'changed');
       // Such a spec is made of a file and of cells, so a pointer into it has no one line.
       const specFiles = specs.map((spec): LocatedSpec => ({ spec, locate: (mistake) => [mistake] }));
       let job: BatchResult;
@@ -78,6 +76,6 @@ export function define(command: Command, out: Output): void {
         reportJob(out, followed.job, specFiles);
         job = followed.job;
       }
-      if (report !== undefined) await saveReport(out, report, reportTable(specs, job));
+      if (report !== undefined) await saveTable(out, report, reportTable(specs, job));
     });
 }

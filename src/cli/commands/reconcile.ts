@@ -5,7 +5,6 @@ import { sourceOf } from '../../app/origin.js';
 import { checkReconcile, reconcile } from '../../app/reconcile.js';
 import { due } from '../../app/results.js';
 import { blankBot, type Job } from '../../job.js';
-import { BotwrightError } from '../../problem.js';
 import type { ReconcileOptions } from '../../requests/reconcile.js';
 import type { Spec } from '../../spec/types.js';
 import { namedBots, readEach } from '../bots.js';
@@ -16,7 +15,7 @@ import { setUp, withEngine } from '../open.js';
 import { type BotFlags, botOptions, examples, timingOptions } from '../options.js';
 import type { Output } from '../output.js';
 import { dueText } from '../results-text.js';
-import { confirm, requireTerminal } from '../terminal/prompt.js';
+import { requireTerminal, requireYes } from '../terminal/prompt.js';
 
 interface Flags extends BotFlags {
   dryRun?: boolean;
@@ -66,7 +65,7 @@ export function define(command: Command, out: Output): void {
           'There is nothing to send.',
         );
       }
-      if (!(await confirm('Send all this?'))) throw new BotwrightError('cancelled', 'Nothing was sent.');
+      await requireYes('Send all this?', 'sent');
       const job = await send(requests);
       reportJob(
         out,

@@ -7,7 +7,7 @@ import { type EachBot, namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
 import { type BotFlags, botOptions, examples, periodOptions } from '../options.js';
 import { type Output, printable } from '../output.js';
-import { checkReportFile, saveReport } from '../report-file.js';
+import { checkOutFile, saveTable } from '../out-file.js';
 import { resultsLines } from '../results-text.js';
 
 export function define(command: Command, out: Output): void {
@@ -31,7 +31,7 @@ export function define(command: Command, out: Output): void {
     .action(async (paths: string[], flags: BotFlags & ResultsQuery & { report?: string }) => {
       const { cohort, interview, participant, payment, since, before, by, report } = flags;
       const specFiles = await namedBots(paths, flags, { stored: true });
-      if (report !== undefined) await checkReportFile(report, flags.sheet);
+      if (report !== undefined) await checkOutFile(report, flags.sheet);
       const app = setUp(out);
       const { read, failed } = await readEach(out, specFiles, (spec) =>
         listResults(app, spec, { cohort, interview, participant, payment, since, before, by }),
@@ -43,7 +43,7 @@ export function define(command: Command, out: Output): void {
       if (report === undefined) return;
       // People are paid from this file, and it has no place to say that a bot is missing.
       if (failed.length > 0) out.say('The file was not written, as it would lack some bots.');
-      else await saveReport(out, report, resultsTable(read));
+      else await saveTable(out, report, resultsTable(read));
     });
 }
 

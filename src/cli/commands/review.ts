@@ -11,7 +11,7 @@ import { setUp } from '../open.js';
 import { botOptions, examples } from '../options.js';
 import type { Output } from '../output.js';
 import { explanation } from '../results-text.js';
-import { confirm, requireTerminal } from '../terminal/prompt.js';
+import { requireTerminal, requireYes } from '../terminal/prompt.js';
 
 type Flags = DecidingFlags &
   Pick<ReviewRequest, 'participant' | 'interview' | 'cohort' | 'reason'> & { approve?: boolean; reject?: boolean };
@@ -33,7 +33,7 @@ export function define(command: Command, out: Output): void {
     .action(async (paths: string[], { participant, interview, cohort, reason, approve, reject, ...flags }: Flags) => {
       if (!approve && !reject) throw new BotwrightError('invalid-input', 'Give --approve or --reject.');
       const decision = approve ? 'approved' : 'rejected';
-      const [{ spec }, app] = [await oneBot(paths, flags, 'A decision is about'), setUp(out)];
+      const [{ spec }, app] = [await oneBot(paths, flags), setUp(out)];
       const by = flags.by ?? accountName(app.settings);
       const request: ReviewRequest = { participant, interview, cohort, reason, decision, by };
       try {
@@ -41,8 +41,7 @@ export function define(command: Command, out: Output): void {
           const planned = await planReview(app, spec, request);
           out.say(`${explanation(planned.interview)}\n${planned.detail}`);
           requireTerminal(out, 'decided');
-          if (!(await confirm(`${approve ? 'Approve' : 'Reject'} its pay?`)))
-            throw new BotwrightError('cancelled', 'Nothing was decided.');
+          await requireYes(`${approve ? 'Approve' : 'Reject'} its pay?`, 'decided');
         }
         const { job: started, ...reviewed } = await review(app, spec, request);
         const job = started && (await attend(app, out, started));

@@ -2,7 +2,6 @@ import type { Command } from 'commander';
 import { planRollback, type RollbackOptions, rollBack } from '../../app/history.js';
 import { sourceOf } from '../../app/origin.js';
 import { blankBot } from '../../job.js';
-import { BotwrightError, confirmationsOf } from '../../problem.js';
 import { oneBot } from '../bots.js';
 import { EXIT } from '../exit.js';
 import { followJob } from '../jobs/follow-job.js';
@@ -10,8 +9,8 @@ import { reportJob } from '../jobs/job-report.js';
 import { setUp, withEngine } from '../open.js';
 import { type BotFlags, botOptions, examples, versionNumber } from '../options.js';
 import type { Output } from '../output.js';
-import { planText } from '../plan-report.js';
-import { confirm, requireTerminal } from '../terminal/prompt.js';
+import { planText, stops } from '../plan-report.js';
+import { requireTerminal, requireYes } from '../terminal/prompt.js';
 
 interface Flags extends BotFlags, Pick<RollbackOptions, 'to' | 'overwrite' | 'yes'> {
   dryRun?: boolean;
@@ -28,7 +27,7 @@ export function define(command: Command, out: Output): void {
     .option('-y, --yes', 'go on without asking')
     .addHelpText('after', examples('rollback bot.yaml --to 4', 'rollback bots/ --bot kano --to 4 --yes --json'))
     .action(async (paths: string[], { to, dryRun, overwrite, yes, ...flags }: Flags) => {
-      const { spec, file } = await oneBot(paths, flags, 'A rollback is of', { stored: true });
+      const { spec, file } = await oneBot(paths, flags, { stored: true });
       const app = setUp(out);
       const run = (options: RollbackOptions): Promise<void> =>
         withEngine(app, async (engine) => {
@@ -39,16 +38,15 @@ export function define(command: Command, out: Output): void {
 
       const plan = await planRollback(app, spec, { to, overwrite });
       const shown = planText(plan, 'The rollback');
-      const isBlocked = plan.error !== undefined && !confirmationsOf(plan.error);
-      if (isBlocked) out.status = EXIT.failed;
-      if (dryRun || isBlocked) return out.result({ bots: [plan] }, `${shown}\nNothing was written.`);
+      if (stops(plan)) out.status = EXIT.failed;
+      if (dryRun || stops(plan)) return out.result({ bots: [plan] }, `${shown}\nNothing was written.`);
       out.say(shown);
       requireTerminal(out, 'rolled back');
       if (plan.changes.length === 0) {
         const bot = { ...blankBot(spec.key, 'succeeded'), version: plan.from, notes: plan.notes };
         return out.result({ id: null, status: 'succeeded', bots: [bot] }, `Participants get that already.`);
       }
-      if (!(await confirm(`Go back to version ${to}?`))) throw new BotwrightError('cancelled', 'Nothing was changed.');
+      await requireYes(`Go back to version ${to}?`, 'changed');
       await run({ to, from: plan.from, overwrite, yes: plan.error !== undefined });
     });
 }

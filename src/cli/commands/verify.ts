@@ -17,7 +17,7 @@ export function define(command: Command, out: Output): void {
     .action(async (paths: string[], { chat, ...flags }: BotFlags & { chat?: boolean }) => {
       const [specFiles, app] = [await namedBots(paths, flags), setUp(out)];
       const bots: Verdict[] = [];
-      if (chat) out.say('This sends one message down each route, which calls the model and may cost money.');
+      if (chat) out.say('This sends one message to each interview. Where that calls a model, it may cost money.');
       for (const specFile of specFiles) {
         const verdict = await locating(specFile, () => verify(app, specFile.spec, { chat }));
         const points = verdict.points.map((point) => ({ ...point, detail: point.detail && out.redact(point.detail) }));

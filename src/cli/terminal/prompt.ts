@@ -1,8 +1,7 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { BotwrightError } from '../../problem.js';
-import type { Output } from '../output.js';
-import { printable } from '../output.js';
+import { type Output, printable } from '../output.js';
 
 /** One line from the terminal. Ctrl-C and Ctrl-D give undefined. */
 export function ask(question: string, { hidden = false } = {}): Promise<string | undefined> {
@@ -24,6 +23,11 @@ export function ask(question: string, { hidden = false } = {}): Promise<string |
 
 export async function confirm(question: string): Promise<boolean> {
   return /^y(es)?$/i.test((await ask(`${question} [y/N] `))?.trim() ?? '');
+}
+
+/** Ends the command unless the answer is yes. `done` is what will then not be done, such as "sent". */
+export async function requireYes(question: string, done: string): Promise<void> {
+  if (!(await confirm(question))) throw new BotwrightError('cancelled', `Nothing was ${done}.`);
 }
 
 /** It is asked for even when there is nothing to do, so that a script learns of --yes before the day that it matters. */

@@ -1,3 +1,5 @@
+import { EXIT } from '../exit.js';
+
 /** npm passes on the Ctrl-C that the terminal has already sent us. */
 const ECHO_MS = 250;
 
@@ -32,6 +34,6 @@ export function untilStopped(): Promise<void> {
   return new Promise((resolve) => {
     // Signal handlers alone do not keep a process alive.
     setInterval(() => undefined, 2 ** 30);
-    onSignals({ interrupt: (times) => (times > 1 ? process.exit(130) : resolve()), terminate: resolve });
+    onSignals({ interrupt: (times) => (times > 1 ? process.exit(EXIT.interrupted) : resolve()), terminate: resolve });
   });
 }

@@ -14,7 +14,7 @@ export function formatOf(file: string): Format {
 }
 
 /** Refuses, before anything is written, a file that could not be saved or would replace the sheet. */
-export async function checkReportFile(file: string, sheet = ''): Promise<void> {
+export async function checkOutFile(file: string, sheet = ''): Promise<void> {
   const refuse = (detail: string, remedy: string): never => {
     throw new BotwrightError('invalid-input', 'The file cannot be written.', {
       mistakes: [{ file, detail, remedy }],
@@ -33,7 +33,7 @@ export async function checkReportFile(file: string, sheet = ''): Promise<void> {
 }
 
 /** The result has been printed by now, so a failure here must not hide it. */
-export async function saveReport(out: Output, file: string, table: Table): Promise<void> {
+export async function saveTable(out: Output, file: string, table: Table): Promise<void> {
   try {
     await saveFile(file, fileOf(formatOf(file), table));
     out.say(`The file is saved as ${file}.`);
