@@ -57,7 +57,7 @@ export async function serveDemo(out: Output, { ocs, hq, connect, env, port }: De
   out.say('Setting up sample bots…');
   await runService(setUp(out, 'error', settings), options, async (engine, { url }) => {
     const cohorts = Object.entries(PROGRAMME).flatMap(([place, own]) =>
-      Object.keys(own).map((id): [string, string] => [place.toLowerCase(), id]),
+      Object.entries(own).map(([id, { days }]): [string, string, number] => [place.toLowerCase(), id, days.length + 1]),
     );
     const forwarding = paySamples(hq, connect, cohorts);
     await fill(engine, ocs, hq, bots);

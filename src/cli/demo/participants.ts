@@ -15,13 +15,13 @@ export interface SampleBot {
   spec: Pick<Spec, 'expiry'>;
 }
 
-export interface SampleCohort {
+interface SampleCohort {
   id: string;
   interviews: string[];
   participants: number;
 }
 
-export const MINUTE = 60_000;
+const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 const BETWEEN_INTERVIEWS = 72 * HOUR;
 const MAX_ANSWERS = 50;
@@ -51,6 +51,11 @@ function times(count: number, story: Story): Story[] {
 /** Has a cohort's participants chat with a model over Connect, and moves each interview into the past once it is held. */
 export async function holdSampleInterviews(bot: SampleBot, cohort: SampleCohort): Promise<void> {
   for (let number = 1; number <= cohort.participants; number++) await takePart(bot, cohort, number);
+}
+
+/** How long ago the participant with this number had an interview that `later` others have followed. */
+export function timeSince(number: number, later: number): number {
+  return (2 + (number % 18)) * HOUR + (number % 60) * MINUTE + later * BETWEEN_INTERVIEWS;
 }
 
 /** Moves Sessions into the past, with the times that the bot wrote in their state. */
@@ -97,6 +102,6 @@ async function takePart(bot: SampleBot, cohort: SampleCohort, number: number): P
     if (story === 'not-genuine') await finishInterview(participant, [NONSENSE]);
     hq.refuseReport = undefined;
     if (story === 'expired' || story === 'silent') await fallSilent(bot, sessionIds);
-    moveBack(bot, sessionIds, isLatest ? (2 + (number % 18)) * HOUR + (number % 60) * MINUTE : BETWEEN_INTERVIEWS);
+    moveBack(bot, sessionIds, isLatest ? timeSince(number, 0) : BETWEEN_INTERVIEWS);
   }
 }

@@ -9,7 +9,7 @@ import {
   startForwarding,
 } from '../../sandbox/index.js';
 import type { ConnectSpec } from '../../spec/types.js';
-import { finishInterview, HOUR, type SampleBot } from './participants.js';
+import { finishInterview, HOUR, type SampleBot, timeSince } from './participants.js';
 
 export const SAMPLE_CONNECT: ConnectSpec = { program: 'Interviews', interview_field: INTERVIEW_FIELD };
 
@@ -40,7 +40,7 @@ export async function payFour(bot: SampleBot, hq: SandboxHq, connect: SandboxCon
 export function paySamples(
   hq: SandboxHq,
   connect: SandboxConnect,
-  cohorts: [domain: string, id: string][],
+  cohorts: [domain: string, id: string, interviews: number][],
 ): Forwarding {
   const opportunities = new Map(
     cohorts.map(([domain, id]) => [id, connect.state.add({ name: `Interviews ${id}`, domain, app: appOf(id) })]),
@@ -53,9 +53,10 @@ export function paySamples(
     sent.set(username, earlier + 1);
     opportunities.get(form.cohort)?.invite(username, { payouts: earlier > 0 ? [500] : [] });
     if (number === 14 && earlier === 0) return undefined;
-    // The interviews are held at once and then moved into the past, so their forms are spread over days too.
-    const days = number === 9 ? 0 : earlier;
-    return { ...form, username, at: new Date(now - (6 - 3 * days) * DAY) };
+    // The interviews are held at once and then moved into the past, so their forms are too. Number 9's come on one day.
+    const [, , last = 0] = cohorts.find(([, id]) => id === form.cohort) ?? [];
+    const later = number === 9 ? 0 : last - Number(form.interview.slice(-3));
+    return { ...form, username, at: new Date(now - timeSince(number, later)) };
   };
   return forwarding;
 }

@@ -1,6 +1,6 @@
 // What made-up participants say to the bot of examples/study.yaml.
 import type { ConnectParticipant } from '../../sandbox/connect/participant.js';
-import { fallSilent, HOUR, MINUTE, moveBack, type SampleBot } from './participants.js';
+import { fallSilent, moveBack, type SampleBot, timeSince } from './participants.js';
 
 export const STUDY_INTERVIEW = 'week1';
 
@@ -48,6 +48,6 @@ export async function holdStudyInterviews(bot: SampleBot, cohort_id: string, par
       await converse(participant, replies.slice(0, number % 3 === 0 ? 3 + (number % 5) : 6));
       await fallSilent(bot, [session]);
     }
-    moveBack(bot, [session], (2 + (number % 18)) * HOUR + number * MINUTE);
+    moveBack(bot, [session], timeSince(number, 0));
   }
 }
