@@ -19,7 +19,7 @@ const TASKS: Record<string, Record<string, Entry>> = {
     graph: ['draw a bot as a Mermaid diagram', () => import('./commands/graph.js')],
   },
   'Go live': {
-    doctor: ['check every setting and permission', () => import('./commands/doctor.js')],
+    doctor: ['check your settings and permissions', () => import('./commands/doctor.js')],
     apply: ['set up or change bots, and publish them', () => import('./commands/apply.js')],
     verify: ['check that published bots match their specs', () => import('./commands/verify.js')],
     handoff: ['print the call by which HQ starts an interview', () => import('./commands/handoff.js')],

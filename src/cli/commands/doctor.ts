@@ -10,7 +10,7 @@ import { checkLine } from '../terminal/checklist.js';
 
 export function define(command: Command, out: Output): void {
   templateOptions(command)
-    .description('Checks every setting and permission, and gives a remedy for each that fails. It changes nothing.')
+    .description('Checks your settings and permissions, and gives a remedy for each that fails. It changes nothing.')
     .argument('[path...]', 'specs whose teams, models, auth providers and HQ domains are checked too')
     .option('--domain <domain>', 'an HQ domain to check')
     .addHelpText('after', examples('doctor', 'doctor bot.yaml', 'doctor --domain kano --json'))
