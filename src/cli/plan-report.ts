@@ -9,7 +9,9 @@ export function planText(plan: BotPlan, job = 'Apply'): string {
   const { key, url, notes, error } = plan;
   const lines = [
     ...shownChanges(plan).map((change) => changeText(change)),
-    ...overwrittenBy(plan).map(({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`),
+    ...overwrittenBy(plan).map(
+      ({ detail, diff }) => `Drift, to be overwritten: ${detail}${diff ? `\n${indent(diff, 4)}` : ''}`,
+    ),
     ...notes.map((note) => `Note: ${note}`),
     ...(error ? [`${job} would ${stops(plan) ? 'stop' : 'ask'}: ${problemText(error)}`] : []),
     ...(url ? [url] : []),

@@ -41,7 +41,10 @@ test('a bot is checked, planned, applied, verified and destroyed, through pipes'
 
 test('doctor says what a read-only key cannot do', async () => {
   const { status, stdout } = await (await cliFixture({ readOnlyKey: true })).run('doctor');
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/^warning API key: .*cannot chat.*\n.*Allow Write Access/m)]);
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^warning API key: .*cannot chat.*\n.*Allow Write Access/m),
+  ]);
 });
 
 test('an unknown auth provider is bad input, with its line and what exists', async () => {

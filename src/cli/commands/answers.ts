@@ -12,8 +12,8 @@ import { count } from '../../spec/text/phrases.js';
 import { type EachBot, namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
 import { type BotFlags, botOptions, examples, periodOptions } from '../options.js';
-import type { Output } from '../output.js';
 import { checkOutFile, formatOf, saveFile } from '../out-file.js';
+import type { Output } from '../output.js';
 
 interface Flags extends BotFlags, AnswersQuery {
   includeWithdrawn?: boolean;

@@ -7,9 +7,9 @@ import { reportJob } from '../jobs/job-report.js';
 import type { LocatedSpec } from '../locate.js';
 import { setUp, withEngine } from '../open.js';
 import { examples, REHEARSE, wholeNumber } from '../options.js';
+import { checkOutFile, saveTable } from '../out-file.js';
 import type { Output } from '../output.js';
 import { showPlans } from '../planning.js';
-import { checkOutFile, saveTable } from '../out-file.js';
 import { readOnboarding, type SheetFlags } from '../sheet-input.js';
 import { requireYes } from '../terminal/prompt.js';
 

@@ -6,8 +6,8 @@ import { isBlank } from '../../spec/text/search.js';
 import { type EachBot, namedBots, readEach } from '../bots.js';
 import { setUp } from '../open.js';
 import { type BotFlags, botOptions, examples, periodOptions } from '../options.js';
-import { type Output, printable } from '../output.js';
 import { checkOutFile, saveTable } from '../out-file.js';
+import { type Output, printable } from '../output.js';
 import { resultsLines } from '../results-text.js';
 
 export function define(command: Command, out: Output): void {
