@@ -2,8 +2,8 @@
 import type { ReportingBot } from '../../src/interview/bot.js';
 import { openedState } from '../../src/interview/closing.js';
 import { isClaimed } from '../../src/interview/delivery.js';
-import type { Judgement } from '../../src/interview/outcome.js';
-import { type Effect, effectOf, effectText, isOpen, reviewedState } from '../../src/interview/review.js';
+import { isOpen, type Judgement } from '../../src/interview/outcome.js';
+import { type Effect, effectOf, effectText, reviewedState } from '../../src/interview/review.js';
 import type { Review } from '../../src/interview/state.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { ReviewRequest } from '../../src/requests/decisions.js';

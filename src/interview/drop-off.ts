@@ -1,6 +1,6 @@
 import type { Form } from './answers.js';
 import type { ReportingBot } from './bot.js';
-import { isUnbegun, type Judgement } from './outcome.js';
+import { isOpen, isUnbegun, type Judgement } from './outcome.js';
 
 /** How many interviews came as far as one question, and how many of them went no further. */
 export interface DropOff {
@@ -48,7 +48,7 @@ export class DropOffCounter {
     if (outcome === 'completed') return;
     const question = standing?.question ?? null;
     const end = tally.ends.get(question) ?? { stopped: 0, open: 0 };
-    end[outcome === 'waiting' || outcome === 'in_progress' ? 'open' : 'stopped'] += 1;
+    end[isOpen(judgement) ? 'open' : 'stopped'] += 1;
     tally.ends.set(question, end);
   }
 

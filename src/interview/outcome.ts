@@ -121,6 +121,10 @@ function judgeSessions(interview: Interview, bot: ReportingBot, now: number): Ju
   return as(withdrew ? 'withdrew' : 'expired', { owed: 'expiry' });
 }
 
+export function isOpen({ outcome }: Judgement): boolean {
+  return outcome === 'waiting' || outcome === 'in_progress';
+}
+
 /** Whether it is one of our interviews, and not of the flow that an adopted bot had. */
 export function isRouted({ sessions, route, ids }: Interview, { routes }: ReportingBot): boolean {
   return sessions.some(({ recorded }) => recorded) || routes.some((id) => sameRoute(id, route || ids.interview_id));
@@ -164,15 +168,14 @@ export function dueAt(judgement: Judgement, bot: ReportingBot): number {
 
 /** The spec's reminder, or, after a turn that failed, the question again. */
 export function wantsReminder(judgement: Judgement, bot: ReportingBot, at: number): boolean {
-  const { interview, outcome, doubt, activeAt, standing } = judgement;
+  const { interview, doubt, activeAt, standing } = judgement;
   const { last, sessions, followed, withdrawn } = interview;
-  const isOpen = outcome === 'waiting' || outcome === 'in_progress';
-  if (!(isOpen || doubt === 'interrupted') || followed || withdrawn) return false;
+  if (!(isOpen(judgement) || doubt === 'interrupted') || followed || withdrawn) return false;
   // To someone with no open Session, OCS would send it in a new one.
   if (last.ended || NO_PUSH.includes(last.platform) || mayBeComplete(interview, bot)) return false;
   // From then on the bot takes an answer without the model.
   if (last.conversation?.failed) return !last.askedAgain && at > (standing?.askedAt ?? 0) + FOLLOW_UP_WINDOW_MS;
-  if (!bot.reminder || !isOpen || standing?.complete) return false;
+  if (!bot.reminder || !isOpen(judgement) || standing?.complete) return false;
   // A turn that was running when the reminder went has written its own state over the mark.
   if (sessions.some(({ id, reminded, conversation }) => reminded === id || conversation?.hasReminder)) return false;
   return at >= activeAt + seconds(bot.reminder.after) * 1000;
@@ -181,7 +184,7 @@ export function wantsReminder(judgement: Judgement, bot: ReportingBot, at: numbe
 /** When the interview ended, if it has and that can be told. */
 export function finishedAt(judgement: Judgement, bot: ReportingBot): number | undefined {
   const { outcome, interview, session, activeAt, unrecorded } = judgement;
-  if (outcome === 'waiting' || outcome === 'in_progress' || outcome === 'unknown' || unrecorded) return undefined;
+  if (isOpen(judgement) || outcome === 'unknown' || unrecorded) return undefined;
   if (session.review && session.finishedAt) return session.finishedAt;
   if (session.end)
     return session.finishedAt ?? (session.unsent === undefined ? undefined : session.conversation?.lastReplyAt);
@@ -196,7 +199,7 @@ export function finishedAt(judgement: Judgement, bot: ReportingBot): number | un
 /** The same, or the nearest that can be told, so that every interview that has ended falls in some period. */
 export function endedAt(judgement: Judgement, bot: ReportingBot): number | undefined {
   const { outcome, session, activeAt } = judgement;
-  if (outcome === 'waiting' || outcome === 'in_progress' || outcome === 'unknown') return undefined;
+  if (isOpen(judgement) || outcome === 'unknown') return undefined;
   const known = finishedAt(judgement, bot);
   if (known !== undefined) return known;
   if (outcome !== 'completed') return session.changedAt;

@@ -3,7 +3,7 @@ import type { JsonObject } from '../spec/types.js';
 import type { ReportingBot } from './bot.js';
 import { withFinish } from './closing.js';
 import { hasPayingCompletion, isReported } from './earnings.js';
-import type { Judgement } from './outcome.js';
+import { isOpen, type Judgement } from './outcome.js';
 import { type Approval, type Review, readState, withState } from './state.js';
 import { hasSentValid } from './timeline.js';
 
@@ -48,10 +48,6 @@ export function effectText(judgement: Judgement, bot: ReportingBot, decision: Re
         ? 'HQ already has its completion, so no other is sent.'
         : 'Its completion was probably sent, though nobody can confirm it, so no other is sent. Look in HQ.';
   }
-}
-
-export function isOpen({ outcome }: Judgement): boolean {
-  return outcome === 'waiting' || outcome === 'in_progress';
 }
 
 /** The state of the interview's deciding Session, with the decision in it. */

@@ -10,7 +10,7 @@ import type { JsonObject } from './types.js';
 import { urlFault } from './url.js';
 import { label, matching, oneLine, prose, rule, withRemedy, wording } from './values.js';
 
-export const STATIC_TRIGGERS = [
+const STATIC_TRIGGERS = [
   'conversation_start',
   'conversation_end',
   'conversation_ended_by_user',
@@ -142,25 +142,25 @@ export const reportSchema = z.strictObject({
     ),
 });
 
-export const expirySchema = reportSchema.extend({
+const expirySchema = reportSchema.extend({
   after: duration
     .default('24h')
     .describe('For an expiry: how long a participant may be silent, such as 90m or 2 days.'),
 });
 
-export const reminderSchema = z.strictObject({
+const reminderSchema = z.strictObject({
   after: duration.describe("How long a participant may be silent before it is sent. Shorter than the expiry's."),
   message: wording(prose.max(4000)).describe('Sent as written, once in an interview.'),
 });
 
-export const linkSchema = z.strictObject({
+const linkSchema = z.strictObject({
   operation: label(255).describe(
     'An operationId, with `_` for each `-`, `.` and `/`. Without one, `GET /pets/{id}` is pets__id__get.',
   ),
   nodes: z.array(z.string().min(1)).min(1).describe('Nodes that use a model, such as interview-te001.'),
 });
 
-export const actionSchema = z.strictObject({
+const actionSchema = z.strictObject({
   name: label(128).describe('Unique ignoring case, and not completion or expiry.'),
   server_url: url.describe("Scheme, host and port, with no path. The document's own `servers` are ignored."),
   schema: z
@@ -170,14 +170,14 @@ export const actionSchema = z.strictObject({
   link: z.array(linkSchema).default([]).describe('Which nodes may call which operations.'),
 });
 
-export const eventTriggerShape = {
+const eventTriggerShape = {
   trigger: z.enum(STATIC_TRIGGERS).optional().describe('What sets it off. Give this or `after`.'),
   after: duration.optional().describe('Makes it a timeout: how long a participant may be silent, such as 2h.'),
   times: count(1).optional().describe('How often a timeout may fire. Default: 1.'),
   from_first_message: z.boolean().optional().describe('Count a timeout from the first message, not the last.'),
 };
 
-export const eventSchema = z.discriminatedUnion('action', [
+const eventSchema = z.discriminatedUnion('action', [
   z.strictObject({ ...eventTriggerShape, action: z.literal('log').describe('Write to the event log.') }),
   z.strictObject({ ...eventTriggerShape, action: z.literal('end_conversation').describe('End the Session.') }),
   z.strictObject({
@@ -225,7 +225,7 @@ const handBuiltSchema = z.strictObject({
   prompt: z.string().min(1).optional().describe('Its prompt, in which braces mark a variable.'),
 });
 
-export const scheduleRowSchema = z.strictObject({
+const scheduleRowSchema = z.strictObject({
   previous_interview: z
     .string()
     .optional()
@@ -239,7 +239,7 @@ export const scheduleRowSchema = z.strictObject({
     .describe('Days until the interview after it. The last row may leave it out, and gets 9999.'),
 });
 
-export const cohortSchema = z.strictObject({
+const cohortSchema = z.strictObject({
   id: id.describe('The cohort_id in HQ. Unique ignoring case.'),
   schedule: z
     .array(scheduleRowSchema)

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { partsOf } from '../../interview/code-node.js';
 import type { Field, FieldSource } from '../../interview/report.js';
+import { lenient } from '../../interview/state.js';
 import type { JsonObject } from '../../spec/types.js';
 import type { GraphNode } from '../graph/graph.js';
 import { nodeRecordOf } from '../graph/node-record.js';
@@ -21,8 +22,6 @@ const reportSchema = z.object({
 const sentences = z.record(z.string(), z.record(z.string(), z.string()));
 
 /** A part that someone has rewritten by hand counts as absent. */
-const lenient = <T extends z.ZodType>(part: T): z.ZodCatch<z.ZodOptional<T>> => part.optional().catch(undefined);
-
 const generatedSchema = z.object({
   fallback_message: lenient(wording),
   completion: lenient(reportSchema),
