@@ -50,10 +50,11 @@ export async function readFresh(
   const open = await read(newer.filter(({ ended }) => !ended).map(({ id }) => id));
   const sessions = [...known, ...open, ...newer.filter(({ ended }) => ended)];
   const records = sessions.map((each) => recordOf(each, bot)).sort((a, b) => a.startedAt - b.startedAt);
-  const interview = interviewsOf(records, bot, data).find((each) => each.sessions.some(({ id }) => id === session.id));
+  const real = records.filter(({ isTrial }) => !isTrial);
+  const interview = interviewsOf(real, bot, data).find((each) => each.sessions.some(({ id }) => id === session.id));
   if (duty.followed && interview && ids.includes(interview.last.id)) interview.followed = true;
   const judgement = interview && judge(interview, bot, Date.now());
-  if (judgement?.session.id !== session.id || data.botwright_verify) return undefined;
+  if (judgement?.session.id !== session.id) return undefined;
   const replies = judgement.interview.sessions.reduce((sum, each) => sum + (each.conversation?.replies ?? 0), 0);
   return { judgement, session, data, seen: sessions.map(({ id }) => id), replies };
 }

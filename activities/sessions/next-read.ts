@@ -25,7 +25,6 @@ interface View {
 /** The judgements cannot be trusted until nothing more is `wanted`. */
 export function judgeTimeline(timeline: Timeline, view: View): { judgements: Judgement[]; wanted?: Wanted } {
   const { bot, now } = view;
-  if (timeline.data?.botwright_verify) return judgeAfterTestChat(timeline, view);
   const judgements = interviewsOf(timeline.sessions, bot, timeline.data).map((each) => judge(each, bot, now));
   const wanted = timeline.unreadable ? undefined : nextRead(timeline, judgements, view);
   if (wanted) return { judgements, wanted };
@@ -38,17 +37,6 @@ export function judgeTimeline(timeline: Timeline, view: View): { judgements: Jud
   const isOurs = (each: Judgement): boolean =>
     predates(each) ? each.interview.sessions.some(({ recorded }) => recorded) : isRouted(each.interview, bot);
   return { judgements: shown.flatMap((each) => (isOurs(each) ? { ...each, predates: predates(each) } : [])) };
-}
-
-/**
- * A test chat has written over the data of the key's owner, who also holds the interviews of `chat --as`. Those that
- * have ended need none of it. No report could be made for the rest.
- */
-function judgeAfterTestChat(timeline: Timeline, view: View): ReturnType<typeof judgeTimeline> {
-  const { judgements, wanted } = judgeTimeline({ ...timeline, data: {} }, view);
-  // The test chats of release 0.1.0 have no mark in their Sessions, and name no participant.
-  const isReal = ({ interview }: Judgement): boolean => isFinished(interview) && interview.ids.participant_id !== '';
-  return { judgements: judgements.filter(isReal), wanted };
 }
 
 function nextRead({ sessions, data, earlier }: Timeline, judgements: Judgement[], view: View): Wanted | undefined {

@@ -1,4 +1,5 @@
 // What `chat`, `verify` and a rehearsal share: how a test chat begins, and how it stands.
+import { isObject } from '../spec/plain-json.js';
 import type { JsonObject, Router } from '../spec/types.js';
 import { type Ids, withRoute } from './data.js';
 import type { State } from './state.js';
@@ -29,6 +30,12 @@ export function startOf({ route_key, data_source }: Router, interview?: string, 
 export function realStartOf(router: Router, ids: Ids, language?: string): Start {
   const { participantData, sessionState } = startOf(router, ids.interview_id, language);
   return { participantData: { ...participantData, ...ids }, sessionState: { ...sessionState, ...ids } };
+}
+
+/** Every chat with a key replaces its owner's data. What `chat --as` has completed stays, so that it is not paid twice. */
+export function keptOf({ completed_interviews: completed }: JsonObject): JsonObject {
+  const { [TEST_ID]: _, ...others } = isObject(completed) ? completed : {};
+  return Object.keys(others).length > 0 ? { completed_interviews: others } : {};
 }
 
 /** The status alone would wait for HQ to accept the report. */

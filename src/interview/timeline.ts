@@ -30,6 +30,9 @@ const FALLBACK_MS = 30_000;
  * those of the newest interview.
  */
 export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?: JsonObject): Interview[] {
+  // A test chat has written over the data of the key's owner, who also holds the interviews of `chat --as`. Those of
+  // release 0.1.0 have no mark in their Sessions, and name no participant.
+  if (data?.botwright_verify) return interviewsOf(sessions, bot, {}).filter(({ ids }) => ids.participant_id !== '');
   const interviews: Interview[] = [];
   for (const [index, session] of sessions.entries()) {
     const named = session.ids.interview_id ? session : nameless(sessions, index, interviews.at(-1), bot, data);

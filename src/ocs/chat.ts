@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { ListedSession } from '../interview/session.js';
 import { readState } from '../interview/state.js';
-import type { Start } from '../interview/test-chat.js';
+import { keptOf, type Start } from '../interview/test-chat.js';
 import { BotwrightError } from '../problem.js';
 import type { JsonObject } from '../spec/types.js';
 import { changedShape } from './html.js';
@@ -24,6 +24,12 @@ export interface Exchange {
   failure?: string;
 }
 
+/** The key's owner, and what the bot holds of them. */
+interface Owner {
+  owner: string;
+  data: JsonObject;
+}
+
 export const TRACES_PATH = '/traces/home/';
 
 const REREAD_AFTER_MS = 250;
@@ -39,18 +45,18 @@ const tracesSchema = z.object({ results: z.array(z.object({ id: z.number(), erro
 export class TestChat {
   private constructor(
     private readonly team: Team,
-    private readonly at: { uuid: string; version?: number; session: string; owner: string; isReal?: boolean },
+    private readonly at: Owner & { uuid: string; version?: number; session: string; isReal?: boolean },
     /** As the last turn left it. */
     public state: JsonObject,
   ) {}
 
   static async open(team: Team, uuid: string, opening: Opening): Promise<TestChat> {
     const { participantData, sessionState, version, isReal } = opening;
-    const [owner, state] = [await ownerOf(team), { ...sessionState, ...markOf(opening) }];
+    const [own, state] = [await readOwner(team, uuid), { ...sessionState, ...markOf(opening) }];
     // The Session comes first: a participant that was made by setting its data is not tied to the key, and cannot chat.
-    const start = { experiment: uuid, participant: owner, state };
+    const start = { experiment: uuid, participant: own.owner, state };
     const { id: session } = await call(team, '/api/sessions/', z.object({ id: z.string() }), start);
-    const chat = new TestChat(team, { uuid, version, session, owner, isReal }, state);
+    const chat = new TestChat(team, { ...own, uuid, version, session, isReal }, state);
     await chat.#setData(participantData).catch(async (error: unknown) => {
       await chat.end();
       throw error;
@@ -60,7 +66,7 @@ export class TestChat {
 
   /** Takes up one that was left open. */
   static async resume(team: Team, uuid: string, { id, state }: ListedSession, version?: number): Promise<TestChat> {
-    return new TestChat(team, { uuid, version, session: id, owner: await ownerOf(team) }, state);
+    return new TestChat(team, { ...(await readOwner(team, uuid)), uuid, version, session: id }, state);
   }
 
   async say(message: string): Promise<Exchange> {
@@ -99,7 +105,7 @@ export class TestChat {
     await call(this.team, '/api/participants', z.unknown(), {
       identifier: this.at.owner,
       platform: 'api',
-      data: [{ experiment: this.at.uuid, data: { ...markOf(this.at), ...data } }],
+      data: [{ experiment: this.at.uuid, data: { ...markOf(this.at), ...keptOf(this.at.data), ...data } }],
     });
   }
 }
@@ -117,18 +123,14 @@ function markOf({ isReal }: Pick<Opening, 'isReal'>): JsonObject {
   return isReal ? {} : { botwright_verify: true };
 }
 
-/** What the bot holds of the key's owner. */
-export async function readOwnData(team: Team, uuid: string): Promise<JsonObject> {
-  return readParticipantData(team, uuid, { identifier: await ownerOf(team), platform: 'api' });
-}
-
 export async function endChat(team: Team, session: string): Promise<void> {
   await call(team, `/api/sessions/${session}/end_experiment_session/`, z.unknown(), {});
 }
 
-/** A key chats only as its owner. */
-async function ownerOf(team: Team): Promise<string> {
-  return (await call(team, '/api/v2/me/', z.object({ email: z.string() }))).email;
+/** A key chats only as its owner: OCS fails a message from any other participant. */
+export async function readOwner(team: Team, uuid: string): Promise<Owner> {
+  const { email: owner } = await call(team, '/api/v2/me/', z.object({ email: z.string() }));
+  return { owner, data: await readParticipantData(team, uuid, { identifier: owner, platform: 'api' }) };
 }
 
 /** A trace's page takes the Super Admin role, but the export API gives the same row to a Team Admin. */

@@ -76,9 +76,6 @@ test('chat --as holds an interview that is reported once and listed, whatever te
 
   stage.failNext(400);
   expect(await held(file, '--as 9b2e --language en', `${input}Too many\n`)).toMatchObject(whole);
-  expect(await held(file, '--as c1f3 --cohort 08TRS', input)).toMatchObject({
-    detail: expect.stringContaining('already completed'),
-  });
   const listed = [
     { participant_id: '9b2e', cohort_id: 'test', outcome: 'completed', owed: 'completion' },
     { participant_id: 'c1f3', cohort_id: '08TRS', outcome: 'completed', reported: true },
@@ -87,7 +84,11 @@ test('chat --as holds an interview that is reported once and listed, whatever te
   // An unfinished one makes Botwright read the data that the test chat leaves.
   await held(file, '--as 77aa --language en', 'yes\n');
   await held(file, '--live', '');
-  expect((await stage.results(bot.key)).interviews).toMatchObject(listed);
+  const unfinished = { participant_id: '77aa', outcome: 'in_progress' };
+  expect((await stage.results(bot.key)).interviews).toMatchObject([unfinished, ...listed]);
+  expect(await held(file, '--as c1f3 --cohort 08TRS', input)).toMatchObject({
+    detail: expect.stringContaining('already completed'),
+  });
   expect([stage.received().length, await stage.openSessions(bot.uuid)]).toEqual([2, []]);
 });
 

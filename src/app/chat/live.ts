@@ -7,7 +7,7 @@ import { hasCompleted } from '../../interview/data.js';
 import { readingMs } from '../../interview/form.js';
 import { OPERATIONS } from '../../interview/report.js';
 import { realStartOf, startOf, TEST_ID } from '../../interview/test-chat.js';
-import { type Opening, readOwnData, TestChat } from '../../ocs/chat.js';
+import { type Opening, readOwner, TestChat } from '../../ocs/chat.js';
 import { BotwrightError } from '../../problem.js';
 import { quote, refusal } from '../../spec/findings.js';
 import type { Interview, JsonObject, Router, Spec } from '../../spec/types.js';
@@ -36,7 +36,7 @@ export async function openLiveBot(app: App, spec: Spec, choice: ChatChoice, who?
 
   const { uuid } = found.listed;
   const opening = who
-    ? realOpening(router, interview, who, await app.read(() => readOwnData(team, uuid)), language)
+    ? realOpening(router, interview, who, (await app.read(() => readOwner(team, uuid))).data, language)
     : startOf(router, interview.id, language);
   const chat = await TestChat.open(team, uuid, opening);
   let readAt = 0;
@@ -59,7 +59,6 @@ export async function openLiveBot(app: App, spec: Spec, choice: ChatChoice, who?
   };
 }
 
-/** Everyone whom the key's owner plays shares one participant's data, so only the completed interviews are kept of it. */
 function realOpening(
   router: Router,
   { id }: Interview,
@@ -72,9 +71,7 @@ function realOpening(
     const detail = `${quote(who.id)} has already completed ${quote(id)} in the cohort ${quote(ids.cohort_id)}.`;
     throw refusal({ detail, remedy: 'Chat as another participant.' });
   }
-  const { participantData, sessionState } = realStartOf(router, ids, language);
-  const { completed_interviews = {} } = data;
-  return { participantData: { completed_interviews, ...participantData }, sessionState, isReal: true };
+  return { ...realStartOf(router, ids, language), isReal: true };
 }
 
 /** It goes by what is published, which need not be what the spec says. */
