@@ -31,7 +31,9 @@ const FUNCTIONS = new Map(
 );
 /** From the loosest to the tightest. */
 const LEVELS = [['or'], ['and'], ['=', '!='], ['<', '<=', '>', '>='], ['+', '-'], ['*', 'div', 'mod']];
-const TOKEN = /\$\{[^{}]*\}|'[^']*'|"[^"]*"|\d+(?:\.\d*)?|\.\d+|[a-z]+(?:-[a-z]+)*|[!<>=]=|&&|\|\||<>|\S/gi;
+const TOKEN =
+  /\$\{[^{}]*\}|'[^']*'|"[^"]*"|\d{4}-\d\d-\d\d|\d+(?:\.\d*)?|\.\d+|[a-z]+(?:-[a-z]+)*|[!<>=]=|&&|\|\||<>|\S/gi;
+export const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
 const REFERENCE = new RegExp(String.raw`^\$\{\s*(${NAME.source})\s*\}$`, 'u');
 const SPELLINGS: Record<string, string> = {
   '==': '=',
@@ -71,6 +73,8 @@ export function parseExpression(text: string): Expression {
     const token = tokens.shift() ?? '';
     if (token === '-') return ['-', 0, operand(depth + 1)];
     if (token === '.') return ['.'];
+    if (ISO_DATE.test(token))
+      throw new ExpressionError(`${token} would be read as a subtraction`, `Put it in quotes, as in '${token}'.`);
     if (/^\.?\d/.test(token) && Number.isFinite(Number(token))) return Number(token);
     if (/^['"]./s.test(token)) return token.slice(1, -1);
     const name = REFERENCE.exec(token)?.[1];

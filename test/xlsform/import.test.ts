@@ -183,7 +183,7 @@ test.each([
   ['${next} > 18', '(${age} + 1) > 18'],
   ['${day} <= ${now}', '${day} <= today()'],
   ["${day} > date('2020-01-01')", "${day} > '2020-01-01'"],
-  ["../age > 1 and /data/age < 5 and ${day} != '../age'", "${age} > 1 and ${age} < 5 and ${day} != '../age'"],
+  ["../age > 1 and /data/age < 5 and regex(${day}, '../age')", "${age} > 1 and ${age} < 5 and regex(${day}, '../age')"],
   ['yes', undefined],
   ["${next} != ''", /\$\{next\} is row 5, which is not a question/],
   ['${adult} = 1', /\$\{adult\} is row 6/],

@@ -1,13 +1,10 @@
-import { type Expression, ExpressionError, parseExpression, partsOf } from '../expression.js';
 import { type Path, quote, repeats, suggest } from '../findings.js';
-import { type FullQuestion, fullQuestion } from '../questions.js';
+import { fullQuestion } from '../questions.js';
 import type { Question } from '../types.js';
 import { checkChoices } from './choices.js';
 import { type Context, isGiven } from './context.js';
+import { checkExpression, type Known } from './expressions.js';
 import { checkWording, type Lookup, TRANSLATE_IT } from './wording.js';
-
-/** What is known of a question once its faulty parts are taken out. */
-type Known = Omit<FullQuestion, 'name' | 'type'> & Partial<Pick<FullQuestion, 'name' | 'type'>>;
 
 const ONLY_ASKED = ['constraint', 'constraint_message'] as const;
 
@@ -84,48 +81,4 @@ function checkFields({ given, findings }: Context, question: Known, path: Path):
       'It is never said, as there is no "constraint".',
       'Add one, or remove it.',
     );
-}
-
-function checkExpression(
-  { findings }: Context,
-  questions: (Known | undefined)[],
-  index: number,
-  path: Path,
-  answers: Lookup,
-): void {
-  const field = path.at(-1) as 'relevant' | 'constraint';
-  const text = questions[index]?.[field];
-  if (text === undefined) return;
-  const refuse = (detail: string, remedy: string): void => findings.refuse(path, detail, remedy);
-  let tree: Expression;
-  try {
-    tree = parseExpression(text);
-  } catch (error) {
-    if (!(error instanceof ExpressionError)) throw error;
-    refuse(`${quote(field)} cannot be read: ${error.message}.`, error.remedy);
-    return;
-  }
-  const questionAt = (part: Expression | undefined): Known | undefined => {
-    if (!Array.isArray(part)) return undefined;
-    return part[0] === '.' ? questions[index] : questions.find((each) => part[0] === 'ref' && each?.name === part[1]);
-  };
-  for (const [operator, ...operands] of partsOf(['and', tree])) {
-    const [left, right] = operands;
-    const fault = operator === 'ref' && answers(String(left));
-    if (fault) refuse(...fault);
-    if (operator === '.' && field === 'relevant')
-      refuse('"." is the answer to this question, which "relevant" cannot know.', `Name an earlier one, as \${name}.`);
-    const bare =
-      ['and', 'or', 'not'].includes(operator) && operands.find((each) => typeof each === 'string' || questionAt(each));
-    if (bare)
-      refuse('An answer or a text alone is not a condition.', `Compare it with something, as in \${name} = 'yes'.`);
-    if (!['=', '!=', 'selected'].includes(operator)) continue;
-    const [question, value] = questionAt(left) ? [questionAt(left), right] : [questionAt(right), left];
-    const choices = question?.type === 'yes_no' ? ['yes', 'no'] : question?.choices?.map((choice) => choice?.name);
-    if (!choices || choices.includes(undefined as never) || Array.isArray(value) || value === '') continue;
-    const named = question?.type === 'select_multiple' ? String(value).split(' ') : [String(value)];
-    const unknown = named.find((name) => !choices.some((each) => each === name || Number(each) === value));
-    if (unknown !== undefined)
-      refuse(`${quote(unknown)} is not a choice of ${quote(question?.name)}.`, suggest(unknown, choices));
-  }
 }
