@@ -50,12 +50,13 @@ function keyedQuestions(spec: Languages, interview: Interview): (JsonObject & { 
   const seen = new Map<string, number>();
   return questionsOf(interview).map((question) => {
     const data = questionData(spec, question);
-    const { label, choices, type, name } = data;
-    const wording = digest([type, label, choices]);
-    const twins = seen.get(wording) ?? 0;
-    seen.set(wording, twins + 1);
+    const { label, hint, choices, type, name } = data;
+    const content = digest([type, label, choices]);
+    const twins = seen.get(content) ?? 0;
+    seen.set(content, twins + 1);
+    const key = question.unnamed ? `${content}:${twins}` : `${name}:${type}`;
     // An answer follows its `key` through an edit of the questions. A reply counts only if the `wording` has not changed.
-    return { ...data, key: question.unnamed ? `${wording}:${twins}` : `${name}:${type}`, wording };
+    return { ...data, key, wording: digest([key, content, hint]) };
   });
 }
 

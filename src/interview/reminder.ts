@@ -8,9 +8,6 @@ import type { Judgement } from './outcome.js';
 import { readOutline } from './standing.js';
 import { withState } from './state.js';
 
-/** The letters of python/words.py's list that are not a plain letter with an accent. */
-const PLAIN_LETTERS: Record<string, string> = { ɛ: 'e', ŋ: 'n', ø: 'o', ɔ: 'o', ƴ: 'y', ɓ: 'b', ɗ: 'd', ƙ: 'k' };
-
 export interface Reminder {
   message: string;
   /** For the Session's state. OCS merges it key by key, so `progress` stays as it is. */
@@ -34,12 +31,7 @@ export function languageOf({ standing }: Judgement, data: JsonObject, { coded }:
   const offered = coded?.languages ?? [];
   const fromHq = textAt(data, 'language');
   const known = [fromHq, fromHq.split(/[-_]/)[0] ?? '', textAt(data, 'interview_language')].flatMap((given) =>
-    offered.filter(({ name, label, in_english }) => [name, label, in_english].map(plain).includes(plain(given))),
+    offered.filter(({ name, label, in_english }) => [name, label, in_english].map(asRead).includes(asRead(given))),
   );
   return offered.find(({ name }) => name === standing?.language) ?? known[0] ?? offered[0];
-}
-
-function plain(text: string): string {
-  const unaccented = text.normalize('NFD').replace(/[\u0300-\u036f]/g, '');
-  return [...asRead(unaccented)].map((letter) => PLAIN_LETTERS[letter] ?? letter).join('');
 }

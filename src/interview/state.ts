@@ -58,6 +58,8 @@ const progressSchema = z.object({
   /** The questions and notes that are behind, each with the key by which an edit of the form finds it again. */
   passed: z.record(z.string(), z.string()),
   not_relevant: z.array(z.string()),
+  /** The key of the question that was answered last. After an edit, that need not be the last one behind. */
+  just_answered: z.string().optional(),
   /** Answers whose question an edit has removed, or changed so that they no longer fit. */
   set_aside: z
     .array(z.object({ name: z.string(), value: answerSchema, version: z.string(), follow_ups: followUpsSchema }))

@@ -1,6 +1,7 @@
 /** biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are XLSForm's placeholders. */
 // All that a bot conducted by code says or understands of its own. A spec's `messages` translates or replaces any of it.
 import { isEnglish, languagesOf, PLACEHOLDER } from './questions.js';
+import { plainDigits } from './text/digits.js';
 import type { Spec } from './types.js';
 
 export const SENTENCES = {
@@ -50,7 +51,10 @@ export const WORDS = {
       ' ',
     ),
   /** These change what a number or a yes beside them means, so the question is asked again. */
-  doubt: "not never don't or minus half dozen hundred thousand million k o more less fewer over under < > +".split(' '),
+  doubt: [
+    ..."not never don't didn't can't cannot won't or".split(' '),
+    ...'minus half dozen hundred thousand million k o more less least fewer over under above below < > +'.split(' '),
+  ],
   /** From zero up. */
   numbers: 'zero one two three four five six seven eight nine ten eleven twelve'.split(' '),
   months: 'January February March April May June July August September October November December'.split(' '),
@@ -67,6 +71,11 @@ export const COMMANDS = ['yes', 'no', 'skip', 'back', 'start'] as const;
 /** How a language is named in the list of them. The default is its name in itself. */
 export const LANGUAGE_NAME = 'language_name';
 
+/** The letters that python/words.py makes plain, other than a Latin one with an accent. */
+const PLAIN_LETTERS: Record<string, string> = Object.fromEntries(
+  'ɛe ŋn øo ɔo ƴy ɓb ɗd ƙk ßss ςσ أا إا آا'.split(' ').map((pair) => [pair[0], pair.slice(1)]),
+);
+
 export function stopWordsOf({ stop_words }: Localised): string[] {
   return stop_words ?? ['STOP'];
 }
@@ -79,7 +88,7 @@ export function wordsIn({ messages }: Localised, language: string, name: WordNam
 
 export function sentenceIn(spec: Localised, language: string, name: SentenceName): string {
   const own = spec.messages?.[language]?.[name];
-  return (typeof own === 'string' ? own : SENTENCES[name]).replace(PLACEHOLDER, (whole, word: string) => {
+  return (typeof own === 'string' ? own.trim() : SENTENCES[name]).replace(PLACEHOLDER, (whole, word: string) => {
     const command = COMMANDS.find((each) => each === word);
     return (command ? wordsIn(spec, language, command) : word === 'stop' ? stopWordsOf(spec) : [])[0] ?? whole;
   });
@@ -94,11 +103,18 @@ export function untranslated(spec: Localised): [language: string, Record<string,
   });
 }
 
-/** What is left of a text once the bot has read it, as `words_of` in the interview's Python does. */
+/** What is left of a text once the bot has read it, as `words_of` in python/words.py does. */
 export function asRead(text: string): string {
-  const plain = text
-    .toLowerCase()
-    .replace(/['’ʼ`\u200b-\u200f\u202a-\u202e\u2066-\u2069]/g, '')
+  const unaccented = asTyped(text)
+    .normalize('NFD')
+    .replace(/[\u0300-\u036f]/g, '');
+  return [...unaccented.normalize('NFC')].map((letter) => PLAIN_LETTERS[letter] ?? letter).join('');
+}
+
+/** The same, but with its accents, by which a person could tell it from another. */
+export function asTyped(text: string): string {
+  const plain = plainDigits(text.normalize('NFC').toLowerCase())
+    .replace(/['’ʼ`\u200b-\u200f\u202a-\u202e\u2066-\u2069]|\ufe0f|\u20e3|\p{Emoji_Modifier}/gu, '')
     .replace(/(?<=\d)\s*[-–—]\s*(?=\d)/g, '-');
   return (
     plain.match(/(?:[^\s,;:!?¿¡()[\]{}"“”«»*_~&|./…–—،؛؟۔。、，！？।፡።-]|(?<=\d)[./](?=\d)|-(?=\d))+/gu) ?? []

@@ -45,6 +45,8 @@ const CASES: [type: string, Record<string, unknown>, Partial<Record<SentenceName
         'more than 5',
         '>5',
         '5+',
+        'at least 5',
+        "I didn't do the 5",
         '1O',
         '1e5',
         'one or 2',
@@ -97,6 +99,7 @@ const CASES: [type: string, Record<string, unknown>, Partial<Record<SentenceName
       'Yes, the zinc did': 'yes',
       'Yes I agree': 'yes',
       'I agree': 'yes',
+      'Ok, thanks': 'yes',
       '👍🏿': 'yes',
       No: 'no',
       '2': 'no',
@@ -115,6 +118,10 @@ const CASES: [type: string, Record<string, unknown>, Partial<Record<SentenceName
         'No, yes',
         'yesterday',
         '3',
+        'Ok, nothing ran out',
+        'Okay, what is this for?',
+        "Yes, but I can't",
+        'No. 1',
         '2 yes',
         '1 no',
         '...',
@@ -180,6 +187,12 @@ test('a very long answer is kept whole, and a longer one is asked for again', as
   expect((await read({ type: 'integer' }, '1,'.repeat(100_000))).reply).toContain(SENTENCES.too_long);
 });
 
+test('with no reading time, an answer counts though the clock has gone back', async () => {
+  const chat = new Chat(botOf({ questions: ['Why?'], reading_time: '0' }));
+  await chat.say('Hello');
+  expect(await chat.say('Rain', -1000)).toBe(SENTENCES.completed);
+});
+
 test('an answer that only begins like a command is an answer', async () => {
   const text = `Stop${'.'.repeat(300)} the leaks`;
   expect((await read({}, text)).value).toBe(text);
@@ -197,13 +210,38 @@ test('choices that differ only in their accents are asked for by number', async 
   expect((await read(question, '2')).value).toBe('money');
 });
 
-test.each(['A+', '< 5', '1 – 5', 'N/A', "Don't know", '2.5 kg', 'की', '(Other)', '-1', '50%'])(
-  'the bot reads the label %j as the spec is checked',
-  async (label) => {
-    const choices = [
-      { name: 'it', label },
-      ...['A-', '> 5', 'का', '2', '5'].map((each, n) => ({ name: `x${n}`, label: each })),
-    ];
-    expect((await read({ type: 'select_one', choices }, asRead(label))).value).toBe('it');
-  },
-);
+test('a number that could be an amount or a choice picks neither', async () => {
+  const { reply, value } = await read({ type: 'select_one', choices: ['1 to 5', '6 to 10', 'More'] }, '3');
+  expect([value, reply]).toEqual([undefined, expect.stringContaining('C. More')]);
+});
+
+test('the word "a" before a label is not taken for the choice of that name', async () => {
+  const choices = ['Foot', 'Bus', 'Bike'].map((label, index) => ({ name: 'ab²'[index], label }));
+  const question = { type: 'select_multiple', choices };
+  expect((await read(question, 'a bus')).reply).toContain(SENTENCES.unclear_choice);
+  expect((await read(question, 'a and b')).value).toEqual(['a', 'b']);
+  expect((await read(question, 'A. Foot')).value).toEqual(['a']);
+});
+
+test.each([
+  'Ɗan é',
+  'Straße',
+  '٣ ٤',
+  '👍🏿',
+  'A+',
+  '< 5',
+  '1 – 5',
+  'N/A',
+  "Don't know",
+  '2.5 kg',
+  'की',
+  '(Other)',
+  '-1',
+  '50%',
+])('the bot reads the label %j as the spec is checked', async (label) => {
+  const choices = [
+    { name: 'it', label },
+    ...['A-', '> 5', 'का', '2', '5'].map((each, n) => ({ name: `x${n}`, label: each })),
+  ];
+  expect((await read({ type: 'select_one', choices }, asRead(label))).value).toBe('it');
+});

@@ -27,6 +27,17 @@ test('a checked spec sends by code, has no warning, and is itself valid', () => 
   expect(checkSpec(spec).spec).toEqual(spec);
 });
 
+test.each([
+  "${homes} = ''",
+  "${homes} > '2'",
+  "'2026-12-31' > today()",
+  '(${homes} > 1) = (${homes} < 5)',
+  '0 and ${homes} > 1',
+  '2026 - 12 - 31 > ${homes}',
+])('%s is no mistake', (relevant) => {
+  expect(inspectSpec(asking({ relevant })).mistakes).toEqual([]);
+});
+
 test('a spec with none of the new fields gains none', () => {
   const { spec } = checkSpec({ key: 'k', name: 'K', interviews: [{ id: 'a', questions: ['Why?'] }], ...REPORTS });
   expect(Object.keys(spec).sort().join(' ')).toBe(
@@ -55,6 +66,17 @@ test.each<[unknown, string]>([
   [asking({ constraint: "regex(., '\\p{L}')" }), 'has \\p, which a chat cannot use'],
   [asking({ constraint: 'regex(., ${homes})' }), 'the pattern of regex() is not text'],
   [asking({ type: 'yes_no', constraint: ". = 'Yes'" }), '"Yes" is not a choice'],
+  [asking({ type: 'date', constraint: '. <= 2026-12-31' }), "Put it in quotes, as in '2026-12-31'."],
+  [asking({ type: 'date', constraint: ". <= '31/12/2026'" }), '"31/12/2026" is not a number or a date'],
+  [asking({ relevant: "${homes} = 'none'" }), '"none" is not a number or a date'],
+  [asking({ type: 'integer', constraint: '0 <= . <= 200' }), 'Join two comparisons with "and"'],
+  [asking({ relevant: '${homes} = 1 or 2' }), 'alone is not a condition'],
+  [asking({ type: 'yes_no', constraint: '. = true()' }), 'Any answer counts as true()'],
+  [asking({ type: 'yes_no', constraint: '. > 0' }), 'The choices of "q4" are not numbers'],
+  [
+    asking({ type: 'select_one', choices: ['Happy', 'Not Happy'], constraint: "selected(., 'Happy')" }),
+    'selected() also finds "Happy" in "Not Happy"',
+  ],
   [specOf('Why ${later}?'), `${Q} \${later} has no answer yet`],
   [asking({ hint: 'As ${ homes }' }), `${Q}/hint "\${ homes }" names no answer.`],
   [asking({ name: 'Homes' }), `${Q}/name The name "Homes" repeats that of question 1.`],
@@ -70,6 +92,8 @@ test.each<[unknown, string]>([
   [choosing('ORS', 'ors.'), `${Q}/choices/1 In en, "ors." reads like choice 1, "ORS".`],
   [choosing('a', { name: 'a', label: 'b' }), `${Q}/choices/1 The name "a" repeats`],
   [choosing('Go', 'Stop'), 'is a stop word'],
+  [choosing('Go', 'Stóp'), 'is a stop word'],
+  [choosing('3', '٣'), 'reads like choice 1'],
   [choosing('a', { name: 'b' }), `${Q}/choices/1/label "label" is missing.`],
   [asking({ type: 'select_multiple', choices: ['Oral salts'] }), 'has a space'],
   [asking({ label: { en: 'Why?' } }, { languages: ['en', 'ha'] }), `${Q}/label "label" has no translation into ha.`],
@@ -86,6 +110,8 @@ test.each<[unknown, string]>([
   [asking({}, { messages: { en: { months: ['Jan'] } } }), 'must list twelve months'],
   [asking({}, { messages: { fr: {} } }), '/messages/fr "fr" is not a language'],
   [asking({}, { stop_words: ['NO'] }), '/stop_words In en, "NO" means both no and stop.'],
+  [asking({}, { stop_words: ['Nó'] }), 'means both no and stop.'],
+  [asking({}, { messages: { en: { invalid: 'Write ${1st}' } } }), 'cannot show ${1st}'],
   [asking({}, { reading_time: '2m' }), '/reading_time'],
   [asking({}, { completion: { ...REPORTS.completion, via: 'action' } }), '/completion/via Code conducts an interview'],
   [asking({}, { conducted_by: 'model' }), '/interviews/0/questions/0 A model conducts this interview'],

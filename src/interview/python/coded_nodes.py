@@ -4,7 +4,7 @@ import json
 import re
 
 from asking import sentence
-from conduct import has_completed, language_of, progress_in, take_turn, turn_of
+from conduct import has_completed, take_turn, turn_of
 from data import recorded, this_interview, timestamp
 from ocs import (
     abort_with_message,
@@ -42,17 +42,15 @@ def form_node(input):
 
 # Decides the turn, and leaves it in temporary state for the state node to carry out.
 def conduct_node(input):
-    form = json.loads(get_temp_state_key("form"))
     route = routed_to()
     text = input.strip()
     if is_over(route):
         turn = {"idle": True}
     elif not is_recorded(route) and has_completed(route):
-        turn = {"idle": True, "reply": sentence("already_completed", language_of(progress_in(form))), "route": route}
+        turn = {"idle": True, "reply": sentence("already_completed", session_language()), "route": route}
     else:
         enter(route)
-        command = heed(text)
-        turn = withdrawal(command) or take_turn(form, text)
+        turn = withdrawal(heed(text)) or take_turn(json.loads(get_temp_state_key("form")), text)
     set_temp_state_key("form", "")
     set_temp_state_key("turn", json.dumps(turn))
     if "probe" not in turn:
@@ -107,7 +105,7 @@ def coded_state_node(input):
 
 # Whatever else the model wrote is dropped. So it can neither end the interview nor speak for the bot.
 def usable_follow_up(written, exchange):
-    found = FOLLOW_UP.match(re.sub(r"^\W*((follow.up )?question\W*:)?[\s\"“*]*", "", written, flags=re.IGNORECASE))
+    found = FOLLOW_UP.match(re.sub(r"^[^\w¿]*((follow.up )?question\W*:)?[\s\"“*]*", "", written, flags=re.IGNORECASE))
     if not found or re.search(r"\[\[|://|www\.|\bNONE\b", found[0]):
         return None
     return None if any(words_of(found[0]) == words_of(each["question"]) for each in exchange) else found[0]

@@ -9,7 +9,7 @@ from ocs import get_session_state_key, set_participant_data_key, settings
 from participant import in_language, kept_by_person, known_language, notice
 from progress import carry_over, file_answer, is_valid, last_answered, take_back, take_stock
 from readers import read_answer
-from words import is_one_of
+from words import is_one_of, messages_in
 
 # Of an answer that is not text. No one needs more to give a number, a date or choices.
 SHORT_ANSWER_CHARACTERS = 2000
@@ -74,7 +74,6 @@ def go_on(form, progress, said):
     behind, ahead, answers = take_stock(form, progress)
     first = preliminary(progress)
     if first:
-        progress["complete"] = False
         text = question_text(first, form, {}, language)
         return ask(progress, said, {"step": first["step"], "wording": first["wording"], "text": text})
     if not behind and (progress["asking"] or {}).get("step") != "question":
@@ -89,8 +88,13 @@ def go_on(form, progress, said):
     return turn_of(progress | {"asking": None, "complete": True}, said + [notice("completed")], "completed")
 
 
+# Another of OCS's machines may have asked, by a clock that is ahead.
 def seconds_since_asked(progress):
-    return (utc_now() - datetime.datetime.fromisoformat(progress["asking"]["at"])).total_seconds()
+    return max(0, (utc_now() - datetime.datetime.fromisoformat(progress["asking"]["at"])).total_seconds())
+
+
+def is_command(text, name, language):
+    return is_one_of(messages_in(text)[0], settings["words"][language][name])
 
 
 def take_turn(form, text):
@@ -101,15 +105,16 @@ def take_turn(form, text):
         return go_on(form, progress, [])
     language = language_of(progress)
     behind, ahead, answers = take_stock(form, progress)
-    if is_one_of(text, settings["words"][language]["back"]):
+    if is_command(text, "back", language):
         return go_back(form, progress, behind)
     # What is open now may not be what was sent, if the questions have been edited since.
     if asking["step"] == "follow_up":
-        question = last_answered(behind)
+        question = last_answered(progress, behind)
         question = question if question and progress["follow_ups"].get(question["name"]) else None
     else:
         question = preliminary(progress) or ([each for each in ahead if each["type"] != "note"] + [None])[0]
     if not question or question["wording"] != asking["wording"]:
+        progress.pop("just_answered", None)
         return go_on(form, progress, [sentence("changed", language)] if ahead else [])
     if not text or len(text) > (
         settings["answer_characters"] if question["type"] == "text" else SHORT_ANSWER_CHARACTERS
@@ -118,7 +123,7 @@ def take_turn(form, text):
     if seconds_since_asked(progress) < settings["reading_seconds"] and not get_session_state_key("botwright_verify"):
         return add_to_last(form, progress, text)
     if asking["step"] == "follow_up":
-        is_skipped = is_one_of(text, settings["words"][language]["skip"])
+        is_skipped = is_command(text, "skip", language)
         progress["follow_ups"][question["name"]][-1]["answer"] = None if is_skipped else text
         return go_on(form, progress, []) if is_skipped else follow_up(form, progress, question)
     return take_answer(form, progress, question, text, answers)
@@ -130,11 +135,10 @@ def ask_again(progress, reason):
 
 def take_answer(form, progress, question, text, answers):
     language = language_of(progress)
-    words = settings["words"][language]
-    if is_one_of(text, words["skip"]):
+    if is_command(text, "skip", language):
         value, why_not = [None, "required" if question["required"] else None]
     else:
-        value, why_not = read_answer(question, text, language, words)
+        value, why_not = read_answer(question, text, language, settings["words"][language])
     if why_not:
         return ask_again(progress, sentence(why_not, language))
     if "step" in question:
@@ -164,17 +168,23 @@ def take_preliminary(form, progress, question, value):
     return go_on(form, progress, [])
 
 
+# Until consent or a question has been answered, the last answer is the choice of language.
 def go_back(form, progress, behind):
     language = language_of(progress)
-    last = last_answered(behind)
+    last = last_answered(progress, behind)
+    said = [sentence("taken_back", language)]
+    if not last and "consented_at" not in progress and current("interview_language"):
+        set_participant_data_key("interview_language", "")
+        if not known_language():
+            take_back(progress, behind)
+            return go_on(form, progress | {"language": None}, said)
     if not last:
         return ask_again(progress, sentence("nothing_to_take_back", language))
-    said = [sentence("taken_back", language)]
     follow_ups = progress["follow_ups"].get(last["name"], [])
     if progress["asking"]["step"] == "follow_up":
         follow_ups = follow_ups[:-1]
     if not follow_ups or preliminary(progress):
-        take_back(progress, behind)
+        take_back(progress, behind[behind.index(last) :])
         return go_on(form, progress, said)
     progress["follow_ups"][last["name"]] = follow_ups[:-1] + [{"question": follow_ups[-1]["question"], "answer": None}]
     return ask(progress, said, follow_up_asking(last) | {"text": follow_ups[-1]["question"]})
@@ -184,8 +194,8 @@ def go_back(form, progress, behind):
 def add_to_last(form, progress, text):
     language = language_of(progress)
     behind, ahead, answers = take_stock(form, progress)
-    last = last_answered(behind)
-    if not last or last["type"] != "text" or answers[last["name"]] is None:
+    last = last_answered(progress, behind)
+    if not last or last["key"] != progress.get("just_answered") or last["type"] != "text" or not answers[last["name"]]:
         return ask_again(progress, sentence("too_soon", language))
     answered = [each for each in progress["follow_ups"].get(last["name"], []) if each["answer"]]
     holder, key = [answered[-1], "answer"] if answered else [progress["answers"], last["name"]]

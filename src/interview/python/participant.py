@@ -2,7 +2,7 @@
 
 from data import current, recorded, timestamp
 from ocs import get_participant_data, get_session_state_key, set_participant_data_key, settings
-from words import is_one_of
+from words import is_one_of, messages_in
 
 
 def in_language(wording, language):
@@ -38,11 +38,11 @@ def is_withdrawn():
 
 # Keeps participant data in step with a stop word or START. Gives which of the two the message was, if either.
 def heed(text):
-    if is_one_of(text, settings["stop_words"]):
+    if any(is_one_of(each, settings["stop_words"]) for each in messages_in(text)):
         if not is_withdrawn():
             set_participant_data_key("interview_withdrawn_at", timestamp())
         return "stop"
-    if is_withdrawn() and is_one_of(text, settings["start_words"]):
+    if is_withdrawn() and any(is_one_of(each, settings["start_words"]) for each in messages_in(text)):
         set_participant_data_key("interview_withdrawn_at", "")
         return "start"
     return None

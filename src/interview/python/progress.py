@@ -49,17 +49,20 @@ def take_stock(form, progress):
     return [behind, ahead, answers]
 
 
-def last_answered(behind):
-    return ([None] + [question for question in behind if question["type"] != "note"])[-1]
+# The last in the form, unless an edit has put the one that was answered last above others.
+def last_answered(progress, behind):
+    answered = [question for question in behind if question["type"] != "note"]
+    return ([None] + answered + [each for each in answered if each["key"] == progress.get("just_answered")])[-1]
 
 
 def file_answer(progress, question, value):
     progress["passed"][question["name"]] = question["key"]
     progress["answers"][question["name"]] = value
+    progress["just_answered"] = question["key"]
 
 
-# Forgets the last answer, and the notes after it, which may have shown it.
-def take_back(progress, behind):
-    for question in behind[behind.index(last_answered(behind)) :]:
+# Forgets the first of these questions, and the notes among the rest, which may have shown its answer.
+def take_back(progress, questions):
+    for question in questions[:1] + [each for each in questions if each["type"] == "note"]:
         for field in ["passed", "answers", "follow_ups"]:
             progress[field].pop(question["name"], None)

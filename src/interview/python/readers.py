@@ -60,10 +60,12 @@ def read_date(text, words):
     return [None, "unclear_date" if len(dates) > 1 else "not_date"]
 
 
-# The first clause decides, so that "no problem" is not a no, nor "yes, but not that" a yes.
+# The first clause decides, so that "no problem" is not a no, nor "yes, but not that" a yes. "No. 1" may be number 1.
 def read_yes_no(text, words):
-    clause = CLAUSE_END.split(text.strip(" .,!\n"))[0]
-    for value, mark, other in [["yes", "1", words["no"] + words["doubt"]], ["no", "2", words["yes"]]]:
+    first = CLAUSE_END.split(text.strip(" .,!\n"))[0]
+    for value, mark, other in [["yes", "1", words["no"] + words["doubt"]], ["no", "2", words["yes"] + ["1"]]]:
+        # Any reply may begin with "ok,", so more may follow only the yes that the bot shows.
+        clause = first if value == "no" or has_one_of(first, words["yes"][:1]) else text
         phrases = sorted([re.escape(words_of(word)) for word in words[value]], key=len, reverse=True)
         rest, count = re.subn(r"(?<!\S)(" + "|".join(phrases) + r")(?!\S)", "", words_of(clause))
         is_said = count and not without_filler(rest, words) and not has_one_of(text, other)
@@ -72,12 +74,13 @@ def read_yes_no(text, words):
     return [None, "not_yes_no"]
 
 
-# What stands in front of each choice. Letters, if a second label such as "1 day" would make "1" mean two things.
+# What stands in front of each choice. Letters, if a label such as "1 day" or "1-5" takes in another's number.
 def marks_of(labels):
     numbers = [str(index + 1) for index, label in enumerate(labels)]
     for number, label in zip(numbers, labels, strict=True):
-        leading = re.match(r"\d+", words_of(label))
-        if leading and leading[0] in numbers and leading[0] != number:
+        read = words_of(label)
+        span = [int(each) for each in re.findall(r"\d+", read)] if read[:1].isdecimal() else [0]
+        if any(span[0] <= int(other) <= max(span[:2]) for other in numbers if other != number):
             return [chr(65 + index % 26) * (index // 26 + 1) for index, label in enumerate(labels)]
     return numbers
 
@@ -87,26 +90,30 @@ def read_choices(text, choices, language, words):
     names = [choice["name"] for choice in choices]
     # A participant sees labels and marks, so those come before names. A name that is a number could pass for a mark.
     meanings = {}
-    for phrases in [
-        ["" if name.isdigit() and int(name) <= len(names) else name for name in names],
+    for ways in [
+        ["" if name.isdecimal() and int(name) <= len(names) else name for name in names],
         marks_of(labels),
         labels,
     ]:
-        read = [words_of(phrase) for phrase in phrases]
+        read = [words_of(way) for way in ways]
         meanings.update(
             {each: [name for name, other in zip(names, read, strict=True) if other == each] for each in read}
         )
     said = words_of(text).split()
-    picked = []
+    phrases = []
     while said:
         size = max([0] + [len(each.split()) for each in meanings if said[: len(each.split())] == each.split()])
         if not size and without_filler(said[0], words):
             return [None, "not_choice"]
-        meant = meanings[" ".join(said[:size])] if size else []
-        if len(meant) > 1:
-            return [None, "unclear_choice"]
-        picked.extend(meant)
+        if size:
+            phrases.append(" ".join(said[:size]))
         said = said[size or 1 :]
+    picked = {name for phrase in phrases for name in meanings[phrase]}
+    # In "a bus", "a" may be only a word, though it is also the name or the mark of a choice.
+    has_filler = any(len(phrase) == 1 and not without_filler(phrase, words) for phrase in phrases)
+    may_be_word = has_filler and len(picked) > 1 and any(len(phrase) > 1 for phrase in phrases)
+    if may_be_word or any(len(meanings[phrase]) > 1 for phrase in phrases):
+        return [None, "unclear_choice"]
     return [[name for name in names if name in picked], None] if picked else [None, "not_choice"]
 
 

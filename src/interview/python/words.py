@@ -22,6 +22,11 @@ def words_of(text):
     return " ".join(WORD.findall(re.sub(r"(?<=\d)\s*[-–—]\s*(?=\d)", "-", plain(text))))
 
 
+# On Connect, OCS joins the messages that arrive together, as when a phone comes back online.
+def messages_in(text):
+    return text.split("\n\n")
+
+
 def is_one_of(text, phrases):
     read = len(text) <= 200 and words_of(text)
     return any(read == words_of(phrase) for phrase in phrases)

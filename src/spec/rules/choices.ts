@@ -1,5 +1,5 @@
 import { type Path, quote, repeats } from '../findings.js';
-import { asRead, stopWordsOf, wordsIn } from '../messages.js';
+import { asRead, asTyped, stopWordsOf, wordsIn } from '../messages.js';
 import { wordingIn } from '../questions.js';
 import type { Choice, Spec } from '../types.js';
 import type { Context } from './context.js';
@@ -47,17 +47,15 @@ function checkLabels(context: Context, choices: (Partial<Choice> | undefined)[],
         ? undefined
         : wordingIn(label, language);
     });
-    const read = labels.map((label) => label && (asRead(label.normalize('NFC')) || label));
+    const read = labels.map((label) => label && (asRead(label) || label));
     const tell = (how: 'refuse' | 'warn', index: number, fault: string, remedy: string): void => {
       if (!told.has(index))
         findings[how]([...path, index], `In ${language}, ${quote(labels[index])} ${fault}.`, remedy);
       told.add(index);
     };
-    for (const { index, first } of repeats(read))
+    for (const { index, first } of repeats(labels.map((label) => label && (asTyped(label) || label))))
       tell('refuse', index, `reads like choice ${first + 1}, ${quote(labels[first])}`, 'Reword one of them.');
-    for (const { index, first } of repeats(
-      read.map((label) => label?.normalize('NFD').replace(/[\u0300-\u036f]/g, '')),
-    ))
+    for (const { index, first } of repeats(read))
       tell(
         'warn',
         index,

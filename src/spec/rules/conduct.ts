@@ -12,7 +12,7 @@ import {
   wordsIn,
 } from '../messages.js';
 import { isObject } from '../plain-json.js';
-import { PLACEHOLDER, usesCode } from '../questions.js';
+import { usesCode } from '../questions.js';
 import type { Spec } from '../types.js';
 import { type Context, isGiven, validItems } from './context.js';
 import { checkQuestions } from './questions.js';
@@ -128,7 +128,7 @@ function checkMessage({ findings }: Context, name: string, value: string | unkno
   else if (isWords && typeof value === 'string' && value.includes(','))
     refuse('is read as one word', 'Put the words in [ ].');
   const words = [...COMMANDS, 'stop'];
-  for (const [whole, word = ''] of String(value).matchAll(PLACEHOLDER))
+  for (const [whole, word = ''] of String(value).matchAll(/\$\{([^{}]*)\}/g))
     if (!words.includes(word)) refuse(`cannot show ${whole}`, `A sentence can show: ${words.join(', ')}.`);
 }
 

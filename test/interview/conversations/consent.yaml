@@ -134,3 +134,48 @@ conversations:
       - hq: 200
       - timeout:
       - expect: { status: declined, reports: [expiry declined w1] }
+  a language that was chosen by a slip can be taken back:
+    steps:
+      - [hi, Please choose]
+      - [2, Za mu iya]
+      - [back, Please choose]
+      - [1, May we ask]
+      - ["yes", How many]
+      - [back, There is no answer to take back]
+      - expect: { language: en }
+  with no consent to ask, the notes are shown again in the other language:
+    spec:
+      consent: null
+      interviews: [{ id: w1, questions: [{ type: note, label: { en: Welcome., ha: Barka. } }, "Why?"] }]
+    steps:
+      - [hi, Please choose]
+      - [2, Barka.]
+      - [back, Please choose]
+      - [1, "withdraw.\n\nWelcome.\n\nWhy?"]
+      - expect: { language: en }
+  the language that HQ gave cannot be taken back:
+    data: { language: ha, interview_language: en }
+    steps:
+      - [hi, Za mu iya]
+      - [back, There is no answer to take back]
+      - expect: { language: ha }
+  new wording does not cost the pay that has been earned:
+    spec: { interviews: [{ id: w1, questions: ["Why?", { label: "More?", required: false }] }] }
+    data: { language: en }
+    steps:
+      - [hi, May we ask]
+      - ["yes", Why]
+      - [Rain, More]
+      - edit: { consent: "May we publish?" }
+      - [Floods, May we publish]
+      - timeout:
+      - expect: { reports: [completion completed w1] }
+  a stop word and START count when OCS has joined them to another message:
+    data: { language: en }
+    steps:
+      - [hi, May we ask]
+      - ["yes", How many]
+      - ["12\n\nSTOP", You have withdrawn]
+      - expect: { answers: {}, reports: [expiry withdrew w1] }
+      - ["Start\n\nStart", Welcome back]
+      - expect: { withdrawn: false }

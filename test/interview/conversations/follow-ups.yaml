@@ -77,3 +77,17 @@ conversations:
       - [Floods, "Sorry, something went wrong"]
       - timeout:
       - expect: { status: completed, reports: [completion completed w1] }
+  a sentence that ends in a line break does not keep an interview from expiring:
+    spec:
+      questions: [{ label: "Why?", probe: 1, required: false }]
+      messages: { en: { skip_help: "Or pass.\n" } }
+    steps:
+      - [hi, Or pass.]
+      - timeout:
+      - expect: { reports: [expiry expired w1] }
+  a question keeps the mark that opens it:
+    steps:
+      - [hi, What was hardest]
+      - model: '"¿Por qué?"'
+      - [The road, =¿Por qué?]
+      - expect: { model_calls: 1 }

@@ -150,3 +150,53 @@ conversations:
       - [hi, Why]
       - [x, complete]
       - expect: { model_calls: 5, reports: [expiry withdrew w2, completion completed w2, completion completed w1] }
+  BACK and SKIP count when OCS has joined another message to them:
+    spec: { questions: ["Why?", { type: integer, label: "How many?" }, { label: "More?", required: false }] }
+    steps:
+      - [hi, Why]
+      - [Rain, How many]
+      - ["BACK\n\nThe 2 floods", "taken back.\n\nWhy?"]
+      - [Floods, How many]
+      - [4, More]
+      - ["skip\n\nskip", complete]
+      - expect: { answers: { q1: Floods, q2: 4, q3: null } }
+  a quick message is added only to an answer that has just been given:
+    steps:
+      - [hi, What was hardest]
+      - [The road, travel]
+      - [bus, homes]
+      - [back, travel]
+      - after: 0s
+      - [foot, before you could read]
+      - edit: { questions: [{ name: hardest, label: "What was hardest?" }, "How far?"] }
+      - [foot, has changed]
+      - after: 0s
+      - [mostly, before you could read]
+      - expect: { answers: { hardest: The road } }
+  the last answer is the one last given, though its question was added above:
+    spec: { questions: ["First?", "Second?"] }
+    steps:
+      - [hi, First]
+      - [one, Second]
+      - edit: { questions: [{ label: "New?", probe: 1 }, "First?", "Second?"] }
+      - [two, New?]
+      - model: NONE
+      - [zero, =Second?]
+      - [back, "taken back.\n\nNew?"]
+      - model: How so?
+      - [nought, =How so?]
+      - [Just so, =Second?]
+      - after: 0s
+      - [and more, I have added]
+      - expect:
+          answers: { q1: nought, q2: one }
+          follow_ups: { q1: [{ question: "How so?", answer: "Just so\nand more" }] }
+  a reply is not filed under another question with the same label, or under a new hint:
+    spec: { questions: [{ name: far, label: "How far?" }] }
+    steps:
+      - [hi, How far]
+      - edit: { questions: [{ name: far, label: "How far?", hint: In miles. }] }
+      - [5 km, has changed]
+      - edit: { questions: [{ name: other, label: "How far?", hint: In miles. }] }
+      - [3, has changed]
+      - expect: { answers: {} }
