@@ -50,7 +50,7 @@ export class Details {
   }
 
   async #whole(id: string): Promise<WholeSession | undefined> {
-    const [{ copy, round }, askedAt] = [this.refreshed, Date.now()];
+    const [{ copy, round }, askedAt] = [this.refreshed, Date.now() + this.#team.clockAheadMs];
     const whole = await patiently(this.context, () => readSession(this.#team, id));
     if (whole) copy.put([whole], round, askedAt);
     else copy.remove(id);

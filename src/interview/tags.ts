@@ -1,13 +1,13 @@
-// OCS cannot list the Sessions that have changed, but it can list those that have a tag. So whoever changes a Session
-// gives it a tag with the day's date, in UTC. Other machines and later releases read these names.
+// OCS cannot list the Sessions in which a turn has run, but it can list those that have a tag. So whoever changes a Session
+// gives it a tag with the day's date, in UTC and by OCS's clock. Other machines and later releases read these names.
 import { dayOf } from '../spec/text/phrases.js';
 
 /** `chat`: the bot ran in the Session, as `tag_session` in python/session.py tells. `note`: Botwright wrote to it. */
 export type Change = 'chat' | 'note';
 
 const DAY_MS = 24 * 60 * 60_000;
-/** A tag is given just before its change, and by another machine's clock. */
-export const SLACK_MS = 60 * 60_000;
+/** A tag is given just before its change, and perhaps by another of OCS's machines. */
+const SLACK_MS = 60 * 60_000;
 
 export function tagPrefix(change: Change): string {
   return `botwright-${change}-`;

@@ -28,8 +28,12 @@ export interface SessionQuery {
   tags?: string[];
 }
 
+/** What can change in a Session. */
+export type SessionChange = Pick<ListedSession, 'id' | 'changedAt' | 'ended' | 'unanswered' | 'state'>;
+
 /** The most that OCS gives. */
 export const LARGEST_PAGE = 1500;
+const LARGEST_EXPORT = 1000;
 /** A Session is dated before its transaction commits, so it can appear below a newer one. */
 export const COMMIT_MS = 10_000;
 const ENDED = ['pending-review', 'complete', 'unknown'];
@@ -40,14 +44,16 @@ const object = z
   .unknown()
   .transform((value) => (value && typeof value === 'object' && !Array.isArray(value) ? (value as JsonObject) : {}));
 
-const rowSchema = z.object({
+const changeSchema = z.object({ updated_at: time, status: z.string(), state: object });
+const exportSchema = z.object({
+  cursor: z.string().nullable(),
+  results: z.array(changeSchema.extend({ external_id: z.string() })),
+});
+const rowSchema = changeSchema.extend({
   id: z.string(),
   participant: z.object({ identifier: z.string() }),
   platform: z.string().nullable(),
   created_at: time,
-  updated_at: time,
-  status: z.string(),
-  state: object,
 });
 const pageSchema = z.object({ next: z.string().nullable(), count: z.number().optional(), results: z.array(rowSchema) });
 const wholeSchema = rowSchema.extend({
@@ -64,17 +70,17 @@ const remoteIdsSchema = z.object({
   results: z.array(z.object({ identifier: z.string(), remote_id: z.string() })),
 });
 
+function changeOf(id: string, { updated_at, status, state }: z.infer<typeof changeSchema>): SessionChange {
+  return { id, changedAt: updated_at, ended: ENDED.includes(status), unanswered: status === 'setup', state };
+}
+
 function sessionOf(row: z.infer<typeof rowSchema>): ListedSession {
   return {
-    id: row.id,
     identifier: row.participant.identifier,
     // A Session that was made through the API has none.
     platform: row.platform ?? 'api',
     startedAt: row.created_at,
-    changedAt: row.updated_at,
-    ended: ENDED.includes(row.status),
-    unanswered: row.status === 'setup',
-    state: row.state,
+    ...changeOf(row.id, row),
   };
 }
 
@@ -100,6 +106,24 @@ export async function listSessions(
   if (!page) throw changedShape('API', 'a list at /api/sessions/');
   const sessions = page.results.map(sessionOf);
   return { sessions, oldestAt: sessions.at(-1)?.startedAt ?? 0, next: cursorIn(page.next), total: page.count };
+}
+
+/**
+ * A page of the Sessions of all the team's chatbots whose `changedAt` is after this time, or of those that follow this
+ * cursor. Undefined if OCS will not tell: only its export can, and only to a Team Admin.
+ */
+export async function listChanged(
+  team: Team,
+  from: number | string,
+): Promise<{ changes: SessionChange[]; next?: string } | undefined> {
+  // The export gives no cursor on its last page, so the first has to be made.
+  const cursor = typeof from === 'string' ? from : btoa(JSON.stringify({ updated_at: new Date(from), id: 0 }));
+  const query = new URLSearchParams({ limit: String(LARGEST_EXPORT), cursor });
+  const page = await team.api(`/api/export/sessions/?${query}`, exportSchema).catch((error: unknown) => {
+    if (error instanceof BotwrightError && ['permission', 'unexpected-reply'].includes(error.code)) return undefined;
+    throw error;
+  });
+  return page && { changes: page.results.map((row) => changeOf(row.external_id, row)), next: page.cursor ?? undefined };
 }
 
 /** Undefined once it has been deleted. */
@@ -172,7 +196,7 @@ const noted = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
 
 /** Makes every machine read the Session again. It comes before the change, so that no stop can leave one untold. */
 export async function noteChange(team: Team, id: string): Promise<void> {
-  const tag = tagOf('note', Date.now());
+  const tag = tagOf('note', Date.now() + team.clockAheadMs);
   const key = `${team.link('/')} ${id} ${tag}`;
   if (noted.has(key)) return;
   await team.api(`${apiPath(id)}tags/`, z.unknown(), { tags: [tag] });

@@ -33,6 +33,8 @@ export class Team {
   readonly slug: string;
   /** Known after the first call of the API. */
   isSandbox = false;
+  /** How far OCS's clock is ahead of ours, as of its API's last reply. It errs low, by up to that reply's age. */
+  clockAheadMs = 0;
   readonly #http: Http;
   readonly #session: Session;
   readonly #allowance: Allowance;
@@ -144,6 +146,7 @@ export class Team {
       .spend(request, () => this.#http.send(request))
       .catch((error: unknown) => this.#fail(error, { method, path }));
     this.isSandbox = header(reply, 'x-botwright-sandbox') !== undefined;
+    this.clockAheadMs = Date.parse(header(reply, 'date') ?? '') - Date.now() || 0;
     if (reply.status === 404) return undefined;
     if (reply.status === 401) throw new BotwrightError('authentication', unauthorized(reply));
     if (reply.status === 403) {

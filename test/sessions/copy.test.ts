@@ -7,14 +7,17 @@ import { App } from '../../src/app/app.js';
 import { destroy } from '../../src/app/apply.js';
 import type { ReadProgress } from '../../src/app/asking.js';
 import { due, results } from '../../src/app/results.js';
-import { saveState } from '../../src/ocs/sessions.js';
+import { tagOf } from '../../src/interview/tags.js';
+import { noteChange, saveState } from '../../src/ocs/sessions.js';
 import { type ChatSession, CONNECT, type Sandbox } from '../../src/sandbox/index.js';
-import { enrol } from '../../src/sandbox/ocs/sessions.js';
+import { endSession, enrol } from '../../src/sandbox/ocs/sessions.js';
 import { loadSettings } from '../../src/settings/index.js';
+import { addChannel } from '../support/channels.js';
 import { runCommand, startCommand } from '../support/command.js';
 import { scratchFolder } from '../support/temporal.js';
-import { DONE, FAILS, type FieldBot, HOUR, LONG, MINUTE, useField } from './field.js';
+import { botOf, DONE, FAILS, type FieldBot, HOUR, LONG, MINUTE, useField } from './field.js';
 
+const UNPAID = { payment_eligibility: 'not_eligible' };
 const field = useField();
 let bot: FieldBot;
 let finished: ChatSession;
@@ -71,6 +74,15 @@ function later(ms: number) {
   onTestFinished(() => spy.mockRestore());
 }
 
+/** Makes the key that of someone who only gets the data, for whom OCS does not list what has changed. */
+function withoutTeamAdmin() {
+  const { roles } = team();
+  team().roles = ['Chatbot Admin'];
+  onTestFinished(() => {
+    team().roles = roles;
+  });
+}
+
 function latch() {
   let resolve = () => {};
   const promise = new Promise<void>((done) => {
@@ -100,13 +112,14 @@ describe('a later read', () => {
 
   test('sees all that happens to interviews far down the list, and to those that begin', async () => {
     const names = ['finishes', 'answers', 'replaced', 'resets', 'unsent', 'times-out', 'silent', 'reminded', 'fails'];
+    names.push('fails-first', 'by-hand');
     const workers = Object.fromEntries(names.map((name) => [name, bot.worker(name)]));
     for (const name of names) {
       await workers[name].start();
-      if (!['answers', 'silent', 'reminded'].includes(name)) await workers[name].write();
+      if (!['answers', 'silent', 'reminded', 'fails-first', 'by-hand'].includes(name)) await workers[name].write();
       workers[name].wait(({ 'times-out': 23, silent: 25, fails: 23, reminded: 13 }[name] ?? 2) * HOUR);
     }
-    const [erased, reviewed] = crowd(400);
+    const [erased, reviewed, edited] = crowd(400);
     const here = machine();
     let before = await here.read();
     const isSeen = async (change: () => unknown) => {
@@ -127,29 +140,84 @@ describe('a later read', () => {
     await isSeen(() => team().sessions.delete(erased.id));
     await isSeen(() =>
       machine().app.read(({ ocs }) =>
-        saveState(ocs.team(team().slug), reviewed.id, { ...reviewed.state, payment_eligibility: 'not_eligible' }),
+        saveState(ocs.team(team().slug), reviewed.id, { ...reviewed.state, ...UNPAID }),
       ),
     );
     // The rig's worker has a home of its own.
     await isSeen(() => bot.reconcile());
     expect(workers.reminded.said()).toContain('Still there?');
     expect((await due(here.app, bot.spec)).due).toEqual([]);
-    // A turn that fails leaves no tag, and puts the expiry off all the same.
+    // These leave no tag.
+    await isSeen(() => workers['fails-first'].write(FAILS));
+    await isSeen(() => endSession(workers['by-hand'].sessions()[0]));
+    await isSeen(() => Object.assign(edited, { state: { ...edited.state, ...UNPAID }, updatedAt: Date.now() }));
+    // A turn that fails puts the expiry off all the same.
     await workers.fails.write(FAILS);
     await isSeen(() => later(2 * HOUR));
     expect((await due(here.app, bot.spec)).due.map(({ participant_id }) => participant_id)).not.toContain('fails');
     await isSeen(() => workers['times-out'].timeout());
   });
 
-  test('finds in the end a change that nobody tagged', async () => {
+  test('sees a turn that ended long after its Session did, though no interview is open', async () => {
+    const [slow] = crowd(150);
+    const here = machine();
+    await here.read();
+    Object.assign(slow, { state: { ...slow.state, ...UNPAID }, tags: [tagOf('chat', Date.now())] });
+    expect(await here.read()).toEqual(await truth());
+  });
+
+  test('lists by tag only what is not new, and reads all once the Team has changed more than that would cost', async () => {
+    const [edited] = crowd(150);
+    const here = machine();
+    await here.read();
+    for (const each of crowd(260, MINUTE)) each.tags = [tagOf('chat', Date.now())];
+    const lists = (await field.rig.requestsOf(here.read)).filter(({ search }) => search.includes('tags='));
+    expect(lists.map(({ search }) => search.includes('cursor='))).toEqual([true]);
+    for (const each of crowd(2001, HOUR, await field.bot())) each.updatedAt = Date.now();
+    Object.assign(edited, { state: { ...edited.state, ...UNPAID }, updatedAt: Date.now() + 1 });
+    const requests = await field.rig.requestsOf(here.read);
+    expect(requests.filter(({ route }) => route === 'session.export')).toHaveLength(1);
+    expect(await here.read()).toEqual(await truth());
+  });
+
+  test("goes by OCS's clock, in the tags that it looks for and in those that it gives", async () => {
+    const [changed, noted] = crowd(150, 2 * LONG);
+    const home = scratchFolder();
+    writeFileSync(join(home, 'bot.json'), JSON.stringify(bot.spec));
+    const clock = `data:text/javascript,const { now } = Date; Date.now = () => now() - ${LONG};`;
+    const options = { env: { ...field.rig.env, BOTWRIGHT_HOME: home }, cwd: home, node: ['--import', clock] };
+    const run = () => runCommand(['results', 'bot.json', '--json'], options);
+    await run();
+    Object.assign(changed, { state: { ...changed.state, ...UNPAID }, tags: [tagOf('chat', Date.now())] });
+    expect((await run()).json().bots).toEqual([await truth()]);
+
+    const clockAheadMs = Date.parse('2040-01-01T12:00Z') - Date.now();
+    await machine().app.read(({ ocs }) => noteChange(Object.assign(ocs.team(team().slug), { clockAheadMs }), noted.id));
+    expect(noted.tags).toEqual(['botwright-note-2040-01-01']);
+  });
+
+  test('leaves alone the Sessions that nobody answered before the bot was adopted', async () => {
+    const person = await field.rig.person();
+    const { id } = await person.createBot('By hand');
+    await addChannel(person, id, CONNECT, { commcare_connect_bot_name: 'By hand' });
+    (await botOf(field.rig, id, bot.spec).worker('before').start()).wait(LONG);
+    const adopted = await field.bot({ chatbot_id: id, channels: undefined }, { adopt: true });
+    for (const each of crowd(250, HOUR, adopted)) each.messages = [];
+    const here = machine({}, adopted);
+    await here.read();
+    expect([(await costOf(here.read)).others, await here.read()]).toEqual([0, await truth(adopted)]);
+  });
+
+  test('without the Team Admin role, finds in the end a change that nobody tagged', async () => {
+    withoutTeamAdmin();
     const sessions = crowd(120);
     const here = machine();
     await here.read();
-    Object.assign(sessions[0].state, { payment_eligibility: 'not_eligible' });
+    Object.assign(sessions[0].state, UNPAID);
     for (let run = 1; run <= 2; run++) {
+      vi.restoreAllMocks();
       later(11 * MINUTE * run);
       expect((await costOf(here.read)).rows).toBe(75);
-      vi.restoreAllMocks();
     }
     expect(await here.read()).toEqual(await truth());
   });

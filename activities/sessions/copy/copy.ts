@@ -41,7 +41,7 @@ export interface Bookmark {
   walk?: Walk;
   /** Every Session that began up to this time is held. */
   newestAt?: number;
-  /** Every change that was tagged before this time is held. */
+  /** Every change that OCS could tell of at this time, by its own clock, is held. */
   checkedAt?: number;
   /** The bot's `taggingVersion` then. */
   version?: number;
@@ -119,7 +119,7 @@ export class Copy {
     return this.database.number('SELECT count(DISTINCT who) FROM sessions');
   }
 
-  /** `askedAt` is when the request for them was made. */
+  /** They were asked for no earlier than `askedAt`, by OCS's clock. */
   put(sessions: ListedSession[], round: number, askedAt: number): void {
     const rows = sessions.map((session) => {
       const status = STATUSES.indexOf(statusOf(session, askedAt));
@@ -139,7 +139,8 @@ export class Copy {
 
   /** For when that round has seen all that OCS has. */
   removeUnseen(round: number): void {
-    this.database.run('DELETE FROM sessions WHERE round < ?', round);
+    const unseen = 'SELECT rowid FROM sessions INDEXED BY by_start WHERE round < ?';
+    this.database.run(`DELETE FROM sessions WHERE rowid IN (${unseen})`, round);
   }
 
   /** Those that this round has not read, newest first. */

@@ -1,7 +1,7 @@
 // Brings a copy up to date. docs/adr/7-local-copy.md gives the reasons.
 import type { ReportingBot } from '../../../src/interview/bot.js';
-import { type Change, SLACK_MS, tagsBetween } from '../../../src/interview/tags.js';
-import { COMMIT_MS, readSession, type SessionPage, type SessionQuery } from '../../../src/ocs/sessions.js';
+import { tagsBetween } from '../../../src/interview/tags.js';
+import { COMMIT_MS, listChanged, readSession, type SessionPage, type SessionQuery } from '../../../src/ocs/sessions.js';
 import type { Team } from '../../../src/ocs/team.js';
 import { BotwrightError } from '../../../src/problem.js';
 import type { StepContext } from '../../context.js';
@@ -11,7 +11,7 @@ import { Pages } from './pages.js';
 
 /** So few are read whole, which takes one request. */
 const SMALL_BOT = 100;
-/** If all the open Sessions are this near the top of the list, they are read again, and their tags are not needed. */
+/** If all the open Sessions are this near the top of the list, they are read again, whatever has tagged them or not. */
 const NEAR = 200;
 /** Room in the first page for Sessions that are new. */
 const SPARE = 25;
@@ -22,7 +22,12 @@ const TAGS_IN_URL = 45;
 const LONGEST_ABSENCE_MS = TAGS_IN_URL * 24 * 60 * 60_000;
 /** A Session may begin between OCS's count and its page, so one wrong count proves nothing. */
 const COUNTS = 3;
-const ROTA = { size: 50, everyMs: 10 * 60_000 };
+/** A change is dated before its transaction commits, and perhaps by another of OCS's machines. */
+const OVERLAP_MS = 5 * 60_000;
+/** It is better to read so many of the bot's Sessions again than one more page of the whole team's changes. */
+const WORTH_OF_CHANGES = 500;
+/** The rota has less to find if OCS lists its changes. */
+const ROTA = { size: 50, everyMs: { listed: 60 * 60_000, unlisted: 10 * 60_000 } };
 
 /** Gives the number of its round. It saves each page as it comes, so the next one carries on if this one stops. */
 export async function refresh(context: StepContext, bot: ReportingBot, copy: Copy): Promise<number> {
@@ -48,6 +53,7 @@ class Refresh {
   #bookmark: Bookmark;
   /** Where the list goes on after the Sessions that this round has read from its top. */
   #rest?: string;
+  #began = Date.now();
 
   constructor(
     private readonly context: StepContext,
@@ -62,33 +68,45 @@ class Refresh {
 
   async all(): Promise<void> {
     if (this.#bookmark.walk) await this.#walk(this.#bookmark.walk);
-    const now = Date.now();
-    await this.#readTop(now);
-    if (this.#rest) {
-      const isFar = this.copy.unsettled(this.round).some((each) => !this.#mustRead(each, now));
-      await this.#readTagged(isFar ? ['note', 'chat'] : ['note'], now);
-      await this.#readUnsettled(now);
-      await this.#readInTurn(now);
+    this.#began = Date.now();
+    const checked = (): Partial<Bookmark> => ({ checkedAt: this.#now, version: this.bot.taggingVersion });
+    if (!((await this.#readTop()) && (await this.#readRest()))) {
+      this.round = this.copy.nextRound();
+      this.#bookmark = { ...this.#bookmark, ...checked(), rota: { at: this.#began } };
+      await this.#walk({ round: this.round, until: 0 });
     }
     await this.#readEarlier();
-    this.#save({ checkedAt: now, version: this.bot.taggingVersion });
+    this.#save(checked());
   }
 
-  /** Reads what is new, and all else too if the copy cannot be made right with less. */
-  async #readTop(now: number): Promise<void> {
-    const { copy } = this;
-    const { checkedAt = 0 } = this.#bookmark;
-    const isUsable = checkedAt <= now + SLACK_MS && now - checkedAt < LONGEST_ABSENCE_MS && copy.count() > SMALL_BOT;
+  /** When this refresh began, by OCS's clock. Ours may be hours out. */
+  get #now(): number {
+    return this.#began + this.#team.clockAheadMs;
+  }
+
+  /** Reads what is new. Gives false if the copy cannot be made right without reading everything. */
+  async #readTop(): Promise<boolean> {
+    const [{ copy }, { checkedAt = 0 }, now] = [this, this.#bookmark, this.#now];
+    const isUsable = checkedAt <= now + OVERLAP_MS && now - checkedAt < LONGEST_ABSENCE_MS && copy.count() > SMALL_BOT;
     for (let tries = isUsable ? COUNTS : 0; tries > 0; tries--) {
       const depth = copy.unsettled(this.round).at(-1)?.depth ?? 0;
       const until = (this.#bookmark.newestAt ?? 0) - COMMIT_MS;
       const total = await this.#walk({ round: this.round, until }, depth <= NEAR ? depth : 0);
       // OCS has fewer if a participant was erased, and does not tell whose Sessions went.
-      if (!this.#rest || (total ?? copy.count()) === copy.count()) return;
+      if (!this.#rest || (total ?? copy.count()) === copy.count()) return true;
     }
-    this.round = copy.nextRound();
-    this.#bookmark = { ...this.#bookmark, checkedAt: now, version: this.bot.taggingVersion, rota: { at: now } };
-    await this.#walk({ round: this.round, until: 0 });
+    return false;
+  }
+
+  /** Reads what has changed further down. Gives false if it is cheaper to read everything. */
+  async #readRest(): Promise<boolean> {
+    if (!this.#rest) return true;
+    const changes = await this.#readChanged();
+    if (changes === 'too many') return false;
+    await this.#readTagged();
+    await this.#readUnsettled();
+    await this.#readInTurn(ROTA.everyMs[changes]);
+    return true;
   }
 
   /** Goes on for at least `known` of the Sessions that are held. Gives how many OCS has in all. */
@@ -119,28 +137,42 @@ class Refresh {
     }
   }
 
-  async #readTagged(changes: Change[], now: number): Promise<void> {
-    const lists = changes.map((change) => tagsBetween(change, this.#bookmark.checkedAt ?? now, now));
-    for (const tags of lists.flat().length <= TAGS_IN_URL ? [lists.flat()] : lists) {
-      let cursor: string | undefined;
-      do {
-        cursor = await this.#keepPage({ tags, cursor });
-      } while (cursor);
+  /** A first reply, an end and a save through the API, whoever made them. None of these needs a tag. */
+  async #readChanged(): Promise<'listed' | 'unlisted' | 'too many'> {
+    const { copy } = this;
+    let from: number | string = (this.#bookmark.checkedAt ?? 0) - OVERLAP_MS;
+    for (let left = copy.count(); left > 0; left -= WORTH_OF_CHANGES) {
+      const page = await patiently(this.context, () => listChanged(this.#team, from));
+      if (!page) return 'unlisted';
+      const changes = new Map(page.changes.map((each) => [each.id, each]));
+      const changed = copy.sessions([...changes.keys()]).map((each) => ({ ...each, ...changes.get(each.id) }));
+      this.#save({}, () => copy.put(changed, this.round, this.#now));
+      if (!page.next) return 'listed';
+      from = page.next;
     }
+    return 'too many';
+  }
+
+  /** A turn may save its state long after its Session has ended, so any Session may have a new tag. */
+  async #readTagged(): Promise<void> {
+    const { checkedAt = 0 } = this.#bookmark;
+    const lists = (['note', 'chat'] as const).map((change) => tagsBetween(change, checkedAt, this.#now));
+    for (const tags of lists.flat().length <= TAGS_IN_URL ? [lists.flat()] : lists)
+      for (let cursor = this.#rest; cursor; ) cursor = await this.#keepPage({ tags, cursor });
   }
 
   /** Whether it may have changed with no tag to tell of it, in a way that matters. */
-  #mustRead({ status, startedAt, followed }: Unsettled, now: number): boolean {
+  #mustRead({ id, status, startedAt, followed }: Unsettled): boolean {
     const { taggingVersion, expireAfterMs = Number.POSITIVE_INFINITY } = this.bot;
     const isTagged = taggingVersion !== undefined && taggingVersion === this.#bookmark.version;
-    // One that has been answered is read whole when its time is up.
-    const isUp = status === 'unanswered' && now >= startedAt + expireAfterMs;
+    // One that has been answered is read whole when its time is up. One from before the adoption is never ended.
+    const isUp = status === 'unanswered' && this.#began >= startedAt + expireAfterMs && !this.copy.isEarlier(id);
     return !isTagged || status === 'ending' || followed || isUp;
   }
 
   /** Goes on down the list for as long as that is cheaper than to ask for each. */
-  async #readUnsettled(now: number): Promise<void> {
-    const wanted = (): Unsettled[] => this.copy.unsettled(this.round).filter((each) => this.#mustRead(each, now));
+  async #readUnsettled(): Promise<void> {
+    const wanted = (): Unsettled[] => this.copy.unsettled(this.round).filter((each) => this.#mustRead(each));
     let [left, saving] = [0, 0];
     for (const [index, { depth }] of wanted().entries()) {
       const saved = index * WORTH_OF_REQUEST - depth;
@@ -152,10 +184,9 @@ class Refresh {
       [cursor, left] = [page.next, left - page.sessions.length];
     }
     await forEach(wanted(), async ({ id }) => {
-      const askedAt = Date.now();
       try {
         const session = await patiently(this.context, () => readSession(this.#team, id));
-        if (session) this.copy.put([session], this.round, askedAt);
+        if (session) this.copy.put([session], this.round, this.#now);
         else this.copy.remove(id);
       } catch (error) {
         if (!isOfOneSession(error)) throw error;
@@ -164,10 +195,10 @@ class Refresh {
   }
 
   /** Reads a few more, in turn, so that even a change which nobody tagged is seen in the end. */
-  async #readInTurn(now: number): Promise<void> {
+  async #readInTurn(everyMs: number): Promise<void> {
     const { at = 0, cursor = this.#rest } = this.#bookmark.rota ?? {};
-    if (Math.abs(now - at) < ROTA.everyMs) return;
-    this.#save({ rota: { at: now, cursor: await this.#keepPage({ cursor, size: ROTA.size }) } });
+    if (Math.abs(this.#began - at) < everyMs) return;
+    this.#save({ rota: { at: this.#began, cursor: await this.#keepPage({ cursor, size: ROTA.size }) } });
   }
 
   /** OCS's API does not date a version, but it does say which Sessions each one wrote in. */
@@ -195,9 +226,8 @@ class Refresh {
   }
 
   async #page(query: SessionQuery, round = this.round): Promise<[page: SessionPage, put: () => void]> {
-    const askedAt = Date.now();
     const page = await this.#pages.read(query);
-    return [page, () => this.copy.put(page.sessions, round, askedAt)];
+    return [page, () => this.copy.put(page.sessions, round, this.#now)];
   }
 
   #save(changes: Partial<Bookmark>, write?: () => void): void {

@@ -56,7 +56,7 @@ const PERMISSIONS: [routes: RegExp, needs?: Role, refusal?: 'login'][] = [
   [/^pipeline\.(read|save)/, 'Chatbot Admin', 'login'],
   [/^channel\.delete/, 'Chatbot Admin', 'login'],
   [/^(timeout|static)\./, 'Event Admin', 'login'],
-  [/^(action|auth|messaging)\.|^api\.(team|traces)/, 'Team Admin'],
+  [/^(action|auth|messaging)\.|^api\.(team|traces)|^session\.export/, 'Team Admin'],
   [/./, 'Chatbot Admin'],
 ];
 

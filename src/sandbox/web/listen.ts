@@ -40,6 +40,8 @@ export async function listen(
       message.socket.resetAndDestroy();
       return;
     }
+    // Node's own header would not follow `Date.now`, by which all else here is dated, and which tests move.
+    response.setHeader('date', new Date(Date.now()).toUTCString());
     response.writeHead(reply.status, { ...reply.headers, ...headers, 'content-length': Buffer.byteLength(reply.body) });
     response.end(reply.body);
   });

@@ -110,6 +110,7 @@ const ROUTES = {
   'connect.message': ['POST', '/channels/commcare_connect/incoming_message', 'writes'],
 
   'session.list': ['GET', '/api/sessions/'],
+  'session.export': ['GET', '/api/export/sessions/'],
   'session.state': ['PATCH', '/api/sessions/:session/update_state/', 'writes'],
   'session.tag': ['POST', '/api/sessions/:session/tags/', 'writes'],
   'session.trigger': ['POST', '/api/(?:trigger_bot|v2/trigger_bot/)', 'writes'],

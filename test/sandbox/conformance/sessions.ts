@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { addChannel, editChannel } from '../../support/channels.js';
 import { type Connect, startConnect } from '../../support/connect.js';
@@ -112,6 +113,27 @@ describe.each(['/api/trigger_bot', '/api/v2/trigger_bot/'])('%s', (path) => {
     expect((await read(`/api/sessions/?experiment=${bot.uuid}&tags=one,two,none`)).results).toMatchObject([
       { id: third.id, tags: ['two'] },
       { id: first.id, tags: ['one'], updated_at: first.updated_at },
+    ]);
+    const { next } = await read(`/api/sessions/?experiment=${bot.uuid}&page_size=1`);
+    expect((await read(`/api/sessions/${new URL(next).search}&tags=one,two`)).results).toMatchObject([
+      { id: first.id },
+    ]);
+  });
+
+  test('the export goes by the last change, which an end and a save of state are, and a tag is not', async () => {
+    const start = async () => (await send('POST', '/api/sessions/', { experiment: bot.uuid })).must(201).json();
+    const [saved, ended, tagged] = [await start(), await start(), await start()];
+    await sleep(5);
+    (await send('POST', `/api/sessions/${tagged.id}/tags/`, { tags: ['one'] })).must(200);
+    (await send('POST', `/api/sessions/${ended.id}/end_experiment_session/`, {})).must(200);
+    await sleep(5);
+    (await send('PATCH', `/api/sessions/${saved.id}/update_state/`, { state: { b: 2 } })).must(200);
+    const page = (cursor: string) => read(`/api/export/sessions/?${new URLSearchParams({ limit: '1', cursor })}`);
+    const first = await page(btoa(JSON.stringify({ updated_at: new Date(Date.parse(tagged.updated_at) + 1), id: 0 })));
+    const { updated_at } = await read(`/api/sessions/${ended.id}/`);
+    expect([first.results, await page(first.cursor)]).toMatchObject([
+      [{ external_id: ended.id, status: 'pending-review', updated_at }],
+      { cursor: null, results: [{ external_id: saved.id, status: 'setup', state: { b: 2 } }] },
     ]);
   });
 

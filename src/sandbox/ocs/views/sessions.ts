@@ -77,14 +77,21 @@ export function messagesOf({ messages }: ChatSession): Params[] {
   }));
 }
 
-/** A cursor names the row to go on from, so new rows shift nothing. */
-function paged<Row>(call: Call, rows: Row[], idOf: (row: Row) => string, show: (row: Row) => Params): Reply {
+/** A cursor names the row to go on from, so new rows shift nothing. It holds also where that row is not listed. */
+function paged<Row>(
+  call: Call,
+  all: Row[],
+  idOf: (row: Row) => string,
+  show: (row: Row) => Params,
+  isListed: (row: Row) => boolean = () => true,
+): Reply {
   const { query, origin, request } = call;
   const size = Math.min(positiveInteger(query.get('page_size'), 100), 1500);
   const cursor = query.get('cursor');
   const wanted = cursor && Buffer.from(cursor, 'base64url').toString();
-  const from = wanted ? rows.findIndex((row) => idOf(row) === wanted) : 0;
-  if (from < 0) return jsonReply({ detail: 'Invalid cursor' }, 404);
+  const place = wanted ? all.findIndex((row) => idOf(row) === wanted) : 0;
+  if (place < 0) return jsonReply({ detail: 'Invalid cursor' }, 404);
+  const [rows, from] = [all.filter(isListed), all.slice(0, place).filter(isListed).length];
   const link = (index: number): string | null => {
     const row = rows[index];
     const target = new URLSearchParams(query);
@@ -160,7 +167,6 @@ export const sessionEndpoints: Endpoints<'session'> = {
     const oldestFirst = [...team.sessions.values()]
       .filter(({ chatbot }) => !uuid || chatbot.uuid === uuid)
       .filter(({ messages }) => !versions || messages.some(({ version }) => versions.includes(`v${version}`)))
-      .filter(({ tags }) => !wanted || tags.some((tag) => wanted.includes(tag)))
       .sort((a, b) => a.createdAt - b.createdAt);
     const rows = query.get('ordering') === 'created_at' ? oldestFirst : oldestFirst.reverse();
     let costMs = 0;
@@ -168,9 +174,27 @@ export const sessionEndpoints: Endpoints<'session'> = {
       costMs += session.messages.length * call.state.options.messageCostMs;
       return describe(call, session);
     };
-    const reply = paged(call, rows, ({ id }) => id, show);
+    const isListed = ({ tags }: ChatSession): boolean => !wanted || tags.some((tag) => wanted.includes(tag));
+    const reply = paged(call, rows, ({ id }) => id, show, isListed);
     if (costMs >= 1) await sleep(costMs);
     return reply;
+  },
+
+  // OCS breaks ties by a row's number. Here that is its place among those of the same millisecond.
+  'session.export': ({ team, query }) => {
+    const after = JSON.parse(atob(query.get('cursor') ?? '') || '{"updated_at": "1970", "id": 0}');
+    const since = Date.parse(after.updated_at);
+    const rows = [...team.sessions.values()]
+      .filter(({ updatedAt }) => updatedAt >= since)
+      .sort((a, b) => a.updatedAt - b.updatedAt);
+    const end = after.id + Math.min(positiveInteger(query.get('limit'), 100), 1000);
+    const results = rows.slice(after.id, end).map(({ id, status, state, updatedAt }) => ({
+      ...{ external_id: id, status, state },
+      updated_at: new Date(updatedAt).toISOString(),
+    }));
+    const id = end - rows.findIndex(({ updatedAt }) => updatedAt === rows[end - 1]?.updatedAt);
+    const cursor = end < rows.length ? btoa(JSON.stringify({ updated_at: results.at(-1)?.updated_at, id })) : null;
+    return jsonReply({ cursor, has_more: cursor !== null, results });
   },
 
   'session.state': (call) => {
