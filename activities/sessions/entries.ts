@@ -67,7 +67,7 @@ export class Entries {
   readonly #withdrawn = new Set<string>();
 
   constructor(
-    private readonly scanned: Scan,
+    private readonly scanned: Pick<Scan, 'statesOf'>,
     private readonly bot: ReportingBot,
     readers: AnswerReader[],
     private readonly selection: Selection,
@@ -80,7 +80,7 @@ export class Entries {
     );
   }
 
-  /** Give it every judgement, newest first. */
+  /** Give it every judgement, and each participant's newest first. */
   *of(judgement: Judgement): Generator<Entry> {
     const { interview, outcome, session, standing } = judgement;
     const { ids, sessions, last } = interview;

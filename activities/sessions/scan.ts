@@ -1,6 +1,7 @@
 import type { ReportingBot } from '../../src/interview/bot.js';
 import type { Judgement } from '../../src/interview/outcome.js';
 import { recordOf, type SessionRecord } from '../../src/interview/record.js';
+import type { ListedSession } from '../../src/interview/session.js';
 import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import type { Held } from './copy/copy.js';
@@ -43,11 +44,12 @@ export async function scan<T>(
   options: ScanOptions,
   use: (scan: Scan) => Promise<T>,
 ): Promise<T> {
-  const { database, copy, sorted, newestAt } = await withCopy(context, bot, async (refreshed) => ({
-    ...refreshed,
-    newestAt: refreshed.copy.bookmark().newestAt ?? 0,
-    sorted: await judgeAll(context, bot, refreshed, options),
-  }));
+  const { database, copy, sorted, newestAt } = await withCopy(context, bot, async (refreshed) => {
+    const [{ newestAt = 0 }, sorted] = [refreshed.copy.bookmark(), new SortedJudgements(refreshed.database)];
+    await judgeAll(context, bot, refreshed, options, (judgements) => sorted.add(judgements));
+    sorted.flush();
+    return { ...refreshed, newestAt, sorted };
+  });
   try {
     // Its first read fixes what this connection sees, whatever another process writes during a long download.
     database.exec('BEGIN');
@@ -62,18 +64,20 @@ export async function scan<T>(
   }
 }
 
-async function judgeAll(
+/** Hands over each participant's judgements, in no order, with their Sessions. It takes half the time of a `scan`. */
+export async function judgeAll(
   context: StepContext,
   bot: ReportingBot,
   refreshed: Refreshed,
   { since = 0, only = () => true, session, order }: ScanOptions,
-): Promise<SortedJudgements> {
+  take: (judgements: Judgement[], sessions: ListedSession[]) => void,
+): Promise<void> {
   const { database, copy } = refreshed;
-  const sorted = new SortedJudgements(database);
   const view = { bot, now: Date.now() };
-  const add = (judgements: Judgement[]): void => {
+  const add = (judgements: Judgement[], sessions: ListedSession[]): void => {
     order?.settled(judgements);
-    sorted.add(judgements.filter(({ interview }) => interview.last.startedAt >= since));
+    const recent = judgements.filter(({ interview }) => interview.last.startedAt >= since);
+    take(recent, sessions);
   };
   const timelineOf = (held: Held): Timeline | undefined => {
     if ((held.sessions.at(-1)?.startedAt ?? 0) < since) return undefined;
@@ -91,7 +95,7 @@ async function judgeAll(
       const timeline = timelineOf(held);
       const judged = timeline && judgeTimeline(timeline, view);
       if (judged?.wanted) waiting.push({ key: held.key, who: held.who, rank: order?.rankOf(judged.judgements) ?? 0 });
-      else if (judged) add(judged.judgements);
+      else if (judged) add(judged.judgements, held.sessions);
     }
   }
   database.exec('COMMIT');
@@ -103,11 +107,9 @@ async function judgeAll(
     // Each read can change what the next has to be.
     while (timeline) {
       const { judgements, wanted } = judgeTimeline(timeline, view);
-      if (!wanted) return add(judgements);
+      if (!wanted) return add(judgements, copy.sessions(timeline.sessions.map(({ id }) => id)));
       await details.read(timeline, wanted, judgements);
     }
   };
   await (order ? order.read(waiting, read) : forEach(waiting, read));
-  sorted.flush();
-  return sorted;
 }

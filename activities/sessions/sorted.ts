@@ -47,6 +47,11 @@ export class SortedJudgements {
   }
 }
 
+/** Newest first, as a scan gives them. */
+export function byNewest(a: Judgement, b: Judgement): number {
+  return startOf(b) - startOf(a) || (a.interview.last.id < b.interview.last.id ? -1 : 1);
+}
+
 /** No two have the same, as a Session belongs to one interview. */
 function keyOf(judgement: Judgement): [place: number, id: string] {
   return [-startOf(judgement), judgement.interview.last.id];

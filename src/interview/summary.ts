@@ -11,8 +11,13 @@ export interface QuestionSummary {
   choices?: Map<string, number>;
   numbers?: Record<'least' | 'median' | 'mean' | 'most', number>;
   dates?: Record<'earliest' | 'latest', string>;
-  /** For any other answer: the first few that differ, each with its interview. */
-  examples: { session_id: string; text: string }[];
+  /** For any other answer: the newest few that differ, each with its interview. */
+  examples: (Source & { text: string })[];
+}
+
+interface Source {
+  session_id: string;
+  started_at: string;
 }
 
 const EXAMPLES = 3;
@@ -25,11 +30,11 @@ export class Summarizer {
     this.#tallies = new Map(form.questions.map((question) => [question.name, new Tally(question.name, question)]));
   }
 
-  add(interview: Answers & { session_id: string }): void {
+  add(interview: Answers & Source): void {
     for (const [name, status] of statusesOf(this.form, interview)) {
       const tally = this.#tallies.get(name) ?? new Tally(name);
       this.#tallies.set(name, tally);
-      tally.add(status, status === 'answered' ? (interview.answers[name] ?? null) : null, interview.session_id);
+      tally.add(status, status === 'answered' ? (interview.answers[name] ?? null) : null, interview);
     }
   }
 
@@ -49,7 +54,7 @@ class Tally {
     this.#summary = { name, question, counts, choices, examples: [] };
   }
 
-  add(status: Status, answer: Answer, session_id: string): void {
+  add(status: Status, answer: Answer, { session_id, started_at }: Source): void {
     const summary = this.#summary;
     summary.counts[status] += 1;
     if (answer === null) return;
@@ -60,8 +65,12 @@ class Tally {
     } else if (summary.question?.type === 'date') {
       const { earliest = answer, latest = answer } = summary.dates ?? {};
       summary.dates = { earliest: answer < earliest ? answer : earliest, latest: answer > latest ? answer : latest };
-    } else if (summary.examples.length < EXAMPLES && !summary.examples.some(({ text }) => text === answer)) {
-      summary.examples.push({ session_id, text: answer });
+    } else {
+      const rival = summary.examples.find(({ text }) => text === answer) ?? summary.examples[EXAMPLES - 1];
+      if (rival && rival.started_at >= started_at) return;
+      summary.examples = summary.examples.filter((each) => each !== rival);
+      summary.examples.push({ session_id, started_at, text: answer });
+      summary.examples.sort((a, b) => Date.parse(b.started_at) - Date.parse(a.started_at));
     }
   }
 
