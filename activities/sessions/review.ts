@@ -8,6 +8,7 @@ import type { Review } from '../../src/interview/state.js';
 import { BotwrightError } from '../../src/problem.js';
 import type { ReviewRequest } from '../../src/requests/decisions.js';
 import { quote, refusal } from '../../src/spec/findings.js';
+import type { JsonObject } from '../../src/spec/types.js';
 import type { StepContext } from '../context.js';
 import { type BotInput, findReportingBot } from './bot.js';
 import { chosenAmong } from './chosen.js';
@@ -59,32 +60,44 @@ export async function recordReview(
     throw new BotwrightError('conflict', 'The interview changed while it was being reviewed. Look at it again.');
   };
 
-  let [waitMs, isShut] = [0, false];
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-    const fresh = await read();
-    const { judgement, session, data } = fresh;
-    if (!isRecorded(judgement)) {
+    let fresh = await read();
+    let waitMs = 0;
+    if (!isRecorded(fresh.judgement)) {
+      const { judgement, session } = fresh;
       if (isClaimed(judgement.session, Date.now())) {
         await context.pause(PAUSE_MS);
         continue;
       }
       checkDecidable(judgement, request);
+      // First, since the bot does not read a decision, and would send the completion of one that was kept.
+      if (judgement.owed === 'completion') await shutOut(team, found, fresh, 'completion');
       const review: Review = { decision, reason, by, at: new Date().toISOString() };
-      // An ended Session with no ids would pass for one that only got the fallback.
-      const hasIds = decision === 'approved' ? judgement.session.recorded : judgement.session.ids.interview_id !== '';
-      const state = hasIds ? session.state : openedState(session.state, data, judgement, bot);
-      const swapped = await swapState(team, session, reviewedState(state, judgement, bot, review));
-      if ('waitMs' in swapped) [waitMs, isShut] = [swapped.waitMs, false];
-    } else if (!isShut) {
-      if (judgement.owed === 'completion' || judgement.stopped || judgement.outcome === 'unknown')
-        await shutOut(team, found, fresh, 'completion');
-      // A turn or a run that had already read the Session may yet write over the decision.
-      await context.pause(waitMs);
-      isShut = true;
-    } else return { ...reviewed(context, bot, judgement, request), session: session.id };
+      const state = reviewedState(stateWithIds(fresh, bot, decision), judgement, bot, review);
+      const swapped = await swapState(team, session, state);
+      if ('changedTo' in swapped) continue;
+      [fresh, waitMs] = [await read(), swapped.waitMs];
+      if (!isRecorded(fresh.judgement)) continue;
+    }
+    const { owed, stopped, outcome } = fresh.judgement;
+    if (owed || stopped || outcome === 'unknown') await shutOut(team, found, fresh, 'completion');
+    // A turn or a run that had already read the Session may yet write over the decision.
+    await context.pause(waitMs);
+    const { judgement, session } = await read();
+    if (isRecorded(judgement)) return { ...reviewed(context, bot, judgement, request), session: session.id };
   }
-  const detail = "The interview's report is being sent at this moment. Look at it again in a few minutes.";
-  throw new BotwrightError('conflict', `Nothing was decided. ${detail}`);
+  throw undecided("The interview's report is being sent at this moment. Look at it again in a few minutes.");
+}
+
+/** An ended Session with no ids would pass for one that only got the fallback. */
+function stateWithIds(
+  { judgement, session, data }: Fresh,
+  bot: ReportingBot,
+  decision: Review['decision'],
+): JsonObject {
+  const { recorded, ids } = judgement.session;
+  const hasIds = decision === 'approved' || judgement.owed ? recorded : ids.interview_id !== '';
+  return hasIds ? session.state : openedState(session.state, data, judgement, bot);
 }
 
 async function find(context: StepContext, input: BotInput, request: ReviewRequest): Promise<Found> {
@@ -100,26 +113,30 @@ async function find(context: StepContext, input: BotInput, request: ReviewReques
     );
   }
   if (other) {
+    const detail = `${judgements.length} interviews match.`;
     const cohorts = [...new Set(judgements.map(({ interview: { ids } }) => quote(ids.cohort_id)))];
-    const [parameter, remedy] =
-      cohorts.length > 1
-        ? ['cohort', `Name the cohort: ${cohorts.join(' or ')}.`]
-        : ['participant', 'Several participants share that phone. Give the participant_id.'];
-    throw refusal({ parameter, detail: `${judgements.length} interviews match.`, remedy });
+    if (cohorts.length > 1)
+      throw refusal({ parameter: 'cohort', detail, remedy: `Name the cohort: ${cohorts.join(' or ')}.` });
+    const remedy =
+      judgement.session.identifier === other.session.identifier
+        ? 'Several participants share that phone. Give the participant_id.'
+        : 'They had it on several phones. To `botwright review`, give the identifier that OCS shows for one of the chats.';
+    throw refusal({ parameter: 'participant', detail, remedy });
   }
   checkDecidable(judgement, request);
   return { bot, judgement, newestAt };
 }
 
 function checkDecidable(judgement: Judgement, { decision }: ReviewRequest): void {
-  const refuse = (detail: string): never => {
-    throw new BotwrightError('conflict', `Nothing was decided. ${detail}`);
-  };
-  if (judgement.doubt === 'unreadable') refuse('OCS could not show the Session of this interview.');
+  if (judgement.doubt === 'unreadable') throw undecided('OCS could not show the Session of this interview.');
   if (decision === 'approved' && judgement.doubt === 'no-ids')
-    refuse('HQ did not give the ids of this interview, so it would not know whom a completion is for.');
+    throw undecided('HQ did not give the ids of this interview, so it would not know whom a completion is for.');
   if (decision === 'rejected' && isOpen(judgement))
-    refuse('The interview is still open, so it has earned nothing that could be rejected.');
+    throw undecided('The interview is still open, so it has earned nothing that could be rejected.');
+}
+
+function undecided(why: string): BotwrightError {
+  return new BotwrightError('conflict', `Nothing was decided. ${why}`);
 }
 
 function reviewed(

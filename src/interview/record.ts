@@ -71,6 +71,9 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
   const ids = filled(idsIn(stored.report_data), idsIn(stored, route));
   const unsent = state.unsent_completion ?? state.unsent_expiry;
   const end = endOf(state);
+  const valid = state.payment_eligibility !== 'not_eligible';
+  // The participant may finish just as a person approves, and the approval must not then add a second completion.
+  const isBotsOwn = end === 'completed' && valid && !unsent && ['code', 'model'].includes(state.reported_by ?? '');
   return {
     id,
     identifier,
@@ -87,7 +90,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
       (end || state.review) && (timeOf(state.finished_at) ?? (end && !unsent ? closedAt(session, state) : undefined)),
     repliedOn: timeOf(state.last_interaction_date),
     activeAt: timeOf(state.active_at),
-    valid: state.payment_eligibility !== 'not_eligible',
+    valid,
     unsent: unsent ? (unsent.error ?? '') : undefined,
     byModel: isByModel(state, bot),
     byNobody: state.reported_by === 'nobody',
@@ -96,7 +99,7 @@ export function recordOf(session: ListedSession | WholeSession, bot: ReportingBo
     late: state.reported_late,
     receivedBy: state.marked_received?.by,
     review: state.review,
-    approval: state.approved_completion,
+    approval: isBotsOwn && !state.approved_completion?.accepted ? undefined : state.approved_completion,
     reminded: state.reminded ?? '',
     standing: standingOf(state),
     hasEarlier: Array.isArray(stored.earlier_interviews),

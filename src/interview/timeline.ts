@@ -63,10 +63,10 @@ export function interviewsOf(sessions: SessionRecord[], bot: ReportingBot, data?
   }));
 }
 
-/** The Session whose completion stands. A later one replaces an earlier, unless sending it would earn the pay again. */
+/** The Session whose completion stands. A later one replaces an earlier, unless that would lose the pay or earn it again. */
 export function completionOf({ sessions }: Interview): SessionRecord | undefined {
   const completed = sessions.filter(({ end }) => end === 'completed');
-  const last = completed.at(-1);
+  const last = completed.findLast(({ valid }) => valid) ?? completed.at(-1);
   const sent = completed.findLast(hasSentValid);
   return last?.unsent === undefined ? last : (sent ?? last);
 }

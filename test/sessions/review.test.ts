@@ -71,6 +71,14 @@ describe('an approval sends one completion', () => {
     expect(await later(worker)).toMatchObject({ outcome: 'replaced', payment_eligibility: 'eligible', late: true });
   });
 
+  test('or none, if the participant finishes just after the decision is written', async () => {
+    const worker = await bot.worker('zainab').start();
+    await worker.write();
+    field.rig.ocs.faults.inject({ route: 'chat.participant', kind: 'before', hook: () => worker.write(DONE) });
+    expect([await decide('approved'), sent()]).toMatchObject([{ effect: 'none' }, ['completion']]);
+    expect([await later(worker), sent()]).toMatchObject([{ review: { decision: 'approved' } }, ['completion']]);
+  });
+
   test('that outlives its job, is not repeated by asking again, and leaves no trace in a history', async () => {
     const worker = await bot.worker('zainab').start();
     worker.wait(20 * LONG);
@@ -142,6 +150,22 @@ describe('a rejection', () => {
     expect(await rejecting).toMatchObject({ effect: 'too_late', interview: { review: { decision: 'rejected' } } });
   });
 
+  test('is not kept unless the bot can no longer send the completion', async () => {
+    const worker = await bot.worker('zainab').start();
+    await finishWhile(503, worker);
+    field.rig.ocs.faults.inject({ route: 'chat.end', kind: 'forbidden' });
+    await expect(decide('rejected')).rejects.toMatchObject({ code: 'permission' });
+    expect((await bot.results()).interviews).toMatchObject([{ review: null, owed: 'completion' }]);
+  });
+
+  test('closes an interview whose time is up, and its expiry is still sent', async () => {
+    const worker = await bot.worker('zainab').start();
+    worker.wait(LONG);
+    await decide('rejected');
+    await worker.write(DONE);
+    expect([await later(worker), sent()]).toMatchObject([{ outcome: 'expired', reported: true }, ['expiry']]);
+  });
+
   test('settles an unknown outcome, and does not count against a new try', async () => {
     const lost = await bot.worker('zainab').start('gone');
     await decide('rejected', { interview: 'gone' });
@@ -154,19 +178,23 @@ describe('a rejection', () => {
   });
 });
 
-test('what an earlier try earned is not sent again by an approval, nor stopped by a rejection', async () => {
+test.each([200, 503])('what a try earned when HQ answered %i outlasts one that is not genuine', async (status) => {
   const worker = await bot.worker('zainab').start();
-  await worker.write(DONE);
+  await (status === 200 ? worker.write(DONE) : finishWhile(status, worker));
   await (await worker.start()).write(INVALID);
+  expect(await later(worker)).toMatchObject({ payment_eligibility: 'eligible', reported: true, completions: 2 });
   expect([(await decide('approved')).effect, (await decide('rejected')).effect]).toEqual(['none', 'too_late']);
-  expect(sent()).toEqual(['completion', 'completion:invalid']);
+  expect(sent().sort()).toEqual(['completion', 'completion:invalid']);
 });
 
 test('a decision that is unclear is refused, and nothing is written', async () => {
   const worker = await bot.worker('zainab').start();
   await worker.write(DONE);
   await (await worker.start('a', { more: { cohort_id: '09KAN' }, sessionData: false })).write();
+  for (const phone of ['old', 'new'])
+    await bot.worker(phone).start('a', { more: { participant_id: 'moved' }, sessionData: false });
   const refusals: [Partial<ReviewRequest>, RegExp][] = [
+    [{ participant: 'moved' }, /identifier/],
     [{}, /2 interviews match/],
     [{ cohort: '09KAN' }, /still open/],
     [{ participant: 'zaina' }, /has no interview "a"/],
@@ -175,7 +203,7 @@ test('a decision that is unclear is refused, and nothing is written', async () =
   const requests = await field.rig.requestsOf(async () => {
     for (const [more, message] of refusals) {
       const error = await decide('rejected', more).catch((thrown) => thrown);
-      expect([error.message, ...(error.facts.mistakes ?? []).map(({ detail }) => detail)].join(' ')).toMatch(message);
+      expect([error.message, ...(error.facts.mistakes ?? []).flatMap(Object.values)].join(' ')).toMatch(message);
     }
   });
   expect(requests.filter(({ writes }) => writes)).toEqual([]);
