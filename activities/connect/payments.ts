@@ -139,7 +139,8 @@ export class Payments {
 
   #widened(options: ScanOptions): ScanOptions {
     const { since = 0, only = () => true } = options;
-    return this.#spec ? { only: (sessions) => (sessions.at(-1)?.startedAt ?? 0) >= since && only(sessions) } : options;
+    if (!this.#spec) return options;
+    return { ...options, since: 0, only: (sessions) => (sessions.at(-1)?.startedAt ?? 0) >= since && only(sessions) };
   }
 
   #matchOf(spec: ConnectSpec, cohort: string): Match {

@@ -37,7 +37,7 @@ export interface Sender {
 type Post = (body: JsonObject) => Promise<HttpReply>;
 
 const MAX_REPLY_BYTES = 1_000_000;
-const MAX_WORDS = 300;
+const MAX_ANSWER_CHARACTERS = 300;
 /** These say that the URL or the credentials are wrong, and nothing of the report. */
 const OF_EVERY_REPORT = [401, 403, 404, 405, 407, 410];
 
@@ -77,15 +77,8 @@ export function senderOf(context: StepContext, settings: SenderSettings, bot: Re
 
 function notTaken(host: string, { status, text }: HttpReply, { redact }: SenderSettings): NotTaken {
   const isPage = /^\s*</.test(text);
-  const said = isPage
-    ? ''
-    : [
-        ...redact(text)
-          .replace(/[\s\p{Cc}]+/gu, ' ')
-          .trim(),
-      ]
-        .slice(0, MAX_WORDS)
-        .join('');
+  const oneLine = isPage ? '' : redact(text).replace(/[\s\p{Cc}]+/gu, ' ');
+  const said = [...oneLine.trim()].slice(0, MAX_ANSWER_CHARACTERS).join('');
   const words = said || (status === 204 ? "from an inbound API this means that the API's filter dropped it" : '');
   const answer = `HTTP ${status}${words && `: ${words}`}`;
   const message = `A report to ${host} got HTTP ${status}.`;

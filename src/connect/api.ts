@@ -102,11 +102,6 @@ function refusalOf(path: string, { status }: HttpReply, token: Secret): Botwrigh
     const detail = 'CONNECT_API_TOKEN may not read exports. It must belong to a person, and have the scope "export".';
     return new BotwrightError('permission', detail, { status });
   }
-  return new BotwrightError(
-    'unexpected-reply',
-    `Connect answered HTTP ${status} for ${path}. Check CONNECT_BASE_URL.`,
-    {
-      status,
-    },
-  );
+  const detail = `Connect answered HTTP ${status} for ${path}. Check CONNECT_BASE_URL.`;
+  return new BotwrightError('unexpected-reply', detail, { status });
 }

@@ -3,7 +3,7 @@ import { moneyText, type Payment, type PaymentDetail, type PaymentStatus } from 
 import { quote } from '../spec/findings.js';
 import { dayOf, listOf } from '../spec/text/phrases.js';
 import { type Account, workOf } from './accounts.js';
-import type { Visit, Work } from './rows.js';
+import { isCounted, type Visit, type Work } from './rows.js';
 import type { Tied } from './tie.js';
 
 export interface Explained {
@@ -127,28 +127,24 @@ function accrued({ earns }: Facts, paying: Placed[], all: Placed[]): Verdict {
   const currency = paying[0]?.account.opportunity.currency ?? null;
   const money = moneyText(amount, currency);
   const days = listOf([...new Set(paying.map(({ visit }) => dayOf(visit.visit_date)))].sort());
+  const unearned = earns ? undefined : 'This interview earns no pay, so take it off their payout.';
   if (times > 1) {
     const extra = moneyText(amount - amount / times, currency);
     return {
       status: 'twice',
       amount,
       reason: `Connect approved ${times} visits for this one interview, on ${days}, so ${money} has accrued.`,
-      remedy: `Connect locks an approved visit, so take ${extra} off their payout. To prevent this, switch on the duplicate check.`,
+      remedy:
+        unearned ??
+        `Connect locks an approved visit, so take ${extra} off their payout. To prevent this, switch on the duplicate check.`,
     };
   }
   const reason = `Connect approved the visit of ${days}, and ${money} has accrued.`;
-  if (!earns)
-    return {
-      status: 'accrued',
-      amount,
-      reason,
-      remedy: 'This interview earns no pay, so take it off their payout.',
-    };
   const isRepeat = ({ visit }: Placed): boolean =>
     visit.status === 'pending' && paying.some((each) => each.visit.deliver_unit_id === visit.deliver_unit_id);
   const remedy =
     'A repeat of the visit awaits review in Connect. Leave it, or mark it as a duplicate: approving it would pay twice, and rejecting it would undo the first payment.';
-  return { status: 'accrued', amount, reason, ...(all.some(isRepeat) && { remedy }) };
+  return { status: 'accrued', amount, reason, remedy: unearned ?? (all.some(isRepeat) ? remedy : undefined) };
 }
 
 function unpaid({ visit, account, work }: Placed): Verdict {
@@ -198,10 +194,7 @@ function unpaid({ visit, account, work }: Placed): Verdict {
 function whyOverLimit(visit: Visit, { visits, invitee, opportunity }: Account): Omit<Verdict, 'status'> {
   const counted = visits
     .slice(0, visits.indexOf(visit))
-    .filter(
-      ({ status, deliver_unit_id }) =>
-        !['over_limit', 'trial'].includes(status) && deliver_unit_id === visit.deliver_unit_id,
-    );
+    .filter((each) => isCounted(each) && each.deliver_unit_id === visit.deliver_unit_id);
   const day = dayOf(visit.visit_date);
   const thatDay = counted.filter(({ visit_date }) => dayOf(visit_date) === day).length;
   const [daily, total] = [

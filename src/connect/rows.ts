@@ -74,6 +74,11 @@ const visitSchema = z.object({
 /** `interview` is empty if the form does not name one. */
 export type Visit = Omit<z.output<typeof visitSchema>, 'form_json'> & { interview: string };
 
+/** Whether Connect counts it towards its limits and its duplicate check. */
+export function isCounted({ status }: Visit): boolean {
+  return status !== 'over_limit' && status !== 'trial';
+}
+
 export function visitSchemaFor(interviewField: string | undefined): z.ZodType<Visit> {
   const path = interviewField?.split(/[./]/).filter(Boolean) ?? [];
   // HQ's form builder writes /data/x, and its exports form.x, for one question.

@@ -5,7 +5,7 @@ import { quote } from '../spec/findings.js';
 import { count } from '../spec/text/phrases.js';
 import type { ScheduleRow } from '../spec/types.js';
 import type { Overview } from './client.js';
-import type { Opportunity, Visit } from './rows.js';
+import { isCounted, type Opportunity, type Visit } from './rows.js';
 
 export interface Suitability {
   /** Someone will go unpaid. */
@@ -143,7 +143,7 @@ function forms({ opportunity, visits }: Overview, { domain, interviewField }: Ne
 function latestRepeat(newestFirst: Visit[]): [Visit, Visit] | undefined {
   const firsts = new Map<string, Visit>();
   let found: [Visit, Visit] | undefined;
-  for (const visit of newestFirst.toReversed().filter(({ status }) => !['over_limit', 'trial'].includes(status))) {
+  for (const visit of newestFirst.toReversed().filter(isCounted)) {
     const key = JSON.stringify([visit.username, visit.deliver_unit_id, visit.entity_id]);
     const first = firsts.get(key);
     if (first) found = [visit, first];

@@ -144,6 +144,9 @@ describe('a payment', () => {
     expect(of([visit()], [work()]).remedy).toBeNull();
     expect(of([], [], { earns: false }).remedy).toBeNull();
     expect(of([visit()], [work()], { earns: false }).remedy).toContain('earns no pay');
+    const twice = [[visit(), visit()], [work({ saved_approved_count: 2, saved_payment_accrued: 1000 })]] as const;
+    expect(of(...twice).remedy).toContain('take 500 NGN off');
+    expect(of(...twice, { earns: false }).remedy).toContain('earns no pay, so take it off');
     expect(of([visit(), visit({ status: 'pending' })], [work()]).remedy).toContain('pay twice');
     expect(of([visit({ status: 'over_limit' })], [], { earns: false }).remedy).toBeNull();
     expect(of([visit({ status: 'pending' })], [], { earns: false }).remedy).toContain('should not be approved');
