@@ -70,12 +70,10 @@ function oneIfSame(wording: Wording): Wording {
   return others.length === 0 ? first : wording;
 }
 
-type Speaker = Pick<Spec, 'messages'>;
-
 const hasYesNoNames = (choices: Choice[]): boolean => choices.map(({ name }) => name).join() === 'yes,no';
 
 /** Whether a `yes_no` of this bot would show and store just what these choices do. It also understands "yeah". */
-export function isYesNo(choices: Choice[], bot: Speaker, languages: string[]): boolean {
+export function isYesNo(choices: Choice[], bot: Pick<Spec, 'messages'>, languages: string[]): boolean {
   const isShown = ({ name, label }: Choice, language: string): boolean =>
     wordingIn(label, language) === wordsIn(bot, language, name === 'yes' ? 'yes' : 'no')[0];
   return hasYesNoNames(choices) && choices.every((choice) => languages.every((each) => isShown(choice, each)));

@@ -44,7 +44,11 @@ export function primaryOf(code: string): string {
 
 /** Undefined if the language cannot be told. */
 export function codeOf(language: string): string | undefined {
-  const given = asCode(IN_BRACKETS.exec(language)?.[2] ?? '');
+  const [, name = '', bracketed = ''] = IN_BRACKETS.exec(language) ?? [];
+  const given = asCode(bracketed);
+  // `English (UK)` names a country, and is not Ukrainian.
+  const named = /^[A-Z]{2}$/.test(bracketed) ? codeOf(name) : undefined;
+  if (named && named !== given) return `${named}-${bracketed}`;
   if (given) return given;
   byName ??= codesByName();
   // Names come first: Ewe and Ga are not the languages that have those codes.

@@ -239,6 +239,9 @@ test('a name that a form may repeat is made unique, and expressions follow it', 
 test.each(
   Object.entries({
     'Hausa (ha)': 'ha',
+    'Hausa (HA)': 'ha',
+    'English (UK)': 'en-UK',
+    'Português (BR)': 'pt-BR',
     '中文（zh）': 'zh',
     FRENCH: 'fr',
     Francais: 'fr',
