@@ -71,69 +71,65 @@ function inSpecTerms({ conducted_by }: Spec, interview: Interview): Interview {
   return isImplied ? interview : { ...interview, conducted_by: 'code' };
 }
 
-/** The interviews that the sheet names and the spec lacks. Its cells are laid over what the bot has of each. */
+/** What an interview's rows say of it. */
+interface Said extends Partial<Record<'title' | 'questions' | 'background', Agreed>> {
+  subject: string;
+  /** The one that gives its questions, or else its first. */
+  row: SheetRow;
+}
+
+/** The interviews that the sheet names and the spec lacks. */
 function addedInterviews(
   { base, rows }: BotRows,
   onBot: Interview[],
   cells: CellReader,
 ): { interview: Interview; row: SheetRow }[] {
-  const inSpec = new Map(base.interviews.map((interview) => [interview.id.toUpperCase(), interview]));
   const groups = groupBy(rows, (row) => row.cells.next_interview?.text.toUpperCase());
   return [...groups].flatMap(([folded, group]) => {
     const subject = `the interview ${quote(group[0].cells.next_interview?.text)}`;
-    const title = agreed(group, 'title', subject, cells);
-    const questions = agreed(group, 'questions', subject, cells);
-    const given = agreed(group, 'background', subject, cells);
-    // Unlike questions, it keeps its blank lines and indents.
-    const background = given && cells.text(given.row, 'background')?.replace(/\r\n?|[\v\u2028]/g, '\n');
-    const defined = inSpec.get(folded);
-    if (
-      defined &&
-      given &&
-      given.text.normalize() !==
-        linesOf(defined.background ?? '')
-          .join('\n')
-          .normalize()
-    ) {
-      const detail = `The spec defines ${subject}, so this background is not used.`;
-      cells.warn(given.row, 'background', detail, 'Give the background in the spec.');
-    }
-    if (defined && title && title.text.normalize() !== defined.title?.trim().normalize()) {
-      const detail = `The spec defines ${subject}, so this title is not used.`;
-      cells.warn(title.row, 'title', detail, 'Give the title in the spec.');
-    }
-    if (!defined) {
-      const own = onBot.find(({ id }) => id.toUpperCase() === folded);
-      const row = questions?.row ?? group[0];
-      const asked = questions && { id: row.cells.next_interview?.text ?? '', questions: linesOf(questions.text) };
-      const isTyped = own?.questions.some(isObject);
-      if (asked && !isTyped) warnOfOddQuestions(asked.questions, row, cells);
-      if (own && isTyped && questions && !asksTheSame(base, own, questions)) {
-        const detail = `The bot has typed questions for ${subject}, which a sheet cannot reword, and those are used.`;
-        cells.warn(row, 'questions', detail, 'Change them in a spec, or give this interview a new id.');
-      }
-      const interview = asked && !isTyped ? { ...own, ...asked } : own;
-      if (!interview) return [];
-      if (given && isCoded(base, interview)) {
-        const detail = `Code conducts ${subject}, so no model reads a background.`;
-        cells.refuse(
-          given.row,
-          'background',
-          detail,
-          'Empty this cell. Put what participants must read in a question.',
-        );
-        return [{ interview, row }];
-      }
-      return [
-        { interview: { ...interview, ...(title && { title: title.text }), ...(background && { background }) }, row },
-      ];
-    }
-    if (questions && !asksTheSame(base, defined, questions)) {
-      const detail = `The spec has other questions for ${subject}, and those are used.`;
-      cells.warn(questions.row, 'questions', detail, 'Change them in the spec, or give this interview a new id.');
-    }
-    return [];
+    const [title, questions, background] = (['title', 'questions', 'background'] as const).map((column) =>
+      agreed(group, column, subject, cells),
+    );
+    const said = { subject, title, questions, background, row: questions?.row ?? group[0] };
+    const [defined, own] = [base.interviews, onBot].map((all) => all.find(({ id }) => id.toUpperCase() === folded));
+    if (defined) warnOfOverruled(base, defined, said, cells);
+    const interview = defined ? undefined : laidOver(base, own, said, cells);
+    return interview ? { interview, row: said.row } : [];
   });
+}
+
+function warnOfOverruled(base: Spec, defined: Interview, said: Said, cells: CellReader): void {
+  for (const column of ['background', 'title'] as const) {
+    const [given, inSpec] = [said[column], linesOf(defined[column] ?? '').join('\n')];
+    if (!given || given.text.normalize() === inSpec.normalize()) continue;
+    const detail = `The spec defines ${said.subject}, so this ${column} is not used.`;
+    cells.warn(given.row, column, detail, `Give the ${column} in the spec.`);
+  }
+  if (!said.questions || asksTheSame(base, defined, said.questions)) return;
+  const detail = `The spec has other questions for ${said.subject}, and those are used.`;
+  cells.warn(said.row, 'questions', detail, 'Change them in the spec, or give this interview a new id.');
+}
+
+/** The sheet's cells, laid over what the bot has of the interview. Undefined if neither has its questions. */
+function laidOver(base: Spec, own: Interview | undefined, said: Said, cells: CellReader): Interview | undefined {
+  const { subject, title, questions, background, row } = said;
+  const asked = questions && { id: row.cells.next_interview?.text ?? '', questions: linesOf(questions.text) };
+  const isTyped = own?.questions.some(isObject);
+  if (asked && !isTyped) warnOfOddQuestions(asked.questions, row, cells);
+  if (own && isTyped && questions && !asksTheSame(base, own, questions)) {
+    const detail = `The bot has typed questions for ${subject}, which a sheet cannot reword, and those are used.`;
+    cells.warn(row, 'questions', detail, 'Change them in a spec, or give this interview a new id.');
+  }
+  const interview = asked && !isTyped ? { ...own, ...asked } : own;
+  if (!interview) return undefined;
+  if (background && isCoded(base, interview)) {
+    const remedy = 'Empty this cell. Put what participants must read in a question.';
+    cells.refuse(background.row, 'background', `Code conducts ${subject}, so no model reads a background.`, remedy);
+    return interview;
+  }
+  // Unlike questions, it keeps its blank lines and indents.
+  const text = background && cells.text(background.row, 'background')?.replace(/\r\n?|[\v\u2028]/g, '\n');
+  return { ...interview, ...(title && { title: title.text }), ...(text && { background: text }) };
 }
 
 function settingsOf({ key, base, rows, isTemplate }: BotRows, cells: CellReader): Settings {

@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync';
 import { CHUNK_CHARACTERS, type Table, type Value, type WholeTable } from './table.js';
 
 /** Excel needs it to read UTF-8. */
-export const BYTE_ORDER_MARK = '\ufeff';
+const BYTE_ORDER_MARK = '\ufeff';
 
 /** A spreadsheet runs a cell that starts so, unless an apostrophe comes first. */
 const FORMULA = /^([\t\r\n]|\s*[=+\-@＝＋－＠])/;
