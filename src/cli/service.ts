@@ -42,8 +42,9 @@ export function allowedHostsText(settings: Settings): string {
   return `Hosts that specs and callbacks may name: ${list}${settings.allowedHosts ? '' : ' (BOTWRIGHT_ALLOWED_HOSTS sets them)'}`;
 }
 
+/** It comes last and stands alone, to be easy to find and to copy. */
 export function tokenText(token: Secret): string {
-  return `No credentials are set, so this run has its own. Send: Authorization: Bearer ${token.reveal()}`;
+  return `No user or token is set. Until Botwright stops, sign in with this token:\n\n  ${token.reveal()}\n`;
 }
 
 const PLAIN_PATH = 'Give a path of letters, digits and . _ ~ -, such as /botwright.';

@@ -130,7 +130,9 @@ function forwardingTo(log: Log): Logger {
     // The lock waits for its holder by failing until that has ended.
     if (meta.activityType === 'awaitHolder') return;
     const fields = { ...meta, ...(meta.workflowId && { job: meta.workflowId }), ...(error && { err: error }) };
-    log[level.toLowerCase() as Lowercase<LogLevel>](fields, message);
+    // The SDK tells of each change of its own state, which would bury what `serve` prints as it starts.
+    if (level === 'INFO' && meta.sdkComponent === 'worker') log.debug(fields, message);
+    else log[level.toLowerCase() as Lowercase<LogLevel>](fields, message);
   };
   const at =
     (level: LogLevel) =>

@@ -103,7 +103,7 @@ test('the tutorial leads from nothing to an interview whose pay the console show
   const { printed } = await follow(page, sharedTemporalEnv());
 
   const manager = visitor(`http://127.0.0.1:${site}`);
-  await manager.signIn({ token: /Bearer (\S+)/.exec(printed)?.[1] ?? '' });
+  await manager.signIn({ token: /this token:\s+(\S+)/.exec(printed)?.[1] ?? '' });
   expect((await manager.settled('/results/kano')).text).toMatch(/c1f3.*Completed.*Accrued.*Read the interview/);
   const sheet = stepsOf(page).flatMap((step) => ('file' in step && step.file === 'cohorts.csv' ? step.text : []));
   expect((await manager.upload(sheet.join('').replace(',7,', ',seven,'))).text).toContain('is not a whole number');

@@ -77,11 +77,11 @@ export function define(command: Command, out: Output): void {
         const { uiUrl } = temporal;
         const lines = [
           `Listening on ${url}`,
-          token && tokenText(token),
-          `The console is at ${url}/${token ? ' and takes the same token' : ''}`,
           allowedHostsText(setup.settings),
           keys.length > 0 && `Bots that a sheet may name: ${keys.join(', ')}`,
           uiUrl && `Temporal UI: ${uiUrl}`,
+          `\nThe console is at ${url}/`,
+          token && tokenText(token),
         ];
         const document = { url, token: token?.reveal(), allowed_hosts: hosts, bots: keys, ui_url: uiUrl ?? null };
         out.result(document, lines.filter(Boolean).join('\n'));

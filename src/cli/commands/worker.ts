@@ -38,8 +38,8 @@ function announce(out: Output, { settings, temporal }: Engine, { url, token }: P
     `Running the jobs of ${taskQueue}, on ${address}.`,
     allowedHostsText(settings),
     url && `Health and metrics: ${url}`,
-    token && tokenText(token),
     uiUrl && `Temporal UI: ${uiUrl}`,
+    token && tokenText(token),
   ];
   out.result(
     { address, namespace, task_queue: taskQueue, ui_url: uiUrl ?? null, url, token: token?.reveal() },
