@@ -45,7 +45,8 @@ export function planSummary(bots: BotPlan[]): string {
   return `Plan: ${totals}. Nothing was written.`;
 }
 
-/** In full, a new bot's settings and OpenAPI would bury its questions. `--json` has every diff. */
+/** In full, a new bot's settings and OpenAPI would bury its questions and schedules. `--json` has every diff. */
 function withWordingOnly({ diff, ...change }: Change): Change {
-  return diff && /^\+(conducted_by|stop_words):/m.test(diff) ? { ...change, diff } : change;
+  const isShown = change.resource === 'schedule' || /^\+(conducted_by|stop_words):/m.test(diff ?? '');
+  return isShown ? { ...change, diff } : change;
 }

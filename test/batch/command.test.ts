@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { planText } from '../../src/cli/plan-report.js';
 import { runCommand } from '../support/command.js';
 import { type Rig, startRig } from '../support/rig.js';
 import { expectHeld, ONBOARD, sheetFolder } from './support.js';
@@ -23,6 +24,7 @@ test('a dry run plans every bot and writes nothing; the real run reports each co
   const dry = await run('--dry-run', '--json');
   expect(dry.status).toBe(2);
   expect(dry.json().bots[2].changes).toContainEqual(expect.objectContaining({ resource: 'schedule', name: 'sheet-3' }));
+  expect(planText(dry.json().bots[2])).toMatch(/\+question: .*\+ schedule sheet-3\n.*frequency_days/s);
   expect(reportIn(cwd).map(({ status }) => status)).toEqual(['planned', 'blocked', 'planned']);
   expect([...rig.ocs.requests, ...rig.hqProxy.requests].filter(({ writes }) => writes)).toEqual([]);
 
