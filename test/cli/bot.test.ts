@@ -39,11 +39,13 @@ test('a bot is checked, planned, applied, verified and destroyed, through pipes'
   expect((await run('verify bot.json')).status).toBe(1);
 });
 
-test('doctor says what a read-only key cannot do', async () => {
-  const { status, stdout } = await (await cliFixture({ readOnlyKey: true })).run('doctor');
+test('doctor takes a read-only key with no account, and says what it cannot do', async () => {
+  const { status, stdout } = await (await cliFixture({ readOnlyKey: true })).run('doctor', {
+    env: { OCS_USERNAME: '', OCS_PASSWORD: '' },
+  });
   expect([status, stdout]).toEqual([
     0,
-    expect.stringMatching(/^warning API key: .*cannot chat.*\n.*Allow Write Access/m),
+    expect.stringMatching(/Only an API key.*^warning API key: .*cannot chat.*Allow Write Access/ms),
   ]);
 });
 

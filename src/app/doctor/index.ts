@@ -9,7 +9,7 @@ import { reachCluster } from '../../engine/temporal/connection.js';
 import { checkHq } from '../../hq/schedule.js';
 import { type Log, redactor } from '../../log.js';
 import { BotwrightError } from '../../problem.js';
-import { allowedHosts, requireHq, requireOcs, type Settings } from '../../settings/index.js';
+import { allowedHosts, requireHq, requireOcs, requireOcsApi, type Settings } from '../../settings/index.js';
 import type { Spec } from '../../spec/types.js';
 import { type Check, Checks, type Finding } from './checks.js';
 import { checkConnect } from './connect.js';
@@ -28,15 +28,9 @@ export interface Subjects {
 export async function diagnose(settings: Settings, log: Log, { specs = [], domain }: Subjects = {}): Promise<Check[]> {
   const checks = new Checks(redactor(settings.secrets));
   const isRouted = await checkNetwork(checks, settings);
-  if (
-    (await checks.run(
-      'OCS settings',
-      async () => `${requireOcs(settings).username} at ${requireOcs(settings).baseUrl}`,
-    )) &&
-    isRouted
-  ) {
+  if ((await checks.run('OCS settings', async () => describeAccount(settings, specs))) && isRouted) {
     const { context, close } = openClients(settings);
-    await checkOcs(checks, { ...requireOcs(settings), network: settings.network }, context, specs);
+    await checkOcs(checks, { ...requireOcsApi(settings), network: settings.network }, context, specs);
     await checkHqAccess(checks, settings, context, { specs, domain });
     await checkConnect(checks, context, specs);
     for (const spec of specs)
@@ -54,6 +48,18 @@ export async function diagnose(settings: Settings, log: Log, { specs = [], domai
   return checks.all;
 }
 
+/** Someone who only gets the data has no account to give. But half of one is a slip, and a spec's checks sign in. */
+function describeAccount(settings: Settings, specs: Spec[]): Finding {
+  const { ocsApi, missing } = settings;
+  if (!ocsApi || missing.ocs.length < 2 || specs.length > 0)
+    return `${requireOcs(settings).username} at ${requireOcs(settings).baseUrl}`;
+  return {
+    status: 'warning',
+    detail: `Only an API key is set for ${ocsApi.baseUrl}. That is enough to get the data.`,
+    remedy: 'To set up or change bots, set OCS_USERNAME and OCS_PASSWORD.',
+  };
+}
+
 async function checkHqAccess(
   checks: Checks,
   settings: Settings,
@@ -65,7 +71,7 @@ async function checkHqAccess(
   const isSet = await checks.run('HQ settings', async () =>
     isNeeded || isBegun
       ? `${requireHq(settings).username} at ${requireHq(settings).baseUrl}`
-      : { status: 'skipped', detail: 'No account is set. Only cohorts need one.' },
+      : { status: 'skipped', detail: 'No account is set. Cohorts need one.' },
   );
   if (!isSet) return;
   const domains = new Set([domain, ...specs.map((spec) => spec.hq_domain)].filter((each) => each !== undefined));

@@ -21,12 +21,12 @@ import { blocked } from '../../ocs/forbidden.js';
 import { endSession } from '../../ocs/sessions.js';
 import type { Team } from '../../ocs/team.js';
 import { BotwrightError } from '../../problem.js';
-import type { OcsSettings } from '../../settings/index.js';
+import type { OcsApiSettings } from '../../settings/index.js';
 import type { Spec } from '../../spec/types.js';
 import type { Checks, Finding } from './checks.js';
 import { checkWhatsApp } from './whatsapp.js';
 
-type Account = OcsSettings & Pick<HttpOptions, 'network'>;
+type Account = OcsApiSettings & { username?: string } & Pick<HttpOptions, 'network'>;
 
 const SANDBOX_HEADER = 'x-botwright-sandbox';
 const REACH_TIMEOUT_MS = 15_000;
@@ -41,7 +41,6 @@ const ROLES: [role: string, isFor: string, load: (team: Team) => Promise<unknown
 
 export async function checkOcs(checks: Checks, account: Account, context: StepContext, specs: Spec[]): Promise<void> {
   if (!(await checks.run('OCS', () => reach(account), 'Check OCS_BASE_URL, and that OCS is running.'))) return;
-  const startedAt = Date.now();
   for (const slug of new Set(specs.length > 0 ? specs.map(({ team }) => team ?? account.team) : [account.team])) {
     if (slug === undefined) {
       const remedy = "Set OCS_TEAM_SLUG to the part after /a/ in your team's address.";
@@ -49,7 +48,7 @@ export async function checkOcs(checks: Checks, account: Account, context: StepCo
       continue;
     }
     const own = specs.filter(({ team }) => (team ?? account.team) === slug);
-    await checkTeam(checks, context, context.ocs.team(slug), own, startedAt);
+    await checkTeam(checks, context, context.ocs.team(slug), own, account.username !== undefined);
   }
 }
 
@@ -58,9 +57,10 @@ async function checkTeam(
   context: StepContext,
   team: Team,
   specs: Spec[],
-  since: number,
+  hasAccount: boolean,
 ): Promise<void> {
-  const isMember = await checks.run(`Sign-in to ${team.slug}`, () => signIn(team));
+  const since = Date.now();
+  const isMember = hasAccount && (await checks.run(`Sign-in to ${team.slug}`, () => signIn(team)));
   const hasKey = await checks.run('API key', () => checkKey(team));
   const isRecent =
     hasKey &&
@@ -161,8 +161,8 @@ async function checkKey(team: Team): Promise<Finding> {
     return {
       status: 'warning',
       detail:
-        `It is for the team ${team.slug}, but may only read. You can set up bots and get their data. You cannot chat with ` +
-        'a bot in OCS, hold test chats, send missed reports or reminders, or decide on pay.',
+        `It is for the team ${team.slug}, but may only read. So you cannot chat with a bot in OCS, hold test chats, ` +
+        'send missed reports or reminders, or decide on pay.',
       remedy: "For those, make a key with Allow Write Access, on the account's profile page.",
     };
   }
