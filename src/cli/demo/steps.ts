@@ -61,7 +61,7 @@ export async function perform(demo: Demo): Promise<void> {
   out.result(
     { ok, sandbox: true, jobs: steps.map(({ job }) => job), holdings: refused.holdings },
     ok
-      ? 'Two bots held their interviews, and two lost reports were delivered. Another bot was undone, and nothing of it was left. A sheet made three more. Connect showed who was paid, and why others were not.'
+      ? 'Two bots held their interviews, and two lost reports were delivered. Another bot was undone, and nothing of it was left. A sheet made three more. Connect showed whose pay had accrued, and why the rest had not.'
       : 'The demo did not go as it should.',
   );
   out.status = ok ? EXIT.done : EXIT.failed;
