@@ -1,13 +1,14 @@
 import { type Conduct, conductIn } from '../../src/blueprint/graph/conduct.js';
 import { extraInterviews } from '../../src/blueprint/graph/main-graph.js';
 import { interviewId, ourRouter } from '../../src/blueprint/graph/routing.js';
-import { differingFields } from '../../src/blueprint/import/differing.js';
-import { actionsOf, type BotView, pipelinesOf } from '../../src/blueprint/view.js';
-import { reportUrl } from '../../src/interview/report.js';
+import { generatedIn } from '../../src/blueprint/import/generated.js';
+import { markerFor } from '../../src/blueprint/marker.js';
+import { expiryOf } from '../../src/blueprint/triggers.js';
+import type { BotView, LinkedAction } from '../../src/blueprint/view.js';
 import { listChannels } from '../../src/ocs/channels.js';
 import { chatbotPath } from '../../src/ocs/chatbots.js';
 import type { Team } from '../../src/ocs/team.js';
-import type { Interview, Report, Spec } from '../../src/spec/types.js';
+import type { Interview, Spec } from '../../src/spec/types.js';
 import { STARTABLE } from '../resources/channel/grade.js';
 import { platformName } from '../resources/channel/wanted.js';
 import { findPublishedBot } from './find.js';
@@ -29,34 +30,20 @@ export interface Served extends Held {
   channels: { name: string; enabled: boolean }[];
   /** Whether HQ can start an interview on it. */
   live: boolean;
+  /** Whether it tells HQ of a completion. */
+  completes: boolean;
+  /** After how long a silence an interview expires, if it does. */
+  expirySeconds?: number;
 }
 
 /** What the API alone tells of a Published Version. */
 export interface Published extends Held {
-  name: string;
-  /** Whether it sends a report to this one's URL. */
-  sends(report: Report): boolean;
-  /** The fields in which a spec differs from the one that it was built from. */
-  differing(spec: Spec): string[];
+  view: BotView;
 }
 
 export async function readPublished(team: Team, spec: Spec, notBefore: number): Promise<Published | undefined> {
   const { published } = (await findPublishedBot(team, spec.key, notBefore)) ?? {};
-  if (!published) return undefined;
-  const sends = (report: Report): boolean => {
-    const { origin, target } = reportUrl(report);
-    const nodes = pipelinesOf(published).flatMap(({ graph }) => graph.nodes);
-    return (
-      nodes.some(({ params }) => String(params.code).includes(`"${origin}${target}"`)) ||
-      actionsOf(published).some(({ serverUrl, paths }) => serverUrl.startsWith(origin) && paths.includes(target))
-    );
-  };
-  return {
-    name: published.name,
-    ...heldBy(published, spec),
-    sends,
-    differing: (other) => differingFields(published, other),
-  };
+  return published && { view: published, ...heldBy(published, spec) };
 }
 
 /** Undefined if the bot has never been published. The team's chatbots are listed anew unless that was done since `notBefore`. */
@@ -66,12 +53,18 @@ export async function readServed(team: Team, spec: Spec, notBefore: number): Pro
   const { id, published } = found;
   // Only a channel's own form says whether it is on.
   const channels = published.channels.length > 0 ? await listChannels(team, id) : [];
+  const timeout = published.triggers.find(({ starts, active }) => active && starts === expiryOf(spec.key))?.when;
+  const isCompletion = ({ description }: LinkedAction): boolean =>
+    markerFor(spec.key, description)?.role === 'completion';
+  const { completion } = generatedIn(published.pipeline.graph.nodes, spec.key).generated;
   return {
     url: team.link(chatbotPath(id)),
     version: published.version,
     ...heldBy(published, spec),
     channels: channels.map(({ platform, enabled }) => ({ name: platformName(platform), enabled })),
     live: channels.some(({ platform, enabled }) => enabled && STARTABLE.includes(platform)),
+    completes: completion !== undefined || published.pipeline.actions.some(isCompletion),
+    ...(timeout?.kind === 'timeout' && { expirySeconds: timeout.delay }),
   };
 }
 

@@ -66,3 +66,10 @@ export async function removeLocalCopy(app: App, spec: Spec): Promise<void> {
   const { removeCopy } = await import('../../activities/sessions/copy/index.js');
   await app.read((context) => removeCopy(context, { team, key: spec.key }));
 }
+
+/** The id of the job that an idempotency key has started, if it has. */
+export async function jobOfKey(app: App, idempotencyKey: string): Promise<string | undefined> {
+  const { describe, keyedJobId } = await import('../engine/job-start.js');
+  const id = keyedJobId(app.settings.temporal.taskQueue, idempotencyKey);
+  return (await app.temporal(({ temporal }) => describe(temporal.client, id), { few: true }))?.workflowId;
+}

@@ -3,11 +3,13 @@ import { hashOf } from '../blueprint/marker.js';
 import { sameRoute } from '../interview/data.js';
 import type { Mistake } from '../problem.js';
 import type { SheetBot } from '../sheet/index.js';
+import type { BotColumn } from '../sheet/template.js';
 import { quote } from '../spec/findings.js';
 import { isCoded, wordingIn } from '../spec/questions.js';
 import { listOf } from '../spec/text/phrases.js';
 import type { Interview, Spec } from '../spec/types.js';
 import type { App } from './app.js';
+import { differingFields, differingFromWatch } from './differing.js';
 import { interviewsBeyond, type Published, published, schedules } from './published.js';
 
 /** What a bot has that a sheet does not name, and so must not put back. */
@@ -31,6 +33,22 @@ export interface KeepOptions {
   /** They asked for the spec to replace what differs. */
   overwrite: boolean;
 }
+
+/** By the field of a template's bot, the columns that can set it. The first is its own. */
+const COLUMNS: Record<string, BotColumn[] | undefined> = {
+  name: ['bot_name'],
+  hq_domain: ['hq_domain'],
+  completion: ['completion_url'],
+  'completion.url': ['completion_url'],
+  'completion.auth': ['auth'],
+  expiry: ['expiry_url'],
+  'expiry.url': ['expiry_url'],
+  'expiry.auth': ['auth'],
+  auth_providers: ['auth', 'auth_username', 'auth_secret_from'],
+  'channels.bot_name': ['connect_bot_name', 'bot_name'],
+  'channels.number': ['whatsapp_number'],
+  'channels.token_from': ['telegram_token_from'],
+};
 
 /** Undefined if the bot has not been published. */
 export async function keptOf(
@@ -57,25 +75,32 @@ export async function keptOf(
   });
   const { otherCohorts } = named;
   const domain = app.settings.hq && otherCohorts.length > 0 ? spec.hq_domain : undefined;
-  const inHq = domain ? await schedules(app, domain, otherCohorts) : [];
+  const inHq = domain ? await schedules(app, domain, otherCohorts).catch(() => undefined) : [];
+  if (!inHq) {
+    const detail = `HQ could not be read, so the cohorts of ${quote(spec.key)} that this sheet lacks are left as they are.`;
+    kept.warnings.push({ ...named.place, detail });
+  }
   const cohorts = spec.cohorts.filter(({ id, schedule }) => {
+    if (!inHq) return !otherCohorts.includes(id);
     const own = inHq.find((cohort) => cohort.id === id)?.schedule ?? schedule;
     if (hashOf(own) === hashOf(schedule)) return true;
     warn(`schedule for ${quote(id)}`);
     return false;
   });
-  const mistakes = [...lostToTemplate(named, bot), ...(wording ? lostToOlderSpec(named, interviews, bot) : [])];
+  const fields = wording || named.leftToTemplate ? await differingFields(app, bot.view, spec, since) : [];
+  const mistakes = [...lostToTemplate(named, fields, bot), ...(wording ? lostToOlderSpec(named, interviews, bot) : [])];
   return {
     ...kept,
     spec: { ...spec, interviews, cohorts },
     mistakes,
-    consequence: wording ? replacedBy(spec, bot) : undefined,
+    consequence: wording ? replacedBy(named, [...fields, ...(await differingFromWatch(app, spec))]) : undefined,
   };
 }
 
-/** Names the fields and not their values, as a report's URL may hold a key. */
-function replacedBy(spec: Spec, bot: Published): string | undefined {
-  const fields = bot.differing(spec);
+/** Names the fields and not their values, as a report's URL may hold a key. Those that the sheet sets are meant. */
+function replacedBy({ leftToTemplate }: Named, differing: string[]): string | undefined {
+  const isGiven = (column: BotColumn): boolean => leftToTemplate?.includes(column) === false;
+  const fields = differing.filter((field) => !COLUMNS[field]?.some(isGiven));
   if (fields.length === 0) return undefined;
   return `This also changes the bot's ${listOf(fields)} to what the loaded spec says, which may be older than the bot.`;
 }
@@ -101,14 +126,21 @@ function lostToOlderSpec({ spec, place }: Named, interviews: Interview[], bot: P
 }
 
 /** OCS does not give back all that an earlier sheet set for a template's bot, so a later one must say it again. */
-function lostToTemplate({ spec, place, leftToTemplate }: Named, bot: Published): Mistake[] {
-  const differs: Record<string, boolean | undefined> = {
-    bot_name: bot.name !== spec.name && spec.name.endsWith(`(${spec.key})`) && !bot.name.endsWith(`(${spec.key})`),
-    completion_url: spec.completion && !bot.sends(spec.completion),
-    expiry_url: spec.expiry && !bot.sends(spec.expiry),
+function lostToTemplate(
+  { spec, place, leftToTemplate = [] }: Named,
+  differing: string[],
+  { view }: Published,
+): Mistake[] {
+  const isUsual = (name: string): boolean => name.endsWith(`(${spec.key})`);
+  // A template may gain a report, or take a new name, which its bots and their channels follow.
+  const isOfTemplate: Record<string, unknown> = {
+    name: isUsual(view.name) || !isUsual(spec.name),
+    completion: spec.completion,
+    expiry: spec.expiry,
+    'channels.bot_name': differing.includes('name'),
   };
   return leftToTemplate
-    .filter((column) => differs[column])
+    .filter((column) => differing.some((field) => COLUMNS[field]?.[0] === column && !isOfTemplate[field]))
     .map((column) => ({
       ...place,
       column,

@@ -15,6 +15,7 @@ import { invalidInput, mistakesOf, quote, refusal, repeats } from '../spec/findi
 import { isObject } from '../spec/plain-json.js';
 import type { Interview, Spec } from '../spec/types.js';
 import type { App } from './app.js';
+import { jobOfKey } from './apply.js';
 import { noSuchBot } from './bots.js';
 import type { Kept } from './kept.js';
 import type { OpportunityChecks } from './opportunities.js';
@@ -32,6 +33,8 @@ export interface SheetRequest {
   brief?: boolean;
   /** For a plan, or a caller that asks the person itself: what must be accepted is a warning, and needs no `yes`. */
   preview?: boolean;
+  /** Of the job that is to follow. */
+  idempotencyKey?: string;
 }
 
 export type Consequence = Pick<Rewording, 'key' | 'consequence'>;
@@ -54,6 +57,9 @@ const OPTIONAL_READ_MS = 15_000;
 
 /** The specs that a sheet makes, for `planAll` or `applyAll`. What it does not name stays as each bot has it. */
 export async function checkSheet(app: App, request: SheetRequest): Promise<CheckedSheet> {
+  // A repeat must meet its first job, whatever has become of the bots since.
+  if (request.idempotencyKey !== undefined && (await jobOfKey(app, request.idempotencyKey)))
+    return checkSheet(app, { ...request, idempotencyKey: undefined, loaded: [], brief: true, preview: true });
   const work = (bots?: Map<string, Kept>): Promise<Onboarding> =>
     inTurns(onboardInSteps(request.sheet, request.specs, bots, request.interviews));
   const named = botsNamedIn(request.sheet, request.specs);
@@ -126,7 +132,9 @@ async function readKept(
   { specs, loaded = [], options, brief }: SheetRequest,
 ): Promise<{ bots: Map<string, Kept>; kept: Mistake[] }> {
   const isLoaded = new Set(loaded);
-  const unseen = new Set('bots' in specs ? specs.bots.filter((spec) => isLoaded.has(spec)).map(({ key }) => key) : []);
+  const given = 'bots' in specs ? specs.bots.filter((spec) => isLoaded.has(spec)) : [];
+  const made = 'template' in specs && isLoaded.has(specs.template) ? all.map(({ spec }) => spec) : [];
+  const unseen = new Set([...given, ...made].map(({ key }) => key));
   const named = all.filter(({ spec, lacksInterviews, addsInterviews, otherCohorts }) => {
     const mayRevert = 'template' in specs || unseen.has(spec.key) || addsInterviews || otherCohorts.length > 0;
     // A spec with a mistake names no bot. Working the sheet in tells of it.
@@ -138,6 +146,8 @@ async function readKept(
   const [{ keptOf }, { askOfEach }] = await Promise.all([import('./kept.js'), import('./published.js')]);
   const how = { since: Date.now() - 1, overwrite: isObject(options) && options.overwrite === true };
   const isNeeded = named.some(({ lacksInterviews }) => lacksInterviews);
+  // A bot's watch is read too, and starting Temporal must not use up the time for that.
+  if (unseen.size > 0) await app.engine();
   try {
     const read = await askOfEach(
       app,

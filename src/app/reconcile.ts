@@ -1,10 +1,13 @@
 import { checkSettingsOf } from '../../activities/clients.js';
 import { checkReconcile as check, passIdOf } from '../../activities/sessions/admission.js';
+import { describeWatch, isWatched, watchIdOf } from '../../activities/sessions/schedule.js';
+import type { Engine } from '../engine/engine.js';
 import type { Started } from '../engine/job-start.js';
 import type { Watch } from '../engine/watches.js';
 import type { ReconcileJobOptions, WatchOptions } from '../requests/reconcile.js';
 import { requireOcsApi } from '../settings/index.js';
-import type { Spec } from '../spec/types.js';
+import { isObject } from '../spec/plain-json.js';
+import type { JsonObject, Spec } from '../spec/types.js';
 import type { App } from './app.js';
 import type { Repeat } from './apply.js';
 
@@ -49,6 +52,17 @@ export function stopWatch(app: App, bot: Pick<Spec, 'key' | 'team'>): Promise<bo
 
 export function watchOf(app: App, bot: Pick<Spec, 'key' | 'team'>): Promise<Watch | undefined> {
   return app.temporal(({ watches }) => watches.get(bot));
+}
+
+/** The spec that the bot's watch goes by, if it has one. */
+export function watchedSpec(app: App, spec: Spec): Promise<JsonObject | undefined> {
+  const { baseUrl, team } = requireOcsApi(app.settings);
+  const id = watchIdOf(baseUrl, spec.team ?? team ?? '', spec.key);
+  const read = async ({ temporal: { client } }: Engine): Promise<JsonObject | undefined> => {
+    const input = (await isWatched(client, id)) && (await describeWatch(client, id))?.action.args?.[0];
+    return isObject(input) ? input : undefined;
+  };
+  return app.temporal(read, { few: true });
 }
 
 export function listWatches(app: App): Promise<Watched> {

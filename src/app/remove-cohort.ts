@@ -25,7 +25,7 @@ export async function checkRemoval(app: App, spec: Spec, cohort: string): Promis
     const detail = `The bot's spec has the cohort ${quote(cohort)}, and would put it back. Ask your engineer to remove it.`;
     throw new BotwrightError('invalid-input', detail);
   }
-  const named = { spec, place: {}, otherCohorts: [], leftToTemplate: [] };
+  const named = { spec, place: {}, otherCohorts: [] };
   const [own, inHq] = await Promise.all([
     keptOf(app, named, { since: Date.now() - 1, wording: true, overwrite: false }),
     spec.hq_domain ? schedules(app, spec.hq_domain, [cohort]) : [],

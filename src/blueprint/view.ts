@@ -28,6 +28,7 @@ export interface LinkedAction {
   description: string;
   serverUrl: string;
   authId: number | null;
+  authName?: string;
   operations: string[];
   paths: string[];
 }
@@ -35,6 +36,7 @@ export interface LinkedAction {
 export interface LinkedModel {
   id: number;
   name: string;
+  provider: string;
   deprecated: boolean;
 }
 

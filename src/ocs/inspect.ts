@@ -18,6 +18,7 @@ const nodeSchema = z.object({
   llm: z
     .object({
       provider_id: z.number().nullable(),
+      provider_name: z.string().nullish(),
       model_id: z.number().nullable(),
       model: z.string().nullish(),
       deprecated: z.boolean().nullish(),
@@ -31,7 +32,7 @@ const nodeSchema = z.object({
         server_url: z.string(),
         allowed_operations: z.array(z.string()),
         api_schema: z.object({ paths: z.array(z.string()) }),
-        auth_provider: z.object({ id: z.number() }).nullable(),
+        auth_provider: z.object({ id: z.number(), name: z.string().optional() }).nullable(),
       }),
     )
     .default([]),
@@ -139,7 +140,14 @@ function pipelineView({ id, name, nodes, graph }: z.infer<typeof pipelineSchema>
       })),
     },
     models: nodes.flatMap(({ llm }) =>
-      llm?.model_id ? { id: llm.model_id, name: llm.model ?? '', deprecated: llm.deprecated === true } : [],
+      llm?.model_id
+        ? {
+            id: llm.model_id,
+            name: llm.model ?? '',
+            provider: llm.provider_name ?? '',
+            deprecated: llm.deprecated === true,
+          }
+        : [],
     ),
     materials: nodes.flatMap(({ node_id, source_material: held }) =>
       held ? { node: node_id, id: held.id, text: held.material } : [],
@@ -150,6 +158,7 @@ function pipelineView({ id, name, nodes, graph }: z.infer<typeof pipelineSchema>
         description: action.description,
         serverUrl: action.server_url,
         authId: action.auth_provider?.id ?? null,
+        authName: action.auth_provider?.name,
         operations: action.allowed_operations,
         paths: action.api_schema.paths,
       })),

@@ -38,7 +38,7 @@ export interface SheetBot {
   /** The sheet's cohorts, each with the interviews, in capitals, to which its rows give words. */
   worded: Map<string, string[]>;
   /** For a template's bot: the columns that its rows leave empty. */
-  leftToTemplate: BotColumn[];
+  leftToTemplate?: BotColumn[];
 }
 
 /** What bots that exist already have, by key. `spec` stands in for the one that was given. */
@@ -60,7 +60,7 @@ export function botsNamedIn(sheet: Sheet, given: SheetSpecs, cells: CellReader =
       lacksInterviews: [...added, ...lackingIn({ ...spec, cohorts: others })].some((id) => !inSheet.has(id)),
       otherCohorts: others.map(({ id }) => id),
       worded: new Map([...bot.cohorts].map(([id, rows]) => [id, idsOf(rows.filter(givesWords))])),
-      leftToTemplate: bot.isTemplate ? BOT_COLUMNS.filter((column) => !values[column]) : [],
+      leftToTemplate: bot.isTemplate ? BOT_COLUMNS.filter((column) => !values[column]) : undefined,
     };
   });
 }

@@ -82,7 +82,9 @@ test('a hand-built bot is adopted as it is, changed from its spec, and given bac
   changed.events[0].after = '48h';
   await team.expectUndone(changed, { yes: true });
   expect(await team.refusal(changed)).toMatchObject(problem('confirmation-needed', 'timeout'));
+  expect(await team.differing(changed)).toBe('events, actions and hand_built');
   await team.apply(changed, { yes: true });
+  await team.expectAgreed(changed);
   const after = await served(id);
   const made = after.actions.filter((action) => !before.actions.some((old) => old.id === action.id));
   expect(after.actions).toEqual(expect.arrayContaining(before.actions));

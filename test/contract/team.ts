@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, beforeEach, expect } from 'vitest';
 import { App } from '../../src/app/app.js';
-import { published } from '../../src/app/published.js';
+import { keptOf } from '../../src/app/kept.js';
 import type { BotResult, Change, Job } from '../../src/job.js';
 import type { RollbackOptions } from '../../src/requests/history.js';
 import type { RouteName } from '../../src/sandbox/index.js';
@@ -73,16 +73,20 @@ export function useTeam(options?: RigOptions) {
       return team.person.readGraph((await team.person.bot(id)).pipelineId);
     },
     withApp<T>(use: (app: App) => Promise<T>): Promise<T> {
-      const app = new App(team.rig.engine.settings, { attended: true });
+      const app = new App(team.rig.engine.settings, { attended: true, engine: team.rig.engine });
       return use(app).finally(() => app.close());
     },
-    /** The Published Version, as the check of a sheet reads it. */
-    async publishedBot(spec: unknown) {
-      return (await team.withApp((app) => published(app, checkSpec(spec).spec))) ?? expect.unreachable();
+    /** The fields that a sheet would change unasked, if a server had loaded this spec. */
+    async differing(spec: unknown) {
+      const named = { spec: checkSpec(spec).spec, place: {}, otherCohorts: [] };
+      const kept = await team.withApp((app) =>
+        keptOf(app, named, { since: Date.now(), wording: true, overwrite: false }),
+      );
+      return /the bot's (.*) to what/.exec((kept ?? expect.unreachable()).consequence ?? '')?.[1];
     },
     /** A sheet could be worked into this spec with no confirmation. */
     async expectAgreed(spec: unknown) {
-      expect((await team.publishedBot(spec)).differing(checkSpec(spec).spec)).toEqual([]);
+      expect(await team.differing(spec)).toBeUndefined();
     },
     /** Saves in the editor, as a person. */
     async edit(id: number, change: (graph: Graph) => unknown) {
