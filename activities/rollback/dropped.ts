@@ -31,7 +31,7 @@ export async function checkDropped(
   const { hq_domain: domain } = spec;
   if (domain && context.hasHq) {
     const remedy = 'Take it out of those schedules first, or choose a version that has it.';
-    checkUnscheduled(await readSchedule(context.hq(), domain, 'all'), dropped, remedy);
+    checkUnscheduled(await readSchedule(context.hq(), domain, 'all'), dropped, 'The rollback', remedy);
   } else {
     const why = domain ? 'the HQ_* settings are missing' : 'the spec has no hq_domain';
     confirmations.push(`Botwright cannot check whether HQ still schedules ${dropped.join(', ')}: ${why}.`);

@@ -72,7 +72,7 @@ async function viewOf(team: Team, key: string, existing: Existing, number: numbe
     ? `Version ${number} has none of the bot's interviews${number === 1 ? ': it is the placeholder that OCS makes' : ''}.`
     : `The bot has no version ${number}, or it is archived.`;
   const mistakes = [{ parameter: 'to', detail, remedy: `Its latest versions are ${others.slice(-10).join(', ')}.` }];
-  throw new BotwrightError('invalid-input', detail, { mistakes });
+  throw new BotwrightError('invalid-input', `The rollback has no version to go back to. ${detail}`, { mistakes });
 }
 
 function thawed(node: GraphNode, view: BotView, existing: Existing, key: string, lacks: string[]): GraphNode {

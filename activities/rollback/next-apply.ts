@@ -27,7 +27,7 @@ export async function nextApplyNote(
     );
     if (names.length === 0) return `The spec agrees with version ${version}, so its next apply keeps that.`;
     const listed = listOf(names, MAX_NAMED);
-    return `The spec stays as it is, so its next apply, or the next sheet for this bot, changes these again: ${listed}. ${advice}`;
+    return `The spec stays as it is, so its next apply changes these again: ${listed}. ${advice}`;
   } catch (error) {
     // A spec that cannot be applied must not block the way back.
     if (!(error instanceof BotwrightError) || error.retryable) throw error;

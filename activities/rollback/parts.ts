@@ -29,12 +29,8 @@ export function restoredParts(view: BotView, key: string): Parts {
     ...graphParts(view.pipeline, ''),
     ...(expiry && graphParts(expiry, ' of the expiry pipeline')),
     ...Object.fromEntries(backgrounds),
-    ...eventParts(view.triggers),
+    'the events': view.triggers.map(triggerText).sort().join('\n\n'),
   };
-}
-
-export function eventParts(triggers: Trigger[]): Parts {
-  return { 'the events': triggers.map(triggerText).sort().join('\n\n') };
 }
 
 /** What people own besides, which a rollback leaves as it is. */

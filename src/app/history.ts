@@ -53,9 +53,7 @@ export async function planRollback(app: App, spec: Spec, options: RollbackOption
     url: survey.url ?? null,
     from: survey.version ?? 0,
     to: options.to,
-    ...withoutSecrets(app, { changes, drift }),
-    notes: survey.notes,
-    ...(refusal && { error: problemOf(refusal) }),
+    ...withoutSecrets(app, { changes, drift, notes: survey.notes, ...(refusal && { error: problemOf(refusal) }) }),
   };
 }
 

@@ -148,13 +148,16 @@ test('it stops at a scheduled interview, a stale plan, and a version that is non
 
   const insisting = { yes: true, overwrite: true };
   expect(await refusal(spec, { to: 3, ...insisting })).toMatchObject(
-    problem('conflict', 'HQ still schedules b, for K1'),
+    problem(
+      'conflict',
+      /^The rollback would remove an interview that a cohort still needs. HQ still schedules b, for K1/,
+    ),
   );
   for (const [options, code, detail] of [
     [{ to: 2 }, 'conflict', 'auth provider "Passing"'],
     [{ to: 3, from: 3 }, 'conflict', 'now get version 4'],
     [{ to: 1 }, 'invalid-input', 'placeholder'],
-    [{ to: 5 }, 'invalid-input', 'no version 5'],
+    [{ to: 5 }, 'invalid-input', 'no version to go back to. The bot has no version 5'],
     [{ to: 0 }, 'invalid-input', 'mistake'],
   ] as const) {
     await expect(team.rig.planRollback(spec, { ...options, ...insisting })).rejects.toMatchObject({
@@ -176,12 +179,13 @@ test("people's work is never lost unasked, whether it was saved before the job o
   await team.apply(spec, { adopt: true });
   const options = { to: byHand, yes: true };
 
-  const happened = team.meanwhile('before', 'pipeline.save', () => reword('Third.'));
+  const happened = team.meanwhile('before', 'pipeline.save', () => reword('Third. Bearer abcd1234efgh'));
   expect((await team.rig.rollBack(spec, options)).bots).toMatchObject([{ error: problem('drift'), leftovers: [] }]);
   await happened();
   expect(await refusal(spec, options)).toMatchObject({
     errors: [{ diff: expect.stringContaining('+prompt: Third.') }],
   });
+  expect(JSON.stringify(await team.rig.planRollback(spec, options))).not.toContain('abcd1234efgh');
 
   const before = await team.rig.holdings();
   team.rig.ocs.faults.inject({ route: 'version.publish', kind: 'forbidden' });

@@ -24,7 +24,7 @@ export async function planSchedule({
     const unchecked = `Botwright cannot check whether HQ still schedules ${pruned.join(', ')}`;
     if (!domain) plan.notes.push(`${unchecked}: the spec has no hq_domain.`);
     else if (!context.hasHq) plan.confirmations.push(`${unchecked}: the HQ_* settings are missing.`);
-    else checkUnscheduled(await hq.readSchedule(context.hq(), domain, 'all'), pruned, REMEDY);
+    else checkUnscheduled(await hq.readSchedule(context.hq(), domain, 'all'), pruned, 'The job', REMEDY);
   }
   if (!domain || cohorts.length === 0) return plan;
   if (!options.publish) {
@@ -62,7 +62,7 @@ function checkSpelling(cohorts: Cohort[], inHq: Set<string>): void {
   if (first) throw new BotwrightError('conflict', first.detail, { mistakes: mistakes.slice(0, MOST_TOLD) });
 }
 
-export function checkUnscheduled(rows: hq.StoredRow[], pruned: string[], remedy: string): void {
+export function checkUnscheduled(rows: hq.StoredRow[], pruned: string[], job: string, remedy: string): void {
   const mistakes = pruned.flatMap((id) => {
     const cohorts = new Set(rows.filter((row) => sameRoute(nextInterviewOf(row), id)).map(hq.cohortOf));
     if (cohorts.size === 0) return [];
@@ -71,6 +71,6 @@ export function checkUnscheduled(rows: hq.StoredRow[], pruned: string[], remedy:
       remedy,
     };
   });
-  if (mistakes.length > 0)
-    throw new BotwrightError('conflict', mistakes.map(({ detail }) => detail).join(' '), { mistakes });
+  const told = [`${job} would remove an interview that a cohort still needs.`, ...mistakes.map(({ detail }) => detail)];
+  if (mistakes.length > 0) throw new BotwrightError('conflict', told.join(' '), { mistakes });
 }
