@@ -47,10 +47,10 @@ export function noSuchBot(key: string, specs: Spec[], otherwise = ''): Mistake {
   return { detail: `No bot ${quote(key)} was loaded.`, remedy: keys.length > 0 ? suggest(key, keys) : otherwise };
 }
 
-export function loadedBot(specs: Spec[], key: string, remedy: string): Spec {
+export function loadedBot(specs: Spec[], key: string, remedy = ''): Spec {
   const spec = specs.find((each) => each.key === key);
   if (spec) return spec;
-  throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. ${remedy}`);
+  throw new BotwrightError('not-found', `No bot with the key ${quote(key)} is loaded. ${remedy}`.trimEnd());
 }
 
 /** Files that take longer than this to read are not read for every page. */
@@ -98,5 +98,13 @@ export class LoadedBots {
         this.#reading = undefined;
       });
     return this.#reading;
+  }
+
+  async toRead(key: string, remedy?: string): Promise<Spec> {
+    return loadedBot(await this.recent(), key, remedy);
+  }
+
+  async toChange(key: string, remedy?: string): Promise<Spec> {
+    return loadedBot(await this.now(), key, remedy);
   }
 }

@@ -41,6 +41,10 @@ export function interviewsBeyond({ interviews }: Spec, bot: Pick<Published, 'int
   return bot?.interviews.filter(({ id }) => !interviews.some((each) => sameRoute(each.id, id))) ?? [];
 }
 
+export function withInterviewsOf(bot: Pick<Published, 'interviews'> | undefined, spec: Spec): Spec {
+  return { ...spec, interviews: [...spec.interviews, ...interviewsBeyond(spec, bot)] };
+}
+
 /** With `chat`, it also sends one message down each route, which calls the model. */
 export async function verify(app: App, spec: Spec, { chat = false } = {}): Promise<Verdict> {
   const input = inputOf(app, spec);

@@ -9,10 +9,17 @@ export type { Role };
  */
 export const FOR_VIEWERS = { config: { viewers: true } };
 
-export class RoleError extends BotwrightError {
+/** A refusal of whoever asks, and not of Botwright's own account at another server. */
+export class CallerError extends BotwrightError {}
+
+export class RoleError extends CallerError {
   constructor() {
     super('permission', 'This needs the role manager. A viewer changes nothing, and reads no answers or transcripts.');
   }
+}
+
+export function isOfOwnAccount(error: BotwrightError): boolean {
+  return ['authentication', 'permission'].includes(error.code) && !(error instanceof CallerError);
 }
 
 export function checkRole(role: Role | undefined, route: { viewers?: boolean }): void {

@@ -23,6 +23,4 @@ export interface Context extends ConsoleOptions {
   readings: Readings;
   /** For a page, by name. */
   shownBots(): Promise<Spec[]>;
-  /** Throws `not-found` for a key that was not loaded. */
-  bot(key: string, among?: Spec[]): Promise<Spec>;
 }

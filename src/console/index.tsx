@@ -1,8 +1,7 @@
 import type { FastifyError, FastifyInstance } from 'fastify';
-import { RoleError } from '../app/roles.js';
+import { isOfOwnAccount, RoleError } from '../app/roles.js';
 import { redactor } from '../log.js';
 import { BotwrightError, HTTP_STATUSES } from '../problem.js';
-import { quote } from '../spec/findings.js';
 import { addAnswerPages } from './answers/routes.js';
 import { addBotPages } from './bots/routes.js';
 import { addChatPages } from './chat/routes.js';
@@ -35,9 +34,6 @@ const HEADERS = {
   'x-content-type-options': 'nosniff',
 };
 
-/** Here, a refused sign-in is Botwright's own at OCS or HQ, and never the visitor's. */
-const STATUSES = { ...HTTP_STATUSES, authentication: 502 };
-
 /** Adds the console's pages to a server. Its hooks, headers and error pages apply to no other route. */
 export async function mountConsole(root: FastifyInstance, options: ConsoleOptions): Promise<void> {
   const { bots } = options;
@@ -46,11 +42,6 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     ...options,
     readings: new Readings(root.log),
     shownBots: async () => (await bots.recent()).toSorted((a, b) => byName.compare(a.name, b.name)),
-    async bot(key, among) {
-      const spec = (among ?? (await bots.recent())).find((each) => each.key === key);
-      if (!spec) throw new BotwrightError('not-found', `There is no bot ${quote(key)}.`);
-      return spec;
-    },
   };
 
   await root.register(async (server) => {
@@ -67,7 +58,7 @@ export async function mountConsole(root: FastifyInstance, options: ConsoleOption
     server.setErrorHandler((thrown: FastifyError, request, reply) => {
       if (thrown instanceof RoleError) return show(reply.code(403), <ViewerPage />);
       const known = thrown instanceof BotwrightError ? thrown : undefined;
-      const status = known ? (STATUSES[known.code] ?? 502) : (thrown.statusCode ?? 500);
+      const status = known ? (!isOfOwnAccount(known) && HTTP_STATUSES[known.code]) || 502 : (thrown.statusCode ?? 500);
       if (status >= 500) request.log[known ? 'warn' : 'error']({ err: thrown }, 'A page could not be shown');
       if (known?.facts.retryAfterMs) reply.header('retry-after', Math.ceil(known.facts.retryAfterMs / 1000));
       const detail = status === 500 ? `The server's log has the cause, under the id ${request.id}.` : thrown.message;

@@ -37,9 +37,13 @@ export class Backend {
   }
 
   /** A key counts for one tool, so an agent may use one key for all the calls of a task that differ in their tool. */
+  keyOf(tool: string, key: string | undefined): string | undefined {
+    return key && `${tool} ${key}`;
+  }
+
   async start(tool: string, key: string | undefined, start: (repeat: Repeat) => Promise<Started>): Promise<Started> {
     try {
-      return await start({ idempotencyKey: key && `${tool} ${key}` });
+      return await start({ idempotencyKey: this.keyOf(tool, key) });
     } catch (error) {
       if (!(error instanceof KeyReusedError)) throw error;
       const detail = 'This idempotency_key was already used with other arguments.';

@@ -4,7 +4,7 @@ import type { App } from '../app/app.js';
 import { type BotFiles, noSuchBot, readBots } from '../app/bots.js';
 import { type CheckedJob, checkApply } from '../app/checks.js';
 import { type FormOptions, type Imported, importForm } from '../app/import.js';
-import { type CheckedSheet, checkSheet, chooseSpecs } from '../app/onboard.js';
+import { type CheckedSheet, checkSheet, chooseSpecs, type SheetRequest } from '../app/onboard.js';
 import { sourceOf } from '../app/origin.js';
 import type { Mistake } from '../problem.js';
 import { allowedHosts, requireOcs } from '../settings/index.js';
@@ -71,12 +71,18 @@ export class Inputs {
     return { ...checked, parseWarnings, source: read.source, spec: { ...checked.spec, team: checked.team } };
   }
 
-  async cohorts({ bots, template, options, ...given }: SheetChoice, preview = false): Promise<CheckedSheet> {
+  /** `sent` is what the agent gave, which unlike the specs does not change with the bots. */
+  async cohorts(
+    choice: SheetChoice,
+    how: Pick<SheetRequest, 'preview' | 'idempotencyKey'>,
+  ): Promise<CheckedSheet & { sent: unknown }> {
+    const { bots, template, options } = choice;
     const { team } = requireOcs(this.app.settings);
     const load = async (): Promise<Spec[]> => (await readBots(this.files)).map(({ spec }) => spec);
     const chosen = await chooseSpecs({ bots: bots?.map(specOrKey), template: specOrKey(template) }, {}, load, 'mcp');
-    const checked = await checkSheet(this.app, { ...chosen, sheet: await this.#sheet(given), options, preview });
-    return { ...checked, specs: checked.specs.map((spec) => ({ team, ...spec })) };
+    const sheet = await this.#sheet(choice);
+    const checked = await checkSheet(this.app, { ...chosen, sheet, options, ...how });
+    return { ...checked, sent: [choice, sheet], specs: checked.specs.map((spec) => ({ team, ...spec })) };
   }
 
   async form(file: string, options: FormOptions): Promise<Imported> {

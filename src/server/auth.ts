@@ -2,14 +2,12 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Webhook, WebhookVerificationError } from 'standardwebhooks';
 import { signerOf } from '../app/checks.js';
-import { callerName, SIGNED_CALLER } from '../app/origin.js';
-import { checkRole } from '../app/roles.js';
+import { CallerError, checkRole } from '../app/roles.js';
 import { openHtdigest } from '../digest/htdigest.js';
 import type { Users } from '../digest/users.js';
 import { createVerifier, type Verifier } from '../digest/verifier.js';
 import type { Engine } from '../engine/engine.js';
 import { deploymentKey } from '../engine/temporal/calls.js';
-import { BotwrightError } from '../problem.js';
 import type { Secret } from '../secret.js';
 import { bytesOf } from './body.js';
 import type { Throttle } from './limits.js';
@@ -50,7 +48,7 @@ export function guard(server: FastifyInstance, { token, users, digest, signer }:
     // Digest goes first: Python's requests, which HQ uses, reads all the challenges as one.
     const challenges = [...(digests ?? digest?.challenges() ?? []), ...(token ? ['Bearer realm="botwright"'] : [])];
     reply.header('www-authenticate', challenges.length > 0 ? challenges : 'Webhook-Signature');
-    throw new BotwrightError('authentication', detail);
+    throw new CallerError('authentication', detail);
   }
 
   const ways = [
@@ -68,7 +66,6 @@ export function guard(server: FastifyInstance, { token, users, digest, signer }:
     const bearer = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
     if (token && bearer && isSame(bearer, token)) {
       request.logged = { caller: 'token' };
-      request.startedBy = callerName();
       request.role = 'manager';
       return;
     }
@@ -76,7 +73,7 @@ export function guard(server: FastifyInstance, { token, users, digest, signer }:
     const verdict = await digest?.verify({ method, uri, basePath: server.basePath, authorization });
     if (verdict?.ok) {
       request.logged = { caller: `digest:${verdict.username}` };
-      request.startedBy = callerName(verdict.username);
+      request.user = verdict.username;
       request.role = await users?.roleOf(verdict.username);
     } else if (signer && signable && signature) {
       request.signed = true;
@@ -99,7 +96,6 @@ export function guard(server: FastifyInstance, { token, users, digest, signer }:
     try {
       signer.verify(bytesOf(request), request.headers as Record<string, string>, { jsonParse: false });
       request.logged = { caller: 'signature' };
-      request.startedBy = SIGNED_CALLER;
     } catch (error) {
       if (!(error instanceof WebhookVerificationError)) throw error;
       await refuse(request, reply, `The signature was refused: ${error.message}.`);

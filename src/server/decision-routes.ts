@@ -1,8 +1,9 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { App } from '../app/app.js';
-import { type LoadedBots, loadedBot } from '../app/bots.js';
+import type { LoadedBots } from '../app/bots.js';
 import { type HeldRequest, held, type ReviewRequest, resolveHeld, review } from '../app/decisions.js';
+import { callerOf, deciderOf } from '../app/origin.js';
 import { FOR_VIEWERS } from '../app/roles.js';
 import type { Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
@@ -11,7 +12,7 @@ import { heldListSchema, reviewedSchema } from '../requests/results-schema.js';
 import { refusal } from '../spec/findings.js';
 import { isObject } from '../spec/plain-json.js';
 import { jsonOf } from './body.js';
-import { asOurs } from './problems.js';
+import { jobOf } from './job-routes.js';
 import { jobSchema, replies } from './schemas.js';
 import type { Server } from './server.js';
 import { botParams } from './session-schemas.js';
@@ -21,10 +22,10 @@ const job = jobSchema.nullable().describe('The job that carries it out, if it ne
 
 /** A person's decisions, on a loaded bot. Ids and reasons travel in the body, which no proxy logs. */
 export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): void {
-  const jobOf = async (request: FastifyRequest, started: Started | null): Promise<Job | null> => {
+  const loggedJob = async (request: FastifyRequest, started: Started | null): Promise<Job | null> => {
     if (!started) return null;
     request.logged = { ...request.logged, job: started.id };
-    return started.job ?? app.temporal(({ jobs }) => jobs.get(started.id));
+    return jobOf(app, started);
   };
 
   server.post(
@@ -39,11 +40,9 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
       },
     },
     async (request) => {
-      const spec = loadedBot(await bots.now(), request.params.key, REMEDY);
-      const reviewed = await review(app, spec, decisionOf(request) as ReviewRequest, {
-        startedBy: request.startedBy,
-      }).catch(asOurs);
-      return { ...reviewed, job: await jobOf(request, reviewed.job) };
+      const spec = await bots.toChange(request.params.key, REMEDY);
+      const reviewed = await review(app, spec, decisionOf(request) as ReviewRequest, callerOf(request.user));
+      return { ...reviewed, job: await loggedJob(request, reviewed.job) };
     },
   );
 
@@ -64,7 +63,7 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
     async ({ params: { key }, query: { participant, ...choice } }, reply) => {
       reply.header('cache-control', 'no-store');
       const participants = participant ? [participant] : undefined;
-      return held(app, loadedBot(await bots.recent(), key, REMEDY), { ...choice, participants }).catch(asOurs);
+      return held(app, await bots.toRead(key, REMEDY), { ...choice, participants });
     },
   );
 
@@ -80,19 +79,15 @@ export function addDecisionRoutes(server: Server, app: App, bots: LoadedBots): v
       },
     },
     async (request) => {
-      const spec = loadedBot(await bots.now(), request.params.key, REMEDY);
-      const chosen = await resolveHeld(app, spec, decisionOf(request) as HeldRequest, {
-        startedBy: request.startedBy,
-      }).catch(asOurs);
-      return { ...chosen, job: await jobOf(request, chosen.job) };
+      const spec = await bots.toChange(request.params.key, REMEDY);
+      const chosen = await resolveHeld(app, spec, decisionOf(request) as HeldRequest, callerOf(request.user));
+      return { ...chosen, job: await loggedJob(request, chosen.job) };
     },
   );
 }
 
-/** Someone who signed in by name decides in that name, and in no other. */
 function decisionOf(request: FastifyRequest): unknown {
   const body = jsonOf(request, 'a decision as JSON');
   if (!isObject(body)) throw refusal({ pointer: '', detail: 'The body is not a JSON object.' });
-  const user = /^digest:(.+)/s.exec(String(request.logged?.caller))?.[1];
-  return user === undefined ? body : { ...body, by: user };
+  return { ...body, by: deciderOf(request.user, body.by) };
 }

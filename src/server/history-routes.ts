@@ -5,26 +5,26 @@ import { history, planRollback, type RollbackPlan, rollBack } from '../app/histo
 import { FOR_VIEWERS } from '../app/roles.js';
 import { historySchema, MAX_VERSIONS, rollbackOptionsSchema, wordingChangeSchema } from '../requests/history.js';
 import { bytesOf } from './body.js';
-import { accepted, submit } from './job-routes.js';
-import { asOurs } from './problems.js';
-import { jobSchema, problemSchema, replies, submissionHeaders } from './schemas.js';
+import { accepted, jobOf, submit } from './job-routes.js';
+import { flag, jobSchema, problemSchema, replies, submissionHeaders } from './schemas.js';
 import type { Server } from './server.js';
 import { specOf, WITH_SPEC } from './session-routes.js';
 import { botParams } from './session-schemas.js';
 
 const { shape } = rollbackOptionsSchema;
 const version = z.coerce.number().int().min(1);
-const flag = (name: 'overwrite' | 'yes'): z.ZodOptional<z.ZodCodec<z.ZodString, z.ZodBoolean>> =>
-  z.stringbool().optional().describe(`\`true\` or \`false\`. ${shape[name].description}`);
 
 const historyQuery = z.strictObject({
   limit: z.coerce.number().int().min(1).max(MAX_VERSIONS).optional().describe('Default: 10.'),
   before: version.optional().describe('Only the versions before this one.'),
 });
-const planQuery = z.strictObject({ to: version.describe(`${shape.to.description}`), overwrite: flag('overwrite') });
+const planQuery = z.strictObject({
+  to: version.describe(`${shape.to.description}`),
+  overwrite: flag(shape.overwrite.description),
+});
 const rollbackQuery = planQuery.extend({
   from: version.optional().describe(`${shape.from.description}`),
-  yes: flag('yes'),
+  yes: flag(shape.yes.description),
   callback_url: shape.callback_url,
 });
 
@@ -54,7 +54,7 @@ export function addHistoryRoutes(server: Server, app: App, bots: LoadedBots): vo
         response: replies(200, 'The versions.', historySchema, 404, 422),
       },
     },
-    async (request) => history(app, await specOf(request, () => bots.recent()), request.query).catch(asOurs),
+    async (request) => history(app, await specOf(request, () => bots.recent()), request.query),
   );
 
   server.get(
@@ -68,7 +68,7 @@ export function addHistoryRoutes(server: Server, app: App, bots: LoadedBots): vo
         response: replies(200, 'The plan. Nothing was written.', planSchema, 404, 409, 422),
       },
     },
-    async (request) => planRollback(app, await specOf(request, () => bots.recent()), request.query).catch(asOurs),
+    async (request) => planRollback(app, await specOf(request, () => bots.recent()), request.query),
   );
 
   server.post(
@@ -87,8 +87,8 @@ export function addHistoryRoutes(server: Server, app: App, bots: LoadedBots): vo
     async (request, reply) => {
       const [spec, options] = [await specOf(request, () => bots.now()), request.query];
       const sent = [spec.key, bytesOf(request).toString(), options];
-      const { id, job } = await submit(request, (repeat) => rollBack(app, spec, options, { ...repeat, sent }));
-      return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id))));
+      const started = await submit(request, (repeat) => rollBack(app, spec, options, { ...repeat, sent }));
+      return accepted(reply, await jobOf(app, started));
     },
   );
 }

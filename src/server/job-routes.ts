@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import type { App } from '../app/app.js';
 import { apply, applyAll, type Repeat } from '../app/apply.js';
 import type { LoadedBots } from '../app/bots.js';
+import { callerOf } from '../app/origin.js';
 import { FOR_VIEWERS } from '../app/roles.js';
 import { KeyReusedError, type Started } from '../engine/job-start.js';
 import type { Job } from '../job.js';
@@ -10,7 +11,6 @@ import type { Mistake } from '../problem.js';
 import { MEDIA_TYPES } from '../sheet/write/index.js';
 import { refusal } from '../spec/findings.js';
 import type { Limits } from './limits.js';
-import { asOurs } from './problems.js';
 import {
   cohortsQuery,
   jobListSchema,
@@ -24,7 +24,7 @@ import {
 import type { Server } from './server.js';
 import { readBot, readCohorts } from './submission.js';
 
-type Submission = Pick<FastifyRequest, 'signed' | 'logged' | 'startedBy'> & {
+type Submission = Pick<FastifyRequest, 'signed' | 'logged' | 'user'> & {
   headers: z.output<typeof submissionHeaders>;
 };
 
@@ -64,9 +64,9 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
       },
     },
     async (request, reply) => {
-      const { spec, options, sent, parseWarnings } = await readBot(app, request, request.query).catch(asOurs);
-      const { id, job } = await submit(request, (repeat) => apply(app, spec, options, { ...repeat, sent }));
-      return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id), { few: true })), parseWarnings);
+      const { spec, options, sent, parseWarnings } = await readBot(app, request, request.query);
+      const started = await submit(request, (repeat) => apply(app, spec, options, { ...repeat, sent }));
+      return accepted(reply, await jobOf(app, started), parseWarnings);
     },
   );
 
@@ -87,7 +87,13 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
       },
     },
     async (request, reply) => {
-      const { specs, options, sent, warnings } = await readCohorts(app, request, request.query, bots).catch(asOurs);
+      const { specs, options, sent, warnings } = await readCohorts(
+        app,
+        request,
+        request.query,
+        bots,
+        request.headers[keyHeaderOf(request)],
+      );
       const { id } = await submit(request, (repeat) => applyAll(app, specs, options, { ...repeat, sent }));
       // What a start gives of a batch has neither its bots nor their counts.
       return accepted(reply, await withJob(request, id), warnings);
@@ -132,15 +138,21 @@ export function addJobRoutes(server: Server, app: App, bots: LoadedBots, limits:
 
 export async function submit(request: Submission, start: (repeat: Repeat) => Promise<Started>): Promise<Started> {
   const parameter = keyHeaderOf(request);
-  const { headers, signed, startedBy } = request;
-  // A signature does not cover this header.
-  const source = signed ? undefined : headers['botwright-source'];
-  const started = await start({ idempotencyKey: headers[parameter], startedBy, source }).catch((error: unknown) => {
+  const { headers, signed, user } = request;
+  // A signature does not cover the header that names the source.
+  const origin = signed
+    ? { startedBy: 'a signed request' }
+    : { ...callerOf(user), source: headers['botwright-source'] };
+  const started = await start({ idempotencyKey: headers[parameter], ...origin }).catch((error: unknown) => {
     if (!(error instanceof KeyReusedError)) throw error;
     throw refusal({ parameter, detail: error.message, remedy: 'Give each request a key of its own.' });
   });
   request.logged = { ...request.logged, job: started.id, joined: started.joined };
   return started;
+}
+
+export async function jobOf(app: App, { id, job }: Started): Promise<Job> {
+  return job ?? app.temporal(({ jobs }) => jobs.get(id), { few: true });
 }
 
 export function accepted(reply: FastifyReply, job: Job, warnings: Mistake[] = []): FastifyReply {

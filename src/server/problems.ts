@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { isOfOwnAccount } from '../app/roles.js';
 import { BotwrightError, HTTP_STATUSES, type Mistake, type ProblemCode, problem, problemOf } from '../problem.js';
 import { tooLarge } from './limits.js';
 
@@ -29,7 +30,9 @@ export function sendProblem(thrown: FastifyError | Error, request: FastifyReques
   // would answer 502 if it were cut off while still sending.
   const isProxied = (request.ips?.length ?? 0) > 1;
   if (status === 413 && !isProxied) reply.header('connection', 'close');
-  request.logged = { ...request.logged, problem: error.message };
+  // A mistake's words may quote the request, and only a spec or a sheet is sure to hold no participant's id.
+  const mayQuote = error.code === 'invalid-input' && !request.routeOptions.config?.signable;
+  request.logged = { ...request.logged, problem: mayQuote ? problemOf(error).title : error.message };
   reply
     .code(status)
     .type(PROBLEM_TYPE)
@@ -37,6 +40,7 @@ export function sendProblem(thrown: FastifyError | Error, request: FastifyReques
 }
 
 function explain(error: FastifyError | Error, request: FastifyRequest): BotwrightError {
+  if (error instanceof BotwrightError && isOfOwnAccount(error)) return new BotwrightError('unavailable', error.message);
   if (error instanceof BotwrightError && HTTP_STATUSES[error.code]) return error;
   const status = 'statusCode' in error ? (error.statusCode ?? 500) : 500;
   if (status === 413) return tooLarge(request);
@@ -60,10 +64,4 @@ export function refuseConnection(error: NodeJS.ErrnoException, socket: Socket): 
   ];
   if (socket.writable && error.code !== 'ECONNRESET') socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
   socket.destroy();
-}
-
-/** That OCS refuses this server's credentials is no fault of the caller's. */
-export function asOurs(error: unknown): never {
-  const isOurs = error instanceof BotwrightError && ['authentication', 'permission'].includes(error.code);
-  throw isOurs ? new BotwrightError('unavailable', error.message) : error;
 }

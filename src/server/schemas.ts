@@ -15,17 +15,20 @@ export const jobListSchema = z.object({
 
 /** A parameter that is not known is refused: a mistyped `publish=false` must not publish. */
 const query = z.strictObject({ app_id: z.string().optional().describe("Ignored. HQ's forwarder adds it.") });
-const flag = (name: keyof typeof jobOptionsSchema.shape): z.ZodOptional<z.ZodCodec<z.ZodString, z.ZodBoolean>> =>
-  z.stringbool().optional().describe(`\`true\` or \`false\`. ${jobOptionsSchema.shape[name].description}`);
+const { shape } = jobOptionsSchema;
+
+export function flag(meaning: string | undefined): z.ZodOptional<z.ZodCodec<z.ZodString, z.ZodBoolean>> {
+  return z.stringbool().optional().describe(`\`true\` or \`false\`. ${meaning}`);
+}
 
 export const optionsQuery = query.extend({
-  adopt: flag('adopt'),
-  overwrite: flag('overwrite'),
-  prune: flag('prune'),
-  publish: flag('publish'),
-  rehearse: flag('rehearse'),
-  keep_on_failure: flag('keep_on_failure'),
-  yes: flag('yes'),
+  adopt: flag(shape.adopt.description),
+  overwrite: flag(shape.overwrite.description),
+  prune: flag(shape.prune.description),
+  publish: flag(shape.publish.description),
+  rehearse: flag(shape.rehearse.description),
+  keep_on_failure: flag(shape.keep_on_failure.description),
+  yes: flag(shape.yes.description),
   callback_url: z.string().optional().describe('Gets the signed result.'),
 });
 

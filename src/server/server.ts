@@ -43,8 +43,8 @@ declare module 'fastify' {
     signed: boolean;
     /** For its line in the log. */
     logged?: { caller?: string; digest?: string; job?: string; joined?: boolean; problem?: string };
-    /** The caller, as a job names them. */
-    startedBy?: string;
+    /** Who signed in by Digest. */
+    user?: string;
     /** Set by whichever sign-in the route has. */
     role?: Role;
   }
@@ -91,7 +91,7 @@ export async function createServer(options: ServerOptions): Promise<Server> {
   server.decorate('basePath', basePath);
   server.decorateRequest('signed', false);
   server.decorateRequest('logged');
-  server.decorateRequest('startedBy');
+  server.decorateRequest('user');
   server.decorateRequest('role');
 
   // Routes parse their own bodies, once the caller is known.

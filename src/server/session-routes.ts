@@ -14,8 +14,7 @@ import { parseSpecText } from '../spec/files.js';
 import { quote, refusal } from '../spec/findings.js';
 import type { Spec } from '../spec/types.js';
 import { bytesOf, jsonOf } from './body.js';
-import { accepted, submit } from './job-routes.js';
-import { asOurs } from './problems.js';
+import { accepted, jobOf, submit } from './job-routes.js';
 import { jobSchema, replies, submissionHeaders } from './schemas.js';
 import type { Server } from './server.js';
 import {
@@ -67,7 +66,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
       },
       async handler(request, reply) {
         const { format, ...query } = request.query;
-        const found = await results(app, await toRead(request), query).catch(asOurs);
+        const found = await results(app, await toRead(request), query);
         reply.header('cache-control', 'no-store');
         if (format === 'json') return found;
         return reply.type(MEDIA_TYPES[format]).send(Readable.from(fileOf(format, resultsTable([found]))));
@@ -100,7 +99,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
               : [MEDIA_TYPES[format], await answersFile([bot], { format, long, transcripts })];
           const body = Readable.from(pieces).on('error', (err) => request.log.warn({ err }, 'A download broke off'));
           await reply.header('cache-control', 'no-store').type(type).send(body);
-        }).catch(asOurs);
+        });
         return reply;
       },
     });
@@ -118,7 +117,7 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
       },
       async handler(request, reply) {
         reply.header('cache-control', 'no-store');
-        return due(app, await toRead(request), request.query).catch(asOurs);
+        return due(app, await toRead(request), request.query);
       },
     });
   }
@@ -139,8 +138,8 @@ export function addSessionRoutes(server: Server, app: App, bots: LoadedBots): vo
     async (request, reply) => {
       const [spec, options] = [await toSend(request), request.query];
       const sent = [spec.key, bytesOf(request).toString(), options];
-      const { id, job } = await submit(request, (repeat) => reconcile(app, spec, options, { ...repeat, sent }));
-      return accepted(reply, job ?? (await app.temporal(({ jobs }) => jobs.get(id))));
+      const started = await submit(request, (repeat) => reconcile(app, spec, options, { ...repeat, sent }));
+      return accepted(reply, await jobOf(app, started));
     },
   );
 

@@ -7,6 +7,7 @@ import { reconcileOptionsSchema, watchOptionsSchema } from '../requests/reconcil
 import { botResultsSchema, interviewFilters, interviewResultSchema } from '../requests/results-schema.js';
 import { FORMATS } from '../sheet/write/index.js';
 import { secretName } from '../spec/values.js';
+import { flag } from './schemas.js';
 
 export const resultsSchema = botResultsSchema.extend({
   next: z.string().optional().describe('The `cursor` of the next page.'),
@@ -64,16 +65,13 @@ export const resultsQuery = z.strictObject({
   format: z.enum(['json', ...FORMATS]).default('json'),
 });
 
-const flag = (meaning: string): z.ZodOptional<z.ZodCodec<z.ZodString, z.ZodBoolean>> =>
-  z.stringbool().optional().describe(`\`true\` or \`false\`. ${meaning}`);
-
 export const answersQuery = resultsQuery.omit({ payment: true, limit: true, cursor: true }).extend({
   include_withdrawn: flag('Also the partial answers of those who withdrew.'),
   transcripts: flag("Each interview's messages, also where a model conducted. In a file, a row for each message."),
   long: flag('In a file, a row for each answer.'),
 });
 
-const retry_refused = flag(reconcileOptionsSchema.shape.retry_refused.description ?? '');
+const retry_refused = flag(reconcileOptionsSchema.shape.retry_refused.description);
 export const reconcileQuery = reconcileOptionsSchema.extend({ retry_refused });
 export const dueQuery = reconcileQuery.omit({ callback_url: true });
 /** A query ends up in proxies' logs, so a chat's URL is given only by the name of its setting. */

@@ -40,6 +40,7 @@ export async function readCohorts(
   request: FastifyRequest,
   query: z.output<typeof cohortsQuery>,
   bots: LoadedBots,
+  idempotencyKey?: string,
 ): Promise<CheckedSheet & Sent> {
   const json = jsonOf(request, 'a sheet as CSV, TSV or xlsx, or its rows as JSON');
   const bytes = bytesOf(request);
@@ -50,7 +51,13 @@ export async function readCohorts(
   const { bot, template, ...fromQuery } = parametersOf(request, query);
   const { specs, loaded } = await chooseSpecs(body, { bot, template }, () => bots.now(), 'serve');
   const sheet = body ? sheetFromRows(body.rows) : await readSheet(bytes);
-  const checked = await checkSheet(app, { sheet, specs, loaded, options: merge(body?.options, fromQuery) });
+  const checked = await checkSheet(app, {
+    sheet,
+    specs,
+    loaded,
+    options: merge(body?.options, fromQuery),
+    idempotencyKey,
+  });
   return { ...checked, sent: [json ?? createHash('sha256').update(bytes).digest('hex'), bot, template, fromQuery] };
 }
 

@@ -71,6 +71,12 @@ test('a manager approves beside the chat, in their own name, and is told when a 
   expect((await person.post(asked.path, asked.fields)).text).toContain('HQ already has its completion');
 
   const late = await ask('rejected');
+  // That OCS refuses Botwright's key is not told as a fault of the form.
+  site.rig.ocs.faults.inject({ route: 'any-write', kind: 'forbidden' });
+  expect(await person.post(late.path, late.fields)).toMatchObject({
+    status: 502,
+    text: expect.not.stringContaining('out of date'),
+  });
   expect((await person.post(late.path, late.fields)).text).toMatch(/The pay is rejected.*It is too late/s);
   expect(field.stored()).toEqual(['completion te001 zainab']);
 });

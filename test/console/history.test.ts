@@ -54,6 +54,10 @@ test('a manager reads the old and new wording, and goes back once, to just what 
   expect(job.text).toContain('The job is done');
   expect([await confirm(), await served()]).toEqual([job.path, [5, GOOD]]);
   expect((await person.settled('/bots/kano/history')).text).toContain('Rolled back to version 2 by amina.');
+  // The spec still says 12 hours.
+  expect((await person.settled('/bots/kano')).text).toMatch(/HQ is told, so they can be paid Silent for 1 day/);
+  const late = await site.rig.startRollback(bad, { to: 3, from: 4 });
+  expect((await person.settled(`/jobs/${late}`)).text).toContain('did not succeed The plan was for version 4');
 });
 
 test('the webhook plans, starts and lists it', async () => {
@@ -100,7 +104,7 @@ test('an agent plans, rolls back and reads the history', async () => {
   const agent = await connect(site.rig.env);
   onTestFinished(agent.close);
   const plan = await agent.ok('roll_back_bot', { spec: bad, to: 3, dry_run: true });
-  expect(plan).toMatchObject({ would_stop: expect.stringContaining('idle now') });
+  expect(plan).toMatchObject({ would_stop: expect.stringMatching(/idle now.*call again with yes\./s) });
   const { version } = await agent.ok('roll_back_bot', { spec: bad, to: 3, from: plan.from, yes: true });
   expect(await served()).toEqual([version, BAD]);
   const { versions, changes } = await agent.ok('get_history', { spec: bad, limit: 1 });

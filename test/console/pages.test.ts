@@ -135,6 +135,9 @@ test('a bot that has its interviews from a sheet alone is drawn, checked and has
     `${MARKUP}?`,
   ]);
   expect((await person.settled('/results/bare')).text).toContain('No interviews yet');
+  const long = (end: string) => `${'And so on. '.repeat(40)}${end}`;
+  const reworded = await person.upload(`${HEADER},background\nbare,C,new,,,${long('Why?')},${long('At ten.')}`);
+  expect(reworded.text).toMatch(/Now.*open at nine.*Will be.*so on\. Why\?.*so on\. At ten\./);
   const needy = (await person.settled('/?show=attention')).html.querySelectorAll('tbody th .sub');
   expect(needy.map(({ text }) => text)).toEqual(['bare', 'blocked', 'jos', 'yobe', 'zaria']);
 });
@@ -158,6 +161,14 @@ test('a job shows its retries, is cancelled and undone, and is resumed after a l
   await person.post(`${job}/resume`, ended.fields);
   expect((await person.settled(job)).text).toContain('The bot is as it was before');
   expect(chatbotsNamed('Yobe Interviews')).toEqual([]);
+});
+
+test('the page of a removal does not promise that cancelling puts the bot back', async () => {
+  site.rig.ocs.faults.inject({ kind: 'status', route: 'chatbot.archive', times: 'always' });
+  const { id } = await site.rig.jobs.remove(checkSpec(bot('bida', site.rig.hqProxy.url)).spec, {}, { attended: true });
+  expect((await person.get(`/jobs/${id}`)).text).toMatch(/Cancel this job.*goes on to its end/);
+  site.rig.ocs.faults.clear();
+  await site.rig.jobs.wait(id);
 });
 
 test('results are found and downloaded, and owed reports are sent once, as they were listed', async () => {

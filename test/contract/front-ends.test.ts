@@ -216,6 +216,21 @@ describe('a sheet puts back nothing that it does not name', () => {
     },
   );
 
+  test('a request that is repeated meets its job, though the bot has changed since', async () => {
+    const csv = `${HEADER}\nyobe,R,week,,,`;
+    const send = async () =>
+      [
+        await hook
+          .post('/v1/cohorts', csv, { 'idempotency-key': 'again' })
+          .then(({ json }) => json.id && rig.jobs.wait(json.id)),
+        (await agent.ok('onboard_cohorts', { csv, idempotency_key: 'again' })).job,
+      ].map((job) => job?.id);
+    const first = await send();
+    await apply({ ...reworded('Since?'), description: 'Since.' });
+    expect(await send()).toEqual(first);
+    await apply(reworded('Applied elsewhere?'));
+  });
+
   test('a schedule that an earlier sheet changed stays, though the spec has another', async () => {
     const cohorts = [{ id: 'B', schedule: [{ next_interview: 'week', frequency_days: 5 }] }];
     write('bots/yobe.json', { ...reworded('Applied elsewhere?'), cohorts });

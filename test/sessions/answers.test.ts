@@ -237,7 +237,7 @@ test('edits of the questions lose no answer, and put none under another question
 });
 
 test('answers outlast a Session that goes on to another interview, and a withdrawal withholds the partial ones', async () => {
-  const interviews = ['a', 'b', 'c', 'd'].map((id) => ({ id, questions: ['First?', 'Second?'] }));
+  const interviews = ['a', 'b', 'c', 'd'].map((id) => ({ id, questions: [`First of ${id}?`, 'Second?'] }));
   const other = await field.bot({ ...CODED, interviews });
   await hold(other, 'leaves', ['whole', 'one'], 'a');
   const worker = await hold(other, 'leaves', ['partial'], 'b');
@@ -246,6 +246,10 @@ test('answers outlast a Session that goes on to another interview, and a withdra
   const short = async (query = {}) =>
     (await csv(query, other)).map((row) => `${row.interview_id} ${row.outcome} ${row.q1}`);
   expect(await short()).toEqual(['a completed whole', 'b replaced partial', 'c in_progress begun']);
+  const [{ session_id }] = await csv({ interview: 'c' }, other);
+  const reader = visitor(await site.serve([other.spec]), manager.cookies);
+  const { text } = await reader.settled(`/results/${other.spec.key}/interviews/${session_id}`);
+  expect(text).toContain('Answers First of c? begun');
   await hold(other, 'leaves', ['stop'], 'd');
   expect(await short()).toEqual(['a completed whole', 'b replaced ', 'c replaced ', 'd withdrew ']);
   expect(await short({ interview: 'B', include_withdrawn: true })).toEqual(['b replaced partial']);

@@ -74,6 +74,9 @@ test('a caller approves an interview, and sends a refused report again', async (
   const again = () => hook.post(`${at}/held`, { action: 'send_again', by: 'Amina', as_of });
   await hook.rig.jobs.wait((await again()).json.job.id);
   expect([(await again()).json.job, field.hq().reports.splice(-1)]).toMatchObject([null, [{ key: 'completion-key' }]]);
+  expect((await hook.post(`${at}/review`, '{"reason": was ill}', { 'content-type': 'application/json' })).status).toBe(
+    400,
+  );
   expect(JSON.stringify(hook.logs())).not.toContain('was ill');
 });
 

@@ -41,8 +41,10 @@ export function interviewLoader({ app }: Context, spec: Spec, query: AnswersQuer
   async function read(bot: BotAnswers): Promise<OneInterview | null> {
     const [interview] = (await answersPage(bot, { transcripts: true }, 0)).interviews;
     if (!interview) return null;
+    // Its Session may also hold the answers to an interview that it replaced.
     for (const form of bot.forms)
-      for await (const _ of bot.interviews({ interview: form.interview_id })) return { interview, form };
+      for await (const { interview_id } of bot.interviews({ interview: form.interview_id }))
+        if (interview_id === interview.interview_id) return { interview, form };
     return { interview };
   }
   return {

@@ -16,7 +16,7 @@ const FILES = { answers: {}, 'answers-long': { long: true }, transcripts: { tran
 
 export function addAnswerPages(server: FastifyInstance, context: Context): void {
   server.get<OfBot>('/results/:key/answers', async (request, reply) => {
-    const [{ reads, query }, spec] = [visitOf(request), await context.bot(request.params.key)];
+    const [{ reads, query }, spec] = [visitOf(request), await context.bots.toRead(request.params.key)];
     const [all, summaries] = await Promise.all([
       reads.of(resultsLoader(context, spec)),
       reads.of(summariesLoader(context, spec, answersQueryOf(query))),
@@ -25,7 +25,7 @@ export function addAnswerPages(server: FastifyInstance, context: Context): void 
   });
 
   server.get<OfInterview>('/results/:key/interviews/:session', async (request, reply) => {
-    const [{ reads, query }, spec] = [visitOf(request), await context.bot(request.params.key)];
+    const [{ reads, query }, spec] = [visitOf(request), await context.bots.toRead(request.params.key)];
     const { session } = request.params;
     const [all, said] = await Promise.all([
       reads.of(resultsLoader(context, spec)),
@@ -40,7 +40,7 @@ export function addAnswerPages(server: FastifyInstance, context: Context): void 
   for (const [name, options] of Object.entries(FILES)) {
     for (const format of FORMATS) {
       server.get<OfBot>(`/results/:key/${name}.${format}`, async (request, reply) => {
-        const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
+        const [visit, spec] = [visitOf(request), await context.bots.toRead(request.params.key)];
         const query = answersQueryOf(visit.query);
         const what = `${name}-${spec.key}${query.include_withdrawn ? '-with-withdrawn' : ''}`;
         await withAnswers(context.app, spec, query, async (bot) => {

@@ -16,8 +16,8 @@ const MOST_FLAWS = 5;
 
 /** From HQ's start, down one of the interviews, to the report. */
 export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
-  const { completion, expiry, reminder } = spec;
-  const { coded, conduct } = bot;
+  const { reminder } = spec;
+  const { coded, conduct, completes, expirySeconds: expiry } = bot;
   const language = conduct?.languages[0]?.code ?? '';
   const consent = conduct?.consent?.[language];
   const interviews = bot.interviews.map((interview) => ({
@@ -59,7 +59,7 @@ export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
         <ul class="endings" aria-label="How it ends">
           <li class="box good">
             <strong>They finish</strong>
-            <span class="sub">{completion ? 'HQ is told, so they can be paid' : 'HQ is not told'}</span>
+            <span class="sub">{completes ? 'HQ is told, so they can be paid' : 'HQ is not told'}</span>
           </li>
           {conduct && (
             <li class="box">
@@ -76,7 +76,7 @@ export function Routes({ spec, bot }: { spec: Spec; bot: Served }): VNode {
             </li>
           )}
           <li class="box warn">
-            <strong>{expiry ? `Silent for ${durationText(expiry.after)}` : 'They fall silent'}</strong>
+            <strong>{expiry ? `Silent for ${durationText(expiry)}` : 'They fall silent'}</strong>
             <span class="sub">{expiry ? 'It expires, and HQ is told' : 'The interview stays open'}</span>
           </li>
         </ul>

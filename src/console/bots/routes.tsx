@@ -33,7 +33,12 @@ export function addBotPages(server: FastifyInstance, context: Context): void {
   );
 
   server.get<{ Params: { key: string } }>('/bots/:key', FOR_VIEWERS, async (request, reply) => {
-    const status = await statusOf(context, visitOf(request).reads, await context.bot(request.params.key), 'subject');
+    const status = await statusOf(
+      context,
+      visitOf(request).reads,
+      await context.bots.toRead(request.params.key),
+      'subject',
+    );
     return show(reply, <BotPage status={status} />);
   });
 }

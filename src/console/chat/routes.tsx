@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify';
-import { interviewsBeyond, published } from '../../app/published.js';
+import { published, withInterviewsOf } from '../../app/published.js';
 import { FOR_VIEWERS } from '../../app/roles.js';
 import { sameRoute } from '../../interview/data.js';
 import { BotwrightError } from '../../problem.js';
@@ -24,13 +24,13 @@ export interface Tried {
 /** "Try it" for a bot as its spec describes it, with the interviews that sheets have added to it. */
 export function addChatPages(server: FastifyInstance, context: Context): void {
   addTryIt<{ key: string }>(server, '/bots/:key/try', FOR_VIEWERS, async ({ key }, request) => {
-    const [own, { query, reads }] = [await context.bot(key), visitOf(request)];
+    const [own, { query, reads }] = [await context.bots.toRead(key), visitOf(request)];
     const origin: Origin = { section: 'Bots', back: { href: `/bots/${own.key}`, name: own.name } };
     const asked = query.get('interview');
     if (own.interviews.some(({ id }) => sameRoute(id, asked ?? ''))) return { spec: own, origin };
     // A page with a reading on its way is asked for again, which would begin a chat anew.
     const bot = asked ? await published(context.app, own) : (await reads.of(servedLoader(context, own))).value;
-    return { spec: { ...own, interviews: [...own.interviews, ...interviewsBeyond(own, bot ?? undefined)] }, origin };
+    return { spec: withInterviewsOf(bot ?? undefined, own), origin };
   });
 }
 

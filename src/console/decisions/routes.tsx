@@ -8,15 +8,14 @@ import {
   resolveHeld,
   review,
 } from '../../app/decisions.js';
-import { callerName } from '../../app/origin.js';
+import { callerOf, deciderOf } from '../../app/origin.js';
 import { FOR_VIEWERS } from '../../app/roles.js';
 import { BotwrightError } from '../../problem.js';
-import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
-import { jobPath } from '../jobs/words.js';
+import { toJob } from '../jobs/words.js';
 import { sentAt } from '../results/loaders.js';
 import type { Loader } from '../web/readings.js';
-import { field, show, type Visit, visitOf } from '../web/visit.js';
+import { field, show, visitOf } from '../web/visit.js';
 import { HeldPage, TICKED } from './held-page.js';
 import { ReviewPage } from './review-page.js';
 
@@ -24,32 +23,30 @@ type OfBot = { Params: { key: string } };
 
 export function addDecisionPages(server: FastifyInstance, context: Context): void {
   const { app, readings } = context;
-  const toChange = async (key: string): Promise<Spec> => context.bot(key, await context.bots.now());
 
   server.post<OfBot>('/results/:key/review', async (request, reply) => {
-    const [visit, spec] = [visitOf(request), await toChange(request.params.key)];
+    const [visit, spec] = [visitOf(request), await context.bots.toChange(request.params.key)];
     const asked: ReviewRequest = {
       participant: field(visit, 'participant'),
       interview: field(visit, 'interview'),
       cohort: field(visit, 'cohort') || undefined,
       decision: field(visit, 'decision') as ReviewRequest['decision'],
       reason: field(visit, 'reason'),
-      by: nameOf(visit),
+      by: deciderOf(visit.user, field(visit, 'by')),
     };
     // It asks first, and again if the decision would now do something else than the page said.
     const planned = await planReview(app, spec, asked);
     if (planned.effect !== field(visit, 'effect'))
       return show(reply, <ReviewPage request={asked} reviewed={planned} isKept={false} />);
-    const { job, ...reviewed } = await review(app, spec, asked, originOf(visit)).finally(() =>
+    const { job, ...reviewed } = await review(app, spec, asked, callerOf(visit.user)).finally(() =>
       readings.changed(Date.now()),
     );
     if (!job) return show(reply, <ReviewPage request={asked} reviewed={reviewed} isKept />);
-    request.logged = { ...request.logged, job: job.id };
-    return reply.redirect(jobPath(job.id), 303);
+    return toJob(reply, job.id);
   });
 
   server.get<OfBot>('/results/:key/held', FOR_VIEWERS, async (request, reply) => {
-    const spec = await context.bot(request.params.key);
+    const spec = await context.bots.toRead(request.params.key);
     const loader: Loader<HeldList> = {
       key: `held ${spec.key}`,
       load: () => held(app, spec),
@@ -60,7 +57,7 @@ export function addDecisionPages(server: FastifyInstance, context: Context): voi
   });
 
   server.post<OfBot>('/results/:key/held', async (request, reply) => {
-    const [visit, spec] = [visitOf(request), await toChange(request.params.key)];
+    const [visit, spec] = [visitOf(request), await context.bots.toChange(request.params.key)];
     const as_of = field(visit, 'as_of');
     if (!as_of) throw new BotwrightError('invalid-input', 'Look at the list of held reports first.');
     const ticked = [...visit.form.keys()].flatMap((name) => (name.startsWith(TICKED) ? name.slice(TICKED.length) : []));
@@ -69,18 +66,13 @@ export function addDecisionPages(server: FastifyInstance, context: Context): voi
     const { job } =
       session_ids?.length === 0
         ? { job: null }
-        : await resolveHeld(app, spec, { action, session_ids, as_of, by: nameOf(visit) }, originOf(visit));
+        : await resolveHeld(
+            app,
+            spec,
+            { action, session_ids, as_of, by: deciderOf(visit.user, field(visit, 'by')) },
+            callerOf(visit.user),
+          );
     if (!job) return reply.redirect(`/results/${spec.key}/held?none`, 303);
-    request.logged = { ...request.logged, job: job.id };
-    return reply.redirect(jobPath(job.id), 303);
+    return toJob(reply, job.id);
   });
-}
-
-function originOf({ user }: Visit): { startedBy: string } {
-  return { startedBy: callerName(user) };
-}
-
-/** Someone who signed in by name decides in that name, and in no other. */
-function nameOf(visit: Visit): string {
-  return visit.user || field(visit, 'by');
 }

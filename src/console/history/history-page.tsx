@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { History, PastVersion } from '../../app/history.js';
 import type { Spec } from '../../spec/types.js';
 import { AsOf, Heading, Layout } from '../ui/layout.js';
-import { Badge, Empty, ForManagers, type Label, Time } from '../ui/parts.js';
+import { Badge, Empty, ForManagers, type Label, OnboardASheet, Time } from '../ui/parts.js';
 import { Pager } from '../ui/table.js';
 import { Trouble } from '../ui/trouble.js';
 import { clip, count } from '../ui/words.js';
@@ -36,7 +36,7 @@ export function HistoryPage({ spec, reading }: { spec: Spec; reading: Reading<Hi
       <Trouble reading={reading} />
       {history === null && (
         <Empty title="This bot has not been set up">
-          <a href="/onboard">Onboard a sheet</a>, and its first version appears here.
+          <OnboardASheet />, and its first version appears here.
         </Empty>
       )}
       {history?.versions.map((past) => (

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import type { Served } from '../../app/published.js';
 import type { JobFacts, LeftOut } from '../../engine/job-facts.js';
 import { type BotResult, isCleanedUp, isFinished, type Job, type Progress, type StepProgress } from '../../job.js';
+import { codeOf } from '../../problem.js';
 import { Bar, Legend } from '../ui/chart.js';
 import { Download } from '../ui/downloads.js';
 import { Heading, Layout } from '../ui/layout.js';
@@ -48,6 +49,7 @@ export function JobPage({
 }: Props): VNode {
   const isOver = isFinished(job.status);
   const [state] = stateOf(job);
+  const isRemoval = facts?.workflow === 'removeBot';
   return (
     <Layout title={`${state}: ${title}`} section="Jobs" live={!isOver} status={`${title}: ${state}.`}>
       <Heading
@@ -70,10 +72,10 @@ export function JobPage({
           <Download name="Download the list of cohorts" href={(format) => `${jobPath(job.id)}/report.${format}`} />
         )}
       </Heading>
-      {isOver && <Ending job={job} served={served} leftOut={leftOut.length} />}
+      {isOver && <Ending job={job} workflow={facts?.workflow} served={served} leftOut={leftOut.length} />}
       {job.stopping && (
         <Notice tone="info" title="Stopping">
-          Whatever is half done is being put back.
+          {isRemoval ? REMOVAL_GOES_ON : 'Whatever is half done is being put back.'}
         </Notice>
       )}
       {!hasWorker && (
@@ -87,7 +89,7 @@ export function JobPage({
           <ForEngineer lines={[paused]} />
         </Notice>
       )}
-      {!isOver && !job.stopping && <Cancel job={job} />}
+      {!isOver && !job.stopping && <Cancel job={job} isRemoval={isRemoval} />}
       {job.counts && (
         <div class="card summary">
           <Bar segments={segmentsOf(job.counts)} />
@@ -154,7 +156,8 @@ function LeftOutBots({ bots }: { bots: Props['leftOut'] }): VNode {
   );
 }
 
-function Ending({ job, served, leftOut }: { job: Job; served: Props['served']; leftOut: number }): VNode {
+function Ending(props: { job: Job; workflow?: string; served: Props['served']; leftOut: number }): VNode {
+  const { job, workflow, served, leftOut } = props;
   const { id, status, error, counts, bots } = job;
   const ending = isCleanedUp(job) ? 'The clean-up is finished' : ENDINGS[status];
   const bot = counts ? undefined : bots[0];
@@ -167,6 +170,9 @@ function Ending({ job, served, leftOut }: { job: Job; served: Props['served']; l
     ...(leftovers ?? []),
     ...(bot?.notes ?? []),
   ];
+  // What stands in a rollback's way is the manager's own to mend, and no general sentence would say what it is.
+  const isRefused = workflow === 'rollBackBot' && problem && codeOf(problem) === 'conflict';
+  const cause = isRefused ? clip(useVisit().redact(problem.detail), 1000) : undefined;
   const ofBatch = {
     succeeded: 'Each bot that it set up is whole.',
     needs_attention: 'Some bots could not be put back in full.',
@@ -178,7 +184,7 @@ function Ending({ job, served, leftOut }: { job: Job; served: Props['served']; l
     >
       <p>
         {error && status !== 'cancelled' && `${meaningOf(error)} `}
-        {bot ? outcomeText(bot, served.get(bot.key)) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
+        {bot ? outcomeText(bot, served.get(bot.key), cause) : counts && (ofBatch ?? PARTLY_DONE)}{' '}
         {bot?.reports ? (
           <a href={`/results/${bot.key}`}>See the results</a>
         ) : (
@@ -211,6 +217,7 @@ const ENDINGS: Partial<Record<Job['status'], string>> = {
 };
 const PARTLY_DONE =
   'The bots that are done stay, and the others are as they were. Upload the sheet again to do the rest.';
+const REMOVAL_GOES_ON = 'If anything of the bot has been removed already, the job goes on to its end.';
 const STATES: Record<StepProgress['state'], string> = { done: 'Done', running: 'Running', failed: 'Failed' };
 
 function Steps({ steps }: { steps: StepProgress[] }): VNode {
@@ -242,16 +249,14 @@ function Retry({ step: { retry } }: { step: StepProgress }): VNode | null {
   );
 }
 
-function Cancel({ job: { id, counts } }: { job: Job }): VNode {
+function Cancel({ job: { id, counts }, isRemoval }: { job: Job; isRemoval: boolean }): VNode {
+  const ofOne = 'The job stops, and changes to the bot are put back. Reports that have been sent stay sent.';
+  const ofBatch = 'Bots that are done stay as they are. Those that are being changed are put back as they were.';
   return (
     <details class="cancel">
       <summary>Cancel this job…</summary>
       <Form action={`${jobPath(id)}/cancel`}>
-        <p>
-          {counts
-            ? 'Bots that are done stay as they are. Those that are being changed are put back as they were.'
-            : 'The job stops, and changes to the bot are put back. Reports that have been sent stay sent.'}
-        </p>
+        <p>{isRemoval ? REMOVAL_GOES_ON : counts ? ofBatch : ofOne}</p>
         <button type="submit" class="danger">
           Cancel the job
         </button>

@@ -12,7 +12,7 @@ import { download, show, type Visit, visitOf } from '../web/visit.js';
 import { type BotRow, JobPage } from './job-page.js';
 import { JobsPage } from './list-page.js';
 import { reportOf } from './report.js';
-import { jobPath, type Names, namesOf, STATUSES, titleOf } from './words.js';
+import { jobPath, type Names, namesOf, STATUSES, titleOf, toJob } from './words.js';
 
 type OfJob = { Params: { id: string } };
 
@@ -114,9 +114,8 @@ export async function addJobPages(server: FastifyInstance, context: Context): Pr
   for (const verb of ['cancel', 'resume'] as const) {
     server.post<OfJob>(`/jobs/:id/${verb}`, async (request, reply) => {
       const { id } = request.params;
-      request.logged = { ...request.logged, job: id };
       await app.temporal(() => jobs[verb](id));
-      return reply.redirect(jobPath(id), 303);
+      return toJob(reply, id);
     });
   }
 }

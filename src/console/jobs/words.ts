@@ -1,3 +1,4 @@
+import type { FastifyReply } from 'fastify';
 import type { Served } from '../../app/published.js';
 import type { JobFacts } from '../../engine/job-facts.js';
 import {
@@ -40,6 +41,11 @@ export function jobPath(id: string): string {
   return `/jobs/${encodeURIComponent(id)}`;
 }
 
+export function toJob(reply: FastifyReply, id: string): FastifyReply {
+  reply.request.logged = { ...reply.request.logged, job: id };
+  return reply.redirect(jobPath(id), 303);
+}
+
 export function namesOf(bots: Spec[]): Names {
   const names = new Map(bots.map(({ key, name }) => [key, name]));
   return (key) => names.get(key) ?? key;
@@ -75,9 +81,9 @@ export function segmentsOf(counts: Counts): Segment[] {
 }
 
 /** What became of one bot, in a sentence or two. `now` is what participants get of it, if that is known. */
-export function outcomeText(bot: BotResult, now?: Served): string {
-  const { status, error, changes, notes, leftovers, reports } = bot;
-  const cause = error ? `${meaningOf(error)} ` : '';
+export function outcomeText(bot: BotResult, now?: Served, why = bot.error && meaningOf(bot.error)): string {
+  const { status, changes, notes, leftovers, reports } = bot;
+  const cause = why ? `${why} ` : '';
   if (reports) return `${status === 'failed' ? cause : ''}${reportsText(reports)}`;
   const state = notes.includes(NOTHING_UNDONE) ? 'What had been done was kept.' : 'The bot is as it was before.';
   switch (status) {

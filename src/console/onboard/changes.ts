@@ -31,6 +31,8 @@ export interface Before {
 
 const MOST_ITEMS = 40;
 const MOST_COHORTS = 30;
+/** Of a line that is reworded, where the change may be at its end. */
+const IN_FULL = 20_000;
 /** How a bot is wired. These follow from the changes that are told, and are summed up if nothing else explains them. */
 const WIRING: Change['resource'][] = ['node', 'edge', 'pipeline', 'action', 'event'];
 
@@ -97,17 +99,25 @@ function wordingOf(interview: Interview, language?: string): string[] {
   const { title, background } = interview;
   return [
     ...(title ? [`Title: ${title}`] : []),
-    ...questionTexts(interview, language).map((text, index) => `${index + 1}. ${text}`),
-    ...(background ? [`Background: ${background.trim().replace(/\s+/g, ' ')}`] : []),
+    ...questionTexts(interview, language, IN_FULL).map((text, index) => `${index + 1}. ${text}`),
+    ...(background?.match(/\S.*/g) ?? []).map((line) => `Background: ${line.trim()}`),
   ];
 }
 
 /** Of a long interview only the lines that differ are shown, so that none of those is cut off. */
 function rewording(text: string, old: string[], fresh: string[]): Omit<PlainChange, 'action'> {
   if (old.join('\n') === fresh.join('\n')) return { text: `${text} It will ask:`, items: firstOf(fresh) };
-  if (Math.max(old.length, fresh.length) <= MOST_ITEMS) return { text, replaced: firstOf(old), items: firstOf(fresh) };
-  const only = (these: string[], those: string[]): string[] => firstOf(these.filter((line) => !those.includes(line)));
-  return { text: `${text} Only what differs is shown.`, replaced: only(old, fresh), items: only(fresh, old) };
+  const isLong = Math.max(old.length, fresh.length) > MOST_ITEMS;
+  const shown = (these: string[], those: string[]): string[] =>
+    firstOf(
+      these.flatMap((line) => (those.includes(line) ? (isLong ? [] : clip(line)) : line)),
+      IN_FULL,
+    );
+  return {
+    text: isLong ? `${text} Only what differs is shown.` : text,
+    replaced: shown(old, fresh),
+    items: shown(fresh, old),
+  };
 }
 
 function reporting({ completion, expiry }: Spec): PlainChange[] {
@@ -141,7 +151,10 @@ function daysText(schedule: ScheduleRow[]): string {
   return firstOf(stopsOf(schedule).map(({ id, day }) => `${id} on ${day.toLowerCase()}`)).join(', ');
 }
 
-function firstOf(items: string[]): string[] {
+function firstOf(items: string[], most?: number): string[] {
   const more = items.length - MOST_ITEMS;
-  return [...items.slice(0, MOST_ITEMS).map((item) => clip(item)), ...(more > 0 ? [`and ${number(more)} more`] : [])];
+  return [
+    ...items.slice(0, MOST_ITEMS).map((item) => clip(item, most)),
+    ...(more > 0 ? [`and ${number(more)} more`] : []),
+  ];
 }

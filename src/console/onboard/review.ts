@@ -1,4 +1,5 @@
 import { checkAddition } from '../../app/add-interview.js';
+import { loadedBot } from '../../app/bots.js';
 import { type CheckedSheet, checkSheet } from '../../app/onboard.js';
 import type { OpportunityChecks } from '../../app/opportunities.js';
 import { type BotPlan, planAll } from '../../app/plan.js';
@@ -90,7 +91,7 @@ type WorkedIn = Pick<CheckedSheet, 'specs' | 'kept' | 'opportunities'> & {
   consequencesOf(key: string): string[];
 };
 
-async function workedIn({ app, bots, bot }: Context, { sheet, form, removal, specs }: Upload): Promise<WorkedIn> {
+async function workedIn({ app, bots }: Context, { sheet, form, removal, specs }: Upload): Promise<WorkedIn> {
   const loaded = await bots.now();
   if (sheet) {
     const checked = await checkSheet(app, { sheet, specs: { bots: loaded }, loaded, preview: true });
@@ -102,7 +103,7 @@ async function workedIn({ app, bots, bot }: Context, { sheet, form, removal, spe
   }
   const ofOneBot = form?.addition
     ? await checkAddition(app, loaded, form.addition)
-    : removal && (await checkRemoval(app, await bot(removal.bot, loaded), removal.cohort));
+    : removal && (await checkRemoval(app, loadedBot(loaded, removal.bot), removal.cohort));
   return { specs, kept: [], opportunities: new Map(), ...ofOneBot, consequencesOf: () => ofOneBot?.consequences ?? [] };
 }
 

@@ -1,18 +1,18 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { LRUCache } from 'lru-cache';
 import { whyNoForm } from '../../app/add-interview.js';
-import { applyAll } from '../../app/apply.js';
-import { callerName } from '../../app/origin.js';
-import { askOfEach, interviewsBeyond, published } from '../../app/published.js';
-import { factsOfJob } from '../../engine/job-facts.js';
-import { KeyReusedError, keyedJobId } from '../../engine/job-start.js';
+import { applyAll, jobOfKey } from '../../app/apply.js';
+import { loadedBot } from '../../app/bots.js';
+import { callerOf } from '../../app/origin.js';
+import { askOfEach, published, withInterviewsOf } from '../../app/published.js';
+import { KeyReusedError } from '../../engine/job-start.js';
 import { findUpload, storeUpload } from '../../engine/uploads.js';
 import { BotwrightError } from '../../problem.js';
 import { trimPasted } from '../../spec/text/ids.js';
 import type { Spec } from '../../spec/types.js';
 import { addTryIt } from '../chat/routes.js';
 import type { Context } from '../context.js';
-import { jobPath } from '../jobs/words.js';
+import { toJob } from '../jobs/words.js';
 import { download, field, show, visitOf } from '../web/visit.js';
 import { blankSheet } from './blank-sheet.js';
 import { FORM_PATH, FormPage } from './form-page.js';
@@ -38,9 +38,6 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
   const { app, sheetBytes } = context;
   const uploads = new LRUCache<string, Upload>({ max: 4, ttl: 600_000 });
   const keyOf = (id: string): string => `sheet-${id}`;
-  const jobOf = (id: string): string => keyedJobId(app.settings.temporal.taskQueue, keyOf(id));
-  const isStarted = async (id: string): Promise<boolean> =>
-    (await app.temporal(({ temporal }) => factsOfJob(temporal, jobOf(id)))) !== undefined;
 
   async function uploadOf(id: string): Promise<Upload> {
     const upload = uploads.get(id) ?? (await app.temporal((engine) => findUpload<Upload>(engine, id)));
@@ -71,10 +68,7 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
   );
   server.get('/onboard/cohorts.xlsx', async (_request, reply) => {
     const [bots, since] = [await context.shownBots(), Date.now() - 1];
-    const withOwn = async (spec: Spec): Promise<Spec> => ({
-      ...spec,
-      interviews: [...spec.interviews, ...interviewsBeyond(spec, await published(app, spec, since))],
-    });
+    const withOwn = async (spec: Spec): Promise<Spec> => withInterviewsOf(await published(app, spec, since), spec);
     // While OCS is down, a sheet that lists only the specs' interviews is better than none.
     const listed = await askOfEach(app, bots, withOwn, BLANK_SHEET_MS).catch(() => bots);
     return download(reply, 'cohorts', 'xlsx', blankSheet('xlsx', listed));
@@ -108,7 +102,8 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
 
   server.get<OfUpload>('/onboard/:id(^[0-9a-f]{32}$)', async (request, reply) => {
     const { id } = request.params;
-    if (await isStarted(id)) return reply.redirect(jobPath(jobOf(id)), 303);
+    const started = await jobOfKey(app, keyOf(id));
+    if (started) return toJob(reply, started);
     const upload = await uploadOf(id);
     if (upload.refusal && upload.form) return showForm(reply, upload.form.fields, upload);
     if (upload.refusal) return show(reply, <MistakesPage upload={upload} maxBytes={sheetBytes} />);
@@ -117,14 +112,15 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
   });
 
   addTryIt<{ id: string; key: string }>(server, '/onboard/:id(^[0-9a-f]{32}$)/try/:key', {}, async ({ id, key }) => ({
-    spec: await context.bot(key, (await uploadOf(id)).specs),
+    spec: loadedBot((await uploadOf(id)).specs, key),
     origin: { section: 'Onboard', back: { href: `/onboard/${id}`, name: 'Check what will change' } },
   }));
 
   // The upload's id stands for its specs and for its job, so a repeat of this request meets the job of the first.
   server.post<OfUpload>('/onboard/:id(^[0-9a-f]{32}$)', async (request, reply) => {
     const [{ id }, visit] = [request.params, visitOf(request)];
-    if (await isStarted(id)) return reply.redirect(jobPath(jobOf(id)), 303);
+    const started = await jobOfKey(app, keyOf(id));
+    if (started) return toJob(reply, started);
     const upload = await uploadOf(id);
     const back = (why = ''): unknown => reply.redirect(`/onboard/${id}${why && `?why=${why}`}`, 303);
     if (upload.refusal) return back();
@@ -144,13 +140,14 @@ export function addOnboardPages(server: FastifyInstance, context: Context): void
     if (going.size === 0 || (yes && !accepted)) return back('unaccepted');
 
     const specs = review.value.specs.filter(({ key }) => going.has(key));
-    const from = { startedBy: callerName(visit.user), source: upload.removal ? undefined : upload.file };
+    const from = { ...callerOf(visit.user), source: upload.removal ? undefined : upload.file };
     const reviewed = reviewedIn(review.value, visit.redact);
-    await applyAll(app, specs, { yes }, { idempotencyKey: keyOf(id), reviewed, ...from }).catch((error: unknown) => {
-      // Another window was first, with an earlier review.
-      if (!(error instanceof KeyReusedError)) throw error;
-    });
-    request.logged = { ...request.logged, job: jobOf(id) };
-    return reply.redirect(jobPath(jobOf(id)), 303);
+    const job = await applyAll(app, specs, { yes }, { idempotencyKey: keyOf(id), reviewed, ...from }).catch(
+      (error: unknown) => {
+        if (!(error instanceof KeyReusedError)) throw error;
+      },
+    );
+    // Another window was first, with an earlier review. The upload's page leads on to its job.
+    return job ? toJob(reply, job.id) : back();
   });
 }

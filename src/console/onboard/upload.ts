@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Addition, checkAddition, interviewOf } from '../../app/add-interview.js';
+import { loadedBot } from '../../app/bots.js';
 import { UnsupportedRowsError } from '../../app/import.js';
 import { checkSheet } from '../../app/onboard.js';
 import { checkRemoval, type Removal } from '../../app/remove-cohort.js';
@@ -66,7 +67,7 @@ export async function checkUpload({ app, bots }: Context, file: File): Promise<U
 export async function checkFormUpload(context: Context, file: File, fields: FormFields): Promise<Upload> {
   const upload = { nonce: randomUUID(), file: clip(file.name, 120) };
   const loaded = await context.bots.now();
-  const spec = await context.bot(fields.bot, loaded);
+  const spec = loadedBot(loaded, fields.bot);
   let ofForm: Mistake[] = [];
   try {
     const options = { file: file.name, interview: fields.interview || undefined, leaveOut: fields.leave_out !== '' };
@@ -87,8 +88,8 @@ export async function checkFormUpload(context: Context, file: File, fields: Form
   }
 }
 
-export async function checkCohortRemoval({ app, bots, bot }: Context, removal: Removal): Promise<Upload> {
-  const { specs } = await checkRemoval(app, await bot(removal.bot, await bots.now()), removal.cohort);
+export async function checkCohortRemoval({ app, bots }: Context, removal: Removal): Promise<Upload> {
+  const { specs } = await checkRemoval(app, await bots.toChange(removal.bot), removal.cohort);
   return { nonce: randomUUID(), file: `Remove the cohort ${clip(removal.cohort, 120)}`, specs, removal, findings: [] };
 }
 

@@ -7,28 +7,19 @@ import {
   listResults,
   type Timing,
 } from '../../app/results.js';
-import { BotwrightError } from '../../problem.js';
 import { idFilter } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
 import type { Context } from '../context.js';
-import type { Loader } from '../web/readings.js';
+import { type Loader, nullIfMissing } from '../web/readings.js';
 
 /** How many packed rows take the memory of one that is not. */
 const PACKED = 4;
 
 /** All of a bot's interviews, or null if it has not been set up. They are read once, and paged and searched here. */
 export function resultsLoader({ app }: Context, spec: Spec): Loader<ListedResults | null> {
-  async function load({ askedAt }: { askedAt: number }): Promise<ListedResults | null> {
-    try {
-      return await listResults(app, spec, {}, askedAt);
-    } catch (error) {
-      if (error instanceof BotwrightError && error.code === 'not-found') return null;
-      throw error;
-    }
-  }
   return {
     key: `results ${spec.key}`,
-    load,
+    load: ({ askedAt }) => listResults(app, spec, {}, askedAt).catch(nullIfMissing),
     rows: (found) => Math.ceil((found?.interviews.length ?? 0) / PACKED),
     changedAt: sentAt({ app }, spec),
   };

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { callerName } from '../../app/origin.js';
+import { callerOf } from '../../app/origin.js';
 import { lastPass, reconcile } from '../../app/reconcile.js';
 import { type ListedResults, resultsTable, type Timing } from '../../app/results.js';
 import { FOR_VIEWERS } from '../../app/roles.js';
@@ -10,7 +10,7 @@ import { isBlank } from '../../spec/text/search.js';
 import type { Spec } from '../../spec/types.js';
 import { BOTS_A_PAGE, foundBots, needOf } from '../bots/search.js';
 import type { Context } from '../context.js';
-import { jobPath } from '../jobs/words.js';
+import { toJob } from '../jobs/words.js';
 import { pageOf } from '../web/paging.js';
 import type { Reading } from '../web/readings.js';
 import { download, field, show, type Visit, visitOf, withQuery } from '../web/visit.js';
@@ -72,21 +72,21 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
   }
 
   server.get<OfBot>('/results/:key', FOR_VIEWERS, async (request, reply) => {
-    const spec = await context.bot(request.params.key);
+    const spec = await context.bots.toRead(request.params.key);
     const [all, some] = await chosen(visitOf(request), spec);
     return show(reply, <BotResultsPage spec={spec} all={all} some={some} />);
   });
 
   for (const format of FORMATS)
     server.get<OfBot>(`/results/:key/interviews.${format}`, FOR_VIEWERS, async (request, reply) => {
-      const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
+      const [visit, spec] = [visitOf(request), await context.bots.toRead(request.params.key)];
       const [, { value }] = await chosen(visit, spec);
       if (!value) return reply.redirect(withQuery({ ...visit, path: `/results/${spec.key}` }, {}), 303);
       return download(reply, fileName(`results-${spec.key}`, visit), format, fileOf(format, resultsTable([value])));
     });
 
   server.get<OfBot>('/results/:key/owed', FOR_VIEWERS, async (request, reply) => {
-    const [visit, spec] = [visitOf(request), await context.bot(request.params.key)];
+    const [visit, spec] = [visitOf(request), await context.bots.toRead(request.params.key)];
     const [reading, pass] = await Promise.all([
       visit.reads.of(dueLoader(context, spec, timingOf(visit))),
       lastPass(context.app, spec).catch(() => undefined),
@@ -97,14 +97,13 @@ export function addResultPages(server: FastifyInstance, context: Context): void 
 
   server.post<OfBot>('/results/:key/owed', async (request, reply) => {
     const visit = visitOf(request);
-    const spec = await context.bot(request.params.key, await context.bots.now());
+    const spec = await context.bots.toChange(request.params.key);
     // The job sends nothing that fell due after the list was read, and the same list always gives the same job.
     const options = { ...timingOf(visit), as_of: field(visit, 'as_of') };
     if (!options.as_of) throw new BotwrightError('invalid-input', 'Look at the list of reports first.');
     const how = { idempotencyKey: `reports-${hashOf([spec.key, options])}`, sent: [spec.key, options] };
-    const { id } = await reconcile(context.app, spec, options, { ...how, startedBy: callerName(visit.user) });
-    request.logged = { ...request.logged, job: id };
-    return reply.redirect(jobPath(id), 303);
+    const { id } = await reconcile(context.app, spec, options, { ...how, ...callerOf(visit.user) });
+    return toJob(reply, id);
   });
 }
 

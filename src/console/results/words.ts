@@ -53,7 +53,7 @@ export function idText(id: string | null): string {
 
 /** A download's name says what it holds, which filters chose that, and when it was read. */
 export function fileName(what: string, { query, reads }: Visit): string {
-  const filters = ['cohort', 'interview', 'outcome', 'participant'].flatMap(
+  const filters = ['cohort', 'interview', 'outcome', 'payment', 'participant'].flatMap(
     (name) => query.get(name)?.slice(0, 40) || [],
   );
   const time = new Date(reads.oldest ?? Date.now()).toISOString().slice(0, 16).replace('T', '-').replace(':', '');

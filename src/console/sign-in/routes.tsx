@@ -1,10 +1,9 @@
 import { parse, serialize } from 'cookie';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { FOR_VIEWERS } from '../../app/roles.js';
+import { CallerError, FOR_VIEWERS } from '../../app/roles.js';
 import { sameDigest } from '../../digest/core.js';
 import { openHtdigest } from '../../digest/htdigest.js';
 import { deploymentKey } from '../../engine/temporal/calls.js';
-import { BotwrightError } from '../../problem.js';
 import { withoutBasePath } from '../../requests/base-path.js';
 import type { Context } from '../context.js';
 import { count } from '../ui/words.js';
@@ -47,7 +46,7 @@ export async function addSignIn(server: FastifyInstance, { app, token }: Context
     const csrf = request.routeOptions.config.signedOut ? cookie && sessions.csrfOf('sign-in', cookie) : visit.csrf;
     const isOurs = ['same-origin', 'none', undefined].includes(request.headers['sec-fetch-site']);
     if (csrf && isOurs && sameDigest(field(visit, 'csrf'), csrf)) return;
-    throw new BotwrightError('permission', 'The form is out of date, or did not come from this console.');
+    throw new CallerError('permission', 'The form is out of date, or did not come from this console.');
   });
 
   function form(request: FastifyRequest, reply: FastifyReply, next: string, refusal?: string): FastifyReply {

@@ -13,18 +13,25 @@ const ANSWERS: Record<QuestionType, string> = {
   note: 'a note, which needs no answer',
 };
 
-/** Each question in one language, with what it takes for an answer. */
-export function questionTexts(interview: Interview, language?: string): string[] {
+/** Each question in one language, with what it takes for an answer. `most` is for its label, and for its choices. */
+export function questionTexts(interview: Interview, language?: string, most?: number): string[] {
   return questionsOf(interview).map((question) => {
-    const [label, facts] = [clip(wordingIn(question.label, language)), factsOf(question, language).join('; ')];
+    const [label, facts] = [
+      clip(wordingIn(question.label, language), most),
+      factsOf(question, language, most).join('; '),
+    ];
     return facts ? `${label} (${facts})` : label;
   });
 }
 
-function factsOf({ type, choices, required, relevant, constraint, probe }: FullQuestion, language?: string): string[] {
+function factsOf(
+  { type, choices, required, relevant, constraint, probe }: FullQuestion,
+  language?: string,
+  most = 120,
+): string[] {
   const offered = choices?.map(({ label }) => wordingIn(label, language)).join(', ');
   return [
-    offered ? `${ANSWERS[type]}: ${clip(offered, 120)}` : ANSWERS[type],
+    offered ? `${ANSWERS[type]}: ${clip(offered, most)}` : ANSWERS[type],
     constraint && 'within limits',
     !required && type !== 'note' && 'optional',
     relevant && 'asked only after certain answers',

@@ -91,9 +91,9 @@ export function Trouble({
 }
 
 /** The same for the rows of a list, where one notice stands for them all. */
-export function ListTrouble({ readings, server }: { readings: Reading<unknown>[]; server?: string }): VNode {
+export function ListTrouble({ readings }: { readings: Reading<unknown>[] }): VNode {
   const outage = readings.find(({ problem }) => isOutage(problem));
-  return <Trouble reading={outage ?? (readings.some(isKnown) ? undefined : readings[0])} server={server} />;
+  return <Trouble reading={outage ?? (readings.some(isKnown) ? undefined : readings[0])} />;
 }
 
 export function Progress({ doing, done, total }: { doing: string; done: number; total: number }): VNode {

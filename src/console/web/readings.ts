@@ -203,3 +203,9 @@ export function isOutage(problem: Problem | undefined): boolean {
 export function isKnown({ at }: Reading<unknown>): boolean {
   return at !== undefined;
 }
+
+/** For a loader of a bot that may not have been set up. */
+export function nullIfMissing(error: unknown): null {
+  if (error instanceof BotwrightError && error.code === 'not-found') return null;
+  throw error;
+}

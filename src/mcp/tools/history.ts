@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { isFinished, JOB_STATUSES } from '../../job.js';
 import { MAX_VERSIONS, pastVersionSchema, rollbackOptionsSchema, type WordingChange } from '../../requests/history.js';
 import { changeSchema } from '../../requests/job-schema.js';
-import { cut, jobError, problemText, stillRunning } from '../errors.js';
+import { cut, jobError, problemText, stillRunning, ToolError } from '../errors.js';
 import { cursorInput, cursorOutput, paged } from '../pages.js';
 import { READS, tool } from '../tool.js';
 import { botChoice, idempotencyKey, waitSeconds } from './arguments.js';
@@ -12,6 +12,11 @@ const change = changeSchema.extend({ diff: z.string().optional() });
 
 function changeView({ action, resource, name, diff }: WordingChange): z.input<typeof change> {
   return { action, resource, name, diff: diff && cut(diff, MAX_DIFF) };
+}
+
+/** A rollback's options are arguments of their own, and its plan is its dry run. */
+function inOwnTerms(text: string): string {
+  return text.replace(/\boptions\.(?=overwrite|yes)/g, '').replace('plan_bot shows', 'dry_run shows');
 }
 
 export const getHistory = tool({
@@ -86,7 +91,7 @@ export const rollBackBot = tool({
         const { from, notes, changes, error } = await planRollback(backend.app, spec, options);
         return {
           from,
-          would_stop: error && backend.redact(problemText(error)),
+          would_stop: error && inOwnTerms(backend.redact(problemText(error))),
           notes,
           changes: changes.map(changeView),
         };
@@ -99,7 +104,7 @@ export const rollBackBot = tool({
       bots: [result],
     } = progress.job;
     if (!isFinished(status)) return { id, status, next: stillRunning(progress), notes: [], changes: [] };
-    if (status !== 'succeeded') throw jobError(progress.job, key);
+    if (status !== 'succeeded') throw new ToolError(inOwnTerms(jobError(progress.job, key).message));
     return { id, status, version: result?.version, notes: result?.notes, changes: result?.changes };
   },
 });

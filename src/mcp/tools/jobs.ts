@@ -98,7 +98,8 @@ const onboardCohorts = tool({
   async run({ dry_run, cursor, idempotency_key: key, wait_seconds, ...choice }, call) {
     const { backend } = call;
     if (cursor !== undefined && !dry_run) throw new ToolError("invalid-input: Give a job's cursor to get_job.");
-    const { specs, options, warnings: found } = await backend.inputs.cohorts(choice, dry_run);
+    const how = dry_run ? { preview: true } : { idempotencyKey: backend.keyOf('onboard_cohorts', key) };
+    const { specs, options, sent, warnings: found } = await backend.inputs.cohorts(choice, how);
     const warnings = formatMistakes(found.slice(0, MAX_WARNINGS)) || undefined;
     if (dry_run) {
       const { concurrency: _, ...each } = options;
@@ -113,7 +114,7 @@ const onboardCohorts = tool({
       return { plan: await paged('onboard_cohorts', cursor, load), warnings };
     }
     const { id } = await backend.start('onboard_cohorts', key, (repeat) =>
-      applyAll(backend.app, specs, options, { ...repeat, source: choice.file }),
+      applyAll(backend.app, specs, options, { ...repeat, sent, source: choice.file }),
     );
     const progress = await backend.follow(id, call, wait_seconds);
     const { status } = progress.job;
