@@ -139,9 +139,7 @@ describe('a later read', () => {
     await isSeen(() => crowd(300, MINUTE));
     await isSeen(() => team().sessions.delete(erased.id));
     await isSeen(() =>
-      machine().app.read(({ ocs }) =>
-        saveState(ocs.team(team().slug), reviewed.id, { ...reviewed.state, ...UNPAID }),
-      ),
+      machine().app.read(({ ocs }) => saveState(ocs.team(team().slug), reviewed.id, { ...reviewed.state, ...UNPAID })),
     );
     // The rig's worker has a home of its own.
     await isSeen(() => bot.reconcile());
