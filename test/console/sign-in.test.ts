@@ -147,7 +147,7 @@ test("the server's own limits hold for pages, and are told on one", async () => 
   });
   expect(await person.get('/bots/nobody')).toMatchObject({
     status: 404,
-    text: expect.stringContaining('no bot "nobody"'),
+    text: expect.stringContaining('No bot with the key "nobody"'),
   });
   expect(await person.get('/jobs')).toMatchObject({ status: 429, text: expect.stringContaining('Wait a minute') });
 });
