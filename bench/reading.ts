@@ -6,8 +6,8 @@
 // their bots must hold.
 //
 // Each command is a new process, timed from start to exit. The baseline is one too: it asks for pages of 1,500, one at a
-// time, and parses each. A later read is the median of five, and its clock is put on by 11 minutes each time, so that it
-// reads its share of old Sessions again as a watch would. A watch's run is timed likewise, from the start of
+// time, and parses each. A later read is the median of five, and its clock is put on by 15 minutes each time, so that one of
+// them reads the hour's share of old Sessions again. A watch's run is timed likewise, from the start of
 // its workflow to its result, on a worker that is running. The larger bot's copy is kept in BOTWRIGHT_HOME, if that is
 // set, so that only one run need make it. BOTWRIGHT_BENCH_SIDES picks some of `first,later,watch,large`.
 import { randomUUID } from 'node:crypto';
@@ -25,7 +25,7 @@ import { chosenSides, Figures, median, secondsOf } from './figures.js';
 import { timed } from './study.js';
 
 const LATER_READS = 5;
-const MINUTES_BETWEEN = 11;
+const MINUTES_BETWEEN = 15;
 const BARE = `
 const { OCS_BASE_URL: ocs, OCS_API_TOKEN: key, BOT } = process.env;
 for (let next = ocs + '/api/sessions/?page_size=1500&experiment=' + BOT; next; )
