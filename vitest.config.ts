@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
@@ -11,13 +10,8 @@ const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
 const leastWorkers = process.argv.some((arg) => /(^|=)(matrix|ci)$/.test(arg)) ? 5 : 3;
 const maxWorkers = Math.max(leastWorkers, Math.min(availableParallelism() - 1, 8));
 const common = {
-  // Fewer collections and less compiling again, for a little more memory.
-  execArgv: [
-    '--min-semi-space-size=32',
-    '--max-semi-space-size=64',
-    '--no-flush-bytecode',
-    `--require=${fileURLToPath(new URL('test/support/no-call-stacks.cjs', import.meta.url))}`,
-  ],
+  // Fewer collections of young objects, for a little more memory.
+  execArgv: ['--max-semi-space-size=64'],
   testTimeout: 90_000,
   hookTimeout: 90_000,
   isolate: false,

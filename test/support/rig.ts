@@ -13,11 +13,9 @@ import type { JobOptions } from '../../src/spec/types.js';
 import { holdings, type Mark, mark, wipe } from './holdings.js';
 import { Person } from './person.js';
 import { sharedTemporalEnv } from './temporal.js';
-import { BUNDLE } from './workflow-threads.js';
-
-export { BUNDLE };
 
 export const realOcs = process.env.BOTWRIGHT_TEST_OCS === '1';
+export const BUNDLE = fileURLToPath(new URL('../../dist/workflow-bundle.js', import.meta.url));
 
 /** A real OCS is given the default time to commit. */
 export const SETTLE_MS = realOcs ? 5000 : 400;
